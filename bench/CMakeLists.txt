@@ -1,0 +1,12 @@
+find_package(benchmark REQUIRED)
+
+# One program per file: solver_bench.cpp gives solver_bench. `make bench` builds and runs them.
+add_custom_target(benchmarks)
+file(GLOB bench_sources CONFIGURE_DEPENDS *_bench.cpp)
+foreach(source IN LISTS bench_sources)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  wayfield_defaults(${name})
+  target_link_libraries(${name} PRIVATE wayfield::tools benchmark::benchmark fmt::fmt)
+  add_dependencies(benchmarks ${name})
+endforeach()

@@ -1,0 +1,35 @@
+# Compiler settings shared by every target of the project.
+function(wayfield_defaults target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  # Without errno and floating-point traps, loops with sqrt, min and max vectorise. NaN and
+  # infinity keep their meaning.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+                         -fno-math-errno -fno-trapping-math -fno-semantic-interposition
+                         $<$<BOOL:${WAYFIELD_WERROR}>:-Werror>)
+endfunction()
+
+# Defines wayfield::<name> from the named folders of src/.
+function(wayfield_library name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp" OUTPUT_VARIABLE globs)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${globs})
+  add_library(wayfield_${name} STATIC ${sources})
+  add_library(wayfield::${name} ALIAS wayfield_${name})
+  set_target_properties(wayfield_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(wayfield_${name} PUBLIC
+                             $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  wayfield_defaults(wayfield_${name})
+endfunction()
+
+# Compiles text files into `target` as `std::span<const EmbeddedFile> wayfield::<function>()`,
+# declared in src/base/embedded_file.hpp.
+function(wayfield_embed target function)
+  set(output ${PROJECT_BINARY_DIR}/generated/${function}.cpp)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+  add_custom_command(OUTPUT ${output} DEPENDS ${ARGN} ${script} VERBATIM
+                     COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} -DOUTPUT=${output}
+                             "-DFILES=${ARGN}" -P ${script})
+  target_sources(${target} PRIVATE ${output})
+endfunction()

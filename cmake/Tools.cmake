@@ -1,0 +1,23 @@
+# wayfield::tools (simulator, file formats, report) and the command-line program.
+find_package(CLI11 REQUIRED)
+find_package(liblzf REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+
+wayfield_library(tools sim io report)
+target_link_libraries(wayfield_tools PUBLIC wayfield::core
+                      PRIVATE fmt::fmt liblzf::liblzf pugixml::pugixml yaml-cpp
+                              $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+
+file(GLOB scenarios CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenarios/*.yaml)
+wayfield_embed(wayfield_tools scenario_files ${scenarios})
+file(GLOB report_assets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/report/assets/*)
+wayfield_embed(wayfield_tools report_assets ${report_assets})
+
+file(GLOB cli_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cli/*.cpp)
+add_executable(wayfield ${cli_sources})
+wayfield_defaults(wayfield)
+target_compile_definitions(wayfield PRIVATE WAYFIELD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Threads::Threads)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string_view>
+
+#include "wayfield/scene/trajectory.hpp"
+
+namespace wayfield {
+
+enum class Status {
+  kDriving,    ///< Following the planner's checked trajectory.
+  kWaiting,    ///< As kDriving, but halted or halting for something in the way or a signal.
+  kArrived,    ///< A goal is met, or the vehicle stands at the route's end.
+  kOverruled,  ///< The supervisor refused the plan or the input, and is stopping the vehicle.
+};
+
+/// Wall-clock milliseconds spent in each stage of a cycle.
+struct StageTimes {
+  double ground = 0.0;
+  double cluster = 0.0;  ///< With hulls.
+  double track = 0.0;
+  double predict = 0.0;
+  double corridor = 0.0;
+  double plan = 0.0;  ///< Without the corridor.
+  double check = 0.0;
+  double total = 0.0;
+};
+
+/// The result of one cycle.
+struct Decision {
+  Command command;  ///< Always finite and within the vehicle's limits.
+  Trajectory trajectory;
+  Status status = Status::kDriving;
+  std::string_view reason;  ///< For a person. Points to a string literal.
+  StageTimes ms;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "wayfield/geometry/reference_line.hpp"
+#include "wayfield/road/goal.hpp"
+#include "wayfield/road/signal.hpp"
+
+namespace wayfield {
+
+class LaneMap;
+
+struct Lane {
+  double centre = 0.0;  ///< Offset from the route's line, positive to the left.
+  double width = 0.0;
+  bool oncoming = false;
+};
+
+/// A cut across the road, at right angles to the route's line.
+struct RoadSection {
+  static constexpr int kMaxLanes = 8;
+
+  Interval edges{-1.75, 1.75};     ///< Offsets of the right and left edge of the drivable surface.
+  double speed_limit = kInfinity;  ///< m/s.
+  int lane_count = 0;              ///< Zero on a road without lanes.
+  std::array<Lane, kMaxLanes> lane_storage;
+
+  /// From right to left.
+  std::span<const Lane> lanes() const { return std::span(lane_storage).first(lane_count); }
+
+  /// `count` equal lanes side by side, with the line in the middle of lane `own`, counted from 0
+  /// on the right. Throws InputError if there is no such lane or there are too many.
+  static RoadSection with_lanes(int count, double lane_width, int own = 0);
+};
+
+/// Where to drive: a line to follow, the road around it, its rules and its goals.
+struct Route {
+  Route() = default;
+  /// A road of one cross-section through `points`. Throws InputError as ReferenceLine does.
+  Route(std::span<const Vec2> points, const RoadSection& section);
+
+  ReferenceLine line;
+  /// Evenly spaced from the line's start to its end. A single one holds for the whole line.
+  std::vector<RoadSection> sections{RoadSection{}};
+  std::vector<StopLine> stop_lines;  ///< In order of `s`.
+  /// Any one of them ends the drive. With none, the vehicle stops at the line's end.
+  std::vector<Goal> goals;
+  /// False when the edges are only the widest that may be tried, and lidar must find the real ones.
+  bool mapped = true;
+  /// The lanes around the route, for predicting other traffic. May be null.
+  std::shared_ptr<const LaneMap> map;
+
+  /// The section nearest to `s`.
+  const RoadSection& section_at(double s) const {
+    return sections[static_cast<std::size_t>(section_place(s) + 0.5)];
+  }
+
+  /// The road's edges at `s`, interpolated between sections.
+  Interval edges_at(double s) const {
+    const double place = section_place(s);
+    const auto index = static_cast<std::size_t>(place);
+    const Interval a = sections[index].edges;
+    const Interval b = sections[std::min(index + 1, sections.size() - 1)].edges;
+    return {mix(a.low, b.low, place - index), mix(a.high, b.high, place - index)};
+  }
+
+ private:
+  double section_place(double s) const {
+    return s > 0.0 ? std::min(s / line.length(), 1.0) * (sections.size() - 1) : 0.0;
+  }
+};
+
+}  // namespace wayfield

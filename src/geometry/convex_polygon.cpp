@@ -1,0 +1,179 @@
+#include "wayfield/geometry/convex_polygon.hpp"
+
+#include <algorithm>
+
+namespace wayfield {
+namespace {
+
+/// Andrew's monotone chain, in place. Returns the hull, at the front of `points`.
+std::span<Vec2> exact_hull(std::span<Vec2> points) {
+  const auto before = [](Vec2 a, Vec2 b) { return a.x < b.x || (a.x == b.x && a.y < b.y); };
+  const auto [lowest, highest] = std::minmax_element(points.begin(), points.end(), before);
+  const Vec2 first = *lowest;
+  const Vec2 last = *highest;
+  if (first == last) return points.first(1);
+
+  // The lower chain left to right, then the upper chain right to left.
+  const auto upper = std::partition(points.begin(), points.end(), [&](Vec2 point) {
+    return point == first || point == last || cross(last - first, point - first) <= 0.0;
+  });
+  std::sort(points.begin(), upper, before);
+  std::sort(upper, points.end(), [&](Vec2 a, Vec2 b) { return before(b, a); });
+
+  std::size_t size = 0;
+  std::size_t kept = 1;  // Corners that can no longer be dropped.
+  const auto drop_until_left_turn = [&](Vec2 next) {
+    while (size > kept &&
+           cross(points[size - 1] - points[size - 2], next - points[size - 1]) <= 0.0) {
+      --size;
+    }
+  };
+  for (const Vec2 point : points) {
+    if (size > 0 && point == points[size - 1]) continue;
+    drop_until_left_turn(point);
+    points[size++] = point;
+    if (point == last) kept = size;
+  }
+  drop_until_left_turn(first);
+  return points.first(size);
+}
+
+/// Removes the edge whose neighbours, extended to meet, add the least area.
+std::span<Vec2> without_one_edge(std::span<Vec2> hull) {
+  const std::size_t size = hull.size();
+  std::size_t best = 0;
+  Vec2 best_apex = hull[0];
+  double least_growth = kInfinity;
+  for (std::size_t i = 0; i < size; ++i) {
+    const Vec2 start = hull[i];
+    const Vec2 end = hull[(i + 1) % size];
+    const Vec2 incoming = start - hull[(i + size - 1) % size];
+    const Vec2 outgoing = hull[(i + 2) % size] - end;
+    const double turn = cross(incoming, outgoing);
+    if (turn <= 0.0 && dot(incoming, outgoing) <= 0.0) continue;
+    // Neighbours that meet at a sharp angle would throw the apex far along a thin hull.
+    const double reach = turn > 1e-12 ? cross(end - start, outgoing) / turn : 0.0;
+    const Vec2 apex = start + reach * incoming;
+    const double growth = std::abs(cross(apex - start, end - start)) +
+                          square(norm(apex - start) + norm(apex - end) - norm(end - start));
+    if (growth < least_growth) {
+      least_growth = growth;
+      best = i;
+      best_apex = apex;
+    }
+  }
+  hull[best] = best_apex;
+  const auto dropped = hull.begin() + (best + 1) % size;
+  std::copy(dropped + 1, hull.end(), dropped);
+  return hull.first(size - 1);
+}
+
+/// The edge of `polygon` that `other` is farthest outside of. The normal points at `other`.
+Separation best_edge(const ConvexPolygon& polygon, const ConvexPolygon& other) {
+  Separation best{-kInfinity, {1.0, 0.0}};
+  for (int i = 0; i < polygon.size(); ++i) {
+    const Vec2 outward = normalized(left_of(polygon[i] - polygon.after(i)));
+    double gap = kInfinity;
+    for (const Vec2& corner : other) gap = std::min(gap, dot(outward, corner - polygon[i]));
+    if (gap > best.distance) best = {gap, outward};
+  }
+  return best;
+}
+
+/// The shortest step from the outline of `polygon` to `point`.
+Vec2 step_from_outline(const ConvexPolygon& polygon, Vec2 point) {
+  Vec2 shortest{kInfinity, 0.0};
+  for (int i = 0; i < polygon.size(); ++i) {
+    const Vec2 step = point - nearest_on_segment(point, polygon[i], polygon.after(i));
+    if (squared_norm(step) < squared_norm(shortest)) shortest = step;
+  }
+  return shortest;
+}
+
+}  // namespace
+
+ConvexPolygon ConvexPolygon::rectangle(double length, double width) {
+  const double x = 0.5 * length;
+  const double y = 0.5 * width;
+  ConvexPolygon result;
+  result.corners_ = {{{x, -y}, {x, y}, {-x, y}, {-x, -y}}};
+  result.size_ = 4;
+  return result;
+}
+
+ConvexPolygon ConvexPolygon::around_circle(double radius) {
+  constexpr double kHalfStep = kPi / kMaxCorners;
+  ConvexPolygon result;
+  for (int i = 0; i < kMaxCorners; ++i) {
+    result.corners_[i] = radius / std::cos(kHalfStep) * direction((2 * i + 1) * kHalfStep);
+  }
+  result.size_ = kMaxCorners;
+  return result;
+}
+
+ConvexPolygon ConvexPolygon::hull_of(std::span<Vec2> points) {
+  ConvexPolygon result;
+  if (points.empty()) return result;
+  std::span<Vec2> hull = exact_hull(points);
+  while (hull.size() > kMaxCorners) hull = without_one_edge(hull);
+  std::copy(hull.begin(), hull.end(), result.corners_.begin());
+  result.size_ = static_cast<int>(hull.size());
+  return result;
+}
+
+ConvexPolygon ConvexPolygon::placed(const Frame2& frame) const {
+  ConvexPolygon result;
+  result.size_ = size_;
+  for (int i = 0; i < size_; ++i) result.corners_[i] = frame.to_world(corners_[i]);
+  return result;
+}
+
+ConvexPolygon ConvexPolygon::seen_from(const Frame2& frame) const {
+  ConvexPolygon result;
+  result.size_ = size_;
+  for (int i = 0; i < size_; ++i) result.corners_[i] = frame.to_local(corners_[i]);
+  return result;
+}
+
+double ConvexPolygon::radius() const {
+  double farthest = 0.0;
+  for (const Vec2& corner : *this) farthest = std::max(farthest, squared_norm(corner));
+  return std::sqrt(farthest);
+}
+
+double ConvexPolygon::area() const {
+  double twice = 0.0;
+  for (int i = 1; i + 1 < size_; ++i) {
+    twice += cross(corners_[i] - corners_[0], corners_[i + 1] - corners_[0]);
+  }
+  return 0.5 * twice;
+}
+
+double ConvexPolygon::distance(Vec2 point) const {
+  bool inside = size_ >= 3;
+  for (int i = 0; i < size_ && inside; ++i) {
+    inside = cross(after(i) - corners_[i], point - corners_[i]) >= 0.0;
+  }
+  return inside ? 0.0 : norm(step_from_outline(*this, point));
+}
+
+Separation separation(const ConvexPolygon& first, const ConvexPolygon& second) {
+  Separation best = best_edge(second, first);
+  const Separation reverse = best_edge(first, second);
+  if (reverse.distance > best.distance) best = {reverse.distance, -reverse.normal};
+  const bool both_flat = first.size() < 3 && second.size() < 3;
+  if (best.distance < 0.0 && !both_flat) return best;
+  if (best.distance < -1e-12 && first.size() == 2 && second.size() == 2) return best;
+
+  // Apart: the gap runs from a corner of one to the outline of the other.
+  Vec2 shortest{kInfinity, 0.0};
+  const auto consider = [&](Vec2 step) {
+    if (squared_norm(step) < squared_norm(shortest)) shortest = step;
+  };
+  for (const Vec2& corner : first) consider(step_from_outline(second, corner));
+  for (const Vec2& corner : second) consider(-step_from_outline(first, corner));
+  const double gap = norm(shortest);
+  return {gap, gap > 1e-9 ? shortest / gap : best.normal};
+}
+
+}  // namespace wayfield

@@ -1,0 +1,25 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support OBJECT ${support_sources})
+wayfield_defaults(test_support)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC wayfield::tools GTest::gmock GTest::gtest_main
+                      rapidcheck Eigen3::Eigen Boost::headers fmt::fmt hwy::hwy)
+
+# One program per folder: test_geometry, test_solver and so on.
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+foreach(source IN LISTS test_sources)
+  string(REGEX MATCH "^[^/]+" folder ${source})
+  if(NOT TARGET test_${folder})
+    add_executable(test_${folder})
+    wayfield_defaults(test_${folder})
+    target_compile_options(test_${folder} PRIVATE -O1)  # Halves the time to compile.
+    target_link_libraries(test_${folder} PRIVATE test_support)
+    gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+                         PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+  endif()
+  target_sources(test_${folder} PRIVATE ${source})
+endforeach()
