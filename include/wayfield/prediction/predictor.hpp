@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "wayfield/prediction/forecast.hpp"
+#include "wayfield/road/route.hpp"
+
+namespace wayfield {
+
+enum class PredictorKind {
+  kConstant,  ///< Everything keeps its velocity.
+  kLane,      ///< Vehicles and cyclists follow their lanes; the rest keep their velocity.
+  kRecorded,  ///< Reads `Object::future`; as kLane where that is empty.
+};
+
+inline constexpr std::array<std::string_view, 3> kPredictorNames{"constant", "lane", "recorded"};
+
+/// Says where objects will be over the next eight seconds. What stands still is expected to stay.
+class Predictor {
+ public:
+  static constexpr int kMaxObjects = 512;
+
+  /// Without a `map`, the lanes are those of the route.
+  Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map);
+
+  /// A forecast per object, in the objects' order, valid until the next call. Of more than
+  /// `kMaxObjects`, it keeps those that could soonest reach the vehicle, which is `progress` metres
+  /// along `route`. Does not allocate.
+  std::span<const Forecast> predict(double now, std::span<const Object> objects, const Route& route,
+                                    double progress);
+
+ private:
+  void choose(double now, std::span<const Object> objects, Vec2 vehicle);
+  bool replays(const Object& object) const;
+
+  PredictorKind kind_;
+  std::shared_ptr<const LaneMap> map_;
+  std::vector<std::pair<double, std::size_t>> chosen_;  ///< Remoteness and index of each object.
+  std::vector<Forecast> forecasts_;
+};
+
+}  // namespace wayfield

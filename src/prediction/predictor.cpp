@@ -1,0 +1,100 @@
+#include "wayfield/prediction/predictor.hpp"
+
+#include <algorithm>
+
+namespace wayfield {
+namespace {
+
+constexpr double kHorizon = (Forecast::kMaxFrames - 1) * Forecast::kStep;
+constexpr double kStandingSpeed = 0.1;  // m/s. Slower is a tracker's noise.
+
+void keep_velocity(const Object& object, Forecast& forecast) {
+  const Frame2 start = forecast.frames[0];
+  forecast.frame_count = Forecast::kMaxFrames;
+  for (int i = 1; i < Forecast::kMaxFrames; ++i) {
+    forecast.frames[i] = {start.origin + i * Forecast::kStep * object.velocity, start.axis};
+  }
+}
+
+/// Beyond either end of the recording the motion runs on, so that its velocity there is right.
+void replay(std::span<const TimedPose> track, double now, Forecast& forecast) {
+  constexpr double kClockRounding = 1e-6;
+  forecast.present =
+      Interval{track.front().time - now, track.back().time - now}.grown(kClockRounding);
+  const auto moved = [&](const TimedPose& entry) {
+    return entry.pose.position != track[0].pose.position || entry.pose.yaw != track[0].pose.yaw;
+  };
+  forecast.frames[0] = Frame2::at(track[0].pose);
+  if (std::none_of(track.begin(), track.end(), moved)) return;
+
+  const double steps = std::ceil(forecast.present.high / Forecast::kStep);
+  forecast.frame_count = 1 + static_cast<int>(Interval{1, Forecast::kMaxFrames - 1}.clamp(steps));
+  std::size_t next = 1;
+  for (int i = 0; i < forecast.frame_count; ++i) {
+    const double time = now + i * Forecast::kStep;
+    while (next + 1 < track.size() && track[next].time < time) ++next;
+    const TimedPose& a = track[next - 1];
+    const TimedPose& b = track[next];
+    const double share = b.time > a.time ? (time - a.time) / (b.time - a.time) : 1.0;
+    forecast.frames[i] = Frame2::at(mix(a.pose, b.pose, Interval{-1.0, 2.0}.clamp(share)));
+  }
+}
+
+}  // namespace
+
+Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map)
+    : kind_(kind), map_(std::move(map)), forecasts_(kMaxObjects) {
+  chosen_.reserve(kMaxObjects + 1);
+}
+
+bool Predictor::replays(const Object& object) const {
+  return kind_ == PredictorKind::kRecorded && !object.future.empty();
+}
+
+void Predictor::choose(double now, std::span<const Object> objects, Vec2 vehicle) {
+  constexpr double kOwnSpeed = 10.0;  // m/s. Only weighs distance against time.
+  const bool crowded = objects.size() > kMaxObjects;
+  chosen_.clear();
+  for (std::size_t i = 0; i < objects.size(); ++i) {
+    const Object& object = objects[i];
+    if (object.shape.empty()) continue;
+    if (!crowded) {
+      chosen_.emplace_back(0.0, i);
+      continue;
+    }
+    const double gap = object.outline().distance(vehicle);
+    double seconds = gap / (kOwnSpeed + norm(object.velocity));
+    if (replays(object)) seconds = std::max(seconds, object.future.front().time - now);
+    chosen_.emplace_back(std::isfinite(seconds) ? seconds : kHorizon, i);
+    std::push_heap(chosen_.begin(), chosen_.end());
+    if (chosen_.size() > kMaxObjects) {
+      std::pop_heap(chosen_.begin(), chosen_.end());
+      chosen_.pop_back();
+    }
+  }
+  if (crowded) std::ranges::sort(chosen_, {}, &std::pair<double, std::size_t>::second);
+}
+
+std::span<const Forecast> Predictor::predict(double now, std::span<const Object> objects,
+                                             const Route& route, double progress) {
+  choose(now, objects, route.line.at(progress).position);
+  for (std::size_t i = 0; i < chosen_.size(); ++i) {
+    const Object& object = objects[chosen_[i].second];
+    Forecast& forecast = forecasts_[i];
+    forecast.id = object.id;
+    forecast.kind = object.kind;
+    forecast.shape = object.shape;
+    forecast.radius = object.shape.radius();
+    forecast.present = {};
+    forecast.frame_count = 1;
+    forecast.frames[0] = Frame2::at(object.pose);
+    if (replays(object)) {
+      replay(object.future, now, forecast);
+    } else if (norm(object.velocity) > kStandingSpeed) {
+      keep_velocity(object, forecast);
+    }
+  }
+  return std::span(forecasts_).first(chosen_.size());
+}
+
+}  // namespace wayfield
