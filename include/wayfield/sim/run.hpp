@@ -76,6 +76,9 @@ struct Run {
   ConvexPolygon footprint;
   std::vector<Drive> drives;
   Metrics metrics;
+  /// Set when nothing was driven, and the cycles of the one drive are lidar frames: their files'
+  /// names, in order. Outcome and metrics then mean nothing.
+  std::vector<std::string> frame_names;
 };
 
 }  // namespace wayfield
