@@ -1,0 +1,101 @@
+#include "io/run_files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iterator>
+#include <nlohmann/json.hpp>
+#include <span>
+
+#include "io/stages.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr int kSummaryVersion = 1;
+
+/// Writes numbers that are not finite as null.
+using SummaryJson = nlohmann::ordered_json;
+
+SummaryJson collision_summary(const Scenario& scenario, const std::optional<Collision>& collision) {
+  if (!collision) return nullptr;
+  const auto actor = std::ranges::find(scenario.actors, collision->actor_id, &Actor::id);
+  return {{"time_s", collision->time},
+          {"actor_id", collision->actor_id},
+          {"actor_name", actor == scenario.actors.end() ? "" : actor->name},
+          {"was_hit", collision->was_hit}};
+}
+
+/// Over the cycles in which the pilot ran.
+SummaryJson mean_stage_times(std::span<const Drive> drives) {
+  StageTimes sum;
+  int count = 0;
+  for (const Drive& drive : drives) {
+    for (const Cycle& cycle : drive.cycles) {
+      for (const Stage& stage : kStages) sum.*stage.ms += cycle.ms.*stage.ms;
+      count += cycle.ms.total > 0.0 ? 1 : 0;
+    }
+  }
+  SummaryJson means;
+  for (const Stage& stage : kStages) means[stage.name] = sum.*stage.ms / std::max(count, 1);
+  return means;
+}
+
+SummaryJson figures_summary(const Scenario& scenario, const Metrics& metrics,
+                            std::span<const Drive> drives) {
+  return {{"outcome", name_of(metrics.outcome)},
+          {"duration_s", metrics.duration},
+          {"distance_m", metrics.distance},
+          {"min_clearance_m", metrics.min_clearance},
+          {"interventions", metrics.interventions},
+          {"rms_jerk_m_s3", metrics.rms_jerk},
+          {"rms_steer_rate_rad_s", metrics.rms_steer_rate},
+          {"max_lateral_accel_m_s2", metrics.max_lateral_accel},
+          {"rule_breaches",
+           {{"speed_limit", metrics.breaches.speed_limit},
+            {"red_light", metrics.breaches.red_light},
+            {"stop_sign", metrics.breaches.stop_sign},
+            {"lane_direction", metrics.breaches.lane_direction}}},
+          {"collision", collision_summary(scenario, metrics.collision)},
+          {"cycle_ms",
+           {{"mean", metrics.cycle_ms_mean},
+            {"p99", metrics.cycle_ms_p99},
+            {"max", metrics.cycle_ms_max}}},
+          {"stage_ms", mean_stage_times(drives)}};
+}
+
+}  // namespace
+
+std::string summary_json(const Scenario& scenario, const Run& run) {
+  SummaryJson summary{{"format_version", kSummaryVersion},
+                      {"scenario", scenario.name},
+                      {"planner", run.planner},
+                      {"sense", run.sense},
+                      {"predict", run.predict},
+                      {"used_recorded_future", run.predict == "recorded"},
+                      {"vehicle", run.vehicle},
+                      {"seed", run.seed},
+                      {"period_s", run.period}};
+  summary.update(figures_summary(scenario, run.metrics, run.drives));
+  summary["notes"] = scenario.notes;
+  summary["tasks"] = SummaryJson::array();
+  for (const Drive& drive : run.drives) {
+    SummaryJson task{{"id", drive.task_id}};
+    task.update(figures_summary(scenario, drive.metrics, {&drive, 1}));
+    summary["tasks"].push_back(std::move(task));
+  }
+  return summary.dump(2, ' ', false, SummaryJson::error_handler_t::replace) + '\n';
+}
+
+std::string trace_csv(const Drive& drive) {
+  std::string text = "t,x,y,yaw,speed,accel,steer\n";
+  for (const Cycle& cycle : drive.cycles) {
+    const VehicleState& state = cycle.state;
+    fmt::format_to(std::back_inserter(text), "{:.6f},{:.6f},{:.6f},{:.6f},{:.6f},{:.6f},{:.6f}\n",
+                   cycle.time, state.position.x, state.position.y, state.yaw, state.speed,
+                   state.accel, state.steer);
+  }
+  return text;
+}
+
+}  // namespace wayfield

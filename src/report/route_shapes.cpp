@@ -1,0 +1,60 @@
+#include "report/route_shapes.hpp"
+
+#include <algorithm>
+
+namespace wayfield {
+namespace {
+
+/// Every half metre, or more sparsely on a stretch of over 20 km.
+std::vector<double> stations_on(Interval stretch) {
+  const int pieces = static_cast<int>(std::clamp(2.0 * stretch.width(), 1.0, 40000.0));
+  std::vector<double> stations(pieces + 1);
+  for (int i = 0; i <= pieces; ++i) stations[i] = mix(stretch.low, stretch.high, 1.0 * i / pieces);
+  return stations;
+}
+
+Polygon goal_strip(const Route& route, const Goal& goal) {
+  constexpr double kOpenEndLength = 6.0;  // Shown of a goal that is "anywhere past here".
+  const double end = goal.s.bounded() ? std::min(goal.s.high, route.line.length()) : 0.0;
+  const double shown_end = end > goal.s.low ? end : goal.s.low + kOpenEndLength;
+  Polygon strip;
+  Polyline left;
+  for (const double s : stations_on({goal.s.low, shown_end})) {
+    const Interval across = route.edges_at(s);
+    strip.push_back(route.line.to_world({s, across.low}));
+    left.push_back(route.line.to_world({s, across.high}));
+  }
+  strip.insert(strip.end(), left.rbegin(), left.rend());
+  return strip;
+}
+
+}  // namespace
+
+Polyline route_path(const Route& route) {
+  Polyline path;
+  for (const double s : stations_on({0.0, route.line.length()})) {
+    path.push_back(route.line.at(s).position);
+  }
+  return path;
+}
+
+std::vector<Polygon> goal_areas(const Route& route) {
+  std::vector<Polygon> areas;
+  for (const Goal& goal : route.goals) {
+    areas.insert(areas.end(), goal.areas.begin(), goal.areas.end());
+    if (goal.areas.empty() && goal.names_place()) areas.push_back(goal_strip(route, goal));
+  }
+  return areas;
+}
+
+std::vector<Polyline> stop_line_segments(const Route& route) {
+  std::vector<Polyline> segments;
+  for (const StopLine& stop : route.stop_lines) {
+    const Interval across = route.edges_at(stop.s);
+    segments.push_back(
+        {route.line.to_world({stop.s, across.low}), route.line.to_world({stop.s, across.high})});
+  }
+  return segments;
+}
+
+}  // namespace wayfield
