@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "wayfield/base/interval.hpp"
+#include "wayfield/geometry/polygon.hpp"
+#include "wayfield/geometry/reference_line.hpp"
+#include "wayfield/road/signal.hpp"
+
+namespace wayfield {
+
+class CellIndex;
+
+/// A stretch of one lane. It names others by their index in the map.
+struct Lanelet {
+  struct Neighbour {
+    int index = -1;  ///< Negative if there is none.
+    bool oncoming = false;
+    bool may_enter = true;  ///< The marking between them allows a lane change.
+  };
+
+  /// A traffic light or stop sign, and the ways on that it governs.
+  struct Stop {
+    Vec2 position;
+    int signal_id = StopLine::kStopSign;
+    bool left = true;
+    bool straight = true;
+    bool right = true;
+  };
+
+  std::int64_t id = 0;  ///< As in its file.
+  Polyline left;        ///< Both bounds run in the direction of travel.
+  Polyline right;
+  std::vector<int> successors;
+  Neighbour left_neighbour;
+  Neighbour right_neighbour;
+  double speed_limit = kInfinity;
+  std::vector<Stop> stops;
+  bool for_cars = true;  ///< False for a pavement, shoulder or cycle lane.
+
+  Polygon outline() const;
+};
+
+/// A point on a lanelet's centre line.
+struct LanePoint {
+  Vec2 position;
+  Vec2 tangent;
+  double curvature = 0.0;  ///< Averaged over some metres, 1/m.
+  double width = 0.0;
+};
+
+/// A place relative to a lanelet's centre line.
+struct LanePlace {
+  int lanelet = -1;
+  double s = 0.0;
+  double d = 0.0;
+};
+
+/// A network of lanelets. Its queries do not allocate.
+class LaneMap {
+ public:
+  /// Throws InputError for a bound with fewer than two points or one that is not finite, and for an
+  /// index that names no lanelet.
+  explicit LaneMap(std::vector<Lanelet> lanelets);
+
+  int size() const { return static_cast<int>(lanelets_.size()); }
+  const Lanelet& operator[](int index) const { return lanelets_[index]; }
+  std::span<const int> predecessors(int index) const { return centres_[index].predecessors; }
+  double length(int index) const { return centres_[index].length; }
+  /// The change of heading from its start to its end, positive to the left.
+  double turn(int index) const { return centres_[index].turn; }
+
+  /// The centre line runs on straight past both ends.
+  LanePoint at(int index, double s) const;
+  /// The foot of `point` that is reached by walking along the centre line from `s_hint`.
+  LanePlace project(int index, Vec2 point, double s_hint) const;
+  /// The feet of `point` on the centre lines that pass within `reach`, as many as fit in `places`.
+  std::span<LanePlace> near(Vec2 point, double reach, std::span<LanePlace> places) const;
+
+ private:
+  struct Centre {
+    std::vector<LanePoint> points;  ///< Evenly spaced.
+    double length = 0.0;
+    double turn = 0.0;
+    std::vector<int> predecessors;
+  };
+
+  static Centre centre_of(const Lanelet& lanelet);
+  void index_stretches();
+
+  std::vector<Lanelet> lanelets_;
+  std::vector<Centre> centres_;
+  std::vector<LanePlace> stretches_;  ///< The middles of short pieces of the centre lines.
+  std::shared_ptr<const CellIndex> stretch_index_;
+};
+
+}  // namespace wayfield

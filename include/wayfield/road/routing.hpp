@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "wayfield/road/lane_map.hpp"
+#include "wayfield/road/route.hpp"
+
+namespace wayfield {
+
+/// The ground that a map's lanelets cover.
+struct RoadSurface {
+  std::vector<Polygon> pieces;  ///< One for each row of neighbours. They may overlap.
+  std::vector<Polyline> edges;  ///< The outline of their union, with the road on its left.
+};
+
+/// Cracks between neighbours and between successors are road. Other cracks are road only if
+/// narrower than `crack` metres.
+RoadSurface surface_of(const LaneMap& map, double crack = 1e-7);
+
+struct RouteRequest {
+  Pose2 start;
+  double speed = 0.0;       ///< At the start, m/s. It sets the length of lane changes.
+  std::vector<Goal> goals;  ///< Only their `areas` and `yaw` steer the route.
+  /// The route runs at least this far from the start, where the road allows, m.
+  double distance = 200.0;
+};
+
+struct RoutingResult {
+  /// Its goals are those asked for, with the one that it leads to first. `s` and `d` are set for
+  /// those whose areas it passes.
+  Route route;
+  std::vector<int> lanelets;  ///< In order, with both sides of each lane change.
+  int lanelets_to_goal = 0;   ///< How many of them lead to a goal's area; zero if none does.
+};
+
+/// The best way over the lanes from the start to a goal's area and on past it. Without an area to
+/// reach, it keeps to its lane and goes as straight as the road lets it. `edges` are those of the
+/// map's surface. Throws InputError if no lane is near the start.
+RoutingResult find_route(const std::shared_ptr<const LaneMap>& map, std::span<const Polyline> edges,
+                         const RouteRequest& request);
+
+}  // namespace wayfield

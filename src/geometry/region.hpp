@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/cell_index.hpp"
+#include "wayfield/geometry/polygon.hpp"
+
+namespace wayfield {
+
+struct Segment {
+  Vec2 from;
+  Vec2 to;
+};
+
+/// The union of polygons that may touch, overlap or cross themselves.
+class Region {
+ public:
+  explicit Region(const std::vector<Polygon>& polygons);
+
+  bool contains(Vec2 point) const;
+
+  /// Appends those parts of `side`, a side of one of the polygons, that bound the union, turned to
+  /// have it on their left. A crack narrower than `crack` is no boundary.
+  void trace(Segment side, double crack, std::vector<Segment>& boundary) const;
+
+ private:
+  std::vector<Segment> sides_;
+  std::vector<int> owners_;  ///< The polygon of each side.
+  std::vector<Box> boxes_;   ///< Of each polygon.
+  CellIndex side_index_;
+  CellIndex polygon_index_;
+};
+
+/// Joins segments that follow one another into lines, and drops those that are given twice.
+std::vector<Polyline> chain(const std::vector<Segment>& segments);
+
+}  // namespace wayfield

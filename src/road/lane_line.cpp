@@ -1,0 +1,198 @@
+#include "road/lane_line.hpp"
+
+#include <algorithm>
+
+#include "geometry/polyline.hpp"
+#include "road/goal_box.hpp"
+#include "road/lane_row.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kStationSpacing = 0.5;  // m
+
+/// A row of lanelets that the path passes, known by the one on which it leaves.
+struct Stage {
+  int lanelet = 0;
+  int lane = 0;  ///< Of that lanelet, counted leftwards from the path's first.
+  Interval s;    ///< Along the path.
+};
+
+struct LaneChange {
+  int from_lane = 0;
+  int side = 0;
+  Interval s;
+};
+
+/// A path as a sequence of stages, with the start and the goal along it.
+struct Course {
+  std::vector<Stage> stages;
+  std::vector<LaneChange> changes;
+  double start = 0.0;
+  double arrival = kInfinity;
+};
+
+int lanelet_in(const LaneMap& map, const Stage& stage, int lane) {
+  return lane_beside(map, stage.lanelet, lane - stage.lane);
+}
+
+/// The stretch around stage `index` on which both lanes of `change` run side by side.
+Interval room_for(const LaneMap& map, const std::vector<Stage>& stages, std::size_t index,
+                  const LaneChange& change) {
+  const auto both_run_on = [&](std::size_t from) {
+    return std::ranges::all_of(
+        std::array{change.from_lane, change.from_lane + change.side}, [&](int lane) {
+          const int before = lanelet_in(map, stages[from], lane);
+          const int after = lanelet_in(map, stages[from + 1], lane);
+          return before >= 0 && std::ranges::count(map[before].successors, after) > 0;
+        });
+  };
+  const auto open = [&](std::size_t stage) {
+    return neighbour_of(map[lanelet_in(map, stages[stage], change.from_lane)], change.side)
+        .may_enter;
+  };
+  std::size_t first = index;
+  std::size_t last = index;
+  while (first > 0 && both_run_on(first - 1) && open(first - 1)) --first;
+  while (last + 1 < stages.size() && both_run_on(last) && open(last + 1)) ++last;
+  return {stages[first].s.low, stages[last].s.high};
+}
+
+Course course_of(const LaneMap& map, const LanePath& path) {
+  Course course;
+  std::vector<std::size_t> stage_of_step;
+  for (const LanePath::Step& step : path.steps) {
+    if (step.side == 0) {
+      const Stage before = course.stages.empty() ? Stage{.s = {0.0, 0.0}} : course.stages.back();
+      course.stages.push_back({step.lanelet, before.lane, {before.s.high, 0.0}});
+    }
+    Stage& stage = course.stages.back();
+    if (step.side != 0) course.changes.push_back({stage.lane, step.side});
+    stage = {step.lanelet,
+             stage.lane + step.side,
+             {stage.s.low, stage.s.low + map.length(step.lanelet)}};
+    stage_of_step.push_back(course.stages.size() - 1);
+  }
+  for (std::size_t i = 0, change = 0; i < path.steps.size(); ++i) {
+    if (path.steps[i].side == 0) continue;
+    course.changes[change].s =
+        room_for(map, course.stages, stage_of_step[i], course.changes[change]);
+    ++change;
+  }
+  const auto along = [&](std::size_t step, double s) {
+    const Interval stage = course.stages[stage_of_step[step]].s;
+    return mix(stage.low, stage.high, s / map.length(path.steps[step].lanelet));
+  };
+  course.start = along(path.start_step, path.start_s);
+  if (path.arrival) course.arrival = along(path.arrival->step, path.arrival->s);
+  return course;
+}
+
+/// Narrows each change from the room it has to the stretch it takes: early, and at its ease.
+/// Changes in a row overlap by half, which makes one sweep of them.
+void schedule_changes(Course& course, double easy_length) {
+  constexpr double kShortest = 8.0;  // m
+  double earliest = course.start;
+  for (auto change = course.changes.begin(); change != course.changes.end(); ++change) {
+    const Interval whole = change->s;
+    Interval room = whole.intersection({earliest, course.arrival});
+    room.high = std::min(std::max(room.high, room.low + kShortest), whole.high);
+    room.low = std::max(std::min(room.low, room.high - kShortest), whole.low);
+    const auto later =
+        std::count_if(change + 1, course.changes.end(),
+                      [&](const LaneChange& other) { return other.s.low < room.high - kShortest; });
+    const double lengths = 1.0 + 0.5 * later;
+    const double length = std::min(easy_length, room.width() / lengths);
+    const double spare = change == course.changes.begin() ? room.width() - lengths * length : 0.0;
+    const double begin = room.low + std::min(0.25 * spare, 0.25 * easy_length);
+    change->s = {begin, begin + length};
+    earliest = change->s.middle();
+  }
+}
+
+LineStation station_at(const LaneMap& map, const Course& course, std::size_t index, double s) {
+  const Stage& stage = course.stages[index];
+  const LanePlace base{stage.lanelet, s - stage.s.low};
+  const Vec2 point = map.at(base.lanelet, base.s).position;
+  const auto place_in = [&](int lane) {
+    const int lanelet = lanelet_in(map, stage, lane);
+    return lanelet < 0 || lanelet == base.lanelet ? base : foot_beside(map, base, point, lanelet);
+  };
+  double lane = 0.0;
+  for (const LaneChange& change : course.changes) {
+    lane += change.side * ease((s - change.s.low) / change.s.width());
+  }
+  const int right_lane = static_cast<int>(std::floor(lane));
+  const LanePlace right = place_in(right_lane);
+  const LanePlace left = lane > right_lane ? place_in(right_lane + 1) : right;
+
+  LineStation station;
+  station.position = mix(map.at(right.lanelet, right.s).position,
+                         map.at(left.lanelet, left.s).position, lane - right_lane);
+  station.lane = lane - right_lane < 0.5 ? right : left;
+  if (index + 1 < course.stages.size()) station.next_lanelet = course.stages[index + 1].lanelet;
+  constexpr double kCarWidth = 1.9;  // m
+  const double spare = 0.5 * (map.at(station.lane.lanelet, station.lane.s).width - kCarWidth);
+  station.tolerance = std::clamp(0.4 * spare, 0.15, 0.35);
+  return station;
+}
+
+/// Moves the line sideways, over `ramp` metres each way, so that it passes well inside `area`.
+void bend_into(const Polygon& area, double ramp, LaneLine& line) {
+  constexpr double kDepth = 0.7;  // m
+  std::vector<LineStation>& stations = line.stations;
+  const auto frame_at = [&](std::size_t i) {
+    const Vec2 along = stations[std::min(i + 2, stations.size() - 1)].position -
+                       stations[i < 2 ? 0 : i - 2].position;
+    return Frame2{stations[i].position, normalized(along)};
+  };
+  const Interval chord = nearest_chord(area, frame_at(line.arrival));
+  if (chord.empty()) return;
+  const Interval core = chord.grown(-std::min(kDepth, 0.45 * chord.width()));
+  const double shift = core.clamp(0.0);
+  const double lead_in = (static_cast<double>(line.arrival) - line.start) * kStationSpacing;
+  std::vector<LineStation> bent = stations;
+  for (std::size_t i = 0; i < stations.size(); ++i) {
+    const double beyond = (static_cast<double>(i) - line.arrival) * kStationSpacing;
+    const double length = beyond > 0.0 ? ramp : std::clamp(lead_in, 0.5 * ramp, ramp);
+    bent[i].position = frame_at(i).to_world({0.0, shift * ease(1.0 - std::abs(beyond) / length)});
+  }
+  stations = std::move(bent);
+}
+
+}  // namespace
+
+LaneLine line_along(const LaneMap& map, const LanePath& path, const RouteRequest& request) {
+  const double easy_length = std::clamp(4.0 * request.speed, 30.0, 120.0);
+  Course course = course_of(map, path);
+  schedule_changes(course, easy_length);
+
+  const double goal = path.arrival ? course.arrival : course.start;
+  const double end = std::max(course.start + request.distance, goal + 2.0 * kRouteBeyond);
+  const std::array span{std::max(course.start - kRouteBehind, 0.0),
+                        std::min(end, course.stages.back().s.high)};
+  std::vector<LineStation> rough;
+  std::vector<double> along;
+  Polyline points;
+  std::size_t stage = 0;
+  for (const Between place : even_places(span, 0.5 * kStationSpacing)) {
+    along.push_back(place.of(span));
+    while (stage + 1 < course.stages.size() && along.back() > course.stages[stage].s.high) ++stage;
+    rough.push_back(station_at(map, course, stage, along.back()));
+    points.push_back(rough.back().position);
+  }
+
+  LaneLine line;
+  for (const Between place : even_places(arc_lengths(points), kStationSpacing)) {
+    if (place.of(along) <= course.start) line.start = line.stations.size();
+    if (path.arrival && place.of(along) <= course.arrival) line.arrival = line.stations.size();
+    line.stations.push_back(rough[place.nearest()]);
+    line.stations.back().position = place.of(points);
+  }
+  if (path.arrival) {
+    bend_into(request.goals[path.arrival->goal].areas[path.arrival->area], easy_length, line);
+  }
+  return line;
+}
+
+}  // namespace wayfield

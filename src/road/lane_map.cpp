@@ -1,0 +1,153 @@
+#include "wayfield/road/lane_map.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/cell_index.hpp"
+#include "geometry/polyline.hpp"
+#include "wayfield/base/error.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kCentreSpacing = 0.5;  // m
+constexpr double kStretchLength = 4.0;  // m
+
+void check_lanelet(const Lanelet& lanelet, int count) {
+  constexpr double kLongest = 1e5;  // m
+  const auto fail = [&](std::string_view cause) {
+    return InputError(fmt::format("lanelet {}: {}", lanelet.id, cause));
+  };
+  for (const Polyline* bound : {&lanelet.left, &lanelet.right}) {
+    if (bound->size() < 2) throw fail("a bound needs at least two points");
+    if (!std::ranges::all_of(*bound, is_finite)) throw fail("a point is not finite");
+    if (!(arc_lengths(*bound).back() < kLongest)) throw fail("a bound is longer than 100 km");
+  }
+  const auto unknown = [&](int index) { return index < 0 || index >= count; };
+  if (std::ranges::any_of(lanelet.successors, unknown) || lanelet.left_neighbour.index >= count ||
+      lanelet.right_neighbour.index >= count) {
+    throw fail("a successor or neighbour is not in the map");
+  }
+}
+
+}  // namespace
+
+Polygon Lanelet::outline() const {
+  Polygon polygon = right;
+  polygon.insert(polygon.end(), left.rbegin(), left.rend());
+  return polygon;
+}
+
+LaneMap::LaneMap(std::vector<Lanelet> lanelets) : lanelets_(std::move(lanelets)) {
+  for (Lanelet& lanelet : lanelets_) {
+    check_lanelet(lanelet, size());
+    if (lanelet.left.size() != lanelet.right.size()) pair_up(lanelet.left, lanelet.right);
+    centres_.push_back(centre_of(lanelet));
+  }
+  for (int i = 0; i < size(); ++i) {
+    for (const int next : lanelets_[i].successors) centres_[next].predecessors.push_back(i);
+  }
+  index_stretches();
+}
+
+LaneMap::Centre LaneMap::centre_of(const Lanelet& lanelet) {
+  Polyline middle;
+  for (std::size_t i = 0; i < lanelet.left.size(); ++i) {
+    middle.push_back(mix(lanelet.left[i], lanelet.right[i], 0.5));
+  }
+  const std::vector<double> arcs = arc_lengths(middle);
+  const std::vector<Between> places = even_places(arcs, kCentreSpacing);
+  const int last = static_cast<int>(places.size()) - 1;
+
+  Centre centre;
+  centre.length = std::max(arcs.back(), 1e-3);
+  centre.points.reserve(places.size());
+  std::vector<double> headings(places.size());
+  for (int i = 0; i <= last; ++i) {
+    const Vec2 across = places[i].of(lanelet.left) - places[i].of(lanelet.right);
+    const Vec2 along =
+        places[std::min(i + 2, last)].of(middle) - places[std::max(i - 2, 0)].of(middle);
+    const Vec2 tangent = normalized(norm(along) > 0.01 ? along : -left_of(across));
+    if (i > 0) {
+      const Vec2 before = centre.points.back().tangent;
+      headings[i] = headings[i - 1] + std::asin(std::clamp(cross(before, tangent), -1.0, 1.0));
+    }
+    centre.points.push_back({places[i].of(middle), tangent, 0.0, std::abs(cross(tangent, across))});
+  }
+  for (int i = 0; i <= last; ++i) {
+    const int from = std::max(i - 5, 0);
+    const int to = std::min(i + 5, last);
+    centre.points[i].curvature =
+        (headings[to] - headings[from]) / ((to - from) * centre.length / last);
+  }
+  centre.turn = headings.back();
+  return centre;
+}
+
+void LaneMap::index_stretches() {
+  std::vector<Box> boxes;
+  for (int i = 0; i < size(); ++i) {
+    const int count = static_cast<int>(std::ceil(length(i) / kStretchLength));
+    const double piece = length(i) / count;
+    for (int k = 0; k < count; ++k) {
+      stretches_.push_back({i, (k + 0.5) * piece, 0.0});
+      Box& box = boxes.emplace_back();
+      for (const double share : {0.0, 0.5, 1.0}) box.include(at(i, (k + share) * piece).position);
+    }
+  }
+  stretch_index_ = std::make_shared<CellIndex>(std::move(boxes), 2.0 * kStretchLength);
+}
+
+LanePoint LaneMap::at(int index, double s) const {
+  const Centre& centre = centres_[index];
+  const int last = static_cast<int>(centre.points.size()) - 1;
+  const double inside = s > 0.0 ? std::min(s, centre.length) : 0.0;
+  const double place = inside / centre.length * last;
+  const int before = std::min(static_cast<int>(place), last - 1);
+  const double share = place - before;
+  const LanePoint& a = centre.points[before];
+  const LanePoint& b = centre.points[before + 1];
+  const Vec2 tangent = mix(a.tangent, b.tangent, share);
+  return {mix(a.position, b.position, share) + (s - inside) * tangent, tangent,
+          s == inside ? mix(a.curvature, b.curvature, share) : 0.0, mix(a.width, b.width, share)};
+}
+
+LanePlace LaneMap::project(int index, Vec2 point, double s_hint) const {
+  LanePlace foot{index, s_hint, 0.0};
+  for (int iteration = 0; iteration < 12; ++iteration) {
+    const LanePoint here = at(index, foot.s);
+    const Vec2 offset = point - here.position;
+    foot.d = cross(here.tangent, offset);
+    const double step = dot(here.tangent, offset) / std::max(1.0 - here.curvature * foot.d, 0.8);
+    foot.s += step;
+    if (std::abs(step) < 5e-3) break;
+  }
+  return foot;
+}
+
+std::span<LanePlace> LaneMap::near(Vec2 point, double reach, std::span<LanePlace> places) const {
+  const auto distance = [&](const LanePlace& place) {
+    return squared_norm(at(place.lanelet, place.s).position - point);
+  };
+  std::size_t count = 0;
+  stretch_index_->visit(Box::around(point, point).grown(reach), [&](int entry) {
+    const LanePlace& stretch = stretches_[entry];
+    const auto found = places.first(count);
+    const auto known = std::ranges::find(found, stretch.lanelet, &LanePlace::lanelet);
+    if (known == found.end()) {
+      if (count < places.size()) places[count++] = stretch;
+    } else if (distance(stretch) < distance(*known)) {
+      *known = stretch;
+    }
+  });
+  std::size_t kept = 0;
+  for (const LanePlace& stretch : places.first(count)) {
+    const LanePlace foot = project(stretch.lanelet, point, stretch.s);
+    const double on_line = std::clamp(foot.s, 0.0, length(foot.lanelet));
+    if (distance({foot.lanelet, on_line}) <= square(reach)) places[kept++] = foot;
+  }
+  return places.first(kept);
+}
+
+}  // namespace wayfield

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "wayfield/road/routing.hpp"
+
+namespace wayfield {
+
+/// A way through the lanelet graph.
+struct LanePath {
+  struct Step {
+    int lanelet = 0;
+    int side = 0;  ///< kLeft or kRight if it is entered by a lane change.
+  };
+
+  /// Where the path meets a goal's area.
+  struct Arrival {
+    int goal = 0;
+    int area = 0;
+    std::size_t step = 0;
+    double s = 0.0;  ///< On that step's lanelet, well inside the area or as near to it as it gets.
+  };
+
+  std::vector<Step> steps;
+  std::size_t start_step = 0;  ///< Those before it lie behind the vehicle.
+  double start_s = 0.0;
+  std::optional<Arrival> arrival;
+};
+
+/// How far a route reaches behind its start and beyond its goal, where there is road, m.
+inline constexpr double kRouteBehind = 20.0;
+inline constexpr double kRouteBeyond = 120.0;
+
+/// See `find_route`.
+LanePath search_lanes(const LaneMap& map, const RouteRequest& request);
+
+}  // namespace wayfield

@@ -1,0 +1,112 @@
+#include "wayfield/road/routing.hpp"
+
+#include <algorithm>
+
+#include "geometry/polyline.hpp"
+#include "geometry/smoothing.hpp"
+#include "road/goal_box.hpp"
+#include "road/lane_line.hpp"
+#include "road/lane_row.hpp"
+#include "road/road_edges.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kSectionSpacing = 0.5;  // m
+
+Polyline smoothed(const LaneLine& line, double speed) {
+  Polyline points;
+  std::vector<double> tolerances;
+  for (const LineStation& station : line.stations) {
+    points.push_back(station.position);
+    tolerances.push_back(station.tolerance);
+  }
+  return smooth_line(points, tolerances, std::clamp(0.4 * speed, 4.0, 12.0));
+}
+
+/// The lanes of the row that `own` is in, as far as they are on the section's surface.
+void add_lanes(const LaneMap& map, const LanePlace& own, const LinePoint& point,
+               RoadSection& section) {
+  constexpr double kNarrowest = 1.5;  // m. Less is the tip of a lane that begins or ends.
+  std::vector<Lane> lanes;
+  for (const RowLane member : row_of(map, own.lanelet)) {
+    const LanePlace foot = foot_beside(map, own, point.position, member.index, member.oncoming);
+    const LanePoint centre = map.at(member.index, foot.s);
+    const Lane lane{cross(point.tangent, centre.position - point.position), centre.width,
+                    member.oncoming};
+    const bool usable = map[member.index].for_cars && lane.width > kNarrowest &&
+                        section.edges.contains(lane.centre);
+    if (usable || member.index == own.lanelet) lanes.push_back(lane);
+  }
+  std::ranges::sort(lanes, {}, [](const Lane& lane) { return std::abs(lane.centre); });
+  lanes.resize(std::min<std::size_t>(lanes.size(), RoadSection::kMaxLanes));
+  std::ranges::sort(lanes, {}, &Lane::centre);
+  std::ranges::copy(lanes, section.lane_storage.begin());
+  section.lane_count = static_cast<int>(lanes.size());
+}
+
+bool governs(const Lanelet::Stop& stop, double turn) {
+  constexpr double kTurning = 0.6;  // rad
+  if (std::abs(turn) < kTurning) return stop.straight;
+  return turn > 0.0 ? stop.left : stop.right;
+}
+
+std::vector<StopLine> stop_lines_along(const LaneMap& map, const LaneLine& line,
+                                       const std::vector<double>& arcs,
+                                       const ReferenceLine& reference) {
+  constexpr double kNear = 5.0;  // m between a stop and the stretch of its lanelet that is driven
+  std::vector<StopLine> lines;
+  for (std::size_t first = 0, last = 0; first < arcs.size(); first = ++last) {
+    const int index = line.stations[first].lane.lanelet;
+    while (last + 1 < arcs.size() && line.stations[last + 1].lane.lanelet == index) ++last;
+    const int next = line.stations[last].next_lanelet;
+    for (const Lanelet::Stop& stop : map[index].stops) {
+      const double s = reference.project(stop.position, arcs[last]).s;
+      const bool known = std::ranges::any_of(lines, [&](const StopLine& other) {
+        return other.signal_id == stop.signal_id && std::abs(other.s - s) < kNear;
+      });
+      if (!known && Interval{arcs[first], arcs[last]}.distance(s) < kNear &&
+          governs(stop, map.turn(next < 0 ? index : next))) {
+        lines.push_back({s, stop.signal_id});
+      }
+    }
+  }
+  std::ranges::stable_sort(lines, {}, &StopLine::s);
+  return lines;
+}
+
+}  // namespace
+
+RoutingResult find_route(const std::shared_ptr<const LaneMap>& map, std::span<const Polyline> edges,
+                         const RouteRequest& request) {
+  const LanePath path = search_lanes(*map, request);
+  const LaneLine line = line_along(*map, path, request);
+  const Polyline points = smoothed(line, request.speed);
+  const std::vector<double> arcs = arc_lengths(points);
+
+  RoutingResult result;
+  Route& route = result.route;
+  route.map = map;
+  route.line = ReferenceLine(points);
+  route.sections = RoadEdges(edges).sections_along(route.line, kSectionSpacing);
+  for (std::size_t i = 0; i < route.sections.size(); ++i) {
+    const double s = i * route.line.length() / (route.sections.size() - 1);
+    const LanePlace& lane = line.stations[locate(arcs, s).nearest()].lane;
+    route.sections[i].speed_limit = (*map)[lane.lanelet].speed_limit;
+    add_lanes(*map, lane, route.line.at(s), route.sections[i]);
+  }
+  route.stop_lines = stop_lines_along(*map, line, arcs, route.line);
+
+  route.goals = request.goals;
+  for (Goal& goal : route.goals) fit_goal_box(route, std::max(arcs[line.start] - 1.0, 0.0), goal);
+  for (std::size_t i = path.start_step; i < path.steps.size(); ++i) {
+    result.lanelets.push_back(path.steps[i].lanelet);
+  }
+  if (path.arrival) {
+    std::swap(route.goals.front(), route.goals[path.arrival->goal]);
+    result.lanelets_to_goal = static_cast<int>(path.arrival->step - path.start_step) + 1;
+  }
+  return result;
+}
+
+}  // namespace wayfield
