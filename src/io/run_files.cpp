@@ -6,6 +6,7 @@
 #include <iterator>
 #include <nlohmann/json.hpp>
 #include <span>
+#include <sstream>
 
 #include "io/stages.hpp"
 
@@ -96,6 +97,20 @@ std::string trace_csv(const Drive& drive) {
                    state.accel, state.steer);
   }
   return text;
+}
+
+std::vector<Pose2> trace_poses(const std::string& text) {
+  std::vector<Pose2> poses;
+  std::istringstream lines(text);
+  lines.imbue(std::locale::classic());
+  double time = 0.0;
+  char comma = 0;
+  Pose2 pose;
+  while (lines.ignore(std::numeric_limits<std::streamsize>::max(), '\n') >> time >> comma >>
+         pose.position.x >> comma >> pose.position.y >> comma >> pose.yaw) {
+    poses.push_back(pose);
+  }
+  return poses;
 }
 
 }  // namespace wayfield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "wayfield/sim/run.hpp"
 #include "wayfield/sim/scenario.hpp"
@@ -12,5 +13,8 @@ std::string summary_json(const Scenario& scenario, const Run& run);
 
 /// The text of trace.csv: a row a cycle.
 std::string trace_csv(const Drive& drive);
+
+/// The poses in a text that `trace_csv` wrote.
+std::vector<Pose2> trace_poses(const std::string& text);
 
 }  // namespace wayfield

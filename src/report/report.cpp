@@ -21,10 +21,10 @@ constexpr std::size_t kDataBudget = 9'700'000;
 constexpr std::size_t kLeastLayerBudget = 2'000'000;
 
 constexpr auto kReportAssets = std::to_array<std::string_view>(
-    {"page.css",     "report.css",   "report.html",    "dom.js",          "unpack.js",
-     "model.js",     "looks.js",     "player.js",      "camera.js",       "pen.js",
-     "draw_road.js", "draw_heat.js", "draw_layers.js", "draw_vehicle.js", "map.js",
-     "plots.js",     "moment.js",    "results.js",     "controls.js",     "report.js"});
+    {"page.css",     "report.css",     "report.html",     "numbers.js", "dom.js",   "unpack.js",
+     "model.js",     "looks.js",       "player.js",       "camera.js",  "pen.js",   "draw_road.js",
+     "draw_heat.js", "draw_layers.js", "draw_vehicle.js", "map.js",     "plots.js", "moment.js",
+     "results.js",   "controls.js",    "report.js"});
 
 std::string json_text(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);

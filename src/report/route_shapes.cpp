@@ -57,4 +57,19 @@ std::vector<Polyline> stop_line_segments(const Route& route) {
   return segments;
 }
 
+std::vector<Polyline> route_view(const Route& route, std::span<const Pose2> path) {
+  const std::size_t stride = path.size() / 200 + 1;
+  std::vector<Polyline> view(3);
+  FrenetPoint place = route.line.project_anywhere(path.front());
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    place = route.line.project(path[i].position, place.s);
+    if (i % stride != 0 && i + 1 < path.size()) continue;
+    const Interval across = route.edges_at(place.s);
+    view[0].push_back({place.s, place.d});
+    view[1].push_back({place.s, across.low});
+    view[2].push_back({place.s, across.high});
+  }
+  return view;
+}
+
 }  // namespace wayfield

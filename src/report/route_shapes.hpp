@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "wayfield/road/route.hpp"
@@ -14,5 +15,9 @@ std::vector<Polygon> goal_areas(const Route& route);
 
 /// Each stop line, from the road's right edge to its left.
 std::vector<Polyline> stop_line_segments(const Route& route);
+
+/// The path, and the road's right and left edge beside it, as (s, d) on the route. Each has at most
+/// about 200 points. `path` is not empty, and its poses are near one another.
+std::vector<Polyline> route_view(const Route& route, std::span<const Pose2> path);
 
 }  // namespace wayfield

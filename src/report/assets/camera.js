@@ -2,13 +2,13 @@
 
 class Camera {
   constructor(canvas, changed) {
-    Object.assign(this, { canvas, changed, x: 0, y: 0, following: true });
-    this.scale = 10; // Pixels a metre.
+    Object.assign(this, {canvas, changed, x: 0, y: 0, following: true});
+    this.scale = 10;  // Pixels a metre.
     this.listen();
   }
 
   /** The world point under a pointer event. */
-  under({ clientX, clientY }) {
+  under({clientX, clientY}) {
     const box = this.canvas.getBoundingClientRect();
     return {
       x: this.x + (clientX - box.left - box.width / 2) / this.scale,
@@ -31,14 +31,15 @@ class Camera {
   }
 
   fit([xs, ys], margin) {
-    const { clientWidth, clientHeight } = this.canvas;
+    const {clientWidth, clientHeight} = this.canvas;
     [this.x, this.y] = [mix(...xs, 0.5), mix(...ys, 0.5)];
-    this.scale = Math.min(clientWidth / (xs[1] - xs[0] + margin), clientHeight / (ys[1] - ys[0] + margin));
+    this.scale =
+        Math.min(clientWidth / (xs[1] - xs[0] + margin), clientHeight / (ys[1] - ys[0] + margin));
     this.follow(false);
   }
 
   /** While following, leaves more room ahead of the vehicle than behind. */
-  track({ x, y }, heading) {
+  track({x, y}, heading) {
     if (!this.following) return;
     const lead = 0.22 / this.scale;
     this.x = x + lead * this.canvas.clientWidth * Math.cos(heading);
@@ -46,7 +47,7 @@ class Camera {
   }
 
   listen() {
-    const { canvas } = this;
+    const {canvas} = this;
     const pointers = new Map();
     canvas.addEventListener("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
@@ -58,15 +59,17 @@ class Camera {
       if (!before) return;
       pointers.set(event.pointerId, event);
       const other = [...pointers.values()].find((pointer) => pointer !== event);
-      if (other) this.pinch(before, event, other);
-      else this.drag(before, event);
+      if (other)
+        this.pinch(before, event, other);
+      else
+        this.drag(before, event);
     });
     const onWheel = (event) => {
       event.preventDefault();
       const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
       this.zoom(Math.exp(-0.0018 * pixels), this.under(event));
     };
-    canvas.addEventListener("wheel", onWheel, { passive: false });
+    canvas.addEventListener("wheel", onWheel, {passive: false});
   }
 
   drag(from, to) {
@@ -77,7 +80,8 @@ class Camera {
   }
 
   pinch(from, to, still) {
-    const reach = (event) => 1 + Math.hypot(event.clientX - still.clientX, event.clientY - still.clientY);
+    const reach = (event) =>
+        1 + Math.hypot(event.clientX - still.clientX, event.clientY - still.clientY);
     this.zoom(reach(to) / reach(from), this.under(still));
   }
 }

@@ -19,7 +19,7 @@ function buildLayerSwitches(map, changed) {
 }
 
 /** Colours the scrubber's track by the pilot's status. */
-function buildScrubber({ drive, last }) {
+function buildScrubber({drive, last}) {
   const stops = drive.stretches((i) => drive.status[i]).map(([from, to]) => {
     return `${STATUSES[drive.status[from]].track} ${(100 * from) / last}% ${(100 * to) / last}%`;
   });
@@ -33,13 +33,15 @@ function showControls(run, player, camera) {
   byId("follow").setAttribute("aria-pressed", camera.following);
   byId("scrubber").value = player.cycle;
   if (+byId("rate").value !== player.rate) byId("rate").value = player.rate;
-  if (run.drives[byId("drive").value] !== player.drive) byId("drive").value = run.drives.indexOf(player.drive);
+  if (run.drives[byId("drive").value] !== player.drive)
+    byId("drive").value = run.drives.indexOf(player.drive);
 }
 
 function connectButtons(run, player, map) {
-  const { camera } = map;
-  const on = (id, type, act) => byId(id).addEventListener(type, (event) => act(+event.target.value));
-  const taskName = ({ figures }) => `Task ${figures.id}: ${OUTCOMES[figures.outcome].label}`;
+  const {camera} = map;
+  const on = (id, type, act) =>
+      byId(id).addEventListener(type, (event) => act(+event.target.value));
+  const taskName = ({figures}) => `Task ${figures.id}: ${OUTCOMES[figures.outcome].label}`;
   byId("rate").append(...RATES.map((rate) => new Option(`${rate}×`, rate)));
   byId("drive").append(...run.drives.map((drive, i) => new Option(taskName(drive), i)));
   byId("drive").hidden = run.drives.length < 2;
@@ -56,7 +58,7 @@ function connectButtons(run, player, map) {
 }
 
 function connectKeys(player, map) {
-  const { camera } = map;
+  const {camera} = map;
   const actions = new Map([
     [" ", () => player.toggle()],
     ["arrowleft", (cycles) => player.step(-cycles)],
@@ -73,7 +75,8 @@ function connectKeys(player, map) {
   ]);
   addEventListener("keydown", (event) => {
     const action = actions.get(event.key.toLowerCase());
-    const forTarget = event.target.tagName === "SELECT" || (event.key === " " && event.target.tagName === "BUTTON");
+    const forTarget = event.target.tagName === "SELECT" ||
+        (event.key === " " && event.target.tagName === "BUTTON");
     if (!action || forTarget || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action(event.shiftKey ? 10 : 1);
@@ -83,7 +86,8 @@ function connectKeys(player, map) {
 /** Goes to "#t=6.5&zoom=2&task=3" or "#frame=4&zoom=fit". What makes no sense is ignored. */
 function openFragment(run, player, map) {
   const asked = new URLSearchParams(location.hash.slice(1));
-  const [task, time, frame, zoom] = ["task", "t", "frame", "zoom"].map((key) => parseFloat(asked.get(key)));
+  const [task, time, frame, zoom] =
+      ["task", "t", "frame", "zoom"].map((key) => parseFloat(asked.get(key)));
   player.choose(run.drives.find((drive) => drive.figures.id === task) ?? player.drive);
   if (Number.isFinite(time)) player.seek(player.drive.cycleAt(time));
   if (Number.isFinite(frame)) player.seek(frame - 1);

@@ -10,15 +10,17 @@ const CAR = {
   axle: 0.29,
 };
 
-function drawVehicle(pen, { length, width }, state, colour) {
+function drawVehicle(pen, {length, width}, state, colour) {
   if (length * pen.scale < 8) return pen.disc([state.x, state.y], colour, 8);
   const part = ([x, y, along, across, radius], fill, [dx, dy, yaw] = [0, 0, 0]) =>
-    pen.placed({ x: (x + dx) * length, y: (y + dy) * width, yaw }, (context) => {
-      context.fillStyle = fill;
-      context.beginPath();
-      context.roundRect((-along * length) / 2, (-across * width) / 2, along * length, across * width, radius * width);
-      context.fill();
-    });
+      pen.placed({x: (x + dx) * length, y: (y + dy) * width, yaw}, (context) => {
+        context.fillStyle = fill;
+        context.beginPath();
+        context.roundRect(
+            (-along * length) / 2, (-across * width) / 2, along * length, across * width,
+            radius * width);
+        context.fill();
+      });
   pen.placed(state, () => {
     part(CAR.body, colour);
     part(CAR.glass, "#0c2536");
@@ -32,9 +34,9 @@ function drawVehicle(pen, { length, width }, state, colour) {
   });
 }
 
-function drawTrail(pen, { drive, cycle, state }) {
+function drawTrail(pen, {drive, cycle, state}) {
   const driven = [...drive.path.slice(0, 2 * cycle + 2), state.x, state.y];
-  pen.stroke([driven], { colour: INK.accent, width: 2.5, alpha: 0.75 });
+  pen.stroke([driven], {colour: INK.accent, width: 2.5, alpha: 0.75});
   for (let i = 0; i <= cycle; i += 1) {
     if (drive.status[i] === OVERRULED) pen.disc([drive.x[i], drive.y[i]], INK.bad, 6);
   }
@@ -42,9 +44,9 @@ function drawTrail(pen, { drive, cycle, state }) {
 
 /** The run's other drives, where they are at the moment shown. */
 function drawOtherDrives(pen, run, player) {
-  const { time } = player.state;
+  const {time} = player.state;
   for (const drive of run.drives.filter((other) => other !== player.drive)) {
-    pen.stroke([drive.path], { colour: INK.quiet, width: 1.2, alpha: 0.5, dash: [3, 5] });
+    pen.stroke([drive.path], {colour: INK.quiet, width: 1.2, alpha: 0.5, dash: [3, 5]});
     if (time < drive.time[0] || time > drive.time.at(-1)) continue;
     drawVehicle(pen, run.vehicle, drive.stateAt(drive.cycleAt(time)), "#6d7f9c");
   }

@@ -17,10 +17,10 @@ const INK = {
 
 /** In the order of Status and SignalColour. */
 const STATUSES = [
-  { label: "Driving", tone: "good", track: "#2f8f70" },
-  { label: "Waiting", tone: "warn", track: INK.warn },
-  { label: "Arrived", tone: "good", track: INK.accent },
-  { label: "Overruled", tone: "bad", track: INK.bad },
+  {label: "Driving", tone: "good", track: "#2f8f70"},
+  {label: "Waiting", tone: "warn", track: INK.warn},
+  {label: "Arrived", tone: "good", track: INK.accent},
+  {label: "Overruled", tone: "bad", track: INK.bad},
 ];
 const OVERRULED = 3;
 const SIGNAL_COLOURS = ["#5b6678", INK.good, INK.warn, INK.bad];
@@ -28,18 +28,18 @@ const SIGNAL_COLOURS = ["#5b6678", INK.good, INK.warn, INK.bad];
 /** From the bottom up. Other layers go in at `OTHER_LAYERS`, and heat maps at the bottom. */
 const OTHER_LAYERS = Symbol("other layers");
 const KNOWN_LOOKS = new Map([
-  ["field", { colour: "#d0508a" }],
-  ["ground points", { colour: "#5f8fb0", alpha: 0.75, size: 1.4 }],
-  ["corridor", { colour: "#2fd4c4", width: 1.6 }],
-  ["candidates", { colour: "#a9b8ff", alpha: 0.3, width: 1 }],
-  ["traffic", { colour: "#aebbd0", fill: 0.6, width: 1.2, glides: true }],
-  ["obstacle points", { colour: "#ffe08a", size: 2 }],
-  ["hulls", { colour: "#ff9d42", fill: 0.16, width: 1.5 }],
-  ["predictions", { colour: "#ff9d42", alpha: 0.85, width: 2, dash: [1, 6] }],
+  ["field", {colour: "#d0508a"}],
+  ["ground points", {colour: "#5f8fb0", alpha: 0.75, size: 1.4}],
+  ["corridor", {colour: "#2fd4c4", width: 1.6}],
+  ["candidates", {colour: "#a9b8ff", alpha: 0.3, width: 1}],
+  ["traffic", {colour: "#aebbd0", fill: 0.6, width: 1.2, glides: true}],
+  ["obstacle points", {colour: "#ffe08a", size: 2}],
+  ["hulls", {colour: "#ff9d42", fill: 0.16, width: 1.5}],
+  ["predictions", {colour: "#ff9d42", alpha: 0.85, width: 2, dash: [1, 6]}],
   [OTHER_LAYERS, {}],
-  ["initial guess", { colour: "#e6b3ff", width: 1.8, dash: [6, 6] }],
-  ["plan", { colour: "#5dffb0", width: 3, glow: true }],
-  ["stop", { colour: INK.bad, width: 4, glow: true }],
+  ["initial guess", {colour: "#e6b3ff", width: 1.8, dash: [6, 6]}],
+  ["plan", {colour: "#5dffb0", width: 3, glow: true}],
+  ["stop", {colour: INK.bad, width: 4, glow: true}],
 ]);
 
 /** Gives each layer its look, and returns them from the bottom up. */
@@ -48,9 +48,9 @@ function dressLayers(layers) {
   const others = layers.map((layer) => layer.name).filter((name) => !KNOWN_LOOKS.has(name)).sort();
   for (const layer of layers) {
     const known = KNOWN_LOOKS.get(layer.name);
-    const hue = (320 + 137.5 * others.indexOf(layer.name)) % 360; // The golden angle.
-    const plain = { colour: `hsl(${hue} 85% 70%)`, hue, alpha: 1, fill: 0.2, width: 1.6, size: 2.5 };
-    layer.look = { ...plain, ...known, ownHue: !known };
+    const hue = (320 + 137.5 * others.indexOf(layer.name)) % 360;  // The golden angle.
+    const plain = {colour: `hsl(${hue} 85% 70%)`, hue, alpha: 1, fill: 0.2, width: 1.6, size: 2.5};
+    layer.look = {...plain, ...known, ownHue: !known};
     layer.rank = layer.kind === "heat" ? -1 : order.indexOf(known ? layer.name : OTHER_LAYERS);
   }
   return layers.sort((a, b) => a.rank - b.rank);

@@ -4,11 +4,11 @@ const LAYER_KINDS = ["points", "lines", "polygons", "heat"];
 const HELD = "=";
 
 const mapValues = (object, change) =>
-  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+    Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
 
 class Layer {
   constructor(data) {
-    Object.assign(this, data, { kind: LAYER_KINDS[data.kind], cache: new Map() });
+    Object.assign(this, data, {kind: LAYER_KINDS[data.kind], cache: new Map()});
   }
 
   /** What to show in a cycle, counted through all drives; null if nothing. */
@@ -26,15 +26,15 @@ class Layer {
 
 class Drive {
   constructor(data, figures, firstCycle) {
-    const { count, route } = data;
+    const {count, route} = data;
     const series = (packed) => unpackSeries(packed, count);
-    Object.assign(this, { count, figures, firstCycle }, mapValues(data.motion, series));
+    Object.assign(this, {count, figures, firstCycle}, mapValues(data.motion, series));
     this.clearance = this.clearance.map((gap) => (gap < 0 ? NaN : gap));
     this.stages = mapValues(data.stages, series);
     this.status = unpackChanges(data.status, count);
     this.reason = unpackChanges(data.reason, count);
     this.lights = data.lights.map((changes) => unpackChanges(changes, count));
-    this.path = Array.from({ length: 2 * count }, (_, i) => (i % 2 ? this.y : this.x)[i >> 1]);
+    this.path = Array.from({length: 2 * count}, (_, i) => (i % 2 ? this.y : this.x)[i >> 1]);
     this.route = route && {
       line: unpackShapes(route.line),
       goals: unpackShapes(route.goals),
@@ -54,10 +54,10 @@ class Drive {
   stateAt(cycle) {
     const a = Math.floor(cycle);
     const b = Math.min(a + 1, this.count - 1);
-    const { time, x, y, speed, steer, accel } = this;
-    const state = mapValues({ time, x, y, speed, steer, accel }, (v) => mix(v[a], v[b], cycle - a));
+    const {time, x, y, speed, steer, accel} = this;
+    const state = mapValues({time, x, y, speed, steer, accel}, (v) => mix(v[a], v[b], cycle - a));
     const turn = this.yaw[b] - this.yaw[a];
-    return { ...state, yaw: this.yaw[a] + (cycle - a) * Math.atan2(Math.sin(turn), Math.cos(turn)) };
+    return {...state, yaw: this.yaw[a] + (cycle - a) * Math.atan2(Math.sin(turn), Math.cos(turn))};
   }
 
   /** The stretches of cycles over which `key(cycle)` stays the same, as [first, one past last]. */
@@ -71,12 +71,6 @@ class Drive {
   }
 }
 
-/** The box around flat shapes, as ranges of x and y. */
-function boundsOf(shapes) {
-  const axis = (parity) => shapes.flatMap((shape) => extent(shape.filter((_, i) => i % 2 === parity)));
-  return [0, 1].map((parity) => extent(axis(parity).filter(Number.isFinite)));
-}
-
 function loadRun(data) {
   let cycles = 0;
   const drives = data.drives.map((drive, i) => {
@@ -88,7 +82,7 @@ function loadRun(data) {
   return {
     ...data,
     isFrames: data.frameNames.length > 0,
-    vehicle: { length, width },
+    vehicle: {length, width},
     road: mapValues(data.road, unpackShapes),
     drives: drives.filter((drive) => drive.count > 0),
     layers: data.layers.map((layer) => new Layer(layer)),

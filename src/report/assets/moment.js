@@ -1,46 +1,53 @@
 // The words and figures for the moment shown.
 
 const hasEnded = (run, player) => !run.isFrames && player.cycle === player.last;
-const crashed = (run, player) => hasEnded(run, player) && OUTCOMES[player.drive.figures.outcome].tone === "bad";
+const crashed = (run, player) =>
+    hasEnded(run, player) && OUTCOMES[player.drive.figures.outcome].tone === "bad";
 
-function collisionText({ actor_id, actor_name, was_hit, time_s }) {
+function collisionText({actor_id, actor_name, was_hit, time_s}) {
   const other = actor_name || `obstacle ${actor_id}`;
   return `The vehicle ${was_hit ? "was hit by" : "hit"} ${other} at ${fixed(time_s, 1)} s.`;
 }
 
 /** The pilot's status and reason; at a drive's end, its outcome. */
 function decisionAt(run, drive, cycle) {
-  if (run.isFrames || cycle < drive.count - 1) return { ...STATUSES[drive.status[cycle]], reason: drive.reason[cycle] };
-  const { outcome, collision } = drive.figures;
-  return { ...OUTCOMES[outcome], reason: collision ? collisionText(collision) : drive.reason[cycle] };
+  if (run.isFrames || cycle < drive.count - 1)
+    return {...STATUSES[drive.status[cycle]], reason: drive.reason[cycle]};
+  const {outcome, collision} = drive.figures;
+  return {...OUTCOMES[outcome], reason: collision ? collisionText(collision) : drive.reason[cycle]};
 }
 
-function showDecision(run, { drive, cycle, last }) {
-  const { label, tone, reason } = decisionAt(run, drive, cycle);
+function showDecision(run, {drive, cycle, last}) {
+  const {label, tone, reason} = decisionAt(run, drive, cycle);
   byId("now").className = tone;
   byId("status").textContent = label;
   byId("reason").textContent = reason;
   const speed = drive.speed[cycle];
-  const command = `${fixed(drive.commandAccel[cycle], 2)} m/s², ${fixed(drive.commandSteer[cycle] * DEGREES, 1)}°`;
-  byId("readout").textContent = run.isFrames
-    ? `${run.frameNames[cycle]} · command ${command}`
-    : `${fixed(speed, 1)} m/s · ${fixed(3.6 * speed, 0)} km/h`;
+  const command = `${fixed(drive.commandAccel[cycle], 2)} m/s², ${
+      fixed(drive.commandSteer[cycle] * DEGREES, 1)}°`;
+  byId("readout").textContent = run.isFrames ?
+      `${run.frameNames[cycle]} · command ${command}` :
+      `${fixed(speed, 1)} m/s · ${fixed(3.6 * speed, 0)} km/h`;
   const digits = run.summary.period_s < 0.1 ? 2 : 1;
-  byId("clock").textContent = run.isFrames
-    ? `${cycle + 1} / ${drive.count}`
-    : `${fixed(drive.time[cycle], digits)} / ${fixed(drive.time[last], digits)} s`;
+  byId("clock").textContent = run.isFrames ?
+      `${cycle + 1} / ${drive.count}` :
+      `${fixed(drive.time[cycle], digits)} / ${fixed(drive.time[last], digits)} s`;
 }
 
 /** The stages that ran at all in this drive. */
-function showStageTimes({ drive, cycle }) {
+function showStageTimes({drive, cycle}) {
   const means = drive.figures.stage_ms;
   const cell = (text, extra = "") => element("span", `number ${extra}`, text);
   const rows = Object.keys(means).filter((name) => means[name] > 0).flatMap((name) => {
     const bar = element("div", "bar");
     const ms = drive.stages[name][cycle];
     bar.style.width = `${(100 * ms) / (drive.stages.total[cycle] || Infinity)}%`;
-    return [element("span", "", name), element("div", "", bar), cell(fixed(ms, 2)), cell(fixed(means[name], 2), "quiet")];
+    return [
+      element("span", "", name), element("div", "", bar), cell(fixed(ms, 2)),
+      cell(fixed(means[name], 2), "quiet")
+    ];
   });
-  const heads = [element("span", "quiet", "ms"), cell(""), cell("now", "quiet"), cell("mean", "quiet")];
+  const heads =
+      [element("span", "quiet", "ms"), cell(""), cell("now", "quiet"), cell("mean", "quiet")];
   byId("stages").replaceChildren(...heads, ...rows);
 }

@@ -5,8 +5,8 @@ const RATES = [0.1, 0.25, 0.5, 1, 2, 4, 8, 16];
 class Player {
   /** `changed` is called whenever the page needs drawing again. */
   constructor(run, changed) {
-    Object.assign(this, { run, changed, drive: run.drives[0], rate: 1, playing: false });
-    this.position = 0; // In cycles; fractional while playing.
+    Object.assign(this, {run, changed, drive: run.drives[0], rate: 1, playing: false});
+    this.position = 0;  // In cycles; fractional while playing.
   }
 
   get cycle() {
@@ -33,7 +33,7 @@ class Player {
   }
 
   choose(drive) {
-    const { time } = this.state;
+    const {time} = this.state;
     this.drive = drive;
     this.seek(drive.cycleAt(time));
   }
@@ -62,7 +62,8 @@ class Player {
     const now = performance.now();
     const seconds = Math.min((now - this.clock) / 1000, 0.5);
     this.clock = now;
-    this.position = Math.min(this.position + (seconds * this.rate) / this.run.summary.period_s, this.last);
+    this.position =
+        Math.min(this.position + (seconds * this.rate) / this.run.summary.period_s, this.last);
     this.playing = this.position < this.last;
     this.changed();
   }

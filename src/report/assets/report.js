@@ -3,7 +3,7 @@
 class Report {
   constructor(run) {
     const changed = () => (this.request ??= requestAnimationFrame(() => this.draw()));
-    Object.assign(this, { run, changed, player: new Player(run, changed) });
+    Object.assign(this, {run, changed, player: new Player(run, changed)});
     this.map = new MapView(run, this.player, changed);
     if (run.isFrames) byId("side").append(byId("stages-card"));
     if (this.player.last === 0) byId("side").append(byId("events-card"), byId("notes-card"));
@@ -24,7 +24,7 @@ class Report {
   }
 
   draw() {
-    const { run, player, map } = this;
+    const {run, player, map} = this;
     this.request = null;
     player.advance();
     if (this.builtDrive !== player.drive) this.buildDrive();

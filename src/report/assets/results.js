@@ -2,48 +2,56 @@
 
 const MOST_DECISIONS = 500;
 
-function showHeader({ summary, description, isFrames, frameNames }) {
+function showHeader({summary, description, isFrames, frameNames}) {
   const name = summary.scenario || frameNames[0] || "Run";
   document.title = `${name} · Wayfield`;
   byId("name").textContent = name;
   byId("description").textContent = description;
   byId("description").hidden = !description;
-  const keys = isFrames ? ["planner", "vehicle"] : ["planner", "sense", "predict", "vehicle", "seed"];
+  const keys =
+      isFrames ? ["planner", "vehicle"] : ["planner", "sense", "predict", "vehicle", "seed"];
   const toneOf = (key) => (key === "predict" && summary.used_recorded_future ? "warn" : "");
-  const facts = keys.filter((key) => summary[key] !== "").map((key) => fact(key, summary[key], toneOf(key)));
+  const facts =
+      keys.filter((key) => summary[key] !== "").map((key) => fact(key, summary[key], toneOf(key)));
   byId("facts").replaceChildren(...facts);
   if (isFrames) return;
-  const { label, tone } = OUTCOMES[summary.outcome];
-  Object.assign(byId("outcome"), { textContent: label, className: `badge ${tone}`, hidden: false });
+  const {label, tone} = OUTCOMES[summary.outcome];
+  Object.assign(byId("outcome"), {textContent: label, className: `badge ${tone}`, hidden: false});
 }
 
-const breachesOf = (figures) => Object.entries(figures.rule_breaches).filter(([, count]) => count > 0);
+const breachesOf = (figures) =>
+    Object.entries(figures.rule_breaches).filter(([, count]) => count > 0);
 
 function showMetrics(figures) {
   const breaches = breachesOf(figures).reduce((sum, [, count]) => sum + count, 0);
   byId("metrics").replaceChildren(
-    tile("Duration", fixed(figures.duration_s, 1), "s"),
-    tile("Distance", fixed(figures.distance_m, 1), "m"),
-    tile("Least clearance", fixed(figures.min_clearance_m, 2), "m", figures.collision ? "bad" : ""),
-    tile("Interventions", figures.interventions, "", figures.interventions ? "bad" : ""),
-    tile("Rule breaches", breaches, "", breaches ? "warn" : ""),
-    tile("RMS jerk", fixed(figures.rms_jerk_m_s3, 2), "m/s³"),
-    tile("Peak lateral accel.", fixed(figures.max_lateral_accel_m_s2, 2), "m/s²"),
-    tile("Cycle, mean / p99", `${fixed(figures.cycle_ms.mean, 1)} / ${fixed(figures.cycle_ms.p99, 1)}`, "ms"),
+      tile("Duration", fixed(figures.duration_s, 1), "s"),
+      tile("Distance", fixed(figures.distance_m, 1), "m"),
+      tile(
+          "Least clearance", fixed(figures.min_clearance_m, 2), "m",
+          figures.collision ? "bad" : ""),
+      tile("Interventions", figures.interventions, "", figures.interventions ? "bad" : ""),
+      tile("Rule breaches", breaches, "", breaches ? "warn" : ""),
+      tile("RMS jerk", fixed(figures.rms_jerk_m_s3, 2), "m/s³"),
+      tile("Peak lateral accel.", fixed(figures.max_lateral_accel_m_s2, 2), "m/s²"),
+      tile(
+          "Cycle, mean / p99",
+          `${fixed(figures.cycle_ms.mean, 1)} / ${fixed(figures.cycle_ms.p99, 1)}`, "ms"),
   );
 }
 
-function thinningNote({ name, pointStride, cycleStride }) {
+function thinningNote({name, pointStride, cycleStride}) {
   const parts = [];
   if (pointStride > 1) parts.push(`one point in ${pointStride}`);
   if (cycleStride > 1) parts.push(`one cycle in ${cycleStride}`);
   return parts.length ? `To keep this file small, “${name}” shows ${parts.join(" and ")}.` : "";
 }
 
-function showNotes({ summary, layers }, figures) {
+function showNotes({summary, layers}, figures) {
   const notes = [
     figures.collision && collisionText(figures.collision),
-    ...breachesOf(figures).map(([rule, count]) => `Rule broken ${plural(count, "time")}: ${rule.replace("_", " ")}.`),
+    ...breachesOf(figures).map(
+        ([rule, count]) => `Rule broken ${plural(count, "time")}: ${rule.replace("_", " ")}.`),
     summary.used_recorded_future && "The planner was given the recorded future of the traffic.",
     ...summary.notes,
     ...layers.map(thinningNote),
@@ -54,14 +62,16 @@ function showNotes({ summary, layers }, figures) {
 
 /** A line for each change of status or reason, or for each lidar frame. A click goes there. */
 function showDecisions(run, player) {
-  const { drive } = player;
-  const stretches = drive.stretches((i) =>
-    run.isFrames || i === player.last ? i : `${drive.status[i]} ${drive.reason[i]}`,
+  const {drive} = player;
+  const stretches = drive.stretches(
+      (i) => run.isFrames || i === player.last ? i : `${drive.status[i]} ${drive.reason[i]}`,
   );
   const lines = stretches.slice(0, MOST_DECISIONS).map(([cycle]) => {
-    const { label, tone, reason } = decisionAt(run, drive, cycle);
+    const {label, tone, reason} = decisionAt(run, drive, cycle);
     const when = run.isFrames ? run.frameNames[cycle] : `${fixed(drive.time[cycle], 1)} s`;
-    const line = element("button", tone, element("span", "quiet", when), element("b", "", label), element("span", "", reason));
+    const line = element(
+        "button", tone, element("span", "quiet", when), element("b", "", label),
+        element("span", "", reason));
     line.addEventListener("click", () => player.seek(cycle));
     return line;
   });

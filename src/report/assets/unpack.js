@@ -11,7 +11,7 @@ class Unpacker {
   }
 
   count() {
-    for (let value = 0, weight = 1; ; weight *= 25) {
+    for (let value = 0, weight = 1;; weight *= 25) {
       const code = this.text.charCodeAt(this.at++);
       if (!(code < 63)) return value + weight * (code - 63);
       value += weight * (code - 35);
@@ -36,8 +36,9 @@ class Unpacker {
 
   shapes() {
     const axes = [this.sequence(SHAPE_STEP), this.sequence(SHAPE_STEP)];
-    return Array.from({ length: this.count() }, () =>
-      Array.from({ length: 2 * this.count() }, (_, i) => axes[i % 2](i < 2)),
+    return Array.from(
+        {length: this.count()},
+        () => Array.from({length: 2 * this.count()}, (_, i) => axes[i % 2](i < 2)),
     );
   }
 
@@ -56,16 +57,16 @@ class Unpacker {
   heat() {
     const [starts, ends] = this.shapes();
     const [rows, columns] = [starts.length / 2, this.count()];
-    const levels = Uint8Array.from({ length: rows * columns }, () => this.count());
-    return { starts, ends, rows, columns, levels };
+    const levels = Uint8Array.from({length: rows * columns}, () => this.count());
+    return {starts, ends, rows, columns, levels};
   }
 }
 
 const unpackShapes = (text) => new Unpacker(text).shapes();
 
-function unpackSeries({ text, step }, length) {
+function unpackSeries({text, step}, length) {
   const next = new Unpacker(text).sequence(step);
-  return Float64Array.from({ length }, (_, i) => next(i === 0));
+  return Float64Array.from({length}, (_, i) => next(i === 0));
 }
 
 /** From a list of [cycle, value] to a value for each cycle. */

@@ -1,0 +1,93 @@
+#include "batch_inputs.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
+
+#include "base/text.hpp"
+#include "wayfield/base/error.hpp"
+
+namespace wayfield {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr auto kInputEndings = std::to_array<std::string_view>({".xml", ".yaml", ".yml"});
+
+bool has_input_ending(const fs::path& file) {
+  return std::ranges::count(kInputEndings, lower_case(file.extension().string())) > 0;
+}
+
+bool holds_results(const fs::path& folder, const fs::path& out) {
+  std::error_code absent;
+  return fs::equivalent(folder, out, absent) ||
+         (fs::exists(folder / "summary.json", absent) && fs::exists(folder / "trace.csv", absent));
+}
+
+/// In order of path. Hidden entries and links to folders are passed over.
+std::vector<std::string> input_files_in(const fs::path& folder, const fs::path& out) {
+  std::vector<std::string> files;
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const fs::path& path = entry->path();
+    std::error_code unknown;  // Such an entry counts as a file, and gets a row that says why.
+    const bool is_folder = entry->is_directory(unknown);
+    if (path.filename().string().starts_with('.') || (is_folder && holds_results(path, out))) {
+      entry.disable_recursion_pending();
+    } else if (!is_folder && has_input_ending(path)) {
+      files.push_back(path.string());
+    }
+  }
+  if (error) throw InputError(fmt::format("{}: cannot list: {}", folder.string(), error.message()));
+  if (files.empty()) throw InputError(fmt::format("{}: holds no scenario file", folder.string()));
+  std::ranges::sort(files);
+  return files;
+}
+
+/// The stem, unless it would lead out of the batch's folder or onto one of its own files.
+std::string safe_stem(const fs::path& source) {
+  const std::string stem = source.stem().string();
+  const std::string lower = lower_case(stem);
+  const bool unsafe = stem.find_first_not_of('.') == std::string::npos ||
+                      lower.starts_with("results.csv") || lower.starts_with("report.html");
+  return unsafe ? "_" + stem : stem;
+}
+
+/// The first input with a stem keeps it, and later ones get the first free of "-2", "-3" ...
+void make_names_distinct(std::vector<BatchInput>& inputs) {
+  std::set<std::string> taken;
+  std::vector<BatchInput*> repeats;
+  for (BatchInput& input : inputs) {
+    if (!taken.insert(lower_case(input.name)).second) repeats.push_back(&input);
+  }
+  for (BatchInput* input : repeats) {
+    const std::string stem = input->name;
+    for (int count = 2; !taken.insert(lower_case(input->name)).second; ++count) {
+      input->name = fmt::format("{}-{}", stem, count);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments,
+                                          const fs::path& out) {
+  std::vector<BatchInput> inputs;
+  std::set<fs::path> seen;
+  for (const std::string& argument : arguments) {
+    std::error_code unknown;
+    const bool is_folder = fs::is_directory(argument, unknown);
+    for (const std::string& source :
+         is_folder ? input_files_in(argument, out) : std::vector{argument}) {
+      if (!seen.insert(fs::absolute(source, unknown).lexically_normal()).second) continue;
+      inputs.push_back({source, safe_stem(source)});
+    }
+  }
+  make_names_distinct(inputs);
+  return inputs;
+}
+
+}  // namespace wayfield

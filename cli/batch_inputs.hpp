@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace wayfield {
+
+struct BatchInput {
+  std::string source;  ///< A file's path or a built-in scenario's name.
+  std::string name;    ///< One safe path component, unlike any other input's in any letter case.
+};
+
+/// The inputs in the order given, with each folder replaced by the scenario files below it, and
+/// each file once. Results, in `out` or elsewhere, are not taken for inputs. Throws InputError for
+/// a folder that cannot be listed or holds no input.
+std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments,
+                                          const std::filesystem::path& out);
+
+}  // namespace wayfield

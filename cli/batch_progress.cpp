@@ -1,0 +1,64 @@
+#include "batch_progress.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdio>
+
+namespace wayfield {
+
+BatchProgress::BatchProgress(std::size_t total)
+    : has_bar_(isatty(STDERR_FILENO) != 0), total_(total) {
+  draw_bar();
+}
+
+void BatchProgress::add(const BatchRow& row, bool reused) {
+  const std::string outcome = row.outcome();
+  const std::scoped_lock lock(mutex_);
+  ++done_;
+  ++outcomes_[outcome];
+  reused_ += reused ? 1 : 0;
+  erase_bar();
+  if (row.error.empty()) {
+    if (outcome != "goal") fmt::print("{}: {}\n", row.folder, outcome);
+    std::fflush(stdout);
+  } else if (errors_.insert(row.error).second) {  // Once, however many seeds meet it.
+    fmt::print(stderr, "wayfield: {}\n", row.error);
+  }
+  draw_bar();
+}
+
+int BatchProgress::finish() {
+  erase_bar();
+  const std::size_t goals = outcomes_["goal"];
+  std::string line = fmt::format("{} of {} runs reached the goal", goals, total_);
+  for (const auto& [outcome, count] : outcomes_) {
+    if (outcome != "goal") line += fmt::format(", {} {}", count, outcome);
+  }
+  if (reused_ > 0) line += fmt::format(" ({} kept from an earlier batch)", reused_);
+  fmt::print("{}\n", line);
+  if (!errors_.empty()) return 2;
+  return goals == total_ ? 0 : 1;
+}
+
+void BatchProgress::draw_bar() {
+  if (!has_bar_) return;
+  constexpr std::size_t kWidth = 24;
+  seconds_ += watch_.lap_ms() / 1000.0;
+  const std::size_t filled = kWidth * done_ / total_;
+  std::string line =
+      fmt::format("[{}{}] {}/{}, {} failed", std::string(filled, '#'),
+                  std::string(kWidth - filled, '.'), done_, total_, done_ - outcomes_["goal"]);
+  if (done_ > reused_) {
+    const long left = std::lround(seconds_ * (total_ - done_) / (done_ - reused_));
+    line += fmt::format(", {}:{:02} left", left / 60, left % 60);
+  }
+  fmt::print(stderr, "{}", line);
+}
+
+void BatchProgress::erase_bar() const {
+  if (has_bar_) fmt::print(stderr, "\r\x1b[K");
+}
+
+}  // namespace wayfield

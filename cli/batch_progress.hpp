@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <set>
+#include <string>
+
+#include "report/batch_results.hpp"
+#include "wayfield/base/stopwatch.hpp"
+
+namespace wayfield {
+
+/// Tells of runs as they end: a line for each failure, and a bar if standard error is a terminal.
+class BatchProgress {
+ public:
+  explicit BatchProgress(std::size_t total);
+
+  /// May be called from any thread.
+  void add(const BatchRow& row, bool reused);
+
+  /// Removes the bar, prints the totals and returns the exit status.
+  int finish();
+
+ private:
+  void draw_bar();
+  void erase_bar() const;
+
+  std::mutex mutex_;
+  bool has_bar_;
+  std::size_t total_;
+  std::size_t done_ = 0;
+  std::size_t reused_ = 0;
+  std::map<std::string, std::size_t> outcomes_;
+  std::set<std::string> errors_;
+  Stopwatch watch_;
+  double seconds_ = 0.0;
+};
+
+}  // namespace wayfield
