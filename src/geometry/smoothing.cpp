@@ -1,49 +1,11 @@
 #include "geometry/smoothing.hpp"
 
 #include <algorithm>
-#include <array>
 
+#include "geometry/banded.hpp"
 #include "geometry/polyline.hpp"
 
 namespace wayfield {
-namespace {
-
-constexpr int kBand = 3;
-/// Row `i` of a symmetric matrix: entry `k` is in column `i - k`.
-using BandRow = std::array<double, kBand + 1>;
-
-/// The matrix of the sum of squared third differences: of the change of curvature.
-std::vector<BandRow> roughness(int size, double weight) {
-  constexpr BandRow kStencil{-1.0, 3.0, -3.0, 1.0};
-  std::vector<BandRow> rows(size);
-  for (int first = 0; first + kBand < size; ++first) {
-    for (int i = 0; i <= kBand; ++i) {
-      for (int j = 0; j <= i; ++j) rows[first + i][i - j] += weight * kStencil[i] * kStencil[j];
-    }
-  }
-  return rows;
-}
-
-/// Solves in place, by Cholesky's method.
-void solve_banded(std::vector<BandRow> rows, Polyline& values) {
-  const int size = static_cast<int>(rows.size());
-  for (int i = 0; i < size; ++i) {
-    const int width = std::min(i, kBand);
-    for (int k = width; k >= 0; --k) {
-      double sum = rows[i][k];
-      for (int m = k + 1; m <= width; ++m) sum -= rows[i][m] * rows[i - k][m - k];
-      rows[i][k] = k == 0 ? std::sqrt(sum) : sum / rows[i - k][0];
-    }
-    for (int k = 1; k <= width; ++k) values[i] -= rows[i][k] * values[i - k];
-    values[i] = values[i] / rows[i][0];
-  }
-  for (int i = size - 1; i >= 0; --i) {
-    for (int k = 1; k <= kBand && i + k < size; ++k) values[i] -= rows[i + k][k] * values[i + k];
-    values[i] = values[i] / rows[i][0];
-  }
-}
-
-}  // namespace
 
 Polyline smooth_line(std::span<const Vec2> points, std::span<const double> tolerances,
                      double scale) {
@@ -51,28 +13,24 @@ Polyline smooth_line(std::span<const Vec2> points, std::span<const double> toler
   constexpr double kMaxStiffness = 1e9;  // Beyond it, rounding shows.
   const int size = static_cast<int>(points.size());
   Polyline line(points.begin(), points.end());
-  if (size <= kBand) return line;
+  if (size < 4) return line;
   const double spacing = arc_lengths(points).back() / (size - 1);
-  const std::vector<BandRow> rough =
-      roughness(size, std::min(std::pow(scale / spacing, 6.0), kMaxStiffness));
+  const double stiffness = std::min(std::pow(scale / spacing, 6.0), kMaxStiffness);
 
-  // The unknowns are the moves of the points, so that large coordinates cost no precision.
-  Polyline pull(size);
-  for (int i = 1; i < size; ++i) {
-    for (int k = 1; k <= std::min(i, kBand); ++k) {
-      const Vec2 force = rough[i][k] * (points[i] - points[i - k]);
-      pull[i] += force;
-      pull[i - k] -= force;
-    }
+  // Third differences measure the change of curvature. The unknowns are the moves of the points,
+  // so that large coordinates cost no precision.
+  BandedLeastSquares<Vec2> roughness(size);
+  for (int i = 0; i + 3 < size; ++i) {
+    const Vec2 third = (points[i + 3] - points[i]) - 3.0 * (points[i + 2] - points[i + 1]);
+    roughness.add(i, {-1.0, 3.0, -3.0, 1.0}, -third, stiffness);
   }
 
-  // Weighted least squares, with more weight each round on the points that have strayed.
+  // Each round holds more firmly the points that have strayed.
   std::vector<double> weights(size, 1.0);
   for (int round = 0; round < kMaxRounds; ++round) {
-    std::vector<BandRow> rows = rough;
-    for (int i = 0; i < size; ++i) rows[i][0] += weights[i];
-    Polyline moves = pull;
-    solve_banded(std::move(rows), moves);
+    BandedLeastSquares<Vec2> problem = roughness;
+    for (int i = 0; i < size; ++i) problem.add(i, {1.0}, {}, weights[i]);
+    const Polyline moves = std::move(problem).solve();
     double worst = 0.0;
     for (int i = 0; i < size; ++i) {
       line[i] = points[i] + moves[i];

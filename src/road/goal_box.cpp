@@ -8,13 +8,12 @@ namespace wayfield {
 namespace {
 
 /// The offsets at `s` that meet the goal's conditions on place and, on a parallel course, heading.
-Interval goal_offsets(const Route& route, const Goal& goal, const std::vector<Box>& boxes,
-                      double s) {
-  constexpr double kHeadingSlack = 0.1;  // rad that a vehicle can easily differ from the line
+Interval goal_offsets(const Route& route, const Goal& goal, const std::vector<Box>& boxes, double s,
+                      double heading_slack) {
   const LinePoint point = route.line.at(s);
   Interval best = Interval::none();
   if (goal.yaw.bounded() && std::abs(wrap_angle(point.heading - goal.yaw.middle())) >
-                                0.5 * goal.yaw.width() + kHeadingSlack) {
+                                0.5 * goal.yaw.width() + heading_slack) {
     return best;
   }
   const Interval road = route.edges_at(s);
@@ -64,8 +63,13 @@ void fit_goal_box(const Route& route, double from, Goal& goal) {
   if (boxes.empty()) return;
   const double step = std::clamp(size / 50.0, 0.1, 0.5);
   std::vector<Interval> offsets;
-  for (int i = 0; from + i * step <= route.line.length(); ++i) {
-    offsets.push_back(goal_offsets(route, goal, boxes, from + i * step).grown(-kMargin));
+  // Where the line has about the goal's heading, or else anywhere but the wrong way round.
+  for (const double slack : {0.1, 1.5}) {
+    offsets.clear();
+    for (int i = 0; from + i * step <= route.line.length(); ++i) {
+      offsets.push_back(goal_offsets(route, goal, boxes, from + i * step, slack).grown(-kMargin));
+    }
+    if (std::ranges::count(offsets, false, &Interval::empty) > 1) break;
   }
 
   double best = 0.0;

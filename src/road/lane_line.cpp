@@ -29,7 +29,8 @@ struct Course {
   std::vector<Stage> stages;
   std::vector<LaneChange> changes;
   double start = 0.0;
-  double arrival = kInfinity;
+  Interval goal{kInfinity, kInfinity};
+  double arrival = kInfinity;  ///< The place in `goal` by which the line must be in its area.
 };
 
 int lanelet_in(const LaneMap& map, const Stage& stage, int lane) {
@@ -84,7 +85,11 @@ Course course_of(const LaneMap& map, const LanePath& path) {
     return mix(stage.low, stage.high, s / map.length(path.steps[step].lanelet));
   };
   course.start = along(path.start_step, path.start_s);
-  if (path.arrival) course.arrival = along(path.arrival->step, path.arrival->s);
+  if (path.arrival) {
+    const auto [low, high] = path.arrival->s;
+    course.goal = {std::max(along(path.arrival->step, low), course.start),
+                   std::max(along(path.arrival->step, high), course.start)};
+  }
   return course;
 }
 
@@ -165,10 +170,16 @@ void bend_into(const Polygon& area, double ramp, LaneLine& line) {
 LaneLine line_along(const LaneMap& map, const LanePath& path, const RouteRequest& request) {
   const double easy_length = std::clamp(4.0 * request.speed, 30.0, 120.0);
   Course course = course_of(map, path);
+  if (path.arrival) {
+    const double changes_take = std::min((1.0 + 0.5 * course.changes.size()) * easy_length,
+                                         std::max(request.goal_distance, 0.6 * easy_length));
+    const double inset = std::min(0.5 * course.goal.width(), 5.0);
+    course.arrival = course.goal.grown(-inset).clamp(course.start + changes_take);
+  }
   schedule_changes(course, easy_length);
 
-  const double goal = path.arrival ? course.arrival : course.start;
-  const double end = std::max(course.start + request.distance, goal + 2.0 * kRouteBeyond);
+  const double goal = path.arrival ? course.goal.high : course.start;
+  const double end = std::max(course.start + request.distance, goal + kRouteBeyond);
   const std::array span{std::max(course.start - kRouteBehind, 0.0),
                         std::min(end, course.stages.back().s.high)};
   std::vector<LineStation> rough;

@@ -33,7 +33,7 @@ struct Label {
 /// A place on a lanelet that serves a goal.
 struct Target {
   LanePath::Arrival arrival;
-  double last = 0.0;  ///< The last `s` that does.
+
   double cost = kInfinity;
 };
 
@@ -83,6 +83,7 @@ std::pair<Target, double> target_on(const LaneMap& map, int index, const Polygon
   Target target;
   Interval inside = Interval::none();
   if (!box.overlaps(Box::around(map[index].left).grown(kLaneReach))) return {target, 0.0};
+  const Vec2 middle = centroid(area);
   const int count = static_cast<int>(std::ceil(map.length(index) / kStep));
   for (int i = 0; i < count; ++i) {
     const double s = (i + 0.5) * map.length(index) / count;
@@ -93,12 +94,13 @@ std::pair<Target, double> target_on(const LaneMap& map, int index, const Polygon
         yaw.bounded()
             ? std::abs(wrap_angle(angle_of(lane.tangent) - yaw.middle())) - 0.5 * yaw.width()
             : 0.0;
-    const double cost = kOffLaneCost * outside + kWrongWayCost * square(std::max(askew, 0.0));
+    const double cost = kOffLaneCost * outside + kWrongWayCost * square(std::max(askew, 0.0)) +
+                        5.0 * norm(lane.position - middle);
     if (outside == 0.0 && askew <= 0.0) inside.include(s);
-    if (outside < kLaneReach && cost < target.cost) target = {{.s = s}, s, cost};
+    if (outside < kLaneReach && cost < target.cost) target = {{.s = {s, s}}, cost};
   }
   if (inside.empty()) return {target, 0.0};
-  return {{{.s = inside.middle()}, inside.high, 0.0}, inside.width() + map.length(index) / count};
+  return {{{.s = inside}, 0.0}, inside.width() + map.length(index) / count};
 }
 
 /// The best target on each lanelet. One that runs through an area beats one that clips it.
@@ -191,7 +193,9 @@ std::vector<Label> natural_way(const LaneMap& map, std::vector<Label> starts, do
   const auto pass = [&](const Label& label) {
     const double length = map.length(label.step.lanelet);
     const double turn = std::abs(map.turn(label.step.lanelet)) * (1.0 - label.entry / length);
-    const double nearness = std::max(1.0 - label.distance / distance, 0.0);
+    // A vehicle that is already turning should go on with it.
+    const double nearness =
+        label.entry > 0.0 ? 0.2 : std::max(1.0 - label.distance / distance, 0.0);
     return nearness * kTurnCost * turn * (1.0 + 10.0 * turn / std::max(length, 5.0));
   };
   const auto finish = [&](const Label& label) {
@@ -235,9 +239,8 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
       [&](const Label& label) { return map.length(label.step.lanelet) - label.entry; },
       [&](const Label& label) {
         const Target& target = targets[label.step.lanelet];
-        return target.last + 0.5 < label.entry
-                   ? kInfinity
-                   : target.cost + std::max(target.arrival.s - label.entry, 0.0);
+        if (target.cost == kInfinity || target.arrival.s.high + 0.5 < label.entry) return kInfinity;
+        return target.cost + std::max(target.arrival.s.middle() - label.entry, 0.0);
       });
 
   LanePath path;
@@ -249,7 +252,8 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
     const Target& target = targets[last.step.lanelet];
     path.arrival = target.arrival;
     path.arrival->step = way.size() - 1;
-    distance = std::max(distance - last.distance, target.last - last.entry + kRouteBeyond);
+    distance =
+        std::max(distance - last.distance, target.arrival.s.high - last.entry + kRouteBeyond);
     way.pop_back();
     for (const Label& label : natural_way(map, {{last.step, last.entry}}, distance, kInfinity)) {
       way.push_back(label);

@@ -19,7 +19,8 @@ struct LanePath {
     int goal = 0;
     int area = 0;
     std::size_t step = 0;
-    double s = 0.0;  ///< On that step's lanelet, well inside the area or as near to it as it gets.
+    Interval
+        s;  ///< The stretch of that step's lanelet inside the area, or the place nearest to it.
   };
 
   std::vector<Step> steps;

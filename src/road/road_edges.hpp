@@ -17,11 +17,16 @@ class RoadEdges {
   /// also holds between sections, and stops short of the centres of bends.
   std::vector<RoadSection> sections_along(const ReferenceLine& line, double spacing) const;
 
-  /// The free offsets beside `point`, at most `limit`, from `along.low` to `along.high` metres
-  /// ahead of it on a line that keeps its curvature. Edges that cross the line do not count.
-  Interval free_beside(const LinePoint& point, Interval along, Interval limit) const;
+  /// The points of the edges that come nearest to the frame's x axis within `along`: on its left
+  /// and
+  /// right, beside the front and the rear half. In the frame; zero where none is within `reach`.
+  std::array<Vec2, 4> contacts(const Frame2& frame, Interval along, double reach) const;
 
  private:
+  /// Points on the edges beside the stretch that reaches `half` metres each way from `middle`: `x`
+  /// is the share of the stretch and `y` the offset. Edges that cross the line do not count.
+  void edge_points(const LinePoint& middle, double half, Interval limit, Polyline& points) const;
+
   std::vector<Segment> segments_;
   CellIndex index_;
 };

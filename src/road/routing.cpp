@@ -7,6 +7,7 @@
 #include "road/goal_box.hpp"
 #include "road/lane_line.hpp"
 #include "road/lane_row.hpp"
+#include "road/line_fit.hpp"
 #include "road/road_edges.hpp"
 
 namespace wayfield {
@@ -14,14 +15,15 @@ namespace {
 
 constexpr double kSectionSpacing = 0.5;  // m
 
-Polyline smoothed(const LaneLine& line, double speed) {
+Polyline smoothed(const LaneLine& line, const RoadEdges& edges, const RouteRequest& request) {
   Polyline points;
   std::vector<double> tolerances;
   for (const LineStation& station : line.stations) {
     points.push_back(station.position);
     tolerances.push_back(station.tolerance);
   }
-  return smooth_line(points, tolerances, std::clamp(0.4 * speed, 4.0, 12.0));
+  const double scale = std::clamp(0.4 * request.speed, 4.0, 12.0);
+  return fit_to_body(smooth_line(points, tolerances, scale), edges, request.body);
 }
 
 /// The lanes of the row that `own` is in, as far as they are on the section's surface.
@@ -81,14 +83,15 @@ RoutingResult find_route(const std::shared_ptr<const LaneMap>& map, std::span<co
                          const RouteRequest& request) {
   const LanePath path = search_lanes(*map, request);
   const LaneLine line = line_along(*map, path, request);
-  const Polyline points = smoothed(line, request.speed);
+  const RoadEdges road(edges);
+  const Polyline points = smoothed(line, road, request);
   const std::vector<double> arcs = arc_lengths(points);
 
   RoutingResult result;
   Route& route = result.route;
   route.map = map;
   route.line = ReferenceLine(points);
-  route.sections = RoadEdges(edges).sections_along(route.line, kSectionSpacing);
+  route.sections = road.sections_along(route.line, kSectionSpacing);
   for (std::size_t i = 0; i < route.sections.size(); ++i) {
     const double s = i * route.line.length() / (route.sections.size() - 1);
     const LanePlace& lane = line.stations[locate(arcs, s).nearest()].lane;

@@ -18,12 +18,23 @@ struct RoadSurface {
 /// narrower than `crack` metres.
 RoadSurface surface_of(const LaneMap& map, double crack = 1e-7);
 
+/// The vehicle that a route's line is laid for. By default a mid-size car.
+struct Body {
+  double length = 4.5;
+  double width = 1.65;
+  double rear_axle = 1.42;  ///< Behind the centre, m.
+};
+
 struct RouteRequest {
   Pose2 start;
   double speed = 0.0;       ///< At the start, m/s. It sets the length of lane changes.
   std::vector<Goal> goals;  ///< Only their `areas` and `yaw` steer the route.
   /// The route runs at least this far from the start, where the road allows, m.
   double distance = 200.0;
+  /// How far the vehicle expects to have come when it is due at the goal: lane changes end before,
+  /// m.
+  double goal_distance = kInfinity;
+  Body body;
 };
 
 struct RoutingResult {

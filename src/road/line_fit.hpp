@@ -1,0 +1,12 @@
+#pragma once
+
+#include "road/road_edges.hpp"
+#include "wayfield/road/routing.hpp"
+
+namespace wayfield {
+
+/// Moves a smooth line of closely spaced points where a body whose centre follows it would turn
+/// too tightly or come near an edge. Gives a point for each.
+Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body);
+
+}  // namespace wayfield
