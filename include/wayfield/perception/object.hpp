@@ -13,6 +13,13 @@ struct TimedPose {
   Pose2 pose;
 };
 
+/// Of a place or a velocity in the world frame.
+struct Covariance {
+  double xx = 0.0;
+  double xy = 0.0;
+  double yy = 0.0;
+};
+
 /// Something to keep clear of, in the world frame: from a user's detector or from lidar.
 struct Object {
   int id = 0;  ///< The same from cycle to cycle. The convex pieces of one thing may share it.
@@ -27,6 +34,9 @@ struct Object {
   /// Its motion, where a recording or another predictor supplies it, in order of time. The object
   /// exists from the first entry to the last. Only the `recorded` predictor reads this.
   std::span<const TimedPose> future;
+
+  Covariance position_covariance;  ///< m^2; zero when not known.
+  Covariance velocity_covariance;  ///< (m/s)^2; zero when not known.
 
   ConvexPolygon outline() const { return shape.placed(Frame2::at(pose)); }
 };

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <vector>
+
+#include "wayfield/geometry/pose3.hpp"
+
+namespace wayfield {
+
+/// A lidar return, in metres. One that is not finite, or is exactly (0, 0, 0), is invalid.
+struct Point {
+  float x = 0.0F;
+  float y = 0.0F;
+  float z = 0.0F;
+};
+
+/// One lidar's scan in the sensor's frame, in memory that someone else owns.
+struct CloudView {
+  const void* data = nullptr;          ///< The first point's x, y and z: three floats in a row.
+  std::size_t size = 0;                ///< Points.
+  std::size_t stride = sizeof(Point);  ///< Bytes from one point to the next.
+  /// The vehicle frame's origin is on the ground below the centre of the footprint.
+  Pose3 vehicle_from_lidar;
+  /// If false, the mounting's z is ignored and the height is estimated from the ground.
+  bool height_known = true;
+
+  Point operator[](std::size_t index) const {
+    Point point;
+    std::memcpy(&point, static_cast<const std::byte*>(data) + index * stride, sizeof point);
+    return point;
+  }
+};
+
+/// A cloud that owns its points.
+struct Cloud {
+  std::vector<Point> points;
+  /// Add it to a point to get the source's coordinates. Zero, unless those are too large for
+  /// floats.
+  Vec3 origin;
+
+  CloudView view(const Pose3& vehicle_from_lidar) const {
+    return {points.data(), points.size(), sizeof(Point), vehicle_from_lidar};
+  }
+};
+
+}  // namespace wayfield

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "wayfield/perception/clusters.hpp"
+#include "wayfield/perception/object.hpp"
+
+namespace wayfield {
+
+/// Follows clusters from scan to scan, and estimates how they move over the ground.
+class Tracker {
+ public:
+  /// Ids start here, clear of those of a user's detector.
+  static constexpr int kFirstId = 1 << 30;
+
+  /// Throws InputError for a setting out of range.
+  explicit Tracker(const PerceptionConfig& config = {}, VehicleBox vehicle = {});
+  Tracker(Tracker&&) noexcept;
+  Tracker& operator=(Tracker&&) noexcept;
+  ~Tracker();
+
+  /// `clusters` are in the frame of the vehicle at `pose`. Low things within `blind_radius` of it
+  /// are remembered. Returns every cluster's hulls, and what is hidden for now, in the world frame;
+  /// valid until the next call. Tracks start afresh if `time` runs backwards or leaps.
+  std::span<const Object> update(double time, const Pose2& pose, std::span<const Cluster> clusters,
+                                 double blind_radius = 0.0);
+
+ private:
+  struct Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace wayfield

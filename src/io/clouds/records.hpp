@@ -1,0 +1,81 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "wayfield/base/error.hpp"
+#include "wayfield/perception/cloud.hpp"
+
+// What the PCD and PLY readers share: a text header, then records as text or as binary numbers.
+namespace wayfield {
+
+/// Reads a file's lines, and words its errors.
+class CloudSource {
+ public:
+  CloudSource(std::string_view name, std::string_view content) : name_(name), rest_(content) {}
+
+  /// The next line that is neither blank nor a comment, in words. Empty at the end of the file.
+  const std::vector<std::string_view>& next_words();
+  std::string_view rest() const { return rest_; }
+  void skip(std::size_t bytes) { rest_.remove_prefix(bytes); }
+
+  InputError error(std::string_view cause) const;
+  InputError error_at_line(std::string_view cause) const;
+  /// `word` as a count, or an error that calls it `what`.
+  std::size_t count_in(std::string_view word, std::string_view what) const;
+  /// Throws unless the rest of the file can hold `count` records of at least `bytes` each.
+  void expect_records(std::size_t count, std::size_t bytes) const;
+
+ private:
+  std::string_view name_;
+  std::string_view rest_;
+  int line_ = 0;
+  std::vector<std::string_view> words_;
+};
+
+struct NumberType {
+  char kind = 'f';  ///< 'f' for floating point, 'i' for signed, 'u' for unsigned.
+  std::size_t size = 4;
+  bool big_endian = false;
+
+  double read(const char* bytes) const;
+};
+
+/// Where one coordinate of each record is: in bytes, or for text `first` alone, in words.
+struct Column {
+  std::size_t first = 0;
+  std::size_t stride = 0;
+  NumberType type;
+  bool found = false;
+};
+using Coordinates = std::array<Column, 3>;
+
+/// Notes `column` if `name` is x, y or z, in either case.
+void note_field(std::string_view name, const Column& column, Coordinates& coordinates);
+void require_coordinates(const CloudSource& source, const Coordinates& coordinates);
+
+/// Gathers points. Coordinates too large for floats are stored relative to the cloud's origin.
+class CloudBuilder {
+ public:
+  explicit CloudBuilder(std::size_t count) { cloud_.points.reserve(count); }
+
+  void add(Vec3 point);
+  Cloud finish() { return std::move(cloud_); }
+
+ private:
+  Cloud cloud_;
+  bool placed_ = false;
+};
+
+/// `bytes` holds all `count` records.
+Cloud read_binary_records(std::string_view bytes, std::size_t count, const Coordinates& columns);
+/// A line a record, of at least `words` words.
+Cloud read_text_records(CloudSource& source, std::size_t count, std::size_t words,
+                        const Coordinates& columns);
+
+Cloud read_pcd(CloudSource& source);
+Cloud read_ply(CloudSource& source);
+
+}  // namespace wayfield

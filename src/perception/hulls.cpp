@@ -1,0 +1,151 @@
+#include "perception/hulls.hpp"
+
+#include <algorithm>
+
+#include "perception/buffers.hpp"
+#include "perception/tune.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kShortestSplit = 1.5;  // m. No vehicle fits into a pocket with a narrower mouth.
+constexpr double kPocketDepth = 0.25;   // m. Where an edge is probed for free ground behind it.
+constexpr double kCarDiagonal = 6.5;    // m
+
+/// Extends one side of a hull by a corner in a later row. `turn` is 1 on the right and -1 on the
+/// left.
+void extend_side(std::vector<Pixel>& side, int column, int row, int turn) {
+  while (side.size() >= 2) {
+    const Pixel a = side[side.size() - 2];
+    const Pixel b = side.back();
+    const int bend = (b.column - a.column) * (row - b.row) - (b.row - a.row) * (column - b.column);
+    if (turn * bend > 0) break;
+    side.pop_back();
+  }
+  side.push_back({static_cast<std::int16_t>(column), static_cast<std::int16_t>(row)});
+}
+
+bool encloses(std::span<const Vec2> hull, Vec2 place) {
+  Vec2 from = hull.back();
+  for (const Vec2 to : hull) {
+    if (cross(to - from, place - from) < 0.0) return false;
+    from = to;
+  }
+  return true;
+}
+
+}  // namespace
+
+HullMaker::HullMaker(const RasterFrame& frame, const BitRaster& dilated, double scale)
+    : frame_(frame),
+      dilated_(dilated),
+      scale_(scale),
+      left_(with_capacity<Pixel>(2 * dilated.rows())),
+      right_(with_capacity<Pixel>(2 * dilated.rows())),
+      spare_(kPixelRoom),
+      corners_(with_capacity<Vec2>(4 * dilated.rows())) {}
+
+void HullMaker::wrap(std::span<Pixel> pixels, std::vector<ConvexPolygon>& hulls) {
+  const std::span<Vec2> hull = exact_hull(pixels);
+  const int edge = edge_over_free_ground(hull);
+  const std::size_t cut = edge < 0 ? 0 : split(pixels, hull, edge);
+  if (cut == 0 || cut == pixels.size()) {
+    hulls.push_back(ConvexPolygon::hull_of(hull));
+    return;
+  }
+  wrap(pixels.first(cut), hulls);
+  wrap(pixels.subspan(cut), hulls);
+}
+
+// The pixels come sorted, so the monotone chain needs only the two ends of each row.
+std::span<Vec2> HullMaker::exact_hull(std::span<const Pixel> pixels) {
+  left_.clear();
+  right_.clear();
+  for (std::size_t first = 0, last = 0; first < pixels.size(); first = ++last) {
+    const int row = pixels[first].row;
+    while (last + 1 < pixels.size() && pixels[last + 1].row == row) ++last;
+    const auto add_row = [&](std::vector<Pixel>& side, int column, int turn) {
+      if (side.empty() || side.back().row < row || turn * (column - side.back().column) > 0) {
+        if (!side.empty() && side.back().row == row) side.pop_back();
+        extend_side(side, column, row, turn);
+      }
+      extend_side(side, column, row + 1, turn);
+    };
+    add_row(left_, pixels[first].column, -1);
+    add_row(right_, pixels[last].column + 1, 1);
+  }
+  corners_.clear();
+  for (const Pixel corner : right_) corners_.push_back(frame_.place(corner.column, corner.row));
+  for (auto corner = left_.rbegin(); corner != left_.rend(); ++corner) {
+    corners_.push_back(frame_.place(corner->column, corner->row));
+  }
+  return corners_;
+}
+
+bool HullMaker::is_free(Vec2 place) const {
+  const Vec2 pixel = place / frame_.resolution;
+  return !dilated_.at(static_cast<int>(pixel.y + frame_.middle),
+                      static_cast<int>(pixel.x + frame_.middle));
+}
+
+/// The index of the corner that ends the longest edge with a pocket behind it, or -1.
+int HullMaker::edge_over_free_ground(std::span<const Vec2> hull) const {
+  const int size = static_cast<int>(hull.size());
+  Interval xs = Interval::none();
+  Interval ys = Interval::none();
+  Vec2 centre;
+  for (const Vec2 corner : hull) {
+    xs.include(corner.x);
+    ys.include(corner.y);
+    centre += corner / size;
+  }
+  const double diagonal = norm({xs.width(), ys.width()});
+  if (diagonal < kShortestSplit * scale_) return -1;
+  // The hollow behind a car's two visible sides is the car. Anything larger may be a wall.
+  const bool large = diagonal > kCarDiagonal * scale_;
+  const bool hollow = encloses(hull, {}) || (large && is_free(centre));
+
+  int found = -1;
+  double longest = hollow ? 0.0 : square(kShortestSplit * scale_);
+  for (int i = 0; i < size; ++i) {
+    const Vec2 from = hull[i == 0 ? size - 1 : i - 1];
+    const Vec2 along = hull[i] - from;
+    const bool faces_sensor = cross(along, from) > 0.0;
+    if (squared_norm(along) <= longest || !(large || faces_sensor || hollow)) continue;
+    const Vec2 inward = kPocketDepth * scale_ * left_of(normalized(along));
+    const auto pocket_at = [&](double share) {
+      const Vec2 probe = from + share * along + inward;
+      return is_free(probe) && encloses(hull, probe);
+    };
+    if (hollow || pocket_at(0.5) || (large && (pocket_at(0.25) || pocket_at(0.75)))) {
+      longest = squared_norm(along);
+      found = i;
+    }
+  }
+  return found;
+}
+
+// Cuts at right angles to the edge, through the corner farthest from it: the bend of an L.
+std::size_t HullMaker::split(std::span<Pixel> pixels, std::span<const Vec2> hull, int edge) {
+  const Vec2 from = hull[edge == 0 ? hull.size() - 1 : edge - 1];
+  const Vec2 along = hull[edge] - from;
+  const Vec2 apex =
+      *std::ranges::max_element(hull, {}, [&](Vec2 corner) { return cross(along, corner - from); });
+  const double share = std::clamp(dot(along, apex - from) / squared_norm(along), 0.15, 0.85);
+  const double cut = dot(along, from + share * along);
+
+  make_room(spare_, pixels.size());
+  std::size_t before = 0;
+  std::size_t after = 0;
+  for (const Pixel pixel : pixels) {
+    const bool is_before = dot(along, frame_.centre(pixel)) < cut;
+    pixels[before] = pixel;
+    spare_[after] = pixel;
+    before += is_before ? 1 : 0;
+    after += is_before ? 0 : 1;
+  }
+  std::copy_n(spare_.begin(), after, pixels.begin() + before);
+  return before;
+}
+
+}  // namespace wayfield

@@ -1,0 +1,79 @@
+#include "perception/kerb_memory.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "perception/buffers.hpp"
+#include "wayfield/perception/perception.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kRemembered = 8.0;  // m beyond the blind zone.
+constexpr double kSameKerb = 0.25;   // m
+
+double distance_to_step(const Step& step, Vec2 place) {
+  return norm(place - nearest_on_segment(place, step.start, step.end));
+}
+
+}  // namespace
+
+KerbMemory::KerbMemory(const VehicleBox& vehicle)
+    : scale_(vehicle.scale()),
+      footprint_(ConvexPolygon::rectangle(vehicle.length, vehicle.width)),
+      kerbs_(with_capacity<Kerb>(256)) {}
+
+void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& scan,
+                        std::vector<Object>& objects) {
+  for (const Step& local : scan.steps) {
+    const Step step{vehicle.to_world(local.start), vehicle.to_world(local.end), local.height};
+    objects.push_back(hull_of(step));
+    if (norm(mix(local.start, local.end, 0.5)) > scan.blind_radius + kRemembered * scale_) continue;
+    for (Kerb& kerb : kerbs_) {
+      const Vec2 middle = mix(kerb.step.start, kerb.step.end, 0.5);
+      if (kerb.last_seen == time || distance_to_step(step, middle) > kSameKerb * scale_) continue;
+      kerb.last_seen = time;
+      ++kerb.scans;
+    }
+    const bool known =
+        is_known(step.start) && is_known(step.end) && is_known(mix(step.start, step.end, 0.5));
+    if (!known && !is_full(kerbs_)) kerbs_.push_back({step, time});
+  }
+  std::erase_if(kerbs_,
+                [&](const Kerb& kerb) { return is_stale(kerb, time, vehicle, scan.blind_radius); });
+  for (const Kerb& kerb : kerbs_) {
+    const double nearest = distance_to_step(kerb.step, vehicle.origin);
+    const bool in_plain_view = kerb.last_seen == time && nearest > scan.blind_radius + scale_;
+    if (kerb.scans > 1 && !in_plain_view) objects.push_back(hull_of(kerb.step));
+  }
+}
+
+bool KerbMemory::is_known(Vec2 place) const {
+  return std::ranges::any_of(kerbs_, [&](const Kerb& kerb) {
+    return distance_to_step(kerb.step, place) < kSameKerb * scale_;
+  });
+}
+
+bool KerbMemory::is_stale(const Kerb& kerb, double time, const Frame2& vehicle,
+                          double blind_radius) const {
+  std::array ends{vehicle.to_local(kerb.step.start), vehicle.to_local(kerb.step.end)};
+  const Vec2 middle = mix(ends[0], ends[1], 0.5);
+  if (norm(middle) > blind_radius + (kRemembered + 1.0) * scale_ || time < kerb.last_seen)
+    return true;
+  // Abeam, a sparse lidar's rings run along a kerb and miss it.
+  const bool should_show =
+      norm(middle) > blind_radius + 2.0 * scale_ && std::abs(middle.x) > 2.0 * std::abs(middle.y);
+  if ((should_show || kerb.scans < 2) && time - kerb.last_seen > 0.5) return true;
+  return separation(ConvexPolygon::hull_of(ends), footprint_).distance <= 0.0;
+}
+
+Object KerbMemory::hull_of(const Step& step) const {
+  Object object;
+  object.id = Percept::kKerbId;
+  object.pose = {mix(step.start, step.end, 0.5), angle_of(step.end - step.start)};
+  object.shape = ConvexPolygon::rectangle(norm(step.end - step.start), 0.05 * scale_);
+  object.height = step.height;
+  return object;
+}
+
+}  // namespace wayfield

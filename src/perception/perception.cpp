@@ -1,0 +1,205 @@
+#include "wayfield/perception/perception.hpp"
+
+#include <unordered_set>
+
+#include "perception/buffers.hpp"
+#include "perception/kerb_memory.hpp"
+#include "wayfield/base/stopwatch.hpp"
+#include "wayfield/perception/voxels.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kLongestSilence = 0.5;  // s without a scan.
+
+/// If `hull` is the thing that the user's detector reports as `given`, makes `given` cover it.
+bool merge_into(Object& given, const Object& hull, double scale) {
+  const double tolerance = 0.4 * scale;  // A detector's box is about this far out.
+  const double apart = norm(given.pose.position - hull.pose.position);
+  if (given.shape.empty() || !(apart < given.shape.radius() + tolerance)) return false;
+  const ConvexPolygon shape = hull.outline().seen_from(Frame2::at(given.pose));
+  std::array<Vec2, 2 * ConvexPolygon::kMaxCorners> corners;
+  const auto end =
+      std::ranges::copy(shape, std::ranges::copy(given.shape, corners.begin()).out).out;
+  double overhang = 0.0;
+  for (const Vec2& corner : shape) overhang = std::max(overhang, given.shape.distance(corner));
+  if (overhang > 2.5 * tolerance || separation(shape, given.shape).distance > 0.5 * tolerance) {
+    return false;
+  }
+  // The raster's pixels alone put a hull a little outside.
+  if (overhang > 0.5 * tolerance) given.shape = ConvexPolygon::hull_of({corners.begin(), end});
+  return true;
+}
+
+/// One point from each square of ground. The squares grow until at most `most` are left.
+Polyline thinned_for_drawing(Polyline points, double side, std::size_t most) {
+  std::unordered_set<std::int64_t> squares;
+  do {
+    squares.clear();
+    std::erase_if(points, [&](Vec2 point) {
+      return !squares
+                  .insert(std::llround(point.x / side) * (1 << 20) + std::llround(point.y / side))
+                  .second;
+    });
+    side *= 1.4;
+  } while (points.size() > most);
+  return points;
+}
+
+}  // namespace
+
+struct Perception::Stages {
+  Stages(const PerceptionConfig& settings, VehicleBox box)
+      : config(settings),
+        scale(box.scale()),
+        ground(config, box),
+        clusterer(config, box),
+        tracker(config, box),
+        kerbs(box) {}
+
+  const GroundScan& split_ground(std::span<const CloudView> clouds, const RoadGuide& guide);
+  void look(const PerceptionInput& input);
+  void carry_on(const PerceptionInput& input);
+  void merge(std::span<const Object> given);
+
+  PerceptionConfig config;
+  double scale;
+  GroundFilter ground;
+  Clusterer clusterer;
+  Tracker tracker;
+  KerbMemory kerbs;
+
+  std::vector<VoxelFilter> voxel_filters;
+  std::vector<CloudView> thinned;
+  std::vector<PointLabel> labels;  ///< Of the clouds before thinning.
+
+  const GroundScan* scan = nullptr;
+  double scan_time = 0.0;
+  Frame2 scan_frame;
+  double time = 0.0;
+  std::vector<Object> hulls = with_capacity<Object>(2 * kClusterRoom);
+  std::vector<Object> objects = with_capacity<Object>(2 * kClusterRoom);
+  Percept percept;
+};
+
+const GroundScan& Perception::Stages::split_ground(std::span<const CloudView> clouds,
+                                                   const RoadGuide& guide) {
+  if (config.voxel == 0.0) {
+    const GroundScan& result = ground.split(clouds, guide);
+    percept.labels = result.labels;
+    return result;
+  }
+  while (voxel_filters.size() < clouds.size()) voxel_filters.emplace_back(config.voxel * scale);
+  thinned.clear();
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < clouds.size(); ++i) {
+    thinned.push_back(voxel_filters[i].thin(clouds[i]));
+    count += clouds[i].size;
+  }
+  const GroundScan& result = ground.split(thinned, guide);
+  make_room(labels, count);
+  auto label = labels.begin();
+  for (std::size_t i = 0, first = 0; i < clouds.size(); first += thinned[i++].size) {
+    for (const std::uint32_t kept : voxel_filters[i].kept_for()) {
+      *label++ = kept == VoxelFilter::kDropped ? PointLabel::kInvalid : result.labels[first + kept];
+    }
+  }
+  percept.labels = std::span(labels).first(count);
+  return result;
+}
+
+void Perception::Stages::look(const PerceptionInput& input) {
+  Stopwatch stopwatch;
+  scan = &split_ground(input.clouds, {input.route, input.pose, input.progress});
+  scan_time = input.time;
+  scan_frame = Frame2::at(input.pose);
+  percept.seen_ahead = scan->seen_ahead;
+  percept.sensor_height = scan->sensor_height;
+  percept.problem = scan->problem;
+  percept.ms.ground = stopwatch.lap_ms();
+
+  const std::span<const Cluster> clusters = clusterer.cluster(scan->obstacles);
+  percept.ms.cluster = stopwatch.lap_ms();
+
+  const std::span tracked = tracker.update(input.time, input.pose, clusters, scan->blind_radius);
+  hulls.assign(tracked.begin(), tracked.end());
+  kerbs.update(input.time, scan_frame, *scan, hulls);
+  percept.ms.track = stopwatch.lap_ms();
+}
+
+/// For a cycle between two scans.
+void Perception::Stages::carry_on(const PerceptionInput& input) {
+  for (Object& hull : hulls) hull.pose.position += (input.time - time) * hull.velocity;
+  percept.seen_ahead =
+      std::max(scan->seen_ahead - norm(input.pose.position - scan_frame.origin), 0.0);
+  percept.sensor_height = scan->sensor_height;
+  percept.problem = std::abs(input.time - scan_time) <= kLongestSilence
+                        ? scan->problem
+                        : "no lidar scan has come for half a second";
+}
+
+void Perception::Stages::merge(std::span<const Object> given) {
+  if (given.empty() || hulls.empty()) {
+    percept.objects = given.empty() ? std::span<const Object>(hulls) : given;
+    return;
+  }
+  objects.assign(given.begin(), given.end());
+  for (const Object& hull : hulls) {
+    const auto takes_it = [&](Object& object) { return merge_into(object, hull, scale); };
+    if (hull.id == Percept::kKerbId ||
+        std::ranges::none_of(std::span(objects).first(given.size()), takes_it)) {
+      objects.push_back(hull);
+    }
+  }
+  percept.objects = objects;
+}
+
+Perception::Perception(const PerceptionConfig& config, VehicleBox vehicle)
+    : stages_(std::make_unique<Stages>(config, vehicle)) {}
+Perception::Perception(Perception&&) noexcept = default;
+Perception& Perception::operator=(Perception&&) noexcept = default;
+Perception::~Perception() = default;
+
+const Percept& Perception::update(const PerceptionInput& input) {
+  Stages& s = *stages_;
+  s.percept = {};
+  if (!is_finite(input.pose.position) ||
+      !std::isfinite(input.pose.yaw + input.time + input.progress)) {
+    s.percept.seen_ahead = 0.0;
+    s.percept.problem = "the vehicle's pose or the time is not a number";
+    return s.percept;
+  }
+  if (!input.clouds.empty()) {
+    s.look(input);
+  } else if (s.scan != nullptr) {
+    s.carry_on(input);
+  }
+  s.time = input.time;
+  s.merge(input.objects);
+  return s.percept;
+}
+
+void Perception::draw(Sketch& sketch) const {
+  constexpr std::size_t kMostPoints = 1500;
+  const Stages& s = *stages_;
+  if (s.scan == nullptr) return;
+  const auto add_points = [&](const char* name, Polyline points, double side) {
+    points = thinned_for_drawing(std::move(points), side * s.scale, kMostPoints);
+    for (Vec2& point : points) point = s.scan_frame.to_world(point);
+    sketch.add(name, Sketch::Kind::kPoints, std::move(points));
+  };
+  Polyline ground;
+  for (std::size_t i = 0; i < s.scan->labels.size(); ++i) {
+    if (s.scan->labels[i] == PointLabel::kDrivable) ground.push_back(s.ground.position(i));
+  }
+  add_points("ground points", std::move(ground), 0.5);
+  Polyline raised;
+  for (const Point& point : s.scan->obstacles) raised.push_back({point.x, point.y});
+  add_points("obstacle points", std::move(raised), 0.15);
+  for (const Object& hull : s.hulls) {
+    const ConvexPolygon outline = hull.outline();
+    sketch.add("hulls", Sketch::Kind::kPolygons, {outline.begin(), outline.end()});
+  }
+}
+
+}  // namespace wayfield

@@ -1,0 +1,186 @@
+#include "perception/point_loops.hpp"
+
+// Highway includes this file again for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "perception/point_loops.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace wayfield::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Floats = hn::CappedTag<float, 16>;
+using Ints = hn::RebindToSigned<Floats>;
+using FloatLanes = hn::Vec<Floats>;
+
+HWY_INLINE FloatLanes all(double value) { return hn::Set(Floats(), static_cast<float>(value)); }
+HWY_INLINE hn::Vec<Ints> all_ints(std::int32_t value) { return hn::Set(Ints(), value); }
+
+/// atan2(y, x) + pi, to 1e-4 rad.
+HWY_INLINE FloatLanes angle_from_behind(FloatLanes x, FloatLanes y) {
+  const auto along = hn::Abs(x);
+  const auto across = hn::Abs(y);
+  const auto ratio = hn::Div(hn::Min(along, across), hn::Max(hn::Max(along, across), all(1e-9)));
+  const auto squared = hn::Mul(ratio, ratio);
+  auto angle = hn::MulAdd(squared, all(-0.0389865), all(0.1462645));
+  angle = hn::MulAdd(squared, angle, all(-0.3211750));
+  angle = hn::Mul(ratio, hn::MulAdd(squared, angle, all(0.9992138)));
+  angle = hn::IfThenElse(hn::Gt(across, along), hn::Sub(all(0.5 * kPi), angle), angle);
+  angle = hn::IfThenElse(hn::Lt(x, all(0.0)), hn::Sub(all(kPi), angle), angle);
+  return hn::Add(hn::CopySign(angle, y), all(kPi));
+}
+
+/// Bins one whole block of points that lie `kFloats` floats apart.
+template <int kFloats>
+HWY_INLINE void bin_block(const float* source, const Pose3& pose, const BinLimits limits,
+                          const BinnedPoints out, std::int32_t* HWY_RESTRICT keys) {
+  const Floats floats;
+  const Ints ints;
+  const auto row = [&](double Vec3::*part) {
+    return [a = static_cast<float>(pose.axes[0].*part), b = static_cast<float>(pose.axes[1].*part),
+            c = static_cast<float>(pose.axes[2].*part),
+            d = static_cast<float>(pose.position.*part)](FloatLanes u, FloatLanes v, FloatLanes w) {
+      return hn::MulAdd(all(a), u, hn::MulAdd(all(b), v, hn::MulAdd(all(c), w, all(d))));
+    };
+  };
+  const auto to_x = row(&Vec3::x);
+  const auto to_y = row(&Vec3::y);
+  const auto to_z = row(&Vec3::z);
+  for (std::size_t i = 0; i < kPointBlock; i += hn::Lanes(floats)) {
+    FloatLanes u, v, w;
+    if constexpr (kFloats == 3) {
+      hn::LoadInterleaved3(floats, source + 3 * i, u, v, w);
+    } else {
+      FloatLanes unused;
+      hn::LoadInterleaved4(floats, source + 4 * i, u, v, w, unused);
+    }
+    const auto x = to_x(u, v, w);
+    const auto y = to_y(u, v, w);
+    const auto z = to_z(u, v, w);
+    const auto range = hn::Sqrt(hn::MulAdd(x, x, hn::Mul(y, y)));
+
+    // Comparisons with NaN are false, so such points are invalid.
+    const auto returned = hn::Gt(hn::Add(hn::Add(hn::Abs(u), hn::Abs(v)), hn::Abs(w)), all(0.0));
+    const auto in_range = hn::And(hn::Lt(range, all(limits.range)), hn::Lt(hn::Abs(z), all(60.0)));
+    const auto on_body = hn::And(
+        hn::And(hn::Lt(hn::Abs(x), all(limits.body.x)), hn::Lt(hn::Abs(y), all(limits.body.y))),
+        hn::And(hn::Gt(z, all(0.15 * limits.scale)), hn::Lt(z, all(limits.body.z))));
+    const auto valid = hn::AndNot(on_body, hn::And(returned, in_range));
+
+    // Ring and sector, each with eight bits of fraction.
+    const auto shifted = hn::MulAdd(range, all(1.0 / limits.scale), all(PolarGrid::kCore));
+    const auto ring = hn::ShiftRight<PolarGrid::kRingShift - 8>(
+        hn::Sub(hn::BitCast(ints, shifted), hn::BitCast(ints, all(PolarGrid::kCore))));
+    const auto turn = hn::IfThenElseZero(valid, angle_from_behind(x, y));
+    const auto sector =
+        hn::Min(hn::ConvertTo(ints, hn::Mul(turn, all(256.0 / PolarGrid::kSectorAngle))),
+                all_ints(256 * PolarGrid::kSectors - 1));
+    const auto cell =
+        hn::IfThenElse(hn::RebindMask(ints, valid),
+                       hn::Add(hn::Mul(hn::ShiftRight<8>(ring), all_ints(PolarGrid::kSectors)),
+                               hn::ShiftRight<8>(sector)),
+                       all_ints(PolarGrid::kCells));
+    const auto height = hn::NearestInt(hn::IfThenElseZero(valid, hn::Mul(z, all(1 / kHeightUnit))));
+    const auto place =
+        hn::Or(hn::ShiftLeft<8>(hn::And(ring, all_ints(255))), hn::And(sector, all_ints(255)));
+
+    const hn::Rebind<std::int16_t, Floats> shorts;
+    const hn::Rebind<std::uint16_t, Floats> words;
+    hn::StoreU(x, floats, out.x + i);
+    hn::StoreU(y, floats, out.y + i);
+    hn::StoreU(hn::DemoteTo(shorts, height), shorts, out.z + i);
+    hn::StoreU(hn::DemoteTo(words, cell), words, out.cell + i);
+    hn::StoreU(hn::Or(hn::ShiftLeft<16>(hn::Add(height, all_ints(32768))), place), ints, keys + i);
+  }
+}
+
+void bin_cloud(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
+               CellPoints* grid) {
+  std::array<std::int32_t, kPointBlock> keys;
+  std::array<Point, kPointBlock> packed{};
+  const bool aligned = reinterpret_cast<std::uintptr_t>(cloud.data) % alignof(float) == 0;
+  for (std::size_t first = 0; first < cloud.size; first += kPointBlock) {
+    const std::size_t count = std::min(kPointBlock, cloud.size - first);
+    const BinnedPoints block = out.from(first);
+    // The last point may lack its padding, so the last block is always copied.
+    const bool in_place =
+        aligned && first + count < cloud.size && (cloud.stride == 12 || cloud.stride == 16);
+    if (!in_place) {
+      for (std::size_t i = 0; i < count; ++i) packed[i] = cloud[first + i];
+    }
+    const float* source =
+        in_place ? static_cast<const float*>(cloud.data) + first * cloud.stride / 4 : &packed[0].x;
+    if (in_place && cloud.stride == 16) {
+      bin_block<4>(source, cloud.vehicle_from_lidar, limits, block, keys.data());
+    } else {
+      bin_block<3>(source, cloud.vehicle_from_lidar, limits, block, keys.data());
+    }
+    // Neighbours share cells. Taking four runs in turn keeps each from waiting on the last.
+    const std::size_t run = count / 4;
+    for (std::size_t i = 0; i < run; ++i) {
+      for (std::size_t k = 0; k < 4; ++k) grid[block.cell[i + k * run]].add(keys[i + k * run]);
+    }
+    for (std::size_t i = 4 * run; i < count; ++i) grid[block.cell[i]].add(keys[i]);
+  }
+}
+
+void label_lanes(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
+                 float foot_height, PointLabel* labels, BlockPicks& picks) {
+  const Ints ints;
+  const hn::Rebind<std::uint8_t, Ints> bytes;
+  const auto label = [](PointLabel value) { return all_ints(static_cast<int>(value)); };
+  const auto foot = all_ints(static_cast<int>(foot_height / kHeightUnit));
+  const auto mirrored = all_ints(static_cast<int>(-0.4F / kHeightUnit));
+  std::size_t obstacle_count = 0;
+  std::size_t foot_count = 0;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(ints)) {
+    const auto index = hn::Iota(ints, static_cast<std::int32_t>(i));
+    const auto real = hn::Lt(index, all_ints(static_cast<std::int32_t>(count)));
+    const auto cell = hn::IfThenElse(
+        real, hn::PromoteTo(ints, hn::LoadU(hn::Rebind<std::uint16_t, Ints>(), points.cell + i)),
+        all_ints(PolarGrid::kCells));
+    const auto z = hn::PromoteTo(ints, hn::LoadU(hn::Rebind<std::int16_t, Ints>(), points.z + i));
+    const auto rule = hn::GatherIndex(ints, reinterpret_cast<const std::int32_t*>(rules), cell);
+
+    const auto height = hn::Sub(z, hn::ShiftRight<16>(hn::Xor(rule, all_ints(INT32_MIN))));
+    const auto margin = hn::And(hn::ShiftRight<7>(rule), all_ints(63 << 3));
+    const auto ceiling = hn::And(hn::ShiftLeft<2>(rule), all_ints(63 << 6));
+    const auto above = hn::Gt(height, margin);
+    const auto overhead = hn::Gt(height, ceiling);
+    auto result = hn::IfThenElse(above, label(PointLabel::kObstacle), hn::And(rule, all_ints(7)));
+    result = hn::IfThenElse(overhead, label(PointLabel::kOverhead), result);
+    result = hn::IfThenElse(hn::Lt(height, mirrored), label(PointLabel::kInvalid), result);
+    hn::StoreU(hn::DemoteTo(bytes, result), bytes, reinterpret_cast<std::uint8_t*>(labels + i));
+
+    const auto doubtful = hn::And(hn::TestBit(rule, all_ints(8)), hn::Gt(height, foot));
+    obstacle_count += hn::CompressStore(index, hn::AndNot(overhead, above), ints,
+                                        picks.obstacles.data() + obstacle_count);
+    foot_count +=
+        hn::CompressStore(index, hn::AndNot(above, doubtful), ints, picks.feet.data() + foot_count);
+  }
+  picks.obstacle_count = obstacle_count;
+  picks.foot_count = foot_count;
+}
+
+}  // namespace wayfield::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace wayfield {
+
+HWY_EXPORT(bin_cloud);
+HWY_EXPORT(label_lanes);
+
+void bin_points(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
+                CellPoints* grid) {
+  HWY_DYNAMIC_DISPATCH(bin_cloud)(cloud, limits, out, grid);
+}
+
+void label_block(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
+                 float foot_height, PointLabel* labels, BlockPicks& picks) {
+  HWY_DYNAMIC_DISPATCH(label_lanes)(points, count, rules, foot_height, labels, picks);
+}
+
+}  // namespace wayfield
+#endif

@@ -1,0 +1,154 @@
+#include "perception/surface.hpp"
+
+#include "perception/tune.hpp"
+
+namespace wayfield {
+
+void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& road) {
+  pick_samples(floors);
+  if (road.mapped()) mark_road(road);
+  // Nothing is seen under the vehicle, so the first plane is trusted that far.
+  const Patch start{near, 3.0 * grid_.scale(), static_cast<float>(norm(near.slope))};
+  for (int band = 0; band < kBands; ++band) {
+    for (int wedge = 0; wedge < kWedges; ++wedge) {
+      patches_[band][wedge] = fitted(band, wedge, band == 0 ? start : seed(band, wedge));
+    }
+  }
+  evaluate(floors);
+}
+
+void Surface::pick_samples(std::span<const Floor> floors) {
+  for (auto& row : blocks_) row.fill({});
+  for (const Floor& floor : floors) {
+    if (floor.kind != Floor::Kind::kOpen) continue;
+    Block& block = blocks_[floor.ring / kBlockRings][floor.sector / kBlockSectors];
+    const bool lower = floor.z < block.z;
+    block.range = lower ? floor.range : block.range;
+    block.sector = lower ? floor.sector : block.sector;
+    block.z = std::min(floor.z, block.z);
+  }
+}
+
+void Surface::mark_road(const RoadFrame& road) {
+  constexpr int kAcross = 8;
+  const double scale = grid_.scale();
+  for (double s = -20.0; s < 80.0; s += 0.5 + 0.05 * std::abs(s)) {
+    const Frame2 station = road.at(s * scale);
+    const Interval edges = road.edges_at(s * scale);
+    for (int i = 0; i < kAcross; ++i) {
+      const Vec2 place = station.to_world({0.0, mix(edges.low, edges.high, (i + 0.5) / kAcross)});
+      if (!is_finite(place)) continue;
+      blocks_[grid_.ring_of(norm(place)) / kBlockRings][PolarGrid::sector_of(place) / kBlockSectors]
+          .on_road = true;
+    }
+  }
+}
+
+Vec2 Surface::wedge_bearing(int wedge) const {
+  const int middle = wedge * kPatchSectors + kPatchSectors / 2;
+  return mix(grid_.bearing(middle - 1), grid_.bearing(middle), 0.5);
+}
+
+// The three patches inward are blended. One that saw ground lately counts for more, so the ground
+// is carried round an obstacle into its shadow.
+Surface::Patch Surface::seed(int band, int wedge) const {
+  const double edge = grid_.inner_edge(band * kPatchRings);
+  const Vec2 gate = edge * wedge_bearing(wedge);
+  const double wedge_width = edge * kPatchSectors * PolarGrid::kSectorAngle;
+  double total = 0.0;
+  double height = 0.0;
+  Patch blend;
+  for (const int side : {-1, 0, 1}) {
+    const Patch& inner = patches_[band - 1][(wedge + side + kWedges) % kWedges];
+    const double seen_to = inner.seen_to - (side == 0 ? 0.0 : TUNE(SIDE, 1.0) * wedge_width);
+    const double weight = 1.0 / square(std::max(edge - seen_to, 0.0) + 0.05 * edge);
+    total += weight;
+    height += weight * inner.plane.at(gate);
+    blend.plane.slope += weight * inner.plane.slope;
+    blend.seen_to = std::max(blend.seen_to, seen_to);
+  }
+  blend.plane.slope = TUNE(DECAY, 0.9) / total * blend.plane.slope;
+  blend.plane.height = height / total - dot(blend.plane.slope, gate);
+  blend.steepness = patches_[band - 1][wedge].steepness;
+  return blend;
+}
+
+Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
+  constexpr int kRows = kPatchRings / kBlockRings;
+  constexpr int kColumns = kPatchSectors / kBlockSectors;
+  constexpr double kRoadWeight = 3.0;
+  const double scale = grid_.scale();
+  const double edge = grid_.inner_edge(band * kPatchRings);
+  const double threshold = TUNE(T0, 0.1) * scale + TUNE(T1, 0.003) * edge;
+
+  // The first inliers: the farther from seen ground, the more the slope may have changed.
+  std::array<HeightSample, kRows * kColumns> samples;
+  std::array<float, kRows * kColumns> ranges;
+  int count = 0;
+  PlaneFit anchored;
+  const Vec2 gate = std::min(prior.seen_to, edge) * wedge_bearing(wedge);
+  anchored.add({gate, prior.plane.at(gate), TUNE(ANCHOR, 2.0)});
+  PlaneFit fit = anchored;
+  for (int row = band * kRows; row < (band + 1) * kRows; ++row) {
+    for (int column = wedge * kColumns; column < (wedge + 1) * kColumns; ++column) {
+      const Block& block = blocks_[row][column];
+      if (block.range == 0.0F) continue;
+      const HeightSample sample{block.range * grid_.bearing(block.sector), block.z,
+                                block.on_road ? kRoadWeight : 1.0};
+      const double unseen = std::max(block.range - prior.seen_to, 0.0);
+      const double height = sample.z - prior.plane.at(sample.place);
+      if (height < threshold + std::min(TUNE(UP, 0.1) * unseen, TUNE(UPCAP, 0.8) * scale) &&
+          height > -threshold - TUNE(DOWN, 0.2) * unseen) {
+        fit.add(sample);
+      }
+      ranges[count] = block.range;
+      samples[count++] = sample;
+    }
+  }
+
+  Patch patch = prior;
+  const double stiffness = TUNE(STIFF, 1.0) * square(scale) + TUNE(STIFF1, 0.005) * square(edge);
+  for (int iteration = 0; iteration < 3 && fit.weight() > anchored.weight(); ++iteration) {
+    patch.plane = fit.solve(prior.plane.slope, stiffness);
+    const double previous = fit.weight();
+    fit = anchored;
+    patch.seen_to = prior.seen_to;
+    for (int i = 0; i < count; ++i) {
+      const double height = samples[i].z - patch.plane.at(samples[i].place);
+      if (height > threshold || height < -TUNE(BELOW, 3.0) * threshold) continue;
+      fit.add(samples[i]);
+      patch.seen_to = std::max<double>(patch.seen_to, ranges[i]);
+    }
+    patch.steepness = static_cast<float>(norm(patch.plane.slope));
+    if (fit.weight() == previous) break;
+  }
+  return patch;
+}
+
+// Heights are interpolated between the patches' middles, so that no border looks like a step.
+void Surface::evaluate(std::span<Floor> floors) {
+  for (int band = 0; band < kBands; ++band) {
+    const auto middle = [&](int wedge) {
+      return static_cast<float>(
+          patches_[band][wedge].plane.at(band_middle(band) * wedge_bearing(wedge)));
+    };
+    float from = middle(kWedges - 1);
+    for (int wedge = 0; wedge < kWedges; ++wedge) {
+      const float to = middle(wedge);
+      for (int i = 0; i < kPatchSectors; ++i) {
+        const int sector = PolarGrid::wrapped(wedge * kPatchSectors - kPatchSectors / 2 + i);
+        heights_[band][sector] = from + (to - from) * ((i + 0.5F) / kPatchSectors);
+      }
+      from = to;
+    }
+  }
+  for (Floor& floor : floors) {
+    const int band = std::clamp((floor.ring - kPatchRings / 2) / kPatchRings, 0, kBands - 2);
+    const float share =
+        (floor.range - band_middle(band)) / (band_middle(band + 1) - band_middle(band));
+    const float inner = heights_[band][floor.sector];
+    floor.surface = inner + share * (heights_[band + 1][floor.sector] - inner);
+  }
+}
+
+}  // namespace wayfield

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <span>
+
+#include "perception/plane.hpp"
+#include "perception/polar_grid.hpp"
+#include "perception/road_frame.hpp"
+
+namespace wayfield {
+
+/// The smooth shape of the ground. This is Algorithm 1 of Ning et al.: a plane for each patch of a
+/// grid, fitted by iteration, and seeded from the patches nearer the vehicle.
+class Surface {
+ public:
+  explicit Surface(const PolarGrid& grid) : grid_(grid) {}
+
+  /// Fits the surface, starting from `near` under the vehicle, and sets each floor's `surface`.
+  void fit(std::span<Floor> floors, const Plane& near, const RoadFrame& road);
+
+  /// The size of the slope at a floor.
+  float steepness(const Floor& floor) const {
+    return patches_[floor.ring / kPatchRings][floor.sector / kPatchSectors].steepness;
+  }
+
+ private:
+  // A block of cells gives one sample, and a patch has twelve blocks.
+  static constexpr int kBlockRings = 2;
+  static constexpr int kBlockSectors = 4;
+  static constexpr int kPatchRings = 8;
+  static constexpr int kPatchSectors = 12;
+  static constexpr int kBands = PolarGrid::kRings / kPatchRings;
+  static constexpr int kWedges = PolarGrid::kSectors / kPatchSectors;
+  static constexpr int kBlocksRound = PolarGrid::kSectors / kBlockSectors;
+
+  struct Block {
+    float z = 1e9F;  ///< Of its lowest open floor.
+    float range = 0.0F;
+    std::uint16_t sector = 0;
+    bool on_road = false;
+  };
+
+  struct Patch {
+    Plane plane;
+    double seen_to = 0.0;  ///< The farthest range at which ground has borne the plane out.
+    float steepness = 0.0F;
+  };
+
+  void pick_samples(std::span<const Floor> floors);
+  void mark_road(const RoadFrame& road);
+  Patch seed(int band, int wedge) const;
+  Patch fitted(int band, int wedge, const Patch& prior) const;
+  void evaluate(std::span<Floor> floors);
+
+  Vec2 wedge_bearing(int wedge) const;
+  float band_middle(int band) const {
+    return grid_.inner_edge(band * kPatchRings + kPatchRings / 2);
+  }
+
+  const PolarGrid& grid_;
+  std::array<std::array<Block, kBlocksRound>, PolarGrid::kRings / kBlockRings> blocks_;
+  std::array<std::array<Patch, kWedges>, kBands> patches_;
+  std::array<std::array<float, PolarGrid::kSectors>, kBands>
+      heights_;  ///< Along each band's middle.
+};
+
+}  // namespace wayfield

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+
+#include "perception/motion_filter.hpp"
+#include "perception/sightings.hpp"
+
+namespace wayfield {
+
+/// From where a scan was taken.
+struct Viewpoint {
+  Frame2 frame;  ///< The vehicle in the world.
+  const Skyline* skyline = nullptr;
+  double scale = 1.0;
+  double range = 0.0;
+  double blind_radius = 0.0;
+};
+
+/// One thing, followed as a box. The middle of what a lidar sees of a thing shifts as the view
+/// changes, but a side that is in plain view does not: so motion is measured from such sides alone.
+class Track {
+ public:
+  Track(int id, const Sighting& sighting, const Viewpoint& view);
+
+  void predict(double dt, double scale);
+  void correct(const Sighting& sighting, const Viewpoint& view);
+
+  /// How badly a sighting fits, in metres; infinite if it cannot be this thing.
+  double mismatch(const Sighting& sighting, const Viewpoint& view) const;
+  /// Whether a sighting lies where the hidden rest of a moving vehicle would be.
+  bool takes_in(const Sighting& sighting, const Viewpoint& view) const;
+  /// No sighting whose edge is farther than this from the position can fit.
+  double reach(double scale) const;
+
+  int id() const { return id_; }
+  int hits() const { return hits_; }
+  bool moving() const { return moving_; }
+  bool vehicle_sized(double scale) const;
+  double height() const { return height_; }
+  Vec2 position() const { return filter_.position; }
+  Vec2 velocity() const { return moving_ ? filter_.velocity : Vec2{}; }
+  /// As last seen, carried on; in the world frame.
+  ConvexPolygon outline() const { return shape_.placed({filter_.position}); }
+  /// Without a shape.
+  Object object(double scale) const;
+
+  double unseen = 0.0;  ///< Seconds for which it was missed where it might have been seen again.
+
+ private:
+  /// One of the box's four sides, counter-clockwise from the one that `axis_` points at.
+  struct Side {
+    double offset = 0.0;       ///< From the position, outward.
+    double sigma = kInfinity;  ///< Infinite if the thing may go on beyond it.
+  };
+  using Sides = std::array<Side, 4>;
+
+  Vec2 normal(int side) const {
+    return (side < 2 ? 1.0 : -1.0) * (side % 2 == 0 ? axis_ : left_of(axis_));
+  }
+  double size(int side) const { return sides_[side].offset + sides_[side + 2].offset; }
+  double slack(Vec2 axis, double scale) const;
+  void align(const Sighting& sighting, const Viewpoint& view);
+  Sides measure(const Sighting& sighting, const Viewpoint& view) const;
+  bool correct_axis(int side, const Sides& seen, double scale);
+  void adopt(const Sighting& sighting, const Viewpoint& view);
+  void judge_motion(bool consistent, bool clean, double scale);
+
+  int id_;
+  int hits_ = 1;
+  int steady_ = 0;     ///< Scans in a row that showed motion and fitted the prediction.
+  int surprises_ = 0;  ///< Scans in a row that did not fit it.
+  bool moving_ = false;
+  MotionFilter filter_;
+  Vec2 axis_;
+  Sides sides_;
+  ConvexPolygon shape_;  ///< About the position, along the world's axes.
+  double height_ = 0.0;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,212 @@
+#include "wayfield/perception/tracker.hpp"
+
+#include "perception/buffers.hpp"
+#include "perception/track.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kLongestPause = 2.0;  // s between scans, after which tracks are worthless.
+constexpr int kEstablished = 4;        // Scans in which a thing was seen before it is remembered.
+constexpr int kUnmatched = -1;
+
+struct Pairing {
+  float cost;
+  int track;
+  int sighting;
+};
+
+/// A sighting's bounding circle, compact for searching.
+struct Disc {
+  float x;
+  float y;
+  float radius;
+  int sighting;
+};
+
+}  // namespace
+
+struct Tracker::Stages {
+  Stages(const PerceptionConfig& settings, VehicleBox vehicle)
+      : config(validated(settings)),
+        footprint(ConvexPolygon::rectangle(vehicle.length, vehicle.width)),
+        sightings(vehicle.scale()),
+        view{{}, &sightings.skyline(), vehicle.scale(), config.range * vehicle.scale()} {}
+
+  template <class Visit>
+  void for_each_near(const Track& track, double reach, Visit&& visit) const {
+    const Vec2 place = view.frame.to_local(track.position());
+    const auto x = static_cast<float>(place.x);
+    const auto y = static_cast<float>(place.y);
+    const auto radius = static_cast<float>(reach);
+    for (const Disc& disc : discs) {
+      const float limit = radius + disc.radius;
+      if ((disc.x - x) * (disc.x - x) + (disc.y - y) * (disc.y - y) < limit * limit) {
+        visit(disc.sighting);
+      }
+    }
+  }
+
+  void match();
+  void reunite_pieces();
+  void report_seen(const Track& track, const Sighting& sighting, std::span<const Cluster> clusters);
+  bool carry_on(Track& track, double dt);
+  void report(const Object& motion, const ConvexPolygon& outline);
+
+  PerceptionConfig config;
+  ConvexPolygon footprint;
+  Sightings sightings;
+  Viewpoint view;
+  double time = 0.0;
+  int next_id = kFirstId;
+
+  std::vector<Track> tracks = with_capacity<Track>(2 * kClusterRoom);
+  std::vector<Disc> discs = with_capacity<Disc>(kClusterRoom);
+  std::vector<Pairing> pairings = with_capacity<Pairing>(8 * kClusterRoom);
+  std::vector<int> sighting_of = with_capacity<int>(2 * kClusterRoom);
+  std::vector<int> track_of = with_capacity<int>(kClusterRoom);
+  std::vector<Object> objects = with_capacity<Object>(2 * kClusterRoom);
+};
+
+/// Pairs tracks with sightings, the best fits first.
+void Tracker::Stages::match() {
+  const std::span<const Sighting> seen = sightings.all();
+  discs.clear();
+  for (int i = 0; i < std::ssize(seen); ++i) {
+    if (seen[i].absorbed) continue;
+    discs.push_back({static_cast<float>(seen[i].centre.x), static_cast<float>(seen[i].centre.y),
+                     static_cast<float>(seen[i].radius), i});
+  }
+  pairings.clear();
+  for (int t = 0; t < std::ssize(tracks); ++t) {
+    for_each_near(tracks[t], tracks[t].reach(view.scale), [&](int i) {
+      const auto cost = static_cast<float>(tracks[t].mismatch(seen[i], view));
+      if (cost < kInfinity && !is_full(pairings)) pairings.push_back({cost, t, i});
+    });
+  }
+  std::ranges::sort(pairings, {}, &Pairing::cost);
+  sighting_of.assign(tracks.size(), kUnmatched);
+  track_of.assign(seen.size(), kUnmatched);
+  for (const Pairing& pairing : pairings) {
+    if (sighting_of[pairing.track] != kUnmatched || track_of[pairing.sighting] != kUnmatched)
+      continue;
+    sighting_of[pairing.track] = pairing.sighting;
+    track_of[pairing.sighting] = pairing.track;
+  }
+}
+
+/// Gives a moving vehicle the pieces that an occlusion has cut from it.
+void Tracker::Stages::reunite_pieces() {
+  for (int t = 0; t < std::ssize(tracks); ++t) {
+    const Track& track = tracks[t];
+    if (sighting_of[t] == kUnmatched || !track.moving() || !track.vehicle_sized(view.scale))
+      continue;
+    for_each_near(track, track.reach(view.scale) + 5.0 * view.scale, [&](int i) {
+      const int owner = track_of[i];
+      const Sighting& piece = sightings.all()[i];
+      if (owner == t || piece.absorbed || !track.takes_in(piece, view)) return;
+      if (owner != kUnmatched) {
+        const Track& other = tracks[owner];
+        const bool alike = norm(other.velocity() - track.velocity()) < 1.5 * view.scale;
+        if (other.hits() >= kEstablished && !alike) return;
+        sighting_of[owner] = kUnmatched;
+        tracks[owner].unseen = kInfinity;
+      }
+      sightings.absorb(sighting_of[t], i);
+    });
+  }
+}
+
+void Tracker::Stages::report(const Object& motion, const ConvexPolygon& outline) {
+  Object& object = objects.emplace_back(motion);
+  Frame2 frame{motion.pose.position, normalized(motion.velocity)};
+  if (motion.velocity == Vec2{}) {
+    // Each piece of a long wall has its own origin, so that it is found by its distance.
+    frame.origin = mix(outline[0], outline[outline.size() / 2], 0.5);
+    object.pose.position = frame.origin;
+  }
+  object.shape = outline.seen_from(frame);
+}
+
+void Tracker::Stages::report_seen(const Track& track, const Sighting& sighting,
+                                  std::span<const Cluster> clusters) {
+  const Object motion = track.object(view.scale);
+  if (track.moving()) {
+    report(motion, sighting.outline.placed(view.frame));
+    return;
+  }
+  for (int i = sighting.first; i >= 0; i = sightings.next(i)) {
+    for (const ConvexPolygon& hull : clusters[i].hulls) report(motion, hull.placed(view.frame));
+  }
+}
+
+/// Ages a track that was not seen, and reports it if it is likely there. False once it is lost.
+bool Tracker::Stages::carry_on(Track& track, double dt) {
+  const Vec2 place = view.frame.to_local(track.position());
+  const bool low = track.height() < 0.6 * view.scale && track.reach(view.scale) < 4.0 * view.scale;
+  const bool blind = norm(place) < view.blind_radius + 0.5 * view.scale;
+  if (track.hits() < kEstablished && !(low && blind && track.hits() > 1)) {
+    track.unseen += dt;
+    return track.hits() > 1 && track.unseen < 0.25 * config.coast_time;
+  }
+  // A low thing drops between a lidar's rings, and then under the lowest one for good.
+  if (!(low && blind) || track.moving()) track.unseen += dt;
+  const bool hidden = blind || view.skyline->hides(place, 0.4 * view.scale);
+  const double patience = (low && blind ? 5.0 : 1.0) * config.coast_time;
+  if (track.unseen > (hidden || low ? patience : 0.3 * patience)) return false;
+  if (!low && !track.moving()) return true;
+
+  const ConvexPolygon outline = track.outline();
+  if (blind && separation(outline.seen_from(view.frame), footprint).distance <= 0.0) return false;
+  bool merged = false;
+  for_each_near(track, 0.0, [&](int i) {
+    const int owner = track_of[i];
+    merged |= owner != kUnmatched &&
+              sightings.all()[i].outline.distance(place) < 0.2 * view.scale &&
+              norm(tracks[owner].velocity() - track.velocity()) < 1.0 * view.scale;
+  });
+  if (!merged) report(track.object(view.scale), outline);
+  return true;
+}
+
+Tracker::Tracker(const PerceptionConfig& config, VehicleBox vehicle)
+    : stages_(std::make_unique<Stages>(config, vehicle)) {}
+Tracker::Tracker(Tracker&&) noexcept = default;
+Tracker& Tracker::operator=(Tracker&&) noexcept = default;
+Tracker::~Tracker() = default;
+
+std::span<const Object> Tracker::update(double time, const Pose2& pose,
+                                        std::span<const Cluster> clusters, double blind_radius) {
+  Stages& s = *stages_;
+  const double dt = time - s.time;
+  if (!(dt >= 0.0 && dt <= kLongestPause)) s.tracks.clear();
+  s.time = time;
+  s.view.frame = Frame2::at(pose);
+  s.view.blind_radius = blind_radius;
+  s.objects.clear();
+
+  s.sightings.gather(clusters);
+  for (Track& track : s.tracks) track.predict(dt, s.view.scale);
+  s.match();
+  s.reunite_pieces();
+
+  const std::span<const Sighting> seen = s.sightings.all();
+  for (std::size_t t = 0; t < s.tracks.size(); ++t) {
+    if (s.sighting_of[t] == kUnmatched) continue;
+    s.tracks[t].correct(seen[s.sighting_of[t]], s.view);
+    s.report_seen(s.tracks[t], seen[s.sighting_of[t]], clusters);
+  }
+  for (std::size_t t = 0; t < s.tracks.size(); ++t) {
+    if (s.sighting_of[t] == kUnmatched && !s.carry_on(s.tracks[t], dt))
+      s.tracks[t].unseen = kInfinity;
+  }
+  std::erase_if(s.tracks, [](const Track& track) { return track.unseen == kInfinity; });
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    if (seen[i].absorbed || s.track_of[i] != kUnmatched) continue;
+    s.report_seen(s.tracks.emplace_back(s.next_id, seen[i], s.view), seen[i], clusters);
+    s.next_id = s.next_id < std::numeric_limits<int>::max() ? s.next_id + 1 : kFirstId;
+  }
+  return s.objects;
+}
+
+}  // namespace wayfield
