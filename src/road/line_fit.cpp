@@ -76,8 +76,10 @@ std::vector<AxlePoint> axle_points(const Polyline& path) {
 
 std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdges& edges,
                              const Body& body) {
-  constexpr double kEdgeWeight = 100.0;
-  const double clear = 0.7 * body.width;  // From the body's axis to an edge, with a margin.
+  // Room from the body's axis to an edge, in body widths, and its weight: what is pleasant, and
+  // what
+  // is needed.
+  constexpr std::array<std::pair<double, double>, 2> kRooms{{{0.7, 50.0}, {0.55, 1e3}}};
   const double easy_curvature = 0.7 / body.length;
   const double front = body.rear_axle + 0.5 * body.length;
   // The body's end pokes over the end of the road, and cannot be helped.
@@ -94,11 +96,14 @@ std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdg
     }
     if (i < skipped || i + skipped >= std::ssize(points)) continue;
     for (const Vec2 contact :
-         edges.contacts(point.frame, {front - body.length, front}, 1.3 * clear)) {
+         edges.contacts(point.frame, {front - body.length, front}, 0.9 * body.width)) {
       if (contact.y == 0.0) continue;
-      const Interval range = contact.y > 0.0 ? Interval{-kInfinity, contact.y - clear}
-                                             : Interval{contact.y + clear, kInfinity};
-      limits.push_back({i - 1, point.body_move(contact.x), range, kEdgeWeight});
+      for (const auto& [room, weight] : kRooms) {
+        const double spare = std::abs(contact.y) - room * body.width;
+        limits.push_back(
+            {i - 1, point.body_move(contact.x),
+             contact.y > 0.0 ? Interval{-kInfinity, spare} : Interval{-spare, kInfinity}, weight});
+      }
     }
   }
   return limits;
@@ -133,7 +138,7 @@ Problem plain_terms(const std::vector<AxlePoint>& points, const Polyline& centre
 std::vector<double> best_moves(const Problem& plain, const std::vector<Limit>& limits,
                                std::size_t size) {
   std::vector<double> moves(size);
-  for (int pass = 0; pass < 4; ++pass) {
+  for (int pass = 0; pass < 6; ++pass) {
     Problem problem = plain;
     for (const Limit& limit : limits) {
       double value = 0.0;
@@ -149,7 +154,7 @@ std::vector<double> best_moves(const Problem& plain, const std::vector<Limit>& l
 }  // namespace
 
 Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body) {
-  constexpr int kMaxRounds = 16;
+  constexpr int kMaxRounds = 30;
   if (centres.size() < 8) return centres;
   Polyline path = trailing_axle(centres, body.rear_axle);
   for (int round = 0; round < kMaxRounds; ++round) {
@@ -161,7 +166,7 @@ Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body
         best_moves(plain_terms(points, centres, body), limits, path.size());
     const double largest =
         std::abs(std::ranges::max(moves, {}, [](double move) { return std::abs(move); }));
-    const double step = std::min(1.0, 0.2 * body.width / largest);
+    const double step = std::min(1.0, 0.2 * body.width * std::pow(0.9, round) / largest);
     for (std::size_t i = 0; i < path.size(); ++i)
       path[i] = points[i].frame.to_world({0.0, step * moves[i]});
     if (largest < 0.005 * body.width) break;
