@@ -2,11 +2,12 @@
 
 #include <algorithm>
 
+#include "prediction/lane_traffic.hpp"
+
 namespace wayfield {
 namespace {
 
 constexpr double kHorizon = (Forecast::kMaxFrames - 1) * Forecast::kStep;
-constexpr double kStandingSpeed = 0.1;  // m/s. Slower is a tracker's noise.
 
 void keep_velocity(const Object& object, Forecast& forecast) {
   const Frame2 start = forecast.frames[0];
@@ -43,9 +44,15 @@ void replay(std::span<const TimedPose> track, double now, Forecast& forecast) {
 }  // namespace
 
 Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map)
-    : kind_(kind), map_(std::move(map)), forecasts_(kMaxObjects) {
+    : kind_(kind),
+      traffic_(std::make_unique<LaneTraffic>(std::move(map), kMaxObjects)),
+      forecasts_(kMaxObjects) {
   chosen_.reserve(kMaxObjects + 1);
 }
+
+Predictor::Predictor(Predictor&&) noexcept = default;
+Predictor& Predictor::operator=(Predictor&&) noexcept = default;
+Predictor::~Predictor() = default;
 
 bool Predictor::replays(const Object& object) const {
   return kind_ == PredictorKind::kRecorded && !object.future.empty();
@@ -78,6 +85,7 @@ void Predictor::choose(double now, std::span<const Object> objects, Vec2 vehicle
 std::span<const Forecast> Predictor::predict(double now, std::span<const Object> objects,
                                              const Route& route, double progress) {
   choose(now, objects, route.line.at(progress).position);
+  traffic_->clear();
   for (std::size_t i = 0; i < chosen_.size(); ++i) {
     const Object& object = objects[chosen_[i].second];
     Forecast& forecast = forecasts_[i];
@@ -90,10 +98,13 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
     forecast.frames[0] = Frame2::at(object.pose);
     if (replays(object)) {
       replay(object.future, now, forecast);
-    } else if (norm(object.velocity) > kStandingSpeed) {
-      keep_velocity(object, forecast);
+      continue;
     }
+    const bool on_lane =
+        kind_ != PredictorKind::kConstant && traffic_->add(object, route, progress, forecast);
+    if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
   }
+  traffic_->drive();
   return std::span(forecasts_).first(chosen_.size());
 }
 

@@ -62,6 +62,7 @@ LaneMap::Centre LaneMap::centre_of(const Lanelet& lanelet) {
 
   Centre centre;
   centre.length = std::max(arcs.back(), 1e-3);
+  centre.points_per_metre = last / centre.length;
   centre.points.reserve(places.size());
   std::vector<double> headings(places.size());
   for (int i = 0; i <= last; ++i) {
@@ -97,20 +98,6 @@ void LaneMap::index_stretches() {
     }
   }
   stretch_index_ = std::make_shared<CellIndex>(std::move(boxes), 2.0 * kStretchLength);
-}
-
-LanePoint LaneMap::at(int index, double s) const {
-  const Centre& centre = centres_[index];
-  const int last = static_cast<int>(centre.points.size()) - 1;
-  const double inside = s > 0.0 ? std::min(s, centre.length) : 0.0;
-  const double place = inside / centre.length * last;
-  const int before = std::min(static_cast<int>(place), last - 1);
-  const double share = place - before;
-  const LanePoint& a = centre.points[before];
-  const LanePoint& b = centre.points[before + 1];
-  const Vec2 tangent = mix(a.tangent, b.tangent, share);
-  return {mix(a.position, b.position, share) + (s - inside) * tangent, tangent,
-          s == inside ? mix(a.curvature, b.curvature, share) : 0.0, mix(a.width, b.width, share)};
 }
 
 LanePlace LaneMap::project(int index, Vec2 point, double s_hint) const {

@@ -12,6 +12,8 @@
 
 namespace wayfield {
 
+class LaneTraffic;
+
 enum class PredictorKind {
   kConstant,  ///< Everything keeps its velocity.
   kLane,      ///< Vehicles and cyclists follow their lanes; the rest keep their velocity.
@@ -27,6 +29,9 @@ class Predictor {
 
   /// Without a `map`, the lanes are those of the route.
   Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map);
+  Predictor(Predictor&&) noexcept;
+  Predictor& operator=(Predictor&&) noexcept;
+  ~Predictor();
 
   /// A forecast per object, in the objects' order, valid until the next call. Of more than
   /// `kMaxObjects`, it keeps those that could soonest reach the vehicle, which is `progress` metres
@@ -39,7 +44,7 @@ class Predictor {
   bool replays(const Object& object) const;
 
   PredictorKind kind_;
-  std::shared_ptr<const LaneMap> map_;
+  std::unique_ptr<LaneTraffic> traffic_;
   std::vector<std::pair<double, std::size_t>> chosen_;  ///< Remoteness and index of each object.
   std::vector<Forecast> forecasts_;
 };

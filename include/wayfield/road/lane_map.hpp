@@ -74,7 +74,20 @@ class LaneMap {
   double turn(int index) const { return centres_[index].turn; }
 
   /// The centre line runs on straight past both ends.
-  LanePoint at(int index, double s) const;
+  LanePoint at(int index, double s) const {
+    const Centre& centre = centres_[index];
+    const int last = static_cast<int>(centre.points.size()) - 1;
+    const double inside = s > 0.0 ? std::min(s, centre.length) : 0.0;
+    const double place = inside * centre.points_per_metre;
+    const int before = std::min(static_cast<int>(place), last - 1);
+    const double share = place - before;
+    const LanePoint& a = centre.points[before];
+    const LanePoint& b = centre.points[before + 1];
+    const Vec2 tangent = mix(a.tangent, b.tangent, share);
+    return {mix(a.position, b.position, share) + (s - inside) * tangent, tangent,
+            s == inside ? mix(a.curvature, b.curvature, share) : 0.0, mix(a.width, b.width, share)};
+  }
+
   /// The foot of `point` that is reached by walking along the centre line from `s_hint`.
   LanePlace project(int index, Vec2 point, double s_hint) const;
   /// The feet of `point` on the centre lines that pass within `reach`, as many as fit in `places`.
@@ -84,6 +97,7 @@ class LaneMap {
   struct Centre {
     std::vector<LanePoint> points;  ///< Evenly spaced.
     double length = 0.0;
+    double points_per_metre = 0.0;
     double turn = 0.0;
     std::vector<int> predecessors;
   };

@@ -1,0 +1,128 @@
+#include "prediction/lane_course.hpp"
+
+#include <algorithm>
+
+#include "road/lane_row.hpp"
+
+namespace wayfield {
+namespace {
+
+/// In squared standard deviations: how unlikely it is that the object follows this lane.
+double misfit(const Object& object, const LanePoint& lane, double offset) {
+  constexpr double kOffsetSpread = 0.6;      // m
+  constexpr double kHeadingSpread = 0.06;    // rad
+  constexpr double kCurvatureSpread = 0.05;  // 1/m
+  constexpr double kNoLane = 0.75;           // rad off its direction
+  const double speed = norm(object.velocity);
+  const Vec2 course = Frame2{{}, lane.tangent}.unrotate(course_of(object));
+  if (course.x < std::cos(kNoLane) || std::abs(offset) > 0.5 * lane.width + 0.5) return kInfinity;
+  const double curvature = object.yaw_rate / std::max(speed, 2.0);
+  return square(offset / kOffsetSpread) + square(course.y / kHeadingSpread) +
+         square((curvature - lane.curvature) / kCurvatureSpread);
+}
+
+/// Most traffic goes straight on.
+double turn_odds(const LaneMap& map, int lanelet) {
+  return (map[lanelet].for_cars ? 0.0 : 2.0) + 0.5 * std::abs(map.turn(lanelet));
+}
+
+}  // namespace
+
+std::optional<LaneCourse> LaneCourse::on_map(const LaneMap& map, const Object& object,
+                                             double reach) {
+  constexpr double kSearchRadius = 3.0;  // m
+  constexpr double kOverrun = 0.05;      // m past a lanelet's end, where its successor fits better
+  std::array<LanePlace, 24> places;
+  LanePlace best;
+  double least = kInfinity;
+  for (const LanePlace& place : map.near(object.pose.position, kSearchRadius, places)) {
+    const double beyond = Interval{0.0, map.length(place.lanelet)}.distance(place.s);
+    const double cost = misfit(object, map.at(place.lanelet, place.s), place.d) +
+                        square(beyond / kOverrun) + turn_odds(map, place.lanelet);
+    if (cost < least) {
+      least = cost;
+      best = place;
+    }
+  }
+  if (best.lanelet < 0) return std::nullopt;
+
+  LaneCourse course;
+  course.map_ = &map;
+  course.offset_ = best.d;
+
+  for (Leg leg{best.lanelet, -best.s};;) {
+    course.legs_[course.leg_count_++] = leg;
+    const std::vector<int>& choices = map[leg.lanelet].successors;
+    leg.begins += map.length(leg.lanelet);
+    if (leg.begins > reach || choices.empty() || course.leg_count_ == kMaxLegs) break;
+    leg.lanelet = std::ranges::min(choices, {}, [&](int next) { return turn_odds(map, next); });
+  }
+  const auto offset_of = [&](int side) {
+    const int next = lane_beside(map, best.lanelet, side);
+    return next < 0 ? 0.0 : best.d - foot_beside(map, best, object.pose.position, next).d;
+  };
+  course.settle(object, offset_of(kRight), offset_of(kLeft));
+  return course;
+}
+
+std::optional<LaneCourse> LaneCourse::on_route(const Route& route, double progress,
+                                               const Object& object) {
+  const FrenetPoint place = route.line.project(object.pose.position, progress);
+  const std::span<const Lane> lanes = route.section_at(place.s).lanes();
+  if (lanes.empty()) return std::nullopt;
+  const auto lane = std::ranges::min_element(
+      lanes, {}, [&](const Lane& each) { return std::abs(each.centre - place.d); });
+
+  LaneCourse course;
+  course.line_ = &route.line;
+  course.start_ = {place.s, lane->centre};
+  course.way_ = dot(route.line.at(place.s).tangent, course_of(object)) < 0.0 ? -1.0 : 1.0;
+  course.width_ = lane->width;
+
+  course.offset_ = course.way_ * (place.d - lane->centre);
+  if (!(misfit(object, course.at(0.0), course.offset_) < kInfinity)) return std::nullopt;
+  const double below = lane == lanes.begin() ? 0.0 : lane[-1].centre - lane->centre;
+  const double above = lane + 1 == lanes.end() ? 0.0 : lane[1].centre - lane->centre;
+  course.settle(object, course.way_ > 0.0 ? below : -above, course.way_ > 0.0 ? above : -below);
+  return course;
+}
+
+void LaneCourse::settle(const Object& object, double right, double left) {
+  constexpr double kDrift = 0.3;  // m/s sideways. Less is wandering.
+  constexpr double kSoon =
+      1.2;  // s. One that will have crossed the marking by then is changing lane.
+  constexpr double kKeptOffset =
+      0.9;  // Drivers keep their place in the lane, and cyclists its side.
+  const LanePoint lane = at(0.0);
+  const double sideways = cross(lane.tangent, object.velocity);
+  const double next = sideways > 0.0 ? left : right;
+  const bool changes = next != 0.0 && offset_ / next > 0.0 && std::abs(sideways) > kDrift &&
+                       (offset_ + kSoon * sideways) / next > 0.5;
+  settled_offset_ = changes ? next : kKeptOffset * offset_;
+}
+
+LanePoint LaneCourse::at(double ahead) const {
+  if (map_ != nullptr) {
+    int leg = leg_count_ - 1;
+    while (leg > 0 && legs_[leg].begins > ahead) --leg;
+    return map_->at(legs_[leg].lanelet, ahead - legs_[leg].begins);
+  }
+  const LinePoint point = line_->at(start_.s + way_ * ahead);
+  const double stretch = std::max(1.0 - point.curvature * start_.d, 0.2);
+  return {point.beside(start_.d), way_ * point.tangent, way_ * point.curvature / stretch, width_};
+}
+
+std::optional<double> LaneCourse::distance_to(const LaneCourse& other) const {
+  if (map_ == nullptr) {
+    if (other.way_ != way_ || std::abs(other.start_.d - start_.d) > 0.5 * width_)
+      return std::nullopt;
+    return way_ * (other.start_.s - start_.s);
+  }
+  for (int leg = 0; leg < leg_count_; ++leg) {
+    if (legs_[leg].lanelet == other.legs_[0].lanelet)
+      return legs_[leg].begins - other.legs_[0].begins;
+  }
+  return std::nullopt;
+}
+
+}  // namespace wayfield

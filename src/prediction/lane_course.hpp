@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "wayfield/perception/object.hpp"
+#include "wayfield/road/lane_map.hpp"
+#include "wayfield/road/route.hpp"
+
+namespace wayfield {
+
+/// Slower than this is a tracker's noise, m/s.
+inline constexpr double kStandingSpeed = 0.1;
+
+/// The unit direction in which the object moves, or faces if it stands.
+inline Vec2 course_of(const Object& object) {
+  const double speed = norm(object.velocity);
+  return speed > kStandingSpeed ? object.velocity / speed : direction(object.pose.yaw);
+}
+
+/// The lane that a road user is expected to follow, by distance ahead of it.
+class LaneCourse {
+ public:
+  /// The lanelet that fits the object's place, heading and yaw rate, and its likeliest successors
+  /// for `reach` metres. Nothing if it follows no lane.
+  static std::optional<LaneCourse> on_map(const LaneMap& map, const Object& object, double reach);
+  /// The nearest of the route's lanes, in either direction. The vehicle is at `progress`.
+  static std::optional<LaneCourse> on_route(const Route& route, double progress,
+                                            const Object& object);
+
+  /// On the lane's centre line.
+  LanePoint at(double ahead) const;
+  /// The object's offset from the centre line, and the offset at which it will settle.
+  double offset() const { return offset_; }
+  double settled_offset() const { return settled_offset_; }
+  /// How far along this course `other` begins, if it lies on it and runs the same way.
+  std::optional<double> distance_to(const LaneCourse& other) const;
+
+ private:
+  static constexpr int kMaxLegs = 12;
+
+  struct Leg {
+    int lanelet = 0;
+    double begins = 0.0;  ///< Ahead of the object, so negative for the first.
+  };
+
+  /// `right` and `left` are the offsets of the lanes that it may change to; zero for none.
+  void settle(const Object& object, double right, double left);
+
+  const LaneMap* map_ = nullptr;
+  std::array<Leg, kMaxLegs> legs_;
+  int leg_count_ = 0;
+
+  const ReferenceLine* line_ = nullptr;
+  FrenetPoint start_;  ///< Of the lane's centre, on `line_`.
+  double way_ = 1.0;   ///< -1 against the line.
+  double width_ = 0.0;
+
+  double offset_ = 0.0;
+  double settled_offset_ = 0.0;
+};
+
+}  // namespace wayfield

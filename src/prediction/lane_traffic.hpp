@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "prediction/lane_course.hpp"
+#include "wayfield/prediction/forecast.hpp"
+
+namespace wayfield {
+
+/// Drives road users along their lanes, each behind the one ahead of it. None makes way for the
+/// vehicle, or for crossing traffic.
+class LaneTraffic {
+ public:
+  LaneTraffic(std::shared_ptr<const LaneMap> map, std::size_t capacity);
+
+  void clear() { drivers_.clear(); }
+  /// False if the object follows no lane. Otherwise `drive` writes `forecast`, unless it stands.
+  bool add(const Object& object, const Route& route, double progress, Forecast& forecast);
+  void drive();
+
+ private:
+  /// Speeds are worked out for every second frame.
+  static constexpr int kSteps = (Forecast::kMaxFrames - 1) / 2;
+  static constexpr double kStep = 2.0 * Forecast::kStep;
+
+  struct Driver {
+    const Object* object = nullptr;
+    Forecast* forecast = nullptr;
+    LaneCourse course;
+    Interval length;  ///< Of its shape, along its course.
+    Interval width;   ///< Offsets that it covers in the lane.
+    bool begun = false;
+    std::array<float, kSteps + 1> travel{};
+    std::array<float, kSteps + 1> speed{};
+  };
+
+  /// The nearest driver in the way, and the gap to it.
+  std::pair<Driver*, double> leader_of(const Driver& driver);
+  void plan_speed(Driver& driver);
+  static void write_frames(const Driver& driver);
+
+  std::shared_ptr<const LaneMap> map_;
+  std::vector<Driver> drivers_;
+};
+
+}  // namespace wayfield
