@@ -18,10 +18,13 @@ function drawLayer(pen, layer, player) {
   const {kind, look} = layer;
   const cycle = player.drive.firstCycle + player.cycle;
   let content = layer.at(cycle);
+  // The pilot does not run in a drive's last cycle. What it last saw and planned explains the end.
+  if (hasEnded(player.run, player) && player.cycle > 0 && !look.isTruth)
+    content ??= layer.at(cycle - 1);
   if (!content) return;
   if (kind === "heat") return drawHeat(pen, content, look);
   if (kind === "points") return pen.dots(content, look);
-  if (look.glides && layer.cycleStride === 1)
+  if (look.isTruth && layer.cycleStride === 1)
     content = glided(content, layer.at(cycle + 1), player.position % 1);
   if (kind === "polygons") pen.fill(content, look.colour, look.fill);
   if (look.glow) pen.stroke(content, {colour: look.colour, width: 3.5 * look.width, alpha: 0.16});

@@ -32,7 +32,7 @@ const KNOWN_LOOKS = new Map([
   ["ground points", {colour: "#5f8fb0", alpha: 0.75, size: 1.4}],
   ["corridor", {colour: "#2fd4c4", width: 1.6}],
   ["candidates", {colour: "#a9b8ff", alpha: 0.3, width: 1}],
-  ["traffic", {colour: "#aebbd0", fill: 0.6, width: 1.2, glides: true}],
+  ["traffic", {colour: "#aebbd0", fill: 0.6, width: 1.2, isTruth: true}],
   ["obstacle points", {colour: "#ffe08a", size: 2}],
   ["hulls", {colour: "#ff9d42", fill: 0.16, width: 1.5}],
   ["predictions", {colour: "#ff9d42", alpha: 0.85, width: 2, dash: [1, 6]}],

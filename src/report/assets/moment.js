@@ -14,7 +14,7 @@ function decisionAt(run, drive, cycle) {
   if (run.isFrames || cycle < drive.count - 1)
     return {...STATUSES[drive.status[cycle]], reason: drive.reason[cycle]};
   const {outcome, collision} = drive.figures;
-  return {...OUTCOMES[outcome], reason: collision ? collisionText(collision) : drive.reason[cycle]};
+  return {...OUTCOMES[outcome], reason: collision ? collisionText(collision) : ""};
 }
 
 function showDecision(run, {drive, cycle, last}) {
