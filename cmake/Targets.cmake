@@ -5,8 +5,9 @@ function(wayfield_defaults target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   # Without errno and floating-point traps, loops with sqrt, min and max vectorise. NaN and
   # infinity keep their meaning.
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
-                         -fno-math-errno -fno-trapping-math -fno-semantic-interposition
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi
+                         -ffp-contract=fast -fno-math-errno -fno-trapping-math
+                         -fno-semantic-interposition
                          $<$<BOOL:${WAYFIELD_WERROR}>:-Werror>)
 endfunction()
 

@@ -18,11 +18,7 @@ Setting number_setting(std::string key, Number& value, std::string_view unit, In
   const std::string allowed = unit.empty() ? span : fmt::format("{} {}", span, unit);
   const auto set = [&value, range, allowed](std::string_view text) {
     const std::optional<double> number = parse_number(text);
-    if (!number) {
-      const bool comma = text.find(',') != std::string_view::npos;
-      throw InputError(fmt::format("'{}' is not a number{}; give {}", text,
-                                   comma ? " (write decimals with a point)" : "", allowed));
-    }
+    if (!number) throw InputError(fmt::format("{}; give {}", not_a_number(text), allowed));
     if (!range.contains(*number)) throw InputError(fmt::format("{} is outside {}", text, allowed));
     if (static_cast<Number>(*number) != *number) {
       throw InputError(fmt::format("{} is not a whole number", text));
@@ -31,13 +27,6 @@ Setting number_setting(std::string key, Number& value, std::string_view unit, In
   };
   const auto get = [&value] { return fmt::to_string(value); };
   return {std::move(key), std::string(unit), span, std::string(meaning), get, set};
-}
-
-bool parse_switch(std::string_view text) {
-  const std::string word = lower_case(trimmed(text));
-  if (word == "true" || word == "yes" || word == "on" || word == "1") return true;
-  if (word == "false" || word == "no" || word == "off" || word == "0") return false;
-  throw InputError(fmt::format("'{}' is neither true nor false", text));
 }
 
 void assign(const Setting& setting, std::string_view value, std::string_view place) {
@@ -61,9 +50,13 @@ void Settings::add(std::string_view name, int& value, std::string_view unit, Int
 }
 
 void Settings::add(std::string_view name, bool& value, std::string_view meaning) {
+  const auto set = [&value](std::string_view text) {
+    const std::optional<bool> parsed = parse_switch(text);
+    if (!parsed) throw InputError(fmt::format("'{}' is neither true nor false", text));
+    value = *parsed;
+  };
   settings_.push_back({prefix_ + std::string(name), "", "true, false", std::string(meaning),
-                       [&value] { return fmt::to_string(value); },
-                       [&value](std::string_view text) { value = parse_switch(text); }});
+                       [&value] { return fmt::to_string(value); }, set});
 }
 
 void Settings::add_indexed(std::string_view name, std::span<const std::string_view> names,

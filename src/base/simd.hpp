@@ -1,0 +1,62 @@
+#pragma once
+
+// Short vectors for small dense kernels, in the vector extension that GCC and Clang share.
+
+namespace wayfield::simd {
+
+inline constexpr int kLanes = 4;
+using Lanes = double __attribute__((vector_size(kLanes * sizeof(double)), aligned(32)));
+
+inline Lanes all(double value) { return Lanes{value, value, value, value}; }
+/// Lanes of `b` that are NaN are passed over.
+inline Lanes max(Lanes a, Lanes b) { return b > a ? b : a; }
+inline Lanes min(Lanes a, Lanes b) { return b < a ? b : a; }
+inline Lanes abs(Lanes a) { return max(a, -a); }
+inline double sum(Lanes a) { return (a[0] + a[2]) + (a[1] + a[3]); }
+inline double largest(Lanes a) {
+  const Lanes pairs = max(a, Lanes{a[2], a[3], a[0], a[1]});
+  return pairs[1] > pairs[0] ? pairs[1] : pairs[0];
+}
+
+/// `N` numbers, padded with zeros to whole vectors.
+template <int N>
+struct Packed {
+  static constexpr int kChunks = (N + kLanes - 1) / kLanes;
+
+  // Both compilers let a vector be read as its elements.
+  double& operator[](int index) { return reinterpret_cast<double*>(chunks)[index]; }
+  double operator[](int index) const { return reinterpret_cast<const double*>(chunks)[index]; }
+
+  /// Adds `scale * other`, over the chunks that both have.
+  template <int M>
+  void add(double scale, const Packed<M>& other) {
+    constexpr int kShared = kChunks < Packed<M>::kChunks ? kChunks : Packed<M>::kChunks;
+    for (int i = 0; i < kShared; ++i) chunks[i] += scale * other.chunks[i];
+  }
+
+  double dot(const Packed& other) const {
+    Lanes total = chunks[0] * other.chunks[0];
+    for (int i = 1; i < kChunks; ++i) total += chunks[i] * other.chunks[i];
+    return sum(total);
+  }
+
+  Lanes chunks[kChunks] = {};
+};
+
+#if defined(__x86_64__) && !defined(__AVX2__)
+template <class Kernel>
+__attribute__((target("avx2,fma"), flatten)) auto run_with_avx2(Kernel& kernel) {
+  return kernel();
+}
+#endif
+
+/// Runs `kernel()`, compiled with all that it calls for the widest vectors that this CPU has.
+template <class Kernel>
+auto dispatch(Kernel kernel) {
+#if defined(__x86_64__) && !defined(__AVX2__)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return run_with_avx2(kernel);
+#endif
+  return kernel();
+}
+
+}  // namespace wayfield::simd
