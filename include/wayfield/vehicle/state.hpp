@@ -17,6 +17,12 @@ struct VehicleState {
   Pose2 pose() const { return {position, yaw}; }
 };
 
+inline bool is_finite(const VehicleState& state) {
+  return is_finite(state.position) &&
+         std::isfinite(state.yaw + state.speed + state.steer + state.accel + state.lateral_speed +
+                       state.yaw_rate);
+}
+
 /// What the vehicle should do until the next cycle.
 struct Command {
   double accel = 0.0;  ///< m/s^2. Negative brakes, and holds a stopped vehicle; it never reverses.

@@ -1,0 +1,157 @@
+#include "wayfield/vehicle/bicycle.hpp"
+
+#include <numbers>
+#include <tuple>
+
+#include "vehicle/dual.hpp"
+
+namespace wayfield {
+namespace {
+
+template <class T>
+struct Motion {
+  T x, y, yaw, speed, steer, accel, lateral_speed, yaw_rate;
+};
+
+/// The rear axle runs along an arc, with the steering of the middle of the step.
+template <class T>
+void kinematic_step(const Vehicle& vehicle, const Motion<T>& now, Motion<T>& next, double step) {
+  const double per_wheelbase = 1.0 / vehicle.wheelbase();
+  const T distance = 0.5 * step * (now.speed + next.speed);
+  const T turn = per_wheelbase * distance * tangent(0.5 * (now.steer + next.steer));
+  const T shortening = -1.0 / 24.0 * turn * turn + 1.0;  // Chord over arc.
+  const T forward = shortening * distance;
+  const T sideways = vehicle.rear_axle * shortening * turn;
+  const auto [cosine, sine] = cosine_and_sine(now.yaw + 0.5 * turn);
+  next.x = now.x + cosine * forward - sine * sideways;
+  next.y = now.y + sine * forward + cosine * sideways;
+  next.yaw = now.yaw + turn;
+  next.yaw_rate = per_wheelbase * next.speed * tangent(next.steer);
+  next.lateral_speed = vehicle.rear_axle * next.yaw_rate;
+}
+
+/// Solves w = base + h w' for w = (lateral speed, yaw rate). The equations are multiplied through
+/// by the speed, which keeps them regular at standstill, where they give the kinematic model.
+template <class T>
+std::pair<T, T> implicit_lateral(const Vehicle& vehicle, const T& signed_speed, const T& steer,
+                                 const std::pair<T, T>& base, double h) {
+  const double front = vehicle.front_stiffness;
+  const double rear = vehicle.rear_stiffness;
+  const double moment = front * vehicle.front_axle - rear * vehicle.rear_axle;
+  const double damping = front * square(vehicle.front_axle) + rear * square(vehicle.rear_axle);
+  const double per_mass = h / vehicle.mass;
+  const double per_inertia = h / vehicle.yaw_inertia;
+
+  const T speed = at_least_zero(signed_speed);
+  const T force = front * tangent(steer);
+  const T a11 = speed + per_mass * (front + rear);
+  const T a12 = h * speed * speed + per_mass * moment;
+  const double a21 = per_inertia * moment;
+  const T a22 = speed + per_inertia * damping;
+  const T b1 = speed * (base.first + per_mass * force);
+  const T b2 = speed * (base.second + per_inertia * vehicle.front_axle * force);
+  const T inverse = reciprocal(a11 * a22 - a21 * a12);
+  return {inverse * (a22 * b1 - a12 * b2), inverse * (a11 * b2 - a21 * b1)};
+}
+
+/// SDIRK2, which is L-stable: the tyres' fast modes die out at any speed.
+template <class T>
+void dynamic_step(const Vehicle& vehicle, const Motion<T>& now, Motion<T>& next, double step) {
+  constexpr double kGamma = 1.0 - 1.0 / std::numbers::sqrt2;
+  constexpr double kCarry = (1.0 - kGamma) / kGamma;
+  const double late = kGamma * step;
+  const double early = step - late;
+
+  const T speed = now.speed + late * next.accel;
+  const T steer = now.steer + kGamma * (next.steer - now.steer);
+  const auto [lateral, rate] =
+      implicit_lateral<T>(vehicle, speed, steer, {now.lateral_speed, now.yaw_rate}, late);
+  const std::pair<T, T> base{now.lateral_speed + kCarry * (lateral - now.lateral_speed),
+                             now.yaw_rate + kCarry * (rate - now.yaw_rate)};
+  std::tie(next.lateral_speed, next.yaw_rate) =
+      implicit_lateral<T>(vehicle, next.speed, next.steer, base, late);
+  next.yaw = now.yaw + early * rate + late * next.yaw_rate;
+
+  const auto [cos1, sin1] = cosine_and_sine(now.yaw + late * rate);
+  const auto [cos2, sin2] = cosine_and_sine(next.yaw);
+  next.x = now.x + early * (cos1 * speed - sin1 * lateral) +
+           late * (cos2 * next.speed - sin2 * next.lateral_speed);
+  next.y = now.y + early * (sin1 * speed + cos1 * lateral) +
+           late * (sin2 * next.speed + cos2 * next.lateral_speed);
+}
+
+/// `z` holds the variables in the order of `Variable`.
+template <class T>
+std::array<T, kStateCount> model_step(const Vehicle& vehicle,
+                                      const std::array<T, kVariableCount>& z, double step) {
+  const Motion<T> now{z[0], z[1], z[2], z[3], z[4], z[5], z[6], z[7]};
+  Motion<T> next = now;
+  next.steer = now.steer + step * z[8];
+  next.accel = now.accel + step * z[9];
+  next.speed = now.speed + step * next.accel;
+  if (vehicle.model == MotionModel::kKinematic) {
+    kinematic_step(vehicle, now, next, step);
+  } else {
+    dynamic_step(vehicle, now, next, step);
+  }
+  return {next.x,     next.y,     next.yaw,           next.speed,
+          next.steer, next.accel, next.lateral_speed, next.yaw_rate};
+}
+
+std::array<double, kVariableCount> variables_of(const VehicleState& state, Rates rates) {
+  const StateVector x = to_vector(state);
+  return {x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], rates.steer, rates.jerk};
+}
+
+VehicleState state_of(const StateVector& x) {
+  return {{x[0], x[1]}, x[2], x[3], x[4], x[5], x[6], x[7]};
+}
+
+}  // namespace
+
+StateVector to_vector(const VehicleState& state) {
+  return {state.position.x, state.position.y, state.yaw,           state.speed,
+          state.steer,      state.accel,      state.lateral_speed, state.yaw_rate};
+}
+
+VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates rates, double step) {
+  return state_of(model_step(vehicle, variables_of(state, rates), step));
+}
+
+VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates rates, double step,
+                     StepJacobian& jacobian) {
+  return simd::dispatch([&] {
+    using Number = Dual<kVariableCount>;
+    const std::array<double, kVariableCount> values = variables_of(state, rates);
+    std::array<Number, kVariableCount> z;
+    for (int i = 0; i < kVariableCount; ++i) z[i] = Number::variable(values[i], i);
+    const std::array<Number, kStateCount> next = model_step(vehicle, z, step);
+    StateVector x;
+    for (int i = 0; i < kStateCount; ++i) {
+      x[i] = next[i].value;
+      for (int j = 0; j < kVariableCount; ++j) jacobian[i][j] = next[i].slope[j];
+    }
+    return state_of(x);
+  });
+}
+
+Command limited(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step) {
+  const Interval lock{-vehicle.max_steer, vehicle.max_steer};
+  const Interval turn = Interval{state.steer, state.steer}.grown(vehicle.max_steer_rate * step);
+  const Interval jerk = Interval{state.accel, state.accel}.grown(vehicle.max_jerk * step);
+  // The power limit binds at the end of the step, where the speed is highest.
+  const double end_speed = state.speed + step * vehicle.accel_range(state.speed).high;
+  Interval push = vehicle.accel_range(end_speed);
+  push.high = std::min(push.high, std::max((vehicle.max_speed - state.speed) / step, 0.0));
+  return {push.clamp(jerk.clamp(wanted.accel)), lock.clamp(turn.clamp(wanted.steer))};
+}
+
+VehicleState obey(const Vehicle& vehicle, const VehicleState& state, Command command, double step) {
+  const double accel = std::max(command.accel, -state.speed / step);
+  const Rates rates{(command.steer - state.steer) / step, (accel - state.accel) / step};
+  VehicleState next = advance(vehicle, state, rates, step);
+  if (accel > command.accel) next.speed = 0.0;
+  return next;
+}
+
+}  // namespace wayfield

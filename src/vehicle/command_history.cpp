@@ -1,0 +1,59 @@
+#include "vehicle/command_history.hpp"
+
+#include "wayfield/vehicle/bicycle.hpp"
+
+namespace wayfield {
+namespace {
+
+// s. Wheels that trail their command by more than this time at full rate are held by something
+// else.
+constexpr double kLongestLag = 0.3;
+
+}  // namespace
+
+CommandHistory::CommandHistory(const Vehicle& vehicle, double period)
+    : vehicle_(vehicle), period_(period) {
+  sent_.reserve(static_cast<std::size_t>(2.0 * vehicle.actuator_delay / period) + 2);
+}
+
+VehicleState CommandHistory::expected(const VehicleState& measured, double now) {
+  const double delay = vehicle_.actuator_delay;
+  if (!sent_.empty() && !Interval{0.0, 1.0 + period_}.contains(now - sent_.back().time))
+    sent_.clear();
+
+  VehicleState state = measured;
+  state.speed = std::max(state.speed, 0.0);
+  Command acting{state.accel, state.steer};
+  double time = now;
+  const auto drive_until = [&](double until, double ramp_end) {
+    while (until - time > 1e-6) {
+      const double step = std::min(until - time, 0.1);
+      const double steer = mix(state.steer, acting.steer, step / std::max(ramp_end - time, step));
+      state = obey(vehicle_, state, {acting.accel, steer}, step);
+      time += step;
+    }
+  };
+  for (const Sent& sent : sent_) {
+    drive_until(sent.time + delay, sent.time + delay);
+    acting = sent.command;
+  }
+  drive_until(now + delay, now + delay);
+
+  const double lag = vehicle_.max_steer_rate * (kLongestLag + delay);
+  state.steer = Interval{measured.steer, measured.steer}.grown(lag).clamp(acting.steer);
+  state.steer = std::clamp(state.steer, -vehicle_.max_steer, vehicle_.max_steer);
+  state.accel = vehicle_.accel_range(state.speed).clamp(acting.accel);
+  if (state.speed == 0.0) state.accel = std::max(state.accel, 0.0);
+  return state;
+}
+
+Command CommandHistory::send(Command wanted, const VehicleState& state, double now) {
+  VehicleState from = state;
+  if (!sent_.empty()) from.accel = sent_.back().command.accel;
+  const Command command = limited(vehicle_, from, wanted, period_);
+  if (sent_.size() == sent_.capacity()) sent_.erase(sent_.begin());
+  sent_.push_back({now, command});
+  return command;
+}
+
+}  // namespace wayfield

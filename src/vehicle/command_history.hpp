@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "wayfield/vehicle/state.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
+
+namespace wayfield {
+
+/// The commands that were sent and may not yet have taken effect.
+class CommandHistory {
+ public:
+  CommandHistory(const Vehicle& vehicle, double period);
+
+  /// The state in which the next command will find the vehicle. Its steering and acceleration are
+  /// the last commanded ones, so that lagging actuators do not drag the plan back.
+  VehicleState expected(const VehicleState& measured, double now);
+
+  /// Brings `wanted` within the limits and rate limits, and remembers it. `state` is as expected.
+  Command send(Command wanted, const VehicleState& state, double now);
+
+ private:
+  struct Sent {
+    double time;
+    Command command;
+  };
+
+  Vehicle vehicle_;
+  double period_;
+  std::vector<Sent> sent_;  ///< Oldest first.
+};
+
+}  // namespace wayfield
