@@ -1,0 +1,59 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "wayfield/scene/scene.hpp"
+
+namespace wayfield {
+
+/// The extent of an obstacle, or of a piece of one, in the route's frame.
+struct RoadBox {
+  Interval s;
+  Interval d;
+  double speed = 0.0;  ///< Along the route.
+  int forecast = 0;    ///< Its index in `Scene::forecasts`.
+};
+
+/// The forecasts that touch a stretch of road, as boxes in the route's frame at equal time steps.
+class RoadObstacles {
+ public:
+  /// `piece` is the length into which standing obstacles are cut, so that a slanted one stays slim.
+  RoadObstacles(double step, int steps, double piece);
+
+  /// Keeps what lies within `stretch`, and within `margin` of the road. Does not allocate.
+  void update(const Scene& scene, Interval stretch, double margin);
+
+  double step() const { return step_; }
+  int steps() const { return static_cast<int>(moving_.size()) - 1; }
+  Interval stretch() const { return stretch_; }
+  bool any_moving() const { return any_moving_; }
+
+  /// What stays in place all the time.
+  std::span<const RoadBox> standing() const { return standing_; }
+  /// The rest, `index` steps from now.
+  std::span<const RoadBox> moving(int index) const { return moving_[index]; }
+
+ private:
+  struct Nearest {
+    double s;
+    double distance;
+  };
+
+  Nearest nearest_waypoint(Vec2 point) const;
+  void add_standing(const Scene& scene, int index);
+  void add_moving(const Scene& scene, int index);
+  void keep(const Route& route, const RoadBox& box, std::vector<RoadBox>& boxes) const;
+
+  double step_;
+  double piece_;
+  Interval stretch_;
+  double margin_ = 0.0;
+  double reach_ = 0.0;  ///< Nothing farther than this from every waypoint touches the road.
+  bool any_moving_ = false;
+  std::array<Vec2, 32> waypoints_;
+  std::vector<RoadBox> standing_;
+  std::vector<std::vector<RoadBox>> moving_;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,67 @@
+#include "scene/tracking.hpp"
+
+#include "wayfield/vehicle/bicycle.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kSettlingTime = 0.7;  // s. Lateral errors decay over the distance of this time.
+constexpr double kPositionGain = 0.5;  // 1/s^2
+constexpr double kGripShare = 0.97;
+
+}  // namespace
+
+VehicleState cornering_state(const Vehicle& vehicle, Vec2 position, double course, double curvature,
+                             double speed) {
+  const double slip_sine = std::clamp(vehicle.pivot_distance(speed) * curvature, -0.9, 0.9);
+  const double slip_cosine = std::sqrt(1.0 - square(slip_sine));
+  const double steer = std::atan(vehicle.effective_wheelbase(speed) * curvature / slip_cosine);
+  return {.position = position,
+          .yaw = course - std::asin(slip_sine),
+          .speed = speed * slip_cosine,
+          .steer = std::clamp(steer, -vehicle.max_steer, vehicle.max_steer),
+          .lateral_speed = speed * slip_sine,
+          .yaw_rate = speed * curvature};
+}
+
+double steer_towards(const Vehicle& vehicle, const VehicleState& state, const VehicleState& beside,
+                     double feedforward) {
+  const double distance = std::max(kSettlingTime * state.speed, 1.5 * vehicle.wheelbase());
+  const double offset = cross(direction(beside.yaw), state.position - beside.position);
+  const double approach = std::clamp(offset / distance, -1.0, 1.0);
+  const double curvature = -(approach + 1.6 * wrap_angle(state.yaw - beside.yaw)) / distance;
+  return feedforward + std::atan(vehicle.effective_wheelbase(state.speed) * curvature);
+}
+
+Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted,
+                    double step) {
+  const double grip = kGripShare * vehicle.grip;
+  const double speed = state.speed + step * std::max(wanted.accel, 0.0);
+  const double gain = square(speed) / vehicle.effective_wheelbase(speed);
+  if (gain * std::abs(std::tan(wanted.steer)) > 0.8 * grip) {
+    wanted.steer = std::copysign(std::atan(0.8 * grip / gain), wanted.steer);
+  }
+  Command command = limited(vehicle, state, wanted, step);
+  const double lateral = gain * std::tan(std::max(std::abs(command.steer), std::abs(state.steer)));
+  const double left = std::sqrt(std::max(square(grip) - square(lateral), 0.0));
+  command.accel = std::clamp(command.accel, -left, left);
+  return command;
+}
+
+void track(const Vehicle& vehicle, const VehicleState& start, const Trajectory& reference,
+           Trajectory& driven) {
+  const double step = driven.step = reference.step;
+  driven.states.assign(1, start);
+  for (std::size_t k = 0; k + 1 < reference.states.size(); ++k) {
+    const VehicleState state = driven.states.back();
+    const VehicleState& now = reference.states[k];
+    const VehicleState& next = reference.states[k + 1];
+    const double lag = dot(direction(now.yaw), now.position - state.position);
+    const double catch_up = next.speed > 0.0 ? kPositionGain * lag : 0.0;
+    const Command wanted{(next.speed - state.speed) / step + catch_up,
+                         steer_towards(vehicle, state, now, next.steer)};
+    driven.states.push_back(obey(vehicle, state, within_grip(vehicle, state, wanted, step), step));
+  }
+}
+
+}  // namespace wayfield

@@ -1,0 +1,26 @@
+#pragma once
+
+// The tracking controller: feedforward from a reference, and feedback on the errors from it.
+
+#include "wayfield/scene/trajectory.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
+
+namespace wayfield {
+
+/// The state of a vehicle whose centre corners steadily along `course`, in radians.
+VehicleState cornering_state(const Vehicle& vehicle, Vec2 position, double course, double curvature,
+                             double speed);
+
+/// The wheel angle that brings `state` onto the path through `beside`, whose own wheel angle one
+/// step further on is `feedforward`.
+double steer_towards(const Vehicle& vehicle, const VehicleState& state, const VehicleState& beside,
+                     double feedforward);
+
+/// `wanted` within the vehicle's limits and its friction circle.
+Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step);
+
+/// Drives the vehicle's model from `start` after `reference`, within its limits.
+void track(const Vehicle& vehicle, const VehicleState& start, const Trajectory& reference,
+           Trajectory& driven);
+
+}  // namespace wayfield
