@@ -8,7 +8,7 @@ namespace wayfield {
 
 enum class Status {
   kDriving,    ///< Following the planner's checked trajectory.
-  kWaiting,    ///< As kDriving, but halted or halting for something in the way or a signal.
+  kWaiting,    ///< As kDriving, but standing still: for something in the way, or a signal.
   kArrived,    ///< A goal is met, or the vehicle stands at the route's end.
   kOverruled,  ///< The supervisor refused the plan or the input, and is stopping the vehicle.
 };

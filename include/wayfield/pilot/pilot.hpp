@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "wayfield/perception/perception.hpp"
+#include "wayfield/pilot/decision.hpp"
+#include "wayfield/planners/planners.hpp"
+#include "wayfield/prediction/predictor.hpp"
+#include "wayfield/safety/trajectory_check.hpp"
+
+namespace wayfield {
+
+struct PilotConfig {
+  double period = 0.1;
+  double speed = 0.0;
+  PredictorKind predict = PredictorKind::kLane;
+  PlannerConfig planning;
+  Vehicle vehicle;
+  PerceptionConfig perception;
+  SafetyConfig safety;
+
+  void declare(Settings& s) {
+    s.add("period", period, "s", {0.005, 1}, "Time between cycles");
+    s.add("speed", speed, "m/s", {0, 120},
+          "Highest speed wished for. 0: the road's limit or, where it has none, the greater of "
+          "the start speed and vehicle.cruise_speed");
+    s.add_choice("predict", predict, kPredictorNames, "How other traffic is predicted");
+    planning.declare(s);
+    s.add_section("vehicle", vehicle);
+    s.add_section("perception", perception);
+    s.add_section("safety", safety);
+  }
+};
+
+/// What the sensors report in one cycle. The spans need last only for the call.
+struct Observation {
+  double time = 0.0;  ///< s, on any clock that does not run backwards.
+  VehicleState state;
+  std::span<const CloudView> clouds;
+  std::span<const Object> objects;
+  std::span<const SignalState> signals;
+};
+
+/// The whole planner: call `step` once per control cycle.
+class Pilot {
+ public:
+  /// Throws InputError for a setting out of range.
+  Pilot(const PilotConfig& config, Route route);
+  Pilot(Pilot&&) noexcept;
+  Pilot& operator=(Pilot&&) noexcept;
+  ~Pilot();
+
+  /// The result is valid until the next call. Does no I/O, and does not allocate after the first
+  /// cycles.
+  const Decision& step(const Observation& observation) noexcept;
+
+  /// What the last cycle made of its clouds. Empty if it had none.
+  const Percept& percept() const;
+
+  /// Draws what the last cycle saw, considered and chose.
+  void draw(Sketch& sketch) const;
+
+ private:
+  class Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace wayfield

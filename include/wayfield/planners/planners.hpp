@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "wayfield/planners/field_config.hpp"
+#include "wayfield/planners/planner.hpp"
+
+namespace wayfield {
+
+enum class PlannerKind { kField, kFrenet };
+
+inline constexpr std::array<std::string_view, 2> kPlannerNames{"field", "frenet"};
+
+/// Which planner drives, and the settings of each.
+struct PlannerConfig {
+  PlannerKind kind = PlannerKind::kField;
+  PotentialConfig potential;
+  FrenetConfig frenet;
+  FieldConfig field;
+
+  void declare(Settings& s) {
+    s.add_choice("planner", kind, kPlannerNames, "The planner that drives");
+    s.add_section("potential", potential);
+    s.add_section("frenet", frenet);
+    s.add_section("field", field);
+  }
+};
+
+std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle& vehicle);
+
+}  // namespace wayfield

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "wayfield/safety/trajectory_check.hpp"
+
+namespace wayfield {
+
+/// Has the last word on what the vehicle does: the plan if it passes the check, and else a stop.
+class Supervisor {
+ public:
+  struct Ruling {
+    const Trajectory* trajectory = nullptr;  ///< The plan or a stop; valid until the next call.
+    bool overruled = false;
+    std::string_view reason;  ///< Empty when the plan passed.
+  };
+
+  Supervisor(const SafetyConfig& config, const Vehicle& vehicle);
+
+  const PlanCheck& check() const { return check_; }
+
+  /// A plan that fails is replaced by the gentlest stop that passes, along the last plan that
+  /// passed or along this one. If no stop passes either, the least severe of them all is taken.
+  Ruling review(const Scene& scene, const Trajectory& plan) noexcept;
+
+  /// The stop for a cycle that has no plan.
+  const Trajectory& stop(const Scene& scene) noexcept;
+
+ private:
+  /// Tries stops along `path`, and keeps in `stop_` any that is less severe than `least`.
+  void try_stops(const Scene& scene, const Trajectory& path, double& least);
+  void brake_along(const VehicleState& start, const Trajectory& path, double brake);
+
+  Vehicle vehicle_;
+  TrajectoryCheck check_;
+  Trajectory last_passed_;
+  Trajectory trial_;
+  Trajectory stop_;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "wayfield/scene/plan_check.hpp"
+
+namespace wayfield {
+
+struct SafetyConfig {
+  double horizon = 2.0;
+
+  void declare(Settings& s) {
+    s.add("horizon", horizon, "s", {0.2, 8},
+          "How far ahead a plan is checked; longer if stopping takes longer");
+  }
+};
+
+/// Checks a trajectory against the vehicle's limits, the road's edges and the forecasts, with the
+/// exact footprint and between its steps too. It uses nothing that a planner worked out.
+///
+/// A vehicle that starts off the road or touching something passes if it gets no deeper.
+class TrajectoryCheck final : public PlanCheck {
+ public:
+  TrajectoryCheck(const SafetyConfig& config, const Vehicle& vehicle);
+
+  Verdict check(const Scene& scene, const Trajectory& trajectory) const override;
+
+ private:
+  struct Sweep;
+
+  Verdict check_motion(const Scene& scene, const Trajectory& trajectory, int steps) const;
+  Verdict check_road(const Scene& scene, const Sweep& sweep) const;
+  Verdict check_forecast(const Forecast& forecast, const Sweep& sweep) const;
+
+  SafetyConfig config_;
+  Vehicle vehicle_;
+  ConvexPolygon footprint_;
+  double radius_;
+};
+
+}  // namespace wayfield

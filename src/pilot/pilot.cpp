@@ -1,0 +1,182 @@
+#include "wayfield/pilot/pilot.hpp"
+
+#include "pilot/scene_builder.hpp"
+#include "scene/arrival.hpp"
+#include "vehicle/command_history.hpp"
+#include "wayfield/base/error.hpp"
+#include "wayfield/base/stopwatch.hpp"
+#include "wayfield/safety/supervisor.hpp"
+#include "wayfield/vehicle/bicycle.hpp"
+
+namespace wayfield {
+namespace {
+
+bool usable(const Object& object) {
+  const double sum = object.pose.yaw + object.accel + object.yaw_rate + object.shape.area();
+  return is_finite(object.pose.position) && is_finite(object.velocity) && std::isfinite(sum) &&
+         !object.shape.empty();
+}
+
+Route checked(Route route) {
+  const auto valid = [](const RoadSection& section) {
+    return section.edges.bounded() && !section.edges.empty() && section.speed_limit >= 0.0 &&
+           section.lane_count >= 0 && section.lane_count <= RoadSection::kMaxLanes;
+  };
+  if (route.sections.empty() || !std::all_of(route.sections.begin(), route.sections.end(), valid)) {
+    throw InputError("route: it needs sections, each with finite edges from right to left");
+  }
+  std::sort(route.stop_lines.begin(), route.stop_lines.end(),
+            [](const StopLine& a, const StopLine& b) { return a.s < b.s; });
+  return route;
+}
+
+}  // namespace
+
+class Pilot::Stages {
+ public:
+  Stages(const PilotConfig& config, Route route)
+      : vehicle_(config.vehicle),
+        period_(config.period),
+        perception_(config.perception, {vehicle_.length, vehicle_.width, vehicle_.height}),
+        history_(vehicle_, config.period),
+        builder_(config, std::move(route)),
+        planner_(make_planner(config.planning, vehicle_)),
+        supervisor_(config.safety, vehicle_) {}
+
+  const Decision& step(const Observation& observation) {
+    Stopwatch stopwatch;
+    decision_.ms = {};
+    planned_ = false;
+    percept_ = {};
+    if (!std::isfinite(observation.time) || !is_finite(observation.state)) {
+      brake_blind("braking: the measured state is not finite");
+    } else if (!std::all_of(observation.objects.begin(), observation.objects.end(), usable)) {
+      brake_blind("braking: an object is not finite or has no shape");
+    } else {
+      decide(observation);
+    }
+    decision_.ms.total = stopwatch.lap_ms();
+    return decision_;
+  }
+
+  const Percept& percept() const { return percept_; }
+  void draw(Sketch& sketch) const;
+
+ private:
+  void decide(const Observation& observation) {
+    const double progress = builder_.locate(observation.state);
+    const std::span<const Object> objects = perceive(observation, progress);
+
+    Stopwatch stopwatch;
+    const VehicleState ego = history_.expected(observation.state, observation.time);
+    const Scene& scene = builder_.build(observation, ego, objects, percept_.seen_ahead);
+    decision_.ms.predict = stopwatch.lap_ms();
+
+    plan_.trajectory.states.clear();
+    planned_ = percept_.problem.empty();
+    if (planned_) planner_->plan(scene, supervisor_.check(), plan_);
+    decision_.ms.corridor = planned_ ? plan_.corridor_ms : 0.0;
+    decision_.ms.plan = stopwatch.lap_ms() - decision_.ms.corridor;
+
+    const Supervisor::Ruling ruling = supervisor_.review(scene, plan_.trajectory);
+    decision_.trajectory = *ruling.trajectory;
+    decision_.reason = !planned_               ? percept_.problem
+                       : ruling.reason.empty() ? plan_.reason
+                                               : ruling.reason;
+    decision_.ms.check = stopwatch.lap_ms();
+
+    const bool halting = halts(decision_.trajectory);
+    decision_.command = history_.send(halting ? hold(ego) : decision_.trajectory.command(period_),
+                                      ego, observation.time);
+    decision_.status = halting ? Status::kWaiting : Status::kDriving;
+    if (has_arrived(builder_.route(), vehicle_, observation.state, progress, observation.time)) {
+      decision_.status = Status::kArrived;
+    }
+    if (ruling.overruled) decision_.status = Status::kOverruled;
+    last_time_ = observation.time;
+  }
+
+  std::span<const Object> perceive(const Observation& observation, double progress) {
+    if (observation.clouds.empty()) return observation.objects;
+    percept_ = perception_.update({observation.time, observation.state.pose(), observation.clouds,
+                                   observation.objects, &builder_.route(), progress});
+    decision_.ms.ground = percept_.ms.ground;
+    decision_.ms.cluster = percept_.ms.cluster;
+    decision_.ms.track = percept_.ms.track;
+    return percept_.objects;
+  }
+
+  /// An optimiser nears a halt ever more slowly; below a crawl, the brakes finish it.
+  bool halts(const Trajectory& trajectory) const {
+    const double crawl = 0.15 * std::sqrt(vehicle_.scale());
+    const double now = trajectory.states.front().speed;
+    const double soon = std::max(trajectory.at(0.5).speed, trajectory.at(1.0).speed);
+    return now < crawl && soon < (now == 0.0 ? crawl : now);
+  }
+
+  Command hold(const VehicleState& ego) const { return {-0.4 * vehicle_.comfort_brake, ego.steer}; }
+
+  /// With nothing to go by: a firm stop with the wheels held, from the last state expected.
+  void brake_blind(std::string_view reason) {
+    auto& states = decision_.trajectory.states;
+    const VehicleState ego = states.empty() ? VehicleState{} : decision_.trajectory.at(period_);
+    last_time_ += period_;
+    decision_.command =
+        history_.send({-0.5 * vehicle_.max_brake, decision_.command.steer}, ego, last_time_);
+    decision_.trajectory.step = period_;
+    states.assign(1, ego);
+    do {
+      states.push_back(obey(vehicle_, states.back(), decision_.command, period_));
+    } while (states.back().speed > 0.0 && states.size() < Trajectory::kMaxSteps);
+    decision_.status = Status::kOverruled;
+    decision_.reason = reason;
+  }
+
+  Vehicle vehicle_;
+  double period_;
+  Perception perception_;
+  CommandHistory history_;
+  SceneBuilder builder_;
+  std::unique_ptr<Planner> planner_;
+  Supervisor supervisor_;
+
+  Percept percept_;
+  Plan plan_;
+  Decision decision_;
+  bool planned_ = false;
+  double last_time_ = 0.0;
+};
+
+void Pilot::Stages::draw(Sketch& sketch) const {
+  using enum Sketch::Kind;
+  if (!percept_.labels.empty()) perception_.draw(sketch);
+  if (planned_) {
+    planner_->draw(builder_.scene(), sketch);
+    for (const Forecast& forecast : builder_.scene().forecasts) {
+      if (!forecast.moves() || !forecast.present.contains(0.0)) continue;
+      Polyline path;
+      for (int k = 0; k <= 8 && forecast.present.contains(0.5 * k); ++k) {
+        path.push_back(forecast.frame_at(0.5 * k).origin);
+      }
+      sketch.add("predictions", kLines, std::move(path));
+    }
+    sketch.add("plan", kLines, plan_.trajectory.path());
+  }
+  if (decision_.status == Status::kOverruled)
+    sketch.add("stop", kLines, decision_.trajectory.path());
+}
+
+Pilot::Pilot(const PilotConfig& config, Route route)
+    : stages_(std::make_unique<Stages>(validated(config), checked(std::move(route)))) {}
+Pilot::Pilot(Pilot&&) noexcept = default;
+Pilot& Pilot::operator=(Pilot&&) noexcept = default;
+Pilot::~Pilot() = default;
+
+const Decision& Pilot::step(const Observation& observation) noexcept {
+  return stages_->step(observation);
+}
+
+const Percept& Pilot::percept() const { return stages_->percept(); }
+void Pilot::draw(Sketch& sketch) const { stages_->draw(sketch); }
+
+}  // namespace wayfield

@@ -1,0 +1,52 @@
+#include "pilot/scene_builder.hpp"
+
+#include <utility>
+
+namespace wayfield {
+
+SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
+    : vehicle_(config.vehicle),
+      wish_(config.speed > 0.0 ? config.speed : kInfinity),
+      route_(std::move(route)),
+      speeds_(route_, vehicle_, wish_, vehicle_.cruise_speed),
+      predictor_(config.predict, route_.map),
+      stop_rules_(vehicle_),
+      scene_{.period = config.period, .route = &route_, .speeds = &speeds_} {
+  if (vehicle_.actuator_delay > 0.0) delayed_.reserve(4 * Predictor::kMaxObjects);
+  // Beyond a goal the line ends where the road does; with none, its end is the place to stop at.
+  const double overhang = route_.goals.empty() ? 0.0 : 0.5 * vehicle_.length + vehicle_.clearance;
+  scene_.route_end = {route_.line.length() - overhang, "stopping at the route's end"};
+}
+
+double SceneBuilder::locate(const VehicleState& state) {
+  if (!last_position_ && state.speed > vehicle_.cruise_speed) {
+    speeds_.recompute(route_, vehicle_, wish_, state.speed);
+  }
+  const bool moved_on = last_position_ && norm(state.position - *last_position_) <
+                                              state.speed + 2.0 * vehicle_.length;
+  last_position_ = state.position;
+  progress_ = moved_on ? route_.line.project(state.position, progress_).s
+                       : route_.line.project_anywhere(state.pose()).s;
+  return progress_;
+}
+
+const Scene& SceneBuilder::build(const Observation& observation, const VehicleState& ego,
+                                 std::span<const Object> objects, double seen_ahead) {
+  scene_.time = observation.time + vehicle_.actuator_delay;
+  scene_.ego = ego;
+  scene_.place = route_.line.project(ego.position, progress_);
+  scene_.forecasts = predictor_.predict(scene_.time, after_delay(objects), route_, scene_.place.s);
+  scene_.signal = stop_rules_.next_halt(scene_, observation.signals);
+  scene_.sight = {progress_ + seen_ahead - 0.5 * vehicle_.length,
+                  "slowing: the ground ahead is not seen"};
+  return scene_;
+}
+
+std::span<const Object> SceneBuilder::after_delay(std::span<const Object> objects) {
+  if (objects.size() > delayed_.capacity()) return objects;
+  delayed_.assign(objects.begin(), objects.end());
+  for (Object& object : delayed_) object.pose.position += vehicle_.actuator_delay * object.velocity;
+  return delayed_;
+}
+
+}  // namespace wayfield

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scene/stop_rules.hpp"
+#include "wayfield/pilot/pilot.hpp"
+
+namespace wayfield {
+
+/// Keeps the vehicle's place on the route, and puts together each cycle's Scene.
+class SceneBuilder {
+ public:
+  SceneBuilder(const PilotConfig& config, Route route);
+
+  const Route& route() const { return route_; }
+  const Scene& scene() const { return scene_; }
+
+  /// The `s` of a vehicle that has moved on to `state`, or has been put there.
+  double locate(const VehicleState& state);
+
+  /// `ego` is the state expected after the actuators' delay; the objects are moved on to then.
+  const Scene& build(const Observation& observation, const VehicleState& ego,
+                     std::span<const Object> objects, double seen_ahead);
+
+ private:
+  std::span<const Object> after_delay(std::span<const Object> objects);
+
+  Vehicle vehicle_;
+  double wish_;
+  Route route_;
+  SpeedProfile speeds_;
+  Predictor predictor_;
+  StopRules stop_rules_;
+  std::optional<Vec2> last_position_;
+  double progress_ = 0.0;
+  std::vector<Object> delayed_;
+  Scene scene_;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,32 @@
+#include "planners/frenet/frenet_planner.hpp"
+
+#include "planners/reason.hpp"
+#include "scene/tracking.hpp"
+#include "wayfield/base/stopwatch.hpp"
+
+namespace wayfield {
+
+FrenetPlanner::FrenetPlanner(const PlannerConfig& config, const Vehicle& vehicle)
+    : vehicle_(vehicle),
+      steps_(static_cast<int>(std::lround(config.frenet.max_time / Forecast::kStep))),
+      field_(config.potential, vehicle, Forecast::kStep, steps_),
+      sampler_(config.frenet, vehicle) {}
+
+void FrenetPlanner::plan(const Scene& scene, const PlanCheck& /*check*/, Plan& plan) noexcept {
+  Stopwatch stopwatch;
+  field_.update(scene, sampler_.end_offset());
+  plan.corridor_ms = stopwatch.lap_ms();
+
+  sampler_.sample(scene, field_);
+  sampler_.write_best(scene, Forecast::kStep, steps_, best_sample_);
+  track(vehicle_, scene.ego, best_sample_, plan.trajectory);
+  plan.reason = reason_for(vehicle_, scene, field_.obstacles(), best_sample_);
+}
+
+void FrenetPlanner::draw(const Scene& scene, Sketch& sketch) const {
+  field_.draw(sketch);
+  sampler_.draw(scene, sketch);
+  sketch.add("initial guess", Sketch::Kind::kLines, best_sample_.path());
+}
+
+}  // namespace wayfield

@@ -1,0 +1,219 @@
+#include "planners/frenet/sampler.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr int kMaxOffsets = 3 * RoadSection::kMaxLanes + 2;
+constexpr int kOpenOffsets = 6;            // To each side, on a road without lanes.
+constexpr double kBarred = 300.0;          // Per second outside the corridor or the limits.
+constexpr double kDiscomfort = 3.0;        // Per second and squared m/s^2 beyond comfort.
+constexpr double kSpeeding = 6.0;          // Per second and squared m/s too fast.
+constexpr double kChangeOfMind = 1.0;      // For an end offset other than the last one.
+constexpr double kOncomingLaneCost = 6.0;  // For ending against the traffic.
+
+/// A polynomial may overshoot a halt and roll back; a vehicle stays at the farthest point.
+Jet without_reversing(Jet now, double farthest) {
+  return now.first > 0.0 && now.value >= farthest ? now : Jet{std::max(now.value, farthest)};
+}
+
+}  // namespace
+
+FrenetSampler::FrenetSampler(const FrenetConfig& config, const Vehicle& vehicle)
+    : config_(config), vehicle_(vehicle) {
+  alongs_.reserve((config.time_samples + 1) * (config.speed_samples + 4) + 2);
+  acrosses_.reserve(config.time_samples * kMaxOffsets);
+}
+
+double FrenetSampler::duration(int index) const {
+  const double share = index / std::max(config_.time_samples - 1.0, 1.0);
+  return mix(config_.max_time, std::min(config_.min_time, config_.max_time), share);
+}
+
+void FrenetSampler::sample(const Scene& scene, const PotentialField& field) {
+  RoadMotion start = road_motion(vehicle_, scene);
+  start.across = start_across(scene, start.across);
+  sample_along(scene, field, start.along);
+  sample_across(scene, field, start);
+  start_s_ = scene.place.s;
+
+  // Cheapest first, so that most pairs are dropped on their own costs.
+  const auto cheaper = [](const auto& a, const auto& b) { return a.cost < b.cost; };
+  std::sort(alongs_.begin(), alongs_.end(), cheaper);
+  std::sort(acrosses_.begin(), acrosses_.end(), cheaper);
+  double least = kInfinity;
+  for (const Along& along : alongs_) {
+    for (const Across& across : acrosses_) {
+      const double cost = joint_cost(along, across, field, least);
+      if (cost >= least) continue;
+      least = cost;
+      best_along_ = along.motion;
+      best_across_ = across.path;
+    }
+  }
+}
+
+/// Carries on from the last sample while the vehicle is near it, so that tracking errors are
+/// corrected, and not built into the next plan.
+Jet FrenetSampler::start_across(const Scene& scene, Jet measured) const {
+  const double moved = scene.place.s - start_s_;
+  if (!(std::abs(moved) < vehicle_.length + scene.ego.speed)) return measured;
+  const Jet planned = best_across_.at(std::max(moved, 0.0));
+  const bool near = std::abs(planned.value - measured.value) < 0.4 * vehicle_.width &&
+                    std::abs(planned.first - measured.first) < 0.15;
+  return near ? planned : measured;
+}
+
+void FrenetSampler::sample_along(const Scene& scene, const PotentialField& field, Jet start) {
+  const double halt = std::min(scene.nearest_halt().s, field.wall(field.obstacles().steps()));
+  // The speed of the nearest traffic ahead is sampled exactly, so that following is steady.
+  RoadBox leader{{kInfinity, kInfinity}};
+  for (const RoadBox& box : field.obstacles().moving(0)) {
+    const bool in_lane = field.corridor().grown(box).d.contains(scene.place.d);
+    if (in_lane && box.s.low > start.value && box.s.low < leader.s.low) leader = box;
+  }
+
+  alongs_.clear();
+  for (int t = 0; t < config_.time_samples; ++t) {
+    const double time = duration(t);
+    const double top = std::min(scene.speeds->at(start.value + start.first * time),
+                                start.first + vehicle_.comfort_accel * time / 1.5);
+    for (int v = 0; v < config_.speed_samples; ++v) {
+      const double share = 1.0 - v / (config_.speed_samples - 1.0);
+      add_along(scene, field, Quintic::to_rate(start, top * share * (2.0 - share), time));
+    }
+    for (const double speed : {start.first, leader.speed}) {
+      if (speed > 0.0 && speed < top) add_along(scene, field, Quintic::to_rate(start, speed, time));
+    }
+  }
+  for (const double brake : {0.3 * vehicle_.max_brake, 0.6 * vehicle_.max_brake}) {
+    add_along(scene, field, Quintic::to_rate(start, 0.0, std::max(start.first / brake, 0.5)));
+  }
+  const double room = halt - start.value;
+  if (room > 0.0 && room < (start.first + vehicle_.comfort_accel) * 2.0 * config_.max_time) {
+    const double natural =
+        std::min(2.0 * room / (start.first + 1e-3), 3.0 * std::sqrt(room / vehicle_.comfort_brake) +
+                                                        2.0 * start.first / vehicle_.comfort_brake);
+    for (const double share : {0.8, 1.0, 1.2}) {
+      add_along(scene, field, Quintic::to_value(start, halt, std::max(share * natural, 0.5)));
+    }
+  }
+}
+
+void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
+                              const Quintic& motion) {
+  const double step = config_.max_time / kChecks;
+  const double line = scene.nearest_halt().s;
+  const double halt = std::min(line, field.wall(field.obstacles().steps()));
+  const auto free_speed = [&](double s, double stop) {
+    return std::min(scene.speeds->at(s),
+                    std::sqrt(vehicle_.comfort_brake * std::max(stop - s, 0.0)));
+  };
+  Along& along = alongs_.emplace_back();
+  along.motion = motion;
+  along.cost = config_.longitudinal_jerk_weight * motion.squared_jerk();
+  Jet now = motion.at(0.0);
+  for (int i = 0; i < kChecks; ++i) {
+    now = along.at[i] = without_reversing(motion.at(check_time(i)), now.value);
+    along.road_curvature[i] = scene.route->line.at(now.value).curvature;
+    const double harsh =
+        Interval{-vehicle_.comfort_brake, vehicle_.comfort_accel}.distance(now.second);
+    const double excess = std::max(now.first - scene.speeds->at(now.value), 0.0);
+    const bool impossible = !vehicle_.accel_range(now.first).contains(now.second);
+    const double overrun = std::max(now.value - line, 0.0);
+    along.cost += step * (kDiscomfort * square(harsh) + kSpeeding * square(excess) +
+                          kBarred * (overrun + (impossible ? 1.0 : 0.0)));
+  }
+  along.cost += config_.speed_weight * square(now.first - free_speed(now.value, line));
+  // What stands in the way may be passed, but a halt at its wall is worth reaching.
+  if (now.first < 0.1 && halt < kInfinity) along.cost += 0.3 * std::abs(halt - now.value);
+}
+
+void FrenetSampler::sample_across(const Scene& scene, const PotentialField& field,
+                                  RoadMotion start) {
+  acrosses_.clear();
+  const double ahead = scene.place.s + 0.5 * config_.max_time * start.along.first;
+  const RoadSection& section = scene.route->section_at(ahead);
+  const double nudge = 0.4 * vehicle_.width;
+  add_across(start, 0.0, 0.0);
+  for (const Lane& lane : section.lanes()) {
+    const double cost = lane.oncoming ? kOncomingLaneCost : 0.0;
+    if (std::abs(lane.centre) > 0.1 * nudge) add_across(start, lane.centre, cost);
+    add_across(start, lane.centre - nudge, cost + 0.5);
+    add_across(start, lane.centre + nudge, cost + 0.5);
+  }
+  for (int i = 1; i <= kOpenOffsets && section.lanes().empty(); ++i) {
+    const double offset = nudge * i * (1.0 + 0.12 * (i - 1));
+    if (section.edges.contains(offset)) add_across(start, offset, 0.0);
+    if (section.edges.contains(-offset)) add_across(start, -offset, 0.0);
+  }
+  // The middle of the narrowest place ahead, which the fixed offsets may all miss.
+  const auto& bounds = field.corridor().slice(0).bounds;
+  const Interval narrowest = *std::min_element(
+      bounds.begin(), bounds.end(), [](Interval a, Interval b) { return a.width() < b.width(); });
+  if (narrowest.width() < 2.0 * nudge) add_across(start, narrowest.middle(), 1.0);
+}
+
+void FrenetSampler::add_across(RoadMotion start, double offset, double extra_cost) {
+  const double speed = start.along.first;
+  // At a crawl a manoeuvre still takes a few vehicle lengths.
+  const double pace = std::max(speed, vehicle_.length);
+  const double per_lane = 1.0 / (2.0 * vehicle_.width);
+  const double place_cost =
+      config_.offset_weight * std::abs(offset) * per_lane +
+      kChangeOfMind * std::min(std::abs(offset - end_offset()) * per_lane, 1.0);
+  for (int t = 0; t < config_.time_samples; ++t) {
+    const Quintic path = Quintic::to_value(start.across, offset, pace * duration(t));
+    const double jerk = path.squared_jerk() * square(square(pace)) * pace;
+    acrosses_.push_back({path, config_.lateral_jerk_weight * jerk + place_cost + extra_cost});
+  }
+}
+
+double FrenetSampler::joint_cost(const Along& along, const Across& across,
+                                 const PotentialField& field, double budget) const {
+  const double step = config_.max_time / kChecks;
+  const double tightest = vehicle_.max_curvature();
+  double cost = along.cost + across.cost;
+  for (int i = kChecks - 1; i >= 0 && cost < budget; --i) {  // The far end is likeliest to fail.
+    const Jet s = along.at[i];
+    const Jet d = across.path.at(s.value - start_s_);
+    const int slice_index = field.step_at(check_time(i));
+    const CorridorSlice& slice = field.corridor().slice(slice_index);
+    const double outside =
+        slice.at(s.value).distance(d.value) + std::max(s.value - slice.wall, 0.0);
+    const double curvature = std::abs(along.road_curvature[i] + d.second);
+    const double harsh = std::max(curvature * square(s.first) - vehicle_.comfort_lateral, 0.0);
+    const double barred = outside / vehicle_.scale() + std::max(curvature / tightest - 1.0, 0.0);
+    cost +=
+        step * (config_.field_weight * field.value(slice_index, {s.value, d.value}) +
+                kDiscomfort * square(harsh) + kBarred * (barred + std::min(10.0 * barred, 1.0)));
+  }
+  return cost;
+}
+
+void FrenetSampler::write_best(const Scene& scene, double step, int steps,
+                               Trajectory& trajectory) const {
+  trajectory.step = step;
+  trajectory.states.clear();
+  Jet along{start_s_};
+  for (int k = 0; k <= steps; ++k) {
+    along = without_reversing(best_along_.at(k * step), along.value);
+    const RoadMotion motion{along, best_across_.at(along.value - start_s_)};
+    trajectory.states.push_back(vehicle_state(vehicle_, scene.route->line, motion));
+  }
+}
+
+void FrenetSampler::draw(const Scene& scene, Sketch& sketch) const {
+  // Samples that differ only in speed share a path, so each path is drawn once.
+  const double length = best_along_.value_at(config_.max_time) - start_s_;
+  for (const Across& across : acrosses_) {
+    Polyline path;
+    for (int i = 0; i <= 12; ++i) {
+      const double distance = std::max(length, across.path.span()) * i / 12.0;
+      path.push_back(
+          scene.route->line.to_world({start_s_ + distance, across.path.value_at(distance)}));
+    }
+    sketch.add("candidates", Sketch::Kind::kLines, std::move(path));
+  }
+}
+
+}  // namespace wayfield

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <vector>
+
+#include "planners/field/potential_field.hpp"
+#include "scene/road_frame.hpp"
+#include "wayfield/scene/trajectory.hpp"
+
+namespace wayfield {
+
+/// Samples least-jerk motions along and across the road, and finds the pair of least cost (10).
+class FrenetSampler {
+ public:
+  FrenetSampler(const FrenetConfig& config, const Vehicle& vehicle);
+
+  /// Does not allocate.
+  void sample(const Scene& scene, const PotentialField& field);
+
+  /// The offset at which the best sample ends.
+  double end_offset() const { return best_across_.value_at(best_across_.span()); }
+
+  /// The best sample, as `steps` steps of `step` seconds.
+  void write_best(const Scene& scene, double step, int steps, Trajectory& trajectory) const;
+
+  /// Adds the layer "candidates".
+  void draw(const Scene& scene, Sketch& sketch) const;
+
+ private:
+  static constexpr int kChecks = 20;  ///< Moments at which a sample is costed.
+
+  struct Along {
+    Quintic motion;
+    double cost = 0.0;  ///< Of all that does not depend on the offset.
+    std::array<Jet, kChecks> at;
+    std::array<double, kChecks> road_curvature;
+  };
+
+  struct Across {
+    Quintic path;  ///< By distance from the start.
+    double cost = 0.0;
+  };
+
+  double check_time(int index) const { return config_.max_time * (index + 1) / kChecks; }
+  double duration(int index) const;
+  Jet start_across(const Scene& scene, Jet measured) const;
+  void sample_along(const Scene& scene, const PotentialField& field, Jet start);
+  void add_along(const Scene& scene, const PotentialField& field, const Quintic& motion);
+  void sample_across(const Scene& scene, const PotentialField& field, RoadMotion start);
+  void add_across(RoadMotion start, double offset, double extra_cost);
+  double joint_cost(const Along& along, const Across& across, const PotentialField& field,
+                    double budget) const;
+
+  FrenetConfig config_;
+  Vehicle vehicle_;
+  std::vector<Along> alongs_;
+  std::vector<Across> acrosses_;
+  double start_s_ = kInfinity;
+  Quintic best_along_;
+  Quintic best_across_;
+};
+
+}  // namespace wayfield

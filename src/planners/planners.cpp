@@ -1,0 +1,18 @@
+#include "wayfield/planners/planners.hpp"
+
+#include "planners/field/field_planner.hpp"
+#include "planners/frenet/frenet_planner.hpp"
+
+namespace wayfield {
+
+std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle& vehicle) {
+  switch (config.kind) {
+    case PlannerKind::kField:
+      return std::make_unique<FieldPlanner>(config, vehicle);
+    case PlannerKind::kFrenet:
+      return std::make_unique<FrenetPlanner>(config, vehicle);
+  }
+  return nullptr;
+}
+
+}  // namespace wayfield

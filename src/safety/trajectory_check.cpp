@@ -1,0 +1,137 @@
+#include "wayfield/safety/trajectory_check.hpp"
+
+#include "wayfield/vehicle/bicycle.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kLimitSlack = 1.02;  // Solvers meet their constraints only to a tolerance.
+constexpr double kResolution = 0.02;  // m. No contact deeper than this is missed between steps.
+
+}  // namespace
+
+/// The part of a trajectory that is checked.
+struct TrajectoryCheck::Sweep {
+  const Trajectory& trajectory;
+  int steps;
+  Vec2 middle;
+  double reach;  ///< The footprint stays within this of `middle`.
+
+  double duration() const { return steps * trajectory.step; }
+};
+
+TrajectoryCheck::TrajectoryCheck(const SafetyConfig& config, const Vehicle& vehicle)
+    : config_(config),
+      vehicle_(vehicle),
+      footprint_(vehicle.footprint()),
+      radius_(footprint_.radius()) {}
+
+Verdict TrajectoryCheck::check(const Scene& scene, const Trajectory& trajectory) const {
+  const auto& states = trajectory.states;
+  if (states.size() < 2 || !(trajectory.step > 0.0) ||
+      !std::all_of(states.begin(), states.end(), [](auto& state) { return is_finite(state); })) {
+    return {Fault::kMalformed};
+  }
+  const double horizon = std::max(config_.horizon, scene.ego.speed / vehicle_.max_brake);
+  const int steps =
+      static_cast<int>(std::min(std::ceil(horizon / trajectory.step - 1e-9), states.size() - 1.0));
+  if (const Verdict motion = check_motion(scene, trajectory, steps); !motion.passed())
+    return motion;
+
+  Sweep sweep{trajectory, steps, states[steps / 2].position, 0.0};
+  for (int k = 0; k <= steps; ++k) {
+    sweep.reach = std::max(sweep.reach, radius_ + norm(states[k].position - sweep.middle));
+  }
+  Verdict worst = check_road(scene, sweep);
+  for (const Forecast& forecast : scene.forecasts) {
+    const Verdict verdict = check_forecast(forecast, sweep);
+    if (verdict.severity() > worst.severity()) worst = verdict;
+  }
+  return worst;
+}
+
+Verdict TrajectoryCheck::check_motion(const Scene& scene, const Trajectory& trajectory,
+                                      int steps) const {
+  const double step = trajectory.step;
+  const double slip = 0.05 * vehicle_.scale();
+  if (norm(trajectory.states[0].position - scene.ego.position) > slip) return {Fault::kMalformed};
+  const auto cornering = [&](const VehicleState& state) {
+    return std::abs(vehicle_.curvature_at(state.steer, state.speed)) * square(state.speed);
+  };
+  const double grip = std::max(vehicle_.grip, std::hypot(cornering(scene.ego), scene.ego.accel));
+  for (int k = 0; k < steps; ++k) {
+    const VehicleState& a = trajectory.states[k];
+    const VehicleState& b = trajectory.states[k + 1];
+    const double accel = (b.speed - a.speed) / step;
+    const VehicleState driven = obey(vehicle_, a, {accel, b.steer}, step);
+    const bool possible =
+        b.speed > -0.01 && std::abs(b.steer) <= kLimitSlack * vehicle_.max_steer &&
+        std::abs(b.steer - a.steer) <= kLimitSlack * vehicle_.max_steer_rate * step &&
+        vehicle_.accel_range(a.speed).contains(accel / kLimitSlack) &&
+        std::hypot(accel, cornering(b)) <= kLimitSlack * grip &&
+        norm(driven.position - b.position) <= slip &&
+        std::abs(wrap_angle(driven.yaw - b.yaw)) <= 0.02;
+    if (!possible) return {Fault::kBeyondLimits, k * step};
+  }
+  return {};
+}
+
+Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) const {
+  const Route& route = *scene.route;
+  double s = scene.place.s;
+  double allowed = 0.0;
+  for (int k = 0; k <= sweep.steps; ++k) {
+    const Frame2 body = Frame2::at(sweep.trajectory.states[k].pose());
+    s = route.line.project(body.origin, s).s;
+    double beyond = 0.0;
+    for (const double x : {-0.5, 0.0, 0.5}) {
+      for (const double y : {-0.5, 0.5}) {
+        const Vec2 local{x * vehicle_.length, y * vehicle_.width};
+        const FrenetPoint point = route.line.project(body.to_world(local), s + local.x);
+        beyond = std::max(beyond, route.edges_at(point.s).distance(point.d));
+      }
+    }
+    // Steering back onto the road first swings the tail further out.
+    if (k == 0 && beyond > 0.0) allowed = beyond + 0.15 * vehicle_.width;
+    if (beyond > allowed) return {Fault::kOffRoad, k * sweep.trajectory.step};
+  }
+  return {};
+}
+
+/// Conservative advancement: from each moment, skips as far as the gap could not close.
+Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& sweep) const {
+  if (!forecast.moves() && squared_norm(forecast.frames[0].origin - sweep.middle) >
+                               square(sweep.reach + forecast.radius)) {
+    return {};
+  }
+  const double step = sweep.trajectory.step;
+  double allowed = 0.0;
+  for (int k = 0; k < sweep.steps; ++k) {
+    const Interval times = forecast.present.intersection({k * step, (k + 1) * step});
+    if (times.empty()) continue;
+    const VehicleState& a = sweep.trajectory.states[k];
+    const VehicleState& b = sweep.trajectory.states[k + 1];
+    const Frame2 from = forecast.frame_at(k * step);
+    const Frame2 to = forecast.frame_at((k + 1) * step);
+    const Vec2 closing = (b.position - a.position) - (to.origin - from.origin);
+    const double centres = norm(a.position - from.origin) - norm(closing);
+    if (centres > radius_ + forecast.radius) continue;
+
+    const double turning =
+        radius_ * std::abs(wrap_angle(b.yaw - a.yaw)) + forecast.radius * norm(to.axis - from.axis);
+    const double fastest = (norm(closing) + turning) / step + 1e-9;
+    for (double time = times.low; time <= times.high;) {
+      const Frame2 body = Frame2::at(mix(a.pose(), b.pose(), time / step - k));
+      const Separation gap = separation(footprint_.placed(body), forecast.outline_at(time));
+      if (time == 0.0 && gap.distance < 0.0) allowed = gap.distance - kResolution;
+      if (gap.distance < allowed) {
+        const bool behind = dot(gap.normal, body.axis) > 0.5;
+        return {Fault::kCollision, time, norm(closing) / step, behind};
+      }
+      time += std::max(gap.distance - allowed, kResolution) / fastest;
+    }
+  }
+  return {};
+}
+
+}  // namespace wayfield
