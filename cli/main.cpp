@@ -1,1 +1,112 @@
-int main() { return 0; }
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <memory>
+
+#include "commands.hpp"
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield::cli {
+namespace {
+
+/// Adds a command whose arguments live as long as the parser, and whose result becomes `status`.
+template <class Arguments, class Command>
+std::pair<CLI::App&, Arguments&> add_command(CLI::App& app, int& status, const std::string& name,
+                                             const std::string& summary, Command command) {
+  const auto arguments = std::make_shared<Arguments>();
+  CLI::App* parser = app.add_subcommand(name, summary);
+  parser->callback([arguments, command, &status] { status = command(*arguments); });
+  return {*parser, *arguments};
+}
+
+void add_setting_flags(CLI::App& parser, SettingFlags& flags) {
+  const auto choices = [](const auto& names) { return fmt::to_string(fmt::join(names, "|")); };
+  parser.add_option("--planner", flags.planner, "The planner that drives")
+      ->type_name(choices(kPlannerNames));
+  parser.add_option("--sense", flags.sense, "What the simulator gives the planner")
+      ->type_name(choices(kSenseNames));
+  parser
+      .add_option("--predict", flags.predict,
+                  "How traffic is predicted; 'recorded' reads the true future")
+      ->type_name(choices(kPredictorNames));
+  parser
+      .add_option("--config", flags.config_file,
+                  "Settings in YAML, as 'wayfield config' prints them")
+      ->type_name("FILE");
+  parser.add_option("--set", flags.sets, "One setting; repeat for more")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_drive(CLI::App& app, int& status) {
+  auto [parser, arguments] = add_command<DriveArguments>(
+      app, status, "drive", "Drive one scenario in the simulator and write a report", drive);
+  parser
+      .add_option("input", arguments.input,
+                  "A built-in scenario's name, or a scenario or CommonRoad file")
+      ->required();
+  add_setting_flags(parser, arguments.settings);
+  parser.add_option("--seed", arguments.seed, "Of the simulator's noise")->type_name("N");
+  parser.add_option("--out", arguments.out, "Folder for the results; default wayfield-out/<input>")
+      ->type_name("DIR");
+  parser.footer(
+      "Examples:\n"
+      "  wayfield drive double-lane-change --planner field --sense lidar\n"
+      "  wayfield drive my-road.yaml --set vehicle.preset=golf-cart --out results");
+}
+
+void add_scenarios(CLI::App& app, int& status) {
+  auto [parser, name] = add_command<std::string>(
+      app, status, "scenarios", "List the built-in scenarios, or print one to copy and edit",
+      scenarios);
+  parser.add_option("name", name, "The scenario to print");
+  parser.footer("Example:\n  wayfield scenarios geese > my-road.yaml");
+}
+
+void add_config(CLI::App& app, int& status) {
+  struct Arguments {
+    SettingFlags flags;
+    bool markdown = false;
+  };
+  auto [parser, arguments] = add_command<Arguments>(
+      app, status, "config", "Print every setting with its default, unit and meaning, as YAML",
+      [](const Arguments& given) { return config(given.flags, given.markdown); });
+  add_setting_flags(parser, arguments.flags);
+  parser.add_flag("--markdown", arguments.markdown, "Print tables instead");
+  parser.footer("Example:\n  wayfield config --set vehicle.preset=golf-cart > cart.yaml");
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Wayfield: a local motion planner for road and off-road vehicles", "wayfield");
+  app.set_version_flag("--version", WAYFIELD_VERSION);
+  app.require_subcommand(0, 1);
+  int status = kBadInput;
+  add_drive(app, status);
+  add_scenarios(app, status);
+  add_config(app, status);
+  app.footer(
+      "Start with:\n  wayfield drive double-lane-change --sense lidar\n\n"
+      "Exit status: 0 done, 1 ran but fell short, 2 bad input or usage.");
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    fmt::print(stderr, "wayfield: {} (see --help)\n", error.what());
+    return kBadInput;
+  }
+  if (app.get_subcommands().empty()) fmt::print(stderr, "{}", app.help());
+  return status;
+}
+
+}  // namespace
+}  // namespace wayfield::cli
+
+int main(int argc, char** argv) {
+  try {
+    return wayfield::cli::run(argc, argv);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "wayfield: %s\n", error.what());
+    return wayfield::cli::kBadInput;
+  }
+}

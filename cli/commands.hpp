@@ -1,0 +1,43 @@
+#pragma once
+
+// Each command takes its parsed arguments and returns the exit status. Only main.cpp knows the
+// argument parser, which is slow to compile.
+
+#include <string>
+#include <vector>
+
+#include "wayfield/base/settings.hpp"
+
+namespace wayfield::cli {
+
+inline constexpr int kDone = 0;
+inline constexpr int kFellShort = 1;
+inline constexpr int kBadInput = 2;
+
+/// The flags that change settings.
+struct SettingFlags {
+  std::string planner;
+  std::string sense;
+  std::string predict;
+  std::string config_file;
+  std::vector<std::string> sets;
+
+  /// The file's, then `--set`, then the named flags, so that the later wins. Throws InputError.
+  std::vector<Assignment> assignments() const;
+};
+
+struct DriveArguments {
+  std::string input;
+  SettingFlags settings;
+  int seed = 0;
+  std::string out;  ///< Empty: wayfield-out/<scenario>.
+};
+
+int drive(const DriveArguments& arguments);
+
+/// Lists the built-in scenarios or, given a name, prints that one's YAML.
+int scenarios(const std::string& name);
+
+int config(const SettingFlags& flags, bool markdown);
+
+}  // namespace wayfield::cli

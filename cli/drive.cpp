@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+
+#include "commands.hpp"
+#include "wayfield/io/scenario_file.hpp"
+#include "wayfield/report/report.hpp"
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield::cli {
+namespace {
+
+void print_result(const Scenario& scenario, const Run& run) {
+  const Metrics& metrics = run.metrics;
+  fmt::print("{}: {} after {:.1f} s and {:.1f} m ({} on {}, {} prediction)\n", scenario.name,
+             name_of(metrics.outcome), metrics.duration, metrics.distance, run.planner, run.sense,
+             run.predict);
+  for (const std::string& note : scenario.notes) fmt::print("  note           {}\n", note);
+  if (metrics.outcome != Outcome::kGoal) {
+    for (const Drive& drive : run.drives) {
+      if (drive.metrics.outcome == Outcome::kGoal || drive.cycles.size() < 2) continue;
+      fmt::print("  last reason    {}\n", drive.cycles[drive.cycles.size() - 2].reason);
+    }
+  }
+  if (metrics.min_clearance < kInfinity)
+    fmt::print("  clearance      {:.2f} m at least\n", metrics.min_clearance);
+  fmt::print("  interventions  {}\n", metrics.interventions);
+  fmt::print("  cycle          {:.2f} ms mean, {:.2f} ms at the 99th percentile\n",
+             metrics.cycle_ms_mean, metrics.cycle_ms_p99);
+}
+
+}  // namespace
+
+int drive(const DriveArguments& arguments) {
+  const Scenario scenario = load_scenario(arguments.input);
+  const RunConfig settings = configure(scenario, arguments.settings.assignments());
+  const Run run = simulate(scenario, settings, {.seed = arguments.seed, .draw = true});
+
+  const std::filesystem::path out =
+      arguments.out.empty() ? "wayfield-out" / std::filesystem::path(arguments.input).stem()
+                            : std::filesystem::path(arguments.out);
+  write_run(out, scenario, run, true);
+  print_result(scenario, run);
+  fmt::print("  report         {}\n", (out / "report.html").string());
+  return run.metrics.outcome == Outcome::kGoal ? kDone : kFellShort;
+}
+
+}  // namespace wayfield::cli

@@ -1,0 +1,68 @@
+#include "wayfield/io/config_file.hpp"
+
+#include <fmt/core.h>
+
+#include "io/file.hpp"
+#include "io/yaml_node.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr int kConfigVersion = 1;
+
+/// The part of a key before its first dot; empty for a key that has none.
+std::string section_of(const Setting& setting) {
+  const std::size_t dot = setting.key.find('.');
+  return dot == std::string::npos ? "" : setting.key.substr(0, dot);
+}
+
+std::vector<Setting> plain_keys_first(const Settings& settings) {
+  std::vector<Setting> sorted = settings.all();
+  std::stable_partition(sorted.begin(), sorted.end(),
+                        [](const Setting& setting) { return section_of(setting).empty(); });
+  return sorted;
+}
+
+}  // namespace
+
+std::vector<Assignment> read_config(const std::filesystem::path& path) {
+  const YamlNode root = YamlNode::parse(read_text(path), path.string());
+  root.check_format_version(kConfigVersion);
+  std::vector<Assignment> assignments = root.assignments();
+  std::erase_if(assignments, [](const Assignment& a) { return a.key == "format_version"; });
+  return assignments;
+}
+
+std::string config_yaml(const Settings& settings) {
+  std::string text = fmt::format("format_version: {}\n", kConfigVersion);
+  std::string open_section;
+  for (const Setting& setting : plain_keys_first(settings)) {
+    const std::string section = section_of(setting);
+    if (section != open_section) text += fmt::format("\n{}:\n", section);
+    open_section = section;
+    const std::string name =
+        section.empty() ? setting.key : "  " + setting.key.substr(section.size() + 1);
+    text += fmt::format("{:<34} # {} [{}{}{}]\n", name + ": " + setting.get(), setting.meaning,
+                        setting.range, setting.unit.empty() ? "" : " ", setting.unit);
+  }
+  return text;
+}
+
+std::string config_markdown(const Settings& settings) {
+  std::string text;
+  std::string open_section;
+  for (const Setting& setting : plain_keys_first(settings)) {
+    const std::string section = section_of(setting);
+    if (text.empty() || section != open_section) {
+      text += fmt::format("\n## {}\n\n| Key | Default | Unit | Range | Meaning |\n",
+                          section.empty() ? "General" : section);
+      text += "| --- | --- | --- | --- | --- |\n";
+    }
+    open_section = section;
+    text += fmt::format("| `{}` | {} | {} | {} | {} |\n", setting.key, setting.get(), setting.unit,
+                        setting.range, setting.meaning);
+  }
+  return text;
+}
+
+}  // namespace wayfield

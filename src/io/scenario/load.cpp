@@ -1,0 +1,54 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "base/embedded_file.hpp"
+#include "base/text.hpp"
+#include "io/file.hpp"
+#include "wayfield/base/error.hpp"
+#include "wayfield/io/commonroad.hpp"
+#include "wayfield/io/scenario_file.hpp"
+
+namespace wayfield {
+namespace {
+
+std::string_view stem_of(const EmbeddedFile& file) {
+  return file.name.substr(0, file.name.rfind('.'));
+}
+
+}  // namespace
+
+std::vector<std::string> builtin_scenario_names() {
+  std::vector<std::string> names;
+  for (const EmbeddedFile& file : scenario_files()) names.emplace_back(stem_of(file));
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+std::string_view builtin_scenario_text(std::string_view name) {
+  const std::string wanted = lower_case(name);
+  std::vector<std::string_view> names;
+  for (const EmbeddedFile& file : scenario_files()) {
+    if (stem_of(file) == wanted) return file.text;
+    names.push_back(stem_of(file));
+  }
+  throw InputError(fmt::format("{}: no such file or built-in scenario; did you mean '{}'?", name,
+                               nearest_word(wanted, names)));
+}
+
+Scenario load_scenario(const std::string& input) {
+  const std::filesystem::path path(input);
+  const std::string extension = lower_case(path.extension().string());
+  std::error_code unreadable;
+  if (extension.empty() && !path.has_parent_path() &&
+      !std::filesystem::is_regular_file(path, unreadable)) {
+    return parse_scenario(std::string(builtin_scenario_text(input)), lower_case(input));
+  }
+  if (extension == ".xml") return read_commonroad(path);
+  const std::string text = read_text(path);
+  if (extension == ".yaml" || extension == ".yml") return parse_scenario(text, input);
+  throw InputError(
+      input + ": not a kind of file that can be driven; give a .yaml scenario or CommonRoad .xml");
+}
+
+}  // namespace wayfield

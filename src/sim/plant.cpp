@@ -1,0 +1,126 @@
+#include "sim/plant.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kGravity = 9.81;
+constexpr double kRollingSpeed = 0.5;  // m/s. Below it, a tyre resists sliding like a damper.
+constexpr double kMassHeight = 0.35;   // Of the centre of mass, as a share of the vehicle's height.
+constexpr double kTyreShape = 1.3;     // Pacejka's C.
+
+/// Short enough for explicit integration of the stiffest tyre mode.
+int substeps_for(const Vehicle& vehicle, double period) {
+  const double sliding = (vehicle.front_stiffness + vehicle.rear_stiffness) / vehicle.mass;
+  const double turning = (vehicle.front_stiffness * square(vehicle.front_axle) +
+                          vehicle.rear_stiffness * square(vehicle.rear_axle)) /
+                         vehicle.yaw_inertia;
+  const double step = std::clamp(kRollingSpeed / (sliding + turning), 1e-5, 0.002);
+  return static_cast<int>(std::ceil(period / step));
+}
+
+/// Pacejka's formula, for a tyre that moves at `velocity` in its own frame.
+double side_force(Vec2 velocity, double stiffness, double peak) {
+  const double slip = std::atan(velocity.y / std::max(std::abs(velocity.x), kRollingSpeed));
+  return -peak * std::sin(kTyreShape * std::atan(stiffness / (kTyreShape * peak) * slip));
+}
+
+}  // namespace
+
+Plant::Plant(const Vehicle& vehicle, const SimConfig& config, double period,
+             const VehicleState& start)
+    : vehicle_(vehicle),
+      config_(config),
+      period_(period),
+      substeps_(config.plant == MotionModel::kDynamic ? substeps_for(vehicle, period) : 1),
+      state_(start),
+      in_flight_(std::lround(config.actuator_delay / period * substeps_),
+                 {start.accel, start.steer}),
+      substeps_left_(static_cast<int>(in_flight_.size())),
+      steer_demand_(start.steer),
+      drive_(start.accel) {}
+
+void Plant::step(Command command) {
+  const double step = period_ / substeps_;
+  for (int i = 0; i < substeps_; ++i) {
+    in_flight_.push_back(command);
+    const Command acting = in_flight_.front();
+    in_flight_.pop_front();
+    if (config_.plant == MotionModel::kKinematic) {
+      step_kinematic(acting);
+      continue;
+    }
+    if (substeps_left_ == 0) substeps_left_ = substeps_;
+    move_actuators(acting, step * substeps_left_--, step);
+    step_dynamic(step);
+  }
+}
+
+/// One steering rate and one acceleration for the whole period, integrated at the rear axle.
+void Plant::step_kinematic(Command command) {
+  constexpr int kSlices = 10;
+  const double wheelbase = vehicle_.wheelbase();
+  const double turn = vehicle_.max_steer_rate * period_;
+  const double lock = std::clamp(command.steer, -vehicle_.max_steer, vehicle_.max_steer);
+  const double steer = std::clamp(lock, state_.steer - turn, state_.steer + turn);
+  const double cornering = square(state_.speed) * std::tan(state_.steer) / wheelbase;
+  const double spare = std::sqrt(std::max(square(vehicle_.grip) - square(cornering), 0.0));
+  const double accel =
+      vehicle_.accel_range(state_.speed).intersection({-spare, spare}).clamp(command.accel);
+  const double speed = std::max(state_.speed + period_ * accel, std::min(state_.speed, 0.0));
+
+  Vec2 axle = state_.position - vehicle_.rear_axle * direction(state_.yaw);
+  for (int i = 0; i < kSlices; ++i) {
+    const double middle = (i + 0.5) / kSlices;
+    const double distance = mix(state_.speed, speed, middle) * period_ / kSlices;
+    const double swing = distance * std::tan(mix(state_.steer, steer, middle)) / wheelbase;
+    axle += distance * direction(state_.yaw + 0.5 * swing);
+    state_.yaw += swing;
+  }
+  state_.position = axle + vehicle_.rear_axle * direction(state_.yaw);
+  state_.accel = (speed - state_.speed) / period_;
+  state_.speed = speed;
+  state_.steer = steer;
+  state_.yaw_rate = speed * std::tan(steer) / wheelbase;
+  state_.lateral_speed = vehicle_.rear_axle * state_.yaw_rate;
+}
+
+void Plant::move_actuators(Command command, double time_left, double step) {
+  const double target = std::clamp(command.steer, -vehicle_.max_steer, vehicle_.max_steer);
+  const double rate = (target - steer_demand_) / time_left;
+  steer_demand_ += step * std::clamp(rate, -vehicle_.max_steer_rate, vehicle_.max_steer_rate);
+  const double follow = step / (config_.actuator_lag + step);
+  state_.steer = mix(state_.steer, steer_demand_, follow);
+  drive_ = mix(drive_, vehicle_.accel_range(state_.speed).clamp(command.accel), follow);
+}
+
+void Plant::step_dynamic(double step) {
+  const double front = vehicle_.front_axle;
+  const double rear = vehicle_.rear_axle;
+  const double transfer = state_.accel / kGravity * kMassHeight * vehicle_.height;
+  const double front_share = std::clamp((rear - transfer) / (front + rear), 0.1, 0.9);
+  // Driving and braking use up grip, on both axles in proportion to their load.
+  const double spare = std::sqrt(std::max(square(vehicle_.grip) - square(state_.accel), 0.0));
+  const double peak = vehicle_.mass * std::max(spare, 0.3 * vehicle_.grip);
+
+  const Frame2 wheel{{}, direction(state_.steer)};
+  const Vec2 front_velocity{state_.speed, state_.lateral_speed + front * state_.yaw_rate};
+  const Vec2 rear_velocity{state_.speed, state_.lateral_speed - rear * state_.yaw_rate};
+  const Vec2 front_force =
+      wheel.rotate({0.0, side_force(wheel.unrotate(front_velocity), vehicle_.front_stiffness,
+                                    front_share * peak)});
+  const double rear_force =
+      side_force(rear_velocity, vehicle_.rear_stiffness, (1.0 - front_share) * peak);
+
+  const double push =
+      drive_ + front_force.x / vehicle_.mass + state_.lateral_speed * state_.yaw_rate;
+  const double speed = std::max(state_.speed + step * push, 0.0);
+  state_.accel = (speed - state_.speed) / step;
+  state_.lateral_speed +=
+      step * ((front_force.y + rear_force) / vehicle_.mass - state_.speed * state_.yaw_rate);
+  state_.yaw_rate += step * (front * front_force.y - rear * rear_force) / vehicle_.yaw_inertia;
+  state_.speed = speed;
+  state_.position += step * Frame2::at(state_.pose()).rotate({speed, state_.lateral_speed});
+  state_.yaw += step * state_.yaw_rate;
+}
+
+}  // namespace wayfield

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <deque>
+
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield {
+
+/// The simulated vehicle. It shares no equations with the planners' models.
+class Plant {
+ public:
+  Plant(const Vehicle& vehicle, const SimConfig& config, double period, const VehicleState& start);
+
+  const VehicleState& state() const { return state_; }
+
+  /// Takes a command, and moves on by one period.
+  void step(Command command);
+
+ private:
+  void step_kinematic(Command command);
+  void step_dynamic(double step);
+  void move_actuators(Command command, double time_left, double step);
+
+  Vehicle vehicle_;
+  SimConfig config_;
+  double period_;
+  int substeps_;
+  VehicleState state_;
+  std::deque<Command> in_flight_;  ///< One per substep.
+  int substeps_left_ = 0;          ///< Until the acting command is replaced.
+  double steer_demand_;            ///< The rate-limited angle that the wheels lag behind.
+  double drive_;                   ///< Force per mass that the drive or the brakes apply.
+};
+
+}  // namespace wayfield

@@ -1,0 +1,160 @@
+#include "sim/referee.hpp"
+
+#include <utility>
+
+#include "scene/arrival.hpp"
+#include "sim/contact.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr int kMomentsPerCycle = 8;      // At which contact is looked for.
+constexpr double kStandingSpeed = 0.1;   // m/s
+constexpr double kSpeedTolerance = 0.5;  // m/s over the limit.
+
+double gap_between(const ConvexPolygon& a, const ConvexPolygon& b) {
+  return polygon_gap({a.begin(), a.end()}, {b.begin(), b.end()});
+}
+
+/// Counts the moments at which `holds` becomes true.
+void count_onset(bool holds, bool& held, int& count) {
+  if (holds && !std::exchange(held, holds)) ++count;
+  held = holds;
+}
+
+}  // namespace
+
+Referee::Referee(const Scenario& scenario, const Task& task, const RunConfig& config)
+    : scenario_(scenario),
+      task_(task),
+      config_(config),
+      footprint_(config.pilot.vehicle.footprint()),
+      last_pose_(task.start.pose()),
+      progress_(task.route.line.project_anywhere(last_pose_).s),
+      last_moving_(task.start_time) {
+  std::vector<Box> boxes;
+  for (const Polyline& edge : scenario.road_edges) {
+    for (std::size_t i = 0; i + 1 < edge.size(); ++i) {
+      edge_segments_.push_back(std::span(edge).subspan(i, 2));
+      boxes.push_back(Box::around(edge[i], edge[i + 1]));
+    }
+  }
+  edge_index_ = CellIndex(std::move(boxes), 2.0 * config.pilot.vehicle.length);
+}
+
+std::optional<Outcome> Referee::judge(double time, const VehicleState& state,
+                                      const Traffic& traffic) {
+  const FrenetPoint place = task_.route.line.project(state.position, progress_);
+  judge_contact(time, state, traffic);
+  count_breaches(time, state, place);
+  last_pose_ = state.pose();
+  progress_ = place.s;
+  if (state.speed > kStandingSpeed || has_cause_to_wait(time)) last_moving_ = time;
+
+  if (collision_) return Outcome::kCollision;
+  if (leaves_road(state)) return Outcome::kOffRoad;
+  const bool started = time > task_.start_time;
+  if (started && has_arrived(task_.route, config_.pilot.vehicle, state, progress_, time)) {
+    return Outcome::kGoal;
+  }
+  if (time - last_moving_ >= config_.sim.patience) return Outcome::kBlocked;
+  if (started && time > task_.end_time - 1e-6) return Outcome::kTimeout;
+  return std::nullopt;
+}
+
+void Referee::judge_contact(double time, const VehicleState& state, const Traffic& traffic) {
+  const Frame2 body = Frame2::at(state.pose());
+  const ConvexPolygon outline = footprint_.placed(body);
+  const double stride = norm(state.position - last_pose_.position);
+  last_actor_poses_.resize(traffic.bodies().size());
+  clearance_ = kInfinity;
+  for (std::size_t i = 0; i < traffic.bodies().size(); ++i) {
+    const Traffic::Body& other = traffic.bodies()[i];
+    const Object& object = other.object;
+    const std::optional<Pose2> before = std::exchange(
+        last_actor_poses_[i], other.present ? std::optional(object.pose) : std::nullopt);
+    if (!other.present || other.actor->bottom >= config_.pilot.vehicle.height) continue;
+    const double closing = before ? stride + norm(object.pose.position - before->position) : 0.0;
+    const double least =
+        norm(object.pose.position - state.position) - footprint_.radius() - object.shape.radius();
+    if (least > std::max(clearance_, closing)) continue;
+
+    double gap = gap_between(outline, object.outline());
+    if (gap < closing && touched_on_the_way(state.pose(), object, *before)) gap = 0.0;
+    clearance_ = std::min(clearance_, gap);
+    if (gap > 0.0 || collision_) continue;
+    // The party that moves faster towards the other is the one that hits.
+    const Vec2 towards = normalized(object.pose.position - state.position);
+    const bool was_hit = -dot(object.velocity, towards) > state.speed * dot(body.axis, towards);
+    collision_ = Collision{object.id, time, was_hit};
+  }
+}
+
+bool Referee::touched_on_the_way(const Pose2& pose, const Object& object,
+                                 const Pose2& object_before) const {
+  for (int moment = 1; moment < kMomentsPerCycle; ++moment) {
+    const double share = static_cast<double>(moment) / kMomentsPerCycle;
+    const Frame2 own = Frame2::at(mix(last_pose_, pose, share));
+    const Frame2 other = Frame2::at(mix(object_before, object.pose, share));
+    if (gap_between(footprint_.placed(own), object.shape.placed(other)) == 0.0) return true;
+  }
+  return false;
+}
+
+/// A vehicle that starts off the road is judged from when it is wholly on it.
+bool Referee::leaves_road(const VehicleState& state) {
+  if (scenario_.surface.empty()) return false;
+  const ConvexPolygon outline = footprint_.placed(Frame2::at(state.pose()));
+  const std::span<const Vec2> corners(outline.begin(), outline.end());
+  bool touches = false;
+  edge_index_.visit(Box::around(corners), [&](int segment) {
+    touches = touches || polygon_gap(corners, edge_segments_[segment]) == 0.0;
+  });
+  if (been_on_road_) return touches;
+  been_on_road_ = !touches && std::any_of(scenario_.surface.begin(), scenario_.surface.end(),
+                                          [&](const Polygon& piece) {
+                                            return contains(piece, state.position);
+                                          });
+  return false;
+}
+
+void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint place) {
+  const RoadSection& section = task_.route.section_at(place.s);
+  count_onset(state.speed > section.speed_limit + kSpeedTolerance, speeding_,
+              breaches_.speed_limit);
+  const auto holds_centre = [&](bool oncoming) {
+    return std::any_of(section.lanes().begin(), section.lanes().end(), [&](const Lane& lane) {
+      return lane.oncoming == oncoming && std::abs(place.d - lane.centre) <= 0.5 * lane.width;
+    });
+  };
+  count_onset(holds_centre(true) && !holds_centre(false), wrong_way_, breaches_.lane_direction);
+
+  const double length = config_.pilot.vehicle.length;
+  const Interval front{progress_ + 0.5 * length, place.s + 0.5 * length};
+  if (state.speed < kStandingSpeed) halted_at_ = front.high;
+  for (const StopLine& line : task_.route.stop_lines) {
+    if (line.s <= front.low || line.s > front.high) continue;
+    if (line.signal_id == StopLine::kStopSign && halted_at_ < line.s - length)
+      ++breaches_.stop_sign;
+    if (colour_at(line, time) == SignalColour::kRed) ++breaches_.red_light;
+  }
+}
+
+bool Referee::has_cause_to_wait(double time) const {
+  const Route& route = task_.route;
+  const Interval ahead{progress_, progress_ + 20.0 * config_.pilot.vehicle.length};
+  return std::any_of(route.goals.begin(), route.goals.end(),
+                     [](const Goal& goal) { return goal.time.high < kInfinity; }) ||
+         std::any_of(route.stop_lines.begin(), route.stop_lines.end(), [&](const StopLine& line) {
+           return ahead.contains(line.s) && colour_at(line, time) >= SignalColour::kYellow;
+         });
+}
+
+SignalColour Referee::colour_at(const StopLine& line, double time) const {
+  for (const TrafficLight& light : scenario_.lights) {
+    if (light.id == line.signal_id) return light.colour_at(time);
+  }
+  return SignalColour::kOff;
+}
+
+}  // namespace wayfield

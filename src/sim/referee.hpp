@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "geometry/cell_index.hpp"
+#include "sim/traffic.hpp"
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield {
+
+/// Judges a drive from the true states: contact, the road, the rules and the goal.
+class Referee {
+ public:
+  /// The arguments outlive the referee.
+  Referee(const Scenario& scenario, const Task& task, const RunConfig& config);
+
+  /// Takes each cycle's truth in turn. Returns the outcome once there is one.
+  std::optional<Outcome> judge(double time, const VehicleState& state, const Traffic& traffic);
+
+  double clearance() const { return clearance_; }
+  const std::optional<Collision>& collision() const { return collision_; }
+  const RuleBreaches& breaches() const { return breaches_; }
+
+ private:
+  void judge_contact(double time, const VehicleState& state, const Traffic& traffic);
+  bool touched_on_the_way(const Pose2& pose, const Object& object,
+                          const Pose2& object_before) const;
+  bool leaves_road(const VehicleState& state);
+  void count_breaches(double time, const VehicleState& state, FrenetPoint place);
+  bool has_cause_to_wait(double time) const;
+  SignalColour colour_at(const StopLine& line, double time) const;
+
+  const Scenario& scenario_;
+  const Task& task_;
+  const RunConfig& config_;
+  ConvexPolygon footprint_;
+  std::vector<std::span<const Vec2>> edge_segments_;
+  CellIndex edge_index_;
+
+  Pose2 last_pose_;
+  std::vector<std::optional<Pose2>> last_actor_poses_;
+  double progress_;
+  double last_moving_;             ///< When the vehicle last moved, or had cause to wait.
+  double halted_at_ = -kInfinity;  ///< The `s` of its front when it last stood.
+  bool been_on_road_ = false;
+  bool speeding_ = true;  ///< A start above the limit is not the planner's doing.
+  bool wrong_way_ = true;
+
+  double clearance_ = kInfinity;
+  std::optional<Collision> collision_;
+  RuleBreaches breaches_;
+};
+
+}  // namespace wayfield
