@@ -1,0 +1,76 @@
+# Each target installs what it needs from Debian's packages and PyPI.
+BUILD ?= build
+PYTHON ?= /usr/bin/python3
+DEV := .venv/bin
+PEERS := .venv-peers/bin
+CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-level=WARNING \
+	$(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) $(CMAKE_FLAGS)
+SOURCES = $(shell find bench cli examples include src tests -name '*.cpp' -o -name '*.hpp')
+
+.PHONY: build demo test lint format docs evaluate bench clean \
+	build-packages test-packages configure-all data
+
+build: build-packages
+	$(CONFIGURE)
+	cmake --build $(BUILD) --target wayfield
+
+demo: build
+	$(BUILD)/wayfield drive double-lane-change --sense lidar --out wayfield-out/demo
+
+test: configure-all $(DEV)/installed
+	cmake --build $(BUILD)
+	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --progress -j $$(nproc)
+	WAYFIELD_BUILD=$(BUILD) $(DEV)/pytest -q
+
+lint: configure-all $(DEV)/installed
+	scripts/install-packages lint
+	$(DEV)/python scripts/check_layers.py
+	@clang-format --dry-run --Werror $(SOURCES)
+	$(DEV)/ruff check .
+	$(DEV)/ruff format --check .
+	$(DEV)/mypy
+	$(DEV)/python scripts/tidy.py $(BUILD)
+
+format: $(DEV)/installed
+	@clang-format -i $(SOURCES)
+	$(DEV)/ruff format .
+
+# Rewrites the tables of docs/settings.md from the settings' declarations.
+docs: build
+	sed -i '/^<!-- Generated/q' docs/settings.md
+	$(BUILD)/wayfield config --markdown >> docs/settings.md
+
+evaluate: data configure-all $(PEERS)/installed
+	cmake --build $(BUILD) --target wayfield benchmarks
+	for script in bench/evaluate_*.py; do \
+	  $(PEERS)/python $$script --data $(BUILD)/data --build $(BUILD) || exit; done
+
+bench: data configure-all $(PEERS)/installed
+	cmake --build $(BUILD) --target wayfield benchmarks
+	for script in bench/compare_*.py; do \
+	  $(PEERS)/python $$script --data $(BUILD)/data --build $(BUILD) || exit; done
+
+clean:
+	rm -rf $(BUILD) .venv .venv-peers
+
+build-packages:
+	@scripts/install-packages build
+
+test-packages: build-packages
+	@scripts/install-packages test
+
+configure-all: test-packages
+	$(CONFIGURE) -DWAYFIELD_TESTS=ON
+
+data:
+	@scripts/link-data "$(DATA)" $(BUILD)/data
+
+$(DEV)/installed: requirements-dev.txt | test-packages
+	$(PYTHON) -m venv .venv
+	$(DEV)/pip install -q -r $<
+	touch $@
+
+$(PEERS)/installed: bench/requirements.txt | test-packages
+	$(PYTHON) -m venv .venv-peers
+	$(PEERS)/pip install -q -r $<
+	touch $@
