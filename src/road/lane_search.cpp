@@ -37,6 +37,11 @@ struct Target {
   double cost = kInfinity;
 };
 
+/// An empty list allows all.
+bool among(const std::vector<int>& allowed, int index) {
+  return allowed.empty() || std::ranges::count(allowed, index) > 0;
+}
+
 bool too_tight(const LaneMap& map, int index) {
   constexpr double kTightestUTurn = 3.0;  // m of radius
   const double turn = std::abs(map.turn(index));
@@ -47,12 +52,14 @@ double unfit_cost(const LaneMap& map, int index) {
   return !map[index].for_cars || too_tight(map, index) ? kUnfitCost : 0.0;
 }
 
-std::vector<Label> start_labels(const LaneMap& map, const Pose2& start) {
+std::vector<Label> start_labels(const LaneMap& map, const Pose2& start,
+                                const std::vector<int>& allowed) {
   constexpr double kFarthest = 100.0;  // m
   std::vector<LanePlace> places(map.size());
   std::vector<Label> labels;
   for (const double reach : {kLaneReach, kFarthest}) {
     for (const LanePlace& place : map.near(start.position, reach, places)) {
+      if (!among(allowed, place.lanelet)) continue;
       const double s = std::clamp(place.s, 0.0, map.length(place.lanelet));
       const LanePoint lane = map.at(place.lanelet, s);
       const double outside =
@@ -104,16 +111,18 @@ std::pair<Target, double> target_on(const LaneMap& map, int index, const Polygon
 }
 
 /// The best target on each lanelet. One that runs through an area beats one that clips it.
-std::vector<Target> targets_of(const LaneMap& map, const std::vector<Goal>& goals) {
+std::vector<Target> targets_of(const LaneMap& map, const RouteRequest& request) {
   constexpr double kClipCost = 100.0;
+  const std::vector<Goal>& goals = request.goals;
   std::vector<Target> best(map.size());
   for (int g = 0; g < std::ssize(goals); ++g) {
     for (int a = 0; a < std::ssize(goals[g].areas); ++a) {
-      std::vector<std::pair<Target, double>> found;
+      std::vector<std::pair<Target, double>> found(map.size());
       double longest = 1e-3;
       for (int i = 0; i < map.size(); ++i) {
-        found.push_back(target_on(map, i, goals[g].areas[a], goals[g].yaw));
-        longest = std::max(longest, found.back().second);
+        if (among(request.goal_lanelets, i))
+          found[i] = target_on(map, i, goals[g].areas[a], goals[g].yaw);
+        longest = std::max(longest, found[i].second);
       }
       for (int i = 0; i < map.size(); ++i) {
         auto [target, overlap] = found[i];
@@ -164,15 +173,14 @@ std::vector<Label> cheapest_way(const LaneMap& map, std::vector<Label> labels, d
     }
     for (const int side : {kLeft, kRight}) {
       const int next = lane_beside(map, index, side);
-      if (next < 0) continue;
+      if (next < 0 || !neighbour_of(map[index], side).may_enter) continue;
       constexpr double kEasyRoom = 20.0;  // m for each lane
       const double cramped = std::max(1.0 - rest / (kEasyRoom * (here.changes + 1)), 0.0);
-      const double marking = neighbour_of(map[index], side).may_enter ? 0.0 : 100.0 * kUnfitCost;
+
       reach({{next, side},
              here.entry / map.length(index) * map.length(next),
              here.distance,
-             here.cost + change_cost * (1.0 + 5.0 * square(cramped)) + marking +
-                 unfit_cost(map, next),
+             here.cost + change_cost * (1.0 + 5.0 * square(cramped)) + unfit_cost(map, next),
              current,
              here.changes + 1});
     }
@@ -232,8 +240,8 @@ void reach_behind(const LaneMap& map, LanePath& path) {
 }  // namespace
 
 LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
-  const std::vector<Label> starts = start_labels(map, request.start);
-  const std::vector<Target> targets = targets_of(map, request.goals);
+  const std::vector<Label> starts = start_labels(map, request.start, request.start_lanelets);
+  const std::vector<Target> targets = targets_of(map, request);
   std::vector<Label> way = cheapest_way(
       map, starts, kChangeCost,
       [&](const Label& label) { return map.length(label.step.lanelet) - label.entry; },
@@ -252,6 +260,7 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
     const Target& target = targets[last.step.lanelet];
     path.arrival = target.arrival;
     path.arrival->step = way.size() - 1;
+    path.arrival->cost = last.cost + target.arrival.s.middle() - last.entry;
     distance =
         std::max(distance - last.distance, target.arrival.s.high - last.entry + kRouteBeyond);
     way.pop_back();

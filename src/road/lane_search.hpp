@@ -21,6 +21,7 @@ struct LanePath {
     std::size_t step = 0;
     Interval
         s;  ///< The stretch of that step's lanelet inside the area, or the place nearest to it.
+    double cost = 0.0;  ///< Of the way there, in metres of driving.
   };
 
   std::vector<Step> steps;

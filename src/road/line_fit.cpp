@@ -13,6 +13,8 @@ namespace {
 
 using Problem = BandedLeastSquares<double>;
 
+constexpr std::size_t kFewestPoints = 8;
+
 /// A point of the rear axle's path, and how its heading and curvature answer to the moves of the
 /// point before, itself and the point after.
 struct AxlePoint {
@@ -80,7 +82,9 @@ std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdg
   // what
   // is needed.
   constexpr std::array<std::pair<double, double>, 2> kRooms{{{0.7, 50.0}, {0.55, 1e3}}};
-  const double easy_curvature = 0.7 / body.length;
+  const double easy = 0.7 * std::min(1.0 / body.length, body.max_curvature);
+  const std::array<std::pair<double, double>, 2> bends{
+      {{easy, 1.0}, {0.85 * body.max_curvature, 300.0}}};
   const double front = body.rear_axle + 0.5 * body.length;
   // The body's end pokes over the end of the road, and cannot be helped.
   const int skipped =
@@ -88,11 +92,12 @@ std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdg
   std::vector<Limit> limits;
   for (int i = 1; i + 1 < std::ssize(points); ++i) {
     const AxlePoint& point = points[i];
-    if (std::abs(point.curvature) > 0.5 * easy_curvature) {
+    for (const auto& [bend, weight] : bends) {
+      if (std::abs(point.curvature) < 0.5 * bend) continue;
       limits.push_back({i - 1,
                         point.curvature_change,
-                        {-easy_curvature - point.curvature, easy_curvature - point.curvature},
-                        std::pow(body.length, 4.0)});
+                        {-bend - point.curvature, bend - point.curvature},
+                        weight * std::pow(body.length, 4.0)});
     }
     if (i < skipped || i + skipped >= std::ssize(points)) continue;
     for (const Vec2 contact :
@@ -153,9 +158,21 @@ std::vector<double> best_moves(const Problem& plain, const std::vector<Limit>& l
 
 }  // namespace
 
+std::size_t first_misfit(const Polyline& centres, const RoadEdges& edges, const Body& body) {
+  if (centres.size() < kFewestPoints) return centres.size();
+  const std::vector<AxlePoint> points = axle_points(trailing_axle(centres, body.rear_axle));
+  const double front = body.rear_axle + 0.5 * body.length;
+  const auto misfits = [&](const AxlePoint& point) {
+    return std::abs(point.curvature) > body.max_curvature ||
+           edges.contacts(point.frame, {front - body.length, front}, 0.5 * body.width) !=
+               std::array<Vec2, 4>{};
+  };
+  return std::ranges::find_if(points, misfits) - points.begin();
+}
+
 Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body) {
   constexpr int kMaxRounds = 30;
-  if (centres.size() < 8) return centres;
+  if (centres.size() < kFewestPoints) return centres;
   Polyline path = trailing_axle(centres, body.rear_axle);
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::vector<AxlePoint> points = axle_points(path);

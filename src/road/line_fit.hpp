@@ -9,4 +9,8 @@ namespace wayfield {
 /// too tightly or come near an edge. Gives a point for each.
 Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body);
 
+/// The first of `centres` at which the body turns tighter than it can or touches an edge; their
+/// number if there is none.
+std::size_t first_misfit(const Polyline& centres, const RoadEdges& edges, const Body& body);
+
 }  // namespace wayfield

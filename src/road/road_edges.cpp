@@ -19,11 +19,11 @@ bool clip_segment(Segment& segment, Excess excess) {
 }
 
 /// The offsets around `s` at which the line's Frenet frame is unique.
-Interval frame_limit(const ReferenceLine& line, double s) {
+Interval frame_limit(const ReferenceLine& line, double s, double step) {
   constexpr double kWidest = 12.0;  // m
   constexpr double kShareOfRadius = 0.85;
   Interval curvature{-kShareOfRadius / kWidest, kShareOfRadius / kWidest};
-  for (int i = -4; i <= 4; ++i) curvature.include(line.at(s + 0.5 * i).curvature);
+  for (int i = -4; i <= 4; ++i) curvature.include(line.at(s + i * step).curvature);
   return {kShareOfRadius / curvature.low, kShareOfRadius / curvature.high};
 }
 
@@ -101,7 +101,7 @@ std::vector<RoadSection> RoadEdges::sections_along(const ReferenceLine& line,
   const int pieces = static_cast<int>(std::ceil(line.length() / spacing));
   const double piece = line.length() / pieces;
   std::vector<RoadSection> sections(pieces + 1);
-  for (int i = 0; i <= pieces; ++i) sections[i].edges = frame_limit(line, i * piece);
+  for (int i = 0; i <= pieces; ++i) sections[i].edges = frame_limit(line, i * piece, piece);
 
   // The edge across the end of a road is no side of it: the ends take their width from further in.
   const int end = std::min(2, (pieces - 1) / 2);

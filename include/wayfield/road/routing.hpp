@@ -22,7 +22,8 @@ RoadSurface surface_of(const LaneMap& map, double crack = 1e-7);
 struct Body {
   double length = 4.5;
   double width = 1.65;
-  double rear_axle = 1.42;  ///< Behind the centre, m.
+  double rear_axle = 1.42;     ///< Behind the centre, m.
+  double max_curvature = 0.5;  ///< Of the rear axle's path, 1/m.
 };
 
 struct RouteRequest {
@@ -35,6 +36,9 @@ struct RouteRequest {
   /// m.
   double goal_distance = kInfinity;
   Body body;
+  /// If not empty, the only lanelets on which the route may start, and meet a goal.
+  std::vector<int> start_lanelets;
+  std::vector<int> goal_lanelets;
 };
 
 struct RoutingResult {

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "wayfield/sim/scenario.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
+
+namespace wayfield {
+
+/// What a route file or map does not say for itself. Empty: work it out, or do without.
+struct RouteOptions {
+  /// A table's columns in order, such as "time,lat,lon,-,speed". "-" skips one.
+  std::string columns;
+  std::string speed_unit;  ///< "m/s", "km/h", "mph", or "none" to leave the speeds out.
+  std::string angle_unit;  ///< "rad" or "deg".
+  double width = 0.0;      ///< Of the road, m, in place of the file's widths.
+  /// "X,Y" in the file's own coordinates; for the start also "X,Y,YAW" in radians; or a lanelet's
+  /// id.
+  std::string start;
+  std::string goal;
+  std::string map;  ///< A ROS occupancy map that gives a route's drivable area.
+};
+
+/// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, a Lanelet2 map or
+/// the YAML of a ROS occupancy map.
+bool is_route_file(const std::filesystem::path& path);
+
+/// A drive from rest along the file's route, on a line laid for `vehicle`. Its notes say what was
+/// assumed. Throws InputError, also for a route that the vehicle cannot drive.
+Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptions& options = {},
+                             const Vehicle& vehicle = {});
+
+/// The route of `read_route_scenario`.
+Route read_route(const std::filesystem::path& path, const RouteOptions& options = {},
+                 const Vehicle& vehicle = {});
+
+}  // namespace wayfield

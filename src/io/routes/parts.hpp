@@ -1,0 +1,68 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "road/occupancy.hpp"
+#include "wayfield/io/route_file.hpp"
+#include "wayfield/road/waypoints.hpp"
+
+namespace wayfield::routes {
+
+/// Turns a file's coordinates into metres: as they are, or latitude and longitude into east and
+/// north of the first place that it is given.
+class Projection {
+ public:
+  explicit Projection(bool geographic = false) : geographic_(geographic) {}
+
+  bool geographic() const { return geographic_; }
+  /// Nothing for a latitude or longitude out of range.
+  std::optional<Vec2> operator()(double first, double second);
+  void add_note(std::vector<std::string>& notes) const;
+
+ private:
+  bool geographic_;
+  std::optional<Vec2> origin_;
+};
+
+/// The value of --start or --goal.
+struct Place {
+  Vec2 position;
+  std::optional<double> yaw;
+};
+
+/// Nothing for empty text. Throws InputError, naming `flag`.
+std::optional<Place> parse_place(const std::string& text, const char* flag, Projection projection);
+
+struct WaypointFile {
+  WaypointGraph graph;
+  Projection projection;
+  std::vector<std::string> notes;
+};
+
+WaypointFile read_waypoint_table(const std::filesystem::path& path, const RouteOptions& options);
+WaypointFile read_gpx(const std::filesystem::path& path);
+
+/// The grid that a ROS map's YAML file describes. Unknown cells are not free.
+OccupancyGrid read_occupancy_map(const std::filesystem::path& path);
+
+struct Lanelet2File {
+  /// Those that cars may use. One that is not one-way is here twice, under the same id.
+  std::vector<Lanelet> lanelets;
+  std::vector<Polyline> markings;
+  Projection projection;
+};
+
+Lanelet2File read_lanelet2(const std::filesystem::path& path);
+
+/// What to ask the router for the options' start and goal; nothing if no route joins them.
+std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
+                                                const RouteOptions& options, const Body& body);
+
+/// Sets the scenario's road and its task's route and start. Its errors do not name the file.
+void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Body& body,
+                       Scenario& scenario);
+
+}  // namespace wayfield::routes

@@ -1,0 +1,183 @@
+#include "road/occupancy.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <queue>
+
+#include "geometry/region.hpp"
+#include "wayfield/base/error.hpp"
+
+namespace wayfield {
+namespace {
+
+/// Calls `visit(first, end)` for each run of indices below `count` at which `holds`.
+template <class Holds, class Visit>
+void for_runs(int count, Holds holds, Visit visit) {
+  for (int first = 0; first < count; ++first) {
+    int end = first;
+    while (end < count && holds(end)) ++end;
+    if (end > first) visit(first, end);
+    first = end;
+  }
+}
+
+/// Bars the way behind `start`, from side to side, so that a search must set off forwards.
+void bar_behind(const OccupancyGrid& grid, const Pose2& start, const Body& body,
+                std::vector<float>& room) {
+  const Frame2 frame = Frame2::at(start);
+  const double step = 0.5 * grid.resolution;
+  for (int layer = 4; layer < 10; ++layer) {
+    for (const double side : {-step, step}) {
+      for (int i = 0; i * step < 4.0 * body.length; ++i) {
+        const int cell = grid.free_cell_at(frame.to_world({-layer * step, i * side}));
+        if (cell < 0) break;
+        room[cell] = 0.0F;
+      }
+    }
+  }
+}
+
+int roomy_cell_at(const OccupancyGrid& grid, const std::vector<float>& room, Vec2 point,
+                  double least, const char* name) {
+  const int cell = grid.free_cell_at(point);
+  if (cell >= 0 && room[cell] >= least) return cell;
+  const std::string place = fmt::format("the {} at ({:.1f}, {:.1f})", name, point.x, point.y);
+  if (cell < 0) throw InputError(place + " is not on free ground that is joined to the start");
+  throw InputError(fmt::format("{} is {:.2f} m from blocked ground, and the vehicle needs {:.2f} m",
+                               place, room[cell], least));
+}
+
+}  // namespace
+
+int OccupancyGrid::free_cell_at(Vec2 point) const {
+  const Vec2 local = frame.to_local(point) / resolution;
+  if (!(local.x >= 0.0 && local.x < columns && local.y >= 0.0 && local.y < rows)) return -1;
+  const int cell = static_cast<int>(local.y) * columns + static_cast<int>(local.x);
+  return free[cell] != 0 ? cell : -1;
+}
+
+Vec2 OccupancyGrid::centre_of(int cell) const {
+  const int row = cell / columns;
+  return frame.to_world(resolution * Vec2{cell % columns + 0.5, row + 0.5});
+}
+
+void OccupancyGrid::keep_joined_to(int cell) {
+  std::vector<std::uint8_t> joined(free.size());
+  std::vector<std::pair<int, int>> open{{cell % columns, cell / columns}};
+  while (!open.empty()) {
+    const auto [column, row] = open.back();
+    open.pop_back();
+    if (!is_free(column, row) || std::exchange(joined[row * columns + column], 1) != 0) continue;
+    open.insert(open.end(),
+                {{column, row - 1}, {column, row + 1}, {column - 1, row}, {column + 1, row}});
+  }
+  free = std::move(joined);
+}
+
+std::vector<float> OccupancyGrid::clearances() const {
+  // Two sweeps with the steps of a king and a knight come within 3% of the straight distance.
+  constexpr std::array<std::array<int, 2>, 8> kSteps{
+      {{-1, 0}, {-2, -1}, {-1, -1}, {0, -1}, {1, -1}, {2, -1}, {-1, -2}, {1, -2}}};
+  std::vector<float> room(free.size(), std::numeric_limits<float>::infinity());
+  const int count = static_cast<int>(free.size());
+  for (const int way : {1, -1}) {
+    for (int i = 0; i < count; ++i) {
+      const int cell = way > 0 ? i : count - 1 - i;
+      if (free[cell] == 0) {
+        room[cell] = 0.0F;
+        continue;
+      }
+      for (const auto [across, up] : kSteps) {
+        const int column = cell % columns + way * across;
+        const int row = cell / columns + way * up;
+        const double from = is_free(column, row) ? room[row * columns + column] : -0.5 * resolution;
+        room[cell] =
+            std::min<float>(room[cell], from + resolution * std::sqrt(across * across + up * up));
+      }
+    }
+  }
+  return room;
+}
+
+RoadSurface OccupancyGrid::surface() const {
+  const auto corner = [&](int column, int row) {
+    return frame.to_world({resolution * column, resolution * row});
+  };
+  RoadSurface result;
+  std::vector<Segment> boundary;
+  for (int row = 0; row <= rows; ++row) {
+    for_runs(
+        columns, [&](int c) { return is_free(c, row); },
+        [&](int a, int b) {
+          result.pieces.push_back(
+              {corner(a, row), corner(b, row), corner(b, row + 1), corner(a, row + 1)});
+        });
+    for_runs(
+        columns, [&](int c) { return is_free(c, row) && !is_free(c, row - 1); },
+        [&](int a, int b) {
+          boundary.push_back({corner(a, row), corner(b, row)});
+        });
+    for_runs(
+        columns, [&](int c) { return !is_free(c, row) && is_free(c, row - 1); },
+        [&](int a, int b) {
+          boundary.push_back({corner(b, row), corner(a, row)});
+        });
+  }
+  for (int column = 0; column <= columns; ++column) {
+    for_runs(
+        rows, [&](int r) { return is_free(column, r) && !is_free(column - 1, r); },
+        [&](int a, int b) {
+          boundary.push_back({corner(column, b), corner(column, a)});
+        });
+    for_runs(
+        rows, [&](int r) { return !is_free(column, r) && is_free(column - 1, r); },
+        [&](int a, int b) {
+          boundary.push_back({corner(column, a), corner(column, b)});
+        });
+  }
+  result.edges = chain(boundary);
+  return result;
+}
+
+Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
+                    std::optional<double> heading, std::optional<Vec2> goal) {
+  const double least = 0.55 * body.width;
+  const double roomy = 0.7 * body.length;
+  std::vector<float> room = grid.clearances();
+  const int first = roomy_cell_at(grid, room, start, least, "start");
+  int last = goal ? roomy_cell_at(grid, room, *goal, least, "goal") : first;
+  if (heading) bar_behind(grid, {start, *heading}, body, room);
+
+  using Arrival = std::tuple<double, int, int>;  // Cost, cell, and the one before it.
+  std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> open;
+  std::vector<int> before(room.size(), -1);
+  for (open.emplace(0.0, first, first); !open.empty() && !(goal && before[last] >= 0);) {
+    const auto [cost, cell, previous] = open.top();
+    open.pop();
+    if (before[cell] >= 0) continue;
+    before[cell] = previous;
+    if (!goal && room[cell] >= roomy) last = cell;
+    for (int up = -1; up <= 1; ++up) {
+      for (int across = -1; across <= 1; ++across) {
+        const int next = cell + up * grid.columns + across;
+        if (!grid.is_free(cell % grid.columns + across, cell / grid.columns + up) ||
+            before[next] >= 0 || room[next] < least)
+          continue;
+        open.emplace(cost + std::hypot(across, up) * (1.0 + square(2.0 * body.width / room[next])),
+                     next, cell);
+      }
+    }
+  }
+  if (before[last] < 0 || last == first) {
+    throw InputError(fmt::format("no way {:.2f} m wide leads from the start to {}", 2.0 * least,
+                                 goal ? "the goal" : "any place with room for the vehicle"));
+  }
+  Polyline way{grid.centre_of(last)};
+  for (int cell = last; cell != first; cell = before[cell])
+    way.push_back(grid.centre_of(before[cell]));
+  std::ranges::reverse(way);
+  return way;
+}
+
+}  // namespace wayfield

@@ -1,0 +1,204 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/polyline.hpp"
+#include "geometry/smoothing.hpp"
+#include "road/line_fit.hpp"
+#include "road/waypoint_log.hpp"
+#include "wayfield/base/error.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kLaneWidth = 2.2;  // Body widths.
+
+/// The ground between `edges` beside `points`, running on for `overrun` metres past both ends.
+RoadSurface strip_along(const Polyline& points, const std::vector<Interval>& edges,
+                        double overrun) {
+  constexpr std::size_t kChunk = 16;
+  const ReferenceLine line(points);
+  const std::vector<double> arcs = arc_lengths(points);
+  Polyline right;
+  Polyline left;
+  const auto add = [&](double s, Interval offsets) {
+    right.push_back(line.at(s).beside(offsets.low));
+    left.push_back(line.at(s).beside(offsets.high));
+  };
+  add(-overrun, edges.front());
+  for (std::size_t i = 0; i < points.size(); i += 2) add(arcs[i], edges[i]);
+  add(line.length() + overrun, edges.back());
+
+  RoadSurface surface;
+  for (std::size_t first = 0; first + 1 < right.size(); first += kChunk) {
+    const std::size_t end = std::min(first + kChunk + 1, right.size());
+    Polygon& piece = surface.pieces.emplace_back(right.begin() + first, right.begin() + end);
+    piece.insert(piece.end(), left.rend() - end, left.rend() - first);
+  }
+  constexpr double kCrack = 1e-4;  // m
+  const Region region(surface.pieces);
+  std::vector<Segment> boundary;
+  for (std::size_t i = 1; i < right.size(); ++i) {
+    region.trace({right[i - 1], right[i]}, kCrack, boundary);
+    region.trace({left[i], left[i - 1]}, kCrack, boundary);
+  }
+  region.trace({left.front(), right.front()}, kCrack, boundary);
+  region.trace({right.back(), left.back()}, kCrack, boundary);
+  surface.edges = chain(boundary);
+  return surface;
+}
+
+/// One lane, wider around bends by what the body's ends sweep out.
+std::vector<Interval> assumed_edges(const Polyline& points, const Body& body) {
+  const ReferenceLine line(points);
+  std::vector<Interval> edges;
+  for (const double s : arc_lengths(points)) {
+    double bend = 0.0;
+    for (int k = -6; k <= 6; ++k) {
+      bend = std::max(bend, ease(1.5 - std::abs(k) / 4.0) *
+                                std::abs(line.at(s + k * body.length / 3.0).curvature));
+    }
+    edges.push_back(
+        Interval{0.0, 0.0}.grown(0.5 * kLaneWidth * body.width + 0.3 * square(body.length) * bend));
+  }
+  return edges;
+}
+
+/// The waypoints' own edges, as offsets from `points`, which lie beside them.
+std::vector<Interval> edges_beside(const std::vector<Waypoint>& waypoints, const Polyline& points) {
+  std::vector<Interval> edges;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Vec2 along =
+        normalized(points[std::min(i + 1, points.size() - 1)] - points[i == 0 ? 0 : i - 1]);
+    const double shift = cross(along, waypoints[i].position - points[i]);
+    edges.push_back({waypoints[i].edges.low + shift, waypoints[i].edges.high + shift});
+  }
+  return edges;
+}
+
+void note_gaps(const std::vector<Waypoint>& log, const Body& body,
+               std::vector<std::string>& notes) {
+  const Polyline points = positions_of(log);
+  const double least = std::max(5.0 * usual_step(points), 2.0 * body.length);
+  int count = 0;
+  std::pair<double, std::size_t> longest;
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const double step = norm(points[i] - points[i - 1]);
+    count += step > least ? 1 : 0;
+    longest = std::max(longest, {step, i - 1});
+  }
+  if (count == 0) return;
+  notes.push_back(
+      fmt::format("Bridged gaps of more than {:.0f} m: {}. The longest is {:.0f} m, from {}.",
+                  least, count, longest.first, place_of(log[longest.second])));
+}
+
+/// Throws for the first place at which the body cannot follow `fitted`, or at which the line had to
+/// be moved more than `farthest` from the waypoints.
+void check_drivable(const std::vector<Waypoint>& waypoints, const Polyline& smooth,
+                    const Polyline& fitted, const RoadEdges& edges, const Body& body,
+                    double farthest) {
+  std::size_t place = first_misfit(fitted, edges, body);
+  for (std::size_t i = 0; i < place; ++i) {
+    const Vec2 along =
+        normalized(fitted[i + 1 < fitted.size() ? i + 1 : i] - fitted[i == 0 ? 0 : i - 1]);
+    if (std::abs(cross(along, fitted[i] - waypoints[i].position)) > farthest) place = i;
+  }
+  if (place == fitted.size()) return;
+
+  const ReferenceLine given(smooth);
+  const std::vector<double> arcs = arc_lengths(smooth);
+  std::pair<double, std::size_t> tightest{0.0, place};
+  for (std::size_t i = locate(arcs, arcs[place] - body.length).index;
+       i < arcs.size() && arcs[i] < arcs[place] + 2.0 * body.length; ++i) {
+    tightest = std::max(tightest, {std::abs(given.at(arcs[i]).curvature), i});
+  }
+  const bool bend = tightest.first * body.length > 0.3;
+  const std::size_t at = bend ? tightest.second : place;
+  const std::string where =
+      fmt::format("{}, {:.0f} m along the route", place_of(waypoints[at]), arcs[at]);
+  const std::string vehicle =
+      fmt::format("a vehicle of {:.2f} by {:.2f} m", body.length, body.width);
+  if (!bend) throw InputError(fmt::format("at {}, the road is too narrow for {}", where, vehicle));
+  throw InputError(fmt::format(
+      "at {}, a bend of {:.1f} m radius is too tight for {} whose smallest turning radius is "
+      "{:.1f} m",
+      where, 1.0 / tightest.first, vehicle, std::hypot(1.0 / body.max_curvature, body.rear_axle)));
+}
+
+void note_move(const std::vector<Waypoint>& log, const std::vector<Waypoint>& filled,
+               const Polyline& fitted, WaypointRoute& result) {
+  const std::vector<double> arcs = arc_lengths(fitted);
+  const std::vector<double> log_arcs = arc_lengths(positions_of(log));
+  std::size_t farthest = 0;
+  double sum = 0.0;
+  for (std::size_t i = 0, k = 0; i < log.size(); ++i) {
+    const auto distance = [&](std::size_t j) { return norm(filled[j].position - log[i].position); };
+    if (i > 0) k = locate(arcs, arcs[k] + 0.9 * (log_arcs[i] - log_arcs[i - 1])).index;
+    while (k + 1 < filled.size() && distance(k + 1) < distance(k)) ++k;
+    const double move = std::abs(result.route.line.project(log[i].position, arcs[k]).d);
+    sum += move;
+    if (move > result.largest_move) farthest = i;
+    result.largest_move = std::max(result.largest_move, move);
+  }
+  result.notes.push_back(fmt::format(
+      "The line is {:.0f} m long. Smoothing moved it {:.2f} m from the points on average, and "
+      "{:.2f} m at most, at {}.",
+      result.route.line.length(), sum / log.size(), result.largest_move, place_of(log[farthest])));
+}
+
+}  // namespace
+
+WaypointRoute route_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
+                            std::optional<RoadSurface> surface) {
+  constexpr double kMostPoints = 2e6;
+  const double spacing = body.length / 9.0;
+  const double length = waypoints.empty() ? 0.0 : arc_lengths(positions_of(waypoints)).back();
+  if (!(length / spacing < kMostPoints)) {
+    throw InputError(
+        fmt::format("the route is {:.0f} km long, and the most for this vehicle is {:.0f} km",
+                    length / 1e3, kMostPoints * spacing / 1e3));
+  }
+  WaypointRoute result;
+  clean_log(waypoints, body, result.notes);
+  note_gaps(waypoints, body, result.notes);
+  const std::vector<Waypoint> filled = fill_in(waypoints, spacing, body);
+  const Polyline smooth =
+      smooth_line(positions_of(filled), std::vector(filled.size(), accuracy), 1.2 * body.length);
+
+  const bool has_widths = std::ranges::all_of(filled, &Interval::bounded, &Waypoint::edges);
+  const bool on_map = surface.has_value();
+  if (!on_map && has_widths)
+    surface = strip_along(smooth, edges_beside(filled, smooth), 1.5 * body.length);
+  const RoadEdges known(surface ? std::span<const Polyline>(surface->edges)
+                                : std::span<const Polyline>());
+  const Polyline fitted = fit_to_body(smooth, known, body);
+  check_drivable(filled, smooth, fitted, known, body,
+                 surface ? kInfinity : accuracy + 0.75 * body.length);
+
+  const std::vector<Interval> widths =
+      surface ? edges_beside(filled, fitted) : assumed_edges(fitted, body);
+  Route& route = result.route;
+  route.mapped = surface.has_value();
+  if (!surface) {
+    surface = strip_along(fitted, widths, 1.5 * body.length);
+    result.notes.push_back(fmt::format(
+        "No widths are given: the road is taken to be {:.1f} m wide, and wider in bends.",
+        kLaneWidth * body.width));
+  }
+  route.line = ReferenceLine(fitted);
+  route.sections = RoadEdges(surface->edges).sections_along(route.line, spacing);
+  const std::vector<double> arcs = arc_lengths(fitted);
+  for (std::size_t i = 0; i < route.sections.size(); ++i) {
+    const std::size_t k = locate(arcs, i * arcs.back() / (route.sections.size() - 1)).nearest();
+    // Where the route crosses itself, the other road is no part of this one.
+    route.sections[i].edges =
+        route.sections[i].edges.intersection(widths[k].grown(0.1 * body.width));
+    route.sections[i].speed_limit = filled[k].speed_limit;
+  }
+  result.surface = std::move(*surface);
+  note_move(waypoints, filled, fitted, result);
+  return result;
+}
+
+}  // namespace wayfield
