@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "wayfield/base/settings.hpp"
+#include "wayfield/io/route_file.hpp"
 
 namespace wayfield::cli {
 
@@ -21,9 +22,12 @@ struct SettingFlags {
   std::string predict;
   std::string config_file;
   std::vector<std::string> sets;
+  RouteOptions route;
 
   /// The file's, then `--set`, then the named flags, so that the later wins. Throws InputError.
   std::vector<Assignment> assignments() const;
+  /// The input, with a route laid for the vehicle that the flags choose. Throws InputError.
+  Scenario load(const std::string& input) const;
 };
 
 struct DriveArguments {

@@ -29,8 +29,12 @@ void print_result(const Scenario& scenario, const Run& run) {
 
 }  // namespace
 
+Scenario SettingFlags::load(const std::string& input) const {
+  return load_scenario(input, route, configure({}, assignments()).pilot.vehicle);
+}
+
 int drive(const DriveArguments& arguments) {
-  const Scenario scenario = load_scenario(arguments.input);
+  const Scenario scenario = arguments.settings.load(arguments.input);
   const RunConfig settings = configure(scenario, arguments.settings.assignments());
   const Run run = simulate(scenario, settings, {.seed = arguments.seed, .draw = true});
 

@@ -38,14 +38,28 @@ void add_setting_flags(CLI::App& parser, SettingFlags& flags) {
       ->allow_extra_args(false);
 }
 
+void add_route_flags(CLI::App& parser, RouteOptions& route) {
+  const auto add = [&](const char* flag, auto& value, const char* type, const char* meaning) {
+    parser.add_option(flag, value, meaning)->type_name(type)->group("Route files and maps");
+  };
+  add("--columns", route.columns, "NAMES", "A table's columns, such as time,lat,lon,-,speed");
+  add("--speed-unit", route.speed_unit, "m/s|km/h|mph|none", "Of a table's speeds");
+  add("--angle-unit", route.angle_unit, "rad|deg", "Of a table's yaw");
+  add("--width", route.width, "M", "Of the road along a table's or GPX file's points");
+  add("--start", route.start, "X,Y[,YAW]|ID", "In the file's coordinates, or a lanelet's id");
+  add("--goal", route.goal, "X,Y|ID", "Likewise");
+  add("--map", route.map, "YAML", "A ROS occupancy map, as the area in which to drive a route");
+}
+
 void add_drive(CLI::App& app, int& status) {
   auto [parser, arguments] = add_command<DriveArguments>(
       app, status, "drive", "Drive one scenario in the simulator and write a report", drive);
   parser
       .add_option("input", arguments.input,
-                  "A built-in scenario's name, or a scenario or CommonRoad file")
+                  "A built-in scenario's name, or a scenario, CommonRoad, route or map file")
       ->required();
   add_setting_flags(parser, arguments.settings);
+  add_route_flags(parser, arguments.settings.route);
   parser.add_option("--seed", arguments.seed, "Of the simulator's noise")->type_name("N");
   parser.add_option("--out", arguments.out, "Folder for the results; default wayfield-out/<input>")
       ->type_name("DIR");

@@ -3,12 +3,15 @@ find_package(CLI11 REQUIRED)
 find_package(liblzf REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(pugixml REQUIRED)
+find_package(PNG REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+find_library(GEOGRAPHICLIB GeographicLib REQUIRED)  # Debian ships no CMake package for it.
 
 wayfield_library(tools sim io report)
 target_link_libraries(wayfield_tools PUBLIC wayfield::core
-                      PRIVATE fmt::fmt liblzf::liblzf pugixml::pugixml yaml-cpp
+                      PRIVATE fmt::fmt liblzf::liblzf PNG::PNG pugixml::pugixml yaml-cpp
+                              ${GEOGRAPHICLIB}
                               $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 file(GLOB scenarios CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenarios/*.yaml)

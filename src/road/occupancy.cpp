@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <queue>
+#include <utility>
 
 #include "geometry/region.hpp"
 #include "wayfield/base/error.hpp"
@@ -143,15 +144,16 @@ RoadSurface OccupancyGrid::surface() const {
 Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
                     std::optional<double> heading, std::optional<Vec2> goal) {
   const double least = 0.55 * body.width;
-  const double roomy = 0.7 * body.length;
+
   std::vector<float> room = grid.clearances();
   const int first = roomy_cell_at(grid, room, start, least, "start");
   int last = goal ? roomy_cell_at(grid, room, *goal, least, "goal") : first;
+  const double roomy = std::max(least, std::min(0.55 * body.length, 0.8 * room[first]));
   if (heading) bar_behind(grid, {start, *heading}, body, room);
 
   using Arrival = std::tuple<double, int, int>;  // Cost, cell, and the one before it.
   std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> open;
-  std::vector<int> before(room.size(), -1);
+  std::vector<int> before(grid.columns * grid.rows, -1);
   for (open.emplace(0.0, first, first); !open.empty() && !(goal && before[last] >= 0);) {
     const auto [cost, cell, previous] = open.top();
     open.pop();
@@ -176,6 +178,10 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   Polyline way{grid.centre_of(last)};
   for (int cell = last; cell != first; cell = before[cell])
     way.push_back(grid.centre_of(before[cell]));
+  // The farthest place is a dead end, and the body's front must fit before it.
+  if (!goal)
+    way.erase(way.begin(), way.begin() + std::min<std::size_t>(0.5 * body.length / grid.resolution,
+                                                               way.size() / 4));
   std::ranges::reverse(way);
   return way;
 }

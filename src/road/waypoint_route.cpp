@@ -120,10 +120,12 @@ void check_drivable(const std::vector<Waypoint>& waypoints, const Polyline& smoo
   const std::string vehicle =
       fmt::format("a vehicle of {:.2f} by {:.2f} m", body.length, body.width);
   if (!bend) throw InputError(fmt::format("at {}, the road is too narrow for {}", where, vehicle));
+  const double radius = 1.0 / tightest.first;
+  const double smallest = std::hypot(1.0 / body.max_curvature, body.rear_axle);
   throw InputError(fmt::format(
-      "at {}, a bend of {:.1f} m radius is too tight for {} whose smallest turning radius is "
-      "{:.1f} m",
-      where, 1.0 / tightest.first, vehicle, std::hypot(1.0 / body.max_curvature, body.rear_axle)));
+      "at {}, a bend of {:.1f} m radius is too tight for {}{}", where, radius, vehicle,
+      radius < 0.95 * smallest ? fmt::format(", which turns in no less than {:.1f} m", smallest)
+                               : " to stay on the road"));
 }
 
 void note_move(const std::vector<Waypoint>& log, const std::vector<Waypoint>& filled,

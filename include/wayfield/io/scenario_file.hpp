@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "wayfield/io/route_file.hpp"
 #include "wayfield/sim/scenario.hpp"
 
 namespace wayfield {
@@ -18,7 +19,9 @@ std::string_view builtin_scenario_text(std::string_view name);
 /// Throws InputError.
 Scenario parse_scenario(const std::string& text, const std::string& source);
 
-/// A built-in scenario by name, or a file of a kind told by its extension. Throws InputError.
-Scenario load_scenario(const std::string& input);
+/// A built-in scenario by name, or a file of a kind told by its extension. `route` and `vehicle`
+/// matter to route files and maps alone. Throws InputError.
+Scenario load_scenario(const std::string& input, const RouteOptions& route = {},
+                       const Vehicle& vehicle = {});
 
 }  // namespace wayfield

@@ -36,7 +36,8 @@ std::string_view builtin_scenario_text(std::string_view name) {
                                nearest_word(wanted, names)));
 }
 
-Scenario load_scenario(const std::string& input) {
+Scenario load_scenario(const std::string& input, const RouteOptions& route,
+                       const Vehicle& vehicle) {
   const std::filesystem::path path(input);
   const std::string extension = lower_case(path.extension().string());
   std::error_code unreadable;
@@ -45,10 +46,12 @@ Scenario load_scenario(const std::string& input) {
     return parse_scenario(std::string(builtin_scenario_text(input)), lower_case(input));
   }
   if (extension == ".xml") return read_commonroad(path);
+  if (is_route_file(path)) return read_route_scenario(path, route, vehicle);
   const std::string text = read_text(path);
   if (extension == ".yaml" || extension == ".yml") return parse_scenario(text, input);
-  throw InputError(
-      input + ": not a kind of file that can be driven; give a .yaml scenario or CommonRoad .xml");
+  throw InputError(input +
+                   ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
+                   ".xml, a .csv, .txt or .gpx route, a Lanelet2 .osm or a ROS map's .yaml");
 }
 
 }  // namespace wayfield
