@@ -9,7 +9,7 @@
 #include "base/text.hpp"
 #include "wayfield/base/error.hpp"
 
-namespace wayfield {
+namespace wayfield::cli {
 namespace {
 
 namespace fs = std::filesystem;
@@ -90,4 +90,4 @@ std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments
   return inputs;
 }
 
-}  // namespace wayfield
+}  // namespace wayfield::cli

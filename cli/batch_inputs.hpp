@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace wayfield {
+namespace wayfield::cli {
 
 struct BatchInput {
   std::string source;  ///< A file's path or a built-in scenario's name.
@@ -18,4 +18,4 @@ struct BatchInput {
 std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments,
                                           const std::filesystem::path& out);
 
-}  // namespace wayfield
+}  // namespace wayfield::cli

@@ -6,7 +6,9 @@
 #include <cmath>
 #include <cstdio>
 
-namespace wayfield {
+#include "commands.hpp"
+
+namespace wayfield::cli {
 
 BatchProgress::BatchProgress(std::size_t total)
     : has_bar_(isatty(STDERR_FILENO) != 0), total_(total) {
@@ -38,8 +40,8 @@ int BatchProgress::finish() {
   }
   if (reused_ > 0) line += fmt::format(" ({} kept from an earlier batch)", reused_);
   fmt::print("{}\n", line);
-  if (!errors_.empty()) return 2;
-  return goals == total_ ? 0 : 1;
+  if (!errors_.empty()) return kBadInput;
+  return goals == total_ ? kDone : kFellShort;
 }
 
 void BatchProgress::draw_bar() {
@@ -61,4 +63,4 @@ void BatchProgress::erase_bar() const {
   if (has_bar_) fmt::print(stderr, "\r\x1b[K");
 }
 
-}  // namespace wayfield
+}  // namespace wayfield::cli

@@ -8,7 +8,7 @@
 #include "report/batch_results.hpp"
 #include "wayfield/base/stopwatch.hpp"
 
-namespace wayfield {
+namespace wayfield::cli {
 
 /// Tells of runs as they end: a line for each failure, and a bar if standard error is a terminal.
 class BatchProgress {
@@ -36,4 +36,4 @@ class BatchProgress {
   double seconds_ = 0.0;
 };
 
-}  // namespace wayfield
+}  // namespace wayfield::cli

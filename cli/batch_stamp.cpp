@@ -9,7 +9,7 @@
 #include "io/file.hpp"
 #include "wayfield/base/error.hpp"
 
-namespace wayfield {
+namespace wayfield::cli {
 namespace {
 
 constexpr const char* kStampName = ".finished";
@@ -73,4 +73,4 @@ void discard_run(const std::filesystem::path& folder) {
   std::filesystem::remove(folder / kStampName, absent);
 }
 
-}  // namespace wayfield
+}  // namespace wayfield::cli

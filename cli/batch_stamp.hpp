@@ -6,7 +6,7 @@
 
 /// A run's folder gets a stamp once its files are whole. The stamp holds the run's `recipe` (all
 /// that decides its result) and a digest of each file, so a run is reused only if nothing changed.
-namespace wayfield {
+namespace wayfield::cli {
 
 /// Tells different bytes apart. It is no defence against forgery.
 std::string digest_of(std::string_view bytes);
@@ -21,4 +21,4 @@ void stamp_run(const std::filesystem::path& folder, std::string_view recipe);
 /// Removes the files of an earlier run, if `folder` has a stamp of any recipe.
 void discard_run(const std::filesystem::path& folder);
 
-}  // namespace wayfield
+}  // namespace wayfield::cli

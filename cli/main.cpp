@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <memory>
 
+#include "batch.hpp"
 #include "commands.hpp"
 #include "wayfield/sim/simulate.hpp"
 
@@ -69,6 +70,31 @@ void add_drive(CLI::App& app, int& status) {
       "  wayfield drive my-road.yaml --set vehicle.preset=golf-cart --out results");
 }
 
+void add_batch(CLI::App& app, int& status) {
+  auto [parser, arguments] = add_command<BatchArguments>(
+      app, status, "batch", "Drive many scenarios in parallel; repeat the command to resume",
+      batch);
+  parser.add_option("inputs", arguments.inputs, "Built-in names, files, or folders of files")
+      ->required();
+  add_setting_flags(parser, arguments.settings);
+  parser.add_option("--seed", arguments.seed, "Of the simulator's noise")->type_name("N");
+  parser.add_option("--seeds", arguments.seeds, "Runs of each input, counting up from --seed")
+      ->type_name("N")
+      ->check(CLI::Range(1, 100000).description(""));
+  parser.add_option("--jobs", arguments.jobs, "Runs at once; default one a core")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024).description(""));
+  CLI::Option* all = parser.add_flag("--reports", arguments.all_reports,
+                                     "A report for every run, not only for failures");
+  parser.add_flag("--no-reports", arguments.no_reports, "No report for any run")->excludes(all);
+  parser.add_option("--out", arguments.out, "Folder for the results; default " + arguments.out)
+      ->type_name("DIR");
+  parser.footer(
+      "Examples:\n"
+      "  wayfield batch my-scenarios/ --out results\n"
+      "  wayfield batch sudden-cut-in geese --sense lidar --seeds 20");
+}
+
 void add_scenarios(CLI::App& app, int& status) {
   auto [parser, name] = add_command<std::string>(
       app, status, "scenarios", "List the built-in scenarios, or print one to copy and edit",
@@ -96,6 +122,7 @@ int run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   int status = kBadInput;
   add_drive(app, status);
+  add_batch(app, status);
   add_scenarios(app, status);
   add_config(app, status);
   app.footer(

@@ -23,3 +23,9 @@ foreach(source IN LISTS test_sources)
   endif()
   target_sources(test_${folder} PRIVATE ${source})
 endforeach()
+
+# Made-up runs for the report's browser tests.
+add_executable(sample_reports report/sample_reports.cpp)
+wayfield_defaults(sample_reports)
+target_include_directories(sample_reports PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(sample_reports PRIVATE wayfield::tools)

@@ -1,0 +1,90 @@
+#include "batch_runner.hpp"
+
+#include <fmt/core.h>
+
+#include "batch_stamp.hpp"
+#include "io/file.hpp"
+#include "io/run_files.hpp"
+#include "report/route_shapes.hpp"
+#include "wayfield/base/error.hpp"
+#include "wayfield/io/scenario_file.hpp"
+#include "wayfield/report/report.hpp"
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield::cli {
+namespace {
+
+/// A scenario is one file, or is built in and so part of the program.
+std::string input_digest(const std::string& input) {
+  std::error_code unknown;
+  const std::filesystem::file_status file = std::filesystem::status(input, unknown);
+  if (is_other(file)) throw InputError(input + ": not a plain file, which a batch must read twice");
+  return is_regular_file(file) ? digest_of(read_bytes(input)) : "built in";
+}
+
+std::string settings_in_force(RunConfig config) {
+  const Settings settings = Settings::of(config);
+  std::string text;
+  for (const Setting& setting : settings.all()) text += setting.key + '=' + setting.get() + '\n';
+  return text;
+}
+
+}  // namespace
+
+BatchRunner::BatchRunner(const BatchArguments& arguments)
+    : arguments_(arguments),
+      assignments_(arguments.settings.assignments()),
+      program_(program_digest()) {
+  RunConfig config;
+  Settings::of(config).apply(assignments_);
+}
+
+bool BatchRunner::complete(BatchRow& row) const {
+  try {
+    return drive_or_reuse(row);
+  } catch (const std::exception& error) {
+    const std::string cause = error.what();
+    row.error = cause.starts_with(row.input) ? cause : row.input + ": " + cause;
+    row.summary.clear();
+    row.has_report = false;
+    // Whoever reads the folder must not find the result of an earlier version of the input.
+    discard_run(std::filesystem::path(arguments_.out) / row.folder);
+    return false;
+  }
+}
+
+bool BatchRunner::drive_or_reuse(BatchRow& row) const {
+  const std::filesystem::path folder = std::filesystem::path(arguments_.out) / row.folder;
+  const std::string input = input_digest(row.input);
+  const Scenario scenario = load_scenario(row.input);
+  const RunConfig config = configure(scenario, assignments_);
+  const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}", program_, scenario.name, input,
+                                         row.seed, settings_in_force(config));
+  const auto drive = [&](bool draw) {
+    const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw});
+    discard_run(folder);
+    write_run(folder, scenario, run, draw);
+    stamp_run(folder, recipe);
+  };
+  const auto read_result = [&] {
+    row.summary = read_bytes(folder / "summary.json");
+    row.has_report = std::filesystem::exists(folder / "report.html");
+  };
+
+  const bool reused = is_stamped(folder, recipe);
+  if (!reused) drive(arguments_.all_reports);
+  read_result();
+  const bool wants_report =
+      arguments_.all_reports || (!arguments_.no_reports && row.outcome() != "goal");
+  if (wants_report && !row.has_report) {
+    drive(true);
+    read_result();
+  }
+  if (arguments_.seeds > 1) {
+    const std::vector<Pose2> path = trace_poses(read_bytes(folder / "trace.csv"));
+    if (!path.empty()) row.route_view = route_view(scenario.tasks.front().route, path);
+  }
+  return reused;
+}
+
+}  // namespace wayfield::cli
