@@ -9,7 +9,7 @@ actors:
   - {name: red, type: car, s: 45, lane: 0, speed: 6}
   - name: yellow
     type: car
-    s: 68
+    s: 65
     lane: 1
     speed: 8
     manoeuvres:

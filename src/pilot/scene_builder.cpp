@@ -3,6 +3,16 @@
 #include <utility>
 
 namespace wayfield {
+namespace {
+
+/// After a second's reaction, and at half the brakes' strength.
+double speed_to_stop_in(const Vehicle& vehicle, double distance) {
+  const double brake = 0.5 * vehicle.max_brake;
+  const double lost = brake * (1.0 + vehicle.actuator_delay);
+  return std::sqrt(square(lost) + 2.0 * brake * std::max(distance, 0.0)) - lost;
+}
+
+}  // namespace
 
 SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
     : vehicle_(config.vehicle),
@@ -37,8 +47,7 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.place = route_.line.project(ego.position, progress_);
   scene_.forecasts = predictor_.predict(scene_.time, after_delay(objects), route_, scene_.place.s);
   scene_.signal = stop_rules_.next_halt(scene_, observation.signals);
-  scene_.sight = {progress_ + seen_ahead - 0.5 * vehicle_.length,
-                  "slowing: the ground ahead is not seen"};
+  scene_.sight_speed = speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length);
   return scene_;
 }
 

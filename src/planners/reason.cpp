@@ -10,14 +10,16 @@ std::string_view reason_for(const Vehicle& vehicle, const Scene& scene,
     end = line.project(trajectory.states[k].position, end.s);
   }
   const double speed = trajectory.states.back().speed;
-  const double free_speed = scene.speeds->at(end.s);
-  const bool held_up = speed < 0.9 * free_speed && speed < scene.ego.speed + 0.5;
+  const double free_speed = scene.free_speed(end.s);
+  const bool held_up = speed < 0.9 * free_speed - 1e-3 && speed < scene.ego.speed + 0.5;
   const double sight = 3.0 * speed + 3.0 * vehicle.length;
 
   const Halt& halt = scene.nearest_halt();
   if (held_up && halt.s < end.s + sight) return halt.reason;
   if (end.d > scene.place.d + 0.3 * vehicle.width) return "moving left";
   if (end.d < scene.place.d - 0.3 * vehicle.width) return "moving right";
+  if (!held_up && free_speed < scene.speeds->at(end.s))
+    return "holding back: the ground ahead is not seen";
   if (!held_up) return free_speed < scene.ego.speed - 0.5 ? "slowing for the road" : "cruising";
 
   const auto in_the_way = [&](const RoadBox& box) {

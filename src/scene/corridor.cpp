@@ -4,7 +4,6 @@ namespace wayfield {
 namespace {
 
 constexpr double kMaxSlope = 0.7;    // Sideways per forward metre that the search may assume.
-constexpr double kEdgeShare = 0.25;  // Of the clearance, kept from the road's edges.
 constexpr double kDetourCost = 0.5;  // Metres of gap width that a metre of detour is worth.
 constexpr std::size_t kMaxFollowers = 64;
 
@@ -36,17 +35,38 @@ Corridor::Corridor(const Vehicle& vehicle, int steps)
       slices_(steps + 1, {.bounds = std::vector<Interval>(kStations)}),
       standing_gaps_(kStations),
       gaps_(kStations),
-      visits_(kStations) {
+      visits_(kStations),
+      least_progress_(steps + 1) {
   followers_.reserve(kMaxFollowers);
 }
 
 RoadBox Corridor::grown(const RoadBox& box) const {
-  return {box.s.grown(0.5 * vehicle_.length + vehicle_.clearance),
-          box.d.grown(0.5 * vehicle_.width + vehicle_.clearance), box.speed, box.forecast};
+  RoadBox barred = box;
+  barred.s = box.s.grown(0.5 * vehicle_.length + box.clearance * vehicle_.clearance);
+  barred.d = box.d.grown(0.5 * vehicle_.width + box.clearance * vehicle_.clearance);
+  return barred;
 }
 
-bool Corridor::follows(int forecast) const {
-  return std::find(followers_.begin(), followers_.end(), forecast) != followers_.end();
+bool Corridor::ignores(const RoadBox& box, int step) const {
+  return box.s.high + 0.5 * vehicle_.length < least_progress_[step] ||
+         std::find(followers_.begin(), followers_.end(), box.forecast) != followers_.end();
+}
+
+void Corridor::find_followers(const Scene& scene, const RoadObstacles& obstacles) {
+  const double brake = std::min(1.5 * vehicle_.comfort_brake, vehicle_.max_brake);
+  followers_.clear();
+  for (int step = 0; step <= obstacles.steps(); ++step) {
+    const double time = std::min(step * obstacles.step(), scene.ego.speed / brake);
+    least_progress_[step] = scene.place.s + time * (scene.ego.speed - 0.5 * brake * time);
+    for (const RoadBox& box : obstacles.moving(step)) {
+      const bool follows = box.speed > 0.0 && box.s.high < scene.place.s &&
+                           box.d.grown(0.5 * vehicle_.width).contains(scene.place.d);
+      const bool known =
+          std::find(followers_.begin(), followers_.end(), box.forecast) != followers_.end();
+      if (follows && !known && followers_.size() < kMaxFollowers)
+        followers_.push_back(box.forecast);
+    }
+  }
 }
 
 void Corridor::build(const Scene& scene, const RoadObstacles& obstacles, double preferred_offset,
@@ -55,12 +75,7 @@ void Corridor::build(const Scene& scene, const RoadObstacles& obstacles, double 
   grid.start = scene.place.s;
   grid.spacing = (obstacles.stretch().high - grid.start) / (kStations - 1);
   lay_road(scene, grid);
-  followers_.clear();
-  for (const RoadBox& box : obstacles.moving(0)) {
-    const bool behind =
-        box.s.high < scene.place.s && box.d.grown(0.5 * vehicle_.width).contains(scene.place.d);
-    if (behind && followers_.size() < kMaxFollowers) followers_.push_back(box.forecast);
-  }
+  find_followers(scene, obstacles);
   if (!road_only) {
     for (const RoadBox& box : obstacles.standing()) stamp(box, grid, standing_gaps_);
   }
@@ -69,7 +84,7 @@ void Corridor::build(const Scene& scene, const RoadObstacles& obstacles, double 
   for (int step = 0; step < slice_count_; ++step) {
     gaps_ = standing_gaps_;
     for (const RoadBox& box : obstacles.moving(step)) {
-      if (!road_only && !follows(box.forecast)) stamp(box, grid, gaps_);
+      if (!road_only && !ignores(box, step)) stamp(box, grid, gaps_);
     }
     slices_[step].start = grid.start;
     slices_[step].spacing = grid.spacing;
@@ -78,7 +93,7 @@ void Corridor::build(const Scene& scene, const RoadObstacles& obstacles, double 
 }
 
 void Corridor::lay_road(const Scene& scene, const CorridorSlice& grid) {
-  const double inset = 0.5 * vehicle_.width + kEdgeShare * vehicle_.clearance;
+  const double inset = 0.5 * vehicle_.width + kEdgeClearance * vehicle_.clearance;
   for (int station = 0; station < kStations; ++station) {
     const double s = grid.s_of(station);
     const Interval edges = scene.route->edges_at(s);

@@ -4,7 +4,7 @@
 
 namespace wayfield {
 
-RoadMotion road_motion(const Vehicle& vehicle, const Scene& scene) {
+Jet offset_of(const Vehicle& vehicle, const Scene& scene) {
   constexpr double kSteepest =
       1.2;  // rad from the line. The slope has no meaning at a right angle.
   const VehicleState& ego = scene.ego;
@@ -18,20 +18,16 @@ RoadMotion road_motion(const Vehicle& vehicle, const Scene& scene) {
   const double stretch = shrink / std::cos(angle);
   const double surplus = axle_curvature * std::cos(slip) - path_curvature(foot.curvature, across);
   across.second = surplus * stretch * stretch * stretch / shrink;
-  const double per_speed = 1.0 / (stretch * std::cos(slip));
-  return {{scene.place.s, per_speed * ego.speed, per_speed * ego.accel}, across};
+  return across;
 }
 
-VehicleState vehicle_state(const Vehicle& vehicle, const ReferenceLine& line, RoadMotion motion) {
-  const LinePoint foot = line.at(motion.along.value);
-  const double shrink = std::max(1.0 - foot.curvature * motion.across.value, 0.1);
-  const double stretch = path_stretch(foot.curvature, motion.across);
-  VehicleState state =
-      cornering_state(vehicle, foot.beside(motion.across.value),
-                      foot.heading + std::atan(motion.across.first / shrink),
-                      path_curvature(foot.curvature, motion.across), stretch * motion.along.first);
-  state.accel = stretch * motion.along.second;
-  return state;
+VehicleState state_on_path(const Vehicle& vehicle, const ReferenceLine& line, double s, Jet across,
+                           double speed) {
+  const LinePoint foot = line.at(s);
+  const double shrink = std::max(1.0 - foot.curvature * across.value, 0.1);
+  return cornering_state(vehicle, foot.beside(across.value),
+                         foot.heading + std::atan(across.first / shrink),
+                         path_curvature(foot.curvature, across), speed);
 }
 
 }  // namespace wayfield

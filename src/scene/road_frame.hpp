@@ -8,11 +8,6 @@
 
 namespace wayfield {
 
-struct RoadMotion {
-  Jet along;   ///< `s`, by time.
-  Jet across;  ///< `d`, by `s`.
-};
-
 /// Metres driven per metre of the route's line.
 inline double path_stretch(double line_curvature, Jet across) {
   return std::sqrt(square(1.0 - line_curvature * across.value) + square(across.first));
@@ -26,7 +21,20 @@ inline double path_curvature(double line_curvature, Jet across) {
          (squared * std::sqrt(squared));
 }
 
-RoadMotion road_motion(const Vehicle& vehicle, const Scene& scene);
-VehicleState vehicle_state(const Vehicle& vehicle, const ReferenceLine& line, RoadMotion motion);
+/// The vehicle's offset, with its derivatives by `s`.
+Jet offset_of(const Vehicle& vehicle, const Scene& scene);
+
+/// The state of a vehicle that passes `s` on a path with the offset `across`.
+VehicleState state_on_path(const Vehicle& vehicle, const ReferenceLine& line, double s, Jet across,
+                           double speed);
+
+/// The `s` that is reached by driving `distance` on from `s`, where `path(s)` gives the offset.
+template <class Path>
+double advance_on_path(const ReferenceLine& line, const Path& path, double s, double distance) {
+  const auto per_metre = [&](double at) {
+    return 1.0 / std::max(path_stretch(line.at(at).curvature, path(at)), 0.1);
+  };
+  return s + distance * per_metre(s + 0.5 * distance * per_metre(s));
+}
 
 }  // namespace wayfield

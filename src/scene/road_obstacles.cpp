@@ -95,7 +95,7 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
     return static_cast<int>(std::clamp(place, 0.0, kMaxPieces - 1.0));
   };
   std::array<RoadBox, kMaxPieces> pieces;
-  pieces.fill({Interval::none(), Interval::none(), 0.0, index});
+  pieces.fill({Interval::none(), Interval::none(), 0.0, index, clearance_share(forecast)});
   FrenetPoint last = line.project(outline[0], nearest_waypoint(outline[0]).s);
   for (int i = 0; i < outline.size(); ++i) {
     const double side = norm(outline.after(i) - outline[i]);

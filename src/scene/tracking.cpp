@@ -18,10 +18,10 @@ VehicleState cornering_state(const Vehicle& vehicle, Vec2 position, double cours
   const double steer = std::atan(vehicle.effective_wheelbase(speed) * curvature / slip_cosine);
   return {.position = position,
           .yaw = course - std::asin(slip_sine),
-          .speed = speed * slip_cosine,
+          .speed = speed,
           .steer = std::clamp(steer, -vehicle.max_steer, vehicle.max_steer),
-          .lateral_speed = speed * slip_sine,
-          .yaw_rate = speed * curvature};
+          .lateral_speed = speed * slip_sine / slip_cosine,
+          .yaw_rate = speed * curvature / slip_cosine};
 }
 
 double steer_towards(const Vehicle& vehicle, const VehicleState& state, const VehicleState& beside,

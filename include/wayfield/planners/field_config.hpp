@@ -8,8 +8,8 @@ namespace wayfield {
 struct PotentialConfig {
   double boundary_gain = 0.2;
   double boundary_shape = 1.0;
-  double line_gain = 0.5;
-  double line_shape = 2.0;
+  double line_gain = 1.5;
+  double line_shape = 1.0;
   double longitudinal_scale = 0.85;
   double lateral_scale = 0.55;
   double time_gap = 1.0;
@@ -35,11 +35,11 @@ struct FrenetConfig {
   double max_time = 4.0;
   int time_samples = 3;
   int speed_samples = 6;
-  double longitudinal_jerk_weight = 0.2;
+  double longitudinal_jerk_weight = 0.6;
   double lateral_jerk_weight = 0.3;
   double field_weight = 1.0;
-  double speed_weight = 1.0;
-  double offset_weight = 0.6;
+  double speed_weight = 3.0;
+  double offset_weight = 7.5;
 
   void declare(Settings& s) {
     s.add("min_time", min_time, "s", {0.5, 8}, "Shortest manoeuvre");
@@ -69,7 +69,7 @@ struct FieldConfig {
   double speed_weight = 1.5;
   double yaw_weight = 30.0;
   double jerk_weight = 0.3;
-  double steering_weight = 0.1;
+  double steering_weight = 0.2;
 
   void declare(Settings& s) {
     s.add("steps", steps, "", {2, 150}, "Prediction horizon N_p");

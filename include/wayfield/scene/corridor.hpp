@@ -42,8 +42,9 @@ class Corridor {
 
   /// Where `box` bars the vehicle's centre.
   RoadBox grown(const RoadBox& box) const;
-  /// Whether the forecast is right behind the vehicle, and so left to keep its own distance.
-  bool follows(int forecast) const;
+  /// Whether a moving box is left out at `step`: it follows the vehicle, and must keep its own
+  /// distance, or the vehicle will be past it by then even if it brakes.
+  bool ignores(const RoadBox& box, int step) const;
 
   /// Adds the present slice as the layer "corridor".
   void draw(const ReferenceLine& line, Sketch& sketch) const;
@@ -66,6 +67,7 @@ class Corridor {
     std::array<Interval, Gaps::kMax> failed;  ///< A reach in each gap that led nowhere.
   };
 
+  void find_followers(const Scene& scene, const RoadObstacles& obstacles);
   void lay_road(const Scene& scene, const CorridorSlice& grid);
   void stamp(const RoadBox& box, const CorridorSlice& grid, std::vector<Gaps>& stations) const;
   void search(FrenetPoint from, double preferred_offset, CorridorSlice& slice);
@@ -79,6 +81,7 @@ class Corridor {
   std::vector<Gaps> gaps_;
   std::vector<Visit> visits_;
   std::vector<int> followers_;
+  std::vector<double> least_progress_;  ///< The `s` at each step under firm braking.
 };
 
 }  // namespace wayfield

@@ -3,16 +3,25 @@
 #include <span>
 #include <vector>
 
+#include "wayfield/perception/perception.hpp"
 #include "wayfield/scene/scene.hpp"
 
 namespace wayfield {
+
+/// The share of the vehicle's clearance that is kept from a road's edge or a kerb.
+inline constexpr double kEdgeClearance = 0.25;
+
+inline double clearance_share(const Forecast& forecast) {
+  return forecast.id == Percept::kKerbId ? kEdgeClearance : 1.0;
+}
 
 /// The extent of an obstacle, or of a piece of one, in the route's frame.
 struct RoadBox {
   Interval s;
   Interval d;
-  double speed = 0.0;  ///< Along the route.
-  int forecast = 0;    ///< Its index in `Scene::forecasts`.
+  double speed = 0.0;      ///< Along the route.
+  int forecast = 0;        ///< Its index in `Scene::forecasts`.
+  double clearance = 1.0;  ///< The share of the vehicle's clearance that it is due.
 };
 
 /// The forecasts that touch a stretch of road, as boxes in the route's frame at equal time steps.

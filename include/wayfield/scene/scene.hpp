@@ -27,12 +27,12 @@ struct Scene {
   std::span<const Forecast> forecasts;
   Halt signal;     ///< For a light or a stop sign.
   Halt route_end;  ///< The end of the route.
-  Halt sight;      ///< The end of the ground that the lidar has seen.
+  /// The speed from which the vehicle can stop within the ground that the lidar has seen.
+  double sight_speed = kInfinity;
 
-  const Halt& nearest_halt() const {
-    const Halt& nearer = signal.s < sight.s ? signal : sight;
-    return nearer.s < route_end.s ? nearer : route_end;
-  }
+  const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
+  /// The speed to drive at `s` when nothing is in the way.
+  double free_speed(double s) const { return std::min(speeds->at(s), sight_speed); }
 };
 
 }  // namespace wayfield

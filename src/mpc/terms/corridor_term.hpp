@@ -12,7 +12,7 @@ class CorridorTerm final : public Term {
   /// `corridor` outlives the term, and has a slice every `slice_step` seconds.
   CorridorTerm(const Vehicle& vehicle, const Corridor& corridor, double slice_step)
       : half_length_(0.5 * vehicle.length),
-        penalty_{30.0 / vehicle.scale(), 100.0 / square(vehicle.scale())},
+        penalty_{200.0 / vehicle.scale(), 1000.0 / square(vehicle.scale())},
         corridor_(corridor),
         slice_step_(slice_step) {}
 

@@ -6,7 +6,7 @@
 namespace wayfield {
 namespace {
 
-constexpr double kFieldDiscomfortWeight = 2.0;
+constexpr double kFieldDiscomfortWeight = 8.0;
 
 int steps_to_sample(const PlannerConfig& config) {
   const int steps = static_cast<int>(std::lround(config.frenet.max_time / config.field.step));
@@ -57,9 +57,10 @@ void FieldPlanner::refer_to_line(const Scene& scene) {
   Jet along{scene.place.s};
   for (int k = 0; k <= config_.steps; ++k) {
     const double room = std::max(scene.nearest_halt().s - along.value, 0.0);
-    along.first = std::min({scene.speeds->at(along.value), std::sqrt(vehicle_.comfort_brake * room),
+    along.first = std::min({scene.free_speed(along.value), std::sqrt(vehicle_.comfort_brake * room),
                             scene.ego.speed + vehicle_.comfort_accel * (k + 1) * config_.step});
-    reference_.states.push_back(vehicle_state(vehicle_, scene.route->line, {along, {}}));
+    reference_.states.push_back(
+        state_on_path(vehicle_, scene.route->line, along.value, {}, along.first));
     along.value += config_.step * along.first;
   }
 }

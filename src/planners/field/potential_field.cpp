@@ -14,7 +14,7 @@ PotentialField::PotentialField(const PotentialConfig& config, const Vehicle& veh
 
 void PotentialField::update(const Scene& scene, double preferred_offset) {
   route_ = scene.route;
-  const double speed = std::max(scene.ego.speed, scene.speeds->at(scene.place.s));
+  const double speed = std::max(scene.ego.speed, scene.free_speed(scene.place.s));
   const double horizon = obstacles_.step() * obstacles_.steps() + config_.time_gap;
   const double ahead = speed * horizon + 4.0 * vehicle_.length;
   obstacles_.update(scene, {scene.place.s - 2.0 * vehicle_.length - speed, scene.place.s + ahead},
@@ -38,7 +38,7 @@ void PotentialField::shape(int step) {
   if (!config_.summed) {
     for (const RoadBox& box : obstacles_.standing()) press(box, hard, soft);
     for (const RoadBox& box : obstacles_.moving(step)) {
-      if (!corridor_.follows(box.forecast)) press(box, hard, soft);
+      if (!corridor_.ignores(box, step)) press(box, hard, soft);
     }
   }
   soft.wall -= vehicle_.length;  // Room to steer round, should a way open.

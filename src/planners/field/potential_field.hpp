@@ -50,17 +50,20 @@ class PotentialField {
     return slices_[std::min(step, corridor_.slice_count() - 1)];
   }
 
-  /// Equation (1) of a normalised distance, continued as a parabola towards and past zero.
+  /// Equation (1) of a normalised distance, continued as a parabola to zero and straight on past
+  /// it.
   Jet barrier(double distance) const {
-    constexpr double kKnee = 0.25;
+    constexpr double kKnee = 0.35;
     const double inverse = 1.0 / std::max(distance, kKnee);
     const double power = 2.0 * config_.boundary_shape;
     const double value =
         config_.boundary_gain * (power == 2.0 ? square(inverse) : std::pow(inverse, power));
     const double first = -power * value * inverse;
     const double second = -(power + 1.0) * first * inverse;
-    const double past = std::min(distance - kKnee, 0.0);
-    return {value + past * (first + 0.5 * past * second), first + past * second, second};
+    const double bent = std::clamp(distance, 0.0, kKnee) - kKnee;
+    const double slope = first + bent * second;
+    return {value + 0.5 * bent * (first + slope) + std::min(distance, 0.0) * slope, slope,
+            distance < 0.0 ? 0.0 : second};
   }
 
   /// Equation (2) of a normalised distance.

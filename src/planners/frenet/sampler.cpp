@@ -4,16 +4,29 @@ namespace wayfield {
 namespace {
 
 constexpr int kMaxOffsets = 3 * RoadSection::kMaxLanes + 2;
-constexpr int kOpenOffsets = 6;            // To each side, on a road without lanes.
-constexpr double kBarred = 300.0;          // Per second outside the corridor or the limits.
-constexpr double kDiscomfort = 3.0;        // Per second and squared m/s^2 beyond comfort.
-constexpr double kSpeeding = 6.0;          // Per second and squared m/s too fast.
-constexpr double kChangeOfMind = 1.0;      // For an end offset other than the last one.
-constexpr double kOncomingLaneCost = 6.0;  // For ending against the traffic.
+constexpr int kOpenOffsets = 6;             // To each side, on a road without lanes.
+constexpr double kBarred = 300.0;           // Per second outside the corridor or the limits.
+constexpr double kDiscomfort = 8.0;         // Per second and squared m/s^2 beyond comfort.
+constexpr double kSpeeding = 10.0;          // Per second and squared m/s too fast.
+constexpr double kOffCentreCost = 3.0;      // For ending beside a lane's centre.
+constexpr double kChangeOfMind = 1.0;       // For an end offset other than the last one.
+constexpr double kOncomingLaneCost = 15.0;  // For ending against the traffic.
 
 /// A polynomial may overshoot a halt and roll back; a vehicle stays at the farthest point.
 Jet without_reversing(Jet now, double farthest) {
   return now.first > 0.0 && now.value >= farthest ? now : Jet{std::max(now.value, farthest)};
+}
+
+/// Whether a shift from `centre` to `offset` gets past an obstacle. Else it would only let the
+/// vehicle slip further along the flank of the obstacle's field.
+bool clears_something(const PotentialField& field, double centre, double offset) {
+  const auto cleared = [&](const RoadBox& box) {
+    const Interval barred = field.corridor().grown(box).d;
+    return barred.distance(centre) < 0.25 * barred.distance(offset);
+  };
+  const RoadObstacles& obstacles = field.obstacles();
+  return std::ranges::any_of(obstacles.standing(), cleared) ||
+         std::ranges::any_of(obstacles.moving(obstacles.steps() / 2), cleared);
 }
 
 }  // namespace
@@ -30,10 +43,9 @@ double FrenetSampler::duration(int index) const {
 }
 
 void FrenetSampler::sample(const Scene& scene, const PotentialField& field) {
-  RoadMotion start = road_motion(vehicle_, scene);
-  start.across = start_across(scene, start.across);
-  sample_along(scene, field, start.along);
-  sample_across(scene, field, start);
+  start_across_ = start_across(scene);
+  sample_along(scene, field, {scene.place.s, scene.ego.speed, scene.ego.accel});
+  sample_across(scene, field);
   start_s_ = scene.place.s;
 
   // Cheapest first, so that most pairs are dropped on their own costs.
@@ -54,7 +66,8 @@ void FrenetSampler::sample(const Scene& scene, const PotentialField& field) {
 
 /// Carries on from the last sample while the vehicle is near it, so that tracking errors are
 /// corrected, and not built into the next plan.
-Jet FrenetSampler::start_across(const Scene& scene, Jet measured) const {
+Jet FrenetSampler::start_across(const Scene& scene) const {
+  const Jet measured = offset_of(vehicle_, scene);
   const double moved = scene.place.s - start_s_;
   if (!(std::abs(moved) < vehicle_.length + scene.ego.speed)) return measured;
   const Jet planned = best_across_.at(std::max(moved, 0.0));
@@ -75,7 +88,7 @@ void FrenetSampler::sample_along(const Scene& scene, const PotentialField& field
   alongs_.clear();
   for (int t = 0; t < config_.time_samples; ++t) {
     const double time = duration(t);
-    const double top = std::min(scene.speeds->at(start.value + start.first * time),
+    const double top = std::min(scene.free_speed(start.value + start.first * time),
                                 start.first + vehicle_.comfort_accel * time / 1.5);
     for (int v = 0; v < config_.speed_samples; ++v) {
       const double share = 1.0 - v / (config_.speed_samples - 1.0);
@@ -105,7 +118,7 @@ void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
   const double line = scene.nearest_halt().s;
   const double halt = std::min(line, field.wall(field.obstacles().steps()));
   const auto free_speed = [&](double s, double stop) {
-    return std::min(scene.speeds->at(s),
+    return std::min(scene.free_speed(s),
                     std::sqrt(vehicle_.comfort_brake * std::max(stop - s, 0.0)));
   };
   Along& along = alongs_.emplace_back();
@@ -117,7 +130,7 @@ void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
     along.road_curvature[i] = scene.route->line.at(now.value).curvature;
     const double harsh =
         Interval{-vehicle_.comfort_brake, vehicle_.comfort_accel}.distance(now.second);
-    const double excess = std::max(now.first - scene.speeds->at(now.value), 0.0);
+    const double excess = std::max(now.first - scene.free_speed(now.value), 0.0);
     const bool impossible = !vehicle_.accel_range(now.first).contains(now.second);
     const double overrun = std::max(now.value - line, 0.0);
     along.cost += step * (kDiscomfort * square(harsh) + kSpeeding * square(excess) +
@@ -128,33 +141,34 @@ void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
   if (now.first < 0.1 && halt < kInfinity) along.cost += 0.3 * std::abs(halt - now.value);
 }
 
-void FrenetSampler::sample_across(const Scene& scene, const PotentialField& field,
-                                  RoadMotion start) {
+void FrenetSampler::sample_across(const Scene& scene, const PotentialField& field) {
+  const double speed = scene.ego.speed;
   acrosses_.clear();
-  const double ahead = scene.place.s + 0.5 * config_.max_time * start.along.first;
+  const double ahead = scene.place.s + 0.5 * config_.max_time * speed;
   const RoadSection& section = scene.route->section_at(ahead);
   const double nudge = 0.4 * vehicle_.width;
-  add_across(start, 0.0, 0.0);
+  add_across(speed, 0.0, 0.0);
   for (const Lane& lane : section.lanes()) {
     const double cost = lane.oncoming ? kOncomingLaneCost : 0.0;
-    if (std::abs(lane.centre) > 0.1 * nudge) add_across(start, lane.centre, cost);
-    add_across(start, lane.centre - nudge, cost + 0.5);
-    add_across(start, lane.centre + nudge, cost + 0.5);
+    if (std::abs(lane.centre) > 0.1 * nudge) add_across(speed, lane.centre, cost);
+    for (const double offset : {lane.centre - nudge, lane.centre + nudge}) {
+      if (clears_something(field, lane.centre, offset))
+        add_across(speed, offset, cost + kOffCentreCost);
+    }
   }
   for (int i = 1; i <= kOpenOffsets && section.lanes().empty(); ++i) {
     const double offset = nudge * i * (1.0 + 0.12 * (i - 1));
-    if (section.edges.contains(offset)) add_across(start, offset, 0.0);
-    if (section.edges.contains(-offset)) add_across(start, -offset, 0.0);
+    if (section.edges.contains(offset)) add_across(speed, offset, 0.0);
+    if (section.edges.contains(-offset)) add_across(speed, -offset, 0.0);
   }
   // The middle of the narrowest place ahead, which the fixed offsets may all miss.
   const auto& bounds = field.corridor().slice(0).bounds;
   const Interval narrowest = *std::min_element(
       bounds.begin(), bounds.end(), [](Interval a, Interval b) { return a.width() < b.width(); });
-  if (narrowest.width() < 2.0 * nudge) add_across(start, narrowest.middle(), 1.0);
+  if (narrowest.width() < 2.0 * nudge) add_across(speed, narrowest.middle(), 1.0);
 }
 
-void FrenetSampler::add_across(RoadMotion start, double offset, double extra_cost) {
-  const double speed = start.along.first;
+void FrenetSampler::add_across(double speed, double offset, double extra_cost) {
   // At a crawl a manoeuvre still takes a few vehicle lengths.
   const double pace = std::max(speed, vehicle_.length);
   const double per_lane = 1.0 / (2.0 * vehicle_.width);
@@ -162,7 +176,7 @@ void FrenetSampler::add_across(RoadMotion start, double offset, double extra_cos
       config_.offset_weight * std::abs(offset) * per_lane +
       kChangeOfMind * std::min(std::abs(offset - end_offset()) * per_lane, 1.0);
   for (int t = 0; t < config_.time_samples; ++t) {
-    const Quintic path = Quintic::to_value(start.across, offset, pace * duration(t));
+    const Quintic path = Quintic::to_value(start_across_, offset, pace * duration(t));
     const double jerk = path.squared_jerk() * square(square(pace)) * pace;
     acrosses_.push_back({path, config_.lateral_jerk_weight * jerk + place_cost + extra_cost});
   }
@@ -194,11 +208,17 @@ void FrenetSampler::write_best(const Scene& scene, double step, int steps,
                                Trajectory& trajectory) const {
   trajectory.step = step;
   trajectory.states.clear();
+  const auto path = [&](double s) { return best_across_.at(s - start_s_); };
   Jet along{start_s_};
+  double s = start_s_;
   for (int k = 0; k <= steps; ++k) {
-    along = without_reversing(best_along_.at(k * step), along.value);
-    const RoadMotion motion{along, best_across_.at(along.value - start_s_)};
-    trajectory.states.push_back(vehicle_state(vehicle_, scene.route->line, motion));
+    // The polynomial is taken as the distance driven, so that steering does not alter the speed.
+    const Jet next = without_reversing(best_along_.at(k * step), along.value);
+    s = advance_on_path(scene.route->line, path, s, next.value - along.value);
+    along = next;
+    trajectory.states.push_back(
+        state_on_path(vehicle_, scene.route->line, s, path(s), along.first));
+    trajectory.states.back().accel = along.second;
   }
 }
 

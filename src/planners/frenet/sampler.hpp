@@ -42,11 +42,11 @@ class FrenetSampler {
 
   double check_time(int index) const { return config_.max_time * (index + 1) / kChecks; }
   double duration(int index) const;
-  Jet start_across(const Scene& scene, Jet measured) const;
+  Jet start_across(const Scene& scene) const;
   void sample_along(const Scene& scene, const PotentialField& field, Jet start);
   void add_along(const Scene& scene, const PotentialField& field, const Quintic& motion);
-  void sample_across(const Scene& scene, const PotentialField& field, RoadMotion start);
-  void add_across(RoadMotion start, double offset, double extra_cost);
+  void sample_across(const Scene& scene, const PotentialField& field);
+  void add_across(double speed, double offset, double extra_cost);
   double joint_cost(const Along& along, const Across& across, const PotentialField& field,
                     double budget) const;
 
@@ -55,6 +55,7 @@ class FrenetSampler {
   std::vector<Along> alongs_;
   std::vector<Across> acrosses_;
   double start_s_ = kInfinity;
+  Jet start_across_;
   Quintic best_along_;
   Quintic best_across_;
 };
