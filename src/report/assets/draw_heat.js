@@ -1,12 +1,16 @@
 // A heat map follows the road, so it is resampled into a bitmap that lies along the strip.
 
-const HEAT_PIXELS = 60000;
+const HEAT_PIXELS = 100000;
+/**
+ * The hottest is dim again: it covers all that is off limits, and must not hide what lies there.
+ */
 const FIELD_RAMP = [
-  [40, 60, 170, 0],
-  [84, 56, 190, 80],
-  [160, 56, 170, 115],
-  [226, 76, 116, 140],
-  [255, 140, 84, 160],
+  [30, 110, 220, 0],
+  [50, 100, 235, 90],
+  [120, 84, 235, 125],
+  [200, 80, 200, 140],
+  [255, 96, 140, 150],
+  [190, 50, 110, 62],
 ];
 
 /** RGBA for 256 levels, packed as ImageData packs them. Cold is clear. */

@@ -17,7 +17,7 @@ function drawSurface(pen, road) {
 }
 
 function drawRoadLines(pen, road) {
-  const paint = clamp(0.12 * pen.scale, 0.6, 3);
+  const paint = clamp(0.1 * pen.scale, 0.6, 2);
   const dash = pen.scale > 1.5 ? [2 * pen.scale, 3 * pen.scale] : [];
   pen.stroke(road.markings, {colour: INK.marking, width: paint, dash});
   pen.stroke(road.edges, {colour: INK.edge, width: paint});

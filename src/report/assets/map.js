@@ -24,8 +24,8 @@ class MapView {
   /** Shows the vehicle and the next few seconds of its way. */
   resetZoom() {
     const {clientWidth, clientHeight} = this.canvas;
-    const metres =
-        Math.max(9 * this.run.vehicle.length + 2.5 * extent(this.player.drive.speed)[1], 5);
+    const {length} = this.run.vehicle;
+    const metres = Math.max(9 * length + 2.5 * extent(this.player.drive.speed)[1], 15 * length, 5);
     this.camera.scale = Math.max(clientWidth, clientHeight, 520) / metres;
   }
 
