@@ -14,10 +14,15 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr auto kInputEndings = std::to_array<std::string_view>({".xml", ".yaml", ".yml"});
+constexpr auto kInputEndings = std::to_array<std::string_view>(
+    {".xml", ".yaml", ".yml", ".csv", ".tsv", ".txt", ".dat", ".gpx", ".osm"});
 
-bool has_input_ending(const fs::path& file) {
-  return std::ranges::count(kInputEndings, lower_case(file.extension().string())) > 0;
+constexpr auto kNoInputs =
+    std::to_array<std::string_view>({"readme.txt", "license.txt", "results.csv"});
+
+bool looks_like_input(const fs::path& file) {
+  return std::ranges::count(kInputEndings, lower_case(file.extension().string())) > 0 &&
+         std::ranges::count(kNoInputs, lower_case(file.filename().string())) == 0;
 }
 
 bool holds_results(const fs::path& folder, const fs::path& out) {
@@ -37,7 +42,7 @@ std::vector<std::string> input_files_in(const fs::path& folder, const fs::path& 
     const bool is_folder = entry->is_directory(unknown);
     if (path.filename().string().starts_with('.') || (is_folder && holds_results(path, out))) {
       entry.disable_recursion_pending();
-    } else if (!is_folder && has_input_ending(path)) {
+    } else if (!is_folder && looks_like_input(path)) {
       files.push_back(path.string());
     }
   }

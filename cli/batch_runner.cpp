@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "batch_stamp.hpp"
 #include "io/file.hpp"
 #include "io/run_files.hpp"
@@ -14,12 +16,29 @@
 namespace wayfield::cli {
 namespace {
 
-/// A scenario is one file, or is built in and so part of the program.
+/// A built-in scenario is part of the program.
 std::string input_digest(const std::string& input) {
   std::error_code unknown;
   const std::filesystem::file_status file = std::filesystem::status(input, unknown);
   if (is_other(file)) throw InputError(input + ": not a plain file, which a batch must read twice");
   return is_regular_file(file) ? digest_of(read_bytes(input)) : "built in";
+}
+
+/// A route also depends on options, and on the maps and images that they or the input name. Those
+/// files decide only where the road and the route lie.
+std::string route_digest(const RouteOptions& options, const Scenario& scenario) {
+  const auto& [columns, speed_unit, angle_unit, width, start, goal, map] = options;
+  std::string text =
+      fmt::format("{}|{}|{}|{}|{}|{}|{}", columns, speed_unit, angle_unit, width, start, goal, map);
+  const auto add = [&](const Polyline& line) {
+    text.append(reinterpret_cast<const char*>(line.data()), line.size() * sizeof(Vec2));
+  };
+  std::ranges::for_each(scenario.road_edges, add);
+  for (const Task& task : scenario.tasks) {
+    add(route_path(task.route));
+    for (const RoadSection& cut : task.route.sections) add({{cut.edges.low, cut.edges.high}});
+  }
+  return digest_of(text);
 }
 
 std::string settings_in_force(RunConfig config) {
@@ -34,10 +53,8 @@ std::string settings_in_force(RunConfig config) {
 BatchRunner::BatchRunner(const BatchArguments& arguments)
     : arguments_(arguments),
       assignments_(arguments.settings.assignments()),
-      program_(program_digest()) {
-  RunConfig config;
-  Settings::of(config).apply(assignments_);
-}
+      vehicle_(configure({}, assignments_).pilot.vehicle),
+      program_(program_digest()) {}
 
 bool BatchRunner::complete(BatchRow& row) const {
   try {
@@ -56,9 +73,10 @@ bool BatchRunner::complete(BatchRow& row) const {
 bool BatchRunner::drive_or_reuse(BatchRow& row) const {
   const std::filesystem::path folder = std::filesystem::path(arguments_.out) / row.folder;
   const std::string input = input_digest(row.input);
-  const Scenario scenario = load_scenario(row.input);
+  const Scenario scenario = load_scenario(row.input, arguments_.settings.route, vehicle_);
   const RunConfig config = configure(scenario, assignments_);
-  const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}", program_, scenario.name, input,
+  const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}\n{}", program_, scenario.name, input,
+                                         route_digest(arguments_.settings.route, scenario),
                                          row.seed, settings_in_force(config));
   const auto drive = [&](bool draw) {
     const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw});

@@ -22,6 +22,7 @@ class BatchRunner {
 
   const BatchArguments& arguments_;
   std::vector<Assignment> assignments_;
+  Vehicle vehicle_;  ///< The one for which routes are laid.
   std::string program_;
 };
 

@@ -89,6 +89,7 @@ void add_batch(CLI::App& app, int& status) {
   parser.add_flag("--no-reports", arguments.no_reports, "No report for any run")->excludes(all);
   parser.add_option("--out", arguments.out, "Folder for the results; default " + arguments.out)
       ->type_name("DIR");
+  add_route_flags(parser, arguments.settings.route);
   parser.footer(
       "Examples:\n"
       "  wayfield batch my-scenarios/ --out results\n"

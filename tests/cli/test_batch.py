@@ -65,7 +65,7 @@ def test_goes_on_past_a_bad_file_and_reports_only_failures(batch, add, out):
     add("a.yaml", "road: [")
     add("b.yaml")
     add("deeper/c.YML", TIMEOUT)
-    add("notes.txt", "not an input")
+    add("README.txt", "not an input")
     result = batch("in", "missing.xml")
     rows = table(out)
     assert [(row["name"], row["outcome"]) for row in rows] == [
@@ -173,6 +173,23 @@ def test_reuses_nothing_that_has_changed(wayfield, batch, add, out, tmp_path):
     assert not reused(program=tmp_path / "rebuilt")
 
 
+def test_a_route_is_driven_again_when_its_options_or_its_map_change(batch, add, out, tmp_path):
+    def kept(free_rows, *arguments):
+        rows = [bytes([254 if abs(row - 40) < free_rows else 0]) * 200 for row in range(80)]
+        (tmp_path / "map.pgm").write_bytes(b"P5 200 80 255\n" + b"".join(rows))
+        result = batch("in", "--map", "map.yaml", "--no-reports", *arguments)
+        assert result.stderr == ""
+        return "(1 kept" in result.stdout
+
+    add("route.csv", "x,y\n" + "".join(f"{x},10\n" for x in range(10, 40)))
+    (tmp_path / "map.yaml").write_text(
+        "{image: map.pgm, resolution: 0.25, origin: [0, 0, 0], negate: 0,"
+        " occupied_thresh: 0.65, free_thresh: 0.2}"
+    )
+    assert [kept(12), kept(12), kept(10)] == [False, True, False]
+    assert not kept(10, "--speed-unit", "none")
+
+
 def test_an_input_that_broke_leaves_no_stale_result(batch, add, out):
     add("a.yaml")
     batch("in")
@@ -194,7 +211,7 @@ def test_an_input_that_broke_leaves_no_stale_result(batch, add, out):
 )
 def test_bad_usage_stops_before_anything_is_written(batch, add, out, arguments, cause):
     add("a.yaml")
-    add("empty/notes.txt")
+    add("empty/notes.md")
     result = batch(*arguments)
     assert result.returncode == 2
     assert cause in result.stderr
