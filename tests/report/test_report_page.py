@@ -67,7 +67,8 @@ def test_things_are_drawn_where_they_are(show):
     ground, road = drawn(page, COLOUR_AT, [12.3, -12.3]), drawn(page, COLOUR_AT, [-2.3, 4.3])
     assert (ground, road) == ([14, 19, 27], [34, 42, 56])
     assert drawn(page, COLOUR_AT, [10, math.sin(1)]) == [76, 201, 255]  # The vehicle.
-    assert drawn(page, COLOUR_AT, [12.3, -7.5])[0] > 150  # The field's hot side.
+    hottest = [a + (b - a) * 62 / 255 for a, b in zip(ground, [190, 50, 110], strict=True)]
+    assert drawn(page, COLOUR_AT, [12.3, -7.5]) == pytest.approx(hottest, abs=3)  # The field.
     assert drawn(page, COLOUR_AT, [12.3, -4.5]) == ground  # Its cold side.
     assert drawn(page, COLOUR_AT, [40, -3]) == [255, 100, 115]  # The light is red,
     page.evaluate("report.player.seek(30)")
