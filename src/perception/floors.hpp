@@ -3,6 +3,7 @@
 #include <span>
 
 #include "perception/level_map.hpp"
+#include "wayfield/perception/config.hpp"
 
 namespace wayfield {
 
@@ -14,6 +15,14 @@ std::span<Floor> list_floors(const PolarGrid& grid, const CellPoints* cells, Flo
 /// `level` of the ground there. `levels` was built from the same floors.
 void settle_floors(const PolarGrid& grid, const LevelMap& levels, float min_height,
                    std::span<Floor> floors);
+
+/// Raises low, wide things nearby, such as pallets and loading ramps. They pass for ground but for
+/// an abrupt edge on each side.
+void raise_slabs(const PolarGrid& grid, float min_height, std::span<Floor> floors);
+
+/// Marks as the vehicle's own the small, flat things that float just outside its body: mirrors,
+/// aerials, and stray returns from the sensor's mount.
+void drop_own_fittings(const PolarGrid& grid, const VehicleBox& vehicle, std::span<Floor> floors);
 
 /// How far the ground was seen in each sector.
 class Sight {

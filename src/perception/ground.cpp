@@ -52,7 +52,7 @@ struct GroundFilter::Stages {
         grid(box.scale()),
         min_height(config.min_height * box.scale()),
         step_finder(grid, config.min_step * box.scale()),
-        footprints(TUNE(FOOTW, 0.15) * grid.scale()) {}
+        footprints(TUNE(FOOTW, 0.2) * grid.scale()) {}
 
   Plane bin(std::span<const CloudView> clouds);
   void write_rules(std::span<const Floor> floors);
@@ -121,9 +121,14 @@ void GroundFilter::Stages::write_rules(std::span<const Floor> floors) {
   const float scale = grid.scale();
   const auto clearance = static_cast<float>(vehicle.height + config.headroom * scale);
   for (const Floor& floor : floors) {
-    const bool beyond = step_finder.beyond(floor.sector).contains(floor.range);
+    if (floor.kind == Floor::Kind::kOwn) {
+      rules[floor.cell()] = CellRule::invalid();
+      continue;
+    }
+    const bool beyond = step_finder.cuts_off(floor);
     const float ground = floor.surface + floor.level;
-    float margin = (beyond ? TUNE(ROUGH, 1.5) : 1.0F) * min_height + TUNE(MR, 0.001) * floor.range +
+    float margin = (step_finder.borders(floor) ? TUNE(ROUGH, 1.35) : 1.0F) * min_height +
+                   TUNE(MR, 0.001) * floor.range +
                    TUNE(MS, 1) * surface.steepness(floor) * grid.depth(floor.ring);
     float ceiling = clearance;
     if (floor.kind == Floor::Kind::kRaised) {
@@ -150,11 +155,11 @@ void GroundFilter::Stages::write_rules(std::span<const Floor> floors) {
                                            beyond ? PointLabel::kBeyondStep : PointLabel::kDrivable,
                                            upright || TUNE(ALLFEET, 0) > 0);
   }
-  rules[PolarGrid::kCells] = CellRule::packed(0.0F, 0.5F, 1.0F, PointLabel::kInvalid, false);
+  rules[PolarGrid::kCells] = CellRule::invalid();
 }
 
 void GroundFilter::Stages::label() {
-  const float body_height = TUNE(BODY, 0.8) * grid.scale();
+  const float body_height = TUNE(BODY, 1.5) * grid.scale();
   const auto raised = [&](std::size_t i) {
     return Point{x[i], y[i], z[i] * kHeightUnit - CellRule::ground(rules[cell[i]])};
   };
@@ -208,12 +213,14 @@ const GroundScan& GroundFilter::split(std::span<const CloudView> clouds, const R
   s.surface.fit(floors, near, road);
   s.levels.build(floors);
   settle_floors(s.grid, s.levels, s.min_height, floors);
+  drop_own_fittings(s.grid, s.vehicle, floors);
   s.levels.build(floors);
-  s.step_finder.find(floors, s.levels, road);
+  s.sight.survey(s.grid, floors, std::max(s.scan.sensor_height, s.vehicle.height));
+  s.step_finder.find(floors, s.levels, road, s.sight.blind_radius());
+  raise_slabs(s.grid, s.min_height, floors);
   s.write_rules(floors);
   s.label();
 
-  s.sight.survey(s.grid, floors, std::max(s.scan.sensor_height, s.vehicle.height));
   s.scan.steps = s.step_finder.steps();
   s.scan.blind_radius = s.sight.blind_radius();
   s.scan.seen_ahead = s.scan.problem.empty() ? s.seen_along(road) : 0.0;

@@ -14,21 +14,21 @@ class LevelMap {
   /// A missing height reads as this or more, m.
   static constexpr float kUnknown = 60.0F;
 
-  LevelMap() : own_((PolarGrid::kRings + 2 * kReach) * kRow), filled_(PolarGrid::kRings * kRow) {}
+  LevelMap() : own_((PolarGrid::kRings + 2 * kPad) * kRow), filled_(PolarGrid::kRings * kRow) {}
 
   void build(std::span<const Floor> floors) {
     std::ranges::fill(own_, kNone);
     for (const Floor& floor : floors) {
       const float level = std::clamp(floor.z - floor.surface, -50.0F, 50.0F);
-      own_[(floor.ring + kReach) * kRow + kWrap + floor.sector] =
+      own_[(floor.ring + kPad) * kRow + kWrap + floor.sector] =
           floor.kind == Floor::Kind::kOpen ? static_cast<std::int16_t>(level / kHeightUnit) : kNone;
     }
     for (int ring = 0; ring < PolarGrid::kRings; ++ring) {
-      std::int16_t* row = &own_[(ring + kReach) * kRow];
+      std::int16_t* row = &own_[(ring + kPad) * kRow];
       std::copy_n(row + PolarGrid::kSectors, kWrap, row);
       std::copy_n(row + kWrap, kWrap, row + kWrap + PolarGrid::kSectors);
     }
-    const std::int16_t* __restrict own = &own_[kReach * kRow];
+    const std::int16_t* __restrict own = &own_[kPad * kRow];
     std::int16_t* __restrict filled = filled_.data();
     for (int i = 0; i < PolarGrid::kRings * kRow; ++i) {
       std::int16_t level = own[i];
@@ -40,9 +40,9 @@ class LevelMap {
     }
   }
 
-  /// `ring` may be off the grid by up to three, and `sector` by up to 32.
+  /// `ring` may be off the grid by up to four, and `sector` by up to 32.
   float own(int ring, int sector) const {
-    return own_[(ring + kReach) * kRow + kWrap + sector] * kHeightUnit;
+    return own_[(ring + kPad) * kRow + kWrap + sector] * kHeightUnit;
   }
   /// `sector` may be off the grid by up to 32.
   float nearest(int ring, int sector) const {
@@ -51,6 +51,7 @@ class LevelMap {
 
  private:
   static constexpr int kReach = 3;  // Rings: a ring jumps by about 8% at a kerb.
+  static constexpr int kPad = 4;
   static constexpr int kWrap = 32;
   static constexpr int kRow = PolarGrid::kSectors + 2 * kWrap;
   static constexpr std::int16_t kNone = INT16_MAX;

@@ -52,6 +52,8 @@ struct CellRule {
            field(ceiling / kCeilingUnit + 1.0F, 63) << 4 | (near_upright ? 8U : 0U) |
            static_cast<std::uint32_t>(low);
   }
+  /// Every point lies far below this rule's ground.
+  static std::uint32_t invalid() { return packed(64.0F, 0.0F, 0.0F, PointLabel::kInvalid, false); }
   static float ground(std::uint32_t rule) {
     return (static_cast<int>(rule >> 16) - 32768) * kHeightUnit;
   }

@@ -88,6 +88,7 @@ struct Floor {
     kUpright,  ///< The foot of something upright.
     kRaised,   ///< Above the ground.
     kSunken,   ///< Below the ground: a reflection.
+    kOwn,      ///< Part of the vehicle.
   };
 
   float range = 0.0F;
@@ -95,6 +96,7 @@ struct Floor {
   float surface = 0.0F;  ///< Height of the smooth surface here.
   float level = 0.0F;    ///< Height of the ground over the smooth surface.
   std::uint16_t sector = 0;
+  std::uint8_t turn = 0;  ///< Its place across the sector, of 256.
   std::uint8_t ring = 0;
   Kind kind = Kind::kOpen;
 

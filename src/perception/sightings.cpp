@@ -51,7 +51,6 @@ void Sightings::gather(std::span<const Cluster> clusters) {
 
   std::ranges::sort(silhouettes_, {}, [](const Silhouette& s) { return s.along.low; });
   for (auto piece = silhouettes_.begin(); piece != silhouettes_.end(); ++piece) {
-    if (!is_fragment(*piece)) continue;
     for (auto host = std::make_reverse_iterator(piece); host != silhouettes_.rend(); ++host) {
       if (host->along.low < piece->along.low - kCarLength * scale_) break;
       if (!continues(*host, *piece)) continue;
@@ -101,6 +100,8 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   const double turn = cross(host.bearing, piece.bearing) / dot(host.bearing, piece.bearing);
   const Interval across{piece.across.low + turn, piece.across.high + turn};
   if (!host.across.grown(kColumnStep).overlaps(across)) return false;
+  const bool behind = host.across.intersection(across).width() > 0.6 * across.width();
+  if (!behind && !is_fragment(piece)) return false;
 
   const Sighting& whole = sightings_[host.index];
   const double beam_step = 0.012 * piece.along.low;

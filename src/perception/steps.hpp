@@ -13,13 +13,16 @@ class StepFinder {
   StepFinder(const PolarGrid& grid, float min_step);
 
   /// `levels` holds only the floors that are ground.
-  void find(std::span<const Floor> floors, const LevelMap& levels, const RoadFrame& road);
+  void find(std::span<const Floor> floors, const LevelMap& levels, const RoadFrame& road,
+            double blind_radius);
 
   /// Those that bound the drivable ground near the road.
   std::span<const Step> steps() const { return steps_; }
 
-  /// The ranges in a sector that lie beyond a step, as seen from the vehicle.
-  Interval beyond(int sector) const { return beyond_[sector]; }
+  /// Whether a step lies between the vehicle and a floor.
+  bool cuts_off(const Floor& floor) const { return floor.range > beyond_[floor.sector]; }
+  /// Whether it is cut off, or a step passes close by.
+  bool borders(const Floor& floor) const { return floor.range > rough_from_[floor.sector]; }
 
  private:
   /// Where the level changes.
@@ -37,7 +40,8 @@ class StepFinder {
   void mark_outward(const Floor& floor, const LevelMap& levels);
   void link_marks();
   void trace_chain(int first);
-  void cast_shadows();
+  void run_on_through_blind_zone(double blind_radius);
+  void cast_shadow(const Step& step);
   void keep_bounding(const RoadFrame& road);
 
   const PolarGrid& grid_;
@@ -45,7 +49,8 @@ class StepFinder {
   std::vector<Mark> marks_;
   std::vector<Vec2> chain_;
   std::vector<Step> steps_;  ///< The high side is on the left of each.
-  std::array<Interval, PolarGrid::kSectors> beyond_;
+  std::array<float, PolarGrid::kSectors> beyond_{};
+  std::array<float, PolarGrid::kSectors> rough_from_{};
 };
 
 }  // namespace wayfield

@@ -13,6 +13,7 @@ void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& r
     for (int wedge = 0; wedge < kWedges; ++wedge) {
       patches_[band][wedge] = fitted(band, wedge, band == 0 ? start : seed(band, wedge));
     }
+    if (TUNE(LAT, 1)) spread_sideways(band);
   }
   evaluate(floors);
 }
@@ -73,6 +74,20 @@ Surface::Patch Surface::seed(int band, int wedge) const {
   return blend;
 }
 
+// A patch in which no ground was found tries again from a neighbour in which some was.
+void Surface::spread_sideways(int band) {
+  const double edge = grid_.inner_edge(band * kPatchRings);
+  const std::array<Patch, kWedges> first = patches_[band];
+  for (int wedge = 0; wedge < kWedges; ++wedge) {
+    const Patch& right = first[(wedge + kWedges - 1) % kWedges];
+    const Patch& left = first[(wedge + 1) % kWedges];
+    Patch prior = left.support > right.support ? left : right;
+    if (first[wedge].support > 0 || prior.support < 2) continue;
+    prior.seen_to = std::max(first[wedge].seen_to, TUNE(LATS, 0.85) * edge);
+    patches_[band][wedge] = fitted(band, wedge, prior);
+  }
+}
+
 Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
   constexpr int kRows = kPatchRings / kBlockRings;
   constexpr int kColumns = kPatchSectors / kBlockSectors;
@@ -107,16 +122,19 @@ Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
   }
 
   Patch patch = prior;
+  patch.support = 0;
   const double stiffness = TUNE(STIFF, 1.0) * square(scale) + TUNE(STIFF1, 0.005) * square(edge);
   for (int iteration = 0; iteration < 3 && fit.weight() > anchored.weight(); ++iteration) {
     patch.plane = fit.solve(prior.plane.slope, stiffness);
     const double previous = fit.weight();
     fit = anchored;
     patch.seen_to = prior.seen_to;
+    patch.support = 0;
     for (int i = 0; i < count; ++i) {
       const double height = samples[i].z - patch.plane.at(samples[i].place);
       if (height > threshold || height < -TUNE(BELOW, 3.0) * threshold) continue;
       fit.add(samples[i]);
+      ++patch.support;
       patch.seen_to = std::max<double>(patch.seen_to, ranges[i]);
     }
     patch.steepness = static_cast<float>(norm(patch.plane.slope));

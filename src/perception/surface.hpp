@@ -43,11 +43,13 @@ class Surface {
     Plane plane;
     double seen_to = 0.0;  ///< The farthest range at which ground has borne the plane out.
     float steepness = 0.0F;
+    int support = 0;  ///< Its inliers.
   };
 
   void pick_samples(std::span<const Floor> floors);
   void mark_road(const RoadFrame& road);
   Patch seed(int band, int wedge) const;
+  void spread_sideways(int band);
   Patch fitted(int band, int wedge, const Patch& prior) const;
   void evaluate(std::span<Floor> floors);
 

@@ -77,7 +77,12 @@ Track::Track(int id, const Sighting& sighting, const Viewpoint& view)
 void Track::predict(double dt, double scale) {
   const bool steered = moving_ && vehicle_sized(scale);
   const double along = TUNE(QA, 2.5);
-  filter_.predict(dt, normalized(filter_.velocity), along, steered ? TUNE(QL, 2.0) : along);
+  const Frame2 heading{{}, normalized(filter_.velocity)};
+  const Vec2 change = steered ? dt * heading.rotate(accel_) : Vec2{};
+  filter_.position += 0.5 * dt * change;
+  filter_.velocity += change;
+  accel_ = std::max(1.0 - dt / TUNE(ADEC, 2.0), 0.0) * accel_;
+  filter_.predict(dt, heading.axis, along, steered ? TUNE(QL, 2.0) : along);
   // What is not known to move stays where it was seen, whatever the filter suspects.
   if (!moving_) shape_ = shape_.placed({-dt * filter_.velocity});
 }
@@ -86,10 +91,18 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   align(sighting, view);
   const Sides seen = measure(sighting, view);
   const Vec2 predicted = filter_.position;
+  const Vec2 predicted_velocity = filter_.velocity;
   const double old_width = std::min(size(0), size(1));
   const double old_length = std::max(size(0), size(1));
   const bool fits_along = correct_axis(0, seen, view.scale);
   const bool fits_across = correct_axis(1, seen, view.scale);
+
+  if (moving_ && hits_ > 3) {
+    // A filter that keeps being corrected the same way is lagging a bend or a brake.
+    const Vec2 correction =
+        Frame2{{}, normalized(filter_.velocity)}.unrotate(filter_.velocity - predicted_velocity);
+    accel_ += TUNE(AGAIN, 1.5) / std::max(norm(correction), 1.0) * correction;
+  }
 
   bool has_face = false;
   for (int i = 0; i < 4; ++i) {
@@ -190,15 +203,18 @@ void Track::adopt(const Sighting& sighting, const Viewpoint& view) {
   }
   shape_ = sighting.outline.placed({view.frame.origin - filter_.position, view.frame.axis});
   height_ = sighting.height.high;
+  bottom_ = sighting.height.low;
 }
 
 void Track::judge_motion(bool consistent, bool clean, double scale) {
   surprises_ = consistent ? 0 : surprises_ + 1;
   const double speed = norm(filter_.velocity);
   const double sigma = std::sqrt(filter_.velocity_variance(normalized(filter_.velocity)));
-  const bool fixture = std::max(size(0), size(1)) > kLongestVehicle * scale ||
-                       std::min(size(0), size(1)) > kWidestVehicle * scale ||
-                       height_ > kTallestVehicle * scale;
+  const bool fixture =
+      std::max(size(0), size(1)) > kLongestVehicle * scale ||
+      std::min(size(0), size(1)) > kWidestVehicle * scale || height_ > kTallestVehicle * scale ||
+      // Where a ring meets a kerb there is a low mark that keeps pace with the vehicle.
+      (height_ < 0.6 * scale && speed > 4.0 * scale) || height_ < 0.2 * scale;
   const bool significant = !fixture && speed > std::max(0.6 * scale, TUNE(SIG, 2.0) * sigma);
   steady_ = significant && consistent ? steady_ + 1 : 0;
   if (moving_) {
@@ -228,7 +244,8 @@ double Track::mismatch(const Sighting& sighting, const Viewpoint& view) const {
     if (gap > slack(normal(i), view.scale)) return kInfinity;
     cost += offset + std::max(gap, 0.0) + 0.5 * std::abs(seen.width() - size(i));
   }
-  return cost + 0.5 * std::abs(sighting.height.high - height_);
+  return cost +
+         0.5 * (std::abs(sighting.height.high - height_) + std::abs(sighting.height.low - bottom_));
 }
 
 bool Track::takes_in(const Sighting& sighting, const Viewpoint& view) const {

@@ -75,6 +75,8 @@ class Track {
   Sides sides_;
   ConvexPolygon shape_;  ///< About the position, along the world's axes.
   double height_ = 0.0;
+  double bottom_ = 0.0;  ///< Of what was seen.
+  Vec2 accel_;           ///< Along and across the motion.
 };
 
 }  // namespace wayfield
