@@ -3,6 +3,7 @@
 // Each command takes its parsed arguments and returns the exit status. Only main.cpp knows the
 // argument parser, which is slow to compile.
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,18 @@ struct DriveArguments {
 };
 
 int drive(const DriveArguments& arguments);
+
+struct PerceiveArguments {
+  std::vector<std::string> clouds;
+  std::vector<std::string> lidars;  ///< Mountings, as written.
+  std::optional<double> sensor_height;
+  std::optional<double> speed;
+  std::string route;
+  SettingFlags settings;
+  std::string out = "wayfield-out/perceive";
+};
+
+int perceive(const PerceiveArguments& arguments);
 
 /// Lists the built-in scenarios or, given a name, prints that one's YAML.
 int scenarios(const std::string& name);

@@ -96,6 +96,40 @@ void add_batch(CLI::App& app, int& status) {
       "  wayfield batch sudden-cut-in geese --sense lidar --seeds 20");
 }
 
+void add_perceive(CLI::App& app, int& status) {
+  auto [parser, arguments] = add_command<PerceiveArguments>(
+      app, status, "perceive", "Turn lidar scans into labels, hulls, a plan and a command",
+      perceive);
+  parser.add_option("clouds", arguments.clouds, "Consecutive scans: .bin, .pcd or .ply files")
+      ->required();
+  parser
+      .add_option("--sensor-height", arguments.sensor_height,
+                  "Above the ground; estimated if not given")
+      ->type_name("M");
+  parser
+      .add_option(
+          "--lidar", arguments.lidars,
+          "A mounting, from the ground below the vehicle's centre; Z may be 'auto'. Repeat it "
+          "for several lidars, and list each frame's clouds in the same order")
+      ->type_name("X,Y,Z[,ROLL,PITCH,YAW]")
+      ->allow_extra_args(false);
+  parser
+      .add_option("--route", arguments.route, "The route to follow; default: the vehicle's x axis")
+      ->type_name("FILE");
+  parser
+      .add_option("--speed", arguments.speed,
+                  "Of the vehicle; estimated from the scans if there are several")
+      ->type_name("M_PER_S");
+  add_setting_flags(parser, arguments.settings);
+  parser.remove_option(parser.get_option("--sense"));
+  parser.add_option("--out", arguments.out, "Folder for the results; default " + arguments.out)
+      ->type_name("DIR");
+  parser.footer(
+      "Examples:\n"
+      "  wayfield perceive velodyne/*.bin --sensor-height 1.73\n"
+      "  wayfield perceive roof.pcd nose.pcd --lidar 0,0,1.9 --lidar 2.2,0,0.6,180deg,0,0");
+}
+
 void add_scenarios(CLI::App& app, int& status) {
   auto [parser, name] = add_command<std::string>(
       app, status, "scenarios", "List the built-in scenarios, or print one to copy and edit",
@@ -124,6 +158,7 @@ int run(int argc, char** argv) {
   int status = kBadInput;
   add_drive(app, status);
   add_batch(app, status);
+  add_perceive(app, status);
   add_scenarios(app, status);
   add_config(app, status);
   app.footer(

@@ -23,4 +23,5 @@ file(GLOB cli_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cli/*.cpp)
 add_executable(wayfield ${cli_sources})
 wayfield_defaults(wayfield)
 target_compile_definitions(wayfield PRIVATE WAYFIELD_VERSION="${PROJECT_VERSION}")
-target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Threads::Threads)
+target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Threads::Threads
+                      nlohmann_json::nlohmann_json)

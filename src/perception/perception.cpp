@@ -180,19 +180,23 @@ const Percept& Perception::update(const PerceptionInput& input) {
 }
 
 void Perception::draw(Sketch& sketch) const {
-  constexpr std::size_t kMostPoints = 1500;
   const Stages& s = *stages_;
   if (s.scan == nullptr) return;
+  const std::size_t most = std::clamp<std::size_t>(s.scan->labels.size() / 24, 1500, 6000);
   const auto add_points = [&](const char* name, Polyline points, double side) {
-    points = thinned_for_drawing(std::move(points), side * s.scale, kMostPoints);
+    points = thinned_for_drawing(std::move(points), side * s.scale, most);
     for (Vec2& point : points) point = s.scan_frame.to_world(point);
     sketch.add(name, Sketch::Kind::kPoints, std::move(points));
   };
-  Polyline ground;
-  for (std::size_t i = 0; i < s.scan->labels.size(); ++i) {
-    if (s.scan->labels[i] == PointLabel::kDrivable) ground.push_back(s.ground.position(i));
-  }
-  add_points("ground points", std::move(ground), 0.5);
+  const auto labelled = [&](PointLabel label) {
+    Polyline points;
+    for (std::size_t i = 0; i < s.scan->labels.size(); ++i) {
+      if (s.scan->labels[i] == label) points.push_back(s.ground.position(i));
+    }
+    return points;
+  };
+  add_points("ground points", labelled(PointLabel::kDrivable), 0.35);
+  add_points("points beyond a kerb", labelled(PointLabel::kBeyondStep), 0.5);
   Polyline raised;
   for (const Point& point : s.scan->obstacles) raised.push_back({point.x, point.y});
   add_points("obstacle points", std::move(raised), 0.15);

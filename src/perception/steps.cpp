@@ -95,7 +95,8 @@ void StepFinder::mark_outward(const Floor& floor, const LevelMap& levels) {
     const float before = level(-4, -3);
     const float step =
         step_in(before < LevelMap::kUnknown ? before : level(-3, -2), foot, top, level(3, 2));
-    if (step < TUNE(SHARP2, 0.8) * min_step_) continue;
+    // Each beam has its own small error of elevation, which shows as a step between rings.
+    if (step < TUNE(SHARP2, 0.6) * min_step_ + TUNE(SHARP2R, 0.003) * floor.range) continue;
     const Vec2 bearing = grid_.bearing(floor.sector);
     const double range = grid_.inner_edge(floor.ring) + (0.5 - 0.75 * up) * grid_.depth(floor.ring);
     marks_.push_back({range * bearing, -up * left_of(bearing), step, floor.sector});

@@ -56,7 +56,7 @@ class Perception {
   /// unless a later one is far larger.
   const Percept& update(const PerceptionInput& input);
 
-  /// Adds the last update's "ground points", "obstacle points" and "hulls".
+  /// Adds the last update's "ground points", "points beyond a kerb", "obstacle points" and "hulls".
   void draw(Sketch& sketch) const;
 
  private:

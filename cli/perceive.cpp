@@ -1,0 +1,151 @@
+#include "perceive.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "base/text.hpp"
+#include "io/file.hpp"
+#include "wayfield/base/error.hpp"
+#include "wayfield/io/route_file.hpp"
+#include "wayfield/report/report.hpp"
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield::cli {
+namespace {
+
+/// With no map: along the sensor's x axis, from each frame's place to the next and on from the
+/// last.
+Route route_along_axis(std::span<const VehicleState> states, const Vehicle& vehicle) {
+  const double spacing = vehicle.length;
+  Polyline points{{-2.0 * spacing, 0.0}, {-spacing, 0.0}};
+  const auto extend_to = [&](Vec2 place) {
+    const Vec2 from = points.back();
+    const int pieces = static_cast<int>(norm(place - from) / spacing);
+    for (int i = 1; i <= pieces; ++i)
+      points.push_back(mix(from, place, static_cast<double>(i) / pieces));
+  };
+  for (const VehicleState& state : states) extend_to(state.position);
+  const Frame2 last = Frame2::at(states.back().pose());
+  for (int i = 1; i * spacing < 400.0; ++i) points.push_back(last.to_world({i * spacing, 0.0}));
+  Route route(points, {.edges = {-3.0 * vehicle.width, 3.0 * vehicle.width}});
+  route.mapped = false;
+  return route;
+}
+
+/// Reads the route, and moves `states` to its start unless it passes by the first of them.
+Route route_from_file(const std::string& file, const Vehicle& vehicle,
+                      std::span<VehicleState> states, std::vector<std::string>& notes) {
+  const Scenario scenario = read_route_scenario(file, {}, vehicle);
+  const Task& task = scenario.tasks.front();
+  notes.insert(notes.end(), scenario.notes.begin(), scenario.notes.end());
+  const LinePoint foot = task.route.line.at(std::max(task.route.line.project_anywhere({}).s, 0.0));
+  if (norm(foot.position) < 2.0 * vehicle.length && foot.tangent.x > 0.5) {
+    notes.emplace_back(
+        "The route passes the vehicle, so it is read in the first frame's coordinates.");
+    return task.route;
+  }
+  notes.emplace_back("The first frame is placed at the route's start.");
+  for (VehicleState& state : states) {
+    state.position = Frame2::at(task.start.pose()).to_world(state.position);
+    state.yaw += task.start.yaw;
+  }
+  return task.route;
+}
+
+/// Writes each cloud's labels as <stem>.labels, numbering stems that come again.
+class LabelWriter {
+ public:
+  explicit LabelWriter(std::filesystem::path folder) : folder_(std::move(folder)) {}
+
+  std::vector<std::string> write(std::span<const std::string> files,
+                                 std::span<const CloudView> clouds,
+                                 std::span<const PointLabel> labels) {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < files.size(); ++i) {
+      const std::string stem = std::filesystem::path(files[i]).stem().string();
+      std::string name = stem + ".labels";
+      for (int copy = 2; !taken_.insert(lower_case(name)).second; ++copy)
+        name = fmt::format("{}-{}.labels", stem, copy);
+      write_file(folder_ / name, {reinterpret_cast<const char*>(labels.data()), clouds[i].size});
+      labels = labels.subspan(clouds[i].size);
+      names.push_back(name);
+    }
+    return names;
+  }
+
+ private:
+  std::filesystem::path folder_;
+  std::set<std::string> taken_;
+};
+
+void print_frame(const std::string& name, const Percept& percept, const Decision& decision) {
+  const StageTimes& ms = decision.ms;
+  fmt::print("{}: {} points, {} obstacles, ground seen {:.0f} m ahead", name, percept.labels.size(),
+             percept.objects.size(), percept.seen_ahead);
+  if (percept.sensor_height > 0.0) fmt::print(", sensor found {:.2f} m up", percept.sensor_height);
+  fmt::print("\n  accel {:+.2f} m/s^2, steer {:+.3f} rad: {}\n", decision.command.accel,
+             decision.command.steer, decision.reason);
+  fmt::print(
+      "  {:.1f} ms: ground {:.1f}, cluster {:.1f}, track {:.1f}, corridor {:.1f}, plan {:.1f}\n",
+      ms.total, ms.ground, ms.cluster, ms.track, ms.corridor, ms.plan);
+  if (!percept.problem.empty()) {
+    fmt::print("  State the mounting with --sensor-height M or --lidar X,Y,Z,ROLL,PITCH,YAW.\n");
+  }
+}
+
+}  // namespace
+
+int perceive(const PerceiveArguments& arguments) {
+  const PilotConfig config = validated(configure({}, arguments.settings.assignments())).pilot;
+  if (!Interval{0.0, config.vehicle.max_speed}.contains(arguments.speed.value_or(0.0))) {
+    throw InputError(fmt::format("--speed: {} is not between 0 and vehicle.max_speed, {} m/s",
+                                 arguments.speed.value_or(0.0), config.vehicle.max_speed));
+  }
+  Recording recording(arguments);
+  Scenario scenario{.name = std::filesystem::path(arguments.clouds.front()).filename().string()};
+  std::vector<VehicleState> states =
+      recording.estimate_motion(config, arguments.speed, scenario.notes);
+  const Route route = arguments.route.empty() ? route_along_axis(states, config.vehicle)
+                                              : route_from_file(arguments.route, config.vehicle,
+                                                                states, scenario.notes);
+  scenario.tasks.push_back({.route = route, .start = states.front()});
+  if (lower_case(scenario.name).ends_with(".pcd.bin") && arguments.lidars.empty()) {
+    scenario.notes.emplace_back(
+        "nuScenes' x axis points to the right. To plan ahead, add --lidar 0,0,1.84,0,0,-90deg.");
+  }
+
+  const std::filesystem::path out = arguments.out;
+  Pilot pilot(config, route);
+  LabelWriter labels(out);
+  PerceiveSummary summary;
+  Run run{.planner = std::string(kPlannerNames[static_cast<int>(config.planning.kind)]),
+          .sense = "lidar",
+          .predict = std::string(kPredictorNames[static_cast<int>(config.predict)]),
+          .vehicle = std::string(kVehiclePresetNames[config.vehicle.preset_index]),
+          .period = config.period,
+          .footprint = config.vehicle.footprint(),
+          .drives = {Drive{}}};
+  bool trusted = true;
+  for (std::size_t frame = 0; frame < recording.frames(); ++frame) {
+    const Observation observation{frame * config.period, states[frame], recording.read(frame)};
+    const Decision& decision = pilot.step(observation);
+    const Percept& percept = pilot.percept();
+    const std::span files = recording.files_of(frame);
+    summary.add(files, labels.write(files, observation.clouds, percept.labels), observation,
+                percept, decision);
+    run.frame_names.push_back(std::filesystem::path(files[0]).filename().string());
+    run.drives[0].cycles.push_back({observation.time, observation.state, decision.command,
+                                    decision.status, decision.reason, decision.ms});
+    pilot.draw(run.drives[0].cycles.back().sketch);
+    print_frame(run.frame_names.back(), percept, decision);
+    trusted &= percept.problem.empty();
+  }
+  write_file(out / "report.html", run_report(scenario, run));
+  write_file(out / "summary.json", summary.json(scenario.notes));
+  for (const std::string& note : scenario.notes) fmt::print("note: {}\n", note);
+  fmt::print("report: {}\n", (out / "report.html").string());
+  return trusted ? kDone : kFellShort;
+}
+
+}  // namespace wayfield::cli
