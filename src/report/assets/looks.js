@@ -30,6 +30,7 @@ const OTHER_LAYERS = Symbol("other layers");
 const KNOWN_LOOKS = new Map([
   ["field", {colour: "#d0508a"}],
   ["ground points", {colour: "#6aa5cc", alpha: 0.85, size: 1.6}],
+  ["points beyond a kerb", {colour: "#a08fc0", alpha: 0.75, size: 1.6}],
   ["corridor", {colour: "#2fd4c4", width: 1.6}],
   ["candidates", {colour: "#a9b8ff", alpha: 0.3, width: 1}],
   ["traffic", {colour: "#aebbd0", fill: 0.6, width: 1.2, isTruth: true}],
