@@ -148,7 +148,7 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   std::vector<float> room = grid.clearances();
   const int first = roomy_cell_at(grid, room, start, least, "start");
   int last = goal ? roomy_cell_at(grid, room, *goal, least, "goal") : first;
-  const double roomy = std::max(least, std::min(0.55 * body.length, 0.8 * room[first]));
+  const double roomy = std::min<double>(body.width, room[first]);
   if (heading) bar_behind(grid, {start, *heading}, body, room);
 
   using Arrival = std::tuple<double, int, int>;  // Cost, cell, and the one before it.

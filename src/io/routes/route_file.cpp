@@ -113,11 +113,12 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
   adopt(route_through(std::move(way), accuracy, body, std::move(surface)), scenario);
 }
 
-/// The roomiest cell near the map frame's origin, where mapping began; or else the roomiest of all.
+/// The cell with room for the vehicle that is nearest to the map frame's origin, where mapping
+/// began.
 Vec2 natural_start(const OccupancyGrid& grid, const Body& body) {
   const std::vector<float> room = grid.clearances();
   const auto merit = [&](int cell) {
-    return std::min<double>(room[cell], 0.7 * body.length) - 1e-3 * norm(grid.centre_of(cell));
+    return std::min<double>(room[cell], body.width) - 1e-3 * norm(grid.centre_of(cell));
   };
   int best = 0;
   for (int cell = 1; cell < std::ssize(room); ++cell) {
@@ -138,6 +139,10 @@ void route_on_grid(OccupancyGrid grid, const RouteOptions& options, const Body& 
                                      goal ? std::optional(goal->position) : std::nullopt)) {
     way.push_back({point});
   }
+  // Leaves room for the body's rear.
+  if (!given)
+    way.erase(way.begin(), way.begin() + std::min<std::size_t>(0.5 * body.length / grid.resolution,
+                                                               way.size() / 4));
   if (!given)
     scenario.notes.push_back(fmt::format("Without --start, it starts near the map's origin, at {}.",
                                          place_of(way.front())));
