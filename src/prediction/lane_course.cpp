@@ -30,7 +30,7 @@ double turn_odds(const LaneMap& map, int lanelet) {
 
 std::optional<LaneCourse> LaneCourse::on_map(const LaneMap& map, const Object& object,
                                              double reach) {
-  constexpr double kSearchRadius = 3.0;  // m
+  constexpr double kSearchRadius = 2.5;  // m
   constexpr double kOverrun = 0.05;      // m past a lanelet's end, where its successor fits better
   std::array<LanePlace, 24> places;
   LanePlace best;
@@ -78,6 +78,7 @@ std::optional<LaneCourse> LaneCourse::on_route(const Route& route, double progre
   course.start_ = {place.s, lane->centre};
   course.way_ = dot(route.line.at(place.s).tangent, course_of(object)) < 0.0 ? -1.0 : 1.0;
   course.width_ = lane->width;
+  course.start_heading_ = route.line.at(place.s).heading;
 
   course.offset_ = course.way_ * (place.d - lane->centre);
   if (!(misfit(object, course.at(0.0), course.offset_) < kInfinity)) return std::nullopt;
@@ -107,7 +108,11 @@ LanePoint LaneCourse::at(double ahead) const {
     while (leg > 0 && legs_[leg].begins > ahead) --leg;
     return map_->at(legs_[leg].lanelet, ahead - legs_[leg].begins);
   }
-  const LinePoint point = line_->at(start_.s + way_ * ahead);
+  // Beside the line, the way is shorter by the offset times the angle turned.
+  const double s = start_.s + way_ * ahead;
+  LinePoint point = line_->at(s);
+  for (int i = 0; i < 2 && start_.d != 0.0; ++i)
+    point = line_->at(s + start_.d * (point.heading - start_heading_));
   const double stretch = std::max(1.0 - point.curvature * start_.d, 0.2);
   return {point.beside(start_.d), way_ * point.tangent, way_ * point.curvature / stretch, width_};
 }

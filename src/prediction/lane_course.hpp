@@ -54,6 +54,7 @@ class LaneCourse {
   const ReferenceLine* line_ = nullptr;
   FrenetPoint start_;  ///< Of the lane's centre, on `line_`.
   double way_ = 1.0;   ///< -1 against the line.
+  double start_heading_ = 0.0;
   double width_ = 0.0;
 
   double offset_ = 0.0;

@@ -16,32 +16,39 @@ constexpr double kRecoveryRate = 0.05;  // 1/s at which one that has slowed rega
 
 double reach_at(double speed) { return 20.0 + 8.0 * speed; }
 
-/// The speeds from which a driver can still slow for the bends ahead.
+/// The squares of the speeds from which a driver can still slow for the bends ahead.
 class BendSpeeds {
  public:
-  BendSpeeds(const LaneCourse& course, double speed) : spacing_(reach_at(speed) / kCount) {
+  BendSpeeds(const LaneCourse& course, double speed) : per_metre_(kCount / reach_at(speed)) {
+    const double spacing = 1.0 / per_metre_;
     double squared = kInfinity;
     for (int i = kCount - 1; i >= 0; --i) {
-      const double bend = std::abs(course.at(i * spacing_).curvature);
-      squared = std::min(squared + 2.0 * kBraking * spacing_, kCornering / std::max(bend, 1e-4));
+      const double bend = std::abs(course.at(i * spacing).curvature);
+      squared += 2.0 * kBraking * spacing;
+      if (squared * bend > kCornering) squared = kCornering / bend;
       squares_[i] = squared;
     }
     // One that is already faster than that is taken at its word.
     boldness_ = std::max(1.0, square(speed) / squared);
   }
 
-  double at(double ahead) const {
-    return std::sqrt(boldness_ *
-                     squares_[static_cast<int>(std::min(ahead / spacing_, kCount - 1.0))]);
+  double squared_at(double ahead) const {
+    return boldness_ * squares_[static_cast<int>(std::min(ahead * per_metre_, kCount - 1.0))];
   }
 
  private:
   static constexpr int kCount = 20;
 
-  double spacing_;
+  double per_metre_;
   double boldness_ = 1.0;
   std::array<double, kCount> squares_;
 };
+
+/// Of two unit vectors that differ little, without the cost of a root.
+Vec2 unit_between(Vec2 a, Vec2 b, double share) {
+  const Vec2 chord = mix(a, b, share);
+  return (1.5 - 0.5 * squared_norm(chord)) * chord;
+}
 
 bool keeps_to_lanes(const Object& object) {
   constexpr double kRunning = 3.0;  // m/s. A slower thing of unknown kind may be a person.
@@ -120,17 +127,19 @@ void LaneTraffic::plan_speed(Driver& driver) {
     memory *= fading;
     double accel =
         memory * first_accel + (1.0 - memory) * kRecoveryRate * std::max(first_speed - speed, 0.0);
-    double allowed = bends.at(travel);
+    double allowed_squared = bends.squared_at(travel);
     if (leader != nullptr) {
       const double gap = first_gap + leader->travel[i - 1] - travel;
       const double lead_speed = leader->speed[i - 1];
-      const double closeness = 1.0 / (1.0 + square(gap / (8.0 + 1.6 * speed)));
+      const double close_squared = square(8.0 + 1.6 * speed);
+      const double closeness = close_squared / (close_squared + square(gap));
       accel += closeness * ((1.0 - memory) * kMatchingRate * (lead_speed - speed) - 0.25 * accel);
-      allowed = std::min(
-          allowed, std::sqrt(square(lead_speed) + 2.0 * kBraking * std::max(gap - kQueueGap, 0.0)));
+      allowed_squared = std::min(
+          allowed_squared, square(lead_speed) + 2.0 * kBraking * std::max(gap - kQueueGap, 0.0));
     }
-    accel = std::min(accel, std::max((allowed - speed) / kStep, -kHardBraking));
-    const double next = speed > 0.0 ? std::max(speed + accel * kStep, 0.0) : 0.0;
+    double next = speed > 0.0 ? std::max(speed + accel * kStep, 0.0) : 0.0;
+    if (square(next) > allowed_squared)
+      next = std::min(next, std::max(std::sqrt(allowed_squared), speed - kHardBraking * kStep));
     travel += 0.5 * (speed + next) * kStep;
     speed = next;
     driver.speed[i] = speed;
@@ -171,7 +180,7 @@ void LaneTraffic::write_frames(const Driver& driver) {
         step > 0.0 ? 0.25 + 0.5 * driver.speed[i - 1] / (driver.speed[i - 1] + driver.speed[i])
                    : 0.0;
     frames[2 * i - 1] = {mix(before.origin, after.origin, share),
-                         normalized(mix(before.axis, after.axis, share))};
+                         unit_between(before.axis, after.axis, share)};
     frames[2 * i] = after;
   }
   driver.forecast->frame_count = Forecast::kMaxFrames;

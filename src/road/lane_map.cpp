@@ -108,7 +108,7 @@ LanePlace LaneMap::project(int index, Vec2 point, double s_hint) const {
     foot.d = cross(here.tangent, offset);
     const double step = dot(here.tangent, offset) / std::max(1.0 - here.curvature * foot.d, 0.8);
     foot.s += step;
-    if (std::abs(step) < 5e-3) break;
+    if (std::abs(step) < 0.02) break;
   }
   return foot;
 }
@@ -130,6 +130,7 @@ std::span<LanePlace> LaneMap::near(Vec2 point, double reach, std::span<LanePlace
   });
   std::size_t kept = 0;
   for (const LanePlace& stretch : places.first(count)) {
+    if (distance(stretch) > square(reach + 0.5 * kStretchLength)) continue;
     const LanePlace foot = project(stretch.lanelet, point, stretch.s);
     const double on_line = std::clamp(foot.s, 0.0, length(foot.lanelet));
     if (distance({foot.lanelet, on_line}) <= square(reach)) places[kept++] = foot;

@@ -89,7 +89,7 @@ std::pair<Target, double> target_on(const LaneMap& map, int index, const Polygon
   const Box box = Box::around(area).grown(kLaneReach);
   Target target;
   Interval inside = Interval::none();
-  if (!box.overlaps(Box::around(map[index].left).grown(kLaneReach))) return {target, 0.0};
+  if (!box.overlaps(Box::around(map[index].outline()))) return {target, 0.0};
   const Vec2 middle = centroid(area);
   const int count = static_cast<int>(std::ceil(map.length(index) / kStep));
   for (int i = 0; i < count; ++i) {
