@@ -80,7 +80,7 @@ InputError reversal_at(const Waypoint& waypoint) {
 void drop_jitter(Log& log, const Body& body) {
   const Log before = log;
   drop_corners(log, [&](const Corner& corner) {
-    return corner.turn() > kDoublingBack && corner.shorter_leg() < body.length;
+    return corner.shorter_leg() < (corner.turn() > kDoublingBack ? 1.0 : 0.09) * body.length;
   });
   const double margin =
       std::min(10.0 * body.length, 0.2 * arc_lengths(positions_of(before)).back());

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "geometry/polyline.hpp"
 #include "io/file.hpp"
 #include "io/routes/parts.hpp"
 #include "io/yaml_node.hpp"
@@ -100,10 +101,17 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
   std::optional<RoadSurface> surface;
   if (grid) {
     keep_around(way[0].position, *grid);
-    for (const Waypoint& waypoint : way) {
-      if (grid->free_cell_at(waypoint.position) >= 0) continue;
-      throw InputError(fmt::format("the waypoint at {} is not on the free ground of {}",
-                                   place_of(waypoint), options.map));
+    for (std::size_t i = 1; i < way.size(); ++i) {
+      const std::array span{0.0, std::min(norm(way[i].position - way[i - 1].position),
+                                          grid->resolution * (grid->rows + grid->columns))};
+      for (const Between step : even_places(span, grid->resolution)) {
+        const Vec2 point =
+            way[i - 1].position + step.of(span) * normalized(way[i].position - way[i - 1].position);
+        if (grid->free_cell_at(point) >= 0) continue;
+        throw InputError(fmt::format("at {}, the route leaves the free ground of {}",
+                                     place_of({.position = point, .label = way[i].label}),
+                                     options.map));
+      }
     }
     surface = grid->surface();
   }
