@@ -17,8 +17,13 @@ import shapely
 from commonroad.common.file_reader import CommonRoadFileReader
 from commonroad.common.solution import CommonRoadSolutionReader
 from commonroad_dc.feasibility import solution_checker as checker
+from commonroad_dc.feasibility.vehicle_dynamics import VehicleDynamics
 
 BUILD_BOUNDARY = checker._construct_boundary_checker
+CHECK_FEASIBILITY = checker.solution_feasible
+
+# The checker builds these constant bounds anew five times in each step of its optimiser.
+VehicleDynamics.input_bounds = property(functools.lru_cache(VehicleDynamics.input_bounds.fget))
 
 
 @dataclass
@@ -93,9 +98,13 @@ def why_missed(problems: Any, solution: Any) -> str:
 
 
 class Judge:
-    """Judges solutions to one scenario. What it has worked out before, it finds in `cache`."""
+    """Judges solutions to one scenario. What it has worked out before, it finds in `cache`.
 
-    def __init__(self, path: Path, cache: Path) -> None:
+    With `quick`, it leaves out the check of the vehicle model, which takes nine tenths of the time.
+    """
+
+    def __init__(self, path: Path, cache: Path, quick: bool) -> None:
+        self.quick = quick
         self.path = path
         self.cache = cache
         versions = version("commonroad-io") + version("commonroad-drivability-checker")
@@ -119,7 +128,8 @@ class Judge:
 
     def verdict(self, solution: Path) -> Verdict:
         text = solution.read_bytes() if solution.exists() else b""
-        file = self.cache / f"{digest(self.key.encode(), text, Path(__file__).read_bytes())}.json"
+        name = digest(self.key.encode(), text, Path(__file__).read_bytes())
+        file = self.cache / f"{name}{'.quick' if self.quick else ''}.json"
         if not file.exists():
             with warnings.catch_warnings(action="ignore"):
                 write_whole(file, json.dumps(asdict(self.work_out(solution))).encode())
@@ -140,6 +150,7 @@ class Judge:
     def failure_of(self, solution: Any) -> tuple[str, str]:
         # The checker's own road boundary, built once for each scenario.
         checker._construct_boundary_checker = lambda _: self.boundary
+        checker.solution_feasible = (lambda *_: {}) if self.quick else CHECK_FEASIBILITY
         case = (*self.world, solution)
         try:
             if checker.valid_solution(*case)[0]:

@@ -59,6 +59,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take each Nth file")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--cache", type=Path, help="of verdicts; default: in the build folder")
+    parser.add_argument("--quick", action="store_true", help="skip the slow feasibility check")
     return parser.parse_args()
 
 
@@ -80,8 +81,8 @@ def drive(arguments: argparse.Namespace, planner: str, predict: str, files: list
     return out
 
 
-def judge_runs(scenario: Path, folders: list[Path], cache: Path) -> list[Result]:
-    judge = Judge(scenario, cache)
+def judge_runs(scenario: Path, folders: list[Path], cache: Path, quick: bool) -> list[Result]:
+    judge = Judge(scenario, cache, quick)
     results = []
     for run in (folder / scenario.stem for folder in folders):
         file = run / "summary.json"
@@ -160,8 +161,11 @@ def main() -> None:
     cache = arguments.cache or arguments.build / "evaluate" / "commonroad-verdicts"
     # The checker leaks its collision objects, so its processes are renewed.
     with multiprocessing.Pool(arguments.jobs, maxtasksperchild=20) as pool:
-        judged = pool.starmap(judge_runs, [(file, folders, cache) for file in files], chunksize=1)
+        work = [(file, folders, cache, arguments.quick) for file in files]
+        judged = pool.starmap(judge_runs, work, chunksize=1)
     print_results({setup: [runs[i] for runs in judged] for i, setup in enumerate(setups)})
+    if arguments.quick:
+        print("\nWith --quick, feasibility was not checked: these are not the official verdicts.")
 
 
 if __name__ == "__main__":

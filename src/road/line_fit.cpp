@@ -124,7 +124,8 @@ Problem plain_terms(const std::vector<AxlePoint>& points, const Polyline& centre
     const AxlePoint& a = points[i];
     const Vec2 along = normalized(centres[i + 1] - centres[i - 1]);
     const double offset = cross(along, a.frame.to_world({body.rear_axle, 0.0}) - centres[i]);
-    problem.add(i - 1, a.body_move(body.rear_axle), -offset, 1.0);
+    const bool at_end = i == 1 || i + 2 == size;
+    problem.add(i - 1, a.body_move(body.rear_axle), -offset, at_end ? 20.0 : 1.0);
     if (i + 2 == size) continue;
     const AxlePoint& b = points[i + 1];
     Problem::Row change{};

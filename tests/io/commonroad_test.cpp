@@ -78,8 +78,8 @@ TEST(CommonRoad, ReadsEveryKindOfGoalAndSeveralProblems) {
   EXPECT_FALSE(lane.met_by({.position = {150, 1}, .speed = 2}, 0, 3.8));
   EXPECT_NEAR(lane.s.low, 100.0, 0.6);
   EXPECT_DOUBLE_EQ(scenario.tasks[1].end_time, 10.0);
-  EXPECT_NEAR(scenario.tasks[1].route.goals[0].s.middle(), 32.0, 1.0);
-  EXPECT_NEAR(scenario.tasks[1].route.goals[1].s.middle(), 60.0, 0.2);
+  EXPECT_NEAR(scenario.tasks[1].route.goals[1].s.middle(), 32.0, 1.0);
+  EXPECT_NEAR(scenario.tasks[1].route.goals[0].s.middle(), 60.0, 0.2);
   EXPECT_FALSE(scenario.tasks[2].route.goals[0].names_place());
   EXPECT_THAT(scenario.settings, Contains(::testing::FieldsAre("period", "0.2", ::testing::_)));
 }

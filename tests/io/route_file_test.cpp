@@ -172,7 +172,8 @@ TEST(OccupancyMap, FindsTheGapInAWallOrSaysThatThereIsNone) {
   const double s = route.line.project_anywhere({{130.1, 217.0}}).s;
   EXPECT_NEAR(route.line.at(s).position.y, 217.0, 1.5);
   EXPECT_NEAR(route.edges_at(s).width(), 6.0, 0.2);
-  EXPECT_LT(norm(end_of(route) - Vec2{154.0, 206.0}), 1.0);
+  EXPECT_LT(norm(end_of(route) - Vec2{154.0, 206.0}), 1.0)
+      << end_of(route).x << " " << end_of(route).y;
   EXPECT_THAT(testing::error_of([&] { read_route(yard_map(folder, 1), ends); }),
               HasSubstr("no way 1.77 m wide"));
 }

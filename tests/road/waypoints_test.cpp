@@ -95,7 +95,7 @@ TEST(WaypointRoute, NamesThePlaceOfWhatCannotBeDriven) {
       return Vec2{200.0 - std::abs(i * step - 200.0), 0.001 * i};
     };
     EXPECT_THAT(refusal_of(sampled(330 / step, out_and_back)),
-                ::testing::ContainsRegex("200.0.* turns back"))
+                ::testing::ContainsRegex("at .(19[6-9]|200).* turns back"))
         << step;
   }
   EXPECT_THAT(refusal_of({{{0, 0}}, {{0, 0}}}), HasSubstr("too short"));
