@@ -1,5 +1,6 @@
 #include "wayfield/planners/planners.hpp"
 
+#include "planners/auto/auto_planner.hpp"
 #include "planners/field/field_planner.hpp"
 #include "planners/frenet/frenet_planner.hpp"
 
@@ -7,6 +8,8 @@ namespace wayfield {
 
 std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle& vehicle) {
   switch (config.kind) {
+    case PlannerKind::kAuto:
+      return std::make_unique<autoplan::AutoPlanner>(config.automatic, vehicle);
     case PlannerKind::kField:
       return std::make_unique<FieldPlanner>(config, vehicle);
     case PlannerKind::kFrenet:

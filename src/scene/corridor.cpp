@@ -59,8 +59,7 @@ void Corridor::find_followers(const Scene& scene, const RoadObstacles& obstacles
     const double time = std::min(step * obstacles.step(), scene.ego.speed / brake);
     least_progress_[step] = scene.place.s + time * (scene.ego.speed - 0.5 * brake * time);
     for (const RoadBox& box : obstacles.moving(step)) {
-      const bool follows = box.speed > 0.0 && box.s.high < scene.place.s &&
-                           box.d.grown(0.5 * vehicle_.width).contains(scene.place.d);
+      const bool follows = follows_vehicle(box, scene.place, vehicle_);
       const bool known =
           std::find(followers_.begin(), followers_.end(), box.forecast) != followers_.end();
       if (follows && !known && followers_.size() < kMaxFollowers)
@@ -70,21 +69,22 @@ void Corridor::find_followers(const Scene& scene, const RoadObstacles& obstacles
 }
 
 void Corridor::build(const Scene& scene, const RoadObstacles& obstacles, double preferred_offset,
-                     bool road_only) {
+                     Scope scope) {
   CorridorSlice& grid = slices_[0];
   grid.start = scene.place.s;
   grid.spacing = (obstacles.stretch().high - grid.start) / (kStations - 1);
   lay_road(scene, grid);
-  find_followers(scene, obstacles);
-  if (!road_only) {
+  const bool with_traffic = scope == Scope::kAll && obstacles.any_moving();
+  if (with_traffic) find_followers(scene, obstacles);
+  if (scope != Scope::kNone) {
     for (const RoadBox& box : obstacles.standing()) stamp(box, grid, standing_gaps_);
   }
 
-  slice_count_ = obstacles.any_moving() && !road_only ? obstacles.steps() + 1 : 1;
+  slice_count_ = with_traffic ? obstacles.steps() + 1 : 1;
   for (int step = 0; step < slice_count_; ++step) {
     gaps_ = standing_gaps_;
     for (const RoadBox& box : obstacles.moving(step)) {
-      if (!road_only && !ignores(box, step)) stamp(box, grid, gaps_);
+      if (with_traffic && !ignores(box, step)) stamp(box, grid, gaps_);
     }
     slices_[step].start = grid.start;
     slices_[step].spacing = grid.spacing;

@@ -3,8 +3,6 @@
 namespace wayfield {
 namespace {
 
-constexpr std::size_t kMaxStanding = 2048;
-constexpr std::size_t kMaxMoving = 128;
 constexpr int kMaxPieces = 64;
 
 /// The box around `outline`, taking the line near `foot` to be an arc.

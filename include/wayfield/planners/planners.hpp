@@ -2,24 +2,27 @@
 
 #include <memory>
 
+#include "wayfield/planners/auto_config.hpp"
 #include "wayfield/planners/field_config.hpp"
 #include "wayfield/planners/planner.hpp"
 
 namespace wayfield {
 
-enum class PlannerKind { kField, kFrenet };
+enum class PlannerKind { kAuto, kField, kFrenet };
 
-inline constexpr std::array<std::string_view, 2> kPlannerNames{"field", "frenet"};
+inline constexpr std::array<std::string_view, 3> kPlannerNames{"auto", "field", "frenet"};
 
 /// Which planner drives, and the settings of each.
 struct PlannerConfig {
-  PlannerKind kind = PlannerKind::kField;
+  PlannerKind kind = PlannerKind::kAuto;
+  AutoConfig automatic;
   PotentialConfig potential;
   FrenetConfig frenet;
   FieldConfig field;
 
   void declare(Settings& s) {
     s.add_choice("planner", kind, kPlannerNames, "The planner that drives");
+    s.add_section("auto", automatic);
     s.add_section("potential", potential);
     s.add_section("frenet", frenet);
     s.add_section("field", field);

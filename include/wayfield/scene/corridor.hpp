@@ -29,12 +29,16 @@ class Corridor {
  public:
   static constexpr int kStations = 160;
 
+  /// Which obstacles count.
+  enum class Scope { kNone, kStanding, kAll };
+
+  /// With fewer `steps` than the obstacles have, `Scope::kAll` cannot be used.
   Corridor(const Vehicle& vehicle, int steps);
 
   /// Takes the widest gap that leads on. Among ample gaps it takes the one nearest to
-  /// `preferred_offset`. With `road_only` it ignores the obstacles. Does not allocate.
+  /// `preferred_offset`. Does not allocate.
   void build(const Scene& scene, const RoadObstacles& obstacles, double preferred_offset,
-             bool road_only = false);
+             Scope scope = Scope::kAll);
 
   /// One slice serves every step when nothing moves.
   int slice_count() const { return slice_count_; }

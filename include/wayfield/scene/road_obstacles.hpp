@@ -24,9 +24,18 @@ struct RoadBox {
   double clearance = 1.0;  ///< The share of the vehicle's clearance that it is due.
 };
 
+/// Whether `box` is coming up behind a vehicle at `place`, in its track.
+inline bool follows_vehicle(const RoadBox& box, FrenetPoint place, const Vehicle& vehicle) {
+  return box.speed > 0.0 && box.s.high < place.s &&
+         box.d.grown(0.5 * vehicle.width).contains(place.d);
+}
+
 /// The forecasts that touch a stretch of road, as boxes in the route's frame at equal time steps.
 class RoadObstacles {
  public:
+  static constexpr std::size_t kMaxStanding = 2048;
+  static constexpr std::size_t kMaxMoving = 128;  ///< At one step.
+
   /// `piece` is the length into which standing obstacles are cut, so that a slanted one stays slim.
   RoadObstacles(double step, int steps, double piece);
 

@@ -25,8 +25,9 @@ struct Scene {
   const Route* route = nullptr;
   const SpeedProfile* speeds = nullptr;
   std::span<const Forecast> forecasts;
-  Halt signal;     ///< For a light or a stop sign.
-  Halt route_end;  ///< The end of the route.
+  bool exact_forecasts = false;  ///< They are the recorded future, and no guess.
+  Halt signal;                   ///< For a light or a stop sign.
+  Halt route_end;                ///< The end of the route.
   /// The speed from which the vehicle can stop within the ground that the lidar has seen.
   double sight_speed = kInfinity;
 

@@ -19,7 +19,8 @@ void PotentialField::update(const Scene& scene, double preferred_offset) {
   const double ahead = speed * horizon + 4.0 * vehicle_.length;
   obstacles_.update(scene, {scene.place.s - 2.0 * vehicle_.length - speed, scene.place.s + ahead},
                     vehicle_.clearance);
-  corridor_.build(scene, obstacles_, preferred_offset, config_.summed);
+  corridor_.build(scene, obstacles_, preferred_offset,
+                  config_.summed ? Corridor::Scope::kNone : Corridor::Scope::kAll);
   for (int step = 0; step < corridor_.slice_count(); ++step) shape(step);
 }
 

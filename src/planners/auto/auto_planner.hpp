@@ -1,0 +1,47 @@
+#pragma once
+
+#include "planners/auto/refiner.hpp"
+#include "wayfield/planners/planner.hpp"
+
+namespace wayfield::autoplan {
+
+/// Searches manoeuvres in space and time, refines the best by MPC, and takes the first that passes
+/// the check.
+class AutoPlanner final : public Planner {
+ public:
+  AutoPlanner(const AutoConfig& config, const Vehicle& vehicle);
+
+  void plan(const Scene& scene, const PlanCheck& check, Plan& plan) noexcept override;
+  void draw(const Scene& scene, Sketch& sketch) const override;
+
+ private:
+  struct Manoeuvre {
+    const Path* path = nullptr;
+    SpeedPlan speeds;      ///< Of infinite cost until one is found.
+    double no_less = 0.0;  ///< What its cost is known to be at least.
+    bool tried = false;
+
+    double cost() const { return path->cost + speeds.cost; }
+  };
+
+  void survey(const Scene& scene);
+  Manoeuvre* best_untried(const Scene& scene);
+
+  AutoConfig config_;
+  Vehicle vehicle_;
+  Pace pace_;
+  RoadTable road_;
+  RoadObstacles obstacles_;
+  PathMaker path_maker_;
+  CostMap map_;
+  SpeedSearch search_;
+  Refiner refiner_;
+
+  std::vector<Manoeuvre> manoeuvres_;
+  Trajectory trial_;
+  Path chosen_path_;
+  Trajectory chosen_reference_;
+  Trajectory last_;
+};
+
+}  // namespace wayfield::autoplan

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "planners/auto/road_table.hpp"
+#include "wayfield/planners/auto_config.hpp"
+
+namespace wayfield::autoplan {
+
+/// The speed that reaches the goal's place within its window of time and speed, on an empty road.
+class Pace {
+ public:
+  Pace(const AutoConfig& config, const Vehicle& vehicle)
+      : may_hurry_(config.break_rules == RuleBreaking::kToMeetGoal), vehicle_(vehicle) {}
+
+  void update(const Scene& scene);
+
+  /// Whether the goal asks for more than driving on.
+  bool aims() const { return aims_; }
+  /// The goal's conditions, drawn in by a margin, with time counted from now.
+  const Goal& target() const { return target_; }
+  /// The time from now after which the drive is over, whatever happens; else infinite.
+  double deadline() const { return deadline_; }
+  /// When the goal is expected to be met, within its window.
+  double due() const { return due_; }
+
+  /// Whether the road's own speed would reach the goal too soon.
+  bool holds_back() const { return urgency_ < 1.0; }
+
+  double speed_at(double s) const { return speed_at(s, urgency_); }
+  /// The speeds at `time` from which the goal's can be reached in comfort.
+  Interval speeds_at(double time) const;
+
+  /// How far from the goal's place a vehicle would be when due, if from this state on it kept to
+  /// the pace.
+  double shortfall(double time, double s, double speed) const;
+
+ private:
+  static constexpr int kSteps = 64;
+
+  struct Progress {
+    double s = 0.0;
+    double speed = 0.0;
+  };
+
+  /// Urgency 1 is the road's own speed. Less caps it, and more multiplies it.
+  double speed_at(double s, double urgency) const;
+  double rehearse(double urgency, double duration);
+  double urgency_to_reach(double s, double duration, Interval urgencies);
+
+  bool may_hurry_;
+  Vehicle vehicle_;
+  const Scene* scene_ = nullptr;
+  bool aims_ = false;
+  Goal target_;
+  double deadline_ = kInfinity;
+  double due_ = kInfinity;
+  double urgency_ = 1.0;
+  double cap_ = 0.0;  ///< The speed of urgency 1 as a cap.
+  std::array<Progress, kSteps + 1> rehearsal_;
+};
+
+}  // namespace wayfield::autoplan

@@ -1,0 +1,233 @@
+#include "planners/auto/paths.hpp"
+
+#include "scene/road_frame.hpp"
+
+namespace wayfield::autoplan {
+namespace {
+
+constexpr double kCalmTime = 4.0;   // s for an ordinary change of one lane.
+constexpr double kQuickTime = 2.0;  // s for a swerve.
+constexpr double kQuickCost = 10.0;
+constexpr double kShiftCost = 5.0;         // For leaving a lane's centre.
+constexpr double kChangeOfMindCost = 3.0;  // For lying a lane's width from the last path.
+
+/// A moving average over `half` stations to each side, which keeps a straight ramp as it is.
+void average(PerStation<double>& values, int count, int half) {
+  half = std::min(half, count - 1);
+  const PerStation<double> source = values;
+  const auto at = [&](int i) {
+    return i < 0 ? 2.0 * source[0] - source[-i] : source[std::min(i, count - 1)];
+  };
+  double sum = 0.0;
+  for (int i = -half; i < half; ++i) sum += at(i);
+  for (int i = 0; i < count; ++i) {
+    sum += at(i + half);
+    values[i] = sum / (2 * half + 1);
+    sum -= at(i - half);
+  }
+}
+
+/// Each range becomes the narrowest within `half` stations.
+PerStation<Interval> narrowest_within(PerStation<Interval> bounds, int count, int half) {
+  for (int covered = 0; covered < half;) {
+    const int stride = std::min(2 * covered + 1, half - covered);
+    const PerStation<Interval> source = bounds;
+    for (int i = 0; i < count; ++i) {
+      bounds[i] = source[i]
+                      .intersection(source[std::max(i - stride, 0)])
+                      .intersection(source[std::min(i + stride, count - 1)]);
+    }
+    covered += stride;
+  }
+  return bounds;
+}
+
+}  // namespace
+
+Jet Path::at(double s) const {
+  const double place = std::max((s - start) / spacing, 0.0);
+  if (place >= count - 1.0) return {offsets[count - 1]};
+  const int station = static_cast<int>(place);
+  const double share = place - station;
+  const Jet a = at_station(station);
+  const Jet b = at_station(station + 1);
+  const double second = mix(a.second, b.second, share);
+  const double sag = 0.5 * share * (1.0 - share) * square(spacing) * second;
+  return {mix(a.value, b.value, share) - sag, mix(a.first, b.first, share), second};
+}
+
+PathMaker::PathMaker(const AutoConfig& config, const Vehicle& vehicle)
+    : config_(config), vehicle_(vehicle), corridor_(vehicle, 0) {
+  targets_.reserve(kMaxPaths);
+  paths_.reserve(kMaxPaths);
+  order_.reserve(kMaxPaths);
+}
+
+std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTable& road,
+                                                const RoadObstacles& obstacles, const Path& last,
+                                                Interval goal_offsets) {
+  scene_ = &scene;
+  road_ = &road;
+  pace_ = std::max(scene.ego.speed, 0.8 * vehicle_.length);
+  targets_.clear();
+  paths_.clear();
+
+  // While the vehicle is near its last path, new ones branch off that, so that tracking errors are
+  // corrected and not built in.
+  start_ = offset_of(vehicle_, scene);
+  const bool has_last =
+      last.count > 0 &&
+      Interval{last.start, last.start + last.count * last.spacing}.contains(scene.place.s);
+  const Jet planned = has_last ? last.at(scene.place.s) : start_;
+  if (std::abs(planned.value - start_.value) < 0.15 * vehicle_.scale() &&
+      std::abs(planned.first - start_.first) < 0.06) {
+    start_ = planned;
+  }
+  const double inset = 0.5 * vehicle_.width + 2.0 * kEdgeClearance * vehicle_.clearance;
+  for (int i = 0; i < road.count; ++i) {
+    last_[i] = has_last ? last.at(road.s_of(i)).value : 0.0;
+    on_road_[i] = road.edges[i].grown(-inset);
+  }
+
+  if (has_last) add(last_, 0.5 * kCalmTime * pace_, 0.0);
+  propose_offset(0.0, 0.0);
+  if (goal_offsets.bounded()) propose_offset(goal_offsets.middle(), 0.0);
+  propose_lanes();
+  propose_detours(obstacles);
+  propose_shifts();
+
+  order_.clear();
+  for (const Path& path : paths_) order_.push_back(&path);
+  std::sort(order_.begin(), order_.end(),
+            [](auto* a, auto* b) { return std::pair(a->cost, a) < std::pair(b->cost, b); });
+  return order_;
+}
+
+void PathMaker::propose_offset(double offset, double cost) {
+  Profile wish;
+  wish.fill(offset);
+  const Profile target = fit(wish, on_road_, vehicle_.length);
+  if (is_new(target)) add_approaches(target, cost);
+}
+
+void PathMaker::propose_lanes() {
+  for (const Lane& lane : road_->sections[0]->lanes()) {
+    if (std::abs(lane.centre - start_.value) > 1.6 * lane.width) continue;
+    const Profile target =
+        fit(trace_lane(lane.centre), on_road_, std::max(vehicle_.length, 0.5 * pace_));
+    if (is_new(target)) add_approaches(target, 0.0);
+  }
+}
+
+/// The centre of a lane as it drifts from the route's line. Where it ends, the nearest one takes
+/// over.
+PathMaker::Profile PathMaker::trace_lane(double centre) const {
+  Profile profile;
+  for (int i = 0; i < road_->count; ++i) {
+    double step = -centre;
+    for (const Lane& lane : road_->sections[i]->lanes()) {
+      const bool first = &lane == road_->sections[i]->lanes().data();
+      if (first || std::abs(lane.centre - centre) < std::abs(step)) step = lane.centre - centre;
+    }
+    centre += std::clamp(step, -0.25 * road_->spacing, 0.25 * road_->spacing);
+    profile[i] = centre;
+  }
+  return profile;
+}
+
+void PathMaker::propose_shifts() {
+  const std::span<const Lane> lanes = road_->sections[0]->lanes();
+  const auto nearest = std::ranges::min_element(
+      lanes, {}, [&](const Lane& lane) { return std::abs(lane.centre - start_.value); });
+  const double shift = 0.5 * vehicle_.width;
+  const double centre =
+      lanes.empty() ? 2.0 * shift * std::round(0.5 * start_.value / shift) : nearest->centre;
+  for (const double steps : {1.0, -1.0, 2.0, -2.0})
+    propose_offset(centre + steps * shift, kShiftCost);
+  if (!lanes.empty()) return;
+  for (const double steps : {0.0, 4.0, -4.0}) propose_offset(centre + steps * shift, kShiftCost);
+}
+
+void PathMaker::propose_detours(const RoadObstacles& obstacles) {
+  const double margin = 0.5 * vehicle_.clearance;
+  const bool in_the_way = std::ranges::any_of(obstacles.standing(), [&](const RoadBox& box) {
+    const Interval barred = corridor_.grown(box).d.grown(box.clearance * margin);
+    return box.s.high > road_->start - vehicle_.length &&
+           (barred.contains(0.0) || barred.contains(last_[road_->station_at(box.s.middle())]));
+  });
+  if (!in_the_way) return;
+  for (const double side : {vehicle_.width, -vehicle_.width}) {
+    corridor_.build(*scene_, obstacles, side, Corridor::Scope::kStanding);
+    const CorridorSlice& slice = corridor_.slice(0);
+    PerStation<Interval> bounds;
+    for (int i = 0; i < road_->count; ++i) bounds[i] = slice.at(road_->s_of(i)).grown(-margin);
+    for (const double reach :
+         {0.45 * kCalmTime * pace_, 0.3 * kQuickTime * pace_ + 0.5 * vehicle_.length}) {
+      const Profile target = fit({}, bounds, reach);
+      if (is_new(target)) add_approaches(target, 0.0);
+    }
+  }
+}
+
+/// A smooth profile near `wish`, whose bends spread over `reach` to each side. It is within
+/// `bounds` wherever they leave a way that is so smooth.
+PathMaker::Profile PathMaker::fit(Profile wish, const PerStation<Interval>& bounds,
+                                  double reach) const {
+  const int count = road_->count;
+  const int half = std::max(road_->stations_in(0.5 * reach), 1);
+  const PerStation<Interval> narrow = narrowest_within(bounds, count, 2 * half);
+  for (int i = 0; i < count; ++i) {
+    const Interval here =
+        bounds[i].empty() ? Interval{bounds[i].middle(), bounds[i].middle()} : bounds[i];
+    wish[i] = narrow[i].empty() ? here.clamp(narrow[i].middle()) : narrow[i].clamp(wish[i]);
+  }
+  average(wish, count, half);
+  average(wish, count, half);
+  return wish;
+}
+
+bool PathMaker::is_new(const Profile& target) {
+  const auto same = [&](const Profile& other) {
+    for (int i = 0; i < road_->count; i += 4) {
+      if (std::abs(other[i] - target[i]) > 0.12 * vehicle_.width) return false;
+    }
+    return true;
+  };
+  if (targets_.size() == targets_.capacity() || std::ranges::any_of(targets_, same)) return false;
+  targets_.push_back(target);
+  return true;
+}
+
+/// A calm way onto `target`, and a quick one if there is far to go.
+void PathMaker::add_approaches(const Profile& target, double cost) {
+  const double drift = 0.7 * pace_ * start_.first;  // Where the present course leads.
+  const double gap = std::max(
+      std::abs(start_.value - target[0]),
+      std::abs(start_.value + drift - target[road_->station_at(road_->start + 0.7 * pace_)]));
+  const double lanes = gap / (2.0 * vehicle_.width);
+  const double length = pace_ * std::clamp(std::cbrt(lanes), 0.75, 1.3);
+  add(target, kCalmTime * length, cost);
+  if (lanes > 0.1) add(target, kQuickTime * length, cost + kQuickCost);
+}
+
+/// Adds `target`, with the vehicle's error from it dying out over `distance`.
+void PathMaker::add(const Profile& target, double distance, double cost) {
+  if (paths_.size() == paths_.capacity()) return;
+  Path& path = paths_.emplace_back(Path{road_->start, road_->spacing, road_->count, target});
+  const Jet there = path.at(scene_->place.s);
+  const Quintic error = Quintic::to_value(
+      {start_.value - there.value, start_.first - there.first, start_.second - there.second}, 0.0,
+      distance);
+  double travel = 0.0;
+  double apart = 0.0;
+  for (int i = 0; i < path.count; ++i) {
+    path.offsets[i] += error.value_at(road_->s_of(i) - scene_->place.s);
+    if (i > 0) travel += std::abs(path.offsets[i] - path.offsets[i - 1]);
+    apart += std::abs(path.offsets[i] - last_[i]) / path.count;
+  }
+  const double lane = 2.0 * vehicle_.width;
+  path.cost = cost + config_.lane_change_cost * travel / lane +
+              kChangeOfMindCost * std::min(apart / lane, 1.0);
+}
+
+}  // namespace wayfield::autoplan

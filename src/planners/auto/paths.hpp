@@ -1,0 +1,75 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "geometry/quintic.hpp"
+#include "planners/auto/road_table.hpp"
+#include "wayfield/planners/auto_config.hpp"
+#include "wayfield/scene/corridor.hpp"
+
+namespace wayfield::autoplan {
+
+/// The lateral half of a manoeuvre: an offset from the route's line at each station.
+struct Path {
+  double start = 0.0;
+  double spacing = 1.0;
+  int count = 0;
+  PerStation<double> offsets;
+  double cost = 0.0;  ///< Of choosing it at all: swerving, and changing its mind.
+
+  Jet at_station(int station) const {
+    const int i = std::clamp(station, 1, count - 2);
+    const double second = (offsets[i + 1] - 2.0 * offsets[i] + offsets[i - 1]) / square(spacing);
+    const double first = (offsets[i + 1] - offsets[i - 1]) / (2.0 * spacing);
+    return {offsets[station], first + (station - i) * spacing * second, second};
+  }
+
+  /// Level past the last station.
+  Jet at(double s) const;
+};
+
+/// Proposes the distinct ways across the road: along the line, in each nearby lane, shifted to
+/// either side, left and right round what stands, and through the goal.
+class PathMaker {
+ public:
+  static constexpr int kMaxPaths = 28;
+
+  PathMaker(const AutoConfig& config, const Vehicle& vehicle);
+
+  /// `last` is the path chosen in the last cycle, if its count is not zero. The result is in order
+  /// of cost, and valid until the next call.
+  std::span<const Path* const> propose(const Scene& scene, const RoadTable& road,
+                                       const RoadObstacles& obstacles, const Path& last,
+                                       Interval goal_offsets);
+
+ private:
+  using Profile = PerStation<double>;
+
+  void propose_lanes();
+  void propose_shifts();
+  void propose_detours(const RoadObstacles& obstacles);
+  void propose_offset(double offset, double cost);
+  Profile trace_lane(double centre) const;
+  Profile fit(Profile wish, const PerStation<Interval>& bounds, double reach) const;
+  bool is_new(const Profile& target);
+  void add_approaches(const Profile& target, double cost);
+  void add(const Profile& target, double distance, double cost);
+
+  AutoConfig config_;
+  Vehicle vehicle_;
+  Corridor corridor_;
+
+  // Of the present call.
+  const Scene* scene_ = nullptr;
+  const RoadTable* road_ = nullptr;
+  Jet start_;
+  double pace_ = 0.0;  ///< The speed for which lengths are chosen.
+  Profile last_;
+  PerStation<Interval> on_road_;
+  std::vector<Profile> targets_;
+  std::vector<Path> paths_;
+  std::vector<const Path*> order_;
+};
+
+}  // namespace wayfield::autoplan

@@ -1,0 +1,75 @@
+#include "planners/auto/refiner.hpp"
+
+#include "scene/road_frame.hpp"
+
+namespace wayfield::autoplan {
+namespace {
+
+constexpr MpcOptions kRefinement{
+    .steps = 30, .control_steps = 30, .step = 0.1, .max_iterations = 4, .tolerance = 0.01};
+
+}  // namespace
+
+Refiner::Refiner(const Vehicle& vehicle)
+    : vehicle_(vehicle),
+      tracking_(reference_,
+                {.along = 1.5, .across = 4.0 / square(vehicle.scale()), .speed = 2.0, .yaw = 10.0}),
+      smoothness_(vehicle, 0.25, 0.15),
+      grip_(vehicle, 1.0),
+      edges_(vehicle),
+      obstacles_(vehicle, kRefinement.steps),
+      arrival_(vehicle),
+      mpc_(vehicle, kRefinement) {}
+
+void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& speeds,
+                     const Goal& goal, const Trajectory& last, Trajectory& result) {
+  const double end = write_reference(scene, path, speeds);
+  obstacles_.choose_sides(scene, reference_);
+  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
+  const double goal_stage =
+      std::min(speeds.goal_time / kRefinement.step + 0.5, kRefinement.steps + 1.0);
+  arrival_.aim(goal, std::max(static_cast<int>(goal_stage), 1),
+               end <= halt + 0.1 ? halt : kInfinity);
+
+  const std::array<const Term*, 6> terms{&tracking_, &smoothness_, &grip_,
+                                         &edges_,    &obstacles_,  &arrival_};
+  if (!mpc_.solve(scene, guess(scene, last), terms, result).solved) result.states.clear();
+}
+
+double Refiner::write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds) {
+  const ReferenceLine& line = scene.route->line;
+  const double step = reference_.step = kRefinement.step;
+  reference_.states.assign(1, scene.ego);
+  double s = scene.place.s;
+  for (int k = 0; k < static_cast<int>(std::lround(kHorizon / step)); ++k) {
+    const double before = reference_.states.back().speed;
+    const double speed = std::max(before + step * speeds.accel_at((k + 0.5) * step), 0.0);
+    s = advance_on_path(
+        line, [&](double at) { return path.at(at); }, s, 0.5 * step * (before + speed));
+    reference_.states.push_back(state_on_path(vehicle_, line, s, path.at(s), speed));
+    reference_.states.back().accel = (speed - before) / step;
+  }
+  return s;
+}
+
+/// The last trajectory moved on by a cycle, if it is of this manoeuvre; else the reference.
+const Trajectory& Refiner::guess(const Scene& scene, const Trajectory& last) {
+  if (last.states.empty()) return reference_;
+  shifted_.step = kRefinement.step;
+  shifted_.states.assign(1, scene.ego);
+  for (int k = 1; k <= kRefinement.steps; ++k) {
+    const double time = scene.period + k * shifted_.step;
+    const VehicleState before = shifted_.states.back();
+    shifted_.states.push_back(
+        time <= last.duration() + 1e-6
+            ? last.at(time)
+            : obey(vehicle_, before, {before.accel, before.steer}, shifted_.step));
+  }
+  const VehicleState& end = reference_.states[kRefinement.steps];
+  const Vec2 apart = Frame2::at(end.pose()).to_local(shifted_.states.back().position);
+  return std::abs(apart.x) < 0.5 * vehicle_.length && std::abs(apart.y) < 0.3 * vehicle_.width
+             ? shifted_
+             : reference_;
+}
+
+}  // namespace wayfield::autoplan

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+
+#include "wayfield/scene/scene.hpp"
+
+namespace wayfield::autoplan {
+
+/// The search looks this far ahead, at these moments.
+inline constexpr int kMoments = 35;
+inline constexpr double kMomentStep = 0.2;
+inline constexpr double kHorizon = kMoments * kMomentStep;
+
+inline constexpr int kMaxStations = 288;
+
+template <class T>
+using PerStation = std::array<T, kMaxStations>;
+
+/// The road within the horizon's reach, at evenly spaced stations. They lie on a grid that is fixed
+/// to the road, so that a path can be carried from one cycle to the next without blurring.
+struct RoadTable {
+  double start = 0.0;  ///< The `s` of the first station, just behind the vehicle.
+  double spacing = 1.0;
+  int count = 0;
+  PerStation<LinePoint> line;
+  PerStation<Interval> edges;
+  PerStation<const RoadSection*> sections;
+
+  /// `top_speed` is the fastest that the vehicle means to go.
+  void update(const Scene& scene, const Vehicle& vehicle, double top_speed) {
+    const double speed = scene.ego.speed;
+    const double mean_speed = std::min(std::max(speed, top_speed) + vehicle.comfort_accel,
+                                       speed + 0.5 * vehicle.comfort_accel * kHorizon);
+    const double reach = std::max(mean_speed * kHorizon, 6.0 * vehicle.length);
+    spacing = std::exp2(std::ceil(std::log2(reach / (kMaxStations - 2))));
+    start = spacing * std::floor(scene.place.s / spacing);
+    count = static_cast<int>(reach / spacing) + 2;
+    for (int i = 0; i < count; ++i) {
+      line[i] = scene.route->line.at(s_of(i));
+      edges[i] = scene.route->edges_at(s_of(i));
+      sections[i] = &scene.route->section_at(s_of(i));
+    }
+  }
+
+  double s_of(int station) const { return start + station * spacing; }
+  double end() const { return s_of(count - 1); }
+  int clamped(int station) const { return std::clamp(station, 0, count - 1); }
+  int station_at(double s) const {
+    return static_cast<int>(std::clamp((s - start) / spacing + 0.5, 0.0, count - 1.0));
+  }
+  int stations_in(double distance) const { return static_cast<int>(distance / spacing + 0.5); }
+};
+
+}  // namespace wayfield::autoplan
