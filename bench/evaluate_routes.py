@@ -19,6 +19,23 @@ ADVICE = {"--speed-unit": "--speed-unit=mph", "vehicle.preset": "--set=vehicle.p
 PAIRS = 2000  # Of each kind, on each map.
 
 
+def track_miss(file: Path, out: Path) -> str:
+    """For a race track: how far the drive stays from its points, taken in order, at most."""
+    if not file.read_bytes().startswith(b"# x_m"):
+        return ""
+    path = np.loadtxt(out / "trace.csv", delimiter=",", skiprows=1, usecols=(1, 2), ndmin=2)
+    driven = np.append(0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
+    points = np.loadtxt(file, delimiter=",", usecols=(0, 1))
+    reach = 3 * np.linalg.norm(np.diff(points, axis=0), axis=1).max()
+    first, farthest = 0, 0.0
+    for point in points:
+        ahead = path[first : np.searchsorted(driven, driven[first] + reach)]
+        distances = np.linalg.norm(ahead - point, axis=1)
+        first += int(distances.argmin())
+        farthest = max(farthest, distances.min())
+    return f"{farthest:.2f}"
+
+
 def drive(arguments: argparse.Namespace, file: Path, flags: list[str]) -> list[list[object]]:
     """A row for the drive; after a refusal, also one with the flag that the message suggests."""
     out = arguments.build / "evaluate" / "routes" / file.stem
@@ -33,14 +50,7 @@ def drive(arguments: argparse.Namespace, file: Path, flags: list[str]) -> list[l
         again = drive(arguments, file, flags + advice) if advice else []
         return [[*name, f"refused: {message}", "", "", ""], *again]
     summary = json.loads((out / "summary.json").read_text())
-    trace = np.genfromtxt(out / "trace.csv", delimiter=",", names=True, ndmin=1)
-    steps = np.hypot(np.diff(trace["x"]), np.diff(trace["y"]))
-    jump = np.abs(steps - (trace["speed"][1:] + trace["speed"][:-1]) / 2 * np.diff(trace["t"]))
-    figures = [
-        f"{summary['distance_m']:.0f}",
-        summary["interventions"],
-        f"{jump.max(initial=0):.3f}",
-    ]
+    figures = [f"{summary['distance_m']:.0f}", summary["interventions"], track_miss(file, out)]
     return [[*name, summary["outcome"], *figures]]
 
 
@@ -126,7 +136,7 @@ def main() -> None:
     files = [file for file in files if arguments.only in str(file)]
     print_table(
         "Routes and maps",
-        ["File", "Flags", "Outcome", "Driven, m", "Interventions", "Largest jump, m"],
+        ["File", "Flags", "Outcome", "Driven, m", "Interventions", "Farthest track point, m"],
         (row for file in files for row in drive(arguments, file, [])),
     )
     columns = ["Map", "Pairs", "Both find none", "Same lanelets", "Another allowed route"]

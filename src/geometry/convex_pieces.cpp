@@ -52,11 +52,13 @@ std::vector<ConvexPolygon> convex_pieces(Polygon polygon) {
   std::vector<ConvexPolygon> pieces;
   if (signed_area(polygon) < 0.0) std::ranges::reverse(polygon);
   Polygon whole = polygon;
-  // Cuts off the largest convex cap until nothing is left.
+  // Cuts off the largest of some convex caps until nothing is left.
+  constexpr std::size_t kTried = 32;
   for (drop_idle_corners(polygon); polygon.size() > 2; drop_idle_corners(polygon)) {
     Polygon best;
     std::size_t best_first = 0;
-    for (std::size_t first = 0; first < polygon.size(); ++first) {
+    for (std::size_t first = 0; first < polygon.size() && (first < kTried || best.empty());
+         ++first) {
       Polygon cap(longest_cap(polygon, first));
       for (std::size_t i = 0; i < cap.size(); ++i) cap[i] = polygon[(first + i) % polygon.size()];
       if (signed_area(cap) <= signed_area(best)) continue;

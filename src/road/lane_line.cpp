@@ -179,7 +179,7 @@ LaneLine line_along(const LaneMap& map, const LanePath& path, const RouteRequest
   schedule_changes(course, easy_length);
 
   const double goal = path.arrival ? course.goal.high : course.start;
-  const double end = std::max(course.start + request.distance, goal + kRouteBeyond);
+  const double end = std::max(course.start + request.distance, goal + request.beyond);
   const std::array span{std::max(course.start - kRouteBehind, 0.0),
                         std::min(end, course.stages.back().s.high)};
   std::vector<LineStation> rough;

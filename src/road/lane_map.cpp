@@ -46,6 +46,7 @@ LaneMap::LaneMap(std::vector<Lanelet> lanelets) : lanelets_(std::move(lanelets))
     centres_.push_back(centre_of(lanelet));
   }
   for (int i = 0; i < size(); ++i) {
+    drop_far_links(i);
     for (const int next : lanelets_[i].successors) centres_[next].predecessors.push_back(i);
   }
   index_stretches();
@@ -84,6 +85,19 @@ LaneMap::Centre LaneMap::centre_of(const Lanelet& lanelet) {
   }
   centre.turn = headings.back();
   return centre;
+}
+
+void LaneMap::drop_far_links(int index) {
+  constexpr double kFarthest = 20.0;  // m
+  Lanelet& lanelet = lanelets_[index];
+  const Vec2 end = at(index, length(index)).position;
+  std::erase_if(lanelet.successors,
+                [&](int next) { return norm(at(next, 0.0).position - end) > kFarthest; });
+  const Box around = Box::around(lanelet.outline()).grown(kFarthest);
+  for (Lanelet::Neighbour* neighbour : {&lanelet.left_neighbour, &lanelet.right_neighbour}) {
+    if (neighbour->index >= 0 && !around.overlaps(Box::around(lanelets_[neighbour->index].left)))
+      *neighbour = {};
+  }
 }
 
 void LaneMap::index_stretches() {

@@ -262,7 +262,7 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
     path.arrival->step = way.size() - 1;
     path.arrival->cost = last.cost + target.arrival.s.middle() - last.entry;
     distance =
-        std::max(distance - last.distance, target.arrival.s.high - last.entry + kRouteBeyond);
+        std::max(distance - last.distance, target.arrival.s.high - last.entry + request.beyond);
     way.pop_back();
     for (const Label& label : natural_way(map, {{last.step, last.entry}}, distance, kInfinity)) {
       way.push_back(label);

@@ -30,9 +30,8 @@ struct LanePath {
   std::optional<Arrival> arrival;
 };
 
-/// How far a route reaches behind its start and beyond its goal, where there is road, m.
+/// How far a route reaches behind its start, where there is road, m.
 inline constexpr double kRouteBehind = 20.0;
-inline constexpr double kRouteBeyond = 120.0;
 
 /// See `find_route`.
 LanePath search_lanes(const LaneMap& map, const RouteRequest& request);

@@ -154,11 +154,13 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   using Arrival = std::tuple<double, int, int>;  // Cost, cell, and the one before it.
   std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> open;
   std::vector<int> before(grid.columns * grid.rows, -1);
+  int farthest = first;
   for (open.emplace(0.0, first, first); !open.empty() && !(goal && before[last] >= 0);) {
     const auto [cost, cell, previous] = open.top();
     open.pop();
     if (before[cell] >= 0) continue;
     before[cell] = previous;
+    farthest = cell;
     if (!goal && room[cell] >= roomy) last = cell;
     for (int up = -1; up <= 1; ++up) {
       for (int across = -1; across <= 1; ++across) {
@@ -171,9 +173,10 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
       }
     }
   }
-  if (before[last] < 0 || last == first) {
-    throw InputError(fmt::format("no way {:.2f} m wide leads from the start to {}", 2.0 * least,
-                                 goal ? "the goal" : "any place with room for the vehicle"));
+  if (!goal && norm(grid.centre_of(last) - start) < 2.0 * body.length) last = farthest;
+  if (before[last] < 0) {
+    throw InputError(fmt::format(
+        "no way from the start to the goal is {:.2f} m wide, as the vehicle needs", 2.0 * least));
   }
   Polyline way{grid.centre_of(last)};
   for (int cell = last; cell != first; cell = before[cell])

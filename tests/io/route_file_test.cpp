@@ -64,6 +64,7 @@ TEST(RouteTable, SpeedUnitComesFromEvidenceOrTheUser) {
   EXPECT_DOUBLE_EQ(limit("0,0,0\n0,0,0,18\n0,50,0,18\n"), 5.0);
   EXPECT_DOUBLE_EQ(limit("x,y,Speed (km/h)\n0,0,18\n50,0,18\n"), 5.0);
   EXPECT_DOUBLE_EQ(limit("t,x,y,speed\n0,0,0,18\n10,50,0,18\n"), 5.0);
+  EXPECT_DOUBLE_EQ(limit("x,y,speed\nm,m,km/h\n0,0,18\n50,0,18\n"), 5.0);
   const std::string bare = "x,y,speed\n0,0,25\n50,0,25\n";
   EXPECT_THAT(route_refusal(bare),
               HasSubstr("route.csv:2: nothing says in what unit the speed 25"));
@@ -78,6 +79,9 @@ TEST(RouteTable, RefusesToGuess) {
   EXPECT_THAT(route_refusal("a,b\n0,0\n50,0\n"),
               HasSubstr("route.csv:1: the header names neither"));
   EXPECT_THAT(route_refusal("x,y\n8.1,49.1\n8.101,49.1\n"), HasSubstr("look like degrees"));
+  EXPECT_THAT(route_refusal("x,y\n#N/A,0\n20,0\n50,0\n"),
+              HasSubstr("route.csv:2: column 1 is '#N/A'"));
+  EXPECT_THAT(route_refusal("x,y\nft,ft\n0,0\n50,0\n"), HasSubstr("x and y in metres"));
   EXPECT_THAT(route_refusal("x,y\n0,0\n20,n/a\n50,0\n"),
               HasSubstr("route.csv:3: column 2 is 'n/a'"));
   EXPECT_THAT(route_refusal("lat,lon\n120,60\n120.1,60\n"),
@@ -175,7 +179,7 @@ TEST(OccupancyMap, FindsTheGapInAWallOrSaysThatThereIsNone) {
   EXPECT_LT(norm(end_of(route) - Vec2{154.0, 206.0}), 1.0)
       << end_of(route).x << " " << end_of(route).y;
   EXPECT_THAT(testing::error_of([&] { read_route(yard_map(folder, 1), ends); }),
-              HasSubstr("no way 1.77 m wide"));
+              HasSubstr("no way from the start to the goal is 1.77 m wide"));
 }
 
 TEST(OccupancyMap, BoundsARoute) {

@@ -68,6 +68,12 @@ TEST(Routing, StartInAJunctionTakesTheLaneThatFitsItsHeading) {
               ElementsAre(3));
 }
 
+TEST(Routing, DoesNotFollowALinkToALaneletFarAway) {
+  EXPECT_THAT(
+      route_on({arc_lanelet({}, 50.0, 0.0, {1}), arc_lanelet({{1e9, 0.0}}, 50.0)}, {}).lanelets,
+      ElementsAre(0));
+}
+
 TEST(Routing, StartOnNoLaneTakesTheNearest) {
   EXPECT_THAT(route_on(parallel_lanelets(2, 100.0), {.start = {{20.0, 15.0}}}).lanelets,
               ElementsAre(1));

@@ -63,7 +63,7 @@ struct LanePlace {
 class LaneMap {
  public:
   /// Throws InputError for a bound with fewer than two points or one that is not finite, and for an
-  /// index that names no lanelet.
+  /// index that names no lanelet. Links between lanelets that lie far apart are dropped.
   explicit LaneMap(std::vector<Lanelet> lanelets);
 
   int size() const { return static_cast<int>(lanelets_.size()); }
@@ -103,6 +103,7 @@ class LaneMap {
   };
 
   static Centre centre_of(const Lanelet& lanelet);
+  void drop_far_links(int index);
   void index_stretches();
 
   std::vector<Lanelet> lanelets_;

@@ -32,6 +32,7 @@ struct RouteRequest {
   std::vector<Goal> goals;  ///< Only their `areas` and `yaw` steer the route.
   /// The route runs at least this far from the start, where the road allows, m.
   double distance = 200.0;
+  double beyond = 120.0;  ///< And this far past the goal's area.
   /// How far the vehicle expects to have come when it is due at the goal: lane changes end before,
   /// m.
   double goal_distance = kInfinity;

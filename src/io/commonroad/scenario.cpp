@@ -103,8 +103,11 @@ Task routed(Problem problem, const std::shared_ptr<const LaneMap>& map, Scenario
       std::min((duration + kLookAhead) * std::max(1.2 * task.start.speed, 14.0), 1e4);
 
   RoutingResult found = find_route(map, scenario.road_edges,
-                                   {task.start.pose(), task.start.speed, problem.goals, distance,
-                                    0.8 * task.start.speed * duration});
+                                   {.start = task.start.pose(),
+                                    .speed = task.start.speed,
+                                    .goals = problem.goals,
+                                    .distance = distance,
+                                    .goal_distance = 0.8 * task.start.speed * duration});
   task.route = std::move(found.route);
   constexpr double kCrawl = 2.0;  // m/s
   task.end_time =

@@ -84,6 +84,22 @@ bool is_data(const Table& table, const Table::Row& row) {
   return !row.comment && numbers >= 2 && 2 * numbers >= std::ssize(row.fields);
 }
 
+bool is_row_of_units(const Table::Row& row) {
+  return !row.comment && std::ranges::none_of(row.fields, [](const std::string& field) {
+    return field.find_first_of("0123456789") != std::string::npos;
+  });
+}
+
+/// A unit that is not known spoils only x and y, where it would not be metres.
+std::vector<std::string> with_units(std::vector<std::string> names,
+                                    const std::vector<std::string>& units) {
+  for (std::size_t i = 0; i < std::min(names.size(), units.size()); ++i) {
+    if (role_named(names[i] + units[i]).first != kRoleCount || role_named(names[i]).first <= kY)
+      names[i] += units[i];
+  }
+  return names;
+}
+
 /// What the numbers of one column look like.
 struct Series {
   Interval range = Interval::none();
@@ -182,10 +198,14 @@ Columns columns_of(const Table& table, const std::string& given, const std::stri
   const auto data =
       std::ranges::find_if(table.rows, [&](const Table::Row& row) { return is_data(table, row); });
   std::size_t first_row = data - table.rows.begin();
-  for (std::size_t i = first_row; given.empty() && i-- > 0 && i + 1 < table.rows.size();) {
+  for (std::size_t i = first_row; given.empty() && i-- > 0;) {
     Columns columns = named_columns(table.rows[i].fields);
     if (!has_position(columns)) continue;
-    columns.first_row = i + 1;
+    const bool has_units = i + 2 == first_row && is_row_of_units(table.rows[i + 1]);
+    if (has_units)
+      columns = named_columns(with_units(table.rows[i].fields, table.rows[i + 1].fields));
+    if (!has_position(columns)) continue;
+    columns.first_row = i + (has_units ? 2 : 1);
     if (!columns.geographic() &&
         look_like_degrees({table, i + 1, std::size_t(columns.index[kX])},
                           {table, i + 1, std::size_t(columns.index[kY])})) {

@@ -93,7 +93,7 @@ int start_of_longest_way(const LaneMap& map) {
   return best.second;
 }
 
-/// To stand in a box on the lane.
+/// To stand in a box on the lane. The route ends there, so every planner stops in it.
 RouteRequest request_between(const End& start, const End& end, const Body& body) {
   const ConvexPolygon box =
       ConvexPolygon::rectangle(0.8 * body.length, 1.5 * body.width).placed(Frame2::at(end.pose));
@@ -101,6 +101,7 @@ RouteRequest request_between(const End& start, const End& end, const Body& body)
   return {.start = start.pose,
           .goals = {goal},
           .distance = 0.0,
+          .beyond = 0.35 * body.length,
           .body = body,
           .start_lanelets = start.lanelets,
           .goal_lanelets = end.lanelets};

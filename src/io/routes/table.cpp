@@ -7,7 +7,12 @@
 namespace wayfield::routes {
 namespace {
 
-bool is_comment(std::string_view line) { return line.starts_with('#') || line.starts_with('%'); }
+bool is_comment(std::string_view line) {
+  for (const char* error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}) {
+    if (line.starts_with(error)) return false;  // A spreadsheet's, in place of a number.
+  }
+  return line.starts_with('#') || line.starts_with('%');
+}
 
 /// The first of the usual separators that cuts most of the lines with digits in them.
 char separator_of(const std::vector<std::string_view>& lines) {
