@@ -4,8 +4,8 @@
 
 #include "perception/buffers.hpp"
 #include "perception/hulls.hpp"
+#include "perception/point_loops.hpp"
 #include "perception/raster.hpp"
-#include "perception/tune.hpp"
 
 namespace wayfield {
 namespace {
@@ -15,8 +15,13 @@ constexpr int kTileShift = 2;           // Heights are kept for tiles of 4 by 4 
 constexpr float kTileUnit = 1.0F / 32;  // m
 
 struct TileHeights {
-  std::uint8_t low = 255;
-  std::uint8_t high = 0;
+  std::uint16_t low_and_high = 255;  // Not bytes, whose stores the compiler must take to alias all.
+
+  int low() const { return low_and_high & 255; }
+  int high() const { return low_and_high >> 8; }
+  void include(int height) {
+    low_and_high = std::min(low(), height) | std::max(high(), height) << 8;
+  }
 };
 
 RasterFrame raster_for(const PerceptionConfig& config, double scale) {
@@ -66,18 +71,18 @@ struct Clusterer::Stages {
 void Clusterer::Stages::draw(std::span<const Point> points) {
   for (const Pixel pixel : pixels) tile_at(pixel.row, pixel.column) = {};
   occupied.clear();
-  const double per_metre = 1.0 / frame.resolution;
-  const double reach = frame.middle - kRasterBorder;
-  const double middle = frame.middle;
-  for (const Point& point : points) {
-    const Vec2 place = per_metre * Vec2{point.x, point.y};
-    if (!(std::abs(place.x) < reach && std::abs(place.y) < reach && point.z < 1e3F)) continue;
-    const int column = static_cast<int>(place.x + middle);
-    const int row = static_cast<int>(place.y + middle);
-    const auto height = static_cast<std::uint8_t>(std::clamp(point.z / kTileUnit, 0.0F, 255.0F));
-    occupied.set(row, column);
-    TileHeights& tile = tile_at(row, column);
-    tile = {std::min(tile.low, height), std::max(tile.high, height)};
+  const PixelKeys keyer{static_cast<float>(1.0 / frame.resolution),
+                        static_cast<float>(frame.middle - kRasterBorder), frame.middle, kTileUnit};
+  std::array<std::int32_t, kPointBlock + 16> keys;
+  for (std::size_t first = 0; first < points.size(); first += kPointBlock) {
+    const std::size_t count = keyer.make(
+        points.subspan(first, std::min(kPointBlock, points.size() - first)), keys.data());
+    for (const std::uint32_t key : std::span(keys).first(count)) {
+      const int row = static_cast<int>(key >> 20);
+      const int column = static_cast<int>(key >> 8 & 4095);
+      occupied.set(row, column);
+      tile_at(row, column).include(static_cast<int>(key & 255));
+    }
   }
 }
 
@@ -127,11 +132,12 @@ void Clusterer::Stages::describe_clusters() {
     TileHeights heights;
     for (int i = first; i < end; ++i) {
       const TileHeights tile = tile_at(pixels[i].row, pixels[i].column);
-      heights = {std::min(heights.low, tile.low), std::max(heights.high, tile.high)};
+      heights.include(tile.low());
+      heights.include(tile.high());
     }
     hull_maker.wrap(std::span(pixels).subspan(first, end - first), hulls);
     hull_ends.push_back(hulls.size());
-    clusters.push_back({{}, {heights.low * kTileUnit, (heights.high + 1) * kTileUnit}});
+    clusters.push_back({{}, {heights.low() * kTileUnit, (heights.high() + 1) * kTileUnit}});
     first = end;
   }
   for (std::size_t i = 0; i < clusters.size(); ++i) {

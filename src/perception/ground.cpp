@@ -6,44 +6,12 @@
 #include "perception/floors.hpp"
 #include "perception/mounting.hpp"
 #include "perception/point_loops.hpp"
+#include "perception/sight.hpp"
+#include "perception/slabs.hpp"
 #include "perception/steps.hpp"
 #include "perception/surface.hpp"
-#include "perception/tune.hpp"
 
 namespace wayfield {
-namespace {
-
-/// Small squares of ground on which something stands. They repeat every 512 squares, which is too
-/// rare a coincidence to matter.
-class Footprints {
- public:
-  explicit Footprints(float side) : per_metre_(1.0F / side) {}
-
-  void clear() { words_.fill(0); }
-  void add(float x, float y, bool stands) {
-    const unsigned bit = bit_at(x, y);
-    words_[bit / 64] |= static_cast<std::uint64_t>(stands) << (bit % 64);
-  }
-  bool holds(float x, float y) const {
-    const unsigned bit = bit_at(x, y);
-    return (words_[bit / 64] >> (bit % 64) & 1U) != 0;
-  }
-
- private:
-  static constexpr unsigned kSide = 512;
-
-  unsigned bit_at(float x, float y) const {
-    const auto square = [&](float value) {
-      return static_cast<unsigned>(static_cast<int>(value * per_metre_ + 8192.0F)) % kSide;
-    };
-    return square(y) * kSide + square(x);
-  }
-
-  float per_metre_;
-  std::array<std::uint64_t, kSide * kSide / 64> words_{};
-};
-
-}  // namespace
 
 struct GroundFilter::Stages {
   Stages(const PerceptionConfig& settings, VehicleBox box)
@@ -52,7 +20,7 @@ struct GroundFilter::Stages {
         grid(box.scale()),
         min_height(config.min_height * box.scale()),
         step_finder(grid, config.min_step * box.scale()),
-        footprints(TUNE(FOOTW, 0.2) * grid.scale()) {}
+        footprints{1.0F / (Footprints::kSquare * grid.scale())} {}
 
   Plane bin(std::span<const CloudView> clouds);
   void write_rules(std::span<const Floor> floors);
@@ -82,7 +50,7 @@ struct GroundFilter::Stages {
   std::vector<std::uint16_t> cell;
   std::vector<PointLabel> labels;
   std::vector<Point> obstacles;
-  std::vector<std::uint32_t> feet;
+  std::vector<std::int32_t> feet;
   GroundScan scan;
 };
 
@@ -118,73 +86,49 @@ Plane GroundFilter::Stages::bin(std::span<const CloudView> clouds) {
 }
 
 void GroundFilter::Stages::write_rules(std::span<const Floor> floors) {
-  const float scale = grid.scale();
-  const auto clearance = static_cast<float>(vehicle.height + config.headroom * scale);
-  for (const Floor& floor : floors) {
-    if (floor.kind == Floor::Kind::kOwn) {
-      rules[floor.cell()] = CellRule::invalid();
-      continue;
-    }
-    const bool beyond = step_finder.cuts_off(floor);
-    const float ground = floor.surface + floor.level;
-    float margin = (step_finder.borders(floor) ? TUNE(ROUGH, 1.35) : 1.0F) * min_height +
-                   TUNE(MR, 0.001) * floor.range +
-                   TUNE(MS, 1) * surface.steepness(floor) * grid.depth(floor.ring);
-    float ceiling = clearance;
-    if (floor.kind == Floor::Kind::kRaised) {
-      margin = std::min(margin, floor.z - ground - CellRule::kMarginUnit);
-    } else {
-      // A cell that a kerb runs through holds ground as high as its neighbour's.
-      float step = 0.0F;
-      for (const float level :
-           {levels.nearest(floor.ring, floor.sector - 1),
-            levels.nearest(floor.ring, floor.sector + 1), levels.own(floor.ring + 1, floor.sector),
-            levels.own(floor.ring - 1, floor.sector)}) {
-        step = std::max(step, level < floor.level + 0.3F * scale ? level - floor.level : 0.0F);
-      }
-      margin = std::max(margin, step + TUNE(STEPM, 0.6) * margin);
-    }
-    const bool upright = floor.kind == Floor::Kind::kUpright;
-    if (floor.kind != Floor::Kind::kOpen && floor.z < ground + clearance) {
-      // What rises from below the clearance with no wide gap is one obstacle to its top.
-      const std::uint32_t layers = cells[floor.cell()].layers_above();
-      const int top = std::countr_one(layers | layers << 1 | layers << 2) - 2;
-      ceiling = std::max(ceiling, floor.z - ground + top * CellPoints::kLayer);
-    }
-    rules[floor.cell()] = CellRule::packed(ground, margin, ceiling,
-                                           beyond ? PointLabel::kBeyondStep : PointLabel::kDrivable,
-                                           upright || TUNE(ALLFEET, 0) > 0);
+  constexpr float kRough = 1.35F;       // How much rougher the ground may be beyond a kerb.
+  constexpr float kBeamError = 0.001F;  // rad
+  constexpr int kLayer = height_units(CellPoints::kLayer);
+  const int highest_step = height_units(0.3F * grid.scale());
+  const int clearance = height_units(vehicle.height + config.headroom * grid.scale());
+  for (const Floor floor : floors) {
+    const int ground = height_units(floor.surface + floor.level);
+    const int lowest = height_units(floor.z) - ground;
+    int margin =
+        height_units((step_finder.borders(floor) ? kRough : 1.0F) * min_height +
+                     kBeamError * floor.range + surface.steepness(floor) * grid.depth(floor.ring));
+    // A cell that a kerb runs through holds ground as high as its neighbour's.
+    const int step = levels.rise_to_neighbours(floor, highest_step);
+    margin = floor.kind == Floor::Kind::kRaised ? std::clamp(lowest - 8, 0, margin)
+                                                : std::max(margin, step + (5 * margin >> 3));
+
+    // What rises from below the clearance with no wide gap is one obstacle to its top.
+    const std::uint32_t layers = cells[floor.cell()].layers_above();
+    const int top = lowest + kLayer * (std::countr_one(layers | layers << 1 | layers << 2) - 2);
+    const int ceiling = std::max(clearance, lowest < clearance ? top : 0);
+    const PointLabel low =
+        step_finder.cuts_off(floor) ? PointLabel::kBeyondStep : PointLabel::kDrivable;
+    rules[floor.cell()] =
+        floor.kind == Floor::Kind::kOwn
+            ? CellRule::invalid()
+            : CellRule::packed(ground, margin, ceiling, low, floor.kind == Floor::Kind::kUpright);
   }
   rules[PolarGrid::kCells] = CellRule::invalid();
 }
 
 void GroundFilter::Stages::label() {
-  const float body_height = TUNE(BODY, 1.5) * grid.scale();
-  const auto raised = [&](std::size_t i) {
-    return Point{x[i], y[i], z[i] * kHeightUnit - CellRule::ground(rules[cell[i]])};
-  };
-  std::size_t obstacle_count = 0;
-  std::size_t foot_count = 0;
-  footprints.clear();
-  BlockPicks picks;
-  for (std::size_t first = 0; first < count; first += kPointBlock) {
-    label_block(points().from(first), std::min(kPointBlock, count - first), rules.data(),
-                TUNE(FOOT, 0.03) * grid.scale(), &labels[first], picks);
-    for (std::size_t k = 0; k < picks.obstacle_count; ++k) {
-      const Point point = raised(first + picks.obstacles[k]);
-      obstacles[obstacle_count++] = point;
-      footprints.add(point.x, point.y, point.z < body_height);
-    }
-    for (std::size_t k = 0; k < picks.foot_count; ++k) feet[foot_count++] = first + picks.feet[k];
-  }
+  footprints.covered.fill(false);
+  Labelled out{labels.data(), obstacles.data(), feet.data(), &footprints};
+  label_points(points(), count, rules.data(), grid.scale(), out);
   // A tyre or the base of a wall is as low as the ground's own roughness, but has more above it.
-  for (const std::uint32_t i : std::span(feet).first(foot_count)) {
+  for (const std::int32_t i : std::span(feet).first(out.foot_count)) {
     if (!footprints.holds(x[i], y[i])) continue;
     labels[i] = PointLabel::kObstacle;
-    obstacles[obstacle_count++] = raised(i);
+    obstacles[out.obstacle_count++] = {x[i], y[i],
+                                       z[i] * kHeightUnit - CellRule::ground(rules[cell[i]])};
   }
   scan.labels = std::span(labels).first(count);
-  scan.obstacles = std::span(obstacles).first(obstacle_count);
+  scan.obstacles = std::span(obstacles).first(out.obstacle_count);
 }
 
 double GroundFilter::Stages::seen_along(const RoadFrame& road) const {
@@ -214,9 +158,8 @@ const GroundScan& GroundFilter::split(std::span<const CloudView> clouds, const R
   s.levels.build(floors);
   settle_floors(s.grid, s.levels, s.min_height, floors);
   drop_own_fittings(s.grid, s.vehicle, floors);
-  s.levels.build(floors);
   s.sight.survey(s.grid, floors, std::max(s.scan.sensor_height, s.vehicle.height));
-  s.step_finder.find(floors, s.levels, road, s.sight.blind_radius());
+  s.step_finder.find(s.cells.data(), s.levels, road, s.sight.blind_radius());
   raise_slabs(s.grid, s.min_height, floors);
   s.write_rules(floors);
   s.label();

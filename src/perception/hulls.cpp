@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "perception/buffers.hpp"
-#include "perception/tune.hpp"
 
 namespace wayfield {
 namespace {
@@ -12,17 +11,41 @@ constexpr double kShortestSplit = 1.5;  // m. No vehicle fits into a pocket with
 constexpr double kPocketDepth = 0.25;   // m. Where an edge is probed for free ground behind it.
 constexpr double kCarDiagonal = 6.5;    // m
 
-/// Extends one side of a hull by a corner in a later row. `turn` is 1 on the right and -1 on the
-/// left.
-void extend_side(std::vector<Pixel>& side, int column, int row, int turn) {
-  while (side.size() >= 2) {
-    const Pixel a = side[side.size() - 2];
-    const Pixel b = side.back();
-    const int bend = (b.column - a.column) * (row - b.row) - (b.row - a.row) * (column - b.column);
-    if (turn * bend > 0) break;
-    side.pop_back();
+/// Appends the corners of one side of the hull of `ends`, each a row's outermost pixel, from the
+/// first row to the last. `turn` is 1 for the right side and -1 for the left. Overwrites `ends`.
+void add_side(std::span<Pixel> ends, int turn, std::vector<Pixel>& side) {
+  // Only a row that juts out past all before it, or past all after it, can hold a corner.
+  const auto outward = [&](Pixel pixel) { return turn * pixel.column; };
+  const std::size_t widest = std::ranges::max_element(ends, {}, outward) - ends.begin();
+  const Pixel tip = ends[widest];
+  std::size_t head = 1;
+  for (std::size_t i = 1; i <= widest; ++i) {
+    ends[head] = ends[i];
+    head += outward(ends[i]) > outward(ends[head - 1]) ? 1 : 0;
   }
-  side.push_back({static_cast<std::int16_t>(column), static_cast<std::int16_t>(row)});
+  std::size_t tail = ends.size() - 1;
+  for (std::size_t i = tail; i-- > widest + 1;) {
+    ends[tail - 1] = ends[i];
+    tail -= outward(ends[i]) > outward(ends[tail]) ? 1 : 0;
+  }
+
+  side.clear();
+  const auto extend = [&](Pixel pixel, int below) {
+    const Pixel next{static_cast<std::int16_t>(pixel.column + (turn > 0 ? 1 : 0)),
+                     static_cast<std::int16_t>(pixel.row + below)};
+    for (; side.size() >= 2; side.pop_back()) {
+      const Pixel a = side[side.size() - 2];
+      const Pixel b = side.back();
+      if (turn * ((b.column - a.column) * (next.row - b.row) -
+                  (b.row - a.row) * (next.column - b.column)) >
+          0)
+        break;
+    }
+    side.push_back(next);
+  };
+  for (const Pixel pixel : ends.first(head)) extend(pixel, 0);
+  extend(tip, 1);
+  for (const Pixel pixel : ends.subspan(std::max(tail, widest + 1))) extend(pixel, 1);
 }
 
 bool encloses(std::span<const Vec2> hull, Vec2 place) {
@@ -40,8 +63,9 @@ HullMaker::HullMaker(const RasterFrame& frame, const BitRaster& dilated, double 
     : frame_(frame),
       dilated_(dilated),
       scale_(scale),
-      left_(with_capacity<Pixel>(2 * dilated.rows())),
-      right_(with_capacity<Pixel>(2 * dilated.rows())),
+      left_(dilated.rows()),
+      right_(dilated.rows()),
+      side_(with_capacity<Pixel>(dilated.rows() + 1)),
       spare_(kPixelRoom),
       corners_(with_capacity<Vec2>(4 * dilated.rows())) {}
 
@@ -59,26 +83,19 @@ void HullMaker::wrap(std::span<Pixel> pixels, std::vector<ConvexPolygon>& hulls)
 
 // The pixels come sorted, so the monotone chain needs only the two ends of each row.
 std::span<Vec2> HullMaker::exact_hull(std::span<const Pixel> pixels) {
-  left_.clear();
-  right_.clear();
-  for (std::size_t first = 0, last = 0; first < pixels.size(); first = ++last) {
-    const int row = pixels[first].row;
-    while (last + 1 < pixels.size() && pixels[last + 1].row == row) ++last;
-    const auto add_row = [&](std::vector<Pixel>& side, int column, int turn) {
-      if (side.empty() || side.back().row < row || turn * (column - side.back().column) > 0) {
-        if (!side.empty() && side.back().row == row) side.pop_back();
-        extend_side(side, column, row, turn);
-      }
-      extend_side(side, column, row + 1, turn);
-    };
-    add_row(left_, pixels[first].column, -1);
-    add_row(right_, pixels[last].column + 1, 1);
+  std::size_t rows = 0;
+  left_[0] = right_[0] = pixels[0];
+  for (std::size_t i = 1; i < pixels.size(); ++i) {
+    left_[rows + 1] = pixels[i];
+    rows += pixels[i].row != pixels[i - 1].row ? 1 : 0;
+    right_[rows] = pixels[i];
   }
+  const auto place = [&](Pixel corner) { return frame_.place(corner.column, corner.row); };
   corners_.clear();
-  for (const Pixel corner : right_) corners_.push_back(frame_.place(corner.column, corner.row));
-  for (auto corner = left_.rbegin(); corner != left_.rend(); ++corner) {
-    corners_.push_back(frame_.place(corner->column, corner->row));
-  }
+  add_side(std::span(right_).first(rows + 1), 1, side_);
+  std::transform(side_.begin(), side_.end(), std::back_inserter(corners_), place);
+  add_side(std::span(left_).first(rows + 1), -1, side_);
+  std::transform(side_.rbegin(), side_.rend(), std::back_inserter(corners_), place);
   return corners_;
 }
 

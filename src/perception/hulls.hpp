@@ -45,6 +45,7 @@ class HullMaker {
   double scale_;
   std::vector<Pixel> left_;
   std::vector<Pixel> right_;
+  std::vector<Pixel> side_;
   std::vector<Pixel> spare_;
   std::vector<Vec2> corners_;
 };

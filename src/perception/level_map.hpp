@@ -1,63 +1,84 @@
 #pragma once
 
-#include <span>
+#include <vector>
 
 #include "perception/polar_grid.hpp"
 
 namespace wayfield {
 
-/// The open floors' heights over the smooth surface, on the polar grid. An empty cell takes the
-/// height of the nearest one in its sector, so that a lidar's ring can be followed sideways where
-/// it jumps in or out at a step.
+/// The open floors' heights over the smooth surface, on the polar grid, in kHeightUnit.
 class LevelMap {
  public:
-  /// A missing height reads as this or more, m.
-  static constexpr float kUnknown = 60.0F;
+  static constexpr std::int16_t kNone = 16000;  ///< Above any level; two of them still fit 16 bits.
 
   LevelMap() : own_((PolarGrid::kRings + 2 * kPad) * kRow), filled_(PolarGrid::kRings * kRow) {}
 
   void build(std::span<const Floor> floors) {
     std::ranges::fill(own_, kNone);
+    rings_ = floors.empty() ? std::pair(0, 0)
+                            : std::pair<int, int>(floors.front().ring, floors.back().ring + 1);
     for (const Floor& floor : floors) {
-      const float level = std::clamp(floor.z - floor.surface, -50.0F, 50.0F);
-      own_[(floor.ring + kPad) * kRow + kWrap + floor.sector] =
-          floor.kind == Floor::Kind::kOpen ? static_cast<std::int16_t>(level / kHeightUnit) : kNone;
+      const int level =
+          std::clamp<int>(height_units(floor.z - floor.surface), 1 - kNone, kNone - 1);
+      at(floor) = floor.kind == Floor::Kind::kOpen ? level : kNone;
     }
-    for (int ring = 0; ring < PolarGrid::kRings; ++ring) {
-      std::int16_t* row = &own_[(ring + kPad) * kRow];
-      std::copy_n(row + PolarGrid::kSectors, kWrap, row);
-      std::copy_n(row + kWrap, kWrap, row + kWrap + PolarGrid::kSectors);
-    }
-    const std::int16_t* __restrict own = &own_[kPad * kRow];
-    std::int16_t* __restrict filled = filled_.data();
-    for (int i = 0; i < PolarGrid::kRings * kRow; ++i) {
-      std::int16_t level = own[i];
-      for (int reach = 1; reach <= kReach; ++reach) {
-        const std::int16_t next = std::min(own[i - reach * kRow], own[i + reach * kRow]);
-        level = level == kNone ? next : level;
+    fill_gaps();
+  }
+
+  /// Shows in `nearest` after the next `fill_gaps`.
+  void erase(const Floor& floor) { at(floor) = kNone; }
+
+  void fill_gaps() {
+    constexpr int kReach = 3;  // Rings: a lidar's ring jumps by about 8% at a kerb.
+    for (int ring = rings_.first; ring < rings_.second; ++ring) {
+      const std::int16_t* __restrict levels = own(ring);
+      std::int16_t* __restrict filled = &filled_[ring * kRow + kWrap];
+      for (int i = 0; i < PolarGrid::kSectors; ++i) {
+        std::int16_t level = levels[i];
+        for (int reach = 1; reach <= kReach; ++reach) {
+          const std::int16_t next = std::min(levels[i - reach * kRow], levels[i + reach * kRow]);
+          level = level == kNone ? next : level;
+        }
+        filled[i] = level;
       }
-      filled[i] = level;
+      std::copy_n(filled + PolarGrid::kSectors - kWrap, kWrap, filled - kWrap);
+      std::copy_n(filled, kWrap, filled + PolarGrid::kSectors);
     }
   }
 
-  /// `ring` may be off the grid by up to four, and `sector` by up to 32.
-  float own(int ring, int sector) const {
-    return own_[(ring + kPad) * kRow + kWrap + sector] * kHeightUnit;
-  }
-  /// `sector` may be off the grid by up to 32.
-  float nearest(int ring, int sector) const {
-    return filled_[ring * kRow + kWrap + sector] * kHeightUnit;
+  /// The first ring that has a floor, and the one after the last.
+  std::pair<int, int> rings() const { return rings_; }
+
+  /// A ring's levels, by sector. `ring` may be off the grid by up to four.
+  const std::int16_t* own(int ring) const { return &own_[(ring + kPad) * kRow]; }
+
+  /// The same for one of `rings()`, but an empty cell takes the level of the nearest one in its
+  /// sector. So a lidar's ring can be followed sideways where it jumps in or out at a step. Sectors
+  /// wrap round by up to 32.
+  const std::int16_t* nearest(int ring) const { return &filled_[ring * kRow + kWrap]; }
+
+  /// How far the highest of the four neighbours is over a floor's ground, if by less than `limit`.
+  int rise_to_neighbours(const Floor& floor, int limit) const {
+    const int ground = height_units(floor.level);
+    const auto rise = [&](int level) {
+      return (level - ground) & -static_cast<int>(level - ground < limit);
+    };
+    const std::int16_t* beside = nearest(floor.ring) + floor.sector;
+    const std::int16_t* along = own(floor.ring) + floor.sector;
+    return std::max(std::max(rise(beside[-1]), rise(beside[1])),
+                    std::max(rise(along[-kRow]), rise(along[kRow])));
   }
 
  private:
-  static constexpr int kReach = 3;  // Rings: a ring jumps by about 8% at a kerb.
   static constexpr int kPad = 4;
   static constexpr int kWrap = 32;
   static constexpr int kRow = PolarGrid::kSectors + 2 * kWrap;
-  static constexpr std::int16_t kNone = INT16_MAX;
+
+  std::int16_t& at(const Floor& floor) { return own_[(floor.ring + kPad) * kRow + floor.sector]; }
 
   std::vector<std::int16_t> own_;
   std::vector<std::int16_t> filled_;
+  std::pair<int, int> rings_;
 };
 
 }  // namespace wayfield

@@ -13,11 +13,8 @@ class MotionFilter {
         pp_(square(place_sigma) * Matrix::identity()),
         vv_(square(speed_sigma) * Matrix::identity()) {}
 
-  /// `along` and `across` are the sigmas of acceleration, relative to the unit vector `heading`.
-  void predict(double dt, Vec2 heading, double along, double across) {
-    const Vec2 side = left_of(heading);
-    const Matrix accel = square(along) * Matrix::outer(heading, heading) +
-                         square(across) * Matrix::outer(side, side);
+  void predict(double dt, double accel_sigma) {
+    const Matrix accel = square(accel_sigma) * Matrix::identity();
     position += dt * velocity;
     pp_ = pp_ + dt * (pv_ + pv_.transposed()) + dt * dt * vv_ + square(0.5 * dt * dt) * accel;
     pv_ = pv_ + dt * vv_ + 0.5 * dt * dt * dt * accel;

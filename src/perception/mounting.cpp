@@ -20,14 +20,18 @@ using Survey = std::array<HeightSample, kSurveySide * kSurveySide>;
 /// ones and add up to 1.
 std::span<HeightSample> survey_floor(const CloudView& cloud, const Pose3& pose,
                                      const VehicleBox& vehicle, Survey& survey) {
-  constexpr std::size_t kLooks = 1500;
-  constexpr std::uint64_t kGoldenStep = 0x9E3779B9;  // Never falls in with the order of the beams.
+  constexpr std::size_t kLooks = 1200;
+  constexpr std::uint32_t kGoldenStep = 0x9E3779B9;  // Never falls in with the order of the beams.
+  const std::size_t count = std::min(cloud.size, kLooks);
+  std::array<Point, kLooks> looks;
+  for (std::uint32_t i = 0; i < count; ++i) {
+    looks[i] =
+        cloud[static_cast<std::size_t>((i + 0x1p-32 * (i * kGoldenStep)) * cloud.size / count)];
+  }
+
   const double side = kSurveySquare * vehicle.scale();
   survey.fill({{}, kInfinity, 0.0});
-  const std::size_t looks = std::min(cloud.size, kLooks);
-  for (std::size_t i = 0; i < looks; ++i) {
-    const Point raw =
-        cloud[((i << 32) + (i * kGoldenStep & 0xFFFFFFFF)) / looks * cloud.size >> 32];
+  for (const Point& raw : std::span(looks).first(count)) {
     const Vec3 point = pose * Vec3{raw.x, raw.y, raw.z};
     const Vec2 square = Vec2{point.x, point.y} / side + Vec2{0.5 * kSurveySide, 0.5 * kSurveySide};
     const bool inside = square.x > 0.0 && square.x < kSurveySide && square.y > 0.0 &&
@@ -107,7 +111,7 @@ MountingCheck check_mounting(const CloudView& cloud, const VehicleBox& vehicle) 
 
   const double tolerance = 0.12 * vehicle.scale();
   Candidate ground = cloud.height_known ? refined({}, floor, tolerance) : Candidate{};
-  if (ground.support() < 0.5) {
+  if (ground.support() < 0.4) {
     const Candidate other = dominant_plane(floor, tolerance);
     if (other.support() > 1.5 * std::max(ground.support(), 0.0)) ground = other;
   }

@@ -110,7 +110,8 @@ const GroundScan& Perception::Stages::split_ground(std::span<const CloudView> cl
 
 void Perception::Stages::look(const PerceptionInput& input) {
   Stopwatch stopwatch;
-  scan = &split_ground(input.clouds, {input.route, input.pose, input.progress});
+  const RoadGuide guide{input.route, input.pose, input.progress};
+  scan = &split_ground(input.clouds, guide);
   scan_time = input.time;
   scan_frame = Frame2::at(input.pose);
   percept.seen_ahead = scan->seen_ahead;
@@ -121,7 +122,7 @@ void Perception::Stages::look(const PerceptionInput& input) {
   const std::span<const Cluster> clusters = clusterer.cluster(scan->obstacles);
   percept.ms.cluster = stopwatch.lap_ms();
 
-  const std::span tracked = tracker.update(input.time, input.pose, clusters, scan->blind_radius);
+  const std::span tracked = tracker.update(input.time, guide, clusters, scan->blind_radius);
   hulls.assign(tracked.begin(), tracked.end());
   kerbs.update(input.time, scan_frame, *scan, hulls);
   percept.ms.track = stopwatch.lap_ms();

@@ -125,42 +125,120 @@ void bin_cloud(const CloudView& cloud, const BinLimits& limits, const BinnedPoin
   }
 }
 
-void label_lanes(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
-                 float foot_height, PointLabel* labels, BlockPicks& picks) {
+/// One block's obstacle points.
+struct RaisedBlock {
+  std::array<float, kPointBlock + 16> x{};
+  std::array<float, kPointBlock + 16> y{};
+  std::array<float, kPointBlock + 16> height{};
+  std::size_t count = 0;
+};
+
+HWY_INLINE void label_block(const BinnedPoints points, std::size_t first, const std::int32_t* rules,
+                            float scale, Labelled& out, RaisedBlock& raised) {
+  const Floats floats;
   const Ints ints;
   const hn::Rebind<std::uint8_t, Ints> bytes;
   const auto label = [](PointLabel value) { return all_ints(static_cast<int>(value)); };
-  const auto foot = all_ints(static_cast<int>(foot_height / kHeightUnit));
+  const auto lowest_foot = all_ints(static_cast<int>(0.03F * scale / kHeightUnit));
   const auto mirrored = all_ints(static_cast<int>(-0.4F / kHeightUnit));
-  std::size_t obstacle_count = 0;
-  std::size_t foot_count = 0;
-  for (std::size_t i = 0; i < count; i += hn::Lanes(ints)) {
-    const auto index = hn::Iota(ints, static_cast<std::int32_t>(i));
-    const auto real = hn::Lt(index, all_ints(static_cast<std::int32_t>(count)));
-    const auto cell = hn::IfThenElse(
-        real, hn::PromoteTo(ints, hn::LoadU(hn::Rebind<std::uint16_t, Ints>(), points.cell + i)),
-        all_ints(PolarGrid::kCells));
+  auto* labels = reinterpret_cast<std::uint8_t*>(out.labels + first);
+  // A compressing store to memory that is not in the cache is very slow.
+  std::array<std::int32_t, kPointBlock + 16> block_feet;
+  std::int32_t* feet = block_feet.data();
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < kPointBlock; i += hn::Lanes(ints)) {
+    const auto rule = hn::LoadU(ints, rules + i);
     const auto z = hn::PromoteTo(ints, hn::LoadU(hn::Rebind<std::int16_t, Ints>(), points.z + i));
-    const auto rule = hn::GatherIndex(ints, reinterpret_cast<const std::int32_t*>(rules), cell);
-
-    const auto height = hn::Sub(z, hn::ShiftRight<16>(hn::Xor(rule, all_ints(INT32_MIN))));
-    const auto margin = hn::And(hn::ShiftRight<7>(rule), all_ints(63 << 3));
-    const auto ceiling = hn::And(hn::ShiftLeft<2>(rule), all_ints(63 << 6));
-    const auto above = hn::Gt(height, margin);
-    const auto overhead = hn::Gt(height, ceiling);
+    const auto height = hn::Sub(z, hn::ShiftRight<16>(rule));
+    const auto above = hn::Gt(height, hn::And(hn::ShiftRight<7>(rule), all_ints(63 << 3)));
+    const auto overhead = hn::Gt(height, hn::And(hn::ShiftLeft<2>(rule), all_ints(63 << 6)));
     auto result = hn::IfThenElse(above, label(PointLabel::kObstacle), hn::And(rule, all_ints(7)));
     result = hn::IfThenElse(overhead, label(PointLabel::kOverhead), result);
     result = hn::IfThenElse(hn::Lt(height, mirrored), label(PointLabel::kInvalid), result);
-    hn::StoreU(hn::DemoteTo(bytes, result), bytes, reinterpret_cast<std::uint8_t*>(labels + i));
+    hn::StoreU(hn::DemoteTo(bytes, result), bytes, labels + i);
 
-    const auto doubtful = hn::And(hn::TestBit(rule, all_ints(8)), hn::Gt(height, foot));
-    obstacle_count += hn::CompressStore(index, hn::AndNot(overhead, above), ints,
-                                        picks.obstacles.data() + obstacle_count);
-    foot_count +=
-        hn::CompressStore(index, hn::AndNot(above, doubtful), ints, picks.feet.data() + foot_count);
+    const auto obstacle = hn::RebindMask(floats, hn::AndNot(overhead, above));
+    hn::CompressStore(hn::LoadU(floats, points.x + i), obstacle, floats, &raised.x[count]);
+    hn::CompressStore(hn::LoadU(floats, points.y + i), obstacle, floats, &raised.y[count]);
+    count += hn::CompressStore(hn::Mul(hn::ConvertTo(floats, height), all(kHeightUnit)), obstacle,
+                               floats, &raised.height[count]);
+    const auto foot = hn::And(hn::TestBit(rule, all_ints(8)), hn::Gt(height, lowest_foot));
+    feet += hn::CompressStore(hn::Iota(ints, static_cast<std::int32_t>(first + i)),
+                              hn::AndNot(above, foot), ints, feet);
   }
-  picks.obstacle_count = obstacle_count;
-  picks.foot_count = foot_count;
+  raised.count = count;
+  out.foot_count = std::copy(block_feet.data(), feet, out.feet + out.foot_count) - out.feet;
+}
+
+HWY_INLINE void add_obstacles(const RaisedBlock& raised, float scale, Labelled& out) {
+  constexpr double kBodyHeight = 1.5;  // m. What is higher does not stand on the ground below it.
+  const Floats floats;
+  const Ints ints;
+  const auto per_metre = all(out.footprints->per_metre);
+  const auto square = [&](FloatLanes value) {
+    return hn::And(hn::ConvertTo(ints, hn::MulAdd(value, per_metre, all(Footprints::kOffset))),
+                   all_ints(Footprints::kSide - 1));
+  };
+  std::array<std::int32_t, kPointBlock + 16> squares;
+  std::size_t count = 0;
+  float* obstacles = &out.obstacles[out.obstacle_count].x;
+  for (std::size_t i = 0; i < raised.count; i += hn::Lanes(floats)) {
+    const auto x = hn::LoadU(floats, &raised.x[i]);
+    const auto y = hn::LoadU(floats, &raised.y[i]);
+    const auto height = hn::LoadU(floats, &raised.height[i]);
+    hn::StoreInterleaved3(x, y, height, floats, obstacles + 3 * i);
+    const auto stands =
+        hn::And(hn::FirstN(floats, raised.count - i), hn::Lt(height, all(kBodyHeight * scale)));
+    count += hn::CompressStore(hn::Or(hn::ShiftLeft<8>(square(y)), square(x)),
+                               hn::RebindMask(ints, stands), ints, &squares[count]);
+  }
+  bool* covered = out.footprints->covered.data();
+  for (std::size_t i = 0; i < count; ++i) covered[squares[i]] = true;
+  out.obstacle_count += raised.count;
+}
+
+void label_cloud(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
+                 float scale, Labelled& out) {
+  std::fill_n(points.cell + count, kPointBlock, PolarGrid::kCells);
+  std::array<std::int32_t, kPointBlock> block_rules;
+  RaisedBlock raised;
+  for (std::size_t first = 0; first < count; first += kPointBlock) {
+    const BinnedPoints block = points.from(first);
+    // Plain loads, since the gather instruction is slower on many processors.
+    HWY_UNROLL(8)
+    for (std::size_t i = 0; i < kPointBlock; ++i) block_rules[i] = rules[block.cell[i]];
+    label_block(block, first, block_rules.data(), scale, out, raised);
+    add_obstacles(raised, scale, out);
+  }
+}
+
+std::size_t key_pixels(const PixelKeys raster, std::span<const Point> points, std::int32_t* keys) {
+  const Floats floats;
+  const Ints ints;
+  std::array<Point, 16> last{};
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < points.size(); i += hn::Lanes(floats)) {
+    const bool whole = i + hn::Lanes(floats) <= points.size();
+    if (!whole) std::ranges::copy(points.subspan(i), last.begin());
+    FloatLanes x, y, z;
+    hn::LoadInterleaved3(floats, whole ? &points[i].x : &last[0].x, x, y, z);
+    x = hn::Mul(x, all(raster.per_metre));
+    y = hn::Mul(y, all(raster.per_metre));
+    const auto valid = hn::And(
+        hn::And(hn::Lt(hn::Abs(x), all(raster.reach)), hn::Lt(hn::Abs(y), all(raster.reach))),
+        hn::And(hn::Eq(z, z), hn::FirstN(floats, points.size() - i)));
+    const auto whole_part = [&](FloatLanes value) {
+      return hn::ConvertTo(ints, hn::Floor(hn::IfThenElseZero(valid, value)));
+    };
+    const auto column = hn::Add(whole_part(x), all_ints(raster.middle));
+    const auto row = hn::Add(whole_part(y), all_ints(raster.middle));
+    const auto height =
+        whole_part(hn::Clamp(hn::Mul(z, all(1.0F / raster.z_unit)), all(0.0), all(255.0)));
+    count +=
+        hn::CompressStore(hn::Or(hn::Or(hn::ShiftLeft<20>(row), hn::ShiftLeft<8>(column)), height),
+                          hn::RebindMask(ints, valid), ints, keys + count);
+  }
+  return count;
 }
 
 }  // namespace wayfield::HWY_NAMESPACE
@@ -170,16 +248,21 @@ HWY_AFTER_NAMESPACE();
 namespace wayfield {
 
 HWY_EXPORT(bin_cloud);
-HWY_EXPORT(label_lanes);
+HWY_EXPORT(label_cloud);
+HWY_EXPORT(key_pixels);
+
+std::size_t PixelKeys::make(std::span<const Point> points, std::int32_t* keys) const {
+  return HWY_DYNAMIC_DISPATCH(key_pixels)(*this, points, keys);
+}
 
 void bin_points(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
                 CellPoints* grid) {
   HWY_DYNAMIC_DISPATCH(bin_cloud)(cloud, limits, out, grid);
 }
 
-void label_block(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
-                 float foot_height, PointLabel* labels, BlockPicks& picks) {
-  HWY_DYNAMIC_DISPATCH(label_lanes)(points, count, rules, foot_height, labels, picks);
+void label_points(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
+                  float scale, Labelled& out) {
+  HWY_DYNAMIC_DISPATCH(label_cloud)(points, count, rules, scale, out);
 }
 
 }  // namespace wayfield

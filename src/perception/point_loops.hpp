@@ -6,7 +6,7 @@
 #include "perception/polar_grid.hpp"
 #include "wayfield/perception/ground.hpp"
 
-// The two passes over every point, vectorised for the processor found at run time.
+// The passes over every point, vectorised for the processor found at run time.
 namespace wayfield {
 
 /// The passes take this many points at a time, and may read and write up to the end of a block.
@@ -35,40 +35,67 @@ struct BinLimits {
 void bin_points(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
                 CellPoints* grid);
 
-/// How the points of one cell are labelled, by their height over its ground.
+/// How the points of one cell are labelled, by their height over its ground, in 32 bits.
 struct CellRule {
-  static constexpr float kMarginUnit = 8 * kHeightUnit;
-  static constexpr float kCeilingUnit = 64 * kHeightUnit;
-
-  /// Up to `margin` a point gets `low`; then it is an obstacle, up to `ceiling`. With
-  /// `near_upright` a point within the margin may yet be the foot of an obstacle.
-  static std::uint32_t packed(float ground, float margin, float ceiling, PointLabel low,
-                              bool near_upright) {
-    const auto field = [](float value, int most) {
-      return static_cast<std::uint32_t>(std::clamp(static_cast<int>(value), 0, most));
-    };
-    return field(ground / kHeightUnit + 32768.5F, 0xFFFF) << 16 |
-           field(margin / kMarginUnit + 0.5F, 63) << 10 |
-           field(ceiling / kCeilingUnit + 1.0F, 63) << 4 | (near_upright ? 8U : 0U) |
-           static_cast<std::uint32_t>(low);
+  /// Up to `margin` a point gets `low`; then it is an obstacle, up to `ceiling`. With `upright`, a
+  /// point within the margin may yet be the foot of an obstacle. Heights are in kHeightUnit, and
+  /// the last two are not negative.
+  static constexpr std::uint32_t packed(int ground, int margin, int ceiling, PointLabel low,
+                                        bool upright) {
+    return static_cast<std::uint32_t>(std::clamp(ground, -32768, 32767)) << 16 |
+           std::min((margin + 4) >> 3, 63) << 10 | std::min((ceiling >> 6) + 1, 63) << 4 |
+           (upright ? 8U : 0U) | static_cast<std::uint32_t>(low);
   }
   /// Every point lies far below this rule's ground.
-  static std::uint32_t invalid() { return packed(64.0F, 0.0F, 0.0F, PointLabel::kInvalid, false); }
+  static constexpr std::uint32_t invalid() {
+    return packed(32767, 0, 0, PointLabel::kInvalid, false);
+  }
   static float ground(std::uint32_t rule) {
-    return (static_cast<int>(rule >> 16) - 32768) * kHeightUnit;
+    return static_cast<std::int16_t>(rule >> 16) * kHeightUnit;
   }
 };
 
-/// Indices within one block.
-struct BlockPicks {
-  std::array<std::int32_t, kPointBlock + 64> obstacles;
-  std::array<std::int32_t, kPointBlock + 64> feet;  ///< Ground, unless an obstacle stands on them.
+/// Small squares of ground on which something stands. They repeat every 51 m, which is too rare a
+/// coincidence to matter.
+struct Footprints {
+  static constexpr int kSide = 256;
+  static constexpr float kSquare = 0.2F;     // m
+  static constexpr float kOffset = 8192.0F;  // Squares. Makes every place positive.
+
+  float per_metre = 0.0F;
+  std::array<bool, static_cast<std::size_t>(kSide) * kSide> covered{};
+
+  bool holds(float x, float y) const {
+    const auto square = [&](float value) {
+      return static_cast<int>(value * per_metre + kOffset) & (kSide - 1);
+    };
+    return covered[square(y) * kSide + square(x)];
+  }
+};
+
+/// What labelling yields. Each array has room for a block more than all points.
+struct Labelled {
+  PointLabel* labels;
+  Point* obstacles;    ///< With their height over the ground for z.
+  std::int32_t* feet;  ///< Indices of points that are ground, unless an obstacle stands on them.
+  Footprints* footprints;
   std::size_t obstacle_count = 0;
   std::size_t foot_count = 0;
 };
 
-/// Labels `count` points, at most a block. A foot is at least `foot_height` over the ground.
-void label_block(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
-                 float foot_height, PointLabel* labels, BlockPicks& picks);
+void label_points(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,
+                  float scale, Labelled& out);
+
+/// Places up to a block of points on a raster whose middle is pixel `middle`, skipping those more
+/// than `reach` pixels out. A key has 12 bits of row, 12 of column, and 8 of z in `z_unit`.
+struct PixelKeys {
+  float per_metre;
+  float reach;
+  int middle;
+  float z_unit;
+
+  /// Returns how many keys it wrote. `keys` has room for a block and 16 more.
+  std::size_t make(std::span<const Point> points, std::int32_t* keys) const;
+};
 
 }  // namespace wayfield

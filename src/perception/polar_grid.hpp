@@ -4,7 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <vector>
+#include <span>
 
 #include "wayfield/geometry/pose.hpp"
 
@@ -62,6 +62,7 @@ class PolarGrid {
 
 /// Heights are stored in 16 bits, in these units.
 inline constexpr float kHeightUnit = 1.0F / 512;
+constexpr int height_units(float metres) { return static_cast<int>(metres / kHeightUnit); }
 
 /// All that is kept of the points in one cell.
 struct CellPoints {
@@ -77,6 +78,10 @@ struct CellPoints {
     lowest = std::min(lowest, point);
     layers |= 1U << ((point >> kLayerShift) & 31U);
   }
+  float z() const { return (static_cast<int>(lowest >> 16) - 32768) * kHeightUnit; }
+  /// The lowest point's place across its ring and its sector, from 0 to 1.
+  float outward() const { return ((lowest >> 8 & 255U) + 0.5F) / 256; }
+  float leftward() const { return ((lowest & 255U) + 0.5F) / 256; }
   /// `layers`, with bit 0 for the lowest point's.
   std::uint32_t layers_above() const { return std::rotr(layers, (lowest >> kLayerShift) & 31U); }
 };
@@ -96,11 +101,17 @@ struct Floor {
   float surface = 0.0F;  ///< Height of the smooth surface here.
   float level = 0.0F;    ///< Height of the ground over the smooth surface.
   std::uint16_t sector = 0;
-  std::uint8_t turn = 0;  ///< Its place across the sector, of 256.
+
   std::uint8_t ring = 0;
   Kind kind = Kind::kOpen;
 
   int cell() const { return ring * PolarGrid::kSectors + sector; }
 };
+
+/// The first of `floors`, which are in order of their rings: those up to about `range`.
+inline std::span<Floor> floors_within(const PolarGrid& grid, std::span<Floor> floors,
+                                      double range) {
+  return {floors.begin(), std::ranges::upper_bound(floors, grid.ring_of(range), {}, &Floor::ring)};
+}
 
 }  // namespace wayfield

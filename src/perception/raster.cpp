@@ -10,6 +10,7 @@ void dilate_word(int row, int index, std::uint64_t bits, int radius, BitRaster& 
   std::uint64_t before = 0;
   std::uint64_t within = bits;
   std::uint64_t after = 0;
+  const bool spills = (bits << (64 - radius) | bits >> (64 - radius)) != 0;
   int width = 0;
   for (int offset = radius; offset >= 0; --offset) {
     while ((width + 1) * (width + 1) + offset * offset <= radius * (radius + 1)) {
@@ -19,8 +20,9 @@ void dilate_word(int row, int index, std::uint64_t bits, int radius, BitRaster& 
       after |= bits >> (64 - width);
     }
     for (const int target : {row - offset, row + offset}) {
-      out.add_word(target, index - 1, before);
       out.add_word(target, index, within);
+      if (!spills) continue;
+      out.add_word(target, index - 1, before);
       out.add_word(target, index + 1, after);
     }
   }

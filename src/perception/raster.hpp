@@ -10,20 +10,19 @@ namespace wayfield {
 /// set, so that work on it follows what it shows and not its size.
 class BitRaster {
  public:
-  explicit BitRaster(int side)
-      : row_words_((side + 63) / 64), words_(side * row_words_ + 1), used_(side) {}
+  explicit BitRaster(int side) : side_(side), words_(side * ((side + 63) / 64)), used_(side) {}
 
   int rows() const { return static_cast<int>(used_.size()); }
 
   void set(int row, int column) {
-    words_[row * row_words_ + (column >> 6)] |= std::uint64_t{1} << (column & 63);
+    words_[(column >> 6) * side_ + row] |= std::uint64_t{1} << (column & 63);
     used_[row] |= std::uint64_t{1} << (column >> 6);
   }
   bool at(int row, int column) const { return (word(row, column >> 6) >> (column & 63) & 1U) != 0; }
 
-  std::uint64_t word(int row, int index) const { return words_[row * row_words_ + index]; }
+  std::uint64_t word(int row, int index) const { return words_[index * side_ + row]; }
   void add_word(int row, int index, std::uint64_t bits) {
-    words_[row * row_words_ + index] |= bits;
+    words_[index * side_ + row] |= bits;
     used_[row] |= static_cast<std::uint64_t>(bits != 0) << index;
   }
 
@@ -38,14 +37,14 @@ class BitRaster {
 
   void clear() {
     for (int row = 0; row < rows(); ++row) {
-      for_each_word(row, [&](int index, std::uint64_t) { words_[row * row_words_ + index] = 0; });
+      for_each_word(row, [&](int index, std::uint64_t) { words_[index * side_ + row] = 0; });
       used_[row] = 0;
     }
   }
 
  private:
-  int row_words_;
-  std::vector<std::uint64_t> words_;
+  int side_;
+  std::vector<std::uint64_t> words_;  ///< A word lies next to the one below it, as neighbours do.
   std::vector<std::uint64_t> used_;
 };
 

@@ -1,13 +1,14 @@
 #include "perception/sightings.hpp"
 
 #include "perception/buffers.hpp"
-#include "perception/tune.hpp"
 
 namespace wayfield {
 namespace {
 
 constexpr double kLowestVehicle = 0.6;  // m. Lower things are neither in pieces nor in the way.
+constexpr double kCarHeight = 2.0;      // m
 constexpr double kCarLength = 5.5;      // m
+constexpr double kLorryLength = 14.0;   // m
 
 void set_outline(Sighting& sighting, const ConvexPolygon& outline) {
   const Interval xs = outline.extent({1.0, 0.0});
@@ -31,12 +32,14 @@ void Sightings::gather(std::span<const Cluster> clusters) {
   next_.assign(clusters.size(), -1);
   silhouettes_.clear();
   skyline_.clear();
+  high_skyline_.clear();
   for (int i = 0; i < std::ssize(clusters); ++i) {
     const std::span<const ConvexPolygon> hulls = clusters[i].hulls;
     const bool tall = clusters[i].height.high > kLowestVehicle * scale_;
     corners_.clear();
     for (const ConvexPolygon& hull : hulls) {
       if (tall) skyline_.add(hull);
+      if (clusters[i].height.high > kCarHeight * scale_) high_skyline_.add(hull);
       if (hulls.size() > 1) corners_.insert(corners_.end(), hull.begin(), hull.end());
     }
     Sighting& sighting = sightings_[i];
@@ -44,15 +47,18 @@ void Sightings::gather(std::span<const Cluster> clusters) {
     sighting.height = clusters[i].height;
     sighting.first = sighting.last = i;
     sighting.absorbed = hulls.empty();
-    if (tall && !hulls.empty() && sighting.radius < kCarLength * scale_) {
+    if (tall && !hulls.empty() && sighting.radius < 0.6 * kLorryLength * scale_) {
       silhouettes_.push_back(silhouette_of(i));
     }
   }
 
   std::ranges::sort(silhouettes_, {}, [](const Silhouette& s) { return s.along.low; });
   for (auto piece = silhouettes_.begin(); piece != silhouettes_.end(); ++piece) {
+    const double longest =
+        (sightings_[piece->index].height.high > kCarHeight * scale_ ? kLorryLength : kCarLength) *
+        scale_;
     for (auto host = std::make_reverse_iterator(piece); host != silhouettes_.rend(); ++host) {
-      if (host->along.low < piece->along.low - kCarLength * scale_) break;
+      if (host->along.low < piece->along.high - longest) break;
       if (!continues(*host, *piece)) continue;
       absorb(host->index, piece->index);
       const double near = host->along.low;
@@ -87,10 +93,8 @@ Sightings::Silhouette Sightings::silhouette_of(int index) const {
 }
 
 bool Sightings::is_fragment(const Silhouette& piece) const {
-  const Interval height = sightings_[piece.index].height;
-  const bool floating = height.low > 0.6 * height.high;
-  const bool column = piece.across.width() * piece.along.low < TUNE(COLW, 0.3) * scale_;
-  return floating || column;
+  const bool column = piece.across.width() * piece.along.low < 0.3 * scale_;
+  return column || sightings_[piece.index].floats();
 }
 
 bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const {
@@ -107,7 +111,7 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   const double beam_step = 0.012 * piece.along.low;
   const double width =
       std::max(across.high, host.across.high) - std::min(across.low, host.across.low);
-  return !whole.absorbed && piece.along.high - host.along.low < kCarLength * scale_ &&
+  return !whole.absorbed && piece.along.low - host.along.high < kCarLength * scale_ &&
          std::abs(whole.height.high - sightings_[piece.index].height.high) <
              0.3 * scale_ + beam_step &&
          (width - host.across.width()) * piece.along.low < kWidest * scale_;

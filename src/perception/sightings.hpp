@@ -17,6 +17,9 @@ struct Sighting {
   int first = 0;  ///< Its clusters are a list from `first` to `last`: see `Sightings::next`.
   int last = 0;
   bool absorbed = false;  ///< Into another sighting.
+
+  /// Only its top shows.
+  bool floats() const { return height.low > 0.6 * height.high; }
 };
 
 /// Gathers one scan's clusters into sightings. A lidar leaves a vehicle in pieces: its near face,
@@ -32,6 +35,8 @@ class Sightings {
   /// The cluster after `cluster` in its sighting, or -1.
   int next(int cluster) const { return next_[cluster]; }
   const Skyline& skyline() const { return skyline_; }
+  /// Of the things that are too tall to look over.
+  const Skyline& high_skyline() const { return high_skyline_; }
 
  private:
   /// A sighting as the sensor sees it.
@@ -52,6 +57,7 @@ class Sightings {
   std::vector<Silhouette> silhouettes_;
   std::vector<Vec2> corners_;
   Skyline skyline_;
+  Skyline high_skyline_;
 };
 
 }  // namespace wayfield

@@ -29,14 +29,21 @@ class Skyline {
     }
   }
 
-  /// Whether something at least `lead` nearer stands in front of `place`.
-  bool hides(Vec2 place, double lead) const { return ranges_[bin_of(place)] < norm(place) - lead; }
+  /// In the direction of `place`.
+  double range_at(Vec2 place) const { return ranges_[bin_of(place)]; }
 
-  /// The same for the degree or so to the left of `place` (`side` 1) or to its right (-1).
-  bool hides_beside(Vec2 place, int side, double lead) const {
+  /// Whether `place` and the directions next to it are seen through, by at least `margin`.
+  bool is_clear(Vec2 place, double margin) const {
+    const int bin = bin_of(place);
+    const auto range = [&](int offset) { return ranges_[(bin + offset) & (kBins - 1)]; };
+    return std::min({range(-1), range(0), range(1)}) > norm(place) + margin;
+  }
+
+  /// Within the degree or so to the left of `place` (`side` 1) or to its right (-1).
+  double range_beside(Vec2 place, int side) const {
     const int bin = bin_of(place);
     const auto range = [&](int offset) { return ranges_[(bin + side * offset) & (kBins - 1)]; };
-    return std::min({range(1), range(2), range(3)}) < norm(place) - lead;
+    return std::min({range(1), range(2), range(3)});
   }
 
  private:

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "perception/level_map.hpp"
 #include "perception/road_frame.hpp"
+#include "perception/step_marks.hpp"
 
 namespace wayfield {
 
@@ -13,7 +13,7 @@ class StepFinder {
   StepFinder(const PolarGrid& grid, float min_step);
 
   /// `levels` holds only the floors that are ground.
-  void find(std::span<const Floor> floors, const LevelMap& levels, const RoadFrame& road,
+  void find(const CellPoints* cells, const LevelMap& levels, const RoadFrame& road,
             double blind_radius);
 
   /// Those that bound the drivable ground near the road.
@@ -25,19 +25,6 @@ class StepFinder {
   bool borders(const Floor& floor) const { return floor.range > rough_from_[floor.sector]; }
 
  private:
-  /// Where the level changes.
-  struct Mark {
-    Vec2 place;
-    Vec2 along;  ///< Roughly along the step, with the high side on the left.
-    float height = 0.0F;
-    int sector = 0;
-    int next = -1;
-    int previous = -1;
-    double gap = kInfinity;  ///< The cost of the link from `previous`.
-  };
-
-  void mark_sideways(const Floor& floor, const LevelMap& levels);
-  void mark_outward(const Floor& floor, const LevelMap& levels);
   void link_marks();
   void trace_chain(int first);
   void run_on_through_blind_zone(double blind_radius);
@@ -46,7 +33,7 @@ class StepFinder {
 
   const PolarGrid& grid_;
   float min_step_;
-  std::vector<Mark> marks_;
+  std::vector<StepMark> marks_;
   std::vector<Vec2> chain_;
   std::vector<Step> steps_;  ///< The high side is on the left of each.
   std::array<float, PolarGrid::kSectors> beyond_{};

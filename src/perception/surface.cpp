@@ -1,8 +1,20 @@
 #include "perception/surface.hpp"
 
-#include "perception/tune.hpp"
-
 namespace wayfield {
+namespace {
+
+// The threshold T of Algorithm 1, near the vehicle and for each metre from it.
+constexpr double kInlierHeight = 0.1;
+constexpr double kInlierGrowth = 0.003;
+// By how much the slope may have changed where no ground was seen, and how high that may lead.
+constexpr double kUnseenRise = 0.1;
+constexpr double kUnseenFall = 0.2;
+constexpr double kHighestRise = 0.8;  // m. Less than a car's roof.
+constexpr double kSlopeKept = 0.9;    // From one band to the next: a slope does not go on for ever.
+constexpr double kSeedWeight = 2.0;   // In samples, as is the next.
+constexpr double kRoadWeight = 3.0;
+
+}  // namespace
 
 void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& road) {
   pick_samples(floors);
@@ -13,20 +25,21 @@ void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& r
     for (int wedge = 0; wedge < kWedges; ++wedge) {
       patches_[band][wedge] = fitted(band, wedge, band == 0 ? start : seed(band, wedge));
     }
-    if (TUNE(LAT, 1)) spread_sideways(band);
+    spread_sideways(band);
   }
   evaluate(floors);
 }
 
 void Surface::pick_samples(std::span<const Floor> floors) {
-  for (auto& row : blocks_) row.fill({});
-  for (const Floor& floor : floors) {
-    if (floor.kind != Floor::Kind::kOpen) continue;
-    Block& block = blocks_[floor.ring / kBlockRings][floor.sector / kBlockSectors];
-    const bool lower = floor.z < block.z;
-    block.range = lower ? floor.range : block.range;
-    block.sector = lower ? floor.sector : block.sector;
-    block.z = std::min(floor.z, block.z);
+  floors_ = floors;
+  for (auto& row : blocks_) row.fill(kNoSample);
+  for (auto& row : on_road_) row.reset();
+  for (std::uint32_t i = 0; i < floors.size(); ++i) {
+    const Floor& floor = floors[i];
+    const std::uint32_t closed = floor.kind == Floor::Kind::kOpen ? 0 : kNoSample;
+    std::uint32_t& block = blocks_[floor.ring / kBlockRings][floor.sector / kBlockSectors];
+    block = std::min(block,
+                     static_cast<std::uint32_t>(height_units(floor.z) + 32768) << 16 | i | closed);
   }
 }
 
@@ -39,8 +52,8 @@ void Surface::mark_road(const RoadFrame& road) {
     for (int i = 0; i < kAcross; ++i) {
       const Vec2 place = station.to_world({0.0, mix(edges.low, edges.high, (i + 0.5) / kAcross)});
       if (!is_finite(place)) continue;
-      blocks_[grid_.ring_of(norm(place)) / kBlockRings][PolarGrid::sector_of(place) / kBlockSectors]
-          .on_road = true;
+      on_road_[grid_.ring_of(norm(place)) / kBlockRings]
+              [PolarGrid::sector_of(place) / kBlockSectors] = true;
     }
   }
 }
@@ -61,14 +74,14 @@ Surface::Patch Surface::seed(int band, int wedge) const {
   Patch blend;
   for (const int side : {-1, 0, 1}) {
     const Patch& inner = patches_[band - 1][(wedge + side + kWedges) % kWedges];
-    const double seen_to = inner.seen_to - (side == 0 ? 0.0 : TUNE(SIDE, 1.0) * wedge_width);
+    const double seen_to = inner.seen_to - (side == 0 ? 0.0 : wedge_width);
     const double weight = 1.0 / square(std::max(edge - seen_to, 0.0) + 0.05 * edge);
     total += weight;
     height += weight * inner.plane.at(gate);
     blend.plane.slope += weight * inner.plane.slope;
     blend.seen_to = std::max(blend.seen_to, seen_to);
   }
-  blend.plane.slope = TUNE(DECAY, 0.9) / total * blend.plane.slope;
+  blend.plane.slope = kSlopeKept / total * blend.plane.slope;
   blend.plane.height = height / total - dot(blend.plane.slope, gate);
   blend.steepness = patches_[band - 1][wedge].steepness;
   return blend;
@@ -83,7 +96,7 @@ void Surface::spread_sideways(int band) {
     const Patch& left = first[(wedge + 1) % kWedges];
     Patch prior = left.support > right.support ? left : right;
     if (first[wedge].support > 0 || prior.support < 2) continue;
-    prior.seen_to = std::max(first[wedge].seen_to, TUNE(LATS, 0.85) * edge);
+    prior.seen_to = std::max(first[wedge].seen_to, 0.85 * edge);
     patches_[band][wedge] = fitted(band, wedge, prior);
   }
 }
@@ -91,10 +104,9 @@ void Surface::spread_sideways(int band) {
 Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
   constexpr int kRows = kPatchRings / kBlockRings;
   constexpr int kColumns = kPatchSectors / kBlockSectors;
-  constexpr double kRoadWeight = 3.0;
   const double scale = grid_.scale();
   const double edge = grid_.inner_edge(band * kPatchRings);
-  const double threshold = TUNE(T0, 0.1) * scale + TUNE(T1, 0.003) * edge;
+  const double threshold = kInlierHeight * scale + kInlierGrowth * edge;
 
   // The first inliers: the farther from seen ground, the more the slope may have changed.
   std::array<HeightSample, kRows * kColumns> samples;
@@ -102,18 +114,18 @@ Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
   int count = 0;
   PlaneFit anchored;
   const Vec2 gate = std::min(prior.seen_to, edge) * wedge_bearing(wedge);
-  anchored.add({gate, prior.plane.at(gate), TUNE(ANCHOR, 2.0)});
+  anchored.add({gate, prior.plane.at(gate), kSeedWeight});
   PlaneFit fit = anchored;
   for (int row = band * kRows; row < (band + 1) * kRows; ++row) {
     for (int column = wedge * kColumns; column < (wedge + 1) * kColumns; ++column) {
-      const Block& block = blocks_[row][column];
-      if (block.range == 0.0F) continue;
+      if (blocks_[row][column] == kNoSample) continue;
+      const Floor& block = floors_[blocks_[row][column] & 0xFFFF];
       const HeightSample sample{block.range * grid_.bearing(block.sector), block.z,
-                                block.on_road ? kRoadWeight : 1.0};
+                                on_road_[row][column] ? kRoadWeight : 1.0};
       const double unseen = std::max(block.range - prior.seen_to, 0.0);
       const double height = sample.z - prior.plane.at(sample.place);
-      if (height < threshold + std::min(TUNE(UP, 0.1) * unseen, TUNE(UPCAP, 0.8) * scale) &&
-          height > -threshold - TUNE(DOWN, 0.2) * unseen) {
+      if (height < threshold + std::min(kUnseenRise * unseen, kHighestRise * scale) &&
+          height > -threshold - kUnseenFall * unseen) {
         fit.add(sample);
       }
       ranges[count] = block.range;
@@ -123,7 +135,7 @@ Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
 
   Patch patch = prior;
   patch.support = 0;
-  const double stiffness = TUNE(STIFF, 1.0) * square(scale) + TUNE(STIFF1, 0.005) * square(edge);
+  const double stiffness = square(scale) + 0.005 * square(edge);
   for (int iteration = 0; iteration < 3 && fit.weight() > anchored.weight(); ++iteration) {
     patch.plane = fit.solve(prior.plane.slope, stiffness);
     const double previous = fit.weight();
@@ -132,7 +144,7 @@ Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
     patch.support = 0;
     for (int i = 0; i < count; ++i) {
       const double height = samples[i].z - patch.plane.at(samples[i].place);
-      if (height > threshold || height < -TUNE(BELOW, 3.0) * threshold) continue;
+      if (height > threshold || height < -3.0 * threshold) continue;
       fit.add(samples[i]);
       ++patch.support;
       patch.seen_to = std::max<double>(patch.seen_to, ranges[i]);
@@ -160,12 +172,17 @@ void Surface::evaluate(std::span<Floor> floors) {
       from = to;
     }
   }
-  for (Floor& floor : floors) {
-    const int band = std::clamp((floor.ring - kPatchRings / 2) / kPatchRings, 0, kBands - 2);
-    const float share =
-        (floor.range - band_middle(band)) / (band_middle(band + 1) - band_middle(band));
-    const float inner = heights_[band][floor.sector];
-    floor.surface = inner + share * (heights_[band + 1][floor.sector] - inner);
+  auto floor = floors.begin();
+  for (int band = 0; band + 1 < kBands; ++band) {
+    const int end =
+        band + 2 < kBands ? (band + 1) * kPatchRings + kPatchRings / 2 : PolarGrid::kRings;
+    const float start = band_middle(band);
+    const float per_metre = 1.0F / (band_middle(band + 1) - start);
+    for (; floor != floors.end() && floor->ring < end; ++floor) {
+      const float inner = heights_[band][floor->sector];
+      floor->surface =
+          inner + (floor->range - start) * per_metre * (heights_[band + 1][floor->sector] - inner);
+    }
   }
 }
 

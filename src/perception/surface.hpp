@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <span>
 
 #include "perception/plane.hpp"
@@ -32,12 +33,8 @@ class Surface {
   static constexpr int kWedges = PolarGrid::kSectors / kPatchSectors;
   static constexpr int kBlocksRound = PolarGrid::kSectors / kBlockSectors;
 
-  struct Block {
-    float z = 1e9F;  ///< Of its lowest open floor.
-    float range = 0.0F;
-    std::uint16_t sector = 0;
-    bool on_road = false;
-  };
+  static constexpr int kBlockRows = PolarGrid::kRings / kBlockRings;
+  static constexpr std::uint32_t kNoSample = ~0U;
 
   struct Patch {
     Plane plane;
@@ -59,7 +56,10 @@ class Surface {
   }
 
   const PolarGrid& grid_;
-  std::array<std::array<Block, kBlocksRound>, PolarGrid::kRings / kBlockRings> blocks_;
+  std::span<const Floor> floors_;
+  /// Each block's lowest open floor: its height, then its index, in 16 bits each.
+  std::array<std::array<std::uint32_t, kBlocksRound>, kBlockRows> blocks_;
+  std::array<std::bitset<kBlocksRound>, kBlockRows> on_road_;
   std::array<std::array<Patch, kWedges>, kBands> patches_;
   std::array<std::array<float, PolarGrid::kSectors>, kBands>
       heights_;  ///< Along each band's middle.

@@ -2,87 +2,42 @@
 
 #include <optional>
 
-#include "perception/tune.hpp"
-
 namespace wayfield {
 namespace {
 
-constexpr double kVehicleSize = 1.3;  // m. Smaller things have no sides to speak of.
-constexpr double kSideSigma = 0.05;   // m. Range noise and the raster's pixels.
+constexpr double kVehicleSize = 1.3;       // m. Smaller things have no sides to speak of.
+constexpr std::array kWholeCar{5.0, 2.0};  // m along and across its motion.
+constexpr double kAccelSigma = 2.5;        // m/s^2. Brisk driving.
 constexpr double kLongestVehicle = 20.0;
 constexpr double kWidestVehicle = 3.6;
 constexpr double kTallestVehicle = 4.6;
-
-Vec2 times(Vec2 a, Vec2 b) { return {a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x}; }
-
-/// The direction of the edges that face the sensor, up to a quarter turn, if they agree on one.
-std::optional<Vec2> box_axis(const ConvexPolygon& outline, double scale) {
-  Vec2 sum;
-  double total = 0.0;
-  for (int i = 0; i < outline.size(); ++i) {
-    const Vec2 edge = outline.after(i) - outline[i];
-    if (cross(edge, outline[i]) <= 0.0) continue;
-    const Vec2 doubled = times(edge, edge);
-    sum += times(doubled, doubled) / squared_norm(edge);
-    total += squared_norm(edge);
-  }
-  if (norm(sum) < std::max(0.6 * total, square(0.8 * scale))) return std::nullopt;
-  return direction(0.25 * angle_of(sum));
-}
-
-/// How well the outline's extreme along `normal` marks a real side of the thing, as a sigma.
-double side_sigma(const Sighting& sighting, Vec2 normal, const Viewpoint& view) {
-  constexpr double kColumnStep = 0.004;  // rad
-  const ConvexPolygon& outline = sighting.outline;
-  const Vec2 tip = *std::ranges::max_element(outline, {}, [&](Vec2 c) { return dot(normal, c); });
-  const double range = norm(tip);
-  const double lead = 0.4 * view.scale;
-  const bool half_seen = sighting.height.high < 0.6 * view.scale && range < view.blind_radius;
-  if (half_seen || range > 0.98 * view.range) return kInfinity;
-
-  const double sigma = kSideSigma * view.scale;
-  const bool faces_sensor = dot(normal, tip) < 0.0;
-  if (faces_sensor) {
-    Interval face = Interval::none();
-    for (const Vec2& corner : outline) {
-      if (dot(normal, tip - corner) < 0.25 * view.scale) face.include(cross(normal, corner));
-    }
-    // Over the top of something nearer, a beam may have met the roof and not the side.
-    const Vec2 middle = dot(normal, tip) * normal + face.middle() * left_of(normal);
-    const bool peeking =
-        sighting.height.low > 0.6 * sighting.height.high && view.skyline->hides(middle, lead);
-    if (face.width() > 0.8 * view.scale) return peeking ? TUNE(PEEK, 4) * sigma : sigma;
-  }
-  const double sideways = cross(tip, normal) / range;
-  if (view.skyline->hides_beside(tip, sideways > 0.0 ? 1 : -1, lead)) return kInfinity;
-  if (faces_sensor) return sigma + kColumnStep * range * std::abs(sideways);
-  // The end of a silhouette is found to a column, which is a long way along a grazing side.
-  return std::abs(sideways) < 0.3 ? kInfinity
-                                  : sigma + 0.5 * kColumnStep * range / square(sideways);
-}
 
 }  // namespace
 
 Track::Track(int id, const Sighting& sighting, const Viewpoint& view)
     : id_(id),
       axis_(view.frame.rotate(
-          box_axis(sighting.outline, view.scale).value_or(normalized(sighting.centre)))) {
-  const double speed_sigma = sighting.radius > 0.5 * kVehicleSize * view.scale ? 15.0 : 5.0;
-  filter_ = {view.frame.to_world(sighting.centre), kSideSigma * view.scale,
-             (sighting.height.high < 0.6 * view.scale ? 2.0 : speed_sigma) * view.scale};
+          box_axis(sighting.outline, 0.8 * view.scale).value_or(normalized(sighting.centre)))) {
+  filter_.position = view.frame.to_world(sighting.centre);
   sides_ = measure(sighting, view);
+  // A small thing is slow, unless it is the visible part of a vehicle.
+  const bool whole = std::ranges::count(sides_, kInfinity, &Side::sigma) < 2 && !sighting.floats();
+  const bool small = whole && sighting.radius < 0.5 * kVehicleSize * view.scale;
+  const double speed_sigma = sighting.height.high < 0.6 * view.scale ? 2.0 : (small ? 5.0 : 13.0);
+  filter_ = {filter_.position, kSideSigma * view.scale, speed_sigma * view.scale};
+  for (int i = 0; i < 4; ++i) shown_[i] = sides_[i].offset;
   adopt(sighting, view);
 }
 
 void Track::predict(double dt, double scale) {
   const bool steered = moving_ && vehicle_sized(scale);
-  const double along = TUNE(QA, 2.5);
+
   const Frame2 heading{{}, normalized(filter_.velocity)};
   const Vec2 change = steered ? dt * heading.rotate(accel_) : Vec2{};
   filter_.position += 0.5 * dt * change;
   filter_.velocity += change;
-  accel_ = std::max(1.0 - dt / TUNE(ADEC, 2.0), 0.0) * accel_;
-  filter_.predict(dt, heading.axis, along, steered ? TUNE(QL, 2.0) : along);
+  accel_ = std::max(1.0 - dt / 2.0, 0.0) * accel_;
+  filter_.predict(dt, kAccelSigma);
   // What is not known to move stays where it was seen, whatever the filter suspects.
   if (!moving_) shape_ = shape_.placed({-dt * filter_.velocity});
 }
@@ -101,7 +56,7 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
     // A filter that keeps being corrected the same way is lagging a bend or a brake.
     const Vec2 correction =
         Frame2{{}, normalized(filter_.velocity)}.unrotate(filter_.velocity - predicted_velocity);
-    accel_ += TUNE(AGAIN, 1.5) / std::max(norm(correction), 1.0) * correction;
+    accel_ += 1.5 / std::max(norm(correction), 1.0) * correction;
   }
 
   bool has_face = false;
@@ -109,6 +64,7 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
     Side& side = sides_[i];
     const double offset = seen[i].offset - dot(normal(i), filter_.position - predicted);
     const double change = offset - side.offset;
+    shown_[i] = offset;
     const double tolerance = 2.0 * std::min(seen[i].sigma, side.sigma) + 0.05 * view.scale;
     has_face |= std::max(seen[i].sigma, side.sigma) <= kSideSigma * view.scale;
     if (seen[i].sigma < kInfinity) {
@@ -117,7 +73,8 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
       }
     } else if (change > tolerance || side.sigma == kInfinity) {
       // A hidden part is remembered for a while.
-      side = {change > 0.0 ? offset : side.offset + 0.05 * change, kInfinity};
+      const double kept = std::min(side.offset + 0.05 * change, offset + kWholeCar[0] * view.scale);
+      side = {std::max(offset, kept), kInfinity};
     }
   }
   const double length = std::max(size(0), size(1));
@@ -129,13 +86,15 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   unseen = 0.0;
   adopt(sighting, view);
   judge_motion(fits_along && fits_across,
-               has_face && same_size && grounded && vehicle_sized(view.scale), view.scale);
+               has_face && same_size && grounded && vehicle_sized(view.scale), view);
 }
 
 void Track::align(const Sighting& sighting, const Viewpoint& view) {
-  const std::optional<Vec2> found = box_axis(sighting.outline, view.scale);
-  if (!found) return;
-  Vec2 axis = view.frame.rotate(*found);
+  // A short edge shows the raster's direction more than its own; a vehicle points where it goes.
+  const bool driving = moving_ && norm(filter_.velocity) > 3.0 * view.scale;
+  const std::optional<Vec2> found = box_axis(sighting.outline, (driving ? 1.5 : 0.8) * view.scale);
+  if (!found && !driving) return;
+  Vec2 axis = found ? view.frame.rotate(*found) : normalized(filter_.velocity);
   if (std::abs(dot(axis, axis_)) < std::abs(cross(axis, axis_))) axis = left_of(axis);
   if (dot(axis, axis_) < 0.0) axis = -axis;
   if (std::abs(cross(axis, axis_)) < 0.25) {
@@ -144,16 +103,20 @@ void Track::align(const Sighting& sighting, const Viewpoint& view) {
   }
   // Too large for a turn: the old sides were not the thing's own.
   axis_ = axis;
-  for (int i = 0; i < 4; ++i) sides_[i] = {shape_.extent(normal(i)).high, kInfinity};
+  for (int i = 0; i < 4; ++i) {
+    shown_[i] = shape_.extent(normal(i)).high;
+    sides_[i] = {shown_[i], kInfinity};
+  }
 }
 
 Track::Sides Track::measure(const Sighting& sighting, const Viewpoint& view) const {
   const Vec2 position = view.frame.to_local(filter_.position);
+  const SideFinder finder(sighting, view);
   Sides seen;
   for (int i = 0; i < 4; ++i) {
     const Vec2 outward = view.frame.unrotate(normal(i));
-    seen[i] = {sighting.outline.extent(outward).high - dot(outward, position),
-               side_sigma(sighting, outward, view)};
+    const Vec2 tip = finder.tip(outward);
+    seen[i] = {dot(outward, tip - position), finder.sigma(tip, outward)};
   }
   return seen;
 }
@@ -171,7 +134,15 @@ bool Track::correct_axis(int side, const Sides& seen, double scale) {
   Shift shift = shift_of(side, 1.0);
   Shift other = shift_of(side + 2, -1.0);
   if (other.variance < shift.variance) std::swap(shift, other);
-  if (shift.variance == kInfinity) return true;
+  if (shift.variance == kInfinity) {
+    // With no side in plain view, it has moved at least as far as both ends of what shows.
+    const double forth = seen[side].offset - shown_[side];
+    const double back = shown_[side + 2] - seen[side + 2].offset;
+    const double least = std::clamp(0.0, std::min(forth, back), std::max(forth, back));
+    const double sigma = (moving_ ? 0.2 : 0.3) * scale + 0.3 * std::abs(forth - back);
+    filter_.correct(normal(side), least, square(sigma));
+    return true;
+  }
   if (other.variance < 16.0 * shift.variance) {
     const double both = shift.variance + other.variance;
     if (square(shift.amount - other.amount) < 4.0 * both) {
@@ -200,27 +171,64 @@ void Track::adopt(const Sighting& sighting, const Viewpoint& view) {
     filter_.position += off_centre * normal(i);
     sides_[i].offset -= off_centre;
     sides_[i + 2].offset += off_centre;
+    shown_[i] -= off_centre;
+    shown_[i + 2] += off_centre;
   }
   shape_ = sighting.outline.placed({view.frame.origin - filter_.position, view.frame.axis});
   height_ = sighting.height.high;
   bottom_ = sighting.height.low;
 }
 
-void Track::judge_motion(bool consistent, bool clean, double scale) {
-  surprises_ = consistent ? 0 : surprises_ + 1;
+/// Whether it stands where an earlier scan saw through, or this scan sees through where it stood.
+/// A patch of light that wanders over a hedge does neither.
+bool Track::changed_places(const Viewpoint& view) const {
+  const double margin = 0.4 * view.scale;
+  const Vec2 heading = normalized(filter_.velocity);
+  const auto [rear, front] =
+      std::ranges::minmax(shape_, {}, [&](Vec2 c) { return dot(heading, c); });
+  const Vec2 middle = 0.5 * (rear + front);
+  const Vec2 lead = filter_.position + front +
+                    std::min(0.3, 0.2 * view.scale / norm(front - middle)) * (middle - front);
+  const Vec2 tail = filter_.position + rear +
+                    std::min(0.3, 0.2 * view.scale / norm(front - middle)) * (middle - rear);
+  return std::ranges::any_of(view.past, [&](const PastView& past) {
+    if (past.age * norm(filter_.velocity) < 0.3 * view.scale || past.age > 1.0) return false;
+    const auto stood_at = [&](Vec2 place) {
+      const Vec2 then = past.frame.to_local(place);
+      return std::abs(past.skyline.range_at(then) - norm(then)) < 2.0 * margin;
+    };
+    const Vec2 travel = past.age * filter_.velocity;
+    return (stood_at(lead - travel) || stood_at(tail - travel)) &&
+           (past.skyline.is_clear(past.frame.to_local(lead), margin) ||
+            view.sightings->skyline().is_clear(view.frame.to_local(tail - travel), margin));
+  });
+}
+
+void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
+  const double scale = view.scale;
   const double speed = norm(filter_.velocity);
   const double sigma = std::sqrt(filter_.velocity_variance(normalized(filter_.velocity)));
-  const bool fixture =
-      std::max(size(0), size(1)) > kLongestVehicle * scale ||
-      std::min(size(0), size(1)) > kWidestVehicle * scale || height_ > kTallestVehicle * scale ||
-      // Where a ring meets a kerb there is a low mark that keeps pace with the vehicle.
-      (height_ < 0.6 * scale && speed > 4.0 * scale) || height_ < 0.2 * scale;
-  const bool significant = !fixture && speed > std::max(0.6 * scale, TUNE(SIG, 2.0) * sigma);
+  const bool low = height_ < 0.6 * scale;
+  // Where a ring meets a kerb or a bank there is a low mark that keeps pace with the vehicle.
+  const bool fixture = std::max(size(0), size(1)) > kLongestVehicle * scale ||
+                       std::min(size(0), size(1)) > kWidestVehicle * scale ||
+                       height_ > kTallestVehicle * scale || (low && speed > 2.0 * scale) ||
+                       height_ < 0.2 * scale;
+  const bool significant = !fixture && speed > std::max(0.6 * scale, 2.0 * sigma);
+  surprises_ = consistent ? 0 : surprises_ + 1;
   steady_ = significant && consistent ? steady_ + 1 : 0;
+  proof_ = 0.85 * proof_ + (significant && consistent && !low && changed_places(view) ? 1.0 : 0.0);
+
+  // Traffic that is half hidden gives no proof, but goes on steadily, and mostly on the road.
+  const bool fast = !low && speed > 3.0 * scale && speed > 4.0 * sigma;
+  const bool on_road = (fast || moving_) && view.road.mapped() &&
+                       view.road.distance_to(view.frame.to_local(filter_.position)) < scale;
+  const bool persistent = steady_ >= (on_road ? (clean ? 1 : 2) : 7) && (low || fast);
   if (moving_) {
-    moving_ = speed > 0.35 * scale && !(fixture && hits_ < 10) && surprises_ < 3;
+    const bool doubted = hits_ < 10 ? fixture : proof_ < 0.15 && !on_road && steady_ == 0;
+    moving_ = speed > 0.35 * scale && surprises_ < 3 && !doubted;
   } else {
-    moving_ = steady_ >= (clean && speed > 5.0 * sigma ? 1 : TUNE(STEADY, 3));
+    moving_ = persistent || (significant && proof_ > (clean && speed > 5.0 * sigma ? 0.9 : 2.3));
   }
 }
 
@@ -249,8 +257,8 @@ double Track::mismatch(const Sighting& sighting, const Viewpoint& view) const {
 }
 
 bool Track::takes_in(const Sighting& sighting, const Viewpoint& view) const {
-  constexpr std::array kWholeCar{5.0, 2.0};  // m along and across its motion.
-  if (sighting.height.high > height_ + 1.0 * view.scale) return false;
+  if (!Interval{0.4 * view.scale, height_ + view.scale}.contains(sighting.height.high))
+    return false;
   const Vec2 position = view.frame.to_local(filter_.position);
   const Vec2 velocity = filter_.velocity;
   const int lengthwise = std::abs(dot(axis_, velocity)) > std::abs(cross(axis_, velocity)) ? 0 : 1;

@@ -3,18 +3,9 @@
 #include <array>
 
 #include "perception/motion_filter.hpp"
-#include "perception/sightings.hpp"
+#include "perception/sides.hpp"
 
 namespace wayfield {
-
-/// From where a scan was taken.
-struct Viewpoint {
-  Frame2 frame;  ///< The vehicle in the world.
-  const Skyline* skyline = nullptr;
-  double scale = 1.0;
-  double range = 0.0;
-  double blind_radius = 0.0;
-};
 
 /// One thing, followed as a box. The middle of what a lidar sees of a thing shifts as the view
 /// changes, but a side that is in plain view does not: so motion is measured from such sides alone.
@@ -63,17 +54,20 @@ class Track {
   Sides measure(const Sighting& sighting, const Viewpoint& view) const;
   bool correct_axis(int side, const Sides& seen, double scale);
   void adopt(const Sighting& sighting, const Viewpoint& view);
-  void judge_motion(bool consistent, bool clean, double scale);
+  bool changed_places(const Viewpoint& view) const;
+  void judge_motion(bool consistent, bool clean, const Viewpoint& view);
 
   int id_;
   int hits_ = 1;
-  int steady_ = 0;     ///< Scans in a row that showed motion and fitted the prediction.
-  int surprises_ = 0;  ///< Scans in a row that did not fit it.
+  int steady_ = 0;      ///< Scans in a row that showed motion and fitted the prediction.
+  int surprises_ = 0;   ///< Scans in a row that did not fit it.
+  double proof_ = 0.0;  ///< Scans that showed it to change places, fading with each.
   bool moving_ = false;
   MotionFilter filter_;
   Vec2 axis_;
   Sides sides_;
-  ConvexPolygon shape_;  ///< About the position, along the world's axes.
+  std::array<double, 4> shown_{};  ///< The offsets of what was last seen.
+  ConvexPolygon shape_;            ///< About the position, along the world's axes.
   double height_ = 0.0;
   double bottom_ = 0.0;  ///< Of what was seen.
   Vec2 accel_;           ///< Along and across the motion.

@@ -31,7 +31,7 @@ struct Tracker::Stages {
       : config(validated(settings)),
         footprint(ConvexPolygon::rectangle(vehicle.length, vehicle.width)),
         sightings(vehicle.scale()),
-        view{{}, &sightings.skyline(), vehicle.scale(), config.range * vehicle.scale()} {}
+        view{{}, &sightings, vehicle.scale(), config.range * vehicle.scale()} {}
 
   template <class Visit>
   void for_each_near(const Track& track, double reach, Visit&& visit) const {
@@ -108,7 +108,8 @@ void Tracker::Stages::reunite_pieces() {
       if (owner != kUnmatched) {
         const Track& other = tracks[owner];
         const bool alike = norm(other.velocity() - track.velocity()) < 1.5 * view.scale;
-        if (other.hits() >= kEstablished && !alike) return;
+        const bool column = piece.radius < 0.2 * view.scale;
+        if (other.hits() >= kEstablished && !alike && !column) return;
         sighting_of[owner] = kUnmatched;
         tracks[owner].unseen = kInfinity;
       }
@@ -151,7 +152,7 @@ bool Tracker::Stages::carry_on(Track& track, double dt) {
   }
   // A low thing drops between a lidar's rings, and then under the lowest one for good.
   if (!(low && blind) || track.moving()) track.unseen += dt;
-  const bool hidden = blind || view.skyline->hides(place, 0.4 * view.scale);
+  const bool hidden = blind || sightings.skyline().range_at(place) < norm(place) - 0.4 * view.scale;
   const double patience = (low && blind ? 5.0 : 1.0) * config.coast_time;
   if (track.unseen > (hidden || low ? patience : 0.3 * patience)) return false;
   if (!low && !track.moving()) return true;
@@ -175,14 +176,16 @@ Tracker::Tracker(Tracker&&) noexcept = default;
 Tracker& Tracker::operator=(Tracker&&) noexcept = default;
 Tracker::~Tracker() = default;
 
-std::span<const Object> Tracker::update(double time, const Pose2& pose,
+std::span<const Object> Tracker::update(double time, const RoadGuide& guide,
                                         std::span<const Cluster> clusters, double blind_radius) {
   Stages& s = *stages_;
   const double dt = time - s.time;
   if (!(dt >= 0.0 && dt <= kLongestPause)) s.tracks.clear();
   s.time = time;
-  s.view.frame = Frame2::at(pose);
+  s.view.frame = Frame2::at(guide.pose);
+  s.view.road = RoadFrame(guide);
   s.view.blind_radius = blind_radius;
+  for (PastView& past : s.view.past) past.age = s.tracks.empty() ? kInfinity : past.age + dt;
   s.objects.clear();
 
   s.sightings.gather(clusters);
@@ -206,6 +209,8 @@ std::span<const Object> Tracker::update(double time, const Pose2& pose,
     s.report_seen(s.tracks.emplace_back(s.next_id, seen[i], s.view), seen[i], clusters);
     s.next_id = s.next_id < std::numeric_limits<int>::max() ? s.next_id + 1 : kFirstId;
   }
+  *std::ranges::max_element(s.view.past, {}, &PastView::age) = {s.view.frame, s.sightings.skyline(),
+                                                                0.0};
   return s.objects;
 }
 
