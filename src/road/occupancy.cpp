@@ -49,6 +49,21 @@ int roomy_cell_at(const OccupancyGrid& grid, const std::vector<float>& room, Vec
                                place, room[cell], least));
 }
 
+/// The farthest place lies in a corner. Drops the first points of `way`, which begins there, until
+/// it is in the middle of the road with room ahead for the body's front.
+void back_off(const OccupancyGrid& grid, const std::vector<float>& room, const Body& body,
+              Polyline& way) {
+  const auto room_at = [&](Vec2 point) { return room[grid.free_cell_at(point)]; };
+  const auto steps = [&](double length) {
+    return std::min<std::size_t>(length / grid.resolution, way.size() / 4);
+  };
+  const double widest =
+      room_at(std::ranges::max(std::span(way).first(1 + steps(5.0 * body.length)), {}, room_at));
+  const auto middle =
+      std::ranges::find_if(way, [&](Vec2 point) { return room_at(point) > 0.85 * widest; });
+  way.erase(way.begin(), middle + steps(0.5 * body.length));
+}
+
 }  // namespace
 
 int OccupancyGrid::free_cell_at(Vec2 point) const {
@@ -181,10 +196,7 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   Polyline way{grid.centre_of(last)};
   for (int cell = last; cell != first; cell = before[cell])
     way.push_back(grid.centre_of(before[cell]));
-  // The farthest place is a dead end, and the body's front must fit before it.
-  if (!goal)
-    way.erase(way.begin(), way.begin() + std::min<std::size_t>(0.5 * body.length / grid.resolution,
-                                                               way.size() / 4));
+  if (!goal) back_off(grid, room, body, way);
   std::ranges::reverse(way);
   return way;
 }

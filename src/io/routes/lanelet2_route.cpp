@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "io/routes/parts.hpp"
 #include "road/lane_search.hpp"
+#include "road/line_fit.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::routes {
@@ -107,6 +108,21 @@ RouteRequest request_between(const End& start, const End& end, const Body& body)
           .goal_lanelets = end.lanelets};
 }
 
+void check_fit(const Route& route, const RouteRequest& request, const RoadSurface& surface) {
+  const Body& body = request.body;
+  const double step = body.length / 9.0;
+  const double start = route.line.project_anywhere(request.start).s;
+  Polyline centres;
+  for (int i = 0; start + i * step < route.line.length() - body.length; ++i)
+    centres.push_back(route.line.at(start + i * step).position);
+  const std::size_t misfit = first_misfit(centres, RoadEdges(surface.edges), body);
+  if (misfit == centres.size()) return;
+  throw InputError(
+      fmt::format("at ({:.1f}, {:.1f}), {:.0f} m along the route, the road is too narrow or bends "
+                  "too tightly for a vehicle of {:.2f} by {:.2f} m",
+                  centres[misfit].x, centres[misfit].y, misfit * step, body.length, body.width));
+}
+
 }  // namespace
 
 std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
@@ -149,6 +165,8 @@ void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Bod
         "changes");
   RoadSurface surface = surface_of(*map, kCrack);
   RoutingResult found = find_route(map, surface.edges, *request);
+
+  check_fit(found.route, *request, surface);
 
   std::vector<std::int64_t> ids(found.lanelets_to_goal);
   for (std::size_t i = 0; i < ids.size(); ++i) ids[i] = (*map)[found.lanelets[i]].id;
