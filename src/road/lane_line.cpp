@@ -118,10 +118,11 @@ void schedule_changes(Course& course, double easy_length) {
 LineStation station_at(const LaneMap& map, const Course& course, std::size_t index, double s) {
   const Stage& stage = course.stages[index];
   const LanePlace base{stage.lanelet, s - stage.s.low};
-  const Vec2 point = map.at(base.lanelet, base.s).position;
+  // By share of length and not by projection, so that a lane runs on without a jump where a row
+  // ends askew.
   const auto place_in = [&](int lane) {
     const int lanelet = lanelet_in(map, stage, lane);
-    return lanelet < 0 || lanelet == base.lanelet ? base : foot_beside(map, base, point, lanelet);
+    return lanelet < 0 ? base : LanePlace{lanelet, base.s / stage.s.width() * map.length(lanelet)};
   };
   double lane = 0.0;
   for (const LaneChange& change : course.changes) {
@@ -187,10 +188,17 @@ LaneLine line_along(const LaneMap& map, const LanePath& path, const RouteRequest
   Polyline points;
   std::size_t stage = 0;
   for (const Between place : even_places(span, 0.5 * kStationSpacing)) {
-    along.push_back(place.of(span));
-    while (stage + 1 < course.stages.size() && along.back() > course.stages[stage].s.high) ++stage;
-    rough.push_back(station_at(map, course, stage, along.back()));
-    points.push_back(rough.back().position);
+    const double s = place.of(span);
+    while (stage + 1 < course.stages.size() && s > course.stages[stage].s.high) ++stage;
+    const LineStation station = station_at(map, course, stage, s);
+    // A successor may begin a little before its predecessor ends.
+    const Vec2 tangent = map.at(station.lane.lanelet, station.lane.s).tangent;
+    if (points.size() > 1 && dot(tangent, station.position - points.back()) < 0.0 &&
+        s < along.back() + kRouteBehind)
+      continue;
+    along.push_back(s);
+    rough.push_back(station);
+    points.push_back(station.position);
   }
 
   LaneLine line;

@@ -97,6 +97,21 @@ TEST(Routing, BlendsLaneChangesBetweenStartAndGoal) {
   }
 }
 
+TEST(Routing, LaneChangeRunsOnWhereARowEndsAskew) {
+  for (const double skew : {-6.0, 6.0}) {
+    std::vector lanelets{
+        arc_lanelet({}, 40.0, 0.0, {2}), arc_lanelet({{0.0, kLaneWidth}}, 40.0 + skew, 0.0, {3}),
+        arc_lanelet({{40.0, 0.0}}, 100.0), arc_lanelet({{40.0 + skew, kLaneWidth}}, 100.0 - skew)};
+    for (const int right : {0, 2}) {
+      lanelets[right].left_neighbour.index = right + 1;
+      lanelets[right + 1].right_neighbour.index = right;
+    }
+    EXPECT_LT(sharpest_bend(
+                  route_on(lanelets, {{{20.0, 0.0}}, 5.0, {goal_at({90.0, kLaneWidth})}}).route),
+              0.03);
+  }
+}
+
 TEST(Routing, DoesNotCrossAForbiddenLine) {
   std::vector<Lanelet> lanelets = parallel_lanelets(3, 300.0);
   lanelets[0].left_neighbour.may_enter = false;
