@@ -1,5 +1,6 @@
 #include "wayfield/safety/trajectory_check.hpp"
 
+#include "road/edge_walk.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -84,13 +85,21 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
     const Frame2 body = Frame2::at(sweep.trajectory.states[k].pose());
     s = route.line.project(body.origin, s).s;
     double beyond = 0.0;
-    for (const double x : {-0.5, 0.0, 0.5}) {
+    for (const double x : {-0.5, 0.5}) {
       for (const double y : {-0.5, 0.5}) {
         const Vec2 local{x * vehicle_.length, y * vehicle_.width};
         const FrenetPoint point = route.line.project(body.to_world(local), s + local.x);
         beyond = std::max(beyond, route.edges_at(point.s).distance(point.d));
       }
     }
+    // Between its corners, the body can still cut the inside of a bend.
+    const Interval stretch{s - 0.75 * vehicle_.length, s + 0.75 * vehicle_.length};
+    walk_edges(route, stretch, 0.125 * vehicle_.length, [&](Vec2 right, Vec2 left) {
+      for (const Vec2 edge : {body.to_local(right), body.to_local(left)}) {
+        beyond = std::max(beyond, std::min(0.5 * vehicle_.length - std::abs(edge.x),
+                                           0.5 * vehicle_.width - std::abs(edge.y)));
+      }
+    });
     // Steering back onto the road first swings the tail further out.
     if (k == 0 && beyond > 0.0) allowed = beyond + 0.15 * vehicle_.width;
     if (beyond > allowed) return {Fault::kOffRoad, k * sweep.trajectory.step};

@@ -172,10 +172,11 @@ void CostMap::price_road(const Path& path) {
     const double side = 0.5 * vehicle_.width * turn_[i].x;
     const double swing = 0.5 * road_->line[i].curvature * square(arm);
     double over = 0.0;
-    for (const int end : {-1, 0, 1}) {
-      const double centre = offset + end * arm * turn_[i].y - end * end * swing;
-      over = std::max(
-          over, road_->edges[road_->clamped(i + end * arm_stations)].grown(-side).distance(centre));
+    for (const double part : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+      const double centre = offset + part * (arm * turn_[i].y - part * swing);
+      const Interval edges =
+          road_->edges[road_->clamped(i + static_cast<int>(part * arm_stations))];
+      over = std::max(over, edges.grown(-side).distance(centre));
     }
     over /= vehicle_.width;
     if (i <= 1) excused = std::max(excused, over);
