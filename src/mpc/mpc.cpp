@@ -140,7 +140,9 @@ class SizedLoop final : public Mpc::Loop {
 
   double try_step(const Scene& scene, std::span<const Term* const> terms, double share) {
     for (int k = 0; k < problem_.control_horizon; ++k) {
-      points_[k].rates = {accepted_[k].rates.steer + share * solution_[k].z[NX],
+      // A QP that ran out of iterations may break its bounds.
+      const double turn = accepted_[k].rates.steer + share * solution_[k].z[NX];
+      points_[k].rates = {std::clamp(turn, -vehicle_.max_steer_rate, vehicle_.max_steer_rate),
                           accepted_[k].rates.jerk + share * solution_[k].z[NX + 1]};
     }
     return approximate(scene, terms, true);

@@ -11,7 +11,7 @@ namespace {
 constexpr double kStopStep = 0.1;
 constexpr int kLeastStopSteps = 80;  // Standing is checked as far ahead as driving.
 // A plan that fails is kept unless a stop is clearly less bad, so that the two do not alternate.
-constexpr double kClearlyBetter = 0.9;
+constexpr double kClearlyBetter = 0.7;
 
 std::string_view refusal(Fault fault) {
   switch (fault) {
@@ -40,7 +40,7 @@ VehicleState abreast(const Trajectory& path, Vec2 position, std::size_t& index) 
 }  // namespace
 
 Supervisor::Supervisor(const SafetyConfig& config, const Vehicle& vehicle)
-    : vehicle_(vehicle), check_(config, vehicle) {}
+    : vehicle_(vehicle), check_(config, vehicle), stop_check_({2.0 * config.horizon}, vehicle) {}
 
 Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan) noexcept {
   const Verdict verdict = check_.check(scene, plan);
@@ -50,9 +50,10 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
   }
   if (verdict.severity() == kInfinity) return {&stop(scene), true, refusal(verdict.fault)};
 
-  const double to_beat = kClearlyBetter * verdict.severity();
+  // Braking does not help against what comes from behind, unless it clears everything.
+  const double to_beat = (verdict.from_behind ? 1e-6 : kClearlyBetter) * verdict.severity();
   double least = to_beat;
-  try_stops(scene, last_passed_, least);
+  if (!last_passed_.states.empty()) try_stops(scene, last_passed_, least);
   try_stops(scene, plan, least);
   if (least < to_beat) return {&stop_, true, refusal(verdict.fault)};
   return {&plan, false, "no plan is clear, and braking would be no safer"};
@@ -71,7 +72,7 @@ void Supervisor::try_stops(const Scene& scene, const Trajectory& path, double& l
   for (const double share : {0.0, 0.4, 1.0}) {
     if (least == 0.0) return;
     brake_along(scene.ego, path, mix(gentle, vehicle_.max_brake, share));
-    const double severity = check_.check(scene, trial_).severity();
+    const double severity = stop_check_.check(scene, trial_).severity();
     if (severity >= least) continue;
     least = severity;
     std::swap(stop_, trial_);

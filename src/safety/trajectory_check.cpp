@@ -79,6 +79,7 @@ Verdict TrajectoryCheck::check_motion(const Scene& scene, const Trajectory& traj
 
 Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) const {
   const Route& route = *scene.route;
+  Verdict verdict;
   double s = scene.place.s;
   double allowed = 0.0;
   for (int k = 0; k <= sweep.steps; ++k) {
@@ -102,9 +103,11 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
     });
     // Steering back onto the road first swings the tail further out.
     if (k == 0 && beyond > 0.0) allowed = beyond + 0.15 * vehicle_.width;
-    if (beyond > allowed) return {Fault::kOffRoad, k * sweep.trajectory.step};
+    if (beyond <= allowed) continue;
+    if (verdict.passed()) verdict = {Fault::kOffRoad, k * sweep.trajectory.step};
+    verdict.harm = std::max(verdict.harm, 10.0 * (beyond - allowed) / vehicle_.width);
   }
-  return {};
+  return verdict;
 }
 
 /// Conservative advancement: from each moment, skips as far as the gap could not close.
@@ -135,7 +138,7 @@ Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& s
       if (time == 0.0 && gap.distance < 0.0) allowed = gap.distance - kResolution;
       if (gap.distance < allowed) {
         const bool behind = dot(gap.normal, body.axis) > 0.5;
-        return {Fault::kCollision, time, norm(closing) / step, behind};
+        return {Fault::kCollision, time, std::max(-dot(closing, gap.normal) / step, 0.0), behind};
       }
       time += std::max(gap.distance - allowed, kResolution) / fastest;
     }

@@ -31,6 +31,7 @@ class Supervisor {
 
   Vehicle vehicle_;
   TrajectoryCheck check_;
+  TrajectoryCheck stop_check_;  ///< Looks further, since a standing vehicle can still be hit.
   Trajectory last_passed_;
   Trajectory trial_;
   Trajectory stop_;

@@ -10,9 +10,11 @@ enum class Fault { kNone, kOffRoad, kCollision, kBeyondLimits, kMalformed };
 
 struct Verdict {
   Fault fault = Fault::kNone;
-  double time = 0.0;          ///< Of the fault, from the trajectory's start.
-  double impact_speed = 0.0;  ///< Of a collision, relative to the object.
-  bool from_behind = false;   ///< The object runs into the vehicle.
+  double time = 0.0;  ///< Of the fault, from the trajectory's start.
+  /// Of a collision, the speed at which the two close, m/s. Off the road, ten times the depth in
+  /// vehicle widths.
+  double harm = 0.0;
+  bool from_behind = false;  ///< The object runs into the vehicle.
 
   bool passed() const { return fault == Fault::kNone; }
 
@@ -21,8 +23,7 @@ struct Verdict {
   double severity() const {
     if (passed()) return 0.0;
     if (fault >= Fault::kBeyondLimits) return kInfinity;
-    const double harm = fault == Fault::kOffRoad ? 3.0 : 2.0 + impact_speed;
-    return (from_behind ? 0.3 : 1.0) * harm / (0.5 + time);
+    return (from_behind ? 0.5 : 1.0) * (1.0 + harm) / (1.0 + time);
   }
 };
 

@@ -151,6 +151,7 @@ Scenario read_commonroad(const std::filesystem::path& path) {
   }
   scenario.settings = {{"vehicle.preset", "commonroad2", path.string()},
                        {"auto.break_rules", "goal", path.string()},
+                       {"auto.traffic_reacts", "false", path.string()},
                        {"period", fmt::format("{}", period), path.string()}};
 
   // The map and the router know nothing of files.

@@ -7,7 +7,8 @@ namespace wayfield {
 /// Meets a goal's place, speed and heading at one moment, and stays short of a halt throughout.
 class ArrivalTerm final : public Term {
  public:
-  explicit ArrivalTerm(const Vehicle& vehicle) : penalty_{100.0 / vehicle.scale(), 0.0} {}
+  explicit ArrivalTerm(const Vehicle& vehicle)
+      : arm_(vehicle.length), penalty_{100.0 / vehicle.scale(), 0.0} {}
 
   /// `goal` outlives the solve, and its areas are not used. `stage` may be past the last.
   void aim(const Goal& goal, int stage, double halt) {
@@ -33,11 +34,14 @@ class ArrivalTerm final : public Term {
       limit(at.state.speed, goal_->speed, {{kSpeed, sign}});
       if (!goal_->yaw.bounded()) continue;
       const double middle = goal_->yaw.middle();
-      limit(middle + wrap_angle(at.state.yaw - middle), goal_->yaw, {{kYaw, sign}});
+      const double half = 0.5 * goal_->yaw.width();
+      limit(arm_ * wrap_angle(at.state.yaw - middle), {-arm_ * half, arm_ * half},
+            {{kYaw, sign * arm_}});
     }
   }
 
  private:
+  double arm_;  ///< Turns an error in heading into metres.
   Penalty penalty_;
   const Goal* goal_ = nullptr;
   int stage_ = -1;

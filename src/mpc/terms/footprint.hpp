@@ -6,7 +6,9 @@ namespace wayfield {
 
 /// The price of a limit that must hold. It is an exact penalty: the solution is that of a hard
 /// limit wherever there is one, and else the least bad.
-inline Penalty firm_limit(const Vehicle& vehicle) { return {3000.0 / vehicle.scale(), 0.0}; }
+inline Penalty firm_limit(const Vehicle& vehicle) {
+  return {1000.0 / vehicle.scale(), 2e4 / square(vehicle.scale())};
+}
 
 /// Keeps the body's point `local` from using up `room`, its distance from a border in the direction
 /// `away`. It must keep `least`, and pays for having less than `wished`.

@@ -1,6 +1,7 @@
 #include "mpc/terms/obstacle_term.hpp"
 
 #include <optional>
+#include <utility>
 
 #include "mpc/terms/footprint.hpp"
 #include "wayfield/scene/road_obstacles.hpp"
@@ -8,42 +9,62 @@
 namespace wayfield {
 
 ObstacleTerm::ObstacleTerm(const Vehicle& vehicle, int steps)
-    : vehicle_(vehicle), footprint_(vehicle.footprint()), bodies_(steps + 1), borders_(steps + 1) {
+    : vehicle_(vehicle),
+      footprint_(vehicle.footprint()),
+      bodies_(2 * steps + 1),
+      borders_(steps + 1) {
   for (auto& borders : borders_) borders.reserve(kMaxBorders);
 }
 
 void ObstacleTerm::choose_sides(const Scene& scene, const Trajectory& reference) {
-  const int steps = static_cast<int>(bodies_.size()) - 1;
-  for (int k = 0; k <= steps; ++k) {
-    bodies_[k] = Frame2::at(k == 0 ? scene.ego.pose() : reference.states[k].pose());
-    borders_[k].clear();
+  for (std::size_t half = 0; half < bodies_.size(); ++half) {
+    bodies_[half] =
+        Frame2::at(half == 0 ? scene.ego.pose() : reference.at(0.5 * half * reference.step).pose());
   }
+  for (auto& borders : borders_) borders.clear();
+  const Vec2 middle = bodies_[bodies_.size() / 2].origin;
+  const double reach = 2.0 * vehicle_.length + norm(bodies_.back().origin - bodies_.front().origin);
+  for (const Forecast& forecast : scene.forecasts) {
+    const bool far =
+        !forecast.moves() && norm(forecast.frames[0].origin - middle) > reach + forecast.radius;
+    if (!far) choose_sides(forecast, reference.step);
+  }
+}
+
+void ObstacleTerm::choose_sides(const Forecast& forecast, double step) {
   // The solution strays further along the reference than across it.
   const Vec2 watched{vehicle_.length, vehicle_.width + vehicle_.clearance};
-  const double reach = norm(watched) + norm(bodies_[steps].origin - bodies_[0].origin);
-  for (const Forecast& forecast : scene.forecasts) {
-    if (!forecast.moves() &&
-        norm(forecast.frames[0].origin - bodies_[steps / 2].origin) > reach + forecast.radius)
-      continue;
-    std::optional<Vec2> side;  // In the vehicle's frame, when they were last apart.
-    for (int k = 0; k <= steps; ++k) {
-      const double time = k * reference.step;
-      if (!forecast.present.grown(1e-6).contains(time)) continue;
-      const Frame2 frame = forecast.frame_at(time);
-      const Vec2 centre = bodies_[k].to_local(frame.origin);
-      if (std::abs(centre.x) > watched.x + forecast.radius ||
-          std::abs(centre.y) > watched.y + forecast.radius)
-        continue;
-      const ConvexPolygon seen = forecast.shape.placed({centre, bodies_[k].unrotate(frame.axis)});
-      if (seen.extent({1.0, 0.0}).distance(0.0) > watched.x ||
-          seen.extent({0.0, 1.0}).distance(0.0) > watched.y)
-        continue;
+  std::optional<Vec2> side;  // In the vehicle's frame, when they were last apart.
+  const auto separate = [&](int half) {
+    const double time = 0.5 * half * step;
+    if (!forecast.present.grown(1e-6).contains(time)) return;
+    const Frame2& body = bodies_[half];
+    const Frame2 frame = forecast.frame_at(time);
+    const Vec2 centre = body.to_local(frame.origin);
+    if (std::abs(centre.x) > watched.x + forecast.radius ||
+        std::abs(centre.y) > watched.y + forecast.radius)
+      return;
+    const ConvexPolygon seen = forecast.shape.placed({centre, body.unrotate(frame.axis)});
+    if (seen.extent({1.0, 0.0}).distance(0.0) > watched.x ||
+        seen.extent({0.0, 1.0}).distance(0.0) > watched.y)
+      return;
 
-      const Separation gap = separation(footprint_, seen);
-      if (gap.distance > 0.0 || !side) side = gap.normal;
-      const Vec2 away = bodies_[k].rotate(*side);
-      keep(k, {away, seen.extent(*side).high + dot(away, bodies_[k].origin), gap.distance,
-               clearance_share(forecast) * vehicle_.clearance});
+    const Separation gap = separation(footprint_, seen);
+    if (gap.distance > 0.0 || !side) side = gap.normal;
+    // A border found between two steps is moved along with the reference to the later one.
+    const int k = (half + 1) / 2;
+    const Vec2 away = body.rotate(*side);
+    keep(k, {away, seen.extent(*side).high + dot(away, bodies_[2 * k].origin), gap.distance,
+             clearance_share(forecast) * vehicle_.clearance});
+  };
+  for (int half = 0; half < static_cast<int>(bodies_.size()); half += 2) {
+    const std::optional<Vec2> before = side;
+    separate(half);
+    // Where the side changes, two corners pass each other between the steps.
+    if (before && dot(*before, *side) < 0.95) {
+      const Vec2 after = *std::exchange(side, before);
+      separate(half - 1);
+      side = after;
     }
   }
 }

@@ -19,7 +19,7 @@ class ObstacleTerm final : public Term {
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
 
  private:
-  static constexpr std::size_t kMaxBorders = 6;  ///< At one step; the nearest are kept.
+  static constexpr std::size_t kMaxBorders = 7;  ///< At one step; the nearest are kept.
 
   struct Border {
     Vec2 away;
@@ -28,11 +28,12 @@ class ObstacleTerm final : public Term {
     double clearance = 0.0;
   };
 
+  void choose_sides(const Forecast& forecast, double step);
   void keep(int step, const Border& border);
 
   Vehicle vehicle_;
   ConvexPolygon footprint_;
-  std::vector<Frame2> bodies_;
+  std::vector<Frame2> bodies_;  ///< The reference at every half step.
   std::vector<std::vector<Border>> borders_;
 };
 

@@ -4,6 +4,11 @@
 #include "road/edge_walk.hpp"
 
 namespace wayfield {
+namespace {
+
+constexpr double kWatched = 0.6;  // Vehicle widths. A farther edge gets no row.
+
+}  // namespace
 
 void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   if (at.index == 0) return;
@@ -21,7 +26,15 @@ void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,
       s = point.s;
       const Interval edges = route.edges_at(s);
       const double room = side * ((side > 0.0 ? edges.high : edges.low) - point.d);
-      keep(at, local, -side * left_of(route.line.at(s).tangent), room, model);
+      if (room > kWatched * vehicle_.width) continue;
+      // Where the road narrows, holding back gains room too.
+      const double span = 0.15 * vehicle_.length;
+      const Interval ahead = route.edges_at(s + span);
+      const Interval behind = route.edges_at(s - span);
+      const double widening =
+          (side > 0.0 ? ahead.high - behind.high : behind.low - ahead.low) / (2.0 * span);
+      const Frame2 road{{}, route.line.at(s).tangent};
+      keep(at, local, road.rotate({std::clamp(widening, -1.5, 1.5), -side}), room, model);
     }
   }
 }
@@ -50,7 +63,7 @@ void RoadEdgeTerm::add_sides(const Route& route, const OperatingPoint& at,
 
 void RoadEdgeTerm::keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room,
                         StageModel& model) const {
-  if (room > 0.45 * vehicle_.width) return;  // Too far to matter within one iteration.
+  if (room > kWatched * vehicle_.width) return;
   keep_room(vehicle_, at, local, away, room, 0.06 * vehicle_.scale(), 0.75 * vehicle_.clearance,
             model);
 }

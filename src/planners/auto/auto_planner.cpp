@@ -4,6 +4,17 @@
 #include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield::autoplan {
+namespace {
+
+// Paths searched in a cycle, besides the first two: ordinarily, and when the best so far costs as
+// much as a missed goal. The rest get their turn in the next cycles.
+constexpr int kUsualBudget = 2;
+constexpr int kTroubleBudget = 6;
+constexpr double kTroubleCost = 350.0;
+// A rough search overrates a path, so one that is not the best may yet win a fine one.
+constexpr double kRunnerUpMargin = 100.0;
+
+}  // namespace
 
 AutoPlanner::AutoPlanner(const AutoConfig& config, const Vehicle& vehicle)
     : config_(config),
@@ -12,6 +23,7 @@ AutoPlanner::AutoPlanner(const AutoConfig& config, const Vehicle& vehicle)
       obstacles_(kMomentStep, kMoments, 0.4 * vehicle.length),
       path_maker_(config, vehicle),
       map_(config, vehicle),
+      traffic_(config, vehicle),
       search_(vehicle),
       refiner_(vehicle) {
   manoeuvres_.reserve(PathMaker::kMaxPaths);
@@ -22,10 +34,11 @@ void AutoPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
   survey(scene);
   plan.corridor_ms = stopwatch.lap_ms();
 
+  search_paths();
   plan.trajectory.states.clear();
   double least_severity = kInfinity;
   for (int attempt = 0; attempt < config_.attempts && least_severity > 0.0; ++attempt) {
-    Manoeuvre* manoeuvre = best_untried(scene);
+    Manoeuvre* manoeuvre = best_untried();
     if (manoeuvre == nullptr) break;
     manoeuvre->tried = true;
     refiner_.refine(scene, *manoeuvre->path, manoeuvre->speeds, pace_.target(), last_, trial_);
@@ -34,6 +47,7 @@ void AutoPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
     least_severity = severity;
     plan.trajectory = trial_;
     chosen_path_ = *manoeuvre->path;
+    chosen_speeds_ = manoeuvre->speeds;
     chosen_reference_ = refiner_.reference();
   }
   last_ = plan.trajectory;
@@ -51,33 +65,57 @@ void AutoPlanner::survey(const Scene& scene) {
   obstacles_.update(scene, {scene.place.s - behind, road_.end() + vehicle_.length},
                     vehicle_.length);
   map_.prepare(scene, road_, obstacles_, pace_);
+  traffic_.prepare(scene, obstacles_, pace_);
+  search_.prepare(scene, road_, map_, pace_, chosen_speeds_);
+  laid_ = nullptr;
 
-  const bool goal_in_reach = pace_.target().s.low < road_.end();
   manoeuvres_.clear();
-  for (const Path* path : path_maker_.propose(scene, road_, obstacles_, chosen_path_,
-                                              goal_in_reach ? pace_.target().d : Interval{})) {
-    manoeuvres_.push_back({.path = path, .no_less = path->cost});
+  for (const Path* path :
+       path_maker_.propose(scene, road_, obstacles_, chosen_path_, pace_.target())) {
+    manoeuvres_.push_back({.path = path});
   }
 }
 
-/// Branch and bound: a path is searched only for speeds that would beat the best so far.
-AutoPlanner::Manoeuvre* AutoPlanner::best_untried(const Scene& scene) {
-  Manoeuvre* best = nullptr;
-  double bound = kInfinity;
+/// Branch and bound: a path is searched only for speeds that could beat the best so far.
+void AutoPlanner::search_paths() {
+  search_speeds(manoeuvres_[0], SpeedSearch::kGreedy, kInfinity);
+  search_speeds(manoeuvres_[0], SpeedSearch::kRough, manoeuvres_[0].cost());
+  double best = manoeuvres_[0].cost();
+  // What must be paid on any path, such as for gathering speed, is not a reason to try others.
+  const double floor = 0.9 * search_.unavoidable_cost();
+  int budget = 0;
   const auto consider = [&](Manoeuvre& manoeuvre) {
-    if (manoeuvre.tried || manoeuvre.cost() >= bound) return;
-    best = &manoeuvre;
-    bound = manoeuvre.cost();
+    if (manoeuvre.path->cost + floor >= best) return;
+    ++budget;
+    search_speeds(manoeuvre, SpeedSearch::kRough,
+                  best + (best > kTroubleCost ? kRunnerUpMargin : 0.0));
+    best = std::min(best, manoeuvre.cost());
   };
-  for (Manoeuvre& manoeuvre : manoeuvres_) consider(manoeuvre);
-  for (Manoeuvre& manoeuvre : manoeuvres_) {
-    if (manoeuvre.speeds.cost < kInfinity || manoeuvre.no_less >= bound) continue;
-    map_.lay(*manoeuvre.path);
-    manoeuvre.speeds = search_.search(scene, road_, map_, pace_, bound - manoeuvre.path->cost);
-    manoeuvre.no_less = bound;
-    consider(manoeuvre);
+  if (manoeuvres_.size() > 1) consider(manoeuvres_[1]);
+  budget = 0;
+  for (std::size_t i = 2; i < manoeuvres_.size(); ++i) {
+    // The first cycle has no earlier ones to build on.
+    if (!last_.states.empty() && budget >= (best > kTroubleCost ? kTroubleBudget : kUsualBudget))
+      break;
+    consider(manoeuvres_[2 + turn_++ % (manoeuvres_.size() - 2)]);
   }
-  return best;
+}
+
+void AutoPlanner::search_speeds(Manoeuvre& manoeuvre, SpeedSearch::Bins bins, double bound) {
+  if (laid_ != manoeuvre.path) map_.lay(*manoeuvre.path);
+  laid_ = manoeuvre.path;
+  const SpeedPlan found = search_.search(traffic_, bins, bound - manoeuvre.path->cost);
+  if (found.cost < manoeuvre.speeds.cost) manoeuvre.speeds = found;
+}
+
+/// The cheapest manoeuvre not yet tried, with its speeds searched finely.
+AutoPlanner::Manoeuvre* AutoPlanner::best_untried() {
+  const auto rank = [](const Manoeuvre& each) { return std::pair(each.tried, each.cost()); };
+  Manoeuvre& best = *std::ranges::min_element(manoeuvres_, {}, rank);
+  if (best.tried) return nullptr;
+  search_speeds(best, best.cost() < kInfinity ? SpeedSearch::kFine : SpeedSearch::kRough,
+                best.cost());
+  return &best;
 }
 
 void AutoPlanner::draw(const Scene& scene, Sketch& sketch) const {

@@ -17,15 +17,16 @@ class AutoPlanner final : public Planner {
  private:
   struct Manoeuvre {
     const Path* path = nullptr;
-    SpeedPlan speeds;      ///< Of infinite cost until one is found.
-    double no_less = 0.0;  ///< What its cost is known to be at least.
+    SpeedPlan speeds;  ///< Of infinite cost until one is found.
     bool tried = false;
 
     double cost() const { return path->cost + speeds.cost; }
   };
 
   void survey(const Scene& scene);
-  Manoeuvre* best_untried(const Scene& scene);
+  void search_paths();
+  void search_speeds(Manoeuvre& manoeuvre, SpeedSearch::Bins bins, double bound);
+  Manoeuvre* best_untried();
 
   AutoConfig config_;
   Vehicle vehicle_;
@@ -33,13 +34,17 @@ class AutoPlanner final : public Planner {
   RoadTable road_;
   RoadObstacles obstacles_;
   PathMaker path_maker_;
-  CostMap map_;
+  PathMap map_;
+  TrafficMap traffic_;
   SpeedSearch search_;
   Refiner refiner_;
 
   std::vector<Manoeuvre> manoeuvres_;
+  const Path* laid_ = nullptr;  ///< The path that `map_` is laid along.
+  std::size_t turn_ = 0;        ///< Of the paths that are searched in turn.
   Trajectory trial_;
   Path chosen_path_;
+  SpeedPlan chosen_speeds_;
   Trajectory chosen_reference_;
   Trajectory last_;
 };

@@ -10,6 +10,23 @@ Interval drawn_in(Interval range, double share, double most) {
   return range.grown(-std::min(share * range.width(), most));
 }
 
+/// The longest part of the goal's stretch over which the line runs in a heading that it allows; or
+/// all of it, if there is no such part.
+Interval place_with_heading(const ReferenceLine& line, const Goal& goal) {
+  constexpr int kSamples = 32;
+  if (!goal.s.bounded() || !goal.yaw.bounded()) return goal.s;
+  Interval longest = Interval::none();
+  Interval run = Interval::none();
+  for (int i = 0; i <= kSamples; ++i) {
+    const double s = mix(goal.s.low, goal.s.high, static_cast<double>(i) / kSamples);
+    run.include(s);
+    if (std::abs(wrap_angle(line.at(s).heading - goal.yaw.middle())) > 0.35 * goal.yaw.width())
+      run = Interval::none();
+    if (run.width() > longest.width()) longest = run;
+  }
+  return longest.width() > 0.15 * goal.s.width() ? longest : goal.s;
+}
+
 }  // namespace
 
 void Pace::update(const Scene& scene) {
@@ -24,7 +41,7 @@ void Pace::update(const Scene& scene) {
   if (goal == goals.end()) return;
 
   target_.time = {std::max(goal->time.low - scene.time, 0.0), goal->time.high - scene.time};
-  target_.s = drawn_in(goal->s, 0.2, 0.5 * vehicle_.length);
+  target_.s = drawn_in(place_with_heading(scene.route->line, *goal), 0.2, 0.5 * vehicle_.length);
   target_.d = drawn_in(goal->d, 0.2, 0.2 * vehicle_.width);
   target_.yaw = drawn_in(goal->yaw, 0.15, 0.03);
   target_.speed = drawn_in(goal->speed, 0.2, 0.4);

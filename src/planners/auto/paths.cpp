@@ -65,7 +65,7 @@ PathMaker::PathMaker(const AutoConfig& config, const Vehicle& vehicle)
 
 std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTable& road,
                                                 const RoadObstacles& obstacles, const Path& last,
-                                                Interval goal_offsets) {
+                                                const Goal& goal) {
   scene_ = &scene;
   road_ = &road;
   pace_ = std::max(scene.ego.speed, 0.8 * vehicle_.length);
@@ -90,8 +90,9 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
   }
 
   if (has_last) add(last_, 0.5 * kCalmTime * pace_, 0.0);
+  propose_goal(goal);
+  if (const Profile line{}; is_new(line)) add_approaches(line, 0.0);
   propose_offset(0.0, 0.0);
-  if (goal_offsets.bounded()) propose_offset(goal_offsets.middle(), 0.0);
   propose_lanes();
   propose_detours(obstacles);
   propose_shifts();
@@ -108,6 +109,29 @@ void PathMaker::propose_offset(double offset, double cost) {
   wish.fill(offset);
   const Profile target = fit(wish, on_road_, vehicle_.length);
   if (is_new(target)) add_approaches(target, cost);
+}
+
+/// Through the goal, at the offset and heading nearest to the line's that it allows.
+void PathMaker::propose_goal(const Goal& goal) {
+  const double place = goal.s.middle();
+  const double distance = place - scene_->place.s;
+  if (!goal.s.bounded() || !goal.d.bounded() || distance < 0.0 || place > road_->end()) return;
+  const LinePoint foot = scene_->route->line.at(place);
+  const double slip = vehicle_.rear_axle * foot.curvature;
+  const double turn =
+      goal.yaw.bounded() ? wrap_angle(goal.yaw.middle() + slip - foot.heading) : 0.0;
+  const double slope =
+      std::clamp(Interval{turn, turn}.grown(0.3 * goal.yaw.width()).clamp(0.0), -0.5, 0.5);
+  const double offset = goal.d.grown(-0.25 * goal.d.width()).clamp(0.0);
+  const double reach = std::max(pace_, vehicle_.length);
+  Profile target;
+  for (int i = 0; i < road_->count; ++i) {
+    const double along = (road_->s_of(i) - place) / reach;
+    target[i] = offset + slope * reach * along / square(1.0 + 0.25 * square(along));
+  }
+  const bool is_line = offset == 0.0 && slope == 0.0;
+  if (!is_line || distance < kCalmTime * pace_)
+    add(target, std::clamp(distance, 0.5 * vehicle_.length, kCalmTime * pace_), 0.0);
 }
 
 void PathMaker::propose_lanes() {

@@ -41,11 +41,12 @@ class PathMaker {
   /// of cost, and valid until the next call.
   std::span<const Path* const> propose(const Scene& scene, const RoadTable& road,
                                        const RoadObstacles& obstacles, const Path& last,
-                                       Interval goal_offsets);
+                                       const Goal& goal);
 
  private:
   using Profile = PerStation<double>;
 
+  void propose_goal(const Goal& goal);
   void propose_lanes();
   void propose_shifts();
   void propose_detours(const RoadObstacles& obstacles);

@@ -6,7 +6,7 @@ namespace wayfield::autoplan {
 namespace {
 
 constexpr MpcOptions kRefinement{
-    .steps = 30, .control_steps = 30, .step = 0.1, .max_iterations = 4, .tolerance = 0.01};
+    .steps = 30, .control_steps = 30, .step = 0.1, .max_iterations = 6, .tolerance = 0.01};
 
 }  // namespace
 

@@ -10,9 +10,10 @@ constexpr double kJerkCost = 0.6;      // Per squared change of acceleration.
 constexpr double kSkidCost = 300.0;  // Per second and m/s^2 or m/s beyond what the vehicle can do.
 constexpr double kOverrunCost = 600.0;  // Per second and metre past the route's end.
 constexpr double kMissCost = 500.0;
-constexpr double kMissSlope = 60.0;  // Per metre or m/s by which the goal is missed.
-constexpr int kMostBins = 80;
-constexpr int kMostActions = 14;
+constexpr double kMissSlope = 60.0;    // Per metre or m/s by which the goal is missed.
+constexpr double kStretchRange = 1.3;  // The most that `s` and the distance driven may differ by.
+constexpr int kMostBins = SpeedSearch::kFine.distances * SpeedSearch::kFine.speeds + 1;
+constexpr int kMostActions = 16;
 
 /// Quadratic near zero, and then linear at the price of lost progress.
 double slowness_cost(double deficit) {
@@ -29,32 +30,36 @@ SpeedSearch::SpeedSearch(const Vehicle& vehicle) : vehicle_(vehicle) {
   children_.reserve(kMostBins * kMostActions);
 }
 
-SpeedPlan SpeedSearch::search(const Scene& scene, const RoadTable& road, const CostMap& map,
-                              const Pace& pace, double bound) {
+void SpeedSearch::prepare(const Scene& scene, const RoadTable& road, const PathMap& map,
+                          const Pace& pace, const SpeedPlan& last) {
   scene_ = &scene;
   road_ = &road;
   map_ = &map;
   pace_ = &pace;
   per_spacing_ = 1.0 / road.spacing;
+  for (int stretch = 0; stretch < static_cast<int>(last.accels.size()); ++stretch) {
+    const double end = SpeedPlan::kEnds[stretch] * kMomentStep;
+    const double duration = end - (SpeedPlan::first_moment(stretch) - 1) * kMomentStep;
+    carried_.accels[stretch] = mix(last.accels[stretch], last.accel_at(end + 1e-6),
+                                   std::min(scene.period / duration, 1.0));
+  }
   const Interval window = pace.target().time.grown(0.5 * kMomentStep);
   for (int moment = 1; moment <= kMoments; ++moment) {
     const double time = moment * kMomentStep;
     const bool open = pace.aims() && (window.contains(time) || (moment == 1 && time > window.high));
-    moments_[moment] = {map.cells(moment), pace.speeds_at(time), map.weight_at(time), open,
+    moments_[moment] = {nullptr, pace.speeds_at(time), pace.weight_at(time), open,
                         open && time + kMomentStep > window.high};
   }
-  // A rough pass gives a bound, which keeps the bins of the fine pass narrow.
-  const SpeedPlan rough = bound == kInfinity ? run({2, 4}, bound) : SpeedPlan{};
-  const SpeedPlan fine = run({6, 8}, std::min(bound, rough.cost));
-  return fine.cost < rough.cost ? fine : rough;
 }
 
-SpeedPlan SpeedSearch::run(Bins bins, double bound) {
+SpeedPlan SpeedSearch::search(TrafficMap& traffic, Bins bins, double bound) {
   nodes_.assign(1, {scene_->place.s, scene_->ego.speed, scene_->ego.accel});
+  nodes_[0].as_before = true;
   nodes_[0].settled = !pace_->aims();
   std::size_t first = 0;
   for (int stretch = 0; stretch < static_cast<int>(SpeedPlan::kEnds.size()); ++stretch) {
     children_.clear();
+    price_traffic(traffic, first, stretch);
     const std::size_t end = nodes_.size();
     for (std::size_t parent = first; parent < end; ++parent)
       expand(static_cast<int>(parent), stretch, bound);
@@ -73,16 +78,53 @@ SpeedPlan SpeedSearch::run(Bins bins, double bound) {
   return plan;
 }
 
+double SpeedSearch::unavoidable_cost() const {
+  double cost = 0.0;
+  double s = scene_->place.s;
+  double speed = scene_->ego.speed;
+  for (int moment = 1; moment <= kMoments; ++moment) {
+    const double free = moments_[moment].speeds.clamp(map_->station(station_at(s)).free_speed);
+    const double accel =
+        std::clamp(0.8 * (free - speed), -vehicle_.comfort_brake, vehicle_.comfort_accel);
+    speed += kMomentStep * accel;
+    s += kMomentStep * speed;
+    cost += kMomentStep * (kAccelCost * square(accel) + slowness_cost(std::abs(free - speed)));
+  }
+  return cost;
+}
+
+/// Prices the stations that the nodes from `first_node` on can reach within the stretch.
+void SpeedSearch::price_traffic(TrafficMap& traffic, std::size_t first_node, int stretch) {
+  const int first = SpeedPlan::first_moment(stretch);
+  for (int moment = first; moment <= SpeedPlan::kEnds[stretch]; ++moment) {
+    const double time = (moment - first + 1) * kMomentStep;
+    Interval reach = Interval::none();
+    for (const Node& node : std::span(nodes_).subspan(first_node)) {
+      const double least = positive(node.speed - 0.5 * time * vehicle_.max_brake);
+      const double most = node.speed + 0.5 * time * vehicle_.accel_range(node.speed).high;
+      reach.include(node.s + time * least / kStretchRange);
+      reach.include(node.s + time * most * kStretchRange);
+    }
+    const Stations stations{station_at(reach.low), station_at(reach.high)};
+    moments_[moment].traffic = traffic.price(*road_, map_->placement(), moment, stations);
+  }
+}
+
+Interval SpeedSearch::possible_accels(double speed, double duration) const {
+  constexpr double kShare = 0.85;  // The rest is left to the MPC.
+  const Interval range = vehicle_.accel_range(speed + vehicle_.comfort_accel * duration);
+  return {speed > 0.0 ? kShare * range.low : 0.0,
+          std::min(kShare * range.high, positive(vehicle_.max_speed - speed) / duration)};
+}
+
 void SpeedSearch::expand(int parent, int stretch, double bound) {
   const Node from = nodes_[parent];
   const int end = SpeedPlan::kEnds[stretch];
-  const double begin_time = stretch == 0 ? 0.0 : SpeedPlan::kEnds[stretch - 1] * kMomentStep;
+  const double begin_time = (SpeedPlan::first_moment(stretch) - 1) * kMomentStep;
   const double duration = end * kMomentStep - begin_time;
   const double push = vehicle_.comfort_accel;
   const double brake = vehicle_.comfort_brake;
-  Interval possible = vehicle_.accel_range(from.speed + push * duration);
-  possible = {from.speed > 0.0 ? 0.85 * possible.low : 0.0,
-              std::min(0.85 * possible.high, positive(vehicle_.max_speed - from.speed) / duration)};
+  const Interval possible = possible_accels(from.speed, duration);
 
   // Fixed steps of acceleration would hunt about the speed wished for, a halt and the goal, so the
   // exact ones for these come first.
@@ -90,16 +132,20 @@ void SpeedSearch::expand(int parent, int stretch, double bound) {
       map_->station(road_->station_at(from.s + duration * from.speed)).wish);
   const double follow = std::clamp((wish - from.speed) / std::max(duration, 1.2), -brake, push);
   const double to_halt = -square(from.speed) / (2.0 * std::max(map_->halt() - from.s, 0.05));
+  const double before = carried_.accels[stretch];
+  const double tweak = from.as_before ? 0.08 * push : 0.0;
   const std::array<double, kMostActions> actions{
+      before,
       follow,
       to_halt < -0.2 * brake || from.speed < 1.0 ? to_halt : follow,
       from.settled ? follow : accel_for_goal(from, begin_time),
+      before + tweak,
+      before - tweak,
       0.0,
-      from.accel,
-      0.3 * push,
-      -0.25 * brake,
+      0.35 * push,
+      -0.3 * brake,
       push,
-      -0.6 * brake,
+      -0.65 * brake,
       -brake,
       2.0 * push,
       -2.0 * brake,
@@ -109,13 +155,16 @@ void SpeedSearch::expand(int parent, int stretch, double bound) {
   int tried_count = 0;
   for (const double action : actions) {
     const double accel = possible.clamp(action);
-    const auto same = [&](double other) { return std::abs(other - accel) < 0.04 * push; };
+    const auto same = [&](double other) {
+      return std::abs(other - accel) < (tried_count < 6 ? 0.01 : 0.1) * push;
+    };
     if (std::any_of(tried.begin(), tried.begin() + tried_count, same)) continue;
     tried[tried_count++] = accel;
 
     Node node = from;
     node.parent = parent;
     node.accel = accel;
+    node.as_before = from.as_before && tried_count == 1;
     node.cost += kJerkCost * square(accel - (from.speed > 0.0 ? from.accel : 0.0));
     if (!drive(node, stretch, bound)) continue;
     node.rank = static_cast<float>(node.cost + goal_outlook(node, end * kMomentStep));
@@ -128,13 +177,12 @@ bool SpeedSearch::drive(Node& node, int stretch, double bound) const {
   const double harsh =
       Interval{-vehicle_.comfort_brake, vehicle_.comfort_accel}.distance(node.accel);
   const double effort = kAccelCost * square(node.accel) + kHarshCost * square(harsh);
-  const auto station_at = [&](double s) {
-    return std::min(static_cast<int>((s - road_->start) * per_spacing_ + 0.5), road_->count - 1);
-  };
   int station = station_at(node.s);
-  const double per_metre = map_->station(station_at(node.s + 0.4 * node.speed)).per_metre;
-  for (int moment = stretch == 0 ? 1 : SpeedPlan::kEnds[stretch - 1] + 1;
-       moment <= SpeedPlan::kEnds[stretch]; ++moment) {
+  const double per_metre =
+      std::clamp<double>(map_->station(station_at(node.s + 0.4 * node.speed)).per_metre,
+                         1.0 / kStretchRange, kStretchRange);
+  for (int moment = SpeedPlan::first_moment(stretch); moment <= SpeedPlan::kEnds[stretch];
+       ++moment) {
     const bool halts = node.speed + node.accel * kMomentStep < 0.0;
     const double moving = halts ? -node.speed / node.accel : kMomentStep;
     const double speed = halts ? 0.0 : node.speed + node.accel * kMomentStep;
@@ -156,8 +204,8 @@ bool SpeedSearch::drive(Node& node, int stretch, double bound) const {
   return true;
 }
 
-double SpeedSearch::running_cost(const Node& node, const Moment& moment, int station) const {
-  const CostMap::Station& here = map_->station(station);
+inline double SpeedSearch::running_cost(const Node& node, const Moment& moment, int station) const {
+  const PathMap::Station& here = map_->station(station);
   const double speed = node.speed;
   const double free = moment.speeds.clamp(here.free_speed);
   const double wish = here.wish < here.free_speed ? std::min<double>(here.wish, free) : free;
@@ -178,9 +226,9 @@ double SpeedSearch::running_cost(const Node& node, const Moment& moment, int sta
   }
   if (node.s > scene_->route_end.s && moment.weight == 1.0)
     cost += kOverrunCost * (node.s - scene_->route_end.s);
-  if (moment.cells != nullptr) {
-    const CostMap::Cell& cell = moment.cells[station];
-    cost += cell.nearness + cell.contact * (1.0 + 0.25 * std::abs(speed - cell.speed));
+  if (const TrafficMap::Row* row = moment.traffic) {
+    cost += row->nearness[station] +
+            row->contact[station] * (1.0 + 0.25 * std::abs(speed - row->speed[station]));
   }
   return cost;
 }
@@ -200,11 +248,13 @@ void SpeedSearch::try_goal(Node& node, int moment, int station) const {
   const bool gone_by = s > goal.s.high;
   if (miss > 0.0 && !moments_[moment].goal_closes && !gone_by) return;
   node.settled = true;
-  node.goal_time = static_cast<float>(
-      s > goal.s.high && miss == 0.0 ? time - (s - goal.s.middle()) / node.speed : time);
+  if (miss < vehicle_.width) {
+    node.goal_time = static_cast<float>(
+        gone_by && miss == 0.0 ? time - (s - goal.s.middle()) / node.speed : time);
+  }
   // The target is drawn in, so a near miss may still be a hit.
-  node.cost += kMissCost * std::min(miss / (0.3 * vehicle_.scale()), 1.0) +
-               kMissSlope * std::min(miss, 30.0);
+  node.cost += kMissCost * std::min(square(miss / (0.6 * vehicle_.scale())), 1.0) +
+               kMissSlope * miss / (1.0 + 0.02 * miss);
 }
 
 double SpeedSearch::goal_outlook(const Node& node, double time) const {
@@ -253,8 +303,10 @@ void SpeedSearch::keep_best_children(Bins bins) {
       bins.speeds / std::max(speeds.width() + 1e-6, bins.speeds * 0.3 * vehicle_.scale());
   std::array<const Node*, kMostBins> best{};
   for (const Node& node : children_) {
-    const int bin = static_cast<int>((node.s - distances.low) * per_distance) * bins.speeds +
-                    static_cast<int>((node.speed - speeds.low) * per_speed);
+    const int bin = node.as_before
+                        ? kMostBins - 1
+                        : static_cast<int>((node.s - distances.low) * per_distance) * bins.speeds +
+                              static_cast<int>((node.speed - speeds.low) * per_speed);
     if (best[bin] == nullptr || node.rank < best[bin]->rank) best[bin] = &node;
   }
   for (const Node* node : best) {

@@ -2,7 +2,8 @@
 
 #include <vector>
 
-#include "planners/auto/cost_map.hpp"
+#include "planners/auto/path_map.hpp"
+#include "planners/auto/traffic_map.hpp"
 
 namespace wayfield::autoplan {
 
@@ -13,7 +14,9 @@ struct SpeedPlan {
 
   std::array<double, kEnds.size()> accels{};
   double cost = kInfinity;
-  double goal_time = kInfinity;  ///< When it meets the goal, or comes nearest to it.
+  double goal_time = kInfinity;  ///< When it meets the goal, or all but meets it.
+
+  static int first_moment(int stretch) { return stretch == 0 ? 1 : kEnds[stretch - 1] + 1; }
 
   double accel_at(double time) const {
     std::size_t stretch = 0;
@@ -28,9 +31,25 @@ class SpeedSearch {
  public:
   explicit SpeedSearch(const Vehicle& vehicle);
 
+  /// How many ranges of distance and of speed are told apart.
+  struct Bins {
+    int distances;
+    int speeds;
+  };
+  static constexpr Bins kGreedy{1, 2};
+  static constexpr Bins kRough{3, 4};
+  static constexpr Bins kFine{6, 7};
+
+  /// Once per cycle. The arguments last until the cycle's end. `last` is the last cycle's plan,
+  /// which is always among those tried, so that the search cannot lose what it has found.
+  void prepare(const Scene& scene, const RoadTable& road, const PathMap& map, const Pace& pace,
+               const SpeedPlan& last);
+
   /// The best plan on the map as now laid; of infinite cost if none is cheaper than `bound`.
-  SpeedPlan search(const Scene& scene, const RoadTable& road, const CostMap& map, const Pace& pace,
-                   double bound);
+  SpeedPlan search(TrafficMap& traffic, Bins bins, double bound);
+
+  /// About the least that reaching the pace costs, on an empty road.
+  double unavoidable_cost() const;
 
  private:
   struct Node {
@@ -41,24 +60,24 @@ class SpeedSearch {
     float rank = 0.0F;  ///< The cost, and a guess of what the goal will add.
     float goal_time = std::numeric_limits<float>::infinity();
     int parent = -1;
-    bool settled = false;  ///< The goal is met, or paid for.
-  };
-
-  struct Bins {
-    int distances;
-    int speeds;
+    bool as_before = false;  ///< It has followed the last plan so far.
+    bool settled = false;    ///< The goal is met, or paid for.
   };
 
   /// What is the same for all nodes at one moment.
   struct Moment {
-    const CostMap::Cell* cells;
+    const TrafficMap::Row* traffic;
     Interval speeds;
     double weight;
     bool goal_open;
     bool goal_closes;
   };
 
-  SpeedPlan run(Bins bins, double bound);
+  void price_traffic(TrafficMap& traffic, std::size_t first_node, int stretch);
+  Interval possible_accels(double speed, double duration) const;
+  int station_at(double s) const {
+    return std::min(static_cast<int>((s - road_->start) * per_spacing_ + 0.5), road_->count - 1);
+  }
   void expand(int parent, int stretch, double bound);
   bool drive(Node& node, int stretch, double bound) const;
   double running_cost(const Node& node, const Moment& moment, int station) const;
@@ -70,9 +89,10 @@ class SpeedSearch {
   Vehicle vehicle_;
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
-  const CostMap* map_ = nullptr;
+  const PathMap* map_ = nullptr;
   const Pace* pace_ = nullptr;
   double per_spacing_ = 1.0;
+  SpeedPlan carried_;  ///< The last plan, moved on by a cycle.
   std::array<Moment, kMoments + 1> moments_{};
   std::vector<Node> nodes_;
   std::vector<Node> children_;

@@ -1,0 +1,203 @@
+#include "planners/auto/path_map.hpp"
+
+#include "scene/road_frame.hpp"
+
+namespace wayfield::autoplan {
+namespace {
+
+constexpr double kWallCost =
+    3000.0;  // Per car's width driven into a standing thing or off the road.
+constexpr double kSqueezeCost = 4.0;     // Per car's width driven all but touching one.
+constexpr double kOffLineRent = 2.2;     // Per second and lane.
+constexpr double kStraddlingRent = 2.0;  // Per second on a lane line.
+constexpr double kOvertakingRent = 5.0;  // Per second in an oncoming lane, where that is allowed.
+constexpr double kMendable = 0.15;  // Car widths over an edge that the MPC can still put right.
+
+double rule_price_for(RuleBreaking breaking) {
+  constexpr std::array<double, 3> kPrices{1e5, 400.0, 30.0};
+  return kPrices[static_cast<int>(breaking)];
+}
+
+}  // namespace
+
+PathMap::PathMap(const AutoConfig& config, const Vehicle& vehicle)
+    : config_(config),
+      vehicle_(vehicle),
+      rule_price_(rule_price_for(config.break_rules)),
+      placement_{static_cast<float>(0.5 * vehicle.length),
+                 static_cast<float>(0.5 * vehicle.width)} {
+  standing_.reserve(RoadObstacles::kMaxStanding);
+}
+
+void PathMap::prepare(const Scene& scene, const RoadTable& road, const RoadObstacles& obstacles,
+                      const Pace& pace) {
+  scene_ = &scene;
+  road_ = &road;
+  pace_ = &pace;
+  for (int i = 0; i < road.count; ++i) {
+    stations_[i].free_speed = static_cast<float>(pace.speed_at(road.s_of(i)));
+    stations_[i].limit =
+        static_cast<float>(std::min(road.sections[i]->speed_limit, scene.sight_speed));
+  }
+  standing_.clear();
+  for (const RoadBox& box : obstacles.standing()) standing_.push_back(standing_body(box));
+}
+
+Body PathMap::standing_body(const RoadBox& box) const {
+  const LinePoint foot = scene_->route->line.at(box.s.middle());
+  const double shrink = std::max(1.0 - foot.curvature * box.d.middle(), 0.1);
+  const double room = 2.0 * box.clearance * vehicle_.clearance;
+  return {.frame = {foot.beside(box.d.middle()) - scene_->ego.position, foot.tangent},
+          .half = {0.5 * shrink * box.s.width(), 0.5 * box.d.width()},
+          .margin = 0.2 * box.clearance * vehicle_.clearance,
+          .room = room + 1e-3,
+          .front_zone = room + 1e-3,
+          .rear_zone = room + 1e-3,
+          .s = box.s.grown(0.6 * vehicle_.length + room),
+          .d = box.d.grown(0.5 * vehicle_.width + 0.15 * vehicle_.length + room),
+          .nearness_price = kSqueezeCost * box.clearance};
+}
+
+void PathMap::lay(const Path& path) {
+  halt_ = kInfinity;
+  trace(path);
+  price_edges(path);
+  price_lanes(path);
+  price_standing();
+  brake_for_halt();
+}
+
+void PathMap::trace(const Path& path) {
+  const double speed = scene_->ego.speed;
+  const double pivot = vehicle_.pivot_distance(speed);
+  const double wheelbase = vehicle_.wheelbase();
+  PerStation<double> curvature;
+  for (int i = 0; i < road_->count; ++i)
+    curvature[i] = path_curvature(road_->line[i].curvature, path.at_station(i));
+
+  // The body's slip angle trails the path's curvature, as the rear axle trails the centre.
+  double slip = pivot * vehicle_.curvature_at(scene_->ego.steer, speed);
+  const double settling = std::min(road_->spacing / vehicle_.rear_axle, 1.0);
+  const int span = std::max(road_->stations_in(wheelbase), 1);
+  for (int i = 0; i < road_->count; ++i) {
+    const LinePoint& foot = road_->line[i];
+    const Jet across = path.at_station(i);
+    const double stretch = std::max(path_stretch(foot.curvature, across), 0.1);
+    const double sine = std::clamp(slip, -0.9, 0.9);
+    const Frame2 course{{}, Vec2{1.0 - foot.curvature * across.value, across.first} / stretch};
+    turn_[i] = course.rotate({std::sqrt(1.0 - square(sine)), -sine});
+    slip = mix(slip, pivot * curvature[i], settling);
+
+    const Vec2 axis = Frame2{{}, foot.tangent}.rotate(turn_[i]);
+    const Vec2 position = foot.beside(across.value) - scene_->ego.position;
+    placement_.x[i] = static_cast<float>(position.x);
+    placement_.y[i] = static_cast<float>(position.y);
+    placement_.cos[i] = static_cast<float>(axis.x);
+    placement_.sin[i] = static_cast<float>(axis.y);
+    placement_.offset[i] = static_cast<float>(across.value);
+
+    const double before = curvature[road_->clamped(i - span)];
+    const double after = curvature[road_->clamped(i + span)];
+    const double steer_per_metre =
+        wheelbase * std::abs(after - before) /
+        (2 * span * road_->spacing * (1.0 + square(wheelbase * curvature[i])));
+    Station& station = stations_[i];
+    station.per_metre = static_cast<float>(1.0 / stretch);
+    station.curvature = static_cast<float>(std::abs(0.5 * curvature[i] + 0.25 * (before + after)));
+    station.top_speed = static_cast<float>(vehicle_.max_steer_rate / (steer_per_metre + 1e-4));
+  }
+}
+
+void PathMap::price_edges(const Path& path) {
+  const double arm = 0.5 * vehicle_.length;
+  const int arm_stations = road_->stations_in(arm);
+  const double widths_per_station = road_->spacing / vehicle_.width;
+  double excused = 0.0;  // As far as the vehicle is already over an edge.
+  for (int i = 0; i < road_->count; ++i) {
+    const double offset = path.offsets[i];
+    const double side = 0.5 * vehicle_.width * turn_[i].x;
+    const double swing = 0.5 * road_->line[i].curvature * square(arm);
+    double over = 0.0;
+    for (const double part : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+      const double centre = offset + part * (arm * turn_[i].y - part * swing);
+      const Interval edges =
+          road_->edges[road_->clamped(i + static_cast<int>(part * arm_stations))];
+      over = std::max(over, edges.grown(-side).distance(centre));
+    }
+    // These sums overrate a tight bend, in proportion to the swing.
+    over = std::max(over - 0.4 * std::abs(swing), 0.0) / vehicle_.width;
+    if (i <= 1) excused = std::max(excused, over);
+    const double too_tight = std::max(stations_[i].curvature / vehicle_.max_curvature() - 1.0, 0.0);
+    const double beyond = std::max(over - excused - kMendable, 0.0);
+    entry_cost_[i] =
+        widths_per_station * (100.0 * (over + too_tight) + kWallCost * std::min(4.0 * beyond, 1.0));
+    if (beyond > kMendable) halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);
+  }
+}
+
+void PathMap::price_lanes(const Path& path) {
+  const Goal& goal = pace_->target();
+  const double side = 0.5 * vehicle_.width;
+  for (int i = 0; i < road_->count; ++i) {
+    const double offset = path.offsets[i];
+    double rent = kOffLineRent * std::abs(offset) / (2.0 * vehicle_.width);
+    double off_centre = road_->sections[i]->lanes().empty() ? 0.0 : std::abs(offset);
+    double trespass = 0.0;
+    for (const Lane& lane : road_->sections[i]->lanes()) {
+      const double from_centre = std::abs(offset - lane.centre);
+      off_centre = std::min(off_centre, from_centre);
+      // The route's own line is never the wrong way.
+      if (lane.oncoming)
+        trespass = std::max(trespass, std::min(0.5 * lane.width + 0.5 * side - from_centre,
+                                               std::abs(offset) - 0.5 * side) /
+                                          side);
+    }
+    rent += kStraddlingRent * std::min(off_centre / vehicle_.width, 1.0) +
+            std::min(trespass, 1.0) * (config_.use_oncoming_lanes ? kOvertakingRent : rule_price_);
+    stations_[i].rent = static_cast<float>(rent);
+
+    double miss = goal.d.distance(offset);
+    if (goal.yaw.bounded() && goal.s.grown(vehicle_.length).contains(road_->s_of(i))) {
+      const double yaw = road_->line[i].heading + std::asin(turn_[i].y);
+      miss += vehicle_.length *
+              std::max(std::abs(wrap_angle(yaw - goal.yaw.middle())) - 0.5 * goal.yaw.width(), 0.0);
+    }
+    stations_[i].goal_miss = static_cast<float>(miss);
+  }
+}
+
+void PathMap::price_standing() {
+  const double widths_per_station = road_->spacing / vehicle_.width;
+  PerStation<double> worst{};
+  for (const Body& body : standing_) {
+    double contact = body.margin;
+    const Stations run = placement_.near(*road_, body, {0, road_->count - 1});
+    placement_.sweep(body, run, [&](int i, float gap, float nearness) {
+      // As near as the vehicle already is, it may stay.
+      if (i <= 1) contact = std::min(contact, gap - 0.02 * vehicle_.width);
+      worst[i] = std::max(worst[i], gap < contact ? kWallCost : body.nearness_price * nearness);
+      if (gap < contact)
+        halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);  // Room to steer.
+    });
+  }
+  double toll = 0.0;
+  for (int i = 0; i < road_->count; ++i) {
+    toll += entry_cost_[i] + widths_per_station * worst[i];
+    stations_[i].toll = static_cast<float>(toll);
+  }
+}
+
+void PathMap::brake_for_halt() {
+  const double brake = 0.55 * vehicle_.comfort_brake;
+  const double end = scene_->route_end.s;
+  const double time_to_end = (end - scene_->place.s) / std::max(scene_->ego.speed, 0.1);
+  if (pace_->weight_at(time_to_end) == 1.0) halt_ = std::min(halt_, end);
+  halt_ = std::min(halt_, scene_->signal.s);
+  for (int i = 0; i < road_->count; ++i) {
+    const double room = std::max(halt_ - road_->s_of(i) - 0.5 * road_->spacing, 0.0);
+    stations_[i].wish =
+        std::min(stations_[i].free_speed, static_cast<float>(std::sqrt(2.0 * brake * room)));
+  }
+}
+
+}  // namespace wayfield::autoplan

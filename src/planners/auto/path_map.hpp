@@ -1,0 +1,67 @@
+#pragma once
+
+#include <vector>
+
+#include "planners/auto/pace.hpp"
+#include "planners/auto/paths.hpp"
+#include "planners/auto/placement.hpp"
+
+namespace wayfield::autoplan {
+
+/// What each station of one path costs, apart from moving traffic. A metre of lost progress costs
+/// about 3, a missed goal some hundreds, and a collision thousands.
+class PathMap {
+ public:
+  struct Station {
+    float per_metre = 1.0F;   ///< `s` gained per metre driven.
+    float curvature = 0.0F;   ///< Its size.
+    float top_speed = 0.0F;   ///< Beyond it, the wheels cannot turn fast enough.
+    float free_speed = 0.0F;  ///< The pace.
+    float wish = 0.0F;        ///< The pace, braked for what ends the path.
+    float limit = 0.0F;       ///< The legal speed.
+    float rent = 0.0F;        ///< Per second: off the line, or in the wrong lane.
+    float toll = 0.0F;        ///< For getting this far: past standing things and over edges.
+    float goal_miss = 0.0F;   ///< How far its offset and heading are from the goal's.
+  };
+
+  PathMap(const AutoConfig& config, const Vehicle& vehicle);
+
+  /// Once per cycle. The arguments last until the cycle's end.
+  void prepare(const Scene& scene, const RoadTable& road, const RoadObstacles& obstacles,
+               const Pace& pace);
+
+  /// Lays the map along `path`.
+  void lay(const Path& path);
+
+  const Station& station(int index) const { return stations_[index]; }
+  const Placement& placement() const { return placement_; }
+  /// The `s` at which the vehicle should halt on this path; infinite if none.
+  double halt() const { return halt_; }
+  /// Per second of breaking a traffic rule.
+  double rule_price() const { return rule_price_; }
+
+ private:
+  Body standing_body(const RoadBox& box) const;
+  void trace(const Path& path);
+  void price_edges(const Path& path);
+  void price_lanes(const Path& path);
+  void price_standing();
+  void brake_for_halt();
+
+  AutoConfig config_;
+  Vehicle vehicle_;
+  double rule_price_;
+  const Scene* scene_ = nullptr;
+  const RoadTable* road_ = nullptr;
+  const Pace* pace_ = nullptr;
+  std::vector<Body> standing_;
+
+  // Of the present path.
+  Placement placement_;
+  PerStation<Vec2> turn_;  ///< The vehicle's axis, in the line's frame.
+  PerStation<Station> stations_;
+  PerStation<double> entry_cost_;
+  double halt_ = kInfinity;
+};
+
+}  // namespace wayfield::autoplan

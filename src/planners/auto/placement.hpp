@@ -1,0 +1,87 @@
+#pragma once
+
+#include "planners/auto/road_table.hpp"
+#include "wayfield/scene/road_obstacles.hpp"
+
+namespace wayfield::autoplan {
+
+/// An obstacle as a rectangle, with the vehicle's present position as the origin.
+struct Body {
+  Frame2 frame;
+  Vec2 half;
+  double margin = 0.0;  ///< Nearer than this counts as contact.
+  /// The zone that it should be left: to its sides, ahead and behind.
+  double room = 0.0;
+  double front_zone = 0.0;
+  double rear_zone = 0.0;
+
+  Interval s;  ///< Where on the road the vehicle's centre may feel it.
+  Interval d;
+  double speed = 0.0;  ///< Along the road.
+  double nearness_price = 0.0;
+  double contact_price = 0.0;
+};
+
+/// A run of stations, with both ends in it.
+struct Stations {
+  int first = 0;
+  int last = -1;
+};
+
+/// The vehicle's pose at each station of a path, in the bodies' frame.
+struct Placement {
+  float half_length = 0.0F;
+  float half_width = 0.0F;
+  PerStation<float> x, y, cos, sin, offset;
+
+  /// The part of `within` at which the vehicle may feel `body`.
+  Stations near(const RoadTable& road, const Body& body, Stations within) const {
+    const Stations run{std::max(road.station_at(body.s.low), within.first),
+                       std::min(road.station_at(body.s.high), within.last)};
+    if (run.first > run.last) return {};
+    Interval offsets = Interval::none();
+    for (int quarter = 0; quarter <= 4; ++quarter)
+      offsets.include(offset[run.first + quarter * (run.last - run.first) / 4]);
+    return offsets.overlaps(body.d) ? run : Stations{};
+  }
+
+  /// Calls `visit(station, gap, nearness)`, in a loop that vectorises. The gap is that of the
+  /// separating-axis test, and nearness rises from 0 at the zone's border to 1 at the body.
+  template <class Visit>
+  void sweep(const Body& body, Stations run, Visit visit) const {
+    const auto ox = static_cast<float>(body.frame.origin.x);
+    const auto oy = static_cast<float>(body.frame.origin.y);
+    const auto ax = static_cast<float>(body.frame.axis.x);
+    const auto ay = static_cast<float>(body.frame.axis.y);
+    const auto length = static_cast<float>(body.half.x);
+    const auto width = static_cast<float>(body.half.y);
+    const auto per_room = static_cast<float>(1.0 / body.room);
+    const auto per_front = static_cast<float>(1.0 / body.front_zone);
+    const auto per_rear = static_cast<float>(1.0 / body.rear_zone);
+    const float own_length = half_length;
+    const float own_width = half_width;
+    for (int i = run.first; i <= run.last; ++i) {
+      const float dx = x[i] - ox;
+      const float dy = y[i] - oy;
+      const float c = std::abs(ax * cos[i] + ay * sin[i]);
+      const float s = std::abs(ax * sin[i] - ay * cos[i]);
+      const float ahead = ax * dx + ay * dy;
+      const float along = std::abs(ahead) - length - own_length * c - own_width * s;
+      const float across = std::abs(ax * dy - ay * dx) - width - own_length * s - own_width * c;
+      const float own_along =
+          std::abs(cos[i] * dx + sin[i] * dy) - own_length - length * c - width * s;
+      const float own_across =
+          std::abs(cos[i] * dy - sin[i] * dx) - own_width - length * s - width * c;
+      // Crossing behind another needs less of a gap than following it.
+      const float per_zone = ahead > 0.0F ? per_front : per_rear * (1.0F + 2.0F * s);
+      const float depth = unit(1.0F - along * per_zone) * unit(1.0F - across * per_room);
+      visit(i, larger(larger(along, across), larger(own_along, own_across)), depth * depth);
+    }
+  }
+
+  // By value, because the standard ones return references, which keeps GCC from vectorising.
+  static float larger(float a, float b) { return a > b ? a : b; }
+  static float unit(float value) { return larger(value < 1.0F ? value : 1.0F, 0.0F); }
+};
+
+}  // namespace wayfield::autoplan

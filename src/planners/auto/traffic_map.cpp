@@ -1,0 +1,150 @@
+#include "planners/auto/traffic_map.hpp"
+
+#include "base/simd.hpp"
+#include "wayfield/prediction/predictor.hpp"
+
+namespace wayfield::autoplan {
+namespace {
+
+constexpr double kContactCost = 6000.0;
+constexpr double kNearnessCost = 40.0;   // When all but touching.
+constexpr double kFollowerShare = 0.25;  // Of the danger, for what is only guessed to stay behind.
+constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
+constexpr double kPursuitTime = 4.0;   // s for which one that does not is taken to keep coming.
+
+}  // namespace
+
+TrafficMap::TrafficMap(const AutoConfig& config, const Vehicle& vehicle)
+    : config_(config), vehicle_(vehicle), follows_(Predictor::kMaxObjects), rows_(kMoments + 1) {
+  for (auto& bodies : bodies_) bodies.reserve(RoadObstacles::kMaxMoving + 1);
+}
+
+void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace) {
+  follows_.assign(scene.forecasts.size(), false);
+  for (int moment = 0; moment <= kMoments; ++moment) {
+    const double time = moment * kMomentStep;
+    bodies_[moment].clear();
+    for (const RoadBox& box : obstacles.moving(moment)) {
+      if (follows_vehicle(box, scene.place, vehicle_)) follows_[box.forecast] = true;
+      const bool behind = box.s.high + std::abs(box.speed) + vehicle_.length < scene.place.s;
+      if (moment > 0 && !behind)
+        bodies_[moment].push_back(body_of(scene, box, time, pace.weight_at(time)));
+    }
+  }
+  if (!config_.traffic_reacts && !scene.exact_forecasts) add_pursuer(scene, obstacles, pace);
+}
+
+/// The nearest follower's forecast may turn off or slow down where it will not. So a copy of it
+/// keeps to the vehicle's own way, and does not slow.
+void TrafficMap::add_pursuer(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace) {
+  const RoadBox* nearest = nullptr;
+  for (const RoadBox& box : obstacles.moving(0)) {
+    if (follows_[box.forecast] && (nearest == nullptr || box.s.high > nearest->s.high))
+      nearest = &box;
+  }
+  if (nearest == nullptr) return;
+  const Forecast& forecast = scene.forecasts[nearest->forecast];
+  const double accel = (norm(forecast.velocity_at(0.4)) - norm(forecast.velocity_at(0.0))) / 0.4;
+  Body body = body_of(scene, *nearest, 0.0, 1.0);
+  const Body first = body;
+  double distance = 0.0;
+  for (int moment = 1; moment * kMomentStep <= kPursuitTime; ++moment) {
+    const double time = moment * kMomentStep;
+    body.speed = std::max(
+        first.speed + (accel > 0.0 ? accel + 0.3 : 0.3 * accel) * std::min(time, 2.0), 0.0);
+    distance += kMomentStep * body.speed;
+    const LinePoint foot = scene.route->line.at(nearest->s.middle() + distance);
+    body.frame = {foot.beside(nearest->d.middle()) - scene.ego.position, foot.tangent};
+    body.s = {first.s.low + distance, first.s.high + distance};
+    const double weight = pace.weight_at(time) * (1.0 - square(time / kPursuitTime));
+    body.nearness_price = 0.5 * weight * first.nearness_price;
+    body.contact_price = 0.15 * weight * first.contact_price;
+    bodies_[moment].push_back(body);
+  }
+}
+
+Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, double weight) const {
+  const Forecast& forecast = scene.forecasts[box.forecast];
+  const double when = std::max(forecast.present.clamp(time), 0.0);
+  const Frame2 frame = forecast.frame_at(when);
+  const Vec2 velocity = frame.unrotate(forecast.velocity_at(when));
+  const double speed = norm(velocity);
+  // The zones lie along its motion, which a hull's own frame need not.
+  const bool crabs = std::abs(velocity.y) > 0.3 * speed + 0.1;
+  const Vec2 axis = crabs ? velocity / speed : Vec2{velocity.x < 0.0 ? -1.0 : 1.0, 0.0};
+  const Interval length = forecast.shape.extent(axis);
+  const Interval width = forecast.shape.extent(left_of(axis));
+  const Vec2 centre = frame.to_world(length.middle() * axis + width.middle() * left_of(axis));
+
+  // A guess counts for less, and is given more room, the further ahead it lies.
+  const double doubt = scene.exact_forecasts ? 0.0 : time;
+  const double standing_gap = 0.6 * vehicle_.length;
+  const bool on_foot = forecast.kind == ObjectKind::kPedestrian;
+  const double along = std::min(std::abs(box.speed) / (speed + 1e-6), 1.0);
+  const double across = std::sqrt(1.0 - square(along));
+  double danger = weight / (1.0 + 0.1 * time + 0.3 * square(doubt));
+  double unease = weight / (1.0 + 0.1 * doubt);
+  if (follows_[box.forecast] && !scene.exact_forecasts) {
+    const double unbraked =
+        config_.traffic_reacts ? std::max(1.0 - time / kReactionTime, 0.0) : 1.0;
+    danger *= kFollowerShare * unbraked;
+    unease *= unbraked;
+  }
+  // What crosses the road is drawn out, so that a corner cannot be clipped between two moments.
+  const double drawn_out = 0.4 * kMomentStep * speed * across;
+  const double room = on_foot ? 4.0 : 2.0 + (0.25 + 1.2 * across) * std::min(doubt, 2.5);
+  Body body{
+      .frame = {centre - scene.ego.position, frame.rotate(axis)},
+      .half = {0.5 * length.width() + drawn_out, 0.5 * width.width()},
+      .margin = vehicle_.clearance * (0.4 + (0.15 + 0.6 * across) * std::min(doubt, 2.0)) + 1e-3,
+      .room = vehicle_.clearance * room + 1e-3,
+      .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
+      .rear_zone = standing_gap + config_.time_gap * speed,
+      .speed = box.speed,
+      .nearness_price = kNearnessCost * unease,
+      .contact_price = kContactCost * danger};
+  const double front = along * body.front_zone + 0.8 * vehicle_.length;
+  const double rear = along * body.rear_zone + 0.8 * vehicle_.length;
+  body.s = box.speed >= 0.0 ? Interval{box.s.low - rear, box.s.high + front}
+                            : Interval{box.s.low - front, box.s.high + rear};
+  const double crossing = along < 0.95 ? across * body.front_zone : 0.0;
+  body.d = box.d.grown(0.5 * vehicle_.width + 0.12 * vehicle_.length + body.room + crossing);
+  return body;
+}
+
+const TrafficMap::Row* TrafficMap::price(const RoadTable& road, const Placement& placement,
+                                         int moment, Stations stations) {
+  Row& row = rows_[moment];
+  bool touched = false;
+  for (const Body& body : bodies_[moment]) {
+    const Stations run = placement.near(road, body, stations);
+    if (run.first > run.last) continue;
+    if (!touched) {
+      for (auto* values : {&row.nearness, &row.contact, &row.speed}) {
+        std::fill(values->begin() + stations.first, values->begin() + stations.last + 1, 0.0F);
+      }
+    }
+    touched = true;
+    simd::dispatch([&] {
+      const auto nearness_price = static_cast<float>(body.nearness_price);
+      const auto contact_price = static_cast<float>(body.contact_price);
+      const auto per_margin = static_cast<float>(1.0 / body.margin);
+      const auto speed = static_cast<float>(body.speed);
+      placement.sweep(body, run, [=, &row](int i, float gap, float nearness) {
+        // Within the margin the price rises towards that of contact, and on with depth, which shows
+        // a way out.
+        const float depth = gap > 0.0F ? 0.3F * Placement::unit(1.0F - gap * per_margin)
+                                       : 1.0F + Placement::unit(-0.5F * gap);
+        const float price = contact_price * depth;
+        const float worst = row.contact[i];
+        const float worst_speed = row.speed[i];
+        row.nearness[i] += nearness_price * nearness;
+        row.speed[i] = price > worst ? speed : worst_speed;
+        row.contact[i] = Placement::larger(price, worst);
+      });
+    });
+  }
+  return touched ? &row : nullptr;
+}
+
+}  // namespace wayfield::autoplan
