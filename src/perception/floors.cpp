@@ -3,27 +3,39 @@
 namespace wayfield {
 namespace {
 
-/// Whether the ground lies at least `drop` lower a little way to both sides of a floor, and behind.
-bool stands_out(const Floor& floor, const LevelMap& levels, float drop, const PolarGrid& grid) {
-  const float scale = grid.scale();
-  const int reach = PolarGrid::sectors_across(scale, floor.range, 30) + 1;
-  const int limit = height_units(floor.z - floor.surface - drop);
-  const std::int16_t* beside = levels.nearest(floor.ring) + floor.sector;
-  const auto lower = [&](std::int16_t level) { return level < limit; };
-  if (std::none_of(beside - reach, beside, lower) ||
-      std::none_of(beside + 1, beside + reach + 1, lower))
-    return false;
+constexpr float kBumpShare = 0.7F;  // Of a thing's height: a beam seldom meets its very top.
 
-  // A ring that grazes a kerb also rises and falls again, but the ground behind it stays up.
-  const Interval pavement{limit + 0.3 * height_units(drop),
-                          1.0 * limit + height_units(0.3F * scale)};
-  const int last = grid.ring_of(1.15F * floor.range + scale);
-  for (int ring = std::max(grid.ring_of(floor.range + 0.6F * scale), floor.ring + 1); ring <= last;
-       ++ring) {
-    const std::int16_t behind = levels.own(ring)[floor.sector];
-    if (behind != LevelMap::kNone) return !pavement.contains(behind);
+/// The level of the first open floor a little way behind this one, or none.
+int level_behind(const Floor& floor, const LevelMap& levels, const PolarGrid& grid) {
+  const int first = std::max(grid.ring_of(floor.range + 0.6F * grid.scale()), floor.ring + 1);
+  const int last = grid.ring_of(1.25F * floor.range + grid.scale());
+  for (int ring = first; ring <= last; ++ring) {
+    const std::int16_t level = levels.own(ring)[floor.sector];
+    if (level != LevelMap::kNone) return level;
   }
-  return true;
+  return LevelMap::kNone;
+}
+
+/// Whether a floor, `rise` over the ground before it, is the top of a low thing: the ground must
+/// come down again behind it, and to both sides too unless it is the full `min_height`.
+bool stands_out(const Floor& floor, float rise, float min_height, const LevelMap& levels,
+                const PolarGrid& grid) {
+  constexpr float kRidgeRange = 20.0F;  // m. Farther out, a crest between two rings looks the same.
+  const float scale = grid.scale();
+  const int level = height_units(floor.z - floor.surface);
+  const int drop = level - level_behind(floor, levels, grid);
+  if (std::min(rise, drop * kHeightUnit) > min_height && floor.range < kRidgeRange * scale)
+    return true;
+  // A ring that grazes a kerb also rises and falls again, but the ground behind it stays up.
+  if (drop < height_units(0.5F * min_height) && drop > -height_units(0.2F * scale)) return false;
+
+  const int reach = PolarGrid::sectors_across(scale, floor.range, 30) + 1;
+  const std::int16_t* beside = levels.nearest(floor.ring) + floor.sector;
+  const auto lower = [limit = level - height_units(kBumpShare * min_height)](int other) {
+    return other < limit;
+  };
+  return std::any_of(beside - reach, beside, lower) &&
+         std::any_of(beside + 1, beside + reach + 1, lower);
 }
 
 }  // namespace
@@ -64,8 +76,8 @@ void settle_floors(const PolarGrid& grid, LevelMap& levels, float min_height,
   };
   const float scale = grid.scale();
   const float highest_kerb = 0.2F * scale;
-  const float highest_bank = 0.5F * scale;     // That ground may climb over the smooth surface.
-  const float least_bump = 0.7F * min_height;  // A beam seldom meets a thing at its very top.
+  const float highest_bank = 0.5F * scale;  // That ground may climb over the smooth surface.
+  const float least_bump = kBumpShare * min_height;
   std::array<Trail, PolarGrid::kSectors> trails{};
   for (Floor& floor : floors) {
     Trail& trail = trails[floor.sector];
@@ -84,7 +96,7 @@ void settle_floors(const PolarGrid& grid, LevelMap& levels, float min_height,
     } else if (rise > least_bump &&
                (std::min(level, rise + std::max(expected - highest_bank, 0.0F)) >
                     highest_kerb + slack ||
-                stands_out(floor, levels, least_bump, grid))) {
+                stands_out(floor, rise, min_height, levels, grid))) {
       floor.kind = Floor::Kind::kRaised;
     } else {
       floor.level = level;

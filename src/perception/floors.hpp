@@ -3,7 +3,7 @@
 #include <span>
 
 #include "perception/level_map.hpp"
-#include "wayfield/base/interval.hpp"
+
 #include "wayfield/perception/config.hpp"
 
 namespace wayfield {

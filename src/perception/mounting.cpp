@@ -132,7 +132,8 @@ MountingCheck check_mounting(const CloudView& cloud, const VehicleBox& vehicle) 
     check.problem = "the cloud does not fit the lidar's mounting: the ground is at another height";
   } else {
     check.sees_ground = true;
-    check.ground = ground.plane;
+    // In a dip the plane fits one side only, and the vehicle's own level is the better start.
+    check.ground = ground.support() > 0.7 ? ground.plane : Plane{offset};
   }
   if (!cloud.height_known) {
     sensor.z = check.height;

@@ -61,11 +61,12 @@ struct MarkFinder {
         [&](int i) {
           const float step = step_in(foot[i - up * span], foot[i], top[i], top[i + up * span]);
           if (step < 0.7F * min_step) return;
-          // The cell's lowest point is on the step's face or just behind it.
+          // The cell's lowest point is on the step's face, or else the face is in the cell before.
           const CellPoints& cell = cells[PolarGrid::cell(ring, i)];
+          const bool on_face = 5 * (top[i] - own[i]) > top[i] - foot[i];
           const double range = grid.inner_edge(ring) + cell.outward() * grid.depth(ring);
           const double aside =
-              (cell.leftward() - 0.5) * PolarGrid::kSectorAngle * range - up * 0.04 * grid.scale();
+              (on_face ? cell.leftward() - 0.5 : -0.7 * up) * PolarGrid::kSectorAngle * range;
           const Vec2 bearing = grid.bearing(i);
           add({range * bearing + aside * left_of(bearing), up * bearing, step, i});
         });

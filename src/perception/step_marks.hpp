@@ -16,7 +16,7 @@ struct StepMark {
 
   // For linking marks into chains.
   int next = -1;
-  int previous = -1;
+  int previous = -1;       ///< Of the marks whose `next` this is, the nearest.
   double gap = kInfinity;  ///< The cost of the link from `previous`.
 };
 

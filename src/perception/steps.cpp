@@ -1,5 +1,7 @@
 #include "perception/steps.hpp"
 
+#include <utility>
+
 #include "perception/buffers.hpp"
 
 namespace wayfield {
@@ -35,44 +37,44 @@ void StepFinder::find(const CellPoints* cells, const LevelMap& levels, const Roa
   }
 }
 
-// Each mark takes the nearest that lies on along the step. Long links must run outward, where the
-// gaps between a lidar's rings are.
 void StepFinder::link_marks() {
-  constexpr int kWindow = 10;  // Sectors.
   std::ranges::sort(marks_, [](const StepMark& a, const StepMark& b) {
     return a.sector != b.sector ? a.sector < b.sector
                                 : squared_norm(a.place) < squared_norm(b.place);
   });
+  for (int i = 0; i < std::ssize(marks_); ++i) link_to_next(i);
+}
+
+// Takes the nearest mark that lies on along the step. A long link must run outward, where the gaps
+// between a lidar's rings are.
+void StepFinder::link_to_next(int index) {
+  constexpr int kWindow = 10;  // Sectors.
   const int count = static_cast<int>(marks_.size());
-  for (int i = 0; i < count; ++i) {
-    StepMark& mark = marks_[i];
-    const double range = norm(mark.place);
-    const double longest = 0.8 * grid_.scale() + 0.2 * range;
-    int best = -1;
-    double least = kInfinity;
-    for (const int way : {-1, 1}) {
-      for (int k = 1; k < count; ++k) {
-        const int j =
-            i + way * k < 0 ? i - k + count : (i + way * k >= count ? i + k - count : i + way * k);
-        const StepMark& other = marks_[j];
-        if (PolarGrid::wrapped(way * (other.sector - mark.sector)) > kWindow) break;
-        const Vec2 link = other.place - mark.place;
-        if (squared_norm(link) > square(std::min(longest, least))) continue;
-        const double length = norm(link);
-        const double straight = std::min(dot(link, mark.along), dot(link, other.along));
-        const double cost = 3.0 * length - 2.0 * straight;
-        if (straight > 0.3 * length && cost < least && cost < 1.5 * longest) {
-          least = cost;
-          best = j;
-        }
+  StepMark& mark = marks_[index];
+  const double widest = 0.8 * grid_.scale();
+  const double longest = widest + 0.2 * norm(mark.place);
+  const Vec2 bearing = grid_.bearing(mark.sector);
+  double least = 1.5 * longest;
+  for (const int way : {-1, 1}) {
+    for (int k = 1, j = index + way; k < count; ++k, j += way) {
+      j = j < 0 ? count - 1 : (j == count ? 0 : j);
+      const StepMark& other = marks_[j];
+      if (PolarGrid::wrapped(way * (other.sector - mark.sector)) > kWindow) break;
+      const Vec2 link = other.place - mark.place;
+      if (squared_norm(link) > square(std::min(longest, least))) continue;
+      const double length = norm(link);
+      const double straight = std::min(dot(link, mark.along), dot(link, other.along));
+      const double cost = 3.0 * length - 2.0 * straight;
+      if (straight > 0.3 * length && cost < least &&
+          std::abs(cross(bearing, link)) < widest + 0.5 * std::abs(dot(bearing, link))) {
+        least = cost;
+        mark.next = j;
       }
     }
-    if (best < 0 || least >= marks_[best].gap) continue;
-    if (marks_[best].previous >= 0) marks_[marks_[best].previous].next = -1;
-    mark.next = best;
-    marks_[best].previous = i;
-    marks_[best].gap = least;
   }
+  if (mark.next < 0 || least >= marks_[mark.next].gap) return;
+  marks_[mark.next].previous = index;
+  marks_[mark.next].gap = least;
 }
 
 // Smooths a chain of marks, and cuts it into straight steps.
@@ -80,14 +82,15 @@ void StepFinder::trace_chain(int first) {
   const double scale = grid_.scale();
   chain_.clear();
   double height = 0.0;
-  for (int i = first; i >= 0; i = marks_[i].next) {
+  for (int i = first, last = -1; i >= 0; last = std::exchange(i, marks_[i].next)) {
     chain_.push_back(marks_[i].place);
     height += marks_[i].height;
+    if (marks_[i].previous != last) break;  // It has run into another chain.
   }
   if (chain_.size() < 4 || norm(chain_.back() - chain_.front()) < scale) return;
   height /= chain_.size();
   // The lower a step, the longer it must run to be believed.
-  if ((height / min_step_ - 0.7) * norm(chain_.back() - chain_.front()) < 0.6 * scale) return;
+  if ((height / min_step_ - 0.7) * norm(chain_.back() - chain_.front()) < 0.7 * scale) return;
   for (std::size_t i = 1; i + 1 < chain_.size(); ++i) {
     chain_[i] = mix(chain_[i], nearest_on_segment(chain_[i], chain_[i - 1], chain_[i + 1]), 0.6);
   }

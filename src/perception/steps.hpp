@@ -26,6 +26,7 @@ class StepFinder {
 
  private:
   void link_marks();
+  void link_to_next(int index);
   void trace_chain(int first);
   void run_on_through_blind_zone(double blind_radius);
   void cast_shadow(const Step& step);

@@ -19,11 +19,15 @@ constexpr double kRoadWeight = 3.0;
 void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& road) {
   pick_samples(floors);
   if (road.mapped()) mark_road(road);
-  // Nothing is seen under the vehicle, so the first plane is trusted that far.
-  const Patch start{near, 3.0 * grid_.scale(), static_cast<float>(norm(near.slope))};
+  // The first plane is trusted across the blind zone, but less ahead and behind, where a ramp
+  // starts.
+  const auto start = [&](int wedge) {
+    const double trusted = 3.0 - 2.2 * std::pow(wedge_bearing(wedge).x, 4);
+    return Patch{near, trusted * grid_.scale(), static_cast<float>(norm(near.slope))};
+  };
   for (int band = 0; band < kBands; ++band) {
     for (int wedge = 0; wedge < kWedges; ++wedge) {
-      patches_[band][wedge] = fitted(band, wedge, band == 0 ? start : seed(band, wedge));
+      patches_[band][wedge] = fitted(band, wedge, band == 0 ? start(wedge) : seed(band, wedge));
     }
     spread_sideways(band);
   }
@@ -79,7 +83,7 @@ Surface::Patch Surface::seed(int band, int wedge) const {
     total += weight;
     height += weight * inner.plane.at(gate);
     blend.plane.slope += weight * inner.plane.slope;
-    blend.seen_to = std::max(blend.seen_to, seen_to);
+    blend.seen_to = std::max(blend.seen_to, side == 0 || inner.support > 0 ? seen_to : 0.0);
   }
   blend.plane.slope = kSlopeKept / total * blend.plane.slope;
   blend.plane.height = height / total - dot(blend.plane.slope, gate);

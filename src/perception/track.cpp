@@ -30,6 +30,7 @@ Track::Track(int id, const Sighting& sighting, const Viewpoint& view)
 }
 
 void Track::predict(double dt, double scale) {
+  if (resting_) return;
   const bool steered = moving_ && vehicle_sized(scale);
 
   const Frame2 heading{{}, normalized(filter_.velocity)};
@@ -47,8 +48,8 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   const Sides seen = measure(sighting, view);
   const Vec2 predicted = filter_.position;
   const Vec2 predicted_velocity = filter_.velocity;
-  const double old_width = std::min(size(0), size(1));
-  const double old_length = std::max(size(0), size(1));
+  const double old_width = width();
+  const double old_length = length();
   const bool fits_along = correct_axis(0, seen, view.scale);
   const bool fits_across = correct_axis(1, seen, view.scale);
 
@@ -77,13 +78,12 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
       side = {std::max(offset, kept), kInfinity};
     }
   }
-  const double length = std::max(size(0), size(1));
-  const double width = std::min(size(0), size(1));
-  const bool same_size = std::abs(length - old_length) < 0.3 * view.scale ||
-                         std::abs(width - old_width) < 0.3 * view.scale;
+  const bool same_size = std::abs(length() - old_length) < 0.3 * view.scale ||
+                         std::abs(width() - old_width) < 0.3 * view.scale;
   const bool grounded = sighting.height.low < 0.5 * sighting.height.high;
   ++hits_;
   unseen = 0.0;
+  resting_ = false;
   adopt(sighting, view);
   judge_motion(fits_along && fits_across,
                has_face && same_size && grounded && vehicle_sized(view.scale), view);
@@ -210,8 +210,7 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
   const double sigma = std::sqrt(filter_.velocity_variance(normalized(filter_.velocity)));
   const bool low = height_ < 0.6 * scale;
   // Where a ring meets a kerb or a bank there is a low mark that keeps pace with the vehicle.
-  const bool fixture = std::max(size(0), size(1)) > kLongestVehicle * scale ||
-                       std::min(size(0), size(1)) > kWidestVehicle * scale ||
+  const bool fixture = length() > kLongestVehicle * scale || width() > kWidestVehicle * scale ||
                        height_ > kTallestVehicle * scale || (low && speed > 2.0 * scale) ||
                        height_ < 0.2 * scale;
   const bool significant = !fixture && speed > std::max(0.6 * scale, 2.0 * sigma);
@@ -278,13 +277,13 @@ bool Track::takes_in(const Sighting& sighting, const Viewpoint& view) const {
 }
 
 bool Track::vehicle_sized(double scale) const {
-  return std::max(size(0), size(1)) > kVehicleSize * scale && height_ > 0.6 * scale;
+  return length() > kVehicleSize * scale && height_ > 0.6 * scale;
 }
 
 Object Track::object(double scale) const {
   Object result;
   result.id = id_;
-  const bool wide = std::max(size(0), size(1)) > 2.4 * scale ||
+  const bool wide = length() > 2.4 * scale ||
                     shape_.extent(left_of(normalized(velocity()))).width() > kVehicleSize * scale;
   if (moving_ && wide) result.kind = ObjectKind::kVehicle;
   result.pose = {filter_.position, moving_ ? angle_of(filter_.velocity) : 0.0};

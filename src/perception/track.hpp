@@ -16,6 +16,9 @@ class Track {
   void predict(double dt, double scale);
   void correct(const Sighting& sighting, const Viewpoint& view);
 
+  /// For a scan in which it was not seen.
+  void miss() { resting_ = !moving_ && hits_ > 1 && norm(filter_.velocity) < 3.0; }
+
   /// How badly a sighting fits, in metres; infinite if it cannot be this thing.
   double mismatch(const Sighting& sighting, const Viewpoint& view) const;
   /// Whether a sighting lies where the hidden rest of a moving vehicle would be.
@@ -27,6 +30,8 @@ class Track {
   int hits() const { return hits_; }
   bool moving() const { return moving_; }
   bool vehicle_sized(double scale) const;
+  double length() const { return std::max(size(0), size(1)); }
+  double width() const { return std::min(size(0), size(1)); }
   double height() const { return height_; }
   Vec2 position() const { return filter_.position; }
   Vec2 velocity() const { return moving_ ? filter_.velocity : Vec2{}; }
@@ -63,6 +68,7 @@ class Track {
   int surprises_ = 0;   ///< Scans in a row that did not fit it.
   double proof_ = 0.0;  ///< Scans that showed it to change places, fading with each.
   bool moving_ = false;
+  bool resting_ = false;  ///< Out of sight and not moving: it stays as it was.
   MotionFilter filter_;
   Vec2 axis_;
   Sides sides_;

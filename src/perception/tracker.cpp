@@ -144,29 +144,29 @@ void Tracker::Stages::report_seen(const Track& track, const Sighting& sighting,
 /// Ages a track that was not seen, and reports it if it is likely there. False once it is lost.
 bool Tracker::Stages::carry_on(Track& track, double dt) {
   const Vec2 place = view.frame.to_local(track.position());
-  const bool low = track.height() < 0.6 * view.scale && track.reach(view.scale) < 4.0 * view.scale;
+  const bool low = track.height() < 0.6 * view.scale && track.length() < 4.0 * view.scale;
   const bool blind = norm(place) < view.blind_radius + 0.5 * view.scale;
+  track.miss();
   if (track.hits() < kEstablished && !(low && blind && track.hits() > 1)) {
     track.unseen += dt;
     return track.hits() > 1 && track.unseen < 0.25 * config.coast_time;
   }
+  const Track* host = nullptr;  // Whose cluster it has merged into.
+  for_each_near(track, 0.2 * view.scale, [&](int i) {
+    if (track_of[i] != kUnmatched && sightings.all()[i].outline.distance(place) < 0.2 * view.scale)
+      host = &tracks[track_of[i]];
+  });
   // A low thing drops between a lidar's rings, and then under the lowest one for good.
   if (!(low && blind) || track.moving()) track.unseen += dt;
-  const bool hidden = blind || sightings.skyline().range_at(place) < norm(place) - 0.4 * view.scale;
-  const double patience = (low && blind ? 5.0 : 1.0) * config.coast_time;
-  if (track.unseen > (hidden || low ? patience : 0.3 * patience)) return false;
+  const bool hidden = low || blind || host != nullptr ||
+                      sightings.skyline().range_at(place) < norm(place) - 0.4 * view.scale;
+  if (track.unseen > (low && blind ? 5.0 : (hidden ? 1.0 : 0.3)) * config.coast_time) return false;
   if (!low && !track.moving()) return true;
 
   const ConvexPolygon outline = track.outline();
   if (blind && separation(outline.seen_from(view.frame), footprint).distance <= 0.0) return false;
-  bool merged = false;
-  for_each_near(track, 0.0, [&](int i) {
-    const int owner = track_of[i];
-    merged |= owner != kUnmatched &&
-              sightings.all()[i].outline.distance(place) < 0.2 * view.scale &&
-              norm(tracks[owner].velocity() - track.velocity()) < 1.0 * view.scale;
-  });
-  if (!merged) report(track.object(view.scale), outline);
+  if (host == nullptr || norm(host->velocity() - track.velocity()) > view.scale)
+    report(track.object(view.scale), outline);
   return true;
 }
 
