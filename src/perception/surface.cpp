@@ -22,7 +22,7 @@ void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& r
   // The first plane is trusted across the blind zone, but less ahead and behind, where a ramp
   // starts.
   const auto start = [&](int wedge) {
-    const double trusted = 3.0 - 2.2 * std::pow(wedge_bearing(wedge).x, 4);
+    const double trusted = 3.0 - 2.7 * std::pow(wedge_bearing(wedge).x, 4);
     return Patch{near, trusted * grid_.scale(), static_cast<float>(norm(near.slope))};
   };
   for (int band = 0; band < kBands; ++band) {
