@@ -69,7 +69,7 @@ std::vector<ConvexPolygon> convex_pieces(Polygon polygon) {
       pieces.push_back(ConvexPolygon::hull_of(polygon));
       break;
     }
-    std::ranges::rotate(polygon, polygon.begin() + best_first);
+    std::rotate(polygon.begin(), polygon.begin() + best_first, polygon.end());
     polygon.erase(polygon.begin() + 1, polygon.begin() + best.size() - 1);
     pieces.push_back(ConvexPolygon::hull_of(best));
   }

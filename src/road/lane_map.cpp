@@ -21,7 +21,8 @@ void check_lanelet(const Lanelet& lanelet, int count) {
   };
   for (const Polyline* bound : {&lanelet.left, &lanelet.right}) {
     if (bound->size() < 2) throw fail("a bound needs at least two points");
-    if (!std::ranges::all_of(*bound, is_finite)) throw fail("a point is not finite");
+    if (!std::ranges::all_of(*bound, [](Vec2 point) { return is_finite(point); }))
+      throw fail("a point is not finite");
     if (!(arc_lengths(*bound).back() < kLongest)) throw fail("a bound is longer than 100 km");
   }
   const auto unknown = [&](int index) { return index < 0 || index >= count; };

@@ -43,8 +43,8 @@ Slab slab_of(const LaneMap& map, const std::vector<RowLane>& row) {
   }
   const Polyline left = bound_of(map, row.back(), kLeft);
   for (std::size_t i = left.size() - 2; i > 0; --i) slab.add(left[i], false);
-  for (auto lane = row.rbegin(); lane != row.rend(); ++lane) {
-    slab.add(bound_of(map, *lane, kLeft).front(), runs_on(*lane, false));
+  for (const RowLane lane : std::vector(row.rbegin(), row.rend())) {
+    slab.add(bound_of(map, lane, kLeft).front(), runs_on(lane, false));
   }
   return slab;
 }

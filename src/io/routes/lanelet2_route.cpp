@@ -108,22 +108,16 @@ RouteRequest request_between(const End& start, const End& end, const Body& body)
           .goal_lanelets = end.lanelets};
 }
 
-/// Lane changes that have no room begin behind the start, or end beyond the goal.
-void check_ends(const Route& route, const RouteRequest& request) {
-  const auto cramped = [](const char* end, Vec2 place) {
-    return InputError(
-        fmt::format("the {} at ({:.1f}, {:.1f}) leaves too little room to turn or change lane as "
-                    "the route must",
-                    end, place.x, place.y));
-  };
-  const double heading = route.line.at(route.line.project_anywhere(request.start).s).heading;
-  if (std::abs(wrap_angle(heading - request.start.yaw)) > 0.6)
-    throw cramped("start", request.start.position);
+/// Lane changes that have no room end beyond the goal.
+void check_arrival(const Route& route, const Body& body) {
   const Goal& goal = route.goals[0];
-  if (!goal.s.bounded() || !goal.d.contains(0.0) ||
-      goal.s.low > route.line.length() - 0.5 * request.body.length) {
-    throw cramped("goal", mix(goal.areas[0][0], goal.areas[0][2], 0.5));
-  }
+  if (goal.s.bounded() && goal.d.contains(0.0) &&
+      goal.s.low < route.line.length() - 0.5 * body.length)
+    return;
+  const Vec2 place = mix(goal.areas[0][0], goal.areas[0][2], 0.5);
+  throw InputError(
+      fmt::format("the lane changes before the goal at ({:.1f}, {:.1f}) have too little room",
+                  place.x, place.y));
 }
 
 void check_fit(const Route& route, const RouteRequest& request, const RoadSurface& surface) {
@@ -184,7 +178,7 @@ void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Bod
   RoadSurface surface = surface_of(*map, kCrack);
   RoutingResult found = find_route(map, surface.edges, *request);
 
-  check_ends(found.route, *request);
+  check_arrival(found.route, body);
   check_fit(found.route, *request, surface);
 
   std::vector<std::int64_t> ids(found.lanelets_to_goal);
