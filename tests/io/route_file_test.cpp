@@ -156,9 +156,9 @@ TEST(Lanelet2, RoutesByIdOrPlaceOverAllowedLaneChanges) {
                {.start = "1", .goal = "2"}, {.width = 3.7});
   };
   EXPECT_THAT(testing::error_of(too_wide), HasSubstr("too narrow"));
-  EXPECT_THAT(route_refusal(osm_with("dashed", true), {.start = "1000.5,5.25", .goal = "1001,1.75"},
-                            "map.osm"),
-              HasSubstr("too little room"));
+  EXPECT_THAT(
+      route_refusal(osm_with("dashed", true), {.start = "1", .goal = "1160,1.75"}, "map.osm"),
+      HasSubstr("too little room"));
   const Route back = route_from(osm_with("dashed", true, "<tag k='one_way' v='no'/>"),
                                 {.start = "1150,1", .goal = "1100,1"}, "map.osm");
   EXPECT_LT(back.line.at(0.0).tangent.x, -0.99);

@@ -108,7 +108,7 @@ RouteRequest request_between(const End& start, const End& end, const Body& body)
           .goal_lanelets = end.lanelets};
 }
 
-/// Lane changes that have no room end beyond the goal.
+/// A lane change without room ends beyond the goal, and a goal may lie too near the road's end.
 void check_arrival(const Route& route, const Body& body) {
   const Goal& goal = route.goals[0];
   if (goal.s.bounded() && goal.d.contains(0.0) &&
@@ -116,7 +116,8 @@ void check_arrival(const Route& route, const Body& body) {
     return;
   const Vec2 place = mix(goal.areas[0][0], goal.areas[0][2], 0.5);
   throw InputError(
-      fmt::format("the lane changes before the goal at ({:.1f}, {:.1f}) have too little room",
+      fmt::format("the goal at ({:.1f}, {:.1f}) leaves too little room to change lane before it, "
+                  "or to stop in it",
                   place.x, place.y));
 }
 
