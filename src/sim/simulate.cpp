@@ -142,7 +142,7 @@ Run simulate(const Scenario& scenario, const RunConfig& config, const RunOptions
           .seed = options.seed,
           .period = pilot.period,
           .footprint = pilot.vehicle.footprint()};
-  std::vector<Actor> actors = scenario.actors;
+  std::vector<Actor> actors = varied(scenario.actors, options.seed);
   for (const Task& task : scenario.tasks) {
     run.drives.push_back(Driver(scenario, task, actors, config, options).drive());
     actors.push_back(actor_of(run.drives.back(), pilot.vehicle));

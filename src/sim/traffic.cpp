@@ -1,6 +1,7 @@
 #include "sim/traffic.hpp"
 
 #include <algorithm>
+#include <random>
 
 #include "geometry/quintic.hpp"
 #include "wayfield/prediction/forecast.hpp"
@@ -39,6 +40,24 @@ double room_to(const Traffic::Body& body, const EgoOnRoad& ego) {
 }
 
 }  // namespace
+
+std::vector<Actor> varied(std::vector<Actor> actors, int seed) {
+  for (Actor& actor : actors) {
+    if (seed == 0 || !actor.script) continue;
+    // By id, so that the pieces of one thing move together. The engine's output is standard.
+    std::seed_seq seeds{seed, actor.id};
+    std::mt19937 engine(seeds);
+    const auto draw = [&](double most) { return most * (engine() / 2147483648.0 - 1.0); };
+    Script& script = *actor.script;
+    script.start.s += draw(script.variation.s);
+    const double speed = std::max(std::abs(script.speed) + draw(script.variation.speed), 0.0);
+    script.speed = std::copysign(speed, script.speed);
+    script.appears_within += draw(script.variation.appears_within);
+    for (Manoeuvre& manoeuvre : script.manoeuvres)
+      manoeuvre.duration = std::max(manoeuvre.duration + draw(script.variation.duration), 0.01);
+  }
+  return actors;
+}
 
 Traffic::Traffic(std::span<const Actor> actors, const ReferenceLine& line, double time,
                  const EgoOnRoad& ego)

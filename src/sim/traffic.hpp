@@ -15,6 +15,9 @@ struct EgoOnRoad {
   double width = 0.0;
 };
 
+/// `actors` with their scripts varied by `seed`. Seed 0 leaves them as written.
+std::vector<Actor> varied(std::vector<Actor> actors, int seed);
+
 /// Moves the actors: recorded ones along their tracks, scripted ones along the road.
 class Traffic {
  public:

@@ -18,6 +18,14 @@ struct Manoeuvre {
   double duration = 3.0;          ///< Time that the change takes, s.
 };
 
+/// How far a seed may move a script's values, either way and evenly.
+struct Variation {
+  double s = 0.0;
+  double speed = 0.0;  ///< At the start. It never changes the direction.
+  double appears_within = 0.0;
+  double duration = 0.0;  ///< Of every manoeuvre.
+};
+
 /// Motion along the first task's route.
 struct Script {
   FrenetPoint start;
@@ -26,6 +34,7 @@ struct Script {
   bool follows = false;               ///< Keeps a gap to what is ahead, the vehicle included.
   double appears_within = kInfinity;  ///< Absent until the vehicle's front is this near.
   std::vector<Manoeuvre> manoeuvres;  ///< In order.
+  Variation variation;
 };
 
 /// A road user or obstacle in the simulator. It follows `script` if it has one, and else `track`.

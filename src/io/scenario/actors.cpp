@@ -29,6 +29,14 @@ Manoeuvre read_manoeuvre(const YamlNode& node, const Route& route) {
   return manoeuvre;
 }
 
+Variation read_variation(const YamlNode& node) {
+  node.allow_only({"s", "speed", "appears_within", "duration"});
+  constexpr Interval kLengths{0.0, kScenarioDistances.high};
+  return {node.number_or("s", 0.0, kLengths), node.number_or("speed", 0.0, kScenarioSpeeds),
+          node.number_or("appears_within", 0.0, kLengths),
+          node.number_or("duration", 0.0, kScenarioTimes)};
+}
+
 Script read_script(const YamlNode& node, const Route& route) {
   const auto follows = node.find("follows");
   Script script{
@@ -39,6 +47,7 @@ Script read_script(const YamlNode& node, const Route& route) {
       .appears_within = node.number_or("appears_within", kInfinity, kScenarioDistances)};
   for (const YamlNode& item : node.items("manoeuvres"))
     script.manoeuvres.push_back(read_manoeuvre(item, route));
+  if (const auto vary = node.find("vary")) script.variation = read_variation(*vary);
   return script;
 }
 
@@ -46,7 +55,7 @@ Script read_script(const YamlNode& node, const Route& route) {
 
 void read_actor(const YamlNode& node, const Route& route, std::vector<Actor>& actors) {
   node.allow_only({"name", "type", "size", "outline", "bottom", "s", "lane", "offset", "yaw",
-                   "speed", "follows", "appears_within", "manoeuvres"});
+                   "speed", "follows", "appears_within", "manoeuvres", "vary"});
   const int type = node.at("type").choice(kActorTypeNames);
   std::array<double, 3> size = kActorTypes[type].size;
   if (const auto given = node.find("size"))
