@@ -39,7 +39,9 @@ class SizedLoop final : public Mpc::Loop {
     start_from(scene, guess);
     approximate(scene, terms, false);
     outcome.cost = kInfinity;  // The guess may break the model, so its cost does not compare.
+    double trust = 1.0;
     while (outcome.iterations < options_.max_iterations && !outcome.converged) {
+      confine(trust);
       if (!solve_qp(outcome)) break;
       accepted_ = points_;
       double share = 1.0;
@@ -52,6 +54,7 @@ class SizedLoop final : public Mpc::Loop {
         points_ = accepted_;
         break;
       }
+      trust *= share == 1.0 ? 2.0 : share;
       outcome.cost = cost;
       outcome.solved = true;
     }
@@ -127,6 +130,21 @@ class SizedLoop final : public Mpc::Loop {
     model.bound(Variable::kSpeed, {0.0, kInfinity});
     model.bound(Variable::kSteerRate, {-vehicle_.max_steer_rate, vehicle_.max_steer_rate});
     model.bound(Variable::kJerk, {-vehicle_.max_jerk, vehicle_.max_jerk});
+  }
+
+  /// Bounds the QP's step by `trust` times the options' trust region.
+  void confine(double trust) {
+    for (const OperatingPoint& point : points_) {
+      const auto within = [&](Variable variable, double radius) {
+        auto& stage = problem_.stages[point.index];
+        const int i = static_cast<int>(variable);
+        stage.lower[i] = std::max(stage.lower[i], -trust * radius);
+        stage.upper[i] = std::min(stage.upper[i], trust * radius);
+      };
+      within(Variable::kSpeed, options_.trust_speed);
+      within(Variable::kSteer,
+             options_.trust_turn_rate * vehicle_.wheelbase() / std::max(point.state.speed, 0.1));
+    }
   }
 
   bool solve_qp(MpcResult& outcome) {

@@ -16,6 +16,11 @@ struct MpcOptions {
   /// It has converged when an iteration changes no steering angle by this many radians, and no
   /// acceleration by 25 times as many m/s^2.
   double tolerance = 0.002;
+  /// The trust region at the start: how far an iteration may change a speed, in m/s, and a turn
+  /// rate, in rad/s. It doubles after a full step and shrinks with a shortened one. If it is
+  /// finite, the guess must keep the vehicle's limits.
+  double trust_speed = kInfinity;
+  double trust_turn_rate = kInfinity;
 };
 
 struct MpcResult {
