@@ -1,6 +1,8 @@
 #include "wayfield/planners/planners.hpp"
 
 #include "planners/auto/auto_planner.hpp"
+#include "planners/cone/cone_planner.hpp"
+#include "planners/convex/convex_planner.hpp"
 #include "planners/field/field_planner.hpp"
 #include "planners/frenet/frenet_planner.hpp"
 
@@ -12,6 +14,10 @@ std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle
       return std::make_unique<autoplan::AutoPlanner>(config.automatic, vehicle);
     case PlannerKind::kField:
       return std::make_unique<FieldPlanner>(config, vehicle);
+    case PlannerKind::kConvex:
+      return std::make_unique<ConvexPlanner>(config, vehicle);
+    case PlannerKind::kCone:
+      return std::make_unique<ConePlanner>(config.cone, vehicle);
     case PlannerKind::kFrenet:
       return std::make_unique<FrenetPlanner>(config, vehicle);
   }

@@ -3,14 +3,17 @@
 #include <memory>
 
 #include "wayfield/planners/auto_config.hpp"
+#include "wayfield/planners/cone_config.hpp"
+#include "wayfield/planners/convex_config.hpp"
 #include "wayfield/planners/field_config.hpp"
 #include "wayfield/planners/planner.hpp"
 
 namespace wayfield {
 
-enum class PlannerKind { kAuto, kField, kFrenet };
+enum class PlannerKind { kAuto, kField, kConvex, kCone, kFrenet };
 
-inline constexpr std::array<std::string_view, 3> kPlannerNames{"auto", "field", "frenet"};
+inline constexpr std::array<std::string_view, 5> kPlannerNames{"auto", "field", "convex", "cone",
+                                                               "frenet"};
 
 /// Which planner drives, and the settings of each.
 struct PlannerConfig {
@@ -19,6 +22,8 @@ struct PlannerConfig {
   PotentialConfig potential;
   FrenetConfig frenet;
   FieldConfig field;
+  ConvexConfig convex;
+  ConeConfig cone;
 
   void declare(Settings& s) {
     s.add_choice("planner", kind, kPlannerNames, "The planner that drives");
@@ -26,6 +31,8 @@ struct PlannerConfig {
     s.add_section("potential", potential);
     s.add_section("frenet", frenet);
     s.add_section("field", field);
+    s.add_section("convex", convex);
+    s.add_section("cone", cone);
   }
 };
 

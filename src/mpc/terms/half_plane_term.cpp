@@ -1,0 +1,133 @@
+#include "mpc/terms/half_plane_term.hpp"
+
+#include <optional>
+
+#include "mpc/terms/footprint.hpp"
+#include "wayfield/scene/road_obstacles.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kSameSide = 0.9;  // The cosine between two normals.
+// Of the clearance, added over the first second: what the plant then deviates by breaks no limit.
+constexpr double kTightening = 0.25;
+
+}  // namespace
+
+bool trails(const Forecast& forecast, const Frame2& body, const Vehicle& vehicle) {
+  if (!forecast.present.contains(0.0) || dot(forecast.velocity_at(0.0), body.axis) <= 0.0)
+    return false;
+  const ConvexPolygon seen = forecast.outline_at(0.0).seen_from(body);
+  return seen.extent({1.0, 0.0}).high < 0.0 &&
+         seen.extent({0.0, 1.0}).distance(0.0) < 0.5 * vehicle.width;
+}
+
+HalfPlaneTerm::HalfPlaneTerm(const Vehicle& vehicle, int steps, double step)
+    : vehicle_(vehicle),
+      step_(step),
+      footprint_(vehicle.footprint()),
+      guide_(steps + 1),
+      neighbours_(steps + 1) {
+  for (auto& neighbours : neighbours_) neighbours.reserve(kMaxNeighbours);
+}
+
+void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
+                              double activation_distance) {
+  for (std::size_t k = 0; k < guide_.size(); ++k) {
+    guide_[k] = Frame2::at(guide.at(k * step_).pose());
+    neighbours_[k].clear();
+  }
+  const ConvexPolygon body = footprint_.placed(guide_[0]);
+  for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
+    const Forecast& forecast = scene.forecasts[index];
+    const double gap = separation(body, forecast.outline_at(0.0)).distance;
+    if (gap < activation_distance && !trails(forecast, guide_[0], vehicle_))
+      add_neighbour(scene, index, forecast.present.contains(0.0) ? gap : kInfinity);
+  }
+}
+
+void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_gap) {
+  const Forecast& forecast = scene.forecasts[index];
+  const double clearance = clearance_share(forecast) * vehicle_.clearance;
+  const double watched = vehicle_.length + vehicle_.clearance;
+  std::optional<Vec2> side;  // When they were last apart.
+  for (std::size_t k = 0; k < guide_.size(); ++k) {
+    const double time = k * step_;
+    if (!forecast.present.grown(1e-6).contains(time)) continue;
+    const Frame2 frame = forecast.frame_at(time);
+    if (norm(frame.origin - guide_[k].origin) > 1.5 * watched + forecast.radius) continue;
+    const Separation gap = separation(footprint_.placed(guide_[k]), forecast.shape.placed(frame));
+    if (gap.distance > 0.0 || !side) side = gap.normal;
+    if (gap.distance > watched) continue;
+
+    // A vehicle that is already too near gets time to draw away.
+    const double distance = std::min(clearance * (1.0 + kTightening * std::min(time, 1.0)),
+                                     present_gap + clearance * (0.5 * time - 0.1));
+    const Neighbour neighbour{index, frame, {gap.distance, *side}, distance};
+    std::vector<Neighbour>& kept = neighbours_[k];
+    if (kept.size() < kMaxNeighbours) {
+      kept.push_back(neighbour);
+      continue;
+    }
+    Neighbour& farthest =
+        *std::ranges::max_element(kept, {}, [](auto& each) { return each.from_guide.distance; });
+    if (gap.distance < farthest.from_guide.distance) farthest = neighbour;
+  }
+}
+
+HalfPlaneTerm::HalfPlane HalfPlaneTerm::tangent(const Scene& scene, const Neighbour& neighbour,
+                                                const Frame2& body) const {
+  const ConvexPolygon outline = scene.forecasts[neighbour.forecast].shape.placed(neighbour.frame);
+  const Separation own = separation(footprint_.placed(body), outline);
+  const bool usable =
+      own.distance > 0.0 && dot(own.normal, neighbour.from_guide.normal) > kSameSide;
+  const Vec2 away = usable ? own.normal : neighbour.from_guide.normal;
+  return {away, outline.extent(away).high};
+}
+
+void HalfPlaneTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
+  if (at.index == 0) return;
+  for (const Neighbour& neighbour : neighbours_[at.index]) {
+    const HalfPlane plane = tangent(scene, neighbour, at.body);
+    // The two nearest corners: a step turns the vehicle too little for another to lead.
+    std::array<Vec2, 4> corners;
+    std::ranges::copy(footprint_, corners.begin());
+    const auto room = [&](Vec2 corner) {
+      return dot(plane.away, at.body.to_world(corner)) - plane.level;
+    };
+    std::ranges::sort(corners, {}, room);
+    for (const Vec2 corner : std::span(corners).first(2)) {
+      keep_room(vehicle_, at, corner, plane.away, room(corner), neighbour.distance, -kInfinity,
+                model);
+    }
+  }
+}
+
+double HalfPlaneTerm::intrusion(const Scene& scene, const Trajectory& trajectory) const {
+  double deepest = 0.0;
+  for (std::size_t k = 1; k < neighbours_.size(); ++k) {
+    if (neighbours_[k].empty()) continue;
+    const ConvexPolygon body = footprint_.placed(Frame2::at(trajectory.states[k].pose()));
+    for (const Neighbour& neighbour : neighbours_[k]) {
+      const ConvexPolygon& shape = scene.forecasts[neighbour.forecast].shape;
+      const double gap = separation(body, shape.placed(neighbour.frame)).distance;
+      deepest = std::max(deepest, neighbour.distance - gap);
+    }
+  }
+  return deepest;
+}
+
+void HalfPlaneTerm::draw(const Scene& scene, const Trajectory& trajectory, Sketch& sketch) const {
+  for (std::size_t k = 2; k < std::min(neighbours_.size(), trajectory.states.size()); k += 2) {
+    const Frame2 body = Frame2::at(trajectory.states[k].pose());
+    for (const Neighbour& neighbour : neighbours_[k]) {
+      const HalfPlane plane = tangent(scene, neighbour, body);
+      const double room = dot(plane.away, body.origin) - plane.level - neighbour.distance;
+      const Vec2 foot = body.origin - room * plane.away;
+      const Vec2 half = 0.5 * vehicle_.length * left_of(plane.away);
+      sketch.add("half-planes", Sketch::Kind::kLines, {foot - half, foot + half});
+    }
+  }
+}
+
+}  // namespace wayfield
