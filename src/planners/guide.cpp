@@ -42,10 +42,7 @@ void Guide::update(const Scene& scene) {
   const double ahead = std::max(speed * (kStep * obstacles_.steps() + 1.0), braking);
   const Interval stretch{scene.place.s - 2.0 * speed, scene.place.s + ahead};
   obstacles_.update(scene, stretch.grown(3.0 * vehicle_.length), vehicle_.clearance);
-  followers_.clear();
-  for (const RoadBox& box : obstacles_.moving(0)) {
-    if (follows_vehicle(box, scene.place, vehicle_)) followers_.push_back(box.forecast);
-  }
+  find_followers(scene);
 
   double offset = offset_;
   for (Motion from = begin(scene); from.step < steps_;) {
@@ -63,6 +60,21 @@ void Guide::stop(const Scene& scene) {
         rehearse(scene, from, scene.place.d, kBriskShare * vehicle_.comfort_lateral, true);
     append(scene, halting, std::min(leg_steps_, steps_ - from.step));
     from = halting.motions[leg_steps_];
+  }
+}
+
+void Guide::find_followers(const Scene& scene) {
+  followers_.clear();
+  for (const RoadBox& box : obstacles_.moving(0)) {
+    if (follows_vehicle(box, scene.place, vehicle_)) followers_.push_back(box.forecast);
+  }
+  chased_.assign(kChaseSteps + 1, -kInfinity);
+  for (int k = 0; k <= kChaseSteps; ++k) {
+    for (const RoadBox& box : obstacles_.moving(k)) {
+      if (std::ranges::count(followers_, box.forecast) == 0) continue;
+      chased_[k] =
+          std::max(chased_[k], box.s.high + 0.5 * vehicle_.length + 3.0 * vehicle_.clearance);
+    }
   }
 }
 

@@ -29,7 +29,8 @@ class Guide {
 
  private:
   static constexpr double kStep = 0.2;
-  static constexpr int kSteps = 25;  ///< Of one rehearsal.
+  static constexpr int kSteps = 25;       ///< Of one rehearsal.
+  static constexpr int kChaseSteps = 15;  ///< Later on, a follower has had time to brake.
   static constexpr std::size_t kMaxOffsets = 10;
 
   struct Motion {
@@ -58,6 +59,7 @@ class Guide {
     std::array<double, kSteps + 1> wished;  ///< The same with a time gap.
   };
 
+  void find_followers(const Scene& scene);
   Motion begin(const Scene& scene);
   Rehearsal choose(const Scene& scene, const Motion& from, double last_offset);
   void propose(const Scene& scene, const Motion& from, double offset);
@@ -65,7 +67,8 @@ class Guide {
                      bool stopping = false) const;
   double find_wall(const Scene& scene, Rehearsal& rehearsal) const;
   void drive(const Scene& scene, const Limits& limits, bool stopping, Rehearsal& rehearsal) const;
-  double accel_within(const Limits& limits, int k, const Motion& motion) const;
+  double accel_within(const Limits& limits, int k, const Motion& motion, Interval wanted) const;
+  double accel_to_escape(const Motion& motion) const;
   bool in_the_way(const Rehearsal& rehearsal, const RoadBox& box) const;
   const RoadBox* first_met(const Rehearsal& rehearsal, std::span<const int> heeded) const;
   void give_way(int forecast, const Rehearsal& rehearsal, Limits& limits) const;
@@ -78,6 +81,7 @@ class Guide {
   autoplan::Pace pace_;
   RoadObstacles obstacles_;
   std::vector<int> followers_;
+  std::vector<double> chased_;  ///< At each step, the `s` that is just clear of the followers.
   std::vector<double> offsets_;
   double offset_ = 0.0;  ///< Chosen for the first leg.
   Trajectory trajectory_;

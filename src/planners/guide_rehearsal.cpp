@@ -12,6 +12,8 @@ constexpr double kSpeedResponse = 0.8;  // s in which an error in speed is close
 constexpr double kStandOff = 1.4;   // Lengths short of a blockage: room to steer round it later.
 constexpr double kAftermath = 3.0;  // s for which the last step's loss of time is taken to go on.
 constexpr double kContactCost = 40.0;  // Seconds lost.
+constexpr double kBendSight = 1.5;     // s
+constexpr double kMostHurry = 1.4;     // Of the road's speed, to escape a follower.
 constexpr int kMaxHeeded = 6;
 
 /// The distance over which a quintic moves sideways within the limits of acceleration and steering.
@@ -112,10 +114,15 @@ void Guide::drive(const Scene& scene, const Limits& limits, bool stopping,
     const double road_speed =
         std::min(pace_.speed_at(now.s), pace_.speed_at(now.s + kSpeedResponse * now.speed));
     const double wish = pace_.speeds_at(now.step * kStep + kSpeedResponse).clamp(road_speed);
-    const double free =
-        std::clamp((wish - now.speed) / kSpeedResponse, -brake, 0.8 * vehicle_.comfort_accel);
-    const double accel =
-        std::max(std::min(stopping ? -1.5 * brake : free, accel_within(limits, k, now)), -hardest);
+    const double bend = scene.route->line.at(now.s + kBendSight * now.speed).curvature;
+    const bool too_fast = square(now.speed) * std::abs(bend) > 2.0 * vehicle_.comfort_lateral;
+    const double free = std::clamp((wish - now.speed) / kSpeedResponse,
+                                   too_fast ? -2.0 * brake : -brake, 0.8 * vehicle_.comfort_accel);
+    const double escape =
+        std::min(accel_to_escape(now),
+                 (kMostHurry * scene.free_speed(now.s + now.speed) - now.speed) / kSpeedResponse);
+    const Interval wanted = stopping ? Interval{-kInfinity, -1.5 * brake} : Interval{escape, free};
+    const double accel = std::max(accel_within(limits, k, now, wanted), -hardest);
 
     const double speed = std::max(now.speed + kStep * accel, 0.0);
     const double time = speed > 0.0 || accel == 0.0 ? kStep : now.speed / -accel;
@@ -129,8 +136,21 @@ void Guide::drive(const Scene& scene, const Limits& limits, bool stopping,
   if (rehearsal.motions.back().s > limits.wall + vehicle_.clearance) rehearsal.cost += kContactCost;
 }
 
-/// What is only wished for is worth no more than comfortable braking.
-double Guide::accel_within(const Limits& limits, int k, const Motion& motion) const {
+/// The least acceleration that stays ahead of the followers, as far as the vehicle can.
+double Guide::accel_to_escape(const Motion& motion) const {
+  double accel = -kInfinity;
+  for (int j = motion.step + 1; j <= kChaseSteps; ++j) {
+    const double time = (j - motion.step) * kStep;
+    if (chased_[j] > motion.s)
+      accel = std::max(accel, accel_to_cover(chased_[j] - motion.s, motion.speed, time));
+  }
+  return std::min({accel, 2.0 * vehicle_.comfort_accel, vehicle_.accel_range(motion.speed).high});
+}
+
+/// In order of rank: not to run into anything, at least `wanted.low`, then the gaps wished for,
+/// which are worth no more than comfortable braking, and at most `wanted.high`.
+double Guide::accel_within(const Limits& limits, int k, const Motion& motion,
+                           Interval wanted) const {
   const double brake = vehicle_.comfort_brake;
   const auto to_stop_at = [&](double s, double share) {
     return accel_to_stop(s - motion.s, motion.speed, share * brake, kStep);
@@ -143,7 +163,7 @@ double Guide::accel_within(const Limits& limits, int k, const Motion& motion) co
     needed = std::min(needed, accel_to_cover(limits.clear[j] - motion.s, motion.speed, time));
     wished = std::min(wished, accel_to_cover(limits.wished[j] - motion.s, motion.speed, time));
   }
-  return std::min(needed, std::max(wished, -brake));
+  return std::min(needed, std::max(std::min(std::max(wished, -brake), wanted.high), wanted.low));
 }
 
 /// The first moving box that the rehearsal comes too near to, of those not yet `heeded`.

@@ -41,7 +41,7 @@ void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
   for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
     const Forecast& forecast = scene.forecasts[index];
     const double gap = separation(body, forecast.outline_at(0.0)).distance;
-    if (gap < activation_distance && !trails(forecast, guide_[0], vehicle_))
+    if (gap < activation_distance)
       add_neighbour(scene, index, forecast.present.contains(0.0) ? gap : kInfinity);
   }
 }
@@ -50,6 +50,7 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
   const Forecast& forecast = scene.forecasts[index];
   const double clearance = clearance_share(forecast) * vehicle_.clearance;
   const double watched = vehicle_.length + vehicle_.clearance;
+  const bool follower = trails(forecast, guide_[0], vehicle_);
   std::optional<Vec2> side;  // When they were last apart.
   for (std::size_t k = 0; k < guide_.size(); ++k) {
     const double time = k * step_;
@@ -57,13 +58,18 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
     const Frame2 frame = forecast.frame_at(time);
     if (norm(frame.origin - guide_[k].origin) > 1.5 * watched + forecast.radius) continue;
     const Separation gap = separation(footprint_.placed(guide_[k]), forecast.shape.placed(frame));
+    if (follower && gap.distance < 0.5 * clearance) return;
     if (gap.distance > 0.0 || !side) side = gap.normal;
     if (gap.distance > watched) continue;
 
     // A vehicle that is already too near gets time to draw away.
     const double distance = std::min(clearance * (1.0 + kTightening * std::min(time, 1.0)),
                                      present_gap + clearance * (0.5 * time - 0.1));
-    const Neighbour neighbour{index, frame, {gap.distance, *side}, distance};
+    const Neighbour neighbour{index,
+                              frame,
+                              {gap.distance, *side},
+                              follower ? std::min(distance, gap.distance) : distance,
+                              follower};
     std::vector<Neighbour>& kept = neighbours_[k];
     if (kept.size() < kMaxNeighbours) {
       kept.push_back(neighbour);
@@ -109,6 +115,7 @@ double HalfPlaneTerm::intrusion(const Scene& scene, const Trajectory& trajectory
     if (neighbours_[k].empty()) continue;
     const ConvexPolygon body = footprint_.placed(Frame2::at(trajectory.states[k].pose()));
     for (const Neighbour& neighbour : neighbours_[k]) {
+      if (neighbour.follower) continue;
       const ConvexPolygon& shape = scene.forecasts[neighbour.forecast].shape;
       const double gap = separation(body, shape.placed(neighbour.frame)).distance;
       deepest = std::max(deepest, neighbour.distance - gap);

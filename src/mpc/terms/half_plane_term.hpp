@@ -16,14 +16,14 @@ class HalfPlaneTerm final : public Term {
  public:
   HalfPlaneTerm(const Vehicle& vehicle, int steps, double step);
 
-  /// Takes the obstacles that are now within `activation_distance`, but not those that follow the
-  /// vehicle. Does not allocate.
+  /// Takes the obstacles that are now within `activation_distance`. One that follows the vehicle
+  /// counts only for as long as the guide stays ahead of it. Does not allocate.
   void convexify(const Scene& scene, const Trajectory& guide, double activation_distance);
 
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
 
-  /// How much nearer than allowed `trajectory` comes to an obstacle; zero if it never does. It has
-  /// a state for each stage.
+  /// How much nearer than allowed `trajectory` comes to an obstacle that is no follower; zero if it
+  /// never does. It has a state for each stage.
   double intrusion(const Scene& scene, const Trajectory& trajectory) const;
 
   /// Adds the layer "half-planes": their borders beside `trajectory`.
@@ -37,6 +37,7 @@ class HalfPlaneTerm final : public Term {
     Frame2 frame;
     Separation from_guide;
     double distance = 0.0;  ///< To be kept.
+    bool follower = false;
   };
 
   /// The obstacle lies where `dot(away, point) <= level`.

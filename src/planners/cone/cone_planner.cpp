@@ -57,8 +57,7 @@ bool ConePlanner::path_holds(const Scene& scene) const {
 bool ConePlanner::rescale(const Scene& scene, const PlanCheck& check, Trajectory& result) {
   if (!speed_layer_.scale(scene, clock_, steps_to_write(scene), scaled_)) return false;
   track(vehicle_, scene.ego, scaled_, result);
-  const Verdict verdict = check.check(scene, result);
-  return verdict.passed() || verdict.from_behind;
+  return check.check(scene, result).passed();
 }
 
 int ConePlanner::steps_to_write(const Scene& scene) const {
