@@ -50,10 +50,10 @@ class GroundScore:
         obstacle = np.isin(classes, self.obstacles) & (np.hypot(scan[:, 0], scan[:, 1]) < 40)
         for method, is_ground in called.items():
             self.counts[method].update(
-                right=np.sum(ground & is_ground),
-                wrong=np.sum(ground & ~is_ground) + np.sum(other & is_ground),
-                obstacles=np.sum(obstacle),
-                kept=np.sum(obstacle & ~is_ground),
+                right=int(np.sum(ground & is_ground)),
+                wrong=int(np.sum(ground & ~is_ground) + np.sum(other & is_ground)),
+                obstacles=int(np.sum(obstacle)),
+                kept=int(np.sum(obstacle & ~is_ground)),
             )
 
     def print(self, title: str) -> None:
@@ -191,7 +191,7 @@ def evaluate_drive(data: Path, build: Path) -> None:
             if int(words[0]) != int(file.stem) or words[2] == "DontCare":
                 continue
             points = scan[in_box(camera_points, words)]
-            held: dict[int, Array] = defaultdict(lambda n=len(points): np.zeros(n, bool))  # type: ignore[misc]
+            held = {hull["id"]: np.zeros(len(points), bool) for hull in hulls}
             for hull in hulls:
                 held[hull["id"]] |= within(hull, points, 0.002)
             covered = len(points) > 0 and np.any(list(held.values()), axis=0).mean() >= 0.5
@@ -220,7 +220,7 @@ def read_every_cloud(data: Path, build: Path) -> None:
     for file in sorted(data.rglob("*")):
         if file.suffix not in (".bin", ".pcd", ".ply"):
             continue
-        name = f"{file.parent.name}/{file.name[-30:]}"
+        name = f"{file.parent.name}/{file.name[-31:]}"
         try:
             found = perceive(build, [file])[0].summary
         except ValueError as error:

@@ -14,13 +14,22 @@
 namespace wayfield {
 
 struct GroundFilter::Stages {
+  static constexpr std::size_t kUsualPoints =
+      100000;  // Made room for at once, to spare the first scan.
   Stages(const PerceptionConfig& settings, VehicleBox box)
       : config(validated(settings)),
         vehicle(box),
         grid(box.scale()),
         min_height(config.min_height * box.scale()),
         step_finder(grid, config.min_step * box.scale()),
-        footprints{1.0F / (Footprints::kSquare * grid.scale())} {}
+        footprints{1.0F / (Footprints::kSquare * grid.scale())} {
+    make_room_for(kUsualPoints);
+  }
+
+  void make_room_for(std::size_t points) {
+    const auto grow = [&](auto&... buffers) { (make_room(buffers, points + kPointBlock), ...); };
+    grow(x, y, z, cell, labels, obstacles, feet);
+  }
 
   Plane bin(std::span<const CloudView> clouds);
   void write_rules(std::span<const Floor> floors);
@@ -58,8 +67,7 @@ struct GroundFilter::Stages {
 Plane GroundFilter::Stages::bin(std::span<const CloudView> clouds) {
   count = 0;
   for (const CloudView& cloud : clouds) count += cloud.size;
-  const auto make_rooms = [&](auto&... buffers) { (make_room(buffers, count + kPointBlock), ...); };
-  make_rooms(x, y, z, cell, labels, obstacles, feet);
+  make_room_for(count);
   std::ranges::fill(cells, CellPoints{});
 
   const float margin = 0.2F * grid.scale();  // Mirrors and bumpers.

@@ -31,12 +31,14 @@ bool merge_into(Object& given, const Object& hull, double scale) {
   return true;
 }
 
-/// One point from each square of ground. The squares grow until at most `most` are left.
+/// One point from each patch of ground. Patches are larger far from the vehicle, and all grow until
+/// at most `most` points are left.
 Polyline thinned_for_drawing(Polyline points, double side, std::size_t most) {
   std::unordered_set<std::int64_t> squares;
   do {
     squares.clear();
     std::erase_if(points, [&](Vec2 point) {
+      point = point / std::sqrt(1.0 + norm(point) / 5.0);
       return !squares
                   .insert(std::llround(point.x / side) * (1 << 20) + std::llround(point.y / side))
                   .second;
@@ -196,11 +198,11 @@ void Perception::draw(Sketch& sketch) const {
     }
     return points;
   };
-  add_points("ground points", labelled(PointLabel::kDrivable), 0.35);
-  add_points("points beyond a kerb", labelled(PointLabel::kBeyondStep), 0.5);
+  add_points("ground points", labelled(PointLabel::kDrivable), 0.15);
+  add_points("points beyond a kerb", labelled(PointLabel::kBeyondStep), 0.25);
   Polyline raised;
   for (const Point& point : s.scan->obstacles) raised.push_back({point.x, point.y});
-  add_points("obstacle points", std::move(raised), 0.15);
+  add_points("obstacle points", std::move(raised), 0.08);
   for (const Object& hull : s.hulls) {
     const ConvexPolygon outline = hull.outline();
     sketch.add("hulls", Sketch::Kind::kPolygons, {outline.begin(), outline.end()});

@@ -8,6 +8,7 @@ namespace {
 constexpr double kLowestVehicle = 0.6;  // m. Lower things are neither in pieces nor in the way.
 constexpr double kCarHeight = 2.0;      // m
 constexpr double kCarLength = 5.5;      // m
+constexpr double kLorryHeight = 2.5;    // m
 constexpr double kLorryLength = 14.0;   // m
 
 void set_outline(Sighting& sighting, const ConvexPolygon& outline) {
@@ -55,7 +56,7 @@ void Sightings::gather(std::span<const Cluster> clusters) {
   std::ranges::sort(silhouettes_, {}, [](const Silhouette& s) { return s.along.low; });
   for (auto piece = silhouettes_.begin(); piece != silhouettes_.end(); ++piece) {
     const double longest =
-        (sightings_[piece->index].height.high > kCarHeight * scale_ ? kLorryLength : kCarLength) *
+        (sightings_[piece->index].height.high > kLorryHeight * scale_ ? kLorryLength : kCarLength) *
         scale_;
     for (auto host = std::make_reverse_iterator(piece); host != silhouettes_.rend(); ++host) {
       if (host->along.low < piece->along.high - longest) break;
@@ -111,7 +112,9 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   const double beam_step = 0.012 * piece.along.low;
   const double width =
       std::max(across.high, host.across.high) - std::min(across.low, host.across.low);
-  return !whole.absorbed && piece.along.low - host.along.high < kCarLength * scale_ &&
+  const bool lorry = whole.height.high > kLorryHeight * scale_;
+  return !whole.absorbed && (lorry || piece.along.high - host.along.low < kCarLength * scale_) &&
+         piece.along.low - host.along.high < kCarLength * scale_ &&
          std::abs(whole.height.high - sightings_[piece.index].height.high) <
              0.3 * scale_ + beam_step &&
          (width - host.across.width()) * piece.along.low < kWidest * scale_;
