@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <set>
 
 #include "geometry/region.hpp"
 #include "road/lane_row.hpp"
@@ -71,12 +70,14 @@ void add_bridges(const LaneMap& map, std::vector<Slab>& slabs) {
 
 RoadSurface surface_of(const LaneMap& map, double crack) {
   std::vector<Slab> slabs;
-  std::set<std::set<int>> seen;
-  for (int i = 0; i < map.size(); ++i) {
+  // Where neighbours end unevenly, a row's outline depends on the lanelet that it is seen from.
+  // This order is that of the CommonRoad checker.
+  std::vector<bool> covered(map.size());
+  for (int i = map.size() - 1; i >= 0; --i) {
+    if (covered[i]) continue;
     const std::vector<RowLane> row = row_of(map, i);
-    std::set<int> members;
-    for (const RowLane lane : row) members.insert(lane.index);
-    if (seen.insert(members).second) slabs.push_back(slab_of(map, row));
+    for (const RowLane lane : std::span(row).subspan(1)) covered[lane.index] = true;
+    slabs.push_back(slab_of(map, row));
   }
   add_bridges(map, slabs);
 
