@@ -9,11 +9,10 @@ namespace {
 constexpr double kAwayCost = 0.17;       // For each vehicle's width from the route's line.
 constexpr double kMindChangeCost = 0.2;  // For another offset than the last.
 constexpr double kStraddleCost = 0.3;    // For an offset that is no lane's.
+constexpr double kLingeringCost = 1.5;   // More, if the vehicle is held up there.
 constexpr double kHasteCost = 0.4;       // For a brisk move.
 constexpr double kHeldUpCost = 0.5;      // From here on, other ways are looked for.
-
-constexpr double kEasyShare = 0.5;  // Of the comfortable lateral acceleration.
-constexpr double kBriskShare = 1.3;
+constexpr double kHurryCost = 8.0;       // For going faster than the road's speed.
 
 const Lane* lane_at(const RoadSection& section, double offset) {
   for (const Lane& lane : section.lanes()) {
@@ -56,8 +55,7 @@ void Guide::update(const Scene& scene) {
 
 void Guide::stop(const Scene& scene) {
   for (Motion from = begin(scene); from.step < steps_;) {
-    const Rehearsal halting =
-        rehearse(scene, from, scene.place.d, kBriskShare * vehicle_.comfort_lateral, true);
+    const Rehearsal halting = rehearse(scene, from, scene.place.d, Manner::kStopping);
     append(scene, halting, std::min(leg_steps_, steps_ - from.step));
     from = halting.motions[leg_steps_];
   }
@@ -103,14 +101,9 @@ Guide::Rehearsal Guide::choose(const Scene& scene, const Motion& from, double la
         kMindChangeCost * std::min(std::abs(offset - last_offset) / vehicle_.width, 1.0);
     if (price >= best.cost) continue;
 
-    Rehearsal trial = rehearse(scene, from, offset, kEasyShare * vehicle_.comfort_lateral);
+    Rehearsal trial = best_manner(scene, from, offset);
     const bool held_up = trial.cost > kHeldUpCost;
-    if (held_up && std::abs(offset - from.across.value) > 0.1 * vehicle_.width) {
-      Rehearsal brisk = rehearse(scene, from, offset, kBriskShare * vehicle_.comfort_lateral);
-      brisk.cost += kHasteCost;
-      if (brisk.cost < trial.cost) trial = brisk;
-    }
-    trial.cost += price;
+    trial.cost += price + (held_up && !trial.blocker.empty() ? kLingeringCost * straddle : 0.0);
     if (i == 0 || trial.cost < best.cost) best = trial;
     if (!held_up) continue;
 
@@ -125,6 +118,19 @@ Guide::Rehearsal Guide::choose(const Scene& scene, const Motion& from, double la
     propose(scene, from, beside.high);
     propose(scene, from, beside.low);
   }
+  return best;
+}
+
+Guide::Rehearsal Guide::best_manner(const Scene& scene, const Motion& from, double offset) const {
+  Rehearsal best = rehearse(scene, from, offset, Manner::kEasy);
+  const auto consider = [&](Manner manner, double price) {
+    Rehearsal other = rehearse(scene, from, offset, manner);
+    other.cost += price;
+    if (other.cost < best.cost) best = other;
+  };
+  if (best.cost > kHeldUpCost && std::abs(offset - from.across.value) > 0.1 * vehicle_.width)
+    consider(Manner::kBrisk, kHasteCost);
+  if (best.cost > kCaughtCost) consider(Manner::kHurried, kHurryCost);
   return best;
 }
 

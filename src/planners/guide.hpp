@@ -32,6 +32,11 @@ class Guide {
   static constexpr int kSteps = 25;       ///< Of one rehearsal.
   static constexpr int kChaseSteps = 15;  ///< Later on, a follower has had time to brake.
   static constexpr std::size_t kMaxOffsets = 10;
+  static constexpr double kContactCost = 40.0;  ///< Seconds lost.
+  static constexpr double kCaughtCost = 12.0;   ///< The same, if a follower runs into the vehicle.
+
+  /// Brisk moves sideways sooner. Hurried does too, and drives faster than the road's speed.
+  enum class Manner { kEasy, kBrisk, kHurried, kStopping };
 
   struct Motion {
     int step = 0;  ///< Since now.
@@ -63,10 +68,10 @@ class Guide {
   Motion begin(const Scene& scene);
   Rehearsal choose(const Scene& scene, const Motion& from, double last_offset);
   void propose(const Scene& scene, const Motion& from, double offset);
-  Rehearsal rehearse(const Scene& scene, const Motion& from, double offset, double lateral_accel,
-                     bool stopping = false) const;
+  Rehearsal rehearse(const Scene& scene, const Motion& from, double offset, Manner manner) const;
+  Rehearsal best_manner(const Scene& scene, const Motion& from, double offset) const;
   double find_wall(const Scene& scene, Rehearsal& rehearsal) const;
-  void drive(const Scene& scene, const Limits& limits, bool stopping, Rehearsal& rehearsal) const;
+  void drive(const Scene& scene, const Limits& limits, Manner manner, Rehearsal& rehearsal) const;
   double accel_within(const Limits& limits, int k, const Motion& motion, Interval wanted) const;
   double accel_to_escape(const Motion& motion) const;
   bool in_the_way(const Rehearsal& rehearsal, const RoadBox& box) const;

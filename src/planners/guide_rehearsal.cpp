@@ -11,9 +11,8 @@ constexpr double kCutInGap = 0.7;       // s ahead of traffic.
 constexpr double kSpeedResponse = 0.8;  // s in which an error in speed is closed.
 constexpr double kStandOff = 1.4;   // Lengths short of a blockage: room to steer round it later.
 constexpr double kAftermath = 3.0;  // s for which the last step's loss of time is taken to go on.
-constexpr double kContactCost = 40.0;  // Seconds lost.
-constexpr double kBendSight = 1.5;     // s
-constexpr double kMostHurry = 1.4;     // Of the road's speed, to escape a follower.
+constexpr double kBendSight = 1.5;  // s
+constexpr double kMostHurry = 1.4;  // Of the road's speed, to escape a follower.
 constexpr int kMaxHeeded = 6;
 
 /// The distance over which a quintic moves sideways within the limits of acceleration and steering.
@@ -43,7 +42,8 @@ double accel_to_stop(double room, double speed, double brake, double step) {
 }  // namespace
 
 Guide::Rehearsal Guide::rehearse(const Scene& scene, const Motion& from, double offset,
-                                 double lateral_accel, bool stopping) const {
+                                 Manner manner) const {
+  const double lateral_accel = (manner == Manner::kEasy ? 0.5 : 1.3) * vehicle_.comfort_lateral;
   const double span =
       span_of_move(vehicle_, std::abs(offset - from.across.value), from.speed, lateral_accel);
   Rehearsal rehearsal{offset, from.s, Quintic::to_value(from.across, offset, span), {from}};
@@ -54,7 +54,7 @@ Guide::Rehearsal Guide::rehearse(const Scene& scene, const Motion& from, double 
   // It drives on, and gives way to one more road user each time that it meets one.
   std::array<int, kMaxHeeded> heeded{};
   for (int count = 0;; ++count) {
-    drive(scene, limits, stopping, rehearsal);
+    drive(scene, limits, manner, rehearsal);
     const RoadBox* met = first_met(rehearsal, std::span(heeded).first(count));
     if (met == nullptr || count == kMaxHeeded) break;
     heeded[count] = met->forecast;
@@ -103,7 +103,7 @@ double Guide::find_wall(const Scene& scene, Rehearsal& rehearsal) const {
 }
 
 /// Fills in the motions after the first, and the time that they lose.
-void Guide::drive(const Scene& scene, const Limits& limits, bool stopping,
+void Guide::drive(const Scene& scene, const Limits& limits, Manner manner,
                   Rehearsal& rehearsal) const {
   const double brake = vehicle_.comfort_brake;
   const double hardest = 0.85 * std::min(vehicle_.max_brake, vehicle_.grip);
@@ -118,10 +118,12 @@ void Guide::drive(const Scene& scene, const Limits& limits, bool stopping,
     const bool too_fast = square(now.speed) * std::abs(bend) > 2.0 * vehicle_.comfort_lateral;
     const double free = std::clamp((wish - now.speed) / kSpeedResponse,
                                    too_fast ? -2.0 * brake : -brake, 0.8 * vehicle_.comfort_accel);
-    const double escape =
-        std::min(accel_to_escape(now),
-                 (kMostHurry * scene.free_speed(now.s + now.speed) - now.speed) / kSpeedResponse);
-    const Interval wanted = stopping ? Interval{-kInfinity, -1.5 * brake} : Interval{escape, free};
+    const double hurry =
+        std::min({(kMostHurry * scene.free_speed(now.s + now.speed) - now.speed) / kSpeedResponse,
+                  2.0 * vehicle_.comfort_accel, vehicle_.accel_range(now.speed).high});
+    Interval wanted{manner == Manner::kHurried ? hurry : std::min(accel_to_escape(now), hurry),
+                    free};
+    if (manner == Manner::kStopping) wanted = {-kInfinity, -1.5 * brake};
     const double accel = std::max(accel_within(limits, k, now, wanted), -hardest);
 
     const double speed = std::max(now.speed + kStep * accel, 0.0);
@@ -136,7 +138,7 @@ void Guide::drive(const Scene& scene, const Limits& limits, bool stopping,
   if (rehearsal.motions.back().s > limits.wall + vehicle_.clearance) rehearsal.cost += kContactCost;
 }
 
-/// The least acceleration that stays ahead of the followers, as far as the vehicle can.
+/// The least acceleration that stays ahead of the followers.
 double Guide::accel_to_escape(const Motion& motion) const {
   double accel = -kInfinity;
   for (int j = motion.step + 1; j <= kChaseSteps; ++j) {
@@ -144,7 +146,7 @@ double Guide::accel_to_escape(const Motion& motion) const {
     if (chased_[j] > motion.s)
       accel = std::max(accel, accel_to_cover(chased_[j] - motion.s, motion.speed, time));
   }
-  return std::min({accel, 2.0 * vehicle_.comfort_accel, vehicle_.accel_range(motion.speed).high});
+  return accel;
 }
 
 /// In order of rank: not to run into anything, at least `wanted.low`, then the gaps wished for,
@@ -160,7 +162,9 @@ double Guide::accel_within(const Limits& limits, int k, const Motion& motion,
   for (int j = k + 1; j <= kSteps; ++j) {
     if (limits.clear[j] == kInfinity) continue;
     const double time = (j - k) * kStep;
-    needed = std::min(needed, accel_to_cover(limits.clear[j] - motion.s, motion.speed, time));
+    const double yielding = accel_to_cover(limits.clear[j] - motion.s, motion.speed, time);
+    // Gentle braking for what is still far off can be put off.
+    if (yielding < -brake || time < 2.0) needed = std::min(needed, yielding);
     wished = std::min(wished, accel_to_cover(limits.wished[j] - motion.s, motion.speed, time));
   }
   return std::min(needed, std::max(std::min(std::max(wished, -brake), wanted.high), wanted.low));
@@ -200,7 +204,10 @@ void Guide::give_way(int forecast, const Rehearsal& rehearsal, Limits& limits) c
 
 /// The cost of touching traffic, the more the sooner, and of cutting in on it.
 double Guide::risk(const Rehearsal& rehearsal) const {
-  double total = 0.0;
+  const auto caught = [&](const Motion& motion) {
+    return motion.step <= kChaseSteps && motion.s < chased_[motion.step] - 3.0 * vehicle_.clearance;
+  };
+  double total = std::ranges::any_of(rehearsal.motions, caught) ? kCaughtCost : 0.0;
   for (int k = 1; k <= kSteps; ++k) {
     const Motion& motion = rehearsal.motions[k];
     for (const RoadBox& box : obstacles_.moving(motion.step)) {
