@@ -43,8 +43,8 @@ std::span<HeightSample> survey_floor(const CloudView& cloud, const Pose3& pose,
         survey[static_cast<int>(square.y) * kSurveySide + static_cast<int>(square.x)];
     if (point.z < lowest.z) lowest = {{point.x, point.y}, point.z, 1.0};
   }
-  const auto unseen = std::ranges::remove(survey, 0.0, &HeightSample::weight);
-  const std::span floor(survey.begin(), unseen.begin());
+  const auto unseen = [](const HeightSample& sample) { return sample.weight == 0.0; };
+  const std::span floor(survey.begin(), std::remove_if(survey.begin(), survey.end(), unseen));
   double total = 0.0;
   for (HeightSample& sample : floor) {
     sample.weight = 1.0 / (squared_norm(sample.place) + square(2.0 * side));

@@ -23,7 +23,7 @@ void Sight::survey(const PolarGrid& grid, std::span<const Floor> floors, float s
     const bool hides = floor.kind == Floor::Kind::kUpright || above > 0.3F * sensor_height;
     reach = std::max(reach, hides ? kHidden : floor.range);
   }
-  const auto seen = std::ranges::remove(first, 0.0F).begin();
+  const auto seen = std::remove(first.begin(), first.end(), 0.0F);
   const auto median = first.begin() + (seen - first.begin()) / 2;
   std::nth_element(first.begin(), median, seen);
   blind_radius_ = *median;

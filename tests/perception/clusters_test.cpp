@@ -76,8 +76,8 @@ TEST(Raster, DilationErosionAndLabellingMatchBruteForce) {
 }
 
 TEST(Clusterer, JoinsNearPointsAndKeepsOthersApart) {
-  std::vector<Point> points;
-  for (int i = 0; i < 10; ++i) points.push_back(raised_at({5.0 + 0.3 * i, 2.0}));
+  std::vector<Point> points(10);
+  for (int i = 0; i < 10; ++i) points[i] = raised_at({5.0 + 0.3 * i, 2.0});
   points.push_back({5.0F, 3.0F, 0.4F});
   Clusterer clusterer;
   const std::span clusters = clusterer.cluster(points);

@@ -52,9 +52,10 @@ TEST(Tracking, AnOvertakenCarKeepsItsIdentityAndVelocity) {
 }
 
 TEST(Tracking, ParkedCarsNeverMoveWhileTheVehicleWeavesPast) {
-  std::vector<Solid> parked;
-  for (int i = 0; i < 6; ++i)
-    parked.push_back(block_at({15.0 + 6.5 * i, i % 3 == 2 ? 5.0 : -3.5}, kCar, 1.5, 0.0, 0.1 * i));
+  std::array<Solid, 6> parked;
+  for (int i = 0; i < 6; ++i) {
+    parked[i] = block_at({15.0 + 6.5 * i, i % 3 == 2 ? 5.0 : -3.5}, kCar, 1.5, 0.0, 0.1 * i);
+  }
   Watcher watcher;
   for (int step = 0; step < 60; ++step) {
     const double x = 1.1 * step;
