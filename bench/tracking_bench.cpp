@@ -75,7 +75,8 @@ class World {
   }
 
   void add_car(int lane, int rank, int ranks, double lane_speed) {
-    const double ahead = (rank - ranks / 3) * std::max(14.0, 90.0 / ranks) + uniform(7.0, 11.0);
+    const int behind = ranks / 3;
+    const double ahead = (rank - behind) * std::max(14.0, 90.0 / ranks) + uniform(7.0, 11.0);
     Car car{{kStart + ahead + (ahead < 0.0 ? -5.0 : 0.0) + (lane_speed < 0.0 ? 60.0 : 0.0),
              3.5 * (lane - 1) + uniform(-0.3, 0.3)},
             lane_speed,
