@@ -20,9 +20,9 @@ struct ConvexConfig {
   double steering_weight = 0.2;
 
   void declare(Settings& s) {
-    s.add("steps", steps, "", {10, 150}, "Prediction horizon N_p");
-    s.add("control_steps", control_steps, "", {1, 150}, "Control horizon N_c; at most N_p is used");
-    s.add("step", step, "s", {0.02, 0.2}, "Sampling time");
+    s.add("steps", steps, "", {20, 80}, "Prediction horizon N_p");
+    s.add("control_steps", control_steps, "", {1, 80}, "Control horizon N_c; at most N_p is used");
+    s.add("step", step, "s", {0.05, 0.1}, "Sampling time");
     s.add("activation_distance", activation_distance, "m", {1, 1000},
           "Obstacles nearer than this, d_0, become constraints");
     s.add("track_line", track_line,
