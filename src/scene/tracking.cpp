@@ -8,6 +8,7 @@ namespace {
 constexpr double kSettlingTime = 0.7;  // s. Lateral errors decay over the distance of this time.
 constexpr double kPositionGain = 0.5;  // 1/s^2
 constexpr double kGripShare = 0.97;
+constexpr double kCorneringShare = 0.95;  // Of that.
 
 }  // namespace
 
@@ -38,14 +39,27 @@ Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command w
   const double grip = kGripShare * vehicle.grip;
   const double speed = state.speed + step * std::max(wanted.accel, 0.0);
   const double gain = square(speed) / vehicle.effective_wheelbase(speed);
-  if (gain * std::abs(std::tan(wanted.steer)) > 0.8 * grip) {
-    wanted.steer = std::copysign(std::atan(0.8 * grip / gain), wanted.steer);
+  if (gain * std::abs(std::tan(wanted.steer)) > kCorneringShare * grip) {
+    wanted.steer = std::copysign(std::atan(kCorneringShare * grip / gain), wanted.steer);
   }
   Command command = limited(vehicle, state, wanted, step);
   const double lateral = gain * std::tan(std::max(std::abs(command.steer), std::abs(state.steer)));
   const double left = std::sqrt(std::max(square(grip) - square(lateral), 0.0));
   command.accel = std::clamp(command.accel, -left, left);
   return command;
+}
+
+void keep_within_grip(const Vehicle& vehicle, Trajectory& trajectory) {
+  bool altered = false;
+  for (std::size_t k = 1; k < trajectory.states.size(); ++k) {
+    const VehicleState& before = trajectory.states[k - 1];
+    VehicleState& state = trajectory.states[k];
+    const Command command =
+        within_grip(vehicle, before, {state.accel, state.steer}, trajectory.step);
+    altered = altered || state.speed < -1e-3 || std::abs(command.accel - state.accel) > 0.05 ||
+              std::abs(command.steer - state.steer) > 1e-4;
+    if (altered) state = obey(vehicle, before, command, trajectory.step);
+  }
 }
 
 void track(const Vehicle& vehicle, const VehicleState& start, const Trajectory& reference,

@@ -19,6 +19,9 @@ double steer_towards(const Vehicle& vehicle, const VehicleState& state, const Ve
 /// `wanted` within the vehicle's limits and its friction circle.
 Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step);
 
+/// Drives `trajectory` again from its first command that an optimiser left beyond those limits.
+void keep_within_grip(const Vehicle& vehicle, Trajectory& trajectory);
+
 /// Drives the vehicle's model from `start` after `reference`, within its limits.
 void track(const Vehicle& vehicle, const VehicleState& start, const Trajectory& reference,
            Trajectory& driven);

@@ -8,7 +8,7 @@ namespace wayfield {
 class ArrivalTerm final : public Term {
  public:
   explicit ArrivalTerm(const Vehicle& vehicle)
-      : arm_(vehicle.length), penalty_{100.0 / vehicle.scale(), 0.0} {}
+      : arm_(vehicle.length), penalty_{300.0 / vehicle.scale(), 0.0} {}
 
   /// `goal` outlives the solve, and its areas are not used. `stage` may be past the last.
   void aim(const Goal& goal, int stage, double halt) {

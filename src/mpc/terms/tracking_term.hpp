@@ -19,6 +19,8 @@ class TrackingTerm final : public Term {
   TrackingTerm(const Trajectory& reference, Weights weights)
       : reference_(reference), weights_(weights) {}
 
+  void set_weights(Weights weights) { weights_ = weights; }
+
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override {
     using enum Variable;
     const VehicleState target = reference_.at(at.time);

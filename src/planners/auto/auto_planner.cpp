@@ -9,7 +9,7 @@ namespace {
 // Paths searched in a cycle, besides the first two: ordinarily, and when the best so far costs as
 // much as a missed goal. The rest get their turn in the next cycles.
 constexpr int kUsualBudget = 2;
-constexpr int kTroubleBudget = 6;
+constexpr int kTroubleBudget = 9;
 constexpr double kTroubleCost = 350.0;
 // A rough search overrates a path, so one that is not the best may yet win a fine one.
 constexpr double kRunnerUpMargin = 100.0;
@@ -61,7 +61,7 @@ void AutoPlanner::survey(const Scene& scene) {
   road_.update(scene, vehicle_,
                std::max(pace_.speed_at(scene.place.s),
                         pace_.speed_at(scene.place.s + 3.0 * scene.ego.speed)));
-  const double behind = 3.0 * vehicle_.length + scene.ego.speed;
+  const double behind = 8.0 * vehicle_.length + scene.ego.speed;
   obstacles_.update(scene, {scene.place.s - behind, road_.end() + vehicle_.length},
                     vehicle_.length);
   map_.prepare(scene, road_, obstacles_, pace_);

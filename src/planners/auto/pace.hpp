@@ -20,6 +20,8 @@ class Pace {
   /// How much what happens at `time` counts. A benchmark's run ends with its goal's window, and its
   /// map may end there too.
   double weight_at(double time) const { return may_hurry_ && time > deadline_ + 0.3 ? 0.01 : 1.0; }
+  /// How much a missed goal counts: more than a broken rule only if the settings say so.
+  double goal_weight() const { return may_hurry_ ? 1.0 : 0.08; }
   /// When the goal is expected to be met, within its window.
   double due() const { return due_; }
 

@@ -9,12 +9,12 @@ constexpr double kWallCost =
     3000.0;  // Per car's width driven into a standing thing or off the road.
 constexpr double kSqueezeCost = 4.0;     // Per car's width driven all but touching one.
 constexpr double kOffLineRent = 2.2;     // Per second and lane.
-constexpr double kStraddlingRent = 2.0;  // Per second on a lane line.
+constexpr double kStraddlingRent = 4.0;  // Per second on a lane line.
 constexpr double kOvertakingRent = 5.0;  // Per second in an oncoming lane, where that is allowed.
 constexpr double kMendable = 0.15;  // Car widths over an edge that the MPC can still put right.
 
 double rule_price_for(RuleBreaking breaking) {
-  constexpr std::array<double, 3> kPrices{1e5, 400.0, 30.0};
+  constexpr std::array<double, 3> kPrices{1e5, 400.0, 50.0};
   return kPrices[static_cast<int>(breaking)];
 }
 
@@ -39,6 +39,9 @@ void PathMap::prepare(const Scene& scene, const RoadTable& road, const RoadObsta
     stations_[i].limit =
         static_cast<float>(std::min(road.sections[i]->speed_limit, scene.sight_speed));
   }
+  const Path line{road.start, road.spacing, road.count, {}};
+  trace(line);
+  for (int i = 0; i < road.count; ++i) line_overhang_[i] = overhang(line, i);
   standing_.clear();
   for (const RoadBox& box : obstacles.standing()) standing_.push_back(standing_body(box));
 }
@@ -108,24 +111,30 @@ void PathMap::trace(const Path& path) {
   }
 }
 
-void PathMap::price_edges(const Path& path) {
+double PathMap::overhang(const Path& path, int station) const {
   const double arm = 0.5 * vehicle_.length;
   const int arm_stations = road_->stations_in(arm);
+  const Vec2 turn = turn_[station];
+  const double swing = 0.5 * road_->line[station].curvature * square(arm);
+  double over = 0.0;
+  for (const double part : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+    const double centre = path.offsets[station] + part * (arm * turn.y - part * swing);
+    const Interval edges =
+        road_->edges[road_->clamped(station + static_cast<int>(part * arm_stations))];
+    over = std::max(over, edges.grown(-0.5 * vehicle_.width * turn.x).distance(centre));
+  }
+  return over / vehicle_.width;
+}
+
+void PathMap::price_edges(const Path& path) {
   const double widths_per_station = road_->spacing / vehicle_.width;
   double excused = 0.0;  // As far as the vehicle is already over an edge.
   for (int i = 0; i < road_->count; ++i) {
-    const double offset = path.offsets[i];
-    const double side = 0.5 * vehicle_.width * turn_[i].x;
-    const double swing = 0.5 * road_->line[i].curvature * square(arm);
-    double over = 0.0;
-    for (const double part : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
-      const double centre = offset + part * (arm * turn_[i].y - part * swing);
-      const Interval edges =
-          road_->edges[road_->clamped(i + static_cast<int>(part * arm_stations))];
-      over = std::max(over, edges.grown(-side).distance(centre));
-    }
-    // These sums overrate a tight bend, in proportion to the swing.
-    over = std::max(over - 0.4 * std::abs(swing), 0.0) / vehicle_.width;
+    // The estimate is crude in a tight bend. There, a path is judged against the route's line,
+    // which was laid for a vehicle.
+    const double crudeness =
+        std::abs(road_->line[i].curvature) * square(vehicle_.length) / (4.0 * vehicle_.width);
+    const double over = std::max(overhang(path, i) - std::min(line_overhang_[i], crudeness), 0.0);
     if (i <= 1) excused = std::max(excused, over);
     const double too_tight = std::max(stations_[i].curvature / vehicle_.max_curvature() - 1.0, 0.0);
     const double beyond = std::max(over - excused - kMendable, 0.0);

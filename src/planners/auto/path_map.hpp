@@ -43,6 +43,8 @@ class PathMap {
  private:
   Body standing_body(const RoadBox& box) const;
   void trace(const Path& path);
+  /// How far the body is over an edge at a station of the traced path, in vehicle widths.
+  double overhang(const Path& path, int station) const;
   void price_edges(const Path& path);
   void price_lanes(const Path& path);
   void price_standing();
@@ -61,6 +63,7 @@ class PathMap {
   PerStation<Vec2> turn_;  ///< The vehicle's axis, in the line's frame.
   PerStation<Station> stations_;
   PerStation<double> entry_cost_;
+  PerStation<double> line_overhang_;  ///< Of the route's own line, in this cycle.
   double halt_ = kInfinity;
 };
 

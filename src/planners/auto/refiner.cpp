@@ -1,19 +1,20 @@
 #include "planners/auto/refiner.hpp"
 
 #include "scene/road_frame.hpp"
+#include "scene/tracking.hpp"
 
 namespace wayfield::autoplan {
 namespace {
 
 constexpr MpcOptions kRefinement{
     .steps = 30, .control_steps = 30, .step = 0.1, .max_iterations = 6, .tolerance = 0.01};
+constexpr double kEasyCost = 50.0;
 
 }  // namespace
 
 Refiner::Refiner(const Vehicle& vehicle)
     : vehicle_(vehicle),
-      tracking_(reference_,
-                {.along = 1.5, .across = 4.0 / square(vehicle.scale()), .speed = 2.0, .yaw = 10.0}),
+      tracking_(reference_, {}),
       smoothness_(vehicle, 0.25, 0.15),
       grip_(vehicle, 1.0),
       edges_(vehicle),
@@ -24,6 +25,12 @@ Refiner::Refiner(const Vehicle& vehicle)
 void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& speeds,
                      const Goal& goal, const Trajectory& last, Trajectory& result) {
   const double end = write_reference(scene, path, speeds);
+  // Comfort may blur an easy manoeuvre, but one that was hard to find must be followed closely.
+  const double stakes = std::clamp(speeds.cost / kEasyCost, 1.0, 12.0);
+  tracking_.set_weights({.along = 1.5 * stakes,
+                         .across = 4.0 * std::sqrt(stakes) / square(vehicle_.scale()),
+                         .speed = 2.0 * stakes,
+                         .yaw = 10.0});
   obstacles_.choose_sides(scene, reference_);
   const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
   const double goal_stage =
@@ -34,6 +41,7 @@ void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& spee
   const std::array<const Term*, 6> terms{&tracking_, &smoothness_, &grip_,
                                          &edges_,    &obstacles_,  &arrival_};
   if (!mpc_.solve(scene, guess(scene, last), terms, result).solved) result.states.clear();
+  keep_within_grip(vehicle_, result);
 }
 
 double Refiner::write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds) {

@@ -5,12 +5,12 @@ namespace {
 
 constexpr double kProgressCost = 3.0;  // Per metre lost.
 constexpr double kAccelCost = 1.0;     // Per second and squared m/s^2.
-constexpr double kHarshCost = 8.0;     // The same, beyond comfort.
+constexpr double kHarshCost = 5.0;     // The same, beyond comfort.
 constexpr double kJerkCost = 0.6;      // Per squared change of acceleration.
 constexpr double kSkidCost = 300.0;  // Per second and m/s^2 or m/s beyond what the vehicle can do.
 constexpr double kOverrunCost = 600.0;  // Per second and metre past the route's end.
-constexpr double kMissCost = 500.0;
-constexpr double kMissSlope = 60.0;    // Per metre or m/s by which the goal is missed.
+constexpr double kMissCost = 1200.0;
+constexpr double kMissSlope = 150.0;   // Per metre or m/s by which the goal is missed.
 constexpr double kStretchRange = 1.3;  // The most that `s` and the distance driven may differ by.
 constexpr int kMostBins = SpeedSearch::kFine.distances * SpeedSearch::kFine.speeds + 1;
 constexpr int kMostActions = 16;
@@ -213,6 +213,10 @@ inline double SpeedSearch::running_cost(const Node& node, const Moment& moment, 
       here.rent + slowness_cost(positive(free - speed)) + 2.0 * square(positive(speed - wish));
   if (wish < free) cost += square(positive(wish - speed));  // Else it would creep up to a halt.
 
+  // Progress past the place to halt at is no gain.
+  if (node.s > map_->halt())
+    cost += moment.weight * kProgressCost * std::min(node.s - map_->halt(), vehicle_.length);
+
   // Braking to a limit that it is already over breaks no rule.
   const double speeding = speed - here.limit - 0.2;
   if (speeding > 0.0 && node.accel > -0.5 * vehicle_.comfort_brake)
@@ -253,8 +257,13 @@ void SpeedSearch::try_goal(Node& node, int moment, int station) const {
         gone_by && miss == 0.0 ? time - (s - goal.s.middle()) / node.speed : time);
   }
   // The target is drawn in, so a near miss may still be a hit.
-  node.cost += kMissCost * std::min(square(miss / (0.6 * vehicle_.scale())), 1.0) +
-               kMissSlope * miss / (1.0 + 0.02 * miss);
+  node.cost += miss_cost(miss);
+}
+
+double SpeedSearch::miss_cost(double miss) const {
+  return pace_->goal_weight() *
+         (kMissCost * std::min(square(miss / (0.6 * vehicle_.scale())), 1.0) +
+          kMissSlope * miss / (1.0 + 0.02 * miss));
 }
 
 double SpeedSearch::goal_outlook(const Node& node, double time) const {
@@ -262,13 +271,10 @@ double SpeedSearch::goal_outlook(const Node& node, double time) const {
   const double shortfall = pace_->shortfall(time, node.s, node.speed);
   const double left = positive(pace_->due() - time) + 0.5;
   const double wrong_speed = pace_->speeds_at(time).distance(node.speed);
-  const double passed =
-      node.s > pace_->target().s.high
-          ? kMissCost + kMissSlope * std::min(node.s - pace_->target().s.high, 30.0)
-          : 0.0;
   const double mending =
       square(shortfall) * (3.0 / left + 30.0 / (left * left * left)) + 5.0 * square(wrong_speed);
-  return std::max(passed, std::min(mending, kMissCost + kMissSlope * shortfall));
+  const double passed = positive(node.s - pace_->target().s.high);
+  return std::max(miss_cost(passed), std::min(mending, miss_cost(shortfall + wrong_speed)));
 }
 
 /// The acceleration with which the goal's place and speed are reached when due, with least effort.

@@ -7,8 +7,8 @@ namespace wayfield::autoplan {
 namespace {
 
 constexpr double kContactCost = 6000.0;
-constexpr double kNearnessCost = 40.0;   // When all but touching.
-constexpr double kFollowerShare = 0.25;  // Of the danger, for what is only guessed to stay behind.
+constexpr double kNearnessCost = 90.0;   // When all but touching.
+constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
 constexpr double kPursuitTime = 4.0;   // s for which one that does not is taken to keep coming.
 
@@ -57,7 +57,7 @@ void TrafficMap::add_pursuer(const Scene& scene, const RoadObstacles& obstacles,
     body.frame = {foot.beside(nearest->d.middle()) - scene.ego.position, foot.tangent};
     body.s = {first.s.low + distance, first.s.high + distance};
     const double weight = pace.weight_at(time) * (1.0 - square(time / kPursuitTime));
-    body.nearness_price = 0.5 * weight * first.nearness_price;
+    body.nearness_price = 0.4 * weight * first.nearness_price;
     body.contact_price = 0.15 * weight * first.contact_price;
     bodies_[moment].push_back(body);
   }
@@ -83,20 +83,22 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   const double along = std::min(std::abs(box.speed) / (speed + 1e-6), 1.0);
   const double across = std::sqrt(1.0 - square(along));
   double danger = weight / (1.0 + 0.1 * time + 0.3 * square(doubt));
-  double unease = weight / (1.0 + 0.1 * doubt);
+  double unease = weight * (scene.exact_forecasts ? 0.5 : 1.0) / (1.0 + 0.1 * doubt);
   if (follows_[box.forecast] && !scene.exact_forecasts) {
     const double unbraked =
         config_.traffic_reacts ? std::max(1.0 - time / kReactionTime, 0.0) : 1.0;
     danger *= kFollowerShare * unbraked;
     unease *= unbraked;
   }
-  // What crosses the road is drawn out, so that a corner cannot be clipped between two moments.
-  const double drawn_out = 0.4 * kMomentStep * speed * across;
-  const double room = on_foot ? 4.0 : 2.0 + (0.25 + 1.2 * across) * std::min(doubt, 2.5);
+  // What crosses the road is drawn out, so that a corner cannot be clipped between two moments;
+  // and so is a guess, since its speed may be off.
+  const double drawn_out =
+      0.4 * kMomentStep * speed * across + 0.12 * std::min(doubt, 2.0) * std::min(speed, 4.0);
+  const double room = on_foot ? 4.0 : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
       .half = {0.5 * length.width() + drawn_out, 0.5 * width.width()},
-      .margin = vehicle_.clearance * (0.4 + (0.15 + 0.6 * across) * std::min(doubt, 2.0)) + 1e-3,
+      .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
       .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
       .rear_zone = standing_gap + config_.time_gap * speed,

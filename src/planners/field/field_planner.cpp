@@ -1,6 +1,7 @@
 #include "planners/field/field_planner.hpp"
 
 #include "planners/reason.hpp"
+#include "scene/tracking.hpp"
 #include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield {
@@ -47,6 +48,7 @@ void FieldPlanner::plan(const Scene& scene, const PlanCheck& /*check*/, Plan& pl
     plan.trajectory.states.clear();
     return;
   }
+  keep_within_grip(vehicle_, plan.trajectory);
   plan.reason = reason_for(vehicle_, scene, field_.obstacles(), plan.trajectory);
 }
 

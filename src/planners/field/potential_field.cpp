@@ -88,7 +88,7 @@ PotentialField::Part PotentialField::lone_obstacle(const RoadBox& box, FrenetPoi
 
 void PotentialField::draw(Sketch& sketch) const {
   constexpr int kColumns = 28;
-  constexpr double kHottest = 20.0;
+  constexpr double kHottest = 60.0;
   corridor_.draw(route_->line, sketch);
   HeatMap& heat = sketch.layer("field", Sketch::Kind::kHeat).heat;
   heat.columns = kColumns;
