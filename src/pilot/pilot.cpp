@@ -11,10 +11,35 @@
 namespace wayfield {
 namespace {
 
+constexpr double kFarthest = 1e8;   // m from the origin
+constexpr double kFastest = 200.0;  // m/s, and m/s^2
+constexpr double kLost = 200.0;     // m from the route
+
+/// False for NaN too.
+bool within(double value, double size) { return std::abs(value) <= size; }
+
+bool plausible(const VehicleState& state) {
+  return within(norm(state.position), kFarthest) && within(state.yaw, 1e6) &&
+         within(state.steer, 1.5) &&
+         within(std::hypot(state.speed, state.lateral_speed), kFastest) &&
+         within(state.accel, kFastest) && within(state.yaw_rate, 50.0);
+}
+
 bool usable(const Object& object) {
-  const double sum = object.pose.yaw + object.accel + object.yaw_rate + object.shape.area();
-  return is_finite(object.pose.position) && is_finite(object.velocity) && std::isfinite(sum) &&
-         !object.shape.empty();
+  return !object.shape.empty() && within(object.shape.area() + object.shape.radius(), 1e8) &&
+         within(norm(object.pose.position), kFarthest) && within(object.pose.yaw, 1e6) &&
+         within(norm(object.velocity), 10.0 * kFastest) &&
+         std::isfinite(object.accel + object.yaw_rate);
+}
+
+/// Why the observation cannot be planned from; empty if it can.
+std::string_view fault_in(const Observation& observation) {
+  if (!within(observation.time, 1e11) || !plausible(observation.state)) {
+    return "braking: the time or the measured state is impossible";
+  }
+  if (!std::ranges::all_of(observation.objects, usable))
+    return "braking: an object is impossible or has no shape";
+  return {};
 }
 
 Route checked(Route route) {
@@ -48,23 +73,34 @@ class Pilot::Stages {
     decision_.ms = {};
     planned_ = false;
     percept_ = {};
-    if (!std::isfinite(observation.time) || !is_finite(observation.state)) {
-      brake_blind("braking: the measured state is not finite");
-    } else if (!std::all_of(observation.objects.begin(), observation.objects.end(), usable)) {
-      brake_blind("braking: an object is not finite or has no shape");
+    if (const std::string_view fault = fault_in(observation); !fault.empty()) {
+      brake_blind(fault);
+    } else if (const double progress = builder_.locate(observation.state);
+               is_lost(observation.state, progress)) {
+      brake_blind("braking: the vehicle is far from the route");
     } else {
-      decide(observation);
+      decide(observation, progress);
     }
     decision_.ms.total = stopwatch.lap_ms();
     return decision_;
+  }
+
+  void watch(const Observation& observation) {
+    planned_ = false;
+    if (fault_in(observation).empty()) perceive(observation, builder_.locate(observation.state));
   }
 
   const Percept& percept() const { return percept_; }
   void draw(Sketch& sketch) const;
 
  private:
-  void decide(const Observation& observation) {
-    const double progress = builder_.locate(observation.state);
+  bool is_lost(const VehicleState& state, double progress) const {
+    const ReferenceLine& line = builder_.route().line;
+    return !(norm(state.position -
+                  line.at(Interval{0.0, line.length()}.clamp(progress)).position) <= kLost);
+  }
+
+  void decide(const Observation& observation, double progress) {
     const std::span<const Object> objects = perceive(observation, progress);
 
     Stopwatch stopwatch;
@@ -97,7 +133,10 @@ class Pilot::Stages {
   }
 
   std::span<const Object> perceive(const Observation& observation, double progress) {
-    if (observation.clouds.empty()) return observation.objects;
+    // A lidar that falls silent does not mean an empty road: its tracks coast, and then it is a
+    // problem.
+    has_lidar_ = has_lidar_ || !observation.clouds.empty();
+    if (!has_lidar_) return observation.objects;
     percept_ = perception_.update({observation.time, observation.state.pose(), observation.clouds,
                                    observation.objects, &builder_.route(), progress});
     decision_.ms.ground = percept_.ms.ground;
@@ -110,7 +149,7 @@ class Pilot::Stages {
   bool halts(const Trajectory& trajectory) const {
     const double crawl = 0.15 * std::sqrt(vehicle_.scale());
     const double now = trajectory.states.front().speed;
-    const double soon = std::max(trajectory.at(0.5).speed, trajectory.at(1.0).speed);
+    const double soon = std::max(trajectory.at(1.0).speed, trajectory.at(2.0).speed);
     return now < crawl && soon < (now == 0.0 ? crawl : now);
   }
 
@@ -144,6 +183,7 @@ class Pilot::Stages {
   Plan plan_;
   Decision decision_;
   bool planned_ = false;
+  bool has_lidar_ = false;
   double last_time_ = 0.0;
 };
 
@@ -176,6 +216,7 @@ const Decision& Pilot::step(const Observation& observation) noexcept {
   return stages_->step(observation);
 }
 
+void Pilot::watch(const Observation& observation) noexcept { stages_->watch(observation); }
 const Percept& Pilot::percept() const { return stages_->percept(); }
 void Pilot::draw(Sketch& sketch) const { stages_->draw(sketch); }
 

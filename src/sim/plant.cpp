@@ -96,10 +96,11 @@ void Plant::move_actuators(Command command, double time_left, double step) {
 void Plant::step_dynamic(double step) {
   const double front = vehicle_.front_axle;
   const double rear = vehicle_.rear_axle;
-  const double transfer = state_.accel / kGravity * kMassHeight * vehicle_.height;
+  const double pull = state_.speed == 0.0 ? std::max(drive_, 0.0) : drive_;
+  const double transfer = pull / kGravity * kMassHeight * vehicle_.height;
   const double front_share = std::clamp((rear - transfer) / (front + rear), 0.1, 0.9);
   // Driving and braking use up grip, on both axles in proportion to their load.
-  const double spare = std::sqrt(std::max(square(vehicle_.grip) - square(state_.accel), 0.0));
+  const double spare = std::sqrt(std::max(square(vehicle_.grip) - square(pull), 0.0));
   const double peak = vehicle_.mass * std::max(spare, 0.3 * vehicle_.grip);
 
   const Frame2 wheel{{}, direction(state_.steer)};
@@ -111,9 +112,11 @@ void Plant::step_dynamic(double step) {
   const double rear_force =
       side_force(rear_velocity, vehicle_.rear_stiffness, (1.0 - front_share) * peak);
 
-  const double push =
-      drive_ + front_force.x / vehicle_.mass + state_.lateral_speed * state_.yaw_rate;
-  const double speed = std::max(state_.speed + step * push, 0.0);
+  // Brakes only oppose motion, which in a spin may be backwards.
+  const double coasted = state_.speed + step * (front_force.x / vehicle_.mass +
+                                                state_.lateral_speed * state_.yaw_rate);
+  const double speed = drive_ >= 0.0 ? coasted + step * drive_
+                                     : coasted - std::clamp(coasted, step * drive_, -step * drive_);
   state_.accel = (speed - state_.speed) / step;
   state_.lateral_speed +=
       step * ((front_force.y + rear_force) / vehicle_.mass - state_.speed * state_.yaw_rate);

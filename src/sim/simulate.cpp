@@ -28,6 +28,7 @@ class Driver {
   }
 
   Drive drive() {
+    if (lidar_) warm_up_lidar();
     Drive drive{.task_id = task_.id};
     for (int step = 0;; ++step) {
       const double time = task_.start_time + step * config_.pilot.period;
@@ -56,6 +57,19 @@ class Driver {
   }
 
  private:
+  /// A vehicle that starts in motion had its lidar on before. Those scans show everything moved
+  /// back along its starting velocity.
+  void warm_up_lidar() {
+    constexpr int kScans = 4;
+    for (int scan = kScans; scan > 0; --scan) {
+      const double before = scan * config_.pilot.period;
+      VehicleState state = task_.start;
+      state.position -= before * state.speed * direction(state.yaw);
+      const CloudView cloud = lidar_->scan(state.pose(), traffic_.solids(before));
+      pilot_.watch({.time = task_.start_time - before, .state = state, .clouds = {&cloud, 1}});
+    }
+  }
+
   void decide(Cycle& cycle) {
     std::vector<SignalState> signals;
     signals.reserve(scenario_.lights.size());

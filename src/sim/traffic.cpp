@@ -219,11 +219,12 @@ std::span<const Object> Traffic::objects(double headroom, bool futures, const Eg
   return objects_;
 }
 
-std::vector<Solid> Traffic::solids() const {
+std::vector<Solid> Traffic::solids(double before) const {
   std::vector<Solid> result;
   for (const Body& body : bodies_) {
     if (body.present)
-      result.push_back({body.object.outline(), body.actor->bottom, body.actor->top});
+      result.push_back({body.object.outline().placed({-before * body.object.velocity}),
+                        body.actor->bottom, body.actor->top});
   }
   return result;
 }

@@ -49,7 +49,8 @@ class Traffic {
   /// object has its true future, and those yet to appear are listed too. Valid until the next call.
   std::span<const Object> objects(double headroom, bool futures, const EgoOnRoad& ego);
 
-  std::vector<Solid> solids() const;
+  /// As they are now or, by their present velocities, as they were some seconds `before`.
+  std::vector<Solid> solids(double before = 0.0) const;
 
  private:
   void replay(Body& body) const;

@@ -55,7 +55,11 @@ class Pilot {
   /// cycles.
   const Decision& step(const Observation& observation) noexcept;
 
-  /// What the last cycle made of its clouds. Empty if it had none.
+  /// Perceives without deciding, for while something else drives. A lidar track needs a few scans
+  /// to have a velocity, so call this in the cycles before the first `step`.
+  void watch(const Observation& observation) noexcept;
+
+  /// What the last cycle made of its clouds. Empty until there has been one.
   const Percept& percept() const;
 
   /// Draws what the last cycle saw, considered and chose.
