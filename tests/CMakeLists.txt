@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
@@ -7,7 +6,7 @@ add_library(test_support OBJECT ${support_sources})
 wayfield_defaults(test_support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC wayfield::tools GTest::gmock GTest::gtest_main
-                      rapidcheck Eigen3::Eigen Boost::headers fmt::fmt hwy::hwy)
+                      Eigen3::Eigen Boost::headers fmt::fmt hwy::hwy)
 
 # One program per folder: test_geometry, test_solver and so on.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
@@ -18,8 +17,7 @@ foreach(source IN LISTS test_sources)
     wayfield_defaults(test_${folder})
     target_compile_options(test_${folder} PRIVATE -O1)  # Halves the time to compile.
     target_link_libraries(test_${folder} PRIVATE test_support)
-    gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
-                         PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+    gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
   endif()
   target_sources(test_${folder} PRIVATE ${source})
 endforeach()

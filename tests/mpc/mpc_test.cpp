@@ -1,0 +1,183 @@
+#include "wayfield/mpc/mpc.hpp"
+
+#include <gtest/gtest.h>
+
+#include "mpc/qp_stage_model.hpp"
+#include "mpc/terms/corridor_term.hpp"
+#include "mpc/terms/grip_term.hpp"
+#include "mpc/terms/obstacle_term.hpp"
+#include "mpc/terms/road_edge_term.hpp"
+#include "mpc/terms/smoothness_term.hpp"
+#include "mpc/terms/tracking_term.hpp"
+#include "planners/field/field_term.hpp"
+#include "support/random.hpp"
+#include "support/staged_scene.hpp"
+
+namespace wayfield {
+namespace {
+
+using testing::StagedScene;
+
+OperatingPoint point_at(const Scene& scene, int index, const VehicleState& state, Rates rates) {
+  const FrenetPoint place = scene.route->line.project_anywhere(state.pose());
+  return {index,       false,
+          0.1 * index, state,
+          rates,       Frame2::at(state.pose()),
+          place,       scene.route->line.at(place.s)};
+}
+
+/// A term's merit at `z`, and in `slope` the merit's gradient by the term's own derivatives.
+double merit_of(const Term& term, const Scene& scene, const Qp<8, 2>::Vector& z,
+                Qp<8, 2>::Vector& slope) {
+  const OperatingPoint at =
+      point_at(scene, 10, {{z[0], z[1]}, z[2], z[3], z[4], z[5], z[6], z[7]}, {z[8], z[9]});
+  Qp<8, 2>::Stage stage;
+  QpStageModel<8> model(stage, at);
+  term.add(scene, at, model);
+  slope = stage.gradient;
+  for (const auto& row : std::span(stage.rows).first(stage.row_count)) {
+    const double price =
+        row.limit < 0.0 ? row.penalty.linear - row.penalty.quadratic * row.limit : 0.0;
+    for (int i = 0; i < kVariableCount; ++i) slope[i] += price * row.coefficients[i];
+  }
+  return model.merit();
+}
+
+TEST(Terms, DerivativesMatchFiniteDifferences) {
+  StagedScene stage(RoadSection::with_lanes(2, 3.5), 10.0, testing::arc_points(200.0, 1.0));
+  stage.add_box(stage.route.line.to_world({21.0, 2.2}), {4.0, 1.8});
+  const Vehicle& car = stage.vehicle;
+  const Trajectory reference = stage.holding({});
+  PotentialField field({}, car, 0.1, 30);
+  field.update(stage.scene, 0.0);
+  ObstacleTerm obstacles(car, 30);
+  obstacles.choose_sides(stage.scene, reference);
+  const TrackingTerm tracking(reference, {1.0, 2.0, 3.0, 4.0});
+  const SmoothnessTerm smoothness(car, 1.0, 2.0);
+  const GripTerm grip(car, 3.0);
+  const RoadEdgeTerm edges(car);
+  const CorridorTerm corridor(car, field.corridor(), 0.1);
+  const FieldTerm potential(field);
+  int number = 0;
+  for (const Term* term : std::array<const Term*, 7>{&tracking, &smoothness, &grip, &edges,
+                                                     &corridor, &potential, &obstacles}) {
+    testing::Random random(++number);
+    int compared = 0;
+    int wrong = 0;
+    for (int trial = 0; trial < 60; ++trial) {
+      const Vec2 place =
+          stage.route.line.to_world({random.uniform(18.0, 22.0), random.uniform(-1.5, 1.5)});
+      const Qp<8, 2>::Vector z{place.x,
+                               place.y,
+                               random.uniform(0.0, 0.2),
+                               10.0,
+                               random.normal(0.15),
+                               random.normal(4.0),
+                               0.0,
+                               0.0,
+                               random.normal(0.2),
+                               random.normal()};
+      Qp<8, 2>::Vector slope;
+      Qp<8, 2>::Vector unused;
+      if (merit_of(*term, stage.scene, z, slope) == 0.0) continue;
+      double error = 0.0;
+      double size = 0.0;
+      for (int i = 0; i < kVariableCount; ++i) {
+        auto above = z;
+        auto below = z;
+        above[i] += 1e-4;
+        below[i] -= 1e-4;
+        const double numeric = (merit_of(*term, stage.scene, above, unused) -
+                                merit_of(*term, stage.scene, below, unused)) /
+                               2e-4;
+        error += square(numeric - slope[i]);
+        size += square(numeric);
+      }
+      ++compared;
+      wrong += error > square(0.02) * size ? 1 : 0;
+    }
+    EXPECT_GE(compared, 10) << "term " << number;
+    EXPECT_LE(wrong, 1) << "term " << number;  // A sample may straddle a kink.
+  }
+}
+
+struct LaneChange {
+  StagedScene stage{RoadSection::with_lanes(2, 3.5), 10.0};
+  Trajectory reference = stage.holding({1.0, 0.0});
+  TrackingTerm tracking{reference, {1.0, 50.0, 1.0, 1.0}};
+  SmoothnessTerm smoothness{stage.vehicle, 0.3, 0.01};
+  Trajectory result;
+
+  MpcResult solve(const MpcOptions& options) {
+    for (VehicleState& state : reference.states) state.position.y = 3.5;
+    return Mpc(stage.vehicle, options)
+        .solve(stage.scene, reference, std::array<const Term*, 2>{&tracking, &smoothness}, result);
+  }
+
+  /// The cost of driving the model with `rates`.
+  double cost_of(const std::vector<Rates>& rates) const {
+    double cost = 0.0;
+    VehicleState state = stage.scene.ego;
+    for (std::size_t k = 0; k < rates.size(); ++k) {
+      Qp<8, 2>::Stage unused;
+      const OperatingPoint at = point_at(stage.scene, static_cast<int>(k), state, rates[k]);
+      QpStageModel<8> model(unused, at);
+      tracking.add(stage.scene, at, model);
+      smoothness.add(stage.scene, at, model);
+      cost += model.merit();
+      state = advance(stage.vehicle, state, rates[k], 0.1);
+    }
+    return cost;
+  }
+};
+
+TEST(Mpc, EndsAtALocalMinimumWithinTheRateLimit) {
+  for (const MotionModel model : {MotionModel::kDynamic, MotionModel::kKinematic}) {
+    LaneChange problem;
+    problem.stage.vehicle.model = model;
+    const MpcResult outcome = problem.solve({.max_iterations = 60, .tolerance = 1e-4});
+    ASSERT_TRUE(outcome.solved);
+    const auto& states = problem.result.states;
+    std::vector<Rates> rates(states.size());
+    for (std::size_t k = 0; k + 1 < states.size(); ++k) {
+      rates[k] = {(states[k + 1].steer - states[k].steer) / 0.1,
+                  (states[k + 1].accel - states[k].accel) / 0.1};
+      EXPECT_LE(std::abs(rates[k].steer), 0.4 + 1e-9);
+    }
+    EXPECT_NEAR(rates[0].steer, 0.4, 1e-3);
+    EXPECT_NEAR(problem.cost_of(rates), outcome.cost, 1e-6 * outcome.cost);
+    testing::Random random(1);
+    for (int trial = 0; trial < 100; ++trial) {
+      std::vector<Rates> other = rates;
+      for (Rates& rate : other)
+        rate = {std::clamp(rate.steer + random.normal(0.003), -0.4, 0.4),
+                rate.jerk + random.normal(0.05)};
+      EXPECT_GT(problem.cost_of(other), outcome.cost * (1.0 - 1e-4));
+    }
+  }
+}
+
+TEST(Mpc, HoldsItsInputsAfterTheControlHorizon) {
+  LaneChange problem;
+  ASSERT_TRUE(problem.solve({.control_steps = 6}).solved);
+  const auto& states = problem.result.states;
+  EXPECT_NE(states[6].steer, states[5].steer);
+  EXPECT_EQ(states[20].steer, states[6].steer);
+  EXPECT_EQ(states[20].accel, states[6].accel);
+}
+
+TEST(Mpc, ReportsHardLimitsThatCannotBeMet) {
+  struct Impossible final : Term {
+    void add(const Scene& /*scene*/, const OperatingPoint& at, StageModel& model) const override {
+      if (at.index == 2) model.add_limit(at.state.speed - 1.0, {{Variable::kSpeed, 1.0}}, {});
+    }
+  } impossible;
+  LaneChange problem;
+  const std::array<const Term*, 2> terms{&problem.smoothness, &impossible};
+  EXPECT_FALSE(Mpc(problem.stage.vehicle, {})
+                   .solve(problem.stage.scene, problem.reference, terms, problem.result)
+                   .solved);
+}
+
+}  // namespace
+}  // namespace wayfield

@@ -1,0 +1,105 @@
+#include "wayfield/safety/supervisor.hpp"
+
+#include <gtest/gtest.h>
+
+#include "sim/contact.hpp"
+#include "support/random.hpp"
+#include "support/staged_scene.hpp"
+
+namespace wayfield {
+namespace {
+
+using testing::StagedScene;
+
+Fault fault_of(const StagedScene& stage, const Trajectory& trajectory) {
+  return TrajectoryCheck({}, stage.vehicle).check(stage.scene, trajectory).fault;
+}
+
+TEST(TrajectoryCheck, AgreesWithFineSamplingOfFastCrossings) {
+  int collisions = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    testing::Random random(seed);
+    StagedScene stage({.edges = {-50.0, 50.0}}, 15.0);
+    const Vec2 velocity = random.point(40.0);
+    stage.add_box(Vec2{15.0, 0.0} + random.point(4.0) - velocity, {0.4, 0.4}, velocity);
+    if (norm(stage.scene.forecasts[0].frames[0].origin) < 3.0) continue;  // It starts in contact.
+    const Trajectory plan = stage.holding({0.0, random.uniform(-0.03, 0.03)});
+    // A slightly smaller body that touches must be caught, and a slightly larger one that does not,
+    // passed.
+    const auto touches = [&](double growth) {
+      for (int i = 0; i <= 2000; ++i) {
+        const ConvexPolygon body = ConvexPolygon::rectangle(4.508 + growth, 1.61 + growth)
+                                       .placed(Frame2::at(plan.at(1e-3 * i).pose()));
+        const ConvexPolygon other = stage.scene.forecasts[0].outline_at(1e-3 * i);
+        if (norm(body[0] - other[0]) < 6.0 &&
+            polygon_gap({body.begin(), body.end()}, {other.begin(), other.end()}) == 0.0)
+          return true;
+      }
+      return false;
+    };
+    const bool collides = fault_of(stage, plan) == Fault::kCollision;
+    EXPECT_EQ(touches(collides ? 0.08 : -0.05), collides) << seed;
+    collisions += collides ? 1 : 0;
+  }
+  EXPECT_GT(collisions, 50);
+  EXPECT_LT(collisions, 250);
+}
+
+TEST(TrajectoryCheck, RefusesWhatLeavesTheRoadOrCannotBeDriven) {
+  const StagedScene stage({}, 10.0);
+  EXPECT_EQ(fault_of(stage, stage.holding({1.0, 0.0})), Fault::kNone);
+  EXPECT_EQ(fault_of(stage, stage.holding({0.0, 0.03})), Fault::kOffRoad);
+  EXPECT_EQ(fault_of(stage, {}), Fault::kMalformed);
+  const auto altered = [&](auto change) {
+    Trajectory plan = stage.holding({});
+    change(plan.states[5]);
+    return fault_of(stage, plan);
+  };
+  EXPECT_EQ(altered([](VehicleState& state) { state.position.y += 0.2; }), Fault::kBeyondLimits);
+  EXPECT_EQ(altered([](VehicleState& state) { state.steer += 0.05; }), Fault::kBeyondLimits);
+  EXPECT_EQ(altered([](VehicleState& state) { state.speed -= 1.5; }), Fault::kBeyondLimits);
+  EXPECT_EQ(altered([](VehicleState& state) { state.yaw = std::nan(""); }), Fault::kMalformed);
+}
+
+TEST(TrajectoryCheck, SeesACornerOfTheRoadBetweenTheVehiclesOwn) {
+  StagedScene stage({}, 0.0);
+  stage.route.sections.resize(821);  // Half a metre apart.
+  stage.route.sections[32].edges.high = 0.7;
+  EXPECT_EQ(fault_of(stage, stage.holding({3.0, 0.0})), Fault::kOffRoad);
+}
+
+TEST(Supervisor, BrakesAsGentlyAsClearsTheObstacle) {
+  for (const auto& [x, brake] :
+       {std::pair{24.0, 2.5}, std::pair{13.0, 6.1}, std::pair{9.0, 11.15}}) {
+    StagedScene stage({}, 10.0);
+    stage.add_box({x, 0.0}, {1.0, 1.0});
+    Supervisor supervisor({}, stage.vehicle);
+    const Supervisor::Ruling ruling = supervisor.review(stage.scene, stage.holding({2.0, 0.0}));
+    EXPECT_TRUE(ruling.overruled);
+    EXPECT_EQ(ruling.reason, "braking: the plan meets an obstacle");
+    EXPECT_NEAR(ruling.trajectory->command(0.1).accel, -brake, 0.01);
+  }
+}
+
+TEST(Supervisor, StopsAlongTheLastGoodPlanOnABend) {
+  StagedScene stage({}, 10.0, testing::arc_points(40.0, 2.0));
+  Supervisor supervisor({}, stage.vehicle);
+  const Trajectory plan = stage.holding({0.0, 0.07});
+  ASSERT_FALSE(supervisor.review(stage.scene, plan).overruled);
+  const Supervisor::Ruling ruling = supervisor.review(stage.scene, {});
+  EXPECT_TRUE(ruling.overruled);
+  const VehicleState end = ruling.trajectory->states.back();
+  EXPECT_EQ(end.speed, 0.0);
+  EXPECT_LT(norm(end.position - plan.at(2.0).position), 0.3);  // Both have come 20 m.
+}
+
+TEST(Supervisor, DoesNotBrakeIntoWhatComesFromBehind) {
+  StagedScene stage({}, 10.0);
+  stage.add_box({-8.0, 0.0}, {4.0, 1.8}, {13.0, 0.0});
+  const Trajectory plan = stage.holding({});
+  ASSERT_EQ(fault_of(stage, plan), Fault::kCollision);
+  EXPECT_FALSE(Supervisor({}, stage.vehicle).review(stage.scene, plan).overruled);
+}
+
+}  // namespace
+}  // namespace wayfield
