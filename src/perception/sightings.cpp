@@ -109,6 +109,12 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   if (!behind && !is_fragment(piece)) return false;
 
   const Sighting& whole = sightings_[host.index];
+  // Two people, one behind the other, are not the two ends of a vehicle.
+  const auto person = [&](const Silhouette& each) {
+    return each.across.width() * each.along.low < 0.8 * scale_ &&
+           each.along.width() < 0.8 * scale_ && !sightings_[each.index].floats();
+  };
+  if (person(host) && person(piece) && !is_fragment(host)) return false;
   const double beam_step = 0.012 * piece.along.low;
   const double width =
       std::max(across.high, host.across.high) - std::min(across.low, host.across.low);

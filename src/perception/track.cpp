@@ -8,6 +8,7 @@ namespace {
 constexpr double kVehicleSize = 1.3;       // m. Smaller things have no sides to speak of.
 constexpr std::array kWholeCar{5.0, 2.0};  // m along and across its motion.
 constexpr double kAccelSigma = 2.5;        // m/s^2. Brisk driving.
+constexpr double kWalkingSigma = 1.0;      // m/s^2
 constexpr double kLongestVehicle = 20.0;
 constexpr double kWidestVehicle = 3.6;
 constexpr double kTallestVehicle = 4.6;
@@ -38,7 +39,7 @@ void Track::predict(double dt, double scale) {
   filter_.position += 0.5 * dt * change;
   filter_.velocity += change;
   accel_ = std::max(1.0 - dt / 2.0, 0.0) * accel_;
-  filter_.predict(dt, kAccelSigma);
+  filter_.predict(dt, person_sized(scale) ? kWalkingSigma : kAccelSigma);
   // What is not known to move stays where it was seen, whatever the filter suspects.
   if (!moving_) shape_ = shape_.placed({-dt * filter_.velocity});
 }
@@ -213,7 +214,10 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
   const bool fixture = length() > kLongestVehicle * scale || width() > kWidestVehicle * scale ||
                        height_ > kTallestVehicle * scale || (low && speed > 2.0 * scale) ||
                        height_ < 0.2 * scale;
-  const bool significant = !fixture && speed > std::max(0.6 * scale, 2.0 * sigma);
+  // Someone stepping off a kerb is slow, and there is no time to wait for proof.
+  const bool person = person_sized(scale);
+  const bool significant = !fixture && (person ? speed > std::max(0.25 * scale, sigma)
+                                               : speed > std::max(0.6 * scale, 2.0 * sigma));
   surprises_ = consistent ? 0 : surprises_ + 1;
   steady_ = significant && consistent ? steady_ + 1 : 0;
   proof_ = 0.85 * proof_ + (significant && consistent && !low && changed_places(view) ? 1.0 : 0.0);
@@ -222,10 +226,11 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
   const bool fast = !low && speed > 3.0 * scale && speed > 4.0 * sigma;
   const bool on_road = (fast || moving_) && view.road.mapped() &&
                        view.road.distance_to(view.frame.to_local(filter_.position)) < scale;
-  const bool persistent = steady_ >= (on_road ? (clean ? 1 : 2) : 7) && (low || fast);
+  const bool persistent =
+      (steady_ >= (on_road ? (clean ? 1 : 2) : 7) && (low || fast)) || (person && steady_ >= 3);
   if (moving_) {
     const bool doubted = hits_ < 10 ? fixture : proof_ < 0.15 && !on_road && steady_ == 0;
-    moving_ = speed > 0.35 * scale && surprises_ < 3 && !doubted;
+    moving_ = speed > (person ? 0.2 : 0.35) * scale && surprises_ < 3 && !doubted;
   } else {
     moving_ = persistent || (significant && proof_ > (clean && speed > 5.0 * sigma ? 0.9 : 2.3));
   }
@@ -280,12 +285,19 @@ bool Track::vehicle_sized(double scale) const {
   return length() > kVehicleSize * scale && height_ > 0.6 * scale;
 }
 
+bool Track::person_sized(double scale) const {
+  const bool walks = norm(filter_.velocity) < 2.5 * scale;  // A sliver of a passing car does not.
+  return walks && length() < scale && bottom_ < 0.5 * height_ &&
+         Interval{0.9 * scale, 2.2 * scale}.contains(height_);
+}
+
 Object Track::object(double scale) const {
   Object result;
   result.id = id_;
   const bool wide = length() > 2.4 * scale ||
                     shape_.extent(left_of(normalized(velocity()))).width() > kVehicleSize * scale;
   if (moving_ && wide) result.kind = ObjectKind::kVehicle;
+  if (moving_ && person_sized(scale)) result.kind = ObjectKind::kPedestrian;
   result.pose = {filter_.position, moving_ ? angle_of(filter_.velocity) : 0.0};
   result.velocity = velocity();
   result.height = height_;

@@ -30,6 +30,7 @@ class Track {
   int hits() const { return hits_; }
   bool moving() const { return moving_; }
   bool vehicle_sized(double scale) const;
+  bool person_sized(double scale) const;
   double length() const { return std::max(size(0), size(1)); }
   double width() const { return std::min(size(0), size(1)); }
   double height() const { return height_; }

@@ -181,6 +181,14 @@ TEST(Auto, PassesAheadOfOrBehindCrossingTraffic) {
   EXPECT_GE(behind, 3);
 }
 
+TEST(Auto, WaitsForPeopleWhoStepSlowlyOffTheKerb) {
+  for (const char* sense : {"sense=objects", "sense=lidar"}) {
+    const auto run = testing::drive(load_scenario("jaywalk"), {sense});
+    EXPECT_EQ(run.metrics.outcome, Outcome::kGoal) << sense;
+    EXPECT_GT(run.metrics.min_clearance, 0.4) << sense;
+  }
+}
+
 TEST(Auto, OutrunsAFollowerThatWillNotBrake) {
   const Scenario scenario = scenario_of(R"(
 settings: {speed: 6, auto.traffic_reacts: false}

@@ -94,10 +94,12 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   // and so is a guess, since its speed may be off.
   const double drawn_out =
       0.4 * kMomentStep * speed * across + 0.12 * std::min(doubt, 2.0) * std::min(speed, 4.0);
+  const double stride =
+      on_foot ? 0.8 * std::min(doubt, 3.0) : 0.0;  // A walker may soon be brisker.
   const double room = on_foot ? 4.0 : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
-      .half = {0.5 * length.width() + drawn_out, 0.5 * width.width()},
+      .half = {0.5 * length.width() + drawn_out + stride, 0.5 * width.width()},
       .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
       .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
@@ -110,7 +112,8 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   body.s = box.speed >= 0.0 ? Interval{box.s.low - rear, box.s.high + front}
                             : Interval{box.s.low - front, box.s.high + rear};
   const double crossing = along < 0.95 ? across * body.front_zone : 0.0;
-  body.d = box.d.grown(0.5 * vehicle_.width + 0.12 * vehicle_.length + body.room + crossing);
+  body.d =
+      box.d.grown(0.5 * vehicle_.width + 0.12 * vehicle_.length + body.room + crossing + stride);
   return body;
 }
 
