@@ -114,7 +114,8 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
     return each.across.width() * each.along.low < 0.8 * scale_ &&
            each.along.width() < 0.8 * scale_ && !sightings_[each.index].floats();
   };
-  if (person(host) && person(piece) && !is_fragment(host)) return false;
+  const bool tall = whole.height.high > 1.5 * scale_;  // More so than most cars.
+  if (tall && person(host) && person(piece) && !is_fragment(host)) return false;
   const double beam_step = 0.012 * piece.along.low;
   const double width =
       std::max(across.high, host.across.high) - std::min(across.low, host.across.low);

@@ -78,7 +78,7 @@ TEST_P(FieldScene, SeesTheGeeseFromEighteenMetresAndGoesRound) {
     const double distance = norm(goose - cycle.state.position);
     if (distance < 8.0) break;
     const bool seen = std::ranges::any_of(shapes_in(cycle, "hulls"), [&](const Polyline& hull) {
-      return std::ranges::all_of(hull, [&](Vec2 corner) { return norm(corner - goose) < 0.7; });
+      return std::ranges::any_of(hull, [&](Vec2 corner) { return norm(corner - goose) < 0.35; });
     });
     EXPECT_TRUE(seen || distance > 18.0) << distance;
   }

@@ -117,6 +117,7 @@ void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
   const double step = config_.max_time / kChecks;
   const double line = scene.nearest_halt().s;
   const double halt = std::min(line, field.wall(field.obstacles().steps()));
+  const bool standing_wall = field.wall(field.obstacles().steps()) - field.wall(0) < 0.1;
   const auto free_speed = [&](double s, double stop) {
     return std::min(scene.free_speed(s),
                     std::sqrt(vehicle_.comfort_brake * std::max(stop - s, 0.0)));
@@ -136,8 +137,9 @@ void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
     along.cost += step * (kDiscomfort * square(harsh) + kSpeeding * square(excess) +
                           kBarred * (overrun + (impossible ? 1.0 : 0.0)));
   }
-  along.cost += config_.speed_weight * square(now.first - free_speed(now.value, line));
-  // What stands in the way may be passed, but a halt at its wall is worth reaching.
+  along.cost +=
+      config_.speed_weight * square(now.first - free_speed(now.value, standing_wall ? halt : line));
+  // A halt is best made at the place for it.
   if (now.first < 0.1 && halt < kInfinity) along.cost += 0.3 * std::abs(halt - now.value);
 }
 
