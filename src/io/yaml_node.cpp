@@ -12,6 +12,22 @@ namespace {
 constexpr std::size_t kLongestKey = 200;
 constexpr std::size_t kMostAssignments = 10000;
 
+/// Text pasted from a web page has no-break spaces, which YAML does not take for blanks.
+std::string with_plain_spaces(std::string_view text) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool no_break = text.substr(i, 2) == "\xC2\xA0";
+    result.push_back(no_break ? ' ' : text[i]);
+    if (no_break) ++i;
+  }
+  return result;
+}
+
+std::string_view hint_for(std::string_view text) {
+  if (text.find("```") != std::string_view::npos) return " (remove the ``` lines)";
+  return text.find("\n\t") != std::string_view::npos ? " (indent with spaces, not tabs)" : "";
+}
+
 }  // namespace
 
 YamlNode::YamlNode(const YAML::Node& node, std::string source, std::string key, int line)
@@ -23,11 +39,10 @@ YamlNode::YamlNode(const YAML::Node& node, std::string source, std::string key, 
 YamlNode YamlNode::parse(const std::string& text, const std::string& source) {
   std::vector<YAML::Node> documents;
   try {
-    documents = YAML::LoadAll(text);
+    documents = YAML::LoadAll(with_plain_spaces(text));
   } catch (const YAML::Exception& error) {
-    const bool tabs = text.find("\n\t") != std::string::npos;
     throw InputError(fmt::format("{}:{}: not valid YAML: {}{}", source, error.mark.line + 1,
-                                 error.msg, tabs ? " (indent with spaces, not tabs)" : ""));
+                                 error.msg, hint_for(text)));
   }
   std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
   if (documents.empty())

@@ -50,6 +50,7 @@ def test_a_printed_scenario_drives_as_the_built_in_one(run, tmp_path):
         ROAD.encode("utf-16"),
         ROAD.replace("\n", "\r\n\r\n").encode("utf-8-sig"),
         ("description: caf\xe9\n" + ROAD).encode("cp1252"),
+        ROAD.replace(" ", "\xa0").encode(),
         ("# Title\n---\n" + ROAD.upper()).encode(),
     ],
 )
