@@ -101,7 +101,8 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
     for (int j = 1; j <= strides; ++j) {
       const Vec2 point = mix(outline[i], outline.after(i), static_cast<double>(j) / strides);
       const FrenetPoint next = line.project(point, last.s);
-      const auto [near, far] = std::minmax(last.s, next.s);
+      const double near = std::min(last.s, next.s);
+      const double far = std::max(last.s, next.s);
       for (int p = piece_of(near); p <= piece_of(far); ++p) {
         const double begin = (std::floor(stretch_.low / piece) + p) * piece;
         const Interval within = Interval{near, far}.intersection({begin, begin + piece});
