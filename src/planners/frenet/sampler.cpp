@@ -117,7 +117,7 @@ void FrenetSampler::add_along(const Scene& scene, const PotentialField& field,
   const double step = config_.max_time / kChecks;
   const double line = scene.nearest_halt().s;
   const double halt = std::min(line, field.wall(field.obstacles().steps()));
-  const bool standing_wall = field.wall(field.obstacles().steps()) - field.wall(0) < 0.1;
+  const bool standing_wall = std::abs(field.wall(field.obstacles().steps()) - field.wall(0)) < 0.1;
   const auto free_speed = [&](double s, double stop) {
     return std::min(scene.free_speed(s),
                     std::sqrt(vehicle_.comfort_brake * std::max(stop - s, 0.0)));
