@@ -3,6 +3,11 @@ BUILD ?= build
 PYTHON ?= /usr/bin/python3
 DEV := .venv/bin
 PEERS := .venv-peers/bin
+EVALUATE := $(PEERS)/python bench/evaluate
+ON_DATA = --data $(BUILD)/data --build $(BUILD)
+# The checker's feasibility test takes over ten minutes for each set of runs. Set this to nothing to
+# apply it to the lidar runs and to every planner too.
+SIDE_RUNS ?= --quick
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-level=WARNING \
 	$(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) $(CMAKE_FLAGS)
 SOURCES = $(shell find bench cli examples include src tests -name '*.cpp' -o -name '*.hpp')
@@ -42,13 +47,15 @@ docs: build
 
 evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield benchmarks
-	for script in bench/evaluate_*.py; do \
-	  $(PEERS)/python $$script --data $(BUILD)/data --build $(BUILD) || exit; done
+	for name in perception prediction routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
+	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict lane --sense lidar $(SIDE_RUNS)
+	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)
 
 bench: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield benchmarks
 	for script in bench/compare_*.py; do \
-	  $(PEERS)/python $$script --data $(BUILD)/data --build $(BUILD) || exit; done
+	  $(PEERS)/python $$script $(ON_DATA) || exit; done
 
 clean:
 	rm -rf $(BUILD) .venv .venv-peers
