@@ -19,8 +19,8 @@ find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 
-wayfield_library(core base geometry solver vehicle road perception localization prediction scene
-                 mpc planners safety pilot)
+wayfield_library(core base geometry solver learning vehicle road perception localization
+                 prediction scene mpc planners safety pilot)
 target_link_libraries(wayfield_core PRIVATE fmt::fmt hwy::hwy
                       $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
 

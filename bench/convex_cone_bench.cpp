@@ -55,7 +55,7 @@ const char* word(bool value) { return value ? "true" : "false"; }
 
 /// The cost (11a) of the drive as it happened, against the route's line and speed.
 double tracking_cost(const Trial& trial, const Drive& drive) {
-  const ConvexConfig& weights = trial.config.pilot.planning.convex;
+  const MpcWeights weights = ConvexConfig{}.weights;
   const Vehicle& vehicle = trial.config.pilot.vehicle;
   const double period = trial.config.pilot.period;
   double cost = 0.0;
@@ -64,11 +64,11 @@ double tracking_cost(const Trial& trial, const Drive& drive) {
     const VehicleState& before = drive.cycles[i - 1].state;
     const FrenetPoint place = trial.line().project_anywhere(state.pose());
     const double sideways_jerk = state.speed * (state.yaw_rate - before.yaw_rate) / period;
-    cost += weights.across_weight * square(place.d / vehicle.scale()) +
-            weights.yaw_weight * square(wrap_angle(state.yaw - trial.line().at(place.s).heading)) +
-            weights.speed_weight * square(state.speed - drive.cycles[0].state.speed) +
-            weights.jerk_weight * square((state.accel - before.accel) / period) +
-            weights.steering_weight * square(sideways_jerk);
+    cost += weights.across * square(place.d / vehicle.scale()) +
+            weights.yaw * square(wrap_angle(state.yaw - trial.line().at(place.s).heading)) +
+            weights.speed * square(state.speed - drive.cycles[0].state.speed) +
+            weights.jerk * square((state.accel - before.accel) / period) +
+            weights.steering * square(sideways_jerk);
   }
   return cost;
 }

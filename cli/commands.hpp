@@ -1,7 +1,6 @@
 #pragma once
 
-// Each command takes its parsed arguments and returns the exit status. Only main.cpp knows the
-// argument parser, which is slow to compile.
+// Each command takes its parsed arguments and returns the exit status.
 
 #include <optional>
 #include <string>

@@ -1,24 +1,10 @@
 #include <fmt/format.h>
 
-#include <CLI/CLI.hpp>
-#include <memory>
-
 #include "batch.hpp"
-#include "commands.hpp"
+#include "parser.hpp"
 #include "wayfield/sim/simulate.hpp"
 
 namespace wayfield::cli {
-namespace {
-
-/// Adds a command whose arguments live as long as the parser, and whose result becomes `status`.
-template <class Arguments, class Command>
-std::pair<CLI::App&, Arguments&> add_command(CLI::App& app, int& status, const std::string& name,
-                                             const std::string& summary, Command command) {
-  const auto arguments = std::make_shared<Arguments>();
-  CLI::App* parser = app.add_subcommand(name, summary);
-  parser->callback([arguments, command, &status] { status = command(*arguments); });
-  return {*parser, *arguments};
-}
 
 void add_setting_flags(CLI::App& parser, SettingFlags& flags) {
   const auto choices = [](const auto& names) { return fmt::to_string(fmt::join(names, "|")); };
@@ -51,6 +37,8 @@ void add_route_flags(CLI::App& parser, RouteOptions& route) {
   add("--goal", route.goal, "X,Y|ID", "Likewise");
   add("--map", route.map, "YAML", "A ROS occupancy map, as the area in which to drive a route");
 }
+
+namespace {
 
 void add_drive(CLI::App& app, int& status) {
   auto [parser, arguments] = add_command<DriveArguments>(
@@ -159,6 +147,8 @@ int run(int argc, char** argv) {
   add_drive(app, status);
   add_batch(app, status);
   add_perceive(app, status);
+  add_localization_commands(app, status);
+  add_learning_commands(app, status);
   add_scenarios(app, status);
   add_config(app, status);
   app.footer(

@@ -59,6 +59,12 @@ void Settings::add(std::string_view name, bool& value, std::string_view meaning)
                        [&value] { return fmt::to_string(value); }, set});
 }
 
+void Settings::add_path(std::string_view name, std::string& value, std::string_view meaning) {
+  settings_.push_back({prefix_ + std::string(name), "", "a file", std::string(meaning),
+                       [&value] { return value; },
+                       [&value](std::string_view text) { value = text; }});
+}
+
 void Settings::add_indexed(std::string_view name, std::span<const std::string_view> names,
                            std::string_view meaning, std::function<int()> get,
                            std::function<void(int)> set, bool preset) {

@@ -5,6 +5,7 @@
 #include "planners/convex/convex_planner.hpp"
 #include "planners/field/field_planner.hpp"
 #include "planners/frenet/frenet_planner.hpp"
+#include "planners/lattice/lattice_planner.hpp"
 
 namespace wayfield {
 
@@ -18,6 +19,8 @@ std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle
       return std::make_unique<ConvexPlanner>(config, vehicle);
     case PlannerKind::kCone:
       return std::make_unique<ConePlanner>(config.cone, vehicle);
+    case PlannerKind::kLattice:
+      return std::make_unique<lattice::LatticePlanner>(config.lattice, vehicle);
     case PlannerKind::kFrenet:
       return std::make_unique<FrenetPlanner>(config, vehicle);
   }

@@ -45,6 +45,8 @@ class Settings {
   void add(std::string_view name, int& value, std::string_view unit, Interval range,
            std::string_view meaning);
   void add(std::string_view name, bool& value, std::string_view meaning);
+  /// The name of a file, which may be empty.
+  void add_path(std::string_view name, std::string& value, std::string_view meaning);
 
   /// `names` lists the enumerators in order from zero.
   template <class Enum>

@@ -6,6 +6,7 @@
 #include "wayfield/perception/perception.hpp"
 #include "wayfield/pilot/decision.hpp"
 #include "wayfield/planners/planners.hpp"
+#include "wayfield/prediction/lstm_config.hpp"
 #include "wayfield/prediction/predictor.hpp"
 #include "wayfield/safety/trajectory_check.hpp"
 
@@ -15,6 +16,7 @@ struct PilotConfig {
   double period = 0.1;
   double speed = 0.0;
   PredictorKind predict = PredictorKind::kLane;
+  LstmConfig lstm;
   PlannerConfig planning;
   Vehicle vehicle;
   PerceptionConfig perception;
@@ -26,6 +28,7 @@ struct PilotConfig {
           "Highest speed wished for. 0: the road's limit or, where it has none, the greater of "
           "the start speed and vehicle.cruise_speed");
     s.add_choice("predict", predict, kPredictorNames, "How other traffic is predicted");
+    s.add_section("lstm", lstm);
     planning.declare(s);
     s.add_section("vehicle", vehicle);
     s.add_section("perception", perception);

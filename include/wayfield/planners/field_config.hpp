@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfield/base/settings.hpp"
+#include "wayfield/mpc/weights.hpp"
 
 namespace wayfield {
 
@@ -64,12 +64,7 @@ struct FieldConfig {
   double step = 0.1;
   int max_iterations = 10;
   bool frenet_guess = true;
-  double along_weight = 0.3;
-  double across_weight = 4.0;
-  double speed_weight = 1.5;
-  double yaw_weight = 30.0;
-  double jerk_weight = 0.3;
-  double steering_weight = 0.2;
+  MpcWeights weights{.along = 0.3, .across = 4.0, .speed = 1.5, .yaw = 30.0};
 
   void declare(Settings& s) {
     s.add("steps", steps, "", {2, 150}, "Prediction horizon N_p");
@@ -78,12 +73,7 @@ struct FieldConfig {
     s.add("max_iterations", max_iterations, "", {1, 100}, "Most QPs solved in a cycle");
     s.add("frenet_guess", frenet_guess,
           "Start from the best sample; if not, from the route's line");
-    s.add("along_weight", along_weight, "", {0, 1000}, "Q: error along the road");
-    s.add("across_weight", across_weight, "", {0, 1000}, "Q: error across the road");
-    s.add("speed_weight", speed_weight, "", {0, 1000}, "Q: error in speed");
-    s.add("yaw_weight", yaw_weight, "", {0, 1000}, "Q: error in heading");
-    s.add("jerk_weight", jerk_weight, "", {0.001, 1000}, "R: change of acceleration");
-    s.add("steering_weight", steering_weight, "", {0.001, 1000}, "R: change of steering");
+    weights.declare(s);
   }
 };
 

@@ -6,14 +6,15 @@
 #include "wayfield/planners/cone_config.hpp"
 #include "wayfield/planners/convex_config.hpp"
 #include "wayfield/planners/field_config.hpp"
+#include "wayfield/planners/lattice_config.hpp"
 #include "wayfield/planners/planner.hpp"
 
 namespace wayfield {
 
-enum class PlannerKind { kAuto, kField, kConvex, kCone, kFrenet };
+enum class PlannerKind { kAuto, kField, kConvex, kCone, kLattice, kFrenet };
 
-inline constexpr std::array<std::string_view, 5> kPlannerNames{"auto", "field", "convex", "cone",
-                                                               "frenet"};
+inline constexpr std::array<std::string_view, 6> kPlannerNames{"auto", "field",   "convex",
+                                                               "cone", "lattice", "frenet"};
 
 /// Which planner drives, and the settings of each.
 struct PlannerConfig {
@@ -24,6 +25,7 @@ struct PlannerConfig {
   FieldConfig field;
   ConvexConfig convex;
   ConeConfig cone;
+  LatticeConfig lattice;
 
   void declare(Settings& s) {
     s.add_choice("planner", kind, kPlannerNames, "The planner that drives");
@@ -33,6 +35,7 @@ struct PlannerConfig {
     s.add_section("field", field);
     s.add_section("convex", convex);
     s.add_section("cone", cone);
+    s.add_section("lattice", lattice);
   }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "wayfield/mpc/term.hpp"
+#include "wayfield/mpc/weights.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield {
@@ -14,6 +15,11 @@ class TrackingTerm final : public Term {
     double speed = 0.0;
     double yaw = 0.0;
   };
+
+  /// A smaller vehicle minds the same error across the road more.
+  static Weights weights_for(const Vehicle& vehicle, const MpcWeights& weights) {
+    return {weights.along, weights.across / square(vehicle.scale()), weights.speed, weights.yaw};
+  }
 
   /// `reference` outlives the term.
   TrackingTerm(const Trajectory& reference, Weights weights)
