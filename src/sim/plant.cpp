@@ -7,6 +7,8 @@ constexpr double kGravity = 9.81;
 constexpr double kRollingSpeed = 0.5;  // m/s. Below it, a tyre resists sliding like a damper.
 constexpr double kMassHeight = 0.35;   // Of the centre of mass, as a share of the vehicle's height.
 constexpr double kTyreShape = 1.3;     // Pacejka's C.
+constexpr double kBumpLength = 0.3;    // m over which the ground's jolts are alike.
+constexpr double kBumpSpeed = 10.0;    // m/s at which they have their stated size.
 
 /// Short enough for explicit integration of the stiffest tyre mode.
 int substeps_for(const Vehicle& vehicle, double period) {
@@ -24,20 +26,28 @@ double side_force(Vec2 velocity, double stiffness, double peak) {
   return -peak * std::sin(kTyreShape * std::atan(stiffness / (kTyreShape * peak) * slip));
 }
 
+Vehicle with_stiffness(Vehicle vehicle, double factor) {
+  vehicle.front_stiffness *= factor;
+  vehicle.rear_stiffness *= factor;
+  return vehicle;
+}
+
 }  // namespace
 
 Plant::Plant(const Vehicle& vehicle, const SimConfig& config, double period,
-             const VehicleState& start)
-    : vehicle_(vehicle),
+             const VehicleState& start, const Disturbances& disturbances)
+    : vehicle_(with_stiffness(vehicle, disturbances.mismatch.stiffness_factor)),
       config_(config),
+      disturbances_(disturbances),
       period_(period),
-      substeps_(config.plant == MotionModel::kDynamic ? substeps_for(vehicle, period) : 1),
+      substeps_(config.plant == MotionModel::kDynamic ? substeps_for(vehicle_, period) : 1),
       state_(start),
       in_flight_(std::lround(config.actuator_delay / period * substeps_),
                  {start.accel, start.steer}),
       substeps_left_(static_cast<int>(in_flight_.size())),
       steer_demand_(start.steer),
-      drive_(start.accel) {}
+      drive_(start.accel),
+      random_(disturbances.seed) {}
 
 void Plant::step(Command command) {
   const double step = period_ / substeps_;
@@ -90,7 +100,32 @@ void Plant::move_actuators(Command command, double time_left, double step) {
   steer_demand_ += step * std::clamp(rate, -vehicle_.max_steer_rate, vehicle_.max_steer_rate);
   const double follow = step / (config_.actuator_lag + step);
   state_.steer = mix(state_.steer, steer_demand_, follow);
-  drive_ = mix(drive_, vehicle_.accel_range(state_.speed).clamp(command.accel), follow);
+  const PlantMismatch& mismatch = disturbances_.mismatch;
+  const double grip = mismatch.grip_factor * vehicle_.grip;
+  const double demand = vehicle_.accel_range(state_.speed).clamp(command.accel);
+  drive_ = mix(drive_, std::clamp(mismatch.drive_factor * demand, -grip, grip), follow);
+}
+
+/// Gravity along the ground, in the vehicle's frame. Brakes hold a standing vehicle on any slope.
+Vec2 Plant::slope_pull() const {
+  const Landscape* ground = disturbances_.landscape;
+  if (ground == nullptr || ground->profile.empty() || (state_.speed == 0.0 && drive_ < 0.0))
+    return {};
+  const Vec2 half{0.5 * vehicle_.wheelbase(), 0.0};
+  const double rise =
+      ground->height_at(state_.position + half) - ground->height_at(state_.position - half);
+  const double sine = rise / std::hypot(rise, vehicle_.wheelbase());
+  return Frame2::at(state_.pose()).unrotate({-kGravity * sine, 0.0});
+}
+
+/// Accelerations, in the order of `bumps_`: Gauss-Markov processes in the distance driven.
+std::array<double, 3> Plant::jolts(double step) {
+  const double size = disturbances_.mismatch.roughness * std::abs(state_.speed) / kBumpSpeed;
+  if (size == 0.0) return {};
+  const double kept = std::exp(-step * std::abs(state_.speed) / kBumpLength);
+  std::normal_distribution<double> normal;
+  for (double& bump : bumps_) bump = kept * bump + std::sqrt(1.0 - square(kept)) * normal(random_);
+  return {size * bumps_[0], size * bumps_[1], size * bumps_[2]};
 }
 
 void Plant::step_dynamic(double step) {
@@ -100,26 +135,34 @@ void Plant::step_dynamic(double step) {
   const double transfer = pull / kGravity * kMassHeight * vehicle_.height;
   const double front_share = std::clamp((rear - transfer) / (front + rear), 0.1, 0.9);
   // Driving and braking use up grip, on both axles in proportion to their load.
-  const double spare = std::sqrt(std::max(square(vehicle_.grip) - square(pull), 0.0));
-  const double peak = vehicle_.mass * std::max(spare, 0.3 * vehicle_.grip);
+  const PlantMismatch& mismatch = disturbances_.mismatch;
+  const double grip = mismatch.grip_factor * vehicle_.grip;
+  const double spare = std::sqrt(std::max(square(grip) - square(pull), 0.0));
+  const double peak = vehicle_.mass * std::max(spare, 0.3 * grip);
+  const Vec2 gravity = slope_pull();
+  const auto [jolt, front_jolt, rear_jolt] = jolts(step);
 
-  const Frame2 wheel{{}, direction(state_.steer)};
+  const Frame2 wheel{{}, direction(state_.steer + mismatch.steering_offset)};
   const Vec2 front_velocity{state_.speed, state_.lateral_speed + front * state_.yaw_rate};
   const Vec2 rear_velocity{state_.speed, state_.lateral_speed - rear * state_.yaw_rate};
   const Vec2 front_force =
       wheel.rotate({0.0, side_force(wheel.unrotate(front_velocity), vehicle_.front_stiffness,
-                                    front_share * peak)});
+                                    front_share * peak)}) +
+      front_share * vehicle_.mass * Vec2{0.0, front_jolt};
   const double rear_force =
-      side_force(rear_velocity, vehicle_.rear_stiffness, (1.0 - front_share) * peak);
+      side_force(rear_velocity, vehicle_.rear_stiffness, (1.0 - front_share) * peak) +
+      (1.0 - front_share) * vehicle_.mass * rear_jolt;
 
   // Brakes only oppose motion, which in a spin may be backwards.
-  const double coasted = state_.speed + step * (front_force.x / vehicle_.mass +
-                                                state_.lateral_speed * state_.yaw_rate);
-  const double speed = drive_ >= 0.0 ? coasted + step * drive_
-                                     : coasted - std::clamp(coasted, step * drive_, -step * drive_);
+  const double coasted =
+      state_.speed + step * (front_force.x / vehicle_.mass +
+                             state_.lateral_speed * state_.yaw_rate + gravity.x + jolt);
+  const double driven = coasted + step * std::max(drive_, 0.0);
+  const double braked = step * (std::max(-drive_, 0.0) + mismatch.rolling_resistance);
+  const double speed = driven - std::clamp(driven, -braked, braked);
   state_.accel = (speed - state_.speed) / step;
-  state_.lateral_speed +=
-      step * ((front_force.y + rear_force) / vehicle_.mass - state_.speed * state_.yaw_rate);
+  state_.lateral_speed += step * ((front_force.y + rear_force) / vehicle_.mass -
+                                  state_.speed * state_.yaw_rate + gravity.y);
   state_.yaw_rate += step * (front * front_force.y - rear * rear_force) / vehicle_.yaw_inertia;
   state_.speed = speed;
   state_.position += step * Frame2::at(state_.pose()).rotate({speed, state_.lateral_speed});
