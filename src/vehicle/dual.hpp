@@ -49,6 +49,13 @@ struct Dual {
     const double sine = std::sin(a.value);
     return {a.chain(cosine, -sine), a.chain(sine, cosine)};
   }
+  friend Dual arctangent(const Dual& a) {
+    return a.chain(std::atan(a.value), 1.0 / (1.0 + a.value * a.value));
+  }
+  friend Dual root(const Dual& a) {
+    const double result = std::sqrt(a.value);
+    return a.chain(result, 0.5 / result);
+  }
   friend Dual at_least_zero(const Dual& a) { return a.value >= 0.0 ? a : Dual{}; }
 };
 
@@ -56,6 +63,8 @@ struct Dual {
 inline double reciprocal(double a) { return 1.0 / a; }
 inline double tangent(double a) { return std::tan(a); }
 inline std::pair<double, double> cosine_and_sine(double a) { return {std::cos(a), std::sin(a)}; }
+inline double arctangent(double a) { return std::atan(a); }
+inline double root(double a) { return std::sqrt(a); }
 inline double at_least_zero(double a) { return a >= 0.0 ? a : 0.0; }
 
 }  // namespace wayfield

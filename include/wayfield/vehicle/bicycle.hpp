@@ -44,6 +44,14 @@ VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates ra
 VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates rates, double step,
                      StepJacobian& jacobian);
 
+/// As `advance` with the dynamic model, but with simplified Pacejka tyres. `accel / vehicle.grip`
+/// is the throttle/brake ratio: it takes its share of the tyres' grip, and cornering slows the
+/// vehicle besides.
+VehicleState advance_pacejka(const Vehicle& vehicle, const VehicleState& state, Rates rates,
+                             double step);
+VehicleState advance_pacejka(const Vehicle& vehicle, const VehicleState& state, Rates rates,
+                             double step, StepJacobian& jacobian);
+
 /// `wanted`, brought within the limits and rate limits of a vehicle in `state`.
 Command limited(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step);
 
