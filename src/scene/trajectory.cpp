@@ -24,7 +24,10 @@ VehicleState Trajectory::at(double time) const {
 Command Trajectory::command(double period) const {
   const VehicleState& now = states.front();
   const VehicleState then = at(period);
-  const double accel = (then.speed - now.speed) / period;
+  // The planned input. It is not the change of speed where a model knows of drag or a slope.
+  double accel = 0.0;
+  for (std::size_t k = 1; k < states.size() && (k - 1) * step < period - 1e-9; ++k)
+    accel += states[k].accel * (std::min(k * step, period) - (k - 1) * step) / period;
   // In cycles shorter than a step, the step's change of acceleration is spread over them.
   return {mix(now.accel, accel, std::min(period / step, 1.0)), then.steer};
 }
