@@ -29,18 +29,23 @@ const SIGNAL_COLOURS = ["#5b6678", INK.good, INK.warn, INK.bad];
 const OTHER_LAYERS = Symbol("other layers");
 const KNOWN_LOOKS = new Map([
   ["field", {colour: "#d0508a"}],
+  ["risk", {colour: "#d0508a"}],
+  ["map points", {colour: "#7f8ba3", alpha: 0.7, size: 1.5}],
   ["ground points", {colour: "#6aa5cc", alpha: 0.85, size: 1.6}],
   ["points beyond a kerb", {colour: "#a08fc0", alpha: 0.75, size: 1.6}],
   ["corridor", {colour: "#2fd4c4", width: 1.6}],
+  ["centre line", {colour: "#2fd4c4", width: 1.6, dash: [10, 5]}],
   ["candidates", {colour: "#a9b8ff", alpha: 0.3, width: 1}],
   ["traffic", {colour: "#aebbd0", fill: 0.6, width: 1.2, isTruth: true}],
   ["obstacle points", {colour: "#ffe08a", size: 2}],
+  ["scan points", {colour: "#ffe08a", size: 1.8}],
   ["hulls", {colour: "#ff9d42", fill: 0.16, width: 1.5}],
   ["predictions", {colour: "#ff9d42", alpha: 0.65, width: 2, dash: [1, 6]}],
   [OTHER_LAYERS, {}],
   ["initial guess", {colour: "#e6b3ff", width: 1.8, dash: [6, 6]}],
   ["plan", {colour: "#5dffb0", width: 3, glow: true}],
   ["stop", {colour: INK.bad, width: 4, glow: true}],
+  ["estimated pose", {colour: "#ff8ad8", fill: 0, width: 1.6}],
 ]);
 
 /** Gives each layer its look, and returns them from the bottom up. */

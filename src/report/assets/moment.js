@@ -11,6 +11,11 @@ function collisionText({actor_id, actor_name, was_hit, time_s}) {
 
 /** The pilot's status and reason; at a drive's end, its outcome. */
 function decisionAt(run, drive, cycle) {
+  if (run.isMatches) {
+    const [label, tone] =
+        drive.status[cycle] === OVERRULED ? ["Not converged", "bad"] : ["Converged", "good"];
+    return {label, tone, reason: drive.reason[cycle]};
+  }
   if (run.isFrames || cycle < drive.count - 1)
     return {...STATUSES[drive.status[cycle]], reason: drive.reason[cycle]};
   const {outcome, collision} = drive.figures;
@@ -25,8 +30,9 @@ function showDecision(run, {drive, cycle, last}) {
   const speed = drive.speed[cycle];
   const command = `${fixed(drive.commandAccel[cycle], 2)} m/s², ${
       fixed(drive.commandSteer[cycle] * DEGREES, 1)}°`;
+  const result = run.isMatches ? `score ${fixed(drive.score[cycle], 2)}` : `command ${command}`;
   byId("readout").textContent = run.isFrames ?
-      `${run.frameNames[cycle]} · command ${command}` :
+      `${run.frameNames[cycle]} · ${result}` :
       `${fixed(speed, 1)} m/s · ${fixed(3.6 * speed, 0)} km/h`;
   const digits = run.summary.period_s < 0.1 ? 2 : 1;
   byId("clock").textContent = run.isFrames ?

@@ -18,16 +18,24 @@ function plotsOf(run, drive) {
   const times = drive.stages.total.map((ms) => ms || NaN);  // Zero where the pilot did not run.
   const cycleTime =
       {name: "Cycle time", unit: "ms", colour: "#aebbd0", digits: 2, span: 0.1, values: times};
+  const speed =
+      {name: "Speed", unit: "m/s", colour: INK.accent, digits: 1, span: 1, values: drive.speed};
+  if (run.isMatches) {
+    const score = {name: "Score", unit: "", colour: INK.good, digits: 2, span: 1};
+    return [{...score, values: drive.score}, speed, cycleTime];
+  }
+  const poseError = {name: "Localisation error", unit: "m", colour: "#ff8ad8", digits: 3, span: 0.05};
   if (run.isFrames) {
     return [
       {...steering, name: "Steering command"}, {...accel, name: "Acceleration command"}, cycleTime
     ];
   }
   return [
-    {name: "Speed", unit: "m/s", colour: INK.accent, digits: 1, span: 1, values: drive.speed},
+    speed,
     {...steering, name: "Steering", values: degrees(drive.steer), command: steering.values},
     {...accel, name: "Acceleration", values: drive.accel, command: accel.values},
     {name: "Clearance", unit: "m", colour: "#ff9d42", digits: 2, span: 1, values: drive.clearance},
+    {...poseError, values: drive.poseError ?? []},
     cycleTime,
   ].filter((plot) => plot.values.some(Number.isFinite));
 }

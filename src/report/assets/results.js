@@ -22,6 +22,11 @@ function showHeader({summary, description, isFrames, frameNames}) {
 const breachesOf = (figures) =>
     Object.entries(figures.rule_breaches).filter(([, count]) => count > 0);
 
+function localizationTile({rms_error_m, max_error_m}) {
+  const errors = `${fixed(100 * rms_error_m, 1)} / ${fixed(100 * max_error_m, 1)}`;
+  return tile("Localisation error, RMS / max", errors, "cm");
+}
+
 function showMetrics(figures) {
   const breaches = breachesOf(figures).reduce((sum, [, count]) => sum + count, 0);
   byId("metrics").replaceChildren(
@@ -37,6 +42,7 @@ function showMetrics(figures) {
       tile(
           "Cycle, mean / p99",
           `${fixed(figures.cycle_ms.mean, 1)} / ${fixed(figures.cycle_ms.p99, 1)}`, "ms"),
+      ...(figures.localization ? [localizationTile(figures.localization)] : []),
   );
 }
 
