@@ -22,9 +22,10 @@ constexpr QpOptions kQpOptions{.max_iterations = 25, .tolerance = 1e-3};
 template <int NX>
 class SizedLoop final : public Mpc::Loop {
  public:
-  SizedLoop(const Vehicle& vehicle, const MpcOptions& options)
+  SizedLoop(const Vehicle& vehicle, const MpcOptions& options, const Dynamics* dynamics)
       : vehicle_(vehicle),
         options_(options),
+        dynamics_(dynamics),
         problem_(options.steps),
         solver_(options.steps),
         solution_(options.steps + 1),
@@ -108,7 +109,8 @@ class SizedLoop final : public Mpc::Loop {
                  typename Qp<NX, 2>::Stage& stage) const {
     StepJacobian jacobian;
     const VehicleState reached =
-        advance(vehicle_, point.state, point.rates, options_.step, jacobian);
+        dynamics_ != nullptr ? dynamics_->advance(point.state, point.rates, jacobian)
+                             : advance(vehicle_, point.state, point.rates, options_.step, jacobian);
     if (drive) next = reached;
     const StateVector is = to_vector(next);
     const StateVector should = to_vector(reached);
@@ -179,6 +181,7 @@ class SizedLoop final : public Mpc::Loop {
 
   Vehicle vehicle_;
   MpcOptions options_;
+  const Dynamics* dynamics_;
   Qp<NX, 2> problem_;
   QpSolver<NX, 2> solver_;
   std::vector<typename Qp<NX, 2>::Point> solution_;
@@ -188,11 +191,11 @@ class SizedLoop final : public Mpc::Loop {
 
 }  // namespace
 
-Mpc::Mpc(const Vehicle& vehicle, const MpcOptions& options) {
+Mpc::Mpc(const Vehicle& vehicle, const MpcOptions& options, const Dynamics* dynamics) {
   if (vehicle.model == MotionModel::kKinematic) {
-    loop_ = std::make_unique<SizedLoop<6>>(vehicle, options);
+    loop_ = std::make_unique<SizedLoop<6>>(vehicle, options, dynamics);
   } else {
-    loop_ = std::make_unique<SizedLoop<8>>(vehicle, options);
+    loop_ = std::make_unique<SizedLoop<8>>(vehicle, options, dynamics);
   }
 }
 

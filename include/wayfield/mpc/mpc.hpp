@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include "wayfield/mpc/dynamics.hpp"
 #include "wayfield/mpc/term.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
@@ -36,7 +37,8 @@ struct MpcResult {
 /// the cost is shortened. The vehicle's limits on inputs and their rates always hold.
 class Mpc {
  public:
-  Mpc(const Vehicle& vehicle, const MpcOptions& options);
+  /// `dynamics`, if given, replaces the vehicle's model, and outlives the loop.
+  Mpc(const Vehicle& vehicle, const MpcOptions& options, const Dynamics* dynamics = nullptr);
   ~Mpc();
 
   /// `guess` need not obey the model. `result` does, starts at `scene.ego`, and may be `guess`
