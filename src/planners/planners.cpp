@@ -6,6 +6,7 @@
 #include "planners/field/field_planner.hpp"
 #include "planners/frenet/frenet_planner.hpp"
 #include "planners/lattice/lattice_planner.hpp"
+#include "planners/risk/risk_planner.hpp"
 
 namespace wayfield {
 
@@ -19,6 +20,8 @@ std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle
       return std::make_unique<ConvexPlanner>(config, vehicle);
     case PlannerKind::kCone:
       return std::make_unique<ConePlanner>(config.cone, vehicle);
+    case PlannerKind::kRisk:
+      return std::make_unique<risk::RiskPlanner>(config.risk, vehicle);
     case PlannerKind::kLattice:
       return std::make_unique<lattice::LatticePlanner>(config.lattice, vehicle);
     case PlannerKind::kFrenet:

@@ -8,13 +8,14 @@
 #include "wayfield/planners/field_config.hpp"
 #include "wayfield/planners/lattice_config.hpp"
 #include "wayfield/planners/planner.hpp"
+#include "wayfield/planners/risk_config.hpp"
 
 namespace wayfield {
 
-enum class PlannerKind { kAuto, kField, kConvex, kCone, kLattice, kFrenet };
+enum class PlannerKind { kAuto, kField, kConvex, kCone, kRisk, kLattice, kFrenet };
 
-inline constexpr std::array<std::string_view, 6> kPlannerNames{"auto", "field",   "convex",
-                                                               "cone", "lattice", "frenet"};
+inline constexpr std::array<std::string_view, 7> kPlannerNames{"auto", "field",   "convex", "cone",
+                                                               "risk", "lattice", "frenet"};
 
 /// Which planner drives, and the settings of each.
 struct PlannerConfig {
@@ -25,6 +26,7 @@ struct PlannerConfig {
   FieldConfig field;
   ConvexConfig convex;
   ConeConfig cone;
+  RiskConfig risk;
   LatticeConfig lattice;
 
   void declare(Settings& s) {
@@ -35,6 +37,7 @@ struct PlannerConfig {
     s.add_section("field", field);
     s.add_section("convex", convex);
     s.add_section("cone", cone);
+    s.add_section("risk", risk);
     s.add_section("lattice", lattice);
   }
 };

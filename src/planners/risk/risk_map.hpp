@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "planners/risk/beliefs.hpp"
+#include "planners/risk/drivable_area.hpp"
+#include "wayfield/geometry/sketch.hpp"
+
+namespace wayfield::risk {
+
+/// The risk of the road and of the obstacles, in the route's frame, at each step of the horizon.
+/// It is a function, not a grid, so it has a gradient everywhere.
+class RiskMap {
+ public:
+  RiskMap(const Vehicle& vehicle, double step, int steps);
+
+  /// `way` is as in DrivableArea::update. Does not allocate.
+  void update(const Scene& scene, std::span<const FrenetPoint> way);
+
+  const DrivableArea& area() const { return area_; }
+  const Beliefs& beliefs() const { return beliefs_; }
+
+  /// Equation (7), for the worst point within `reach` of `place`, along and across the route.
+  Risk at(int step, FrenetPoint place, Vec2 reach = {}) const;
+
+  /// Adds the heat map "risk", which shows the worst of all steps, and the "centre line".
+  void draw(const ReferenceLine& line, Sketch& sketch) const;
+
+ private:
+  /// A bell whose top is as large as the obstacle.
+  struct Hazard {
+    Interval s;
+    Interval d;
+    Vec2 variance;
+    Vec2 skew;  ///< lambda times the velocity in (5); zero for what stands.
+
+    Risk at(FrenetPoint place, Vec2 reach) const;
+  };
+
+  Hazard hazard_of(const Scene& scene, const RoadBox& box, double time) const;
+
+  Vehicle vehicle_;
+  RoadObstacles obstacles_;
+  DrivableArea area_;
+  Beliefs beliefs_;
+  std::vector<Hazard> standing_;
+  std::vector<std::vector<Hazard>> moving_;
+};
+
+}  // namespace wayfield::risk

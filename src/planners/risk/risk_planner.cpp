@@ -1,0 +1,123 @@
+#include "planners/risk/risk_planner.hpp"
+
+#include "planners/reason.hpp"
+#include "scene/tracking.hpp"
+#include "wayfield/base/stopwatch.hpp"
+
+namespace wayfield::risk {
+namespace {
+
+constexpr double kDiscomfortWeight = 4.0;
+constexpr double kPaperRiskWeight = 10.0;
+constexpr int kIterations = 3;
+constexpr double kTolerance = 0.01;
+
+const PaperTable* table_of(const RiskConfig& config) {
+  if (config.preset == RiskPreset::kOwn) return nullptr;
+  return config.preset == RiskPreset::kPaperField ? &kFieldTable : &kSimulationTable;
+}
+
+TrackingTerm::Weights tracking_weights(const RiskConfig& config, const Vehicle& vehicle) {
+  const PaperTable* table = table_of(config);
+  if (table == nullptr) return TrackingTerm::weights_for(vehicle, config.weights);
+  return {.across = 1.0, .speed = table->speed_weight, .yaw = 2.0};
+}
+
+MpcOptions loop_options(const RiskConfig& config) {
+  const PaperTable* table = table_of(config);
+  return {config.steps, table != nullptr ? table->control_steps : config.steps, config.step,
+          kIterations, kTolerance};
+}
+
+/// The guide reads the vehicle's course and curvature off its heading and wheel, by the nominal
+/// model. Where that model is wrong, these are the ones that tell it the truth.
+Scene as_nominal(const Vehicle& vehicle, Scene scene) {
+  VehicleState& ego = scene.ego;
+  const double trust = Interval{0.0, 1.0}.clamp(ego.speed / (2.0 * vehicle.scale()) - 1.0);
+  if (vehicle.model == MotionModel::kKinematic || trust == 0.0 || ego.yaw_rate == 0.0) return scene;
+  const double course = ego.yaw + std::atan(ego.lateral_speed / ego.speed);
+  const VehicleState steady =
+      cornering_state(vehicle, ego.position, course, ego.yaw_rate / ego.speed, ego.speed);
+  if (ego.lateral_speed != 0.0) ego.yaw = mix(ego.yaw, steady.yaw, trust);
+  ego.steer = mix(ego.steer, steady.steer, trust);
+  return scene;
+}
+
+}  // namespace
+
+RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
+    : vehicle_(vehicle),
+      use_map_(config.use_map),
+      model_(config, vehicle),
+      uncertainty_(vehicle, config.step, config.steps),
+      guide_(vehicle, config.steps * config.step, kInfinity),
+      map_(vehicle, config.step, config.steps),
+      tracking_(guide_.trajectory(), tracking_weights(config, vehicle)),
+      smoothness_(vehicle, config.weights.jerk, config.weights.steering),
+      grip_(vehicle, kDiscomfortWeight),
+      halt_(vehicle),
+      risk_(vehicle, map_, table_of(config) != nullptr ? kPaperRiskWeight : config.risk_weight),
+      slip_(vehicle, config.max_slip),
+      edges_(vehicle),
+      half_planes_(vehicle, config.steps, config.step),
+      chances_(uncertainty_, config.violation),
+      mpc_(vehicle, loop_options(config), &model_) {
+  if (const PaperTable* table = table_of(config))
+    chances_.include(table_.emplace(*table, guide_.trajectory(), config.step));
+  else
+    chances_.include(smoothness_);
+  if (use_map_) chances_.include(risk_);
+  if (vehicle.model == MotionModel::kDynamic) chances_.include(slip_);
+  chances_.include(edges_);
+  chances_.include(half_planes_);
+}
+
+void RiskPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) noexcept {
+  Stopwatch stopwatch;
+  guide_.update(as_nominal(vehicle_, scene));
+  if (use_map_) map_.update(scene, guide_.places());
+  plan.corridor_ms = stopwatch.lap_ms();
+  model_.observe(scene.time, scene.ego);
+
+  Verdict verdict{Fault::kMalformed};
+  if (!last_.states.empty()) verdict = solve(scene, check, last_, scene.period, plan.trajectory);
+  const auto improve = [&] {
+    const Verdict other = solve_afresh(scene, check, other_);
+    if (other.severity() > verdict.severity()) return false;
+    verdict = other;
+    plan.trajectory = other_;
+    return true;
+  };
+  if (!verdict.passed()) improve();
+  if (!plan.trajectory.states.empty())
+    plan.reason = reason_for(vehicle_, scene, guide_.obstacles(), plan.trajectory);
+  last_ = plan.trajectory;
+}
+
+Verdict RiskPlanner::solve_afresh(const Scene& scene, const PlanCheck& check, Trajectory& result) {
+  track(vehicle_, scene.ego, guide_.trajectory(), result);
+  return solve(scene, check, result, 0.0, result);
+}
+
+Verdict RiskPlanner::solve(const Scene& scene, const PlanCheck& check, const Trajectory& from,
+                           double since, Trajectory& result) {
+  uncertainty_.propagate(model_, scene.ego, from, since, guess_);
+  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
+  halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
+  half_planes_.convexify(scene, guide_.trajectory(), kInfinity);
+  const std::array<const Term*, 4> terms{&tracking_, &grip_, &halt_, &chances_};
+  if (!mpc_.solve(scene, guess_, terms, result).solved) result.states.clear();
+  const Verdict verdict = check.check(scene, result);
+  if (verdict.fault != Fault::kBeyondLimits) return verdict;
+  // The supervisor holds a plan to the nominal model and limits, so let that model drive it.
+  guess_ = result;
+  track(vehicle_, scene.ego, guess_, result);
+  return check.check(scene, result);
+}
+
+void RiskPlanner::draw(const Scene& scene, Sketch& sketch) const {
+  if (use_map_) map_.draw(scene.route->line, sketch);
+  sketch.add("initial guess", Sketch::Kind::kLines, guide_.trajectory().path());
+}
+
+}  // namespace wayfield::risk

@@ -1,0 +1,121 @@
+#include "planners/risk/terms.hpp"
+
+namespace wayfield::risk {
+namespace {
+
+constexpr double kSlackPrice = 500.0;  // beta: for a metre, a degree or a whole ratio.
+constexpr double kDegrees = 180.0 / kPi;
+
+}  // namespace
+
+/// Its place on the route, with the gradients of `s` and `d` by the vehicle's position and heading.
+struct RiskTerm::Circle {
+  FrenetPoint place;
+  Vec2 along;
+  Vec2 across;
+  Vec2 by_yaw;
+  Risk risk;
+};
+
+RiskTerm::Circle RiskTerm::circle_at(const ReferenceLine& line, const OperatingPoint& at,
+                                     double arm) const {
+  OperatingPoint centre = at;
+  if (arm != 0.0) {
+    centre.place = line.project(at.body.to_world({arm, 0.0}), at.place.s + arm);
+    centre.foot = line.at(centre.place.s);
+  }
+  const Vec2 swing = arm * left_of(at.body.axis);
+  // Lengthwise each reaches as far as the bumpers overhang.
+  const Vec2 reach{0.5 * std::max(vehicle_.length - vehicle_.wheelbase(), vehicle_.width),
+                   0.5 * vehicle_.width};
+  return {centre.place,
+          centre.along(),
+          centre.across(),
+          {dot(centre.along(), swing), dot(centre.across(), swing)},
+          map_.at(at.index, centre.place, reach)};
+}
+
+void RiskTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
+  using enum Variable;
+  if (at.index == 0) return;
+  const ReferenceLine& line = scene.route->line;
+  const std::array circles{circle_at(line, at, -vehicle_.rear_axle), circle_at(line, at, 0.0),
+                           circle_at(line, at, vehicle_.front_axle)};
+  SmoothMax worst;
+  for (const Circle& circle : circles) worst.include(circle.risk);
+  model.add_cost(weight_ * worst.result().value, 0.0, 0.0, {});
+  for (const Circle& circle : circles) {
+    Risk part;
+    part.add(weight_ * worst.share(circle.risk.value), circle.risk);
+    model.add_cost(0.0, part.slope.x, part.curvature.x,
+                   {{kX, circle.along.x}, {kY, circle.along.y}, {kYaw, circle.by_yaw.x}});
+    model.add_cost(0.0, part.slope.y, part.curvature.y,
+                   {{kX, circle.across.x}, {kY, circle.across.y}, {kYaw, circle.by_yaw.y}});
+    keep_inside(circle, model);
+  }
+}
+
+void RiskTerm::keep_inside(const Circle& circle, StageModel& model) const {
+  using enum Variable;
+  const DrivableArea::Cut cut = map_.area().at(circle.place.s);
+  for (const double side : {-1.0, 1.0}) {
+    const Jet& edge = side > 0.0 ? cut.left : cut.right;
+    const double excess = side * (circle.place.d - edge.value) + 0.5 * vehicle_.width;
+    if (excess < -0.4 * vehicle_.width) continue;
+    const Vec2 outward = side * (circle.across - edge.first * circle.along);
+    const double by_yaw = side * (circle.by_yaw.y - edge.first * circle.by_yaw.x);
+    model.add_limit(excess, {{kX, outward.x}, {kY, outward.y}, {kYaw, by_yaw}},
+                    {kSlackPrice / vehicle_.scale(), 0.0});
+  }
+}
+
+void SlipTerm::add(const Scene& /*scene*/, const OperatingPoint& at, StageModel& model) const {
+  using enum Variable;
+  if (at.index == 0) return;
+  // Below this speed an angle means little, and the tyres' sideways speed is limited instead.
+  const double slowest = 5.0 * vehicle_.scale();
+  const auto limit = [&](double arm, double steered) {
+    const Frame2 wheel{{}, direction(steered * at.state.steer)};
+    const Vec2 velocity =
+        wheel.unrotate({at.state.speed, at.state.lateral_speed + arm * at.state.yaw_rate});
+    const double rolling = std::max(velocity.x, slowest);
+    const double scale = std::copysign(kDegrees, velocity.y) / rolling;
+    const Vec2 by_velocity{velocity.x > slowest ? -scale * velocity.y / rolling : 0.0, scale};
+    const Vec2 by_body = wheel.rotate(by_velocity);
+    model.add_limit(scale * velocity.y - kDegrees * max_tangent_,
+                    {{kSpeed, by_body.x},
+                     {kLateralSpeed, by_body.y},
+                     {kYawRate, arm * by_body.y},
+                     {kSteer, -steered * dot(by_velocity, left_of(velocity))}},
+                    {kSlackPrice, 0.0});
+  };
+  limit(vehicle_.front_axle, 1.0);
+  limit(-vehicle_.rear_axle, 0.0);
+}
+
+void TableTerm::add(const Scene& /*scene*/, const OperatingPoint& at, StageModel& model) const {
+  using enum Variable;
+  constexpr double kGravity = 9.81;
+  constexpr double kMaxRatio = 0.5;
+  constexpr double kMaxRatioChange = 0.3;
+  constexpr double kMaxSteerChange = 0.02;
+  const double per_accel = 1.0 / (table_.friction * kGravity);
+  const double ratio = per_accel * at.state.accel;
+  const VehicleState target = reference_.at(at.time);
+  model.add_square(5.0, at.state.lateral_speed - target.lateral_speed, {{kLateralSpeed, 1.0}});
+  model.add_square(1.0, at.state.yaw_rate - target.yaw_rate, {{kYawRate, 1.0}});
+  model.add_square(0.1, ratio, {{kAccel, per_accel}});
+  model.add_square(1.0, at.state.steer, {{kSteer, 1.0}});
+  model.add_square(1.0, step_ * per_accel * at.rates.jerk, {{kJerk, step_ * per_accel}});
+  model.add_square(10.0, step_ * at.rates.steer, {{kSteerRate, step_}});
+  model.bound(kJerk, Interval{0.0, 0.0}.grown(kMaxRatioChange / (step_ * per_accel)));
+  model.bound(kSteerRate, Interval{0.0, 0.0}.grown(kMaxSteerChange / step_));
+  if (at.index == 0) return;
+  for (const double side : {-1.0, 1.0}) {
+    model.add_limit(side * ratio - kMaxRatio, {{kAccel, side * per_accel}}, {kSlackPrice, 0.0});
+    model.add_limit(kDegrees * (side * at.state.steer - table_.max_steer),
+                    {{kSteer, side * kDegrees}}, {kSlackPrice, 0.0});
+  }
+}
+
+}  // namespace wayfield::risk
