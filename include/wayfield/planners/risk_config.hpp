@@ -27,8 +27,8 @@ struct RiskConfig {
   std::shared_ptr<const LearnedDynamics> model;
   double violation = 0.05;
   double max_slip = 0.0698;
-  double risk_weight = 20.0;
-  MpcWeights weights{.along = 1.0, .across = 4.0, .speed = 2.0, .yaw = 30.0};
+  double risk_weight = 50.0;
+  MpcWeights weights{.along = 0.5, .across = 12.0, .speed = 2.0, .yaw = 30.0};
 
   void declare(Settings& s) {
     s.add_choice("preset", preset, kRiskPresetNames,

@@ -1,7 +1,5 @@
 #include "planners/risk/beliefs.hpp"
 
-#include "planners/risk/drivable_area.hpp"
-
 namespace wayfield::risk {
 namespace {
 
@@ -26,10 +24,11 @@ Beliefs::Beliefs(const Vehicle& vehicle) : vehicle_(vehicle) {
   next_.reserve(kMaxBeliefs);
 }
 
-void Beliefs::update(const Scene& scene, const RoadObstacles& obstacles) {
+void Beliefs::update(const Scene& scene, std::span<const RoadBox> moving,
+                     std::span<const RoadBox> standing) {
   sightings_.clear();
-  gather(scene, obstacles.moving(0));
-  gather(scene, obstacles.standing());
+  gather(scene, moving);
+  gather(scene, standing);
   const double elapsed = Interval{0.0, kPaceTime}.clamp(scene.time - time_);
   time_ = scene.time;
   next_.clear();
@@ -47,7 +46,6 @@ const Belief* Beliefs::find(int id) const {
 void Beliefs::gather(const Scene& scene, std::span<const RoadBox> boxes) {
   for (const RoadBox& box : boxes) {
     const Forecast& forecast = scene.forecasts[box.forecast];
-    if (!forecast.moves() && is_bank(forecast, vehicle_)) continue;
     const auto known = std::ranges::find(sightings_, forecast.id,
                                          [](const Sighting& each) { return each.forecast->id; });
     if (known != sightings_.end()) {

@@ -24,8 +24,9 @@ class Beliefs {
  public:
   explicit Beliefs(const Vehicle& vehicle);
 
-  /// Forgets what is no longer among `obstacles`. Does not allocate.
-  void update(const Scene& scene, const RoadObstacles& obstacles);
+  /// Forgets what is no longer among the present boxes. Does not allocate.
+  void update(const Scene& scene, std::span<const RoadBox> moving,
+              std::span<const RoadBox> standing);
 
   /// Null for an obstacle that is not near the road now, or beyond the room for beliefs.
   const Belief* find(int id) const;

@@ -3,15 +3,19 @@
 namespace wayfield::risk {
 namespace {
 
-enum Line { kRight, kCentre, kLeft };
+enum Line { kRight, kLeft, kCentre };
 
 constexpr double kUnseenWeight =
     0.005;  // Of a station at which an edge is only the widest allowed.
-constexpr std::array kBandwidths{0.35, 0.8, 0.35};  // Vehicle lengths, for each Line.
+constexpr std::array kBandwidths{0.35, 0.35, 0.8};  // Vehicle lengths, for each Line.
 constexpr double kMiddleRisk = 0.3;                 // tau_r. With beta_r it makes 1.
 constexpr double kMiddleSpread = 1.2;               // Vehicle widths.
 constexpr double kDangerZone = 0.42;                // d_th, in vehicle widths.
 constexpr double kSteepness = 1.5;                  // eta_r times d_th.
+// A thing is in a row if most stations within this many have one that is not so many vehicle widths
+// further out. One parked car is no row.
+constexpr int kRowReach = 5;
+constexpr double kRowDepth = 0.35;
 
 double offset_on(std::span<const FrenetPoint> way, double s) {
   const auto after = std::ranges::lower_bound(way, s, {}, &FrenetPoint::s);
@@ -30,8 +34,10 @@ void DrivableArea::update(const Scene& scene, const RoadObstacles& obstacles,
   has_centre_ = scene.route->section_at(scene.place.s).lanes().empty();
   lay_stations(scene, obstacles.stretch());
   for (const RoadBox& box : obstacles.standing()) {
-    if (is_bank(scene.forecasts[box.forecast], vehicle_)) narrow_by(box, way);
+    mark(box, scene.forecasts[box.forecast].id == Percept::kKerbId, way);
   }
+  narrow_to_banks(kRight);
+  narrow_to_banks(kLeft);
   regress();
 }
 
@@ -41,6 +47,7 @@ void DrivableArea::lay_stations(const Scene& scene, Interval stretch) {
   const double first = std::floor(stretch.low / spacing_);
   const double weight = scene.route->mapped ? 1.0 : kUnseenWeight;
   for (auto& samples : samples_) samples.clear();
+  for (auto& borders : borders_) borders.fill({});
   for (int i = 0; i < static_cast<int>(stretch.width() / spacing_) + 3; ++i) {
     const double s = (first + i) * spacing_;
     const Interval edges = scene.route->edges_at(s);
@@ -49,16 +56,31 @@ void DrivableArea::lay_stations(const Scene& scene, Interval stretch) {
   }
 }
 
-void DrivableArea::narrow_by(const RoadBox& bank, std::span<const FrenetPoint> way) {
-  const double offset = offset_on(way, bank.s.middle());
-  if (bank.d.grown(0.4 * vehicle_.width).contains(offset)) return;  // It bars the way.
-  const bool on_left = bank.d.low > offset;
-  std::vector<GrnnSample>& edge = samples_[on_left ? kLeft : kRight];
-  const Interval near = bank.s.grown(0.5 * spacing_);
-  for (auto at = std::ranges::lower_bound(edge, near.low, {}, &GrnnSample::input);
-       at != edge.end() && at->input <= near.high; ++at) {
-    at->target = on_left ? std::min(at->target, bank.d.low) : std::max(at->target, bank.d.high);
-    at->weight = 1.0;
+void DrivableArea::mark(const RoadBox& box, bool kerb, std::span<const FrenetPoint> way) {
+  const double offset = offset_on(way, box.s.middle());
+  if (box.d.grown(0.4 * vehicle_.width).contains(offset)) return;  // It bars the way.
+  const Line line = box.d.low > offset ? kLeft : kRight;
+  const double outward = line == kLeft ? box.d.low : -box.d.high;
+  const std::vector<GrnnSample>& stations = samples_[line];
+  const Interval near = box.s.grown(0.5 * spacing_);
+  for (auto at = std::ranges::lower_bound(stations, near.low, {}, &GrnnSample::input);
+       at != stations.end() && at->input <= near.high; ++at) {
+    Border& border = borders_[line][at - stations.begin()];
+    if (outward < border.outward) border = {outward, kerb};
+  }
+}
+
+void DrivableArea::narrow_to_banks(int line) {
+  const double side = line == kLeft ? 1.0 : -1.0;
+  const int count = static_cast<int>(samples_[line].size());
+  for (int i = 0; i < count; ++i) {
+    const Border& border = borders_[line][i];
+    GrnnSample& edge = samples_[line][i];
+    if (border.outward >= side * edge.target) continue;
+    int abreast = 0;
+    for (int j = std::max(i - kRowReach, 0); j <= std::min(i + kRowReach, count - 1); ++j)
+      abreast += borders_[line][j].outward < border.outward + kRowDepth * vehicle_.width ? 1 : 0;
+    if (border.kerb || abreast > kRowReach) edge = {edge.input, side * border.outward, 1.0};
   }
 }
 
@@ -89,6 +111,11 @@ DrivableArea::Cut DrivableArea::at(double s) const {
     return Jet{cuts_[i][line] + (inside - i) * rise, inside == place ? rise / spacing_ : 0.0};
   };
   return {between(kRight), between(kCentre), between(kLeft)};
+}
+
+bool DrivableArea::holds(const RoadBox& box) const {
+  const Cut cut = at(box.s.middle());
+  return box.d.overlaps(Interval{cut.right.value, cut.left.value}.grown(-0.2 * vehicle_.width));
 }
 
 /// `gain` is the gradient of `room`. The bell of (2) is tapered, so that it ends smoothly.

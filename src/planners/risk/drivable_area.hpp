@@ -9,13 +9,8 @@
 
 namespace wayfield::risk {
 
-/// Whether a standing thing bounds the road, as a kerb, a wall or a hedge does, or stands on it.
-inline bool is_bank(const Forecast& forecast, const Vehicle& vehicle) {
-  return forecast.id == Percept::kKerbId || forecast.radius > 1.5 * vehicle.length;
-}
-
 /// The static layer of the risk map: the ground between the road's edges or banks, its centre line,
-/// and the risk of straying from it.
+/// and the risk of straying from it. A bank is a kerb, or a row of standing things such as a hedge.
 class DrivableArea {
  public:
   /// Offsets from the route's line, each with its derivative by `s`.
@@ -32,6 +27,8 @@ class DrivableArea {
   void update(const Scene& scene, const RoadObstacles& obstacles, std::span<const FrenetPoint> way);
 
   Cut at(double s) const;
+  /// Whether `box` stands on the area, and is no part of a bank or beyond one.
+  bool holds(const RoadBox& box) const;
   /// A road with lanes has no use for its middle.
   bool has_centre() const { return has_centre_; }
 
@@ -41,15 +38,23 @@ class DrivableArea {
  private:
   static constexpr int kMaxStations = 128;
 
+  /// The nearest standing thing on one side of a station.
+  struct Border {
+    double outward = kInfinity;  ///< Its offset, with the sign turned on the right.
+    bool kerb = false;
+  };
+
   void lay_stations(const Scene& scene, Interval stretch);
-  void narrow_by(const RoadBox& bank, std::span<const FrenetPoint> way);
+  void mark(const RoadBox& box, bool kerb, std::span<const FrenetPoint> way);
+  void narrow_to_banks(int line);
   void regress();
   Risk edge_risk(double room, Vec2 gain) const;
 
   Vehicle vehicle_;
   bool has_centre_ = false;
   double spacing_ = 1.0;
-  /// Of the right edge, the centre and the left edge, at stations that stay in place on the route.
+  std::array<std::array<Border, kMaxStations>, 2> borders_;
+  /// Of the right edge, the left edge and the centre, at stations that stay in place on the route.
   std::array<std::vector<GrnnSample>, 3> samples_;
   std::vector<std::array<double, 3>> cuts_;
 };

@@ -10,6 +10,7 @@ namespace {
 using Outputs = LearnedDynamics::Outputs;
 
 constexpr double kForgetting = 1e-4;
+constexpr double kRoughness = 2.0;
 constexpr double kNoiseMemory = 50.0;  // Samples.
 
 constexpr int index_of(Variable variable) { return static_cast<int>(variable); }
@@ -29,6 +30,17 @@ std::array<double, kVariableCount> by_variables(const GpInput& by, double step) 
           step * by[kAccel]};
 }
 
+/// Expects rough ground, so that it does not take the first jolts for a trend.
+LearnedDynamics untrained(const Vehicle& vehicle, double step) {
+  const LearnedDynamics smooth(vehicle, step);
+  const auto process = [&](int output) {
+    GpPrior prior = smooth.process(output).prior();
+    prior.noise *= kRoughness;
+    return SparseGp(prior, LearnedDynamics::kCapacity);
+  };
+  return {vehicle, step, {process(0), process(1), process(2)}};
+}
+
 /// A sensor that is not fitted reads zero.
 bool lacks_sensors(const VehicleState& state) {
   return state.steer != 0.0 && (state.yaw_rate == 0.0 || state.lateral_speed == 0.0);
@@ -45,7 +57,7 @@ LearningBicycle::LearningBicycle(const RiskConfig& config, const Vehicle& vehicl
                                  config.model->step(), step_));
   }
   if (vehicle.model == MotionModel::kKinematic || !(config.model || learns_)) return;
-  process_ = config.model ? *config.model : LearnedDynamics(vehicle, step_);
+  process_ = config.model ? *config.model : untrained(vehicle, step_);
   for (int i = 0; i < LearnedDynamics::kOutputs; ++i)
     noise_[i] = square(process_->process(i).prior().noise);
 }

@@ -1,7 +1,5 @@
 #include "planners/risk/risk_map.hpp"
 
-#include "mpc/terms/half_plane_term.hpp"
-
 namespace wayfield::risk {
 namespace {
 
@@ -9,9 +7,10 @@ constexpr double kLeastSpread = 0.5;  // Of the vehicle's length and width. (3) 
 constexpr double kWanderTime = 0.8;   // s for which a slow mover may go any way.
 // A fast mover's spread grows, by the horizon's end, by these shares of the distance predicted.
 constexpr Vec2 kForecastError{0.1, 0.05};
-constexpr double kMostDrift = 0.5;  // Vehicle widths: across the road it grows by no more.
-constexpr double kSkew = 2.0;       // The sigmoid's argument at the front of a mover's bell.
-constexpr double kFaint = 9.0;      // An exponent beyond which a hazard is left out.
+constexpr double kMostDrift = 0.5;    // Vehicle widths: across the road it grows by no more.
+constexpr double kMeetingTime = 0.5;  // s by which the meeting with it may come early or late.
+constexpr double kSkew = 2.0;         // The sigmoid's argument at the front of a mover's bell.
+constexpr double kFaint = 9.0;        // An exponent beyond which a hazard is left out.
 
 }  // namespace
 
@@ -21,6 +20,7 @@ RiskMap::RiskMap(const Vehicle& vehicle, double step, int steps)
       area_(vehicle),
       beliefs_(vehicle),
       moving_(steps + 1) {
+  on_area_.reserve(RoadObstacles::kMaxStanding);
   standing_.reserve(RoadObstacles::kMaxStanding);
   for (auto& hazards : moving_) hazards.reserve(RoadObstacles::kMaxMoving);
 }
@@ -31,20 +31,22 @@ void RiskMap::update(const Scene& scene, std::span<const FrenetPoint> way) {
                          scene.place.s + speed * obstacles_.step() * obstacles_.steps()};
   obstacles_.update(scene, stretch.grown(2.0 * vehicle_.length), 1.5 * vehicle_.width);
   area_.update(scene, obstacles_, way);
-  beliefs_.update(scene, obstacles_);
+  on_area_.clear();
+  for (const RoadBox& box : obstacles_.standing()) {
+    const Forecast& forecast = scene.forecasts[box.forecast];
+    // A person or a car beside the road is no bank.
+    if (forecast.id != Percept::kKerbId &&
+        (forecast.kind != ObjectKind::kUnknown || area_.holds(box)))
+      on_area_.push_back(box);
+  }
+  beliefs_.update(scene, obstacles_.moving(0), on_area_);
 
   standing_.clear();
-  for (const RoadBox& box : obstacles_.standing()) {
-    if (!is_bank(scene.forecasts[box.forecast], vehicle_))
-      standing_.push_back(hazard_of(scene, box, 0.0));
-  }
-  const Frame2 body = Frame2::at(scene.ego.pose());
+  for (const RoadBox& box : on_area_) standing_.push_back(hazard_of(scene, box, 0.0));
   for (int k = 0; k <= obstacles_.steps(); ++k) {
     moving_[k].clear();
-    for (const RoadBox& box : obstacles_.moving(k)) {
-      if (!trails(scene.forecasts[box.forecast], body, vehicle_))
-        moving_[k].push_back(hazard_of(scene, box, k * obstacles_.step()));
-    }
+    for (const RoadBox& box : obstacles_.moving(k))
+      moving_[k].push_back(hazard_of(scene, box, k * obstacles_.step()));
   }
 }
 
@@ -63,6 +65,7 @@ RiskMap::Hazard RiskMap::hazard_of(const Scene& scene, const RoadBox& box, doubl
     const double along = kForecastError.x * speed * horizon;
     const double across = std::min(kForecastError.y * speed * horizon, kMostDrift * vehicle_.width);
     variance += time / horizon * Vec2{square(along), square(across)};
+    variance.x += square(kMeetingTime * (velocity.x - scene.ego.speed));
   }
   // In full from a walking pace on.
   const Vec2 heading = velocity / std::max(speed, vehicle_.scale());

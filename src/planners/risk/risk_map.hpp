@@ -43,6 +43,7 @@ class RiskMap {
   RoadObstacles obstacles_;
   DrivableArea area_;
   Beliefs beliefs_;
+  std::vector<RoadBox> on_area_;  ///< What stands, less the banks.
   std::vector<Hazard> standing_;
   std::vector<std::vector<Hazard>> moving_;
 };

@@ -29,20 +29,6 @@ MpcOptions loop_options(const RiskConfig& config) {
           kIterations, kTolerance};
 }
 
-/// The guide reads the vehicle's course and curvature off its heading and wheel, by the nominal
-/// model. Where that model is wrong, these are the ones that tell it the truth.
-Scene as_nominal(const Vehicle& vehicle, Scene scene) {
-  VehicleState& ego = scene.ego;
-  const double trust = Interval{0.0, 1.0}.clamp(ego.speed / (2.0 * vehicle.scale()) - 1.0);
-  if (vehicle.model == MotionModel::kKinematic || trust == 0.0 || ego.yaw_rate == 0.0) return scene;
-  const double course = ego.yaw + std::atan(ego.lateral_speed / ego.speed);
-  const VehicleState steady =
-      cornering_state(vehicle, ego.position, course, ego.yaw_rate / ego.speed, ego.speed);
-  if (ego.lateral_speed != 0.0) ego.yaw = mix(ego.yaw, steady.yaw, trust);
-  ego.steer = mix(ego.steer, steady.steer, trust);
-  return scene;
-}
-
 }  // namespace
 
 RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
@@ -52,6 +38,7 @@ RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
       uncertainty_(vehicle, config.step, config.steps),
       guide_(vehicle, config.steps * config.step, kInfinity),
       map_(vehicle, config.step, config.steps),
+      nearby_(vehicle),
       tracking_(guide_.trajectory(), tracking_weights(config, vehicle)),
       smoothness_(vehicle, config.weights.jerk, config.weights.steering),
       grip_(vehicle, kDiscomfortWeight),
@@ -74,29 +61,22 @@ RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
 
 void RiskPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) noexcept {
   Stopwatch stopwatch;
-  guide_.update(as_nominal(vehicle_, scene));
+  guide_.update(scene);
   if (use_map_) map_.update(scene, guide_.places());
   plan.corridor_ms = stopwatch.lap_ms();
   model_.observe(scene.time, scene.ego);
 
   Verdict verdict{Fault::kMalformed};
   if (!last_.states.empty()) verdict = solve(scene, check, last_, scene.period, plan.trajectory);
-  const auto improve = [&] {
-    const Verdict other = solve_afresh(scene, check, other_);
-    if (other.severity() > verdict.severity()) return false;
-    verdict = other;
-    plan.trajectory = other_;
-    return true;
-  };
-  if (!verdict.passed()) improve();
+  // The last plan may be too far from this one to linearise about.
+  if (!verdict.passed()) {
+    track(vehicle_, scene.ego, guide_.trajectory(), other_);
+    if (solve(scene, check, other_, 0.0, other_).severity() <= verdict.severity())
+      plan.trajectory = other_;
+  }
   if (!plan.trajectory.states.empty())
     plan.reason = reason_for(vehicle_, scene, guide_.obstacles(), plan.trajectory);
   last_ = plan.trajectory;
-}
-
-Verdict RiskPlanner::solve_afresh(const Scene& scene, const PlanCheck& check, Trajectory& result) {
-  track(vehicle_, scene.ego, guide_.trajectory(), result);
-  return solve(scene, check, result, 0.0, result);
 }
 
 Verdict RiskPlanner::solve(const Scene& scene, const PlanCheck& check, const Trajectory& from,
@@ -104,9 +84,10 @@ Verdict RiskPlanner::solve(const Scene& scene, const PlanCheck& check, const Tra
   uncertainty_.propagate(model_, scene.ego, from, since, guess_);
   const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
   halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
-  half_planes_.convexify(scene, guide_.trajectory(), kInfinity);
+  const Scene& near = nearby_.select(scene, guide_.obstacles(), guide_.places(), guess_);
+  half_planes_.convexify(near, guide_.trajectory(), kInfinity);
   const std::array<const Term*, 4> terms{&tracking_, &grip_, &halt_, &chances_};
-  if (!mpc_.solve(scene, guess_, terms, result).solved) result.states.clear();
+  if (!mpc_.solve(near, guess_, terms, result).solved) result.states.clear();
   const Verdict verdict = check.check(scene, result);
   if (verdict.fault != Fault::kBeyondLimits) return verdict;
   // The supervisor holds a plan to the nominal model and limits, so let that model drive it.

@@ -9,6 +9,7 @@
 #include "mpc/terms/smoothness_term.hpp"
 #include "mpc/terms/tracking_term.hpp"
 #include "planners/guide.hpp"
+#include "planners/risk/nearby.hpp"
 #include "planners/risk/terms.hpp"
 #include "planners/risk/uncertainty.hpp"
 #include "wayfield/mpc/mpc.hpp"
@@ -29,8 +30,6 @@ class RiskPlanner final : public Planner {
   /// Solves problem (34) for the guide, about the inputs that `from` has from `since` on.
   Verdict solve(const Scene& scene, const PlanCheck& check, const Trajectory& from, double since,
                 Trajectory& result);
-  /// The same, about the inputs that track the guide.
-  Verdict solve_afresh(const Scene& scene, const PlanCheck& check, Trajectory& result);
 
   Vehicle vehicle_;
   bool use_map_;
@@ -38,6 +37,7 @@ class RiskPlanner final : public Planner {
   Uncertainty uncertainty_;
   Guide guide_;
   RiskMap map_;
+  Nearby nearby_;
   Goal no_goal_;
   Trajectory guess_;
   Trajectory other_;

@@ -3,7 +3,9 @@
 namespace wayfield::risk {
 namespace {
 
-constexpr double kSlackPrice = 500.0;  // beta: for a metre, a degree or a whole ratio.
+constexpr double kSlackPrice = 500.0;  // beta: for a metre, a whole ratio, or a degree of steering.
+// For a degree of slip. Dearer, the vehicle would sooner leave the road than slip a little more.
+constexpr double kSlipPrice = 50.0;
 constexpr double kDegrees = 180.0 / kPi;
 
 }  // namespace
@@ -87,7 +89,7 @@ void SlipTerm::add(const Scene& /*scene*/, const OperatingPoint& at, StageModel&
                      {kLateralSpeed, by_body.y},
                      {kYawRate, arm * by_body.y},
                      {kSteer, -steered * dot(by_velocity, left_of(velocity))}},
-                    {kSlackPrice, 0.0});
+                    {kSlipPrice, 0.0});
   };
   limit(vehicle_.front_axle, 1.0);
   limit(-vehicle_.rear_axle, 0.0);
