@@ -14,21 +14,11 @@
 namespace wayfield::cli {
 namespace {
 
-/// With no map: along the sensor's x axis, from each frame's place to the next and on from the
-/// last.
-Route route_along_axis(std::span<const VehicleState> states, const Vehicle& vehicle) {
-  const double spacing = vehicle.length;
-  Polyline points{{-2.0 * spacing, 0.0}, {-spacing, 0.0}};
-  const auto extend_to = [&](Vec2 place) {
-    const Vec2 from = points.back();
-    const int pieces = static_cast<int>(norm(place - from) / spacing);
-    for (int i = 1; i <= pieces; ++i)
-      points.push_back(mix(from, place, static_cast<double>(i) / pieces));
-  };
-  for (const VehicleState& state : states) extend_to(state.position);
-  const Frame2 last = Frame2::at(states.back().pose());
-  for (int i = 1; i * spacing < 400.0; ++i) points.push_back(last.to_world({i * spacing, 0.0}));
-  Route route(points, {.edges = {-3.0 * vehicle.width, 3.0 * vehicle.width}});
+/// With no map: along the vehicle's x axis.
+Route route_along_axis(const VehicleState& state, const Vehicle& vehicle) {
+  const Frame2 frame = Frame2::at(state.pose());
+  Route route(Polyline{frame.to_world({-2.0 * vehicle.length, 0.0}), frame.to_world({400.0, 0.0})},
+              {.edges = {-3.0 * vehicle.width, 3.0 * vehicle.width}});
   route.mapped = false;
   return route;
 }
@@ -106,10 +96,11 @@ int perceive(const PerceiveArguments& arguments) {
   Scenario scenario{.name = std::filesystem::path(arguments.clouds.front()).filename().string()};
   std::vector<VehicleState> states =
       recording.estimate_motion(config, arguments.speed, scenario.notes);
-  const Route route = arguments.route.empty() ? route_along_axis(states, config.vehicle)
+  const Route route = arguments.route.empty() ? route_along_axis(states[0], config.vehicle)
                                               : route_from_file(arguments.route, config.vehicle,
                                                                 states, scenario.notes);
-  scenario.tasks.push_back({.route = route, .start = states.front()});
+  if (!arguments.route.empty() || states.size() == 1)
+    scenario.tasks.push_back({.route = route, .start = states.front()});
   if (lower_case(scenario.name).ends_with(".pcd.bin") && arguments.lidars.empty()) {
     scenario.notes.emplace_back(
         "nuScenes' x axis points to the right. To plan ahead, add --lidar 0,0,1.84,0,0,-90deg.");
@@ -128,6 +119,8 @@ int perceive(const PerceiveArguments& arguments) {
           .drives = {Drive{}}};
   bool trusted = true;
   for (std::size_t frame = 0; frame < recording.frames(); ++frame) {
+    if (arguments.route.empty() && frame > 0)
+      pilot.set_route(route_along_axis(states[frame], config.vehicle));
     const Observation observation{frame * config.period, states[frame], recording.read(frame)};
     const Decision& decision = pilot.step(observation);
     const Percept& percept = pilot.percept();

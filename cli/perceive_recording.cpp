@@ -1,47 +1,28 @@
 #include <fmt/core.h>
 
-#include "base/text.hpp"
 #include "perceive.hpp"
+#include "pose_flag.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/cloud_file.hpp"
-#include "wayfield/perception/odometry.hpp"
+#include "wayfield/localization/mapping.hpp"
 
 namespace wayfield::cli {
 namespace {
 
-/// From "X,Y,Z" or "X,Y,Z,ROLL,PITCH,YAW".
 CloudView parse_mounting(std::string_view text) {
-  const auto error = [&](std::string_view cause) {
-    return InputError(fmt::format("--lidar {}: {}", text, cause));
-  };
-  CloudView mounting;
-  std::vector<double> values;
-  for (std::size_t start = 0; start <= text.size();) {
-    const std::size_t end = std::min(text.find(',', start), text.size());
-    std::string word = lower_case(trimmed(text.substr(start, end - start)));
-    start = end + 1;
-    const bool angle = values.size() >= 3;
-    const bool degrees = angle && word.ends_with("deg");
-    if (degrees) word.resize(word.size() - 3);
-    if (values.size() == 2 && word == "auto") {
-      mounting.height_known = false;
-      word = '0';
-    }
-    const std::optional<double> value = parse_number(word);
-    if (!value) throw error(fmt::format("'{}' is not a number", word));
-    if (angle && !degrees && std::abs(*value) > 2.01 * kPi) {
-      throw error(fmt::format("angles are in radians; for degrees write {}deg", word));
-    }
-    if (!angle && std::abs(*value) > 30.0)
-      throw error("a position is in metres, within 30 of the vehicle");
-    values.push_back(degrees ? *value * kPi / 180.0 : *value);
+  const auto [pose, height_known] = parse_pose("--lidar", text);
+  if (norm(pose.position) > 30.0) {
+    throw InputError(
+        fmt::format("--lidar {}: a position is in metres, within 30 of the vehicle", text));
   }
-  if (values.size() != 3 && values.size() != 6)
-    throw error("expected X,Y,Z or X,Y,Z,ROLL,PITCH,YAW");
-  values.resize(6);
-  mounting.vehicle_from_lidar =
-      Pose3::from_angles({values[0], values[1], values[2]}, values[3], values[4], values[5]);
-  return mounting;
+  return {.vehicle_from_lidar = pose, .height_known = height_known};
+}
+
+/// Whether a scan that did not converge is of another place, and not of a bare one or of traffic.
+bool is_elsewhere(const Fix& fix) {
+  constexpr double kGroundAlone =
+      0.5;  // The least score of a scan in which only the ground is still.
+  return fix.match == Match::kOffMap || (fix.match == Match::kMismatch && fix.score < kGroundAlone);
 }
 
 }  // namespace
@@ -90,16 +71,24 @@ std::vector<VehicleState> Recording::estimate_motion(const PilotConfig& config,
     return states;
   }
   const VehicleBox box{config.vehicle.length, config.vehicle.width, config.vehicle.height};
-  GroundFilter ground(config.perception, box);
-  ScanOdometry odometry(box);
-  odometry.update(ground.split(read(0)).obstacles, 0.0);
+  const LocalizationConfig localization{.cell = box.scale() * config.localization.cell};
+  ScanOdometry odometry(localization);
+  Fix before = odometry.update(0.0, read(0));
   int matched = 0;
   bool starts_stretch = true;
   for (std::size_t i = 1; i < frames(); ++i) {
     VehicleState& last = states[i - 1];
-    auto [match, move] =
-        odometry.update(ground.split(read(i)).obstacles, last.speed * config.period);
-    const bool unrelated = match == ScanOdometry::Match::kUnrelated;
+    const std::span<const CloudView> clouds = read(i);
+    Fix fix = odometry.update(i * config.period, clouds);
+    const bool found = before.converged && fix.converged;
+    const bool unrelated = is_elsewhere(fix);
+    Pose2 move = found ? flattened(inverse(before.map_from_vehicle) * fix.map_from_vehicle)
+                       : Pose2{{last.speed * config.period, 0.0}};
+    if (!fix.converged) {
+      odometry = ScanOdometry(localization);
+      fix = odometry.update(i * config.period, clouds);
+    }
+    before = fix;
     if (unrelated) {
       notes.push_back(
           fmt::format("{} does not follow on from the scan before it, so tracking starts afresh.",
@@ -118,7 +107,7 @@ std::vector<VehicleState> Recording::estimate_motion(const PilotConfig& config,
                                    -config.vehicle.max_steer, config.vehicle.max_steer);
       states[i].yaw_rate = curvature * states[i].speed;
     }
-    matched += match == ScanOdometry::Match::kFound ? 1 : 0;
+    matched += found ? 1 : 0;
     starts_stretch = unrelated;
   }
   notes.push_back(fmt::format(

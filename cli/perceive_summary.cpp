@@ -1,23 +1,14 @@
-#include <fmt/core.h>
-
-#include <nlohmann/json.hpp>
-
+#include "frame_summary.hpp"
 #include "perceive.hpp"
 
 namespace wayfield::cli {
 namespace {
 
-using SummaryJson = nlohmann::ordered_json;
-
 double to_thousandths(double value) { return std::round(1000.0 * value) / 1000.0 + 0.0; }
-SummaryJson pair_of(Vec2 point) { return {to_thousandths(point.x), to_thousandths(point.y)}; }
+FrameJson pair_of(Vec2 point) { return {to_thousandths(point.x), to_thousandths(point.y)}; }
 
-std::string dumped(const SummaryJson& value) {
-  return value.dump(-1, ' ', false, SummaryJson::error_handler_t::replace);
-}
-
-SummaryJson hull_json(const Object& object, const Frame2& vehicle) {
-  SummaryJson corners = SummaryJson::array();
+FrameJson hull_json(const Object& object, const Frame2& vehicle) {
+  FrameJson corners = FrameJson::array();
   for (const Vec2& corner : object.outline().seen_from(vehicle)) corners.push_back(pair_of(corner));
   return {{"id", object.id},
           {"kerb", object.id == Percept::kKerbId},
@@ -33,22 +24,22 @@ void PerceiveSummary::add(std::span<const std::string> files,
                           const Percept& percept, const Decision& decision) {
   const VehicleState& state = observation.state;
   const Frame2 vehicle = Frame2::at(state.pose());
-  SummaryJson hulls = SummaryJson::array();
+  FrameJson hulls = FrameJson::array();
   for (const Object& object : percept.objects) hulls.push_back(hull_json(object, vehicle));
-  SummaryJson trajectory = SummaryJson::array();
+  FrameJson trajectory = FrameJson::array();
   for (const VehicleState& planned : decision.trajectory.states) {
     trajectory.push_back(pair_of(vehicle.to_local(planned.position)));
     trajectory.back().push_back(to_thousandths(planned.speed));
   }
   const StageTimes& ms = decision.ms;
-  const SummaryJson frame{
+  const FrameJson frame{
       {"files", files},
       {"labels", label_files},
       {"points", percept.labels.size()},
       {"obstacles", percept.objects.size()},
       {"command", {{"accel", decision.command.accel}, {"steer", decision.command.steer}}},
       {"reason", decision.reason},
-      {"problem", percept.problem.empty() ? SummaryJson() : SummaryJson(percept.problem)},
+      {"problem", percept.problem.empty() ? FrameJson() : FrameJson(percept.problem)},
       {"sensor_height_m", to_thousandths(percept.sensor_height)},
       {"seen_ahead_m", to_thousandths(percept.seen_ahead)},
       {"vehicle",
@@ -67,12 +58,11 @@ void PerceiveSummary::add(std::span<const std::string> files,
         {"total", ms.total}}},
       {"trajectory", trajectory},
       {"hulls", hulls}};
-  frames_ += fmt::format("{}\n    {}", frames_.empty() ? "" : ",", dumped(frame));
+  append_frame(frame, frames_);
 }
 
 std::string PerceiveSummary::json(std::span<const std::string> notes) const {
-  return fmt::format("{{\n  \"format_version\": 1,\n  \"notes\": {},\n  \"frames\": [{}\n  ]\n}}\n",
-                     dumped(notes), frames_);
+  return frames_summary(frames_, notes);
 }
 
 }  // namespace wayfield::cli

@@ -1,6 +1,6 @@
 #include "io/run_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <iterator>
@@ -42,6 +42,32 @@ SummaryJson mean_stage_times(std::span<const Drive> drives) {
   return means;
 }
 
+/// The pilot's own pose against the true one; null if it was given that.
+SummaryJson localization_summary(std::span<const Drive> drives) {
+  int count = 0;
+  int failures = 0;
+  double squares = 0.0;
+  double farthest = 0.0;
+  double most_turned = 0.0;
+  for (const Drive& drive : drives) {
+    for (const Cycle& cycle : drive.cycles) {
+      if (!cycle.localized) continue;
+      const Pose2& pose = cycle.localized->pose;
+      const double error = norm(pose.position - cycle.state.position);
+      ++count;
+      failures += cycle.localized->converged ? 0 : 1;
+      squares += square(error);
+      farthest = std::max(farthest, error);
+      most_turned = std::max(most_turned, std::abs(wrap_angle(pose.yaw - cycle.state.yaw)));
+    }
+  }
+  if (count == 0) return nullptr;
+  return {{"rms_error_m", std::sqrt(squares / count)},
+          {"max_error_m", farthest},
+          {"max_yaw_error_rad", most_turned},
+          {"unconverged_cycles", failures}};
+}
+
 SummaryJson figures_summary(const Scenario& scenario, const Metrics& metrics,
                             std::span<const Drive> drives) {
   return {{"outcome", name_of(metrics.outcome)},
@@ -58,6 +84,7 @@ SummaryJson figures_summary(const Scenario& scenario, const Metrics& metrics,
             {"stop_sign", metrics.breaches.stop_sign},
             {"lane_direction", metrics.breaches.lane_direction}}},
           {"collision", collision_summary(scenario, metrics.collision)},
+          {"localization", localization_summary(drives)},
           {"cycle_ms",
            {{"mean", metrics.cycle_ms_mean},
             {"p99", metrics.cycle_ms_p99},
@@ -89,12 +116,15 @@ std::string summary_json(const Scenario& scenario, const Run& run) {
 }
 
 std::string trace_csv(const Drive& drive) {
-  std::string text = "t,x,y,yaw,speed,accel,steer\n";
+  std::string text =
+      "t,x,y,yaw,speed,accel,steer,lateral_speed,yaw_rate,command_accel,command_steer\n";
   for (const Cycle& cycle : drive.cycles) {
     const VehicleState& state = cycle.state;
-    fmt::format_to(std::back_inserter(text), "{:.6f},{:.6f},{:.6f},{:.6f},{:.6f},{:.6f},{:.6f}\n",
-                   cycle.time, state.position.x, state.position.y, state.yaw, state.speed,
-                   state.accel, state.steer);
+    const std::array row{cycle.time,          state.position.x,    state.position.y,
+                         state.yaw,           state.speed,         state.accel,
+                         state.steer,         state.lateral_speed, state.yaw_rate,
+                         cycle.command.accel, cycle.command.steer};
+    fmt::format_to(std::back_inserter(text), "{:.6f}\n", fmt::join(row, ","));
   }
   return text;
 }

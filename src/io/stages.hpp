@@ -12,7 +12,8 @@ struct Stage {
   double StageTimes::*ms;
 };
 
-inline constexpr std::array<Stage, 8> kStages{{{"ground", &StageTimes::ground},
+inline constexpr std::array<Stage, 9> kStages{{{"localize", &StageTimes::localize},
+                                               {"ground", &StageTimes::ground},
                                                {"cluster", &StageTimes::cluster},
                                                {"track", &StageTimes::track},
                                                {"predict", &StageTimes::predict},

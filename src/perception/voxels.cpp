@@ -1,6 +1,5 @@
 #include "wayfield/perception/voxels.hpp"
 
-#include <algorithm>
 #include <bit>
 
 #include "perception/buffers.hpp"
@@ -8,41 +7,36 @@
 
 namespace wayfield {
 
-VoxelFilter::VoxelFilter(double size) : per_metre_(static_cast<float>(1.0 / size)) {
+void CubeIndex::reset(std::size_t count) {
+  keys_.clear();
+  keys_.reserve(count);
+  slots_.assign(std::bit_ceil(2 * count + 2), kAbsent);
+  shift_ = 64 - std::countr_zero(slots_.size());
+}
+
+void CubeIndex::grow() {
+  slots_.assign(2 * slots_.size(), kAbsent);
+  --shift_;
+  for (std::uint32_t i = 0; i < keys_.size(); ++i) slots_[slot_of(keys_[i])] = i;
+}
+
+VoxelFilter::VoxelFilter(double size) : per_metre_(1.0 / size) {
   if (!(size > 0.0)) throw InputError("a voxel's size must be positive");
 }
 
 CloudView VoxelFilter::thin(const CloudView& cloud) {
-  constexpr float kReach = 1 << 20;  // Cubes to each side: an index takes 21 bits.
   count_ = cloud.size;
   make_room(kept_, count_);
-  make_room(cubes_, count_);
   make_room(kept_for_, count_);
-  table_.assign(std::bit_ceil(kept_.size() + 2), kDropped);
-  const int shift = 64 - std::countr_zero(table_.size());
-  const auto index = [](float place) {
-    return static_cast<std::uint64_t>(
-        static_cast<std::int32_t>(place + static_cast<double>(kReach)));
-  };
+  cubes_.reset(kept_.size());
 
   std::uint32_t size = 0;
   for (std::size_t i = 0; i < count_; ++i) {
     const Point point = cloud[i];
-    const Point place{per_metre_ * point.x, per_metre_ * point.y, per_metre_ * point.z};
-    const float distance = std::abs(place.x) + std::abs(place.y) + std::abs(place.z);
-    kept_for_[i] = kDropped;
-    if (!(distance > 0.0F && distance < kReach)) continue;
-    const std::uint64_t cube = index(place.x) << 42 | index(place.y) << 21 | index(place.z);
-    std::size_t slot = cube * 0x9E3779B97F4A7C15 >> shift;
-    while (table_[slot] != kDropped && cubes_[table_[slot]] != cube) {
-      slot = (slot + 1) & (table_.size() - 1);
-    }
-    if (table_[slot] == kDropped) {
-      cubes_[size] = cube;
-      kept_[size] = point;
-      table_[slot] = size++;
-    }
-    kept_for_[i] = table_[slot];
+    const Vec3 place = per_metre_ * to_vec3(point);
+    const bool usable = is_valid(point) && CubeIndex::reaches(place);
+    kept_for_[i] = usable ? cubes_.add(CubeIndex::key_at(place)) : kDropped;
+    if (kept_for_[i] == size) kept_[size++] = point;
   }
   return {kept_.data(), size, sizeof(Point), cloud.vehicle_from_lidar, cloud.height_known};
 }

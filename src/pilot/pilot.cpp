@@ -1,5 +1,9 @@
 #include "wayfield/pilot/pilot.hpp"
 
+#include <optional>
+#include <utility>
+
+#include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
 #include "scene/arrival.hpp"
 #include "vehicle/command_history.hpp"
@@ -11,6 +15,7 @@
 namespace wayfield {
 namespace {
 
+constexpr double kLatest = 1e11;    // s
 constexpr double kFarthest = 1e8;   // m from the origin
 constexpr double kFastest = 200.0;  // m/s, and m/s^2
 constexpr double kLost = 200.0;     // m from the route
@@ -34,7 +39,7 @@ bool usable(const Object& object) {
 
 /// Why the observation cannot be planned from; empty if it can.
 std::string_view fault_in(const Observation& observation) {
-  if (!within(observation.time, 1e11) || !plausible(observation.state)) {
+  if (!within(observation.time, kLatest) || !plausible(observation.state)) {
     return "braking: the time or the measured state is impossible";
   }
   if (!std::ranges::all_of(observation.objects, usable))
@@ -60,22 +65,23 @@ Route checked(Route route) {
 class Pilot::Stages {
  public:
   Stages(const PilotConfig& config, Route route)
-      : vehicle_(config.vehicle),
-        period_(config.period),
+      : config_(config),
         perception_(config.perception, {vehicle_.length, vehicle_.width, vehicle_.height}),
         history_(vehicle_, config.period),
-        builder_(config, std::move(route)),
+        builder_(std::make_unique<SceneBuilder>(config, std::move(route))),
         planner_(make_planner(config.planning, vehicle_)),
         supervisor_(config.safety, vehicle_) {}
 
-  const Decision& step(const Observation& observation) {
+  const Decision& step(const Observation& given) {
     Stopwatch stopwatch;
     decision_.ms = {};
     planned_ = false;
     percept_ = {};
+    const Observation observation = localized(given);
+    decision_.state = observation.state;
     if (const std::string_view fault = fault_in(observation); !fault.empty()) {
       brake_blind(fault);
-    } else if (const double progress = builder_.locate(observation.state);
+    } else if (const double progress = builder_->locate(observation.state);
                is_lost(observation.state, progress)) {
       brake_blind("braking: the vehicle is far from the route");
     } else {
@@ -85,17 +91,59 @@ class Pilot::Stages {
     return decision_;
   }
 
-  void watch(const Observation& observation) {
+  void watch(const Observation& given) {
     planned_ = false;
-    if (fault_in(observation).empty()) perceive(observation, builder_.locate(observation.state));
+    const Observation observation = localized(given);
+    if (fault_in(observation).empty()) perceive(observation, builder_->locate(observation.state));
   }
 
+  void localize_in(const Cloud& map, const Pose3& guess) {
+    pose_finder_ = PoseFinder(config_, map, guess);
+  }
+
+  /// A planner remembers its plan along the old line, so a new one takes over. It plans the last
+  /// cycle again, which leaves it a plan to go on from and nothing to allocate.
+  void set_route(Route route) {
+    auto builder = std::make_unique<SceneBuilder>(config_, std::move(route));
+    planner_ = make_planner(config_.planning, vehicle_);
+    if (std::exchange(planned_, false)) {
+      const Scene& last = builder_->scene();
+      builder->locate(last.ego);
+      Scene scene = builder->build({.time = last_time_}, last.ego, {}, percept_.seen_ahead);
+      scene.forecasts = last.forecasts;
+      planner_->plan(scene, supervisor_.check(), plan_);
+    }
+    builder_ = std::move(builder);
+  }
+
+  const Fix* fix() const { return pose_finder_ ? &pose_finder_->fix() : nullptr; }
   const Percept& percept() const { return percept_; }
   void draw(Sketch& sketch) const;
 
  private:
+  Observation localized(Observation observation) {
+    if (!pose_finder_) return observation;
+    observation.state.position = {};
+    observation.state.yaw = 0.0;
+    if (!within(observation.time, kLatest) || !plausible(observation.state)) {
+      observation.state.position = decision_.state.position;
+      observation.state.yaw = decision_.state.yaw;
+      return observation;
+    }
+    Stopwatch stopwatch;
+    observation.state = pose_finder_->locate(observation);
+    decision_.ms.localize = stopwatch.lap_ms();
+    return observation;
+  }
+
+  /// Why there can be no plan in this cycle; empty if there can.
+  std::string_view problem() const {
+    const std::string_view lost = pose_finder_ ? pose_finder_->problem() : "";
+    return lost.empty() ? percept_.problem : lost;
+  }
+
   bool is_lost(const VehicleState& state, double progress) const {
-    const ReferenceLine& line = builder_.route().line;
+    const ReferenceLine& line = builder_->route().line;
     return !(norm(state.position -
                   line.at(Interval{0.0, line.length()}.clamp(progress)).position) <= kLost);
   }
@@ -105,27 +153,25 @@ class Pilot::Stages {
 
     Stopwatch stopwatch;
     const VehicleState ego = history_.expected(observation.state, observation.time);
-    const Scene& scene = builder_.build(observation, ego, objects, percept_.seen_ahead);
+    const Scene& scene = builder_->build(observation, ego, objects, percept_.seen_ahead);
     decision_.ms.predict = stopwatch.lap_ms();
 
     plan_.trajectory.states.clear();
-    planned_ = percept_.problem.empty();
+    planned_ = problem().empty();
     if (planned_) planner_->plan(scene, supervisor_.check(), plan_);
     decision_.ms.corridor = planned_ ? plan_.corridor_ms : 0.0;
     decision_.ms.plan = stopwatch.lap_ms() - decision_.ms.corridor;
 
     const Supervisor::Ruling ruling = supervisor_.review(scene, plan_.trajectory);
     decision_.trajectory = *ruling.trajectory;
-    decision_.reason = !planned_               ? percept_.problem
-                       : ruling.reason.empty() ? plan_.reason
-                                               : ruling.reason;
+    decision_.reason = !planned_ ? problem() : ruling.reason.empty() ? plan_.reason : ruling.reason;
     decision_.ms.check = stopwatch.lap_ms();
 
     const bool halting = halts(decision_.trajectory);
     decision_.command = history_.send(halting ? hold(ego) : decision_.trajectory.command(period_),
                                       ego, observation.time);
     decision_.status = halting ? Status::kWaiting : Status::kDriving;
-    if (has_arrived(builder_.route(), vehicle_, observation.state, progress, observation.time)) {
+    if (has_arrived(builder_->route(), vehicle_, observation.state, progress, observation.time)) {
       decision_.status = Status::kArrived;
     }
     if (ruling.overruled) decision_.status = Status::kOverruled;
@@ -138,7 +184,7 @@ class Pilot::Stages {
     has_lidar_ = has_lidar_ || !observation.clouds.empty();
     if (!has_lidar_) return observation.objects;
     percept_ = perception_.update({observation.time, observation.state.pose(), observation.clouds,
-                                   observation.objects, &builder_.route(), progress});
+                                   observation.objects, &builder_->route(), progress});
     decision_.ms.ground = percept_.ms.ground;
     decision_.ms.cluster = percept_.ms.cluster;
     decision_.ms.track = percept_.ms.track;
@@ -171,11 +217,13 @@ class Pilot::Stages {
     decision_.reason = reason;
   }
 
-  Vehicle vehicle_;
-  double period_;
+  PilotConfig config_;
+  const Vehicle& vehicle_ = config_.vehicle;
+  double period_ = config_.period;
+  std::optional<PoseFinder> pose_finder_;
   Perception perception_;
   CommandHistory history_;
-  SceneBuilder builder_;
+  std::unique_ptr<SceneBuilder> builder_;
   std::unique_ptr<Planner> planner_;
   Supervisor supervisor_;
 
@@ -191,8 +239,8 @@ void Pilot::Stages::draw(Sketch& sketch) const {
   using enum Sketch::Kind;
   if (!percept_.labels.empty()) perception_.draw(sketch);
   if (planned_) {
-    planner_->draw(builder_.scene(), sketch);
-    for (const Forecast& forecast : builder_.scene().forecasts) {
+    planner_->draw(builder_->scene(), sketch);
+    for (const Forecast& forecast : builder_->scene().forecasts) {
       if (!forecast.moves() || !forecast.present.contains(0.0)) continue;
       Polyline path;
       for (int k = 0; k <= 8 && forecast.present.contains(0.5 * k); ++k) {
@@ -201,6 +249,10 @@ void Pilot::Stages::draw(Sketch& sketch) const {
       sketch.add("predictions", kLines, std::move(path));
     }
     sketch.add("plan", kLines, plan_.trajectory.path());
+  }
+  if (pose_finder_) {
+    const ConvexPolygon outline = vehicle_.footprint().placed(Frame2::at(decision_.state.pose()));
+    sketch.add("estimated pose", kPolygons, {outline.begin(), outline.end()});
   }
   if (decision_.status == Status::kOverruled)
     sketch.add("stop", kLines, decision_.trajectory.path());
@@ -216,6 +268,12 @@ const Decision& Pilot::step(const Observation& observation) noexcept {
   return stages_->step(observation);
 }
 
+void Pilot::localize_in(const Cloud& map, const Pose3& map_from_vehicle_guess) {
+  stages_->localize_in(map, map_from_vehicle_guess);
+}
+
+void Pilot::set_route(Route route) { stages_->set_route(checked(std::move(route))); }
+const Fix* Pilot::fix() const { return stages_->fix(); }
 void Pilot::watch(const Observation& observation) noexcept { stages_->watch(observation); }
 const Percept& Pilot::percept() const { return stages_->percept(); }
 void Pilot::draw(Sketch& sketch) const { stages_->draw(sketch); }

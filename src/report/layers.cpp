@@ -86,6 +86,19 @@ void thin_layer(const Run& run, Vec2 origin, std::size_t share, LayerSource& sou
   }
 }
 
+/// Each layer is stored in the first cycle, and held through the rest.
+std::vector<PackedLayer> pack_backdrop(const Run& run, Vec2 origin) {
+  std::size_t cycles = 0;
+  for (const Drive& drive : run.drives) cycles += drive.cycles.size();
+  std::vector<PackedLayer> layers;
+  for (const Sketch::Layer& layer : run.backdrop.layers) {
+    PackedLayer& packed = layers.emplace_back(PackedLayer{layer.name, layer.kind});
+    packed.cycles.assign(std::max<std::size_t>(cycles, 1), PackedLayer::kHeld);
+    packed.cycles[0] = pack_layer(run.backdrop, packed, origin);
+  }
+  return layers;
+}
+
 }  // namespace
 
 std::vector<PackedLayer> pack_layers(const Run& run, Vec2 origin, std::size_t budget) {
@@ -96,9 +109,11 @@ std::vector<PackedLayer> pack_layers(const Run& run, Vec2 origin, std::size_t bu
   }
   std::ranges::stable_sort(sources, {}, &LayerSource::size);
 
-  std::vector<PackedLayer> layers;
+  std::vector<PackedLayer> layers = pack_backdrop(run, origin);
+  for (const PackedLayer& layer : layers) budget -= std::min(budget, stored_size(layer));
+  std::size_t left = sources.size();
   for (LayerSource& source : sources) {
-    thin_layer(run, origin, budget / (sources.size() - layers.size()), source);
+    thin_layer(run, origin, budget / left--, source);
     budget -= std::min(budget, source.size);
     layers.push_back(std::move(source.packed));
   }

@@ -84,18 +84,26 @@ Json series_of(const Drive& drive, double step, const std::function<double(const
 
 Json motion_data(const Drive& drive, Vec2 origin) {
   const auto series = [&](double step, auto read) { return series_of(drive, step, read); };
-  return {{"time", series(1e-4, [](const Cycle& c) { return c.time; })},
-          {"x", series(1e-3, [&](const Cycle& c) { return c.state.position.x - origin.x; })},
-          {"y", series(1e-3, [&](const Cycle& c) { return c.state.position.y - origin.y; })},
-          {"yaw", series(1e-4, [](const Cycle& c) { return c.state.yaw; })},
-          {"speed", series(1e-3, [](const Cycle& c) { return c.state.speed; })},
-          {"steer", series(1e-4, [](const Cycle& c) { return c.state.steer; })},
-          {"accel", series(1e-3, [](const Cycle& c) { return c.state.accel; })},
-          {"commandSteer", series(1e-4, [](const Cycle& c) { return c.command.steer; })},
-          {"commandAccel", series(1e-3, [](const Cycle& c) { return c.command.accel; })},
-          {"clearance", series(1e-3, [](const Cycle& c) {  // Negative: nothing to measure to.
-             return std::isfinite(c.clearance) ? std::max(c.clearance, 0.0) : -1.0;
-           })}};
+  Json data{{"time", series(1e-4, [](const Cycle& c) { return c.time; })},
+            {"x", series(1e-3, [&](const Cycle& c) { return c.state.position.x - origin.x; })},
+            {"y", series(1e-3, [&](const Cycle& c) { return c.state.position.y - origin.y; })},
+            {"yaw", series(1e-4, [](const Cycle& c) { return c.state.yaw; })},
+            {"speed", series(1e-3, [](const Cycle& c) { return c.state.speed; })},
+            {"steer", series(1e-4, [](const Cycle& c) { return c.state.steer; })},
+            {"accel", series(1e-3, [](const Cycle& c) { return c.state.accel; })},
+            {"commandSteer", series(1e-4, [](const Cycle& c) { return c.command.steer; })},
+            {"commandAccel", series(1e-3, [](const Cycle& c) { return c.command.accel; })},
+            {"clearance", series(1e-3, [](const Cycle& c) {  // Negative: nothing to measure to.
+               return std::isfinite(c.clearance) ? std::max(c.clearance, 0.0) : -1.0;
+             })}};
+  if (drive.cycles.empty() || !drive.cycles[0].localized) return data;
+  constexpr double kAsBefore = kInfinity;
+  data["score"] =
+      series(1e-3, [](const Cycle& c) { return c.localized ? c.localized->score : kAsBefore; });
+  data["poseError"] = series(1e-4, [](const Cycle& c) {
+    return c.localized ? norm(c.localized->pose.position - c.state.position) : kAsBefore;
+  });
+  return data;
 }
 
 Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
@@ -124,6 +132,7 @@ std::string run_report(const Scenario& scenario, const Run& run) {
   Json data{{"summary", Json::parse(summary_json(scenario, run))},
             {"description", scenario.description},
             {"frameNames", run.frame_names},
+            {"isMatches", run.only_matched},
             {"origin", {origin.x, origin.y}},
             {"footprint", pack_shapes({&footprint, 1}, {})},
             {"road", road_data(scenario, origin)},

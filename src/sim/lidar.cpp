@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "wayfield/localization/motion.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -104,18 +106,23 @@ CloudView Lidar::scan(const Pose2& vehicle, std::span<const Solid> solids) {
   return cloud_.view({{0.0, 0.0, config_.height}});
 }
 
-void Lidar::aim(const Pose2& vehicle) {
-  const Vec2 place = vehicle.position;
+double Lidar::grade_at(Vec2 place) const {
   const Vec2 half_base{0.7 * config_.height, 0.0};  // A wheelbase is about 1.4 sensor heights.
-  grade_ = (landscape_.height_at(place + half_base) - landscape_.height_at(place - half_base)) /
-           (2.0 * half_base.x);
+  return (landscape_.height_at(place + half_base) - landscape_.height_at(place - half_base)) /
+         (2.0 * half_base.x);
+}
+
+Pose3 Lidar::world_from_vehicle(const Pose2& vehicle) const {
+  const Vec2 place = vehicle.position;
   const Pose3 slope = Pose3::from_angles({place.x, place.y, landscape_.height_at(place)}, 0.0,
-                                         -std::atan(grade_), 0.0);
-  const Vec2 heading = direction(vehicle.yaw);
-  world_from_lidar_ = {slope * Vec3{0.0, 0.0, config_.height},
-                       {slope.rotate({heading.x, heading.y, 0.0}),
-                        slope.rotate({-heading.y, heading.x, 0.0}), slope.axes[2]}};
-  frame_ = {{world_from_lidar_.position.x, world_from_lidar_.position.y}, heading};
+                                         -std::atan(grade_at(place)), 0.0);
+  return slope * lifted({{}, vehicle.yaw});
+}
+
+void Lidar::aim(const Pose2& vehicle) {
+  grade_ = grade_at(vehicle.position);
+  world_from_lidar_ = world_from_vehicle(vehicle) * Pose3{{0.0, 0.0, config_.height}};
+  frame_ = {{world_from_lidar_.position.x, world_from_lidar_.position.y}, direction(vehicle.yaw)};
 }
 
 // A column's rays stay in one upright plane, and the vehicle's tilt is added to their slopes.

@@ -1,30 +1,41 @@
 #include "wayfield/sim/simulate.hpp"
 
+#include "localization/plan_view.hpp"
 #include "sim/metrics.hpp"
 #include "sim/plant.hpp"
 #include "sim/referee.hpp"
+#include "sim/survey.hpp"
 
 namespace wayfield {
 namespace {
+
+constexpr int kWarmUpScans = 4;
+/// How wrong the first guess is, in cells of the map: about as a person would point it out.
+constexpr Pose2 kGuessError{{0.4, -0.3}, 0.03};
 
 /// One task in closed loop.
 class Driver {
  public:
   Driver(const Scenario& scenario, const Task& task, std::span<const Actor> actors,
-         const RunConfig& config, const RunOptions& options)
+         const Cloud& map, const RunConfig& config, const RunOptions& options)
       : scenario_(scenario),
         task_(task),
         config_(config),
         draw_(options.draw),
         road_(scenario.tasks.front().route.line),
-        plant_(config.pilot.vehicle, config.sim, config.pilot.period, task.start),
+        plant_(config.pilot.vehicle, config.sim, config.pilot.period, task.start,
+               {config.sim.mismatch, &scenario.landscape, options.seed}),
         ego_{road_.project_anywhere(task.start.pose()), task.start.speed,
              config.pilot.vehicle.length, config.pilot.vehicle.width},
         traffic_(actors, road_, task.start_time, ego_),
         referee_(scenario, task, config),
         pilot_(config.pilot, task.route) {
-    if (config.sense == Sense::kLidar)
+    if (config.sense == Sense::kLidar || localizes())
       lidar_.emplace(config.lidar, scenario.landscape, options.seed);
+    if (!localizes()) return;
+    const Pose2 error{config.pilot.localization.cell * kGuessError.position, kGuessError.yaw};
+    pilot_.localize_in(
+        map, lidar_->world_from_vehicle(before_start(kWarmUpScans).pose()) * lifted(error));
   }
 
   Drive drive() {
@@ -57,16 +68,28 @@ class Driver {
   }
 
  private:
+  bool localizes() const { return config_.sim.pose == PoseSource::kNdt; }
+
+  /// What the vehicle's own sensors tell of its state.
+  VehicleState measured(VehicleState state) const {
+    if (localizes()) state.position.x = state.position.y = state.yaw = std::nan("");
+    return state;
+  }
+
+  VehicleState before_start(int cycles) const {
+    VehicleState state = task_.start;
+    state.position -= cycles * config_.pilot.period * state.speed * direction(state.yaw);
+    return state;
+  }
+
   /// A vehicle that starts in motion had its lidar on before. Those scans show everything moved
   /// back along its starting velocity.
   void warm_up_lidar() {
-    constexpr int kScans = 4;
-    for (int scan = kScans; scan > 0; --scan) {
+    for (int scan = kWarmUpScans; scan > 0; --scan) {
       const double before = scan * config_.pilot.period;
-      VehicleState state = task_.start;
-      state.position -= before * state.speed * direction(state.yaw);
+      const VehicleState state = before_start(scan);
       const CloudView cloud = lidar_->scan(state.pose(), traffic_.solids(before));
-      pilot_.watch({.time = task_.start_time - before, .state = state, .clouds = {&cloud, 1}});
+      pilot_.watch({task_.start_time - before, measured(state), {&cloud, 1}});
     }
   }
 
@@ -75,14 +98,14 @@ class Driver {
     signals.reserve(scenario_.lights.size());
     for (const TrafficLight& light : scenario_.lights)
       signals.push_back({light.id, light.colour_at(cycle.time)});
-    Observation observation{.time = cycle.time, .state = cycle.state, .signals = signals};
+    Observation observation{.time = cycle.time, .state = measured(cycle.state), .signals = signals};
     const bool futures = config_.pilot.predict == PredictorKind::kRecorded;
     CloudView cloud;
     if (lidar_) {
       cloud = lidar_->scan(cycle.state.pose(), traffic_.solids());
       observation.clouds = {&cloud, 1};
     }
-    if (!lidar_ || futures)
+    if (config_.sense == Sense::kObjects || futures)
       observation.objects = traffic_.objects(config_.pilot.vehicle.height, futures, ego_);
 
     const Decision& decision = pilot_.step(observation);
@@ -90,6 +113,8 @@ class Driver {
     cycle.status = decision.status;
     cycle.reason = decision.reason;
     cycle.ms = decision.ms;
+    if (const Fix* fix = pilot_.fix())
+      cycle.localized = {decision.state.pose(), fix->score, fix->converged};
     if (draw_) pilot_.draw(cycle.sketch);
   }
 
@@ -157,8 +182,11 @@ Run simulate(const Scenario& scenario, const RunConfig& config, const RunOptions
           .period = pilot.period,
           .footprint = pilot.vehicle.footprint()};
   std::vector<Actor> actors = varied(scenario.actors, options.seed);
+  const bool localizes = config.sim.pose == PoseSource::kNdt && !scenario.tasks.empty();
+  const Cloud map = localizes ? survey(scenario, actors, config, options.seed) : Cloud{};
+  if (localizes && options.draw) draw_map(map, pilot.localization.cell, run.backdrop);
   for (const Task& task : scenario.tasks) {
-    run.drives.push_back(Driver(scenario, task, actors, config, options).drive());
+    run.drives.push_back(Driver(scenario, task, actors, map, config, options).drive());
     actors.push_back(actor_of(run.drives.back(), pilot.vehicle));
   }
   run.metrics = measure(run.drives, pilot.period);

@@ -6,7 +6,6 @@
 #include "perception/scenes.hpp"
 #include "support/allocations.hpp"
 #include "support/random.hpp"
-#include "wayfield/perception/odometry.hpp"
 
 namespace wayfield::testing {
 namespace {
@@ -211,32 +210,6 @@ TEST(Perception, SurvivesCloudsOfRandomBits) {
     for (const Object& object : percept.objects)
       ASSERT_TRUE(is_finite(object.pose.position + object.velocity));
   }
-}
-
-TEST(ScanOdometry, FindsTheMoveAmongHousesAndAdmitsWhenItCannot) {
-  Random random(6);
-  const auto town = [&] {
-    std::vector<Solid> houses(16);
-    for (int i = 0; i < 16; ++i)
-      houses[i] = block_at(random.uniform(16.0, 35.0) * direction(0.39 * i), {7.0, 5.0}, 6.0, 0.0,
-                           random.uniform(0.0, 3.0));
-    return houses;
-  };
-  Lidar lidar({}, {}, 1);
-  GroundFilter ground;
-  ScanOdometry odometry;
-  const auto move_to = [&](const Pose2& pose, std::span<const Solid> solids) {
-    return odometry.update(ground.split(std::array{lidar.scan(pose, solids)}).obstacles, 1.0);
-  };
-  const std::vector houses = town();
-  move_to({}, houses);
-  const ScanOdometry::Result found = move_to({{3.3, 0.25}, 0.12}, houses);
-  EXPECT_EQ(found.match, ScanOdometry::Match::kFound);
-  EXPECT_LT(norm(found.move.position - Vec2{3.3, 0.25}), 0.06);
-  EXPECT_NEAR(found.move.yaw, 0.12, 0.003);
-  EXPECT_EQ(move_to({}, town()).match, ScanOdometry::Match::kUnrelated);
-  EXPECT_EQ(move_to({}, std::array{block_at({10.0, 0.0}, kCar)}).match,
-            ScanOdometry::Match::kFeatureless);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstring>
 #include <vector>
@@ -15,6 +16,16 @@ struct Point {
   float z = 0.0F;
 };
 
+constexpr Vec3 to_vec3(Point point) { return {point.x, point.y, point.z}; }
+constexpr Point to_point(Vec3 place) {
+  return {static_cast<float>(place.x), static_cast<float>(place.y), static_cast<float>(place.z)};
+}
+
+inline bool is_valid(Point point) {
+  const float size = std::abs(point.x) + std::abs(point.y) + std::abs(point.z);
+  return size > 0.0F && std::isfinite(size);
+}
+
 /// One lidar's scan in the sensor's frame, in memory that someone else owns.
 struct CloudView {
   const void* data = nullptr;          ///< The first point's x, y and z: three floats in a row.
@@ -24,6 +35,13 @@ struct CloudView {
   Pose3 vehicle_from_lidar;
   /// If false, the mounting's z is ignored and the height is estimated from the ground.
   bool height_known = true;
+
+  /// The mounting, with z at 0 if the height is not known.
+  Pose3 stated_mounting() const {
+    Pose3 mounting = vehicle_from_lidar;
+    if (!height_known) mounting.position.z = 0.0;
+    return mounting;
+  }
 
   Point operator[](std::size_t index) const {
     Point point;

@@ -15,6 +15,7 @@ enum class Status {
 
 /// Wall-clock milliseconds spent in each stage of a cycle.
 struct StageTimes {
+  double localize = 0.0;
   double ground = 0.0;
   double cluster = 0.0;  ///< With hulls.
   double track = 0.0;
@@ -29,6 +30,7 @@ struct StageTimes {
 struct Decision {
   Command command;  ///< Always finite and within the vehicle's limits.
   Trajectory trajectory;
+  VehicleState state;  ///< As observed; after `Pilot::localize_in`, with the pilot's own pose.
   Status status = Status::kDriving;
   std::string_view reason;  ///< For a person. Points to a string literal.
   StageTimes ms;

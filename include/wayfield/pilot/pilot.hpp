@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include "wayfield/localization/localizer.hpp"
 #include "wayfield/perception/perception.hpp"
 #include "wayfield/pilot/decision.hpp"
 #include "wayfield/planners/planners.hpp"
@@ -20,6 +21,7 @@ struct PilotConfig {
   PlannerConfig planning;
   Vehicle vehicle;
   PerceptionConfig perception;
+  LocalizationConfig localization;
   SafetyConfig safety;
 
   void declare(Settings& s) {
@@ -32,6 +34,7 @@ struct PilotConfig {
     planning.declare(s);
     s.add_section("vehicle", vehicle);
     s.add_section("perception", perception);
+    s.add_section("localization", localization);
     s.add_section("safety", safety);
   }
 };
@@ -54,6 +57,17 @@ class Pilot {
   Pilot& operator=(Pilot&&) noexcept;
   ~Pilot();
 
+  /// From now on the pilot finds its own pose, by matching the clouds to `map`, and ignores the
+  /// observed position and yaw. The map is in the route's frame, and is not kept. Until a scan fits
+  /// it, and whenever none has for `localization.coast_time`, the vehicle is stopped. Throws
+  /// InputError for a map without points, or a guess that is not finite.
+  void localize_in(const Cloud& map, const Pose3& map_from_vehicle_guess);
+
+  /// Takes another route between two cycles. Steering goes on from the last command, and tracks
+  /// are kept. It allocates, and throws InputError as the constructor does; the old route then
+  /// stays.
+  void set_route(Route route);
+
   /// The result is valid until the next call. Does no I/O, and does not allocate after the first
   /// cycles.
   const Decision& step(const Observation& observation) noexcept;
@@ -64,6 +78,9 @@ class Pilot {
 
   /// What the last cycle made of its clouds. Empty until there has been one.
   const Percept& percept() const;
+
+  /// How the last scan matched the map. Null without `localize_in`.
+  const Fix* fix() const;
 
   /// Draws what the last cycle saw, considered and chose.
   void draw(Sketch& sketch) const;

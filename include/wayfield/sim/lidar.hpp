@@ -40,7 +40,11 @@ class Lidar {
   /// until the next call.
   CloudView scan(const Pose2& vehicle, std::span<const Solid> solids);
 
+  /// The true pose of a vehicle that stands on the ground there.
+  Pose3 world_from_vehicle(const Pose2& vehicle) const;
+
  private:
+  double grade_at(Vec2 place) const;
   void aim(const Pose2& vehicle);
   void cast_on_ground(int column);
   void cast_on(const Solid& solid);

@@ -25,6 +25,13 @@ struct Cycle {
   StageTimes ms;
   double clearance = kInfinity;  ///< Between the footprint and the nearest actor, m.
   Sketch sketch;                 ///< Empty unless the run was asked to draw.
+
+  struct Localized {
+    Pose2 pose;  ///< The one that the pilot went by.
+    double score = 0.0;
+    bool converged = false;
+  };
+  std::optional<Localized> localized;  ///< Set if the pilot found its own pose.
 };
 
 struct Collision {
@@ -79,6 +86,9 @@ struct Run {
   /// Set when nothing was driven, and the cycles of the one drive are lidar frames: their files'
   /// names, in order. Outcome and metrics then mean nothing.
   std::vector<std::string> frame_names;
+  /// Whether those frames were only matched to a map: the status `kOverruled` marks a failure.
+  bool only_matched = false;
+  Sketch backdrop;  ///< Layers that are the same in every cycle.
 };
 
 }  // namespace wayfield

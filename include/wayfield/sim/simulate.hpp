@@ -4,6 +4,7 @@
 
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/sim/lidar.hpp"
+#include "wayfield/sim/plant_mismatch.hpp"
 #include "wayfield/sim/run.hpp"
 #include "wayfield/sim/scenario.hpp"
 
@@ -13,13 +14,22 @@ enum class Sense { kObjects, kLidar };
 
 inline constexpr std::array<std::string_view, 2> kSenseNames{"objects", "lidar"};
 
+enum class PoseSource { kTruth, kNdt };
+
+inline constexpr std::array<std::string_view, 2> kPoseSourceNames{"truth", "ndt"};
+
 struct SimConfig {
+  PoseSource pose = PoseSource::kTruth;
   MotionModel plant = MotionModel::kDynamic;
   double actuator_delay = 0.0;
   double actuator_lag = 0.06;
   double patience = 15.0;
+  PlantMismatch mismatch;
 
   void declare(Settings& s) {
+    s.add_choice(
+        "pose", pose, kPoseSourceNames,
+        "ndt: the pilot gets lidar scans, a map of the scenery and a first guess, and no pose");
     s.add_choice("plant", plant, kMotionModelNames,
                  "dynamic: saturating tyres, load transfer and lag. kinematic: CommonRoad's KS");
     s.add("actuator_delay", actuator_delay, "s", {0, 2},
@@ -28,6 +38,7 @@ struct SimConfig {
           "Time constant of steering and drive on the dynamic plant");
     s.add("patience", patience, "s", {1, 3600},
           "A vehicle that stands this long, with no signal or goal time to wait for, is blocked");
+    mismatch.declare(s);
   }
 };
 

@@ -68,4 +68,14 @@ Cloud read_cloud(const std::filesystem::path& path) {
           : "not a point cloud: expected a PCD or PLY header, or a name that ends in .bin");
 }
 
+Cloud read_scan(const std::filesystem::path& path) {
+  std::error_code unreadable;
+  if (std::filesystem::file_size(path, unreadable) == 0) return {};
+  try {
+    return read_cloud(path);
+  } catch (const EmptyCloud&) {
+    return {};
+  }
+}
+
 }  // namespace wayfield

@@ -5,6 +5,8 @@
 
 #include "base/text.hpp"
 #include "io/clouds/records.hpp"
+#include "io/file.hpp"
+#include "wayfield/io/cloud_file.hpp"
 
 namespace wayfield {
 namespace {
@@ -93,7 +95,7 @@ Cloud read_pcd(CloudSource& source) {
   if (!text && !compressed && header.encoding != "binary") {
     throw source.error_at_line("DATA must be ascii, binary or binary_compressed");
   }
-  if (points == 0) throw source.error("the cloud is empty: its header lists no points");
+  if (points == 0) throw source.empty();
 
   Coordinates columns;
   std::size_t record = 0;  // In words or bytes.
@@ -119,6 +121,27 @@ Cloud read_pcd(CloudSource& source) {
   source.expect_records(points, record);
   for (Column& column : columns) column.stride = record;
   return read_binary_records(source.rest(), points, columns);
+}
+
+void write_pcd(const std::filesystem::path& path, const Cloud& cloud) {
+  // PCL takes no doubles for x, y and z, but it rounds long decimals without complaint.
+  const bool text = dot(cloud.origin, cloud.origin) > kExactReach * kExactReach;
+  std::string content = fmt::format(
+      "# .PCD v0.7 - Point Cloud Data file format\nVERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\n"
+      "TYPE F F F\nCOUNT 1 1 1\nWIDTH {0}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\nPOINTS {0}\nDATA "
+      "{1}\n",
+      cloud.points.size(), text ? "ascii" : "binary");
+  for (const Point& point : cloud.points) {
+    const Vec3 place = cloud.origin + to_vec3(point);
+    if (text) {
+      fmt::format_to(std::back_inserter(content), "{:.3f} {:.3f} {:.3f}\n", place.x, place.y,
+                     place.z);
+    } else {
+      const Point rounded = to_point(place);
+      content.append(reinterpret_cast<const char*>(&rounded), sizeof rounded);
+    }
+  }
+  write_file(path, content);
 }
 
 }  // namespace wayfield

@@ -55,6 +55,10 @@ InputError CloudSource::error(std::string_view cause) const {
   return InputError(fmt::format("{}: {}", name_, cause));
 }
 
+EmptyCloud CloudSource::empty() const {
+  return EmptyCloud(error("the cloud is empty: its header lists no points").what());
+}
+
 InputError CloudSource::error_at_line(std::string_view cause) const {
   return InputError(fmt::format("{}:{}: {}", name_, line_, cause));
 }
@@ -70,7 +74,7 @@ std::size_t CloudSource::count_in(std::string_view word, std::string_view what) 
 }
 
 void CloudSource::expect_records(std::size_t count, std::size_t bytes) const {
-  if (count == 0) throw error("the cloud is empty: its header lists no points");
+  if (count == 0) throw empty();
   if (count > rest_.size() / bytes) {
     throw error(fmt::format(
         "the file is cut off: its header claims {} points, but {} bytes hold at most {}", count,
@@ -105,8 +109,7 @@ void require_coordinates(const CloudSource& source, const Coordinates& coordinat
 }
 
 void CloudBuilder::add(Vec3 point) {
-  constexpr double kExactReach = 4096.0;  // m. Up to here a float is good to a quarter millimetre.
-  constexpr double kEarthSize = 1e8;      // m. Anything beyond is a driver's mark for no return.
+  constexpr double kEarthSize = 1e8;  // m. Anything beyond is a driver's mark for no return.
   const double size = std::abs(point.x) + std::abs(point.y) + std::abs(point.z);
   if (!(size > 0.0 && size < kEarthSize)) {
     const float invalid = size == 0.0 ? 0.0F : std::numeric_limits<float>::quiet_NaN();

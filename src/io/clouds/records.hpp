@@ -11,6 +11,14 @@
 // What the PCD and PLY readers share: a text header, then records as text or as binary numbers.
 namespace wayfield {
 
+/// m. Up to here a float is good to a quarter millimetre.
+inline constexpr double kExactReach = 4096.0;
+
+/// A sound file whose header lists no points.
+struct EmptyCloud : InputError {
+  using InputError::InputError;
+};
+
 /// Reads a file's lines, and words its errors.
 class CloudSource {
  public:
@@ -22,6 +30,7 @@ class CloudSource {
   void skip(std::size_t bytes) { rest_.remove_prefix(bytes); }
 
   InputError error(std::string_view cause) const;
+  EmptyCloud empty() const;
   InputError error_at_line(std::string_view cause) const;
   /// `word` as a count, or an error that calls it `what`.
   std::size_t count_in(std::string_view word, std::string_view what) const;

@@ -1,0 +1,68 @@
+#include "frame_summary.hpp"
+#include "io/file.hpp"
+#include "localization.hpp"
+#include "localization/plan_view.hpp"
+#include "wayfield/report/report.hpp"
+
+namespace wayfield::cli {
+namespace {
+
+std::array<double, 16> rows_of(const Pose3& pose) {
+  const auto& [x, y, z] = pose.axes;
+  const Vec3 t = pose.position;
+  return {x.x, y.x, z.x, t.x, x.y, y.y, z.y, t.y, x.z, y.z, z.z, t.z, 0.0, 0.0, 0.0, 1.0};
+}
+
+FrameJson triple_of(Vec3 a) { return {a.x, a.y, a.z}; }
+
+}  // namespace
+
+MatchLog::MatchLog(const PilotConfig& config)
+    : cell_(config.localization.cell),
+      run_{.period = config.period,
+           .footprint = config.vehicle.footprint(),
+           .drives = {Drive{}},
+           .only_matched = true} {}
+
+void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, double ms,
+                   std::string_view reason) {
+  const Pose3& pose = fix.map_from_vehicle;
+  append_frame({{"file", file},
+                {"points", scan.points.size()},
+                {"map_from_scan", rows_of(pose)},
+                {"converged", fix.converged},
+                {"reason", reason},
+                {"score", fix.score},
+                {"ms", ms},
+                {"velocity", triple_of(fix.velocity)},
+                {"turn_rate", triple_of(fix.turn_rate)},
+                {"covariance", fix.covariance}},
+               frames_);
+  failures_ += fix.converged ? 0 : 1;
+
+  std::vector<Cycle>& cycles = run_.drives[0].cycles;
+  const Pose2 place = flattened(pose * Pose3{scan.origin});
+  cycles.push_back({.time = cycles.size() * run_.period,
+                    .state = {place.position, place.yaw, norm(fix.velocity)},
+                    .status = fix.converged ? Status::kDriving : Status::kOverruled,
+                    .reason = reason,
+                    .ms = {.localize = ms, .total = ms},
+                    .localized = {{place, fix.score, fix.converged}}});
+  draw_scan(scan, pose, cell_, cycles.back().sketch);
+  run_.frame_names.push_back(std::filesystem::path(file).filename().string());
+  fmt::print("{}: x {:.3f}, y {:.3f}, z {:.3f}, yaw {:.4f}; score {:.2f}, {:.1f} ms{}{}\n",
+             run_.frame_names.back(), pose.position.x, pose.position.y, pose.position.z, place.yaw,
+             fix.score, ms, fix.converged ? "" : "; not converged: ", fix.converged ? "" : reason);
+}
+
+void MatchLog::write(const std::filesystem::path& out, const std::string& title, const Cloud& map,
+                     const std::vector<std::string>& notes) {
+  draw_map(map, cell_, run_.backdrop);
+  write_file(out / "report.html", run_report({.name = title, .notes = notes}, run_));
+  write_file(out / "summary.json", frames_summary(frames_, notes));
+  for (const std::string& note : notes) fmt::print("note: {}\n", note);
+  fmt::print("{} of {} scans converged\nreport: {}\n", run_.frame_names.size() - failures_,
+             run_.frame_names.size(), (out / "report.html").string());
+}
+
+}  // namespace wayfield::cli

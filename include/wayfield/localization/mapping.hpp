@@ -1,0 +1,48 @@
+#pragma once
+
+#include <deque>
+
+#include "wayfield/localization/localizer.hpp"
+#include "wayfield/perception/voxels.hpp"
+
+namespace wayfield {
+
+/// Lays scans together into a map, which keeps the mean of the points in each cube of a grid.
+class MapBuilder {
+ public:
+  /// `spacing` is a cube's side, m. Throws InputError unless it is positive.
+  explicit MapBuilder(double spacing);
+
+  /// The first pose, in whole metres, becomes the cloud's origin.
+  void add(std::span<const CloudView> clouds, const Pose3& map_from_vehicle);
+  void add(const Cloud& piece_of_map);
+
+  const Cloud& cloud() const { return cloud_; }
+
+ private:
+  double spacing_;
+  CubeIndex cubes_;
+  std::vector<float> counts_;
+  Cloud cloud_;
+};
+
+/// Follows a vehicle that has no map, by matching each scan to a few earlier ones. It drifts.
+class ScanOdometry {
+ public:
+  /// Throws InputError for a setting out of range.
+  explicit ScanOdometry(const LocalizationConfig& config = {});
+
+  /// As `Localizer::update`, in the frame of the first scan that has points, which counts as
+  /// converged. It allocates. A scan that does not fit is not remembered.
+  Fix update(double time, std::span<const CloudView> clouds);
+
+ private:
+  void remember(std::span<const CloudView> clouds, const Pose3& pose);
+
+  double cell_;
+  Localizer localizer_;
+  std::deque<Cloud> recent_;
+  Pose3 last_remembered_;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,104 @@
+#include "wayfield/localization/localizer.hpp"
+
+#include <optional>
+
+#include "localization/matcher.hpp"
+
+namespace wayfield {
+namespace {
+
+/// A vehicle's last known pose, and how it was moving.
+class Course {
+ public:
+  explicit Course(const Pose3& first_guess) : pose_(first_guess) {}
+
+  /// Along an arc, at the last velocity.
+  Pose3 pose_at(double time) const {
+    const double elapsed = elapsed_until(time);
+    Pose3 move = rotation_by(elapsed * turn_rate_);
+    move.position = rotation_by(0.5 * elapsed * turn_rate_).rotate(elapsed * velocity_);
+    return pose_ * move;
+  }
+
+  /// Learns from `fix`, and gives it the velocity.
+  void follow(double time, Fix& fix) {
+    const double elapsed = elapsed_until(time);
+    if (fix.converged && measured_ && elapsed > 0.0) {
+      const Pose3 move = inverse(pose_) * fix.map_from_vehicle;
+      turn_rate_ = (1.0 / elapsed) * turn_of(move);
+      velocity_ = (1.0 / elapsed) * rotation_by(0.5 * turn_of(move)).unrotate(move.position);
+    }
+    if (fix.converged || fix.match == Match::kDegenerate) {
+      pose_ = fix.map_from_vehicle;
+      time_ = time;
+      measured_ = fix.converged;
+    }
+    fix.velocity = velocity_;
+    fix.turn_rate = turn_rate_;
+  }
+
+  void restart(double time, const Pose3& pose) {
+    pose_ = pose;
+    time_ = time;
+    measured_ = true;
+  }
+
+ private:
+  /// Zero if the clock jumps back or is no number.
+  double elapsed_until(double time) const {
+    return std::isfinite(time - time_) ? std::max(time - time_, 0.0) : 0.0;
+  }
+
+  Pose3 pose_;
+  double time_ = 0.0;
+  bool measured_ = false;  ///< Whether `pose_` is known in every direction.
+  Vec3 velocity_;
+  Vec3 turn_rate_;
+};
+
+}  // namespace
+
+std::string_view reason_for(Match match) {
+  constexpr std::array<std::string_view, 6> kReasons{
+      "the scan fits the map",
+      "the scan has too few points",
+      "too little of the scan lies on the map",
+      "the scan does not fit the map near the guess",
+      "the scan could slide or turn on the map, as in a corridor or on a plain",
+      "the scan fits the map in more than one place"};
+  return kReasons[static_cast<std::size_t>(match)];
+}
+
+struct Localizer::Parts {
+  ndt::Map map;
+  ndt::Sample sample;
+  Course course;
+  Fix fix;
+};
+
+Localizer::Localizer(const Cloud& map, const Pose3& first_guess, const LocalizationConfig& config)
+    : parts_(new Parts{
+          {map, validated(config).cell}, ndt::Sample(config.cell), Course(first_guess)}) {}
+Localizer::Localizer(Localizer&&) noexcept = default;
+Localizer& Localizer::operator=(Localizer&&) noexcept = default;
+Localizer::~Localizer() = default;
+
+const Fix& Localizer::align(std::span<const CloudView> clouds, const Pose3& guess,
+                            Search search) noexcept {
+  parts_->sample.draw_from(clouds);
+  return parts_->fix = ndt::match(parts_->map, parts_->sample, guess, search);
+}
+
+const Fix& Localizer::update(double time, std::span<const CloudView> clouds) noexcept {
+  align(clouds, parts_->course.pose_at(time));
+  parts_->course.follow(time, parts_->fix);
+  return parts_->fix;
+}
+
+void Localizer::set_pose(double time, const Pose3& map_from_vehicle) {
+  parts_->course.restart(time, map_from_vehicle);
+}
+
+void Localizer::set_map(const Cloud& map) { parts_->map = {map, parts_->map.grids[0].side}; }
+
+}  // namespace wayfield

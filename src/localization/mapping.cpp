@@ -1,0 +1,76 @@
+#include "wayfield/localization/mapping.hpp"
+
+#include "wayfield/base/error.hpp"
+
+namespace wayfield {
+namespace {
+
+// Lengths are in cells.
+constexpr double kRecentSpacing = 0.2;
+constexpr double kRememberEvery = 2.0;
+constexpr double kRememberTurn = 0.2;  // rad
+constexpr std::size_t kRecentScans = 5;
+
+}  // namespace
+
+MapBuilder::MapBuilder(double spacing) : spacing_(spacing) {
+  if (!(spacing > 0.0)) throw InputError("a map's spacing must be positive");
+}
+
+void MapBuilder::add(std::span<const CloudView> clouds, const Pose3& map_from_vehicle) {
+  const Vec3 place = map_from_vehicle.position;
+  if (counts_.empty())
+    cloud_.origin = {std::round(place.x), std::round(place.y), std::round(place.z)};
+  const Pose3 vehicle{place - cloud_.origin, map_from_vehicle.axes};
+  for (const CloudView& cloud : clouds) {
+    const Pose3 lidar = vehicle * cloud.stated_mounting();
+    for (std::size_t i = 0; i < cloud.size; ++i) {
+      const Vec3 point = lidar * to_vec3(cloud[i]);
+      const Vec3 scaled = (1.0 / spacing_) * point;
+      if (!is_valid(cloud[i]) || !CubeIndex::reaches(scaled)) continue;
+      const std::uint32_t cube = cubes_.add(CubeIndex::key_at(scaled));
+      if (cube == counts_.size()) {
+        counts_.push_back(0.0F);
+        cloud_.points.emplace_back();
+      }
+      const Vec3 mean = to_vec3(cloud_.points[cube]);
+      cloud_.points[cube] = to_point(mean + (1.0 / ++counts_[cube]) * (point - mean));
+    }
+  }
+}
+
+void MapBuilder::add(const Cloud& piece_of_map) {
+  add(std::array{piece_of_map.view({})}, {piece_of_map.origin});
+}
+
+ScanOdometry::ScanOdometry(const LocalizationConfig& config)
+    : cell_(config.cell), localizer_({}, {}, config) {}
+
+Fix ScanOdometry::update(double time, std::span<const CloudView> clouds) {
+  const Fix fix = localizer_.update(time, clouds);
+  if (recent_.empty() && fix.match != Match::kNoPoints) {
+    remember(clouds, {});
+    localizer_.set_pose(time, {});
+    return {.score = 1.0, .match = Match::kConverged, .converged = true};
+  }
+  const Pose3 move = inverse(last_remembered_) * fix.map_from_vehicle;
+  const bool moved_on =
+      norm(move.position) > kRememberEvery * cell_ || norm(turn_of(move)) > kRememberTurn;
+  if (moved_on && (fix.converged || fix.match == Match::kDegenerate)) {
+    remember(clouds, fix.map_from_vehicle);
+  }
+  return fix;
+}
+
+void ScanOdometry::remember(std::span<const CloudView> clouds, const Pose3& pose) {
+  MapBuilder scan(kRecentSpacing * cell_);
+  scan.add(clouds, pose);
+  recent_.push_back(scan.cloud());
+  if (recent_.size() > kRecentScans) recent_.pop_front();
+  MapBuilder map(kRecentSpacing * cell_);
+  for (const Cloud& piece : recent_) map.add(piece);
+  localizer_.set_map(map.cloud());
+  last_remembered_ = pose;
+}
+
+}  // namespace wayfield

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "wayfield/perception/voxels.hpp"
+
+namespace wayfield::ndt {
+
+/// A normal distribution, along those of its axes in which it is narrow. Along the others its
+/// spread tells of the grid and not of the world, and is left out.
+struct Cell {
+  Point mean;
+  std::array<Point, 2> axes;       ///< Of length 1; the narrowest first.
+  std::array<float, 2> precision;  ///< 1 / variance along each. The second is 0 for a surface.
+};
+
+/// Cells of one size. They are half a side apart, so that a point always lies near the middle of
+/// the one that it is given.
+struct Grid {
+  /// Null where the map has nothing.
+  const Cell* cell_at(Vec3 place) const {
+    const Vec3 scaled = (2.0 / side) * place + Vec3{0.5, 0.5, 0.5};
+    if (!CubeIndex::reaches(scaled)) return nullptr;
+    const std::uint32_t number = index.find(CubeIndex::key_at(scaled));
+    return number == CubeIndex::kAbsent ? nullptr : &cells[number];
+  }
+
+  double side = 1.0;
+  CubeIndex index;
+  std::vector<Cell> cells;
+};
+
+struct Map {
+  static constexpr int kLevels = 4;
+
+  Map(const Cloud& cloud, double finest_side);
+
+  Vec3 origin;                      ///< Of the grids, in the map's frame.
+  std::array<Grid, kLevels> grids;  ///< The finest first; each has twice the side of the last.
+};
+
+}  // namespace wayfield::ndt
