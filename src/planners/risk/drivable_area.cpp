@@ -131,18 +131,17 @@ Risk DrivableArea::edge_risk(double room, Vec2 gain) const {
 
 Risk DrivableArea::risk(FrenetPoint place, double radius) const {
   const Cut cut = at(place.s);
-  Risk risk;
-  risk.add(1.0 - kMiddleRisk,
-           edge_risk(place.d - radius - cut.right.value, {-cut.right.first, 1.0}));
-  risk.add(1.0 - kMiddleRisk, edge_risk(cut.left.value - radius - place.d, {cut.left.first, -1.0}));
+  Risk edges = edge_risk(place.d - radius - cut.right.value, {-cut.right.first, 1.0});
+  edges += edge_risk(cut.left.value - radius - place.d, {cut.left.first, -1.0});
+  Risk risk = (1.0 - kMiddleRisk) * edges;
   if (!has_centre_) return risk;
   const double per_area = 1.0 / square(kMiddleSpread * vehicle_.width);
   const double astray = place.d - cut.centre.value;
   const double bell = std::exp(-per_area * square(astray));
   const double stiffness = 2.0 * per_area * bell;
-  risk.add(kMiddleRisk,
-           {1.0 - bell, stiffness * astray * Vec2{-cut.centre.first, 1.0}, {0.0, stiffness}});
-  return risk;
+  return risk +=
+         kMiddleRisk *
+         Risk{1.0 - bell, stiffness * astray * Vec2{-cut.centre.first, 1.0}, {0.0, stiffness}};
 }
 
 }  // namespace wayfield::risk

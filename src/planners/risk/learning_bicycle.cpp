@@ -12,6 +12,7 @@ using Outputs = LearnedDynamics::Outputs;
 constexpr double kForgetting = 1e-4;
 constexpr double kRoughness = 2.0;
 constexpr double kNoiseMemory = 50.0;  // Samples.
+constexpr double kDriftTime = 1.0;     // s
 
 constexpr int index_of(Variable variable) { return static_cast<int>(variable); }
 
@@ -64,6 +65,7 @@ LearningBicycle::LearningBicycle(const RiskConfig& config, const Vehicle& vehicl
 
 void LearningBicycle::observe(double time, const VehicleState& state) {
   if (!process_ || !learns_) return;
+  present_drift_ = drift_ * Interval{0.0, 1.0}.clamp(state.speed / process_->crawl() - 0.5);
   if (anchor_ && time > anchor_->last_time) {
     const double elapsed = time - anchor_->time;
     anchor_->pushed += (time - anchor_->last_time) * state.accel;
@@ -81,7 +83,7 @@ void LearningBicycle::learn(const VehicleState& from, const VehicleState& to, do
   const VehicleState nominal =
       advance_pacejka(vehicle_, from, {turn, (accel - from.accel) / elapsed}, elapsed);
   const double share = step_ / elapsed;
-  const Outputs residual{share * (to.speed - nominal.speed),
+  const Outputs residual{share * (to.speed - nominal.speed) - drift_,
                          share * (to.lateral_speed - nominal.lateral_speed),
                          share * (to.yaw_rate - nominal.yaw_rate)};
   // What no tyre could do is a fault of the measurement.
@@ -93,6 +95,8 @@ void LearningBicycle::learn(const VehicleState& from, const VehicleState& to, do
   const auto expected = process_->correction(input);
   for (int i = 0; i < LearnedDynamics::kOutputs; ++i)
     noise_[i] = mix(noise_[i], square(residual[i] - expected[i].value), 1.0 / kNoiseMemory);
+  // The process would put a slope down to a weak drive, and be slow to unlearn that.
+  drift_ += step_ / kDriftTime * (residual[0] - expected[0].value);
   process_->learn(input, residual, kForgetting);
 }
 
@@ -110,7 +114,8 @@ VehicleState LearningBicycle::advance(const VehicleState& state, Rates rates,
 void LearningBicycle::correct(const VehicleState& state, Rates rates, VehicleState& next,
                               StepJacobian& jacobian) const {
   using enum Variable;
-  const auto [forward, sideways, turning] = process_->correction(process_->input_of(state, rates));
+  auto [forward, sideways, turning] = process_->correction(process_->input_of(state, rates));
+  forward.value += present_drift_;
   const double settling =
       step_ * (vehicle_.front_stiffness + vehicle_.rear_stiffness) / vehicle_.mass;
   const double settled = settling / (settling + 4.0 * std::max(state.speed, 0.0));

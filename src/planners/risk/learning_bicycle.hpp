@@ -42,7 +42,11 @@ class LearningBicycle final : public Dynamics {
   bool learns_;
   std::optional<LearnedDynamics> process_;
   LearnedDynamics::Outputs noise_{};  ///< The mean square of the recent errors.
-  std::optional<Anchor> anchor_;      ///< Where the next sample begins.
+  /// Speed gained in a step from what the state does not show, such as a slope; and the part of it
+  /// that applies at the present speed.
+  double drift_ = 0.0;
+  double present_drift_ = 0.0;
+  std::optional<Anchor> anchor_;  ///< Where the next sample begins.
 };
 
 }  // namespace wayfield::risk

@@ -10,10 +10,11 @@ struct Risk {
   Vec2 slope;
   Vec2 curvature;  ///< For the optimiser: no less than zero, and only roughly the true one.
 
-  void add(double scale, const Risk& other) {
-    value += scale * other.value;
-    slope += scale * other.slope;
-    curvature += scale * other.curvature;
+  Risk& operator+=(const Risk& other) {
+    return *this = {value + other.value, slope + other.slope, curvature + other.curvature};
+  }
+  friend Risk operator*(double scale, const Risk& risk) {
+    return {scale * risk.value, scale * risk.slope, scale * risk.curvature};
   }
 
   /// A risk that dies away like a bell's flank.
@@ -26,7 +27,7 @@ struct Risk {
 /// A smooth maximum: the 4-norm. Of n equal risks it is n^(1/4) times too high.
 class SmoothMax {
  public:
-  void include(const Risk& risk) { sum_.add(risk.value * square(risk.value), risk); }
+  void include(const Risk& risk) { sum_ += risk.value * square(risk.value) * risk; }
 
   /// The derivative of the result by a risk of `value` that was included.
   double share(double value) const {
@@ -34,9 +35,7 @@ class SmoothMax {
   }
 
   Risk result() const {
-    Risk result;
-    if (sum_.value > 1e-40) result.add(std::sqrt(std::sqrt(sum_.value)) / sum_.value, sum_);
-    return result;
+    return sum_.value > 1e-40 ? std::sqrt(std::sqrt(sum_.value)) / sum_.value * sum_ : Risk{};
   }
 
  private:

@@ -93,12 +93,14 @@ Risk RiskMap::Hazard::at(FrenetPoint place, Vec2 reach) const {
   return Risk::flank(value, value * ((1.0 - sigmoid) * skew - 2.0 * pull));
 }
 
-Risk RiskMap::at(int step, FrenetPoint place, Vec2 reach) const {
+Risk RiskMap::at(int step, FrenetPoint place, Vec2 reach, double standing_share) const {
+  SmoothMax standing;
+  for (const Hazard& hazard : standing_) standing.include(hazard.at(place, reach));
   SmoothMax worst;
-  for (const Hazard& hazard : standing_) worst.include(hazard.at(place, reach));
+  worst.include(standing_share * standing.result());
   for (const Hazard& hazard : moving_[step]) worst.include(hazard.at(place, reach));
-  Risk risk = area_.risk(place, reach.y);
-  risk.add(1.0, worst.result());
+  Risk risk = worst.result();
+  risk += standing_share * area_.risk(place, reach.y);
   return risk;
 }
 

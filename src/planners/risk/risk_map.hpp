@@ -20,8 +20,9 @@ class RiskMap {
   const DrivableArea& area() const { return area_; }
   const Beliefs& beliefs() const { return beliefs_; }
 
-  /// Equation (7), for the worst point within `reach` of `place`, along and across the route.
-  Risk at(int step, FrenetPoint place, Vec2 reach = {}) const;
+  /// Equation (7), for the worst point within `reach` of `place`, along and across the route. The
+  /// road, and what stands, count by `standing_share`.
+  Risk at(int step, FrenetPoint place, Vec2 reach = {}, double standing_share = 1.0) const;
 
   /// Adds the heat map "risk", which shows the worst of all steps, and the "centre line".
   void draw(const ReferenceLine& line, Sketch& sketch) const;

@@ -9,6 +9,8 @@ namespace {
 
 constexpr double kDiscomfortWeight = 4.0;
 constexpr double kPaperRiskWeight = 10.0;
+constexpr double kMostTightening = 0.4;  // Of a limit on slip or on an input.
+constexpr double kMostMargin = 0.25;     // Vehicle widths, on a limit of place.
 constexpr int kIterations = 3;
 constexpr double kTolerance = 0.01;
 
@@ -49,14 +51,15 @@ RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
       half_planes_(vehicle, config.steps, config.step),
       chances_(uncertainty_, config.violation),
       mpc_(vehicle, loop_options(config), &model_) {
-  if (const PaperTable* table = table_of(config))
-    chances_.include(table_.emplace(*table, guide_.trajectory(), config.step));
-  else
-    chances_.include(smoothness_);
-  if (use_map_) chances_.include(risk_);
-  if (vehicle.model == MotionModel::kDynamic) chances_.include(slip_);
-  chances_.include(edges_);
-  chances_.include(half_planes_);
+  if (const PaperTable* table = table_of(config)) {
+    table_.emplace(*table, guide_.trajectory(), config.step);
+    chances_.include(*table_, kMostTightening);
+  }
+  if (vehicle.model == MotionModel::kDynamic) chances_.include(slip_, kMostTightening);
+  const double margin = kMostMargin * vehicle.width;
+  if (use_map_) chances_.include(risk_, margin);
+  chances_.include(edges_, margin);
+  chances_.include(half_planes_, margin);
 }
 
 void RiskPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) noexcept {
@@ -86,7 +89,8 @@ Verdict RiskPlanner::solve(const Scene& scene, const PlanCheck& check, const Tra
   halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
   const Scene& near = nearby_.select(scene, guide_.obstacles(), guide_.places(), guess_);
   half_planes_.convexify(near, guide_.trajectory(), kInfinity);
-  const std::array<const Term*, 4> terms{&tracking_, &grip_, &halt_, &chances_};
+  const std::array<const Term*, 5> all{&tracking_, &grip_, &halt_, &chances_, &smoothness_};
+  const std::span terms = std::span(all).first(table_ ? 4 : 5);
   if (!mpc_.solve(near, guess_, terms, result).solved) result.states.clear();
   const Verdict verdict = check.check(scene, result);
   if (verdict.fault != Fault::kBeyondLimits) return verdict;

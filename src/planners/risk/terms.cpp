@@ -3,10 +3,10 @@
 namespace wayfield::risk {
 namespace {
 
-constexpr double kSlackPrice = 500.0;  // beta: for a metre, a whole ratio, or a degree of steering.
-// For a degree of slip. Dearer, the vehicle would sooner leave the road than slip a little more.
-constexpr double kSlipPrice = 50.0;
-constexpr double kDegrees = 180.0 / kPi;
+constexpr double kSlackPrice = 500.0;  // beta: for a metre, or for twice an input's limit.
+// For twice the slip allowed. Dearer, the vehicle would sooner leave the road than slip a little.
+constexpr double kSlipPrice = 200.0;
+constexpr double kFullRiskSpeed = 0.4;  // Of the cruise speed.
 
 }  // namespace
 
@@ -19,8 +19,9 @@ struct RiskTerm::Circle {
   Risk risk;
 };
 
-RiskTerm::Circle RiskTerm::circle_at(const ReferenceLine& line, const OperatingPoint& at,
+RiskTerm::Circle RiskTerm::circle_at(const Scene& scene, const OperatingPoint& at,
                                      double arm) const {
+  const ReferenceLine& line = scene.route->line;
   OperatingPoint centre = at;
   if (arm != 0.0) {
     centre.place = line.project(at.body.to_world({arm, 0.0}), at.place.s + arm);
@@ -30,25 +31,25 @@ RiskTerm::Circle RiskTerm::circle_at(const ReferenceLine& line, const OperatingP
   // Lengthwise each reaches as far as the bumpers overhang.
   const Vec2 reach{0.5 * std::max(vehicle_.length - vehicle_.wheelbase(), vehicle_.width),
                    0.5 * vehicle_.width};
+  // What stands matters less to a slow vehicle. It can then slow for it, but is never held by it.
+  const double haste = std::min(scene.ego.speed / (kFullRiskSpeed * vehicle_.cruise_speed), 1.0);
   return {centre.place,
           centre.along(),
           centre.across(),
           {dot(centre.along(), swing), dot(centre.across(), swing)},
-          map_.at(at.index, centre.place, reach)};
+          map_.at(at.index, centre.place, reach, square(haste))};
 }
 
 void RiskTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   using enum Variable;
   if (at.index == 0) return;
-  const ReferenceLine& line = scene.route->line;
-  const std::array circles{circle_at(line, at, -vehicle_.rear_axle), circle_at(line, at, 0.0),
-                           circle_at(line, at, vehicle_.front_axle)};
+  const std::array circles{circle_at(scene, at, -vehicle_.rear_axle), circle_at(scene, at, 0.0),
+                           circle_at(scene, at, vehicle_.front_axle)};
   SmoothMax worst;
   for (const Circle& circle : circles) worst.include(circle.risk);
   model.add_cost(weight_ * worst.result().value, 0.0, 0.0, {});
   for (const Circle& circle : circles) {
-    Risk part;
-    part.add(weight_ * worst.share(circle.risk.value), circle.risk);
+    const Risk part = weight_ * worst.share(circle.risk.value) * circle.risk;
     model.add_cost(0.0, part.slope.x, part.curvature.x,
                    {{kX, circle.along.x}, {kY, circle.along.y}, {kYaw, circle.by_yaw.x}});
     model.add_cost(0.0, part.slope.y, part.curvature.y,
@@ -81,10 +82,10 @@ void SlipTerm::add(const Scene& /*scene*/, const OperatingPoint& at, StageModel&
     const Vec2 velocity =
         wheel.unrotate({at.state.speed, at.state.lateral_speed + arm * at.state.yaw_rate});
     const double rolling = std::max(velocity.x, slowest);
-    const double scale = std::copysign(kDegrees, velocity.y) / rolling;
+    const double scale = std::copysign(1.0, velocity.y) / (rolling * max_tangent_);
     const Vec2 by_velocity{velocity.x > slowest ? -scale * velocity.y / rolling : 0.0, scale};
     const Vec2 by_body = wheel.rotate(by_velocity);
-    model.add_limit(scale * velocity.y - kDegrees * max_tangent_,
+    model.add_limit(scale * velocity.y - 1.0,
                     {{kSpeed, by_body.x},
                      {kLateralSpeed, by_body.y},
                      {kYawRate, arm * by_body.y},
@@ -114,9 +115,10 @@ void TableTerm::add(const Scene& /*scene*/, const OperatingPoint& at, StageModel
   model.bound(kSteerRate, Interval{0.0, 0.0}.grown(kMaxSteerChange / step_));
   if (at.index == 0) return;
   for (const double side : {-1.0, 1.0}) {
-    model.add_limit(side * ratio - kMaxRatio, {{kAccel, side * per_accel}}, {kSlackPrice, 0.0});
-    model.add_limit(kDegrees * (side * at.state.steer - table_.max_steer),
-                    {{kSteer, side * kDegrees}}, {kSlackPrice, 0.0});
+    const double per_ratio = side / kMaxRatio;
+    const double per_steer = side / table_.max_steer;
+    model.add_limit(per_ratio * ratio - 1.0, {{kAccel, per_ratio * per_accel}}, {kSlackPrice, 0.0});
+    model.add_limit(per_steer * at.state.steer - 1.0, {{kSteer, per_steer}}, {kSlackPrice, 0.0});
   }
 }
 

@@ -20,7 +20,7 @@ class RiskTerm final : public Term {
  private:
   struct Circle;
 
-  Circle circle_at(const ReferenceLine& line, const OperatingPoint& at, double arm) const;
+  Circle circle_at(const Scene& scene, const OperatingPoint& at, double arm) const;
   void keep_inside(const Circle& circle, StageModel& model) const;
 
   Vehicle vehicle_;
@@ -28,7 +28,7 @@ class RiskTerm final : public Term {
   double weight_;
 };
 
-/// Soft limits on the slip angles of both axles, (32).
+/// Soft limits on the slip angles of both axles, (32). Their unit is the limit.
 class SlipTerm final : public Term {
  public:
   SlipTerm(const Vehicle& vehicle, double max_slip)
@@ -53,7 +53,8 @@ inline constexpr PaperTable kSimulationTable{0.01, 0.2, 1.0, 30};
 inline constexpr PaperTable kFieldTable{0.001, 0.15, 0.8, 10};
 
 /// The rest of those tables that TrackingTerm has no place for: Q on the lateral speed and the yaw
-/// rate, R and S on the throttle/brake ratio and the steering, and the limits of these two.
+/// rate, R and S on the throttle/brake ratio and the steering, and the limits of these two,
+/// in units of themselves.
 class TableTerm final : public Term {
  public:
   /// `reference` outlives the term.

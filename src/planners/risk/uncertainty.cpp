@@ -11,14 +11,16 @@ constexpr double kLagGain = 0.5;    // 1/s^2
 /// Passes a stage's model on, with its limits drawn in.
 class Tightened final : public StageModel {
  public:
-  Tightened(StageModel& model, const Uncertainty& uncertainty, int stage, double quantile)
-      : model_(model), uncertainty_(uncertainty), stage_(stage), quantile_(quantile) {}
+  Tightened(StageModel& model, const Uncertainty& uncertainty, int stage, double quantile,
+            double most)
+      : model_(model), uncertainty_(uncertainty), stage_(stage), quantile_(quantile), most_(most) {}
 
   void add_cost(double cost, double slope, double curvature, Gradient gradient) override {
     model_.add_cost(cost, slope, curvature, gradient);
   }
   void add_limit(double value, Gradient gradient, Penalty penalty) override {
-    model_.add_limit(value + quantile_ * uncertainty_.spread(stage_, gradient), gradient, penalty);
+    const double margin = std::min(quantile_ * uncertainty_.spread(stage_, gradient), most_);
+    model_.add_limit(value + margin, gradient, penalty);
   }
   void bound(Variable variable, Interval range) override { model_.bound(variable, range); }
 
@@ -27,6 +29,7 @@ class Tightened final : public StageModel {
   const Uncertainty& uncertainty_;
   int stage_;
   double quantile_;
+  double most_;
 };
 
 /// a b', for square matrices.
@@ -117,8 +120,10 @@ double Uncertainty::spread(int stage, Gradient gradient) const {
 }
 
 void ChanceTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
-  Tightened tightened(model, uncertainty_, at.index, quantile_);
-  for (const Term* term : terms_) term->add(scene, at, tightened);
+  for (const auto& [term, most] : terms_) {
+    Tightened tightened(model, uncertainty_, at.index, quantile_, most);
+    term->add(scene, at, tightened);
+  }
 }
 
 }  // namespace wayfield::risk

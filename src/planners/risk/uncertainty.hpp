@@ -43,15 +43,16 @@ class ChanceTerm final : public Term {
   ChanceTerm(const Uncertainty& uncertainty, double violation)
       : uncertainty_(uncertainty), quantile_(normal_quantile(violation)) {}
 
-  /// `term` outlives this one.
-  void include(const Term& term) { terms_.push_back(&term); }
+  /// `term` outlives this one. Its limits are drawn in by at most `most`, in their own unit: a
+  /// model that knows little would else leave no room between two opposite limits.
+  void include(const Term& term, double most) { terms_.emplace_back(&term, most); }
 
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
 
  private:
   const Uncertainty& uncertainty_;
   double quantile_;
-  std::vector<const Term*> terms_;
+  std::vector<std::pair<const Term*, double>> terms_;
 };
 
 }  // namespace wayfield::risk
