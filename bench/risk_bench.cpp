@@ -30,20 +30,22 @@ struct Tally {
 
 void risk_scenarios(int seeds) {
   heading(fmt::format("risk: its scenarios, {} seeds", seeds),
-          "Scenario | Risk map | At the goal, no intervention | Clearance, m: mean | least | "
+          "Scenario | Setting | At the goal, no intervention | Clearance, m: mean | least | "
           "Duration, s | ms");
-  const auto row = [&](const char* name, const char* use_map) {
-    const Trial trial("risk", name, {{"risk.use_map", use_map}});
+  const auto row = [&](const char* name, const char* key, const char* value) {
+    const Trial trial("risk", name, {{key, value}});
     const Tally tally(trial, seeds);
-    fmt::print("| `{}` | {} | {} | {:.2f} | {:.2f} | {:.1f} | {:.2f} |\n", name, use_map,
+    fmt::print("| `{}` | {}={} | {} | {:.2f} | {:.2f} | {:.1f} | {:.2f} |\n", name, key, value,
                tally.clean, tally.clearance, tally.least_clearance, tally.duration, trial.ms());
   };
   for (const char* name : {"offroad-static", "offroad-pedestrian", "offroad-vehicle"})
-    row(name, "true");
+    row(name, "risk.use_map", "true");
   for (const char* name : {"crossing-pair", "left-turner"}) {
-    row(name, "true");
-    row(name, "false");
+    row(name, "risk.use_map", "true");
+    row(name, "risk.use_map", "false");
   }
+  row("left-turner", "risk.preset", "paper-simulation");
+  row("left-turner", "risk.preset", "paper-field");
 }
 
 void laps(std::string_view label, const std::vector<Assignment>& settings, int seeds) {
@@ -91,10 +93,13 @@ void rough_lap(int seeds) {
 }  // namespace
 }  // namespace wayfield
 
-int main(int count, char** arguments) {
+int main(int count, char** arguments) try {
   const int given = count > 1 ? std::atoi(arguments[1]) : 0;
   const int seeds = given > 0 ? given : 200;
   wayfield::rough_lap(seeds);
   std::fflush(stdout);
   wayfield::risk_scenarios(std::max(seeds / 10, 1));
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 2;
 }
