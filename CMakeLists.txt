@@ -23,6 +23,8 @@ wayfield_library(core base geometry solver learning vehicle road perception loca
                  prediction scene mpc planners safety pilot)
 target_link_libraries(wayfield_core PRIVATE fmt::fmt hwy::hwy
                       $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
+wayfield_embed(wayfield_core predictor_weights
+               ${PROJECT_SOURCE_DIR}/src/prediction/default.safetensors)
 
 if(WAYFIELD_TOOLS)
   include(cmake/Tools.cmake)
@@ -30,6 +32,9 @@ endif()
 if(WAYFIELD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_executable(forecast_tracks tests/prediction/forecast_tracks.cpp)
+  wayfield_defaults(forecast_tracks)
+  target_link_libraries(forecast_tracks PRIVATE wayfield::tools)
   add_subdirectory(bench)
   add_subdirectory(examples)
 endif()

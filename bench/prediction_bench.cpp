@@ -1,5 +1,6 @@
 // Scores the predictors that cannot see the future on the recorded tracks of CommonRoad files.
-// Usage: prediction_bench FILE...   Prints a line of comma-separated figures for each predictor.
+// Usage: prediction_bench [WEIGHTS.safetensors] FILE...
+// Prints a line of comma-separated figures for each predictor.
 
 #include <fmt/core.h>
 
@@ -7,6 +8,7 @@
 #include <array>
 #include <vector>
 
+#include "io/file.hpp"
 #include "sim/traffic.hpp"
 #include "wayfield/base/stopwatch.hpp"
 #include "wayfield/io/commonroad.hpp"
@@ -26,8 +28,7 @@ struct Score {
   double ms = 0.0;
 
   void add(const Forecast& forecast, const Forecast& truth) {
-    if (!truth.present.contains(0.0) || !truth.present.contains(kSeconds) || !forecast.moves())
-      return;
+    if (!truth.present.contains(0.0) || !truth.present.contains(kSeconds)) return;
     ++count;
     Vec2 miss;
     for (int i = 0; i < kSeconds; ++i) {
@@ -38,13 +39,15 @@ struct Score {
   }
 };
 
-void score_scenario(const Scenario& scenario, Score& score) {
+void score_scenario(const Scenario& scenario, const LstmConfig& lstm, Score& score) {
   const Route& route = scenario.tasks[0].route;
-  Predictor predictor(score.kind, route.map);
+  Predictor predictor(score.kind, route.map, lstm);
   Predictor recording(PredictorKind::kRecorded, nullptr);
   Traffic traffic(scenario.actors, route.line, 0.0, {});
-  for (int second = 0; second < 15; ++second) {
-    const double now = second + 0.5;
+  for (int cycle = 0; cycle < 150; ++cycle) {
+    const double now = 0.1 * cycle;
+    const bool scored = cycle % 10 == 5;
+    if (!scored && score.kind != PredictorKind::kLstm) continue;
     traffic.advance_to(now, {});
     const std::span<const Object> all = traffic.objects(kInfinity, true, {});
     std::vector<Object> objects(all.begin(), all.end());
@@ -52,7 +55,8 @@ void score_scenario(const Scenario& scenario, Score& score) {
       return !object.future.empty() && object.future[0].time > now + 1e-6;
     });
 
-    std::span<const Forecast> forecasts;
+    std::span<const Forecast> forecasts = predictor.predict(now, objects, route, 0.0);
+    if (!scored) continue;
     double least = kInfinity;
     for (int repeat = 0; repeat < 3; ++repeat) {
       Stopwatch watch;
@@ -62,7 +66,10 @@ void score_scenario(const Scenario& scenario, Score& score) {
     score.ms += least;
     score.objects += forecasts.size();
     const std::span<const Forecast> truths = recording.predict(now, objects, route, 0.0);
-    for (std::size_t i = 0; i < forecasts.size(); ++i) score.add(forecasts[i], truths[i]);
+    for (std::size_t i = 0; i < forecasts.size(); ++i) {
+      const Object& object = *std::ranges::find(objects, forecasts[i].id, &Object::id);
+      if (norm(object.velocity) > 0.1) score.add(forecasts[i], truths[i]);
+    }
   }
 }
 
@@ -71,10 +78,16 @@ void score_scenario(const Scenario& scenario, Score& score) {
 
 int main(int argc, char** argv) try {
   using namespace wayfield;
-  std::array scores{Score{PredictorKind::kConstant}, Score{PredictorKind::kLane}};
-  for (const char* path : std::span(argv + 1, argc - 1)) {
+  std::array scores{Score{PredictorKind::kConstant}, Score{PredictorKind::kLane},
+                    Score{PredictorKind::kLstm}};
+  LstmConfig lstm;
+  for (const std::string_view path : std::span(argv + 1, argc - 1)) {
+    if (path.ends_with(".safetensors")) {
+      lstm.network = parse_lstm_weights(read_bytes(path));
+      continue;
+    }
     const Scenario scenario = read_commonroad(path);
-    for (Score& score : scores) score_scenario(scenario, score);
+    for (Score& score : scores) score_scenario(scenario, lstm, score);
   }
   for (const Score& score : scores) {
     fmt::print("{},{}", kPredictorNames[static_cast<int>(score.kind)], score.count);

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 
+#include "base/file_setting.hpp"
 #include "batch_stamp.hpp"
 #include "io/file.hpp"
 #include "io/run_files.hpp"
 #include "report/route_shapes.hpp"
 #include "wayfield/base/error.hpp"
+#include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
 #include "wayfield/report/report.hpp"
 #include "wayfield/sim/simulate.hpp"
@@ -41,10 +43,14 @@ std::string route_digest(const RouteOptions& options, const Scenario& scenario) 
   return digest_of(text);
 }
 
+/// With a digest of each file that they name.
 std::string settings_in_force(RunConfig config) {
   const Settings settings = Settings::of(config);
   std::string text;
-  for (const Setting& setting : settings.all()) text += setting.key + '=' + setting.get() + '\n';
+  for (const Setting& setting : settings.all()) {
+    text += setting.key + '=' + setting.get() + '\n';
+    if (names_file(setting) && !setting.get().empty()) text += input_digest(setting.get()) + '\n';
+  }
   return text;
 }
 
@@ -54,7 +60,13 @@ BatchRunner::BatchRunner(const BatchArguments& arguments)
     : arguments_(arguments),
       assignments_(arguments.settings.assignments()),
       vehicle_(configure({}, assignments_).pilot.vehicle),
-      program_(program_digest()) {}
+      program_(program_digest()) {
+  // A model that cannot be read is one message, and not a failure of every run.
+  PilotConfig pilot = configure({}, assignments_).pilot;
+  const std::string& dynamics = pilot.planning.risk.model_file;
+  if (!dynamics.empty()) pilot.vehicle = read_dynamics(dynamics).vehicle();
+  load_models(pilot);
+}
 
 bool BatchRunner::complete(BatchRow& row) const {
   try {
@@ -74,11 +86,12 @@ bool BatchRunner::drive_or_reuse(BatchRow& row) const {
   const std::filesystem::path folder = std::filesystem::path(arguments_.out) / row.folder;
   const std::string input = input_digest(row.input);
   const Scenario scenario = load_scenario(row.input, arguments_.settings.route, vehicle_);
-  const RunConfig config = configure(scenario, assignments_);
+  RunConfig config = configure(scenario, assignments_);
   const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}\n{}", program_, scenario.name, input,
                                          route_digest(arguments_.settings.route, scenario),
                                          row.seed, settings_in_force(config));
   const auto drive = [&](bool draw) {
+    load_models(config.pilot);
     const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw});
     discard_run(folder);
     write_run(folder, scenario, run, draw);

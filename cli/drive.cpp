@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "commands.hpp"
+#include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
 #include "wayfield/report/report.hpp"
 #include "wayfield/sim/simulate.hpp"
@@ -35,7 +36,8 @@ Scenario SettingFlags::load(const std::string& input) const {
 
 int drive(const DriveArguments& arguments) {
   const Scenario scenario = arguments.settings.load(arguments.input);
-  const RunConfig settings = configure(scenario, arguments.settings.assignments());
+  RunConfig settings = configure(scenario, arguments.settings.assignments());
+  load_models(settings.pilot);
   const Run run = simulate(scenario, settings, {.seed = arguments.seed, .draw = true});
 
   const std::filesystem::path out =

@@ -22,6 +22,10 @@ std::pair<CLI::App&, Arguments&> add_command(CLI::App& app, int& status, const s
 void add_setting_flags(CLI::App& parser, SettingFlags& flags);
 void add_route_flags(CLI::App& parser, RouteOptions& route);
 
+/// Adds a command that hands all its arguments, `--help` too, to a module of the Python package.
+void add_python_command(CLI::App& app, const std::string& name, const std::string& summary,
+                        const std::string& module);
+
 /// `localize` and `map`.
 void add_localization_commands(CLI::App& app, int& status);
 

@@ -5,6 +5,8 @@ install(TARGETS wayfield_core EXPORT wayfield-targets)
 if(WAYFIELD_TOOLS)
   install(TARGETS wayfield_tools EXPORT wayfield-targets)
   install(TARGETS wayfield)
+  install(DIRECTORY python/wayfield DESTINATION ${WAYFIELD_PYTHON_DIR}
+          PATTERN __pycache__ EXCLUDE)
 endif()
 install(DIRECTORY include/ TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)

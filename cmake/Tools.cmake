@@ -25,3 +25,13 @@ wayfield_defaults(wayfield)
 target_compile_definitions(wayfield PRIVATE WAYFIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Threads::Threads
                       nlohmann_json::nlohmann_json)
+
+# The program finds the Python package by its own place: see cli/python_command.cpp.
+set(WAYFIELD_PYTHON_DIR ${CMAKE_INSTALL_DATADIR}/wayfield/python)
+cmake_path(ABSOLUTE_PATH WAYFIELD_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
+           OUTPUT_VARIABLE installed_python)
+cmake_path(RELATIVE_PATH installed_python BASE_DIRECTORY ${CMAKE_INSTALL_FULL_BINDIR})
+target_compile_definitions(wayfield PRIVATE WAYFIELD_INSTALLED_PYTHON="${installed_python}")
+if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python SYMBOLIC)
+endif()

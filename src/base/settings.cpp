@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <filesystem>
 #include <utility>
 
+#include "base/file_setting.hpp"
 #include "base/text.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -37,6 +39,12 @@ void assign(const Setting& setting, std::string_view value, std::string_view pla
   }
 }
 
+/// A relative path starts at the folder of the file that it is written in.
+std::string path_in(const Assignment& assignment) {
+  if (assignment.value.empty()) return "";
+  return (std::filesystem::path(assignment.place).parent_path() / assignment.value).string();
+}
+
 }  // namespace
 
 void Settings::add(std::string_view name, double& value, std::string_view unit, Interval range,
@@ -60,8 +68,8 @@ void Settings::add(std::string_view name, bool& value, std::string_view meaning)
 }
 
 void Settings::add_path(std::string_view name, std::string& value, std::string_view meaning) {
-  settings_.push_back({prefix_ + std::string(name), "", "a file", std::string(meaning),
-                       [&value] { return value; },
+  settings_.push_back({prefix_ + std::string(name), "", std::string(kFileRange),
+                       std::string(meaning), [&value] { return value; },
                        [&value](std::string_view text) { value = text; }});
 }
 
@@ -97,7 +105,9 @@ void Settings::apply(std::span<const Assignment> assignments) const {
   for (const bool presets : {true, false}) {
     for (const Assignment& assignment : assignments) {
       const Setting& setting = find(assignment);
-      if (setting.preset == presets) assign(setting, assignment.value, assignment.place);
+      if (setting.preset != presets) continue;
+      assign(setting, names_file(setting) ? path_in(assignment) : assignment.value,
+             assignment.place);
     }
   }
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/file_setting.hpp"
 #include "io/file.hpp"
 #include "io/yaml_node.hpp"
 
@@ -23,6 +24,25 @@ std::vector<Setting> plain_keys_first(const Settings& settings) {
   return sorted;
 }
 
+/// A path is made absolute, so that it holds wherever the file is saved, and is quoted.
+std::string yaml_value(const Setting& setting) {
+  if (!names_file(setting)) return setting.get();
+  const std::string path =
+      setting.get().empty() ? "" : std::filesystem::absolute(setting.get()).string();
+  std::string quoted = "\"";
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    if (path.compare(i, 2, "\u00A0") == 0) {  // Written plainly, it would be read as a blank.
+      quoted += "\\u00A0";
+      ++i;
+    } else if (path[i] == '"' || path[i] == '\\' || static_cast<unsigned char>(path[i]) < ' ') {
+      quoted += fmt::format("\\x{:02X}", static_cast<int>(path[i]));
+    } else {
+      quoted += path[i];
+    }
+  }
+  return quoted + '"';
+}
+
 }  // namespace
 
 std::vector<Assignment> read_config(const std::filesystem::path& path) {
@@ -42,8 +62,9 @@ std::string config_yaml(const Settings& settings) {
     open_section = section;
     const std::string name =
         section.empty() ? setting.key : "  " + setting.key.substr(section.size() + 1);
-    text += fmt::format("{:<34} # {} [{}{}{}]\n", name + ": " + setting.get(), setting.meaning,
-                        setting.range, setting.unit.empty() ? "" : " ", setting.unit);
+    text +=
+        fmt::format("{:<34} # {} [{}{}{}]\n", name + ": " + yaml_value(setting), setting.meaning,
+                    setting.range, setting.unit.empty() ? "" : " ", setting.unit);
   }
   return text;
 }

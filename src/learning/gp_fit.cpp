@@ -51,6 +51,42 @@ struct Climber {
   double last_slope = 0.0;
 };
 
+/// The errors over blocks of samples, each predicted from the others.
+struct BlockErrors {
+  BlockErrors(const SparseGp& blank, std::span<const GpSample> samples) {
+    constexpr std::size_t kBlocks = 5;
+    const auto count = static_cast<double>(samples.size());
+    for (std::size_t block = 0; block < kBlocks; ++block) {
+      const std::size_t begin = block * samples.size() / kBlocks;
+      const std::size_t end = (block + 1) * samples.size() / kBlocks;
+      SparseGp process = blank;
+      for (const GpSample& sample : samples.first(begin)) process.condition(sample);
+      for (const GpSample& sample : samples.subspan(end)) process.condition(sample);
+      for (const GpSample& sample : samples.subspan(begin, end - begin)) {
+        misses.push_back(sample.target - process.mean(sample.input).value);
+        mean_square += misses.back() * misses.back() / count;
+      }
+    }
+  }
+
+  /// The integrated autocorrelation time: how many samples tell as much as an independent one.
+  double repeats() const {
+    constexpr double kFaded = 0.05;
+    const int count = static_cast<int>(misses.size());
+    double total = 1.0;
+    for (int lag = 1; lag < std::min(count / 20, 200); ++lag) {
+      const double correlation =
+          dense::dot(misses.data(), &misses[lag], count - lag) / (mean_square * count);
+      if (!(correlation > kFaded)) break;
+      total += 2.0 * correlation;
+    }
+    return total;
+  }
+
+  std::vector<double> misses;
+  double mean_square = 0.0;
+};
+
 }  // namespace
 
 GpPrior most_likely_prior(std::span<const GpSample> samples, int inputs, bool with_trend,
@@ -109,6 +145,35 @@ std::vector<GpInput> choose_inducing_points(const GpPrior& prior, std::span<cons
     columns.push_back(std::move(column));
   }
   return points;
+}
+
+SparseGp fit_to_series(std::span<const GpSample> samples, int inputs, int points, int capacity) {
+  GpPrior prior = most_likely_prior(samples, inputs, true);
+  GpPrior best = prior;
+  double repeats = 1.0;
+  double least = kInfinity;
+  for (int doublings = 0; doublings < 4; ++doublings) {
+    const BlockErrors errors({prior, capacity, choose_inducing_points(prior, samples, points)},
+                             samples);
+    if (errors.mean_square < least) {
+      least = errors.mean_square;
+      repeats = errors.repeats();
+      best = prior;
+      best.noise = std::max(prior.noise, std::sqrt(least));
+    }
+    for (double& length : prior.length) length *= 2.0;
+  }
+  const std::vector<GpInput> chosen = choose_inducing_points(best, samples, points);
+  const auto posterior_under = [&](GpPrior assumed, double noise_factor) {
+    assumed.noise *= noise_factor;
+    SparseGp process(assumed, capacity, chosen);
+    for (const GpSample& sample : samples) process.condition(sample);
+    return process.posterior();
+  };
+  // Shared noise leaves the estimate sound, but less certain than so many samples would suggest.
+  SparseGp::Posterior posterior = posterior_under(best, 1.0);
+  posterior.covariance = posterior_under(best, std::sqrt(repeats)).covariance;
+  return {posterior, capacity};
 }
 
 }  // namespace wayfield

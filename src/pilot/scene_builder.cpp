@@ -19,7 +19,7 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
       wish_(config.speed > 0.0 ? config.speed : kInfinity),
       route_(std::move(route)),
       speeds_(route_, vehicle_, wish_, vehicle_.cruise_speed),
-      predictor_(config.predict, route_.map),
+      predictor_(config.predict, route_.map, config.lstm),
       stop_rules_(vehicle_),
       scene_{.period = config.period,
              .route = &route_,

@@ -12,6 +12,16 @@ namespace wayfield {
 /// Slower than this is a tracker's noise, m/s.
 inline constexpr double kStandingSpeed = 0.1;
 
+/// Whether it moves as vehicles and cyclists do.
+inline bool is_road_user(const Object& object) {
+  constexpr double kRunning = 3.0;  // m/s. A slower thing of unknown kind may be a person.
+  const double speed = norm(object.velocity);
+  if (object.kind == ObjectKind::kPedestrian ||
+      !std::isfinite(speed + object.accel + object.yaw_rate))
+    return false;
+  return object.kind != ObjectKind::kUnknown || speed > kRunning;
+}
+
 /// The unit direction in which the object moves, or faces if it stands.
 inline Vec2 course_of(const Object& object) {
   const double speed = norm(object.velocity);

@@ -50,15 +50,6 @@ Vec2 unit_between(Vec2 a, Vec2 b, double share) {
   return (1.5 - 0.5 * squared_norm(chord)) * chord;
 }
 
-bool keeps_to_lanes(const Object& object) {
-  constexpr double kRunning = 3.0;  // m/s. A slower thing of unknown kind may be a person.
-  const double speed = norm(object.velocity);
-  if (object.kind == ObjectKind::kPedestrian ||
-      !std::isfinite(speed + object.accel + object.yaw_rate))
-    return false;
-  return object.kind != ObjectKind::kUnknown || speed > kRunning;
-}
-
 }  // namespace
 
 LaneTraffic::LaneTraffic(std::shared_ptr<const LaneMap> map, std::size_t capacity)
@@ -68,7 +59,7 @@ LaneTraffic::LaneTraffic(std::shared_ptr<const LaneMap> map, std::size_t capacit
 
 bool LaneTraffic::add(const Object& object, const Route& route, double progress,
                       Forecast& forecast) {
-  if (!keeps_to_lanes(object)) return false;
+  if (!is_road_user(object)) return false;
   const std::optional<LaneCourse> course =
       map_ ? LaneCourse::on_map(*map_, object, reach_at(norm(object.velocity)))
            : LaneCourse::on_route(route, progress, object);

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "prediction/lane_traffic.hpp"
+#include "prediction/learned_traffic.hpp"
+#include "wayfield/base/error.hpp"
 
 namespace wayfield {
 namespace {
@@ -43,11 +45,16 @@ void replay(std::span<const TimedPose> track, double now, Forecast& forecast) {
 
 }  // namespace
 
-Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map)
+Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map, const LstmConfig& lstm)
     : kind_(kind),
       traffic_(std::make_unique<LaneTraffic>(std::move(map), kMaxObjects)),
       forecasts_(kMaxObjects) {
   chosen_.reserve(kMaxObjects + 1);
+  if (!lstm.weights_file.empty() && !lstm.network) {
+    throw InputError("lstm.weights: " + lstm.weights_file +
+                     " is not loaded; call load_models first");
+  }
+  if (kind == PredictorKind::kLstm) learned_ = std::make_unique<LearnedTraffic>(lstm, kMaxObjects);
 }
 
 Predictor::Predictor(Predictor&&) noexcept = default;
@@ -86,6 +93,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
                                              const Route& route, double progress) {
   choose(now, objects, route.line.at(progress).position);
   traffic_->clear();
+  if (learned_) learned_->begin_cycle(now);
   for (std::size_t i = 0; i < chosen_.size(); ++i) {
     const Object& object = objects[chosen_[i].second];
     Forecast& forecast = forecasts_[i];
@@ -100,11 +108,13 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
       replay(object.future, now, forecast);
       continue;
     }
-    const bool on_lane =
-        kind_ != PredictorKind::kConstant && traffic_->add(object, route, progress, forecast);
+    const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
+    const bool on_lane = uses_lanes && traffic_->add(object, route, progress, forecast);
     if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
+    if (learned_) learned_->add(object, forecast);
   }
   traffic_->drive();
+  if (learned_) learned_->drive();
   return std::span(forecasts_).first(chosen_.size());
 }
 

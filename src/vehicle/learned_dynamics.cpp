@@ -29,19 +29,6 @@ SparseGp untrained_process(const Vehicle& vehicle, double step, int output) {
           LearnedDynamics::kCapacity};
 }
 
-SparseGp conditioned_process(const GpPrior& prior, std::span<const GpInput> points,
-                             std::span<const GpSample> samples) {
-  SparseGp process(prior, LearnedDynamics::kCapacity, points);
-  for (const GpSample& sample : samples) process.condition(sample);
-  return process;
-}
-
-SparseGp fitted_process(std::span<const GpSample> samples) {
-  const GpPrior prior = most_likely_prior(samples, LearnedDynamics::kInputs, true);
-  return conditioned_process(
-      prior, choose_inducing_points(prior, samples, LearnedDynamics::kFittedPoints), samples);
-}
-
 /// The share of the correction that applies at a speed, and its derivative.
 std::pair<double, double> fade_in(double speed, double crawl) {
   const double x = std::clamp(2.0 * speed / crawl - 1.0, 0.0, 1.0);
@@ -82,7 +69,7 @@ LearnedDynamics LearnedDynamics::fit(const Vehicle& vehicle, double step,
                                    samples.size(), model.crawl(), kFewest));
     }
     if (starting) starting(output);
-    model.processes_[output] = fitted_process(samples);
+    model.processes_[output] = fit_to_series(samples, kInputs, kFittedPoints, kCapacity);
   }
   return model;
 }

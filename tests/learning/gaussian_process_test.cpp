@@ -66,6 +66,24 @@ TEST(GpFit, FindsTheNoiseAndTheInputThatDoesNotMatter) {
   EXPECT_GT(prior.length[2], 20.0 * prior.length[0]);
 }
 
+TEST(GpFit, DoesNotMistakeDriftInTimeForDetail) {
+  // The input wanders slowly, and so does the noise. The function is a straight line.
+  Random random(7);
+  std::vector<GpSample> samples(300);
+  double drift = 0.0;
+  for (int i = 0; i < 300; ++i) {
+    drift = 0.9 * drift + random.normal(0.1 * std::sqrt(1.0 - 0.81));
+    samples[i].input = {std::sin(0.021 * i), std::sin(0.047 * i)};
+    samples[i].target = samples[i].input[0] + drift;
+  }
+  const SparseGp process = fit_to_series(samples, 2, 30, 30);
+  EXPECT_NEAR(process.prior().noise, 0.1, 0.04);
+  for (const GpSample& sample : samples) {
+    const double miss = process.mean(sample.input).value - sample.input[0];
+    ASSERT_LT(std::abs(miss), 3.0 * std::sqrt(process.variance(sample.input)));
+  }
+}
+
 TEST(SparseGp, IsExactWhenEverySampleIsAnInducingPoint) {
   Random random(3);
   const std::vector<GpSample> samples = noisy_hills(15, random);

@@ -2,7 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <functional>
+
 #include "support/allocations.hpp"
+#include "support/errors.hpp"
 #include "support/lanelets.hpp"
 #include "support/random.hpp"
 
@@ -135,6 +138,125 @@ TEST(Predictor, InACrowdKeepsTheNearestWithoutAllocatingOrJumping) {
       ASSERT_NEAR(norm(forecast.frames[i].axis), 1.0, 0.01);
     }
   }
+}
+
+/// The first object's forecast at time 0, after `seconds` of cycles with `objects_at(time)`.
+Forecast watched(const std::function<std::vector<Object>(double)>& objects_at, double seconds = 3.0,
+                 double period = 0.1) {
+  Predictor predictor(PredictorKind::kLstm, nullptr);
+  const Route route;
+  for (auto left = std::lround(seconds / period); left > 0; --left) {
+    const double time = -period * static_cast<double>(left);
+    predictor.predict(100.0 + time, objects_at(time), route, 0.0);
+  }
+  return predictor.predict(100.0, objects_at(0.0), route, 0.0)[0];
+}
+
+/// At the origin at time 0, at 8 m/s round a bend of 40 m.
+std::vector<Object> cornering(double time) {
+  const double yaw = 0.2 * time;
+  return {car({{40.0 * std::sin(yaw), 40.0 - 40.0 * std::cos(yaw)}, yaw}, 8.0)};
+}
+
+std::vector<Object> cruising(double time) { return {car({{10.0 * time, 0.0}}, 10.0)}; }
+
+double apart(const Forecast& a, const Forecast& b) {
+  return norm(a.frame_at(3.0).origin - b.frame_at(3.0).origin);
+}
+
+TEST(LstmPredictor, CarriesOnCruisingTurningAndBraking) {
+  const Forecast straight = watched(cruising);
+  EXPECT_EQ(straight.frame_count, Forecast::kMaxFrames);
+  EXPECT_LT(norm(straight.frame_at(3.0).origin - Vec2{30.0, 0.0}), 1.5);
+  EXPECT_LT(norm(watched(cruising, 0.0).frame_at(3.0).origin - Vec2{30.0, 0.0}), 2.0);
+
+  const Frame2 turned = watched(cornering).frame_at(3.0);  // Constant velocity is 7.1 m off.
+  EXPECT_LT(norm(turned.origin - cornering(3.0)[0].pose.position), 3.5);
+  EXPECT_NEAR(angle_of(turned.axis), 0.6, 0.35);
+
+  const Forecast braking = watched([](double time) {  // Stops after 4 m.
+    return std::vector{car({{4.0 * time - time * time, 0.0}}, 4.0 - 2.0 * time)};
+  });
+  EXPECT_NEAR(braking.frame_at(3.0).origin.x, 4.0, 3.0);
+  for (int i = 0; i < 90; ++i) EXPECT_GE(braking.velocity_at(0.1 * i).x, 0.0);
+
+  const Forecast queueing = watched([](double time) {
+    return std::vector{cruising(time)[0], car({{25.0, 0.0}}, 0.0, 2)};
+  });
+  EXPECT_LT(queueing.frame_at(3.0).origin.x, straight.frame_at(3.0).origin.x - 3.0);
+}
+
+TEST(LstmPredictor, ParkedCarsStayAndPeopleKeepTheirVelocity) {
+  EXPECT_FALSE(watched([](double) { return std::vector{car({}, 0.05)}; }).moves());
+  Random random(2);
+  for (int i = 0; i < 20; ++i) {
+    const Forecast jittering = watched([&](double) {
+      Object parked = car({{}, 1.0}, 0.0);
+      parked.velocity = random.point(0.3);
+      return std::vector{parked};
+    });
+    EXPECT_LT(norm(jittering.frame_at(3.0).origin), 0.2);
+    EXPECT_NEAR(angle_of(jittering.frame_at(3.0).axis), 1.0, 0.05);
+  }
+  const Forecast walking = watched([](double time) {
+    Object person = car({{1.5 * time, 0.0}}, 1.5);
+    person.kind = ObjectKind::kPedestrian;
+    return std::vector{person};
+  });
+  EXPECT_NEAR(walking.frame_at(8.0).origin.x, 12.0, 1e-9);
+}
+
+TEST(LstmPredictor, KeepsEachObjectsPastAtAnyPeriod) {
+  const Forecast usual = watched(cornering);
+  for (const double period : {0.005, 0.033, 0.25}) {
+    EXPECT_LT(apart(watched(cornering, 3.0, period), usual), 0.1) << period;
+  }
+  EXPECT_LT(apart(watched(cornering, 3.0, 1.0), usual), 1.5);
+
+  // Another object has the same id, their order changes, and one cycle misses both.
+  const Forecast confused = watched([](double time) {
+    std::vector objects{cornering(time)[0], car({{-5.0 * time, 30.0}, kPi}, 5.0)};
+    if (std::lround(10.0 * time) % 2 != 0) std::swap(objects[0], objects[1]);
+    if (std::lround(10.0 * time) == -7) objects.clear();
+    return objects;
+  });
+  EXPECT_LT(apart(confused, usual), 0.05);
+
+  // An id that comes back elsewhere, or after a long time, has no past.
+  const Forecast fresh = watched(cornering, 0.0);
+  EXPECT_GT(apart(fresh, usual), 2.0);
+  EXPECT_EQ(apart(fresh, watched([](double time) {
+                    return time < 0.0 ? cruising(time + 5.0) : cornering(time);
+                  })),
+            0.0);
+  EXPECT_EQ(apart(fresh, watched(cornering, 4.0, 2.0)), 0.0);
+  const Forecast told = watched(
+      [](double time) {
+        std::vector<Object> objects = cornering(time);
+        objects[0].yaw_rate = 0.2;
+        return objects;
+      },
+      0.0);
+  EXPECT_LT(apart(told, usual), 0.7 * apart(fresh, usual));
+}
+
+TEST(LstmPredictor, InAChangingCrowdStaysFiniteWithoutAllocating) {
+  Random random(3);
+  Predictor predictor(PredictorKind::kLstm, nullptr);
+  const Route route;
+  for (const double now : {0.0, 0.1, 0.1, 0.2, -5.0}) {
+    std::vector<Object> objects(600);
+    for (Object& object : objects) {
+      object = car({random.point(60.0), random.uniform(-3, 3)}, random.uniform(0, 60),
+                   random.integer(0, 2000));
+    }
+    std::span<const Forecast> forecasts;
+    EXPECT_EQ(allocations_in([&] { forecasts = predictor.predict(now, objects, route, 0.0); }), 0U);
+    for (const Forecast& forecast : forecasts)
+      ASSERT_LT(norm(forecast.frame_at(8.0).origin), 800.0);
+  }
+  EXPECT_EQ(error_of([] { Predictor(PredictorKind::kLane, nullptr, {"mine"}); }),
+            "lstm.weights: mine is not loaded; call load_models first");
 }
 
 }  // namespace

@@ -8,34 +8,39 @@
 #include <vector>
 
 #include "wayfield/prediction/forecast.hpp"
+#include "wayfield/prediction/lstm_config.hpp"
 #include "wayfield/road/route.hpp"
 
 namespace wayfield {
 
 class LaneTraffic;
+class LearnedTraffic;
 
 enum class PredictorKind {
   kConstant,  ///< Everything keeps its velocity.
   kLane,      ///< Vehicles and cyclists follow their lanes; the rest keep their velocity.
+  kLstm,      ///< Vehicles and cyclists go as a network expects; the rest keep their velocity.
   kRecorded,  ///< Reads `Object::future`; as kLane where that is empty.
 };
 
-inline constexpr std::array<std::string_view, 3> kPredictorNames{"constant", "lane", "recorded"};
+inline constexpr std::array<std::string_view, 4> kPredictorNames{"constant", "lane", "lstm",
+                                                                 "recorded"};
 
 /// Says where objects will be over the next eight seconds. What stands still is expected to stay.
 class Predictor {
  public:
   static constexpr int kMaxObjects = 512;
 
-  /// Without a `map`, the lanes are those of the route.
-  Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map);
+  /// Without a `map`, the lanes are those of the route. Throws InputError if `lstm` names a file
+  /// that has not been loaded.
+  Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map, const LstmConfig& lstm = {});
   Predictor(Predictor&&) noexcept;
   Predictor& operator=(Predictor&&) noexcept;
   ~Predictor();
 
   /// A forecast per object, in the objects' order, valid until the next call. Of more than
   /// `kMaxObjects`, it keeps those that could soonest reach the vehicle, which is `progress` metres
-  /// along `route`. Does not allocate.
+  /// along `route`. Does not allocate. kLstm keeps each id's past, so call it in every cycle.
   std::span<const Forecast> predict(double now, std::span<const Object> objects, const Route& route,
                                     double progress);
 
@@ -45,6 +50,7 @@ class Predictor {
 
   PredictorKind kind_;
   std::unique_ptr<LaneTraffic> traffic_;
+  std::unique_ptr<LearnedTraffic> learned_;
   std::vector<std::pair<double, std::size_t>> chosen_;  ///< Remoteness and index of each object.
   std::vector<Forecast> forecasts_;
 };

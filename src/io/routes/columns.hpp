@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/routes/table.hpp"
+#include "io/table.hpp"
 
 namespace wayfield::routes {
 

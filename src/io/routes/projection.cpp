@@ -4,7 +4,7 @@
 
 #include "base/text.hpp"
 #include "io/routes/parts.hpp"
-#include "io/routes/table.hpp"
+#include "io/table.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::routes {

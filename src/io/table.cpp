@@ -1,10 +1,10 @@
-#include "io/routes/table.hpp"
+#include "io/table.hpp"
 
 #include <algorithm>
 
 #include "base/text.hpp"
 
-namespace wayfield::routes {
+namespace wayfield {
 namespace {
 
 bool is_comment(std::string_view line) {
@@ -86,4 +86,4 @@ std::optional<double> Table::number(const Row& row, std::size_t column) const {
   return parse_number(field);
 }
 
-}  // namespace wayfield::routes
+}  // namespace wayfield

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace wayfield::routes {
+namespace wayfield {
 
 /// Text cut into fields, whatever separates them.
 struct Table {
@@ -27,4 +27,4 @@ struct Table {
 /// Trimmed and unquoted, and without the empty ones at the end.
 std::vector<std::string> split_fields(std::string_view line, char separator);
 
-}  // namespace wayfield::routes
+}  // namespace wayfield

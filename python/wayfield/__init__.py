@@ -1,0 +1,1 @@
+"""The parts of Wayfield that are written in Python. The `wayfield` program runs them."""

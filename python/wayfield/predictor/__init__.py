@@ -1,0 +1,1 @@
+"""Trains and scores the LSTM that `--predict lstm` runs."""

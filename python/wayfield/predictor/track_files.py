@@ -1,0 +1,198 @@
+"""Reads tracks from tables and from CommonRoad files."""
+
+import codecs
+import csv
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from wayfield.command import InputError
+from wayfield.predictor.tracks import Recording
+
+# By role: the name that --columns documents, then others that files use.
+SPELLINGS = {
+    "id": ("id", "trackid", "track", "vehicleid", "objectid", "agentid"),
+    "t": ("t", "time", "timestamp", "stamp"),
+    "x": ("x", "posx", "positionx", "xcenter"),
+    "y": ("y", "posy", "positiony", "ycenter"),
+    "scene": ("scene", "scenario", "sceneid", "scenarioid", "recordingid", "caseid", "sequence"),
+    "site": ("site", "location"),
+    "type": ("type", "class", "agenttype", "objecttype", "category"),
+}
+NEEDED = ("id", "t", "x", "y")
+LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+UNITS = {
+    "t": {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
+    "x": LENGTHS,
+    "y": LENGTHS,
+}
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
+
+Columns = dict[str, tuple[int, float]]  # By role: the index, and the size of the unit.
+
+
+def read_recordings(inputs: Sequence[Path], columns: str = "") -> list[Recording]:
+    """Of files and folders of files. `columns` is as in "t=frame:0.04,x=east:ft"."""
+    recordings = []
+    for given in inputs:
+        inside = (
+            path for path in given.rglob("*") if path.suffix.lower() in (".xml", ".csv", ".tsv")
+        )
+        files = sorted(inside) if given.is_dir() else [given]
+        found = [
+            recording
+            for path in files
+            for recording in (
+                _read_commonroad(path)
+                if path.suffix.lower() == ".xml"
+                else _read_table(path, columns)
+            )
+        ]
+        if not found:
+            raise InputError(f"{given}: holds no vehicle's or cyclist's track")
+        recordings += found
+    return recordings
+
+
+def site_of(scene: str) -> str:
+    """ "USA_Lanker-1_1_T-1" and "Lanker-2_3" are both at "Lanker"."""
+    match = re.fullmatch(r"(?:C-)?(?:[A-Z]{3}_)?(.+?)-\d.*", scene)
+    return match[1] if match else scene
+
+
+def _read_commonroad(path: Path) -> Iterator[Recording]:
+    try:
+        root = ElementTree.parse(path).getroot()
+        if root.tag != "commonRoad":
+            raise InputError(f"{path}: not a CommonRoad scenario: its root is <{root.tag}>")
+        step = float(root.get("timeStepSize", "0.1"))
+        site = site_of(root.get("benchmarkID", path.stem))
+        for obstacle in (*root.findall("dynamicObstacle"), *root.findall("obstacle")):
+            states = (*obstacle.findall("initialState"), *obstacle.findall("trajectory/state"))
+            fields = ("time/exact", "position/point/x", "position/point/y")
+            texts = [[state.findtext(field) for field in fields] for state in states]
+            exact = np.array([row for row in texts if None not in row], dtype=float)
+            if not np.isfinite(exact).all():
+                raise ValueError(f"obstacle {obstacle.get('id')} has a state that is not finite")
+            if len(exact) > 1 and obstacle.findtext("type") != "pedestrian":
+                yield Recording(site, str(path), step * exact[:, 0], exact[:, 1:])
+    except (ElementTree.ParseError, ValueError) as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _decoded(path: Path) -> str:
+    content = path.read_bytes()
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in content[:2]:
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
+    # Bytes that are not UTF-8 are taken to be of Windows-1252.
+    text = re.sub(
+        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text
+    )
+    return text.replace("\u00a0", " ").replace("\u2212", "-").rstrip("\x1a")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _chosen_columns(columns: str) -> dict[str, tuple[str, float | None]]:
+    chosen: dict[str, tuple[str, float | None]] = {}
+    for entry in filter(None, columns.split(",")):
+        role, _, rest = (part.strip() for part in entry.partition("="))
+        name, _, unit = rest.partition(":")
+        if role not in SPELLINGS or not name:
+            raise InputError(
+                f"--columns: '{entry}' is not ROLE=NAME[:UNIT]; roles: {', '.join(SPELLINGS)}"
+            )
+        try:
+            size = (UNITS.get(role, {}).get(unit) or float(unit)) if unit else None
+        except ValueError as error:
+            raise InputError(f"--columns: '{unit}' is no unit of {role}, and no number") from error
+        chosen[role] = (_letters(name), size)
+    return chosen
+
+
+def _columns_in(header: list[str], columns: str) -> Columns:
+    names = [_letters(name) for name in header]
+    chosen = _chosen_columns(columns)
+    found: Columns = {}
+    for role, usual in SPELLINGS.items():
+        name, size = chosen.get(role, ("", None))
+        for spelling in [name] if name else usual:
+            for unit, factor in {"": 1.0, **UNITS.get(role, {})}.items():
+                if spelling + unit in names:
+                    found.setdefault(role, (names.index(spelling + unit), size or factor))
+    return found
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[list[str]]:
+    cleaned = (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
+    return csv.reader(cleaned, delimiter=separator, skipinitialspace=True)
+
+
+def _find_header(path: Path, lines: list[str], columns: str) -> tuple[int, str, Columns]:
+    """The header's line, the separator and the columns."""
+    wanted = {*NEEDED, *_chosen_columns(columns)}
+    fewest_missing = wanted
+    for index, line in enumerate(lines[:50]):
+        for separator in ",;\t| ":
+            found = _columns_in(next(_rows([line], separator), []), columns)
+            if not wanted - found.keys():
+                return index, separator, found
+            fewest_missing = min(fewest_missing, wanted - found.keys(), key=len)
+    raise InputError(
+        f"{path}: no header names a column for {', '.join(sorted(fewest_missing))}; "
+        "name them as in --columns id=car,t=frame:0.04,x=east,y=north"
+    )
+
+
+def _number(text: str, separator: str, place: str) -> float:
+    try:
+        value = float(text if separator == "," else text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e20:
+        raise InputError(f"{place}: '{text}' is not a number")
+    return value
+
+
+def _read_table(path: Path, columns: str) -> Iterator[Recording]:
+    lines = re.split(r"\r\n|\r|\n", _decoded(path))
+    tracks: dict[tuple[str, str, str], dict[float, list[float]]] = defaultdict(dict)
+    try:
+        header, separator, found = _find_header(path, lines, columns)
+        rows = list(_rows(lines[header:], separator))
+    except csv.Error as error:
+        raise InputError(f"{path}: not a table: {error}") from error
+    for line, row in enumerate(rows, start=header + 1):
+        cells = {role: row[i].strip() if i < len(row) else "" for role, (i, _) in found.items()}
+        if row == rows[0] or any(cells[role].lower() in MISSING for role in NEEDED):
+            continue
+        if row[0].startswith("#") or cells.get("type", "").lower().startswith(("ped", "person")):
+            continue
+        place = f"{path}:{line}"
+        if any(row[len(rows[0]) :]):
+            raise InputError(f"{place}: more fields than the header has")
+        t, *position = (found[role][1] * _number(cells[role], separator, place) for role in "txy")
+        scene = cells.get("scene", "")
+        site = cells.get("site") or site_of(scene) or path.stem
+        if tracks[site, scene, cells["id"]].setdefault(t, position) != position:
+            raise InputError(
+                f"{place}: track {cells['id']} is in two places at {t:g} s; "
+                "if ids repeat from scene to scene, name that column with --columns scene=NAME"
+            )
+    for (site, scene, _), samples in tracks.items():
+        times, positions = np.array(list(samples)), np.array(list(samples.values()))
+        yield Recording(site, f"{path}:{site}:{scene}", times, positions)
