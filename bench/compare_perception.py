@@ -13,6 +13,7 @@ from lidar_data import (
     KITTI_HEIGHT,
     OBSTACLE,
     Array,
+    build_pcl_peer,
     make_linefit,
     make_patchwork,
     parse_arguments,
@@ -37,19 +38,6 @@ def our_stages(build: Path, files: list[Path]) -> dict[str, Any]:
     return {row["name"]: row for row in json.loads(output.stdout)["benchmarks"]}
 
 
-def build_pcl_peer(build: Path) -> Path | None:
-    includes = sorted(Path("/usr/include").glob("pcl-*"))
-    if not includes:
-        return None
-    program = build / "bench" / "pcl_cluster"
-    source = Path(__file__).parent / "peers" / "pcl_cluster.cpp"
-    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
-        flags = ["-std=c++17", "-O3", "-DNDEBUG", f"-I{includes[-1]}", "-I/usr/include/eigen3"]
-        libraries = [f"-lpcl_{name}" for name in ("segmentation", "search", "kdtree", "common")]
-        subprocess.run(["g++", *flags, source, "-o", program, *libraries], check=True)
-    return program
-
-
 def write_obstacle_points(build: Path, files: list[Path], folder: Path) -> list[Path]:
     """The points that Wayfield clusters, thinned for PCL to cubes the size of Wayfield's pixels."""
     paths = []
@@ -67,7 +55,7 @@ def main() -> None:
     files = sorted(arguments.data.glob("semantickitti/*/velodyne/*.bin"))
     scans = [read_scan(file) for file in files]
     patchwork, lines = make_patchwork(KITTI_HEIGHT), make_linefit(KITTI_HEIGHT)
-    pcl = build_pcl_peer(arguments.build)
+    pcl = build_pcl_peer(arguments.build, "pcl_cluster", "segmentation")
 
     ms: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as folder:

@@ -101,3 +101,17 @@ def make_linefit(height: float) -> Any:
         settings = Path(folder, "linefit.toml")
         settings.write_text(LINEFIT_SETTINGS.format(height=height))
         return linefit.ground_seg(str(settings))
+
+
+def build_pcl_peer(build: Path, name: str, *libraries: str) -> Path | None:
+    """Compiles peers/NAME.cpp if it has changed. None where PCL is not installed."""
+    includes = sorted(Path("/usr/include").glob("pcl-*"))
+    if not includes:
+        return None
+    program = build / "bench" / name
+    source = Path(__file__).parent / "peers" / f"{name}.cpp"
+    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
+        flags = ["-std=c++17", "-O3", "-DNDEBUG", f"-I{includes[-1]}", "-I/usr/include/eigen3"]
+        linked = [f"-lpcl_{library}" for library in (*libraries, "search", "kdtree", "common")]
+        subprocess.run(["g++", *flags, source, "-o", program, *linked], check=True)
+    return program

@@ -5,7 +5,7 @@
 #include "localization/matcher.hpp"
 
 namespace wayfield {
-namespace {
+namespace ndt {
 
 /// A vehicle's last known pose, and how it was moving.
 class Course {
@@ -56,7 +56,7 @@ class Course {
   Vec3 turn_rate_;
 };
 
-}  // namespace
+}  // namespace ndt
 
 std::string_view reason_for(Match match) {
   constexpr std::array<std::string_view, 6> kReasons{
@@ -72,13 +72,13 @@ std::string_view reason_for(Match match) {
 struct Localizer::Parts {
   ndt::Map map;
   ndt::Sample sample;
-  Course course;
+  ndt::Course course;
   Fix fix;
 };
 
 Localizer::Localizer(const Cloud& map, const Pose3& first_guess, const LocalizationConfig& config)
     : parts_(new Parts{
-          {map, validated(config).cell}, ndt::Sample(config.cell), Course(first_guess)}) {}
+          {map, validated(config).cell}, ndt::Sample(config.cell), ndt::Course(first_guess)}) {}
 Localizer::Localizer(Localizer&&) noexcept = default;
 Localizer& Localizer::operator=(Localizer&&) noexcept = default;
 Localizer::~Localizer() = default;

@@ -10,7 +10,8 @@ constexpr std::size_t kCoarsePoints = 600;
 constexpr std::size_t kFinePoints = 2500;
 constexpr int kCoarseSteps = 10;
 constexpr int kFineSteps = 20;
-constexpr int kNearLevel = 2;  // It draws a scan in from about 3 cells and 0.2 rad.
+constexpr double kStayed = 0.05;  // Cells.
+constexpr int kNearLevel = 2;     // It draws a scan in from about 3 cells and 0.2 rad.
 
 // The wide search starts from these places, in cells from the guess, each with these turns.
 constexpr std::array<Vec2, 5> kStartPlaces{{{0, 0}, {8, 0}, {-8, 0}, {0, 7}, {0, -7}}};
@@ -22,6 +23,7 @@ struct Candidate {
   Pose3 pose;  ///< In the grids' frame.
   double score = 0.0;
   Match match = Match::kNoPoints;
+  Evidence evidence;
 };
 
 class Matcher {
@@ -46,8 +48,15 @@ class Matcher {
   Candidate finish(const Pose3& start, int top) const {
     Placing all = placing(0, settle(start, top, 0));
     all.points = sample_.points();
-    const Evidence evidence = evidence_for(all);
-    return {all.pose, evidence.fitting_share, judge(evidence)};
+    const Evidence evidence = evidence_for(map_, all);
+    return {all.pose, evidence.fitting_share, judge(evidence), evidence};
+  }
+
+  /// A guess from dead reckoning is usually so good that the coarse grids would only spoil it.
+  Candidate follow(const Pose3& guess) const {
+    const Candidate quick = finish(guess, 0);
+    const bool stayed = norm(quick.pose.position - guess.position) < kStayed * map_.grids[0].side;
+    return quick.match == Match::kConverged && stayed ? quick : finish(guess, kNearLevel);
   }
 
   /// Settles every start in the coarse grids, and finishes the best few.
@@ -94,9 +103,12 @@ Fix match(const Map& map, const Sample& sample, const Pose3& guess, Localizer::S
   const Matcher matcher(map, sample);
   const Pose3 start = squared_up({guess.position - map.origin, guess.axes});
   Candidate found;
-  if (sample.points().size() >= kFewestPoints) found = matcher.finish(start, kNearLevel);
+  const bool wide = search == Localizer::Search::kWide;
+  if (sample.points().size() >= kFewestPoints) {
+    found = wide ? matcher.finish(start, kNearLevel) : matcher.follow(start);
+  }
   const bool failed = found.match != Match::kConverged && found.match != Match::kNoPoints;
-  if (failed && search == Localizer::Search::kWide) {
+  if (failed && wide) {
     const Candidate other = matcher.search_around(start);
     if (other.score > 0.0) found = other;
   }
@@ -108,10 +120,11 @@ Fix match(const Map& map, const Sample& sample, const Pose3& guess, Localizer::S
   Matrix<6> curvature{};
   if (fix.converged || fix.match == Match::kDegenerate) {
     curvature = cost_of(matcher.placing(0, found.pose)).curvature;
-    if (!fix.converged) found.pose = held_part_of(found.pose, start, curvature, sample.lever());
+    if (!fix.converged)
+      found.pose = held_part_of(found.pose, start, found.evidence, sample.lever());
     fix.map_from_vehicle = {found.pose.position + map.origin, found.pose.axes};
   }
-  fix.covariance = covariance_of(curvature, sample.lever(), fix.match);
+  fix.covariance = covariance_of(curvature, found.evidence, sample.lever());
   return fix;
 }
 

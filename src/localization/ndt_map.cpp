@@ -127,11 +127,34 @@ Grid grid_of(const Cubes& cubes, const Grid* coarser) {
   return grid;
 }
 
+BareGround bare_ground_of(const Cubes& cubes) {
+  constexpr double kRoughest = 0.25;  // Sides.
+  CubeIndex squares;
+  std::vector<Interval> heights;
+  for (std::size_t i = 0; i < cubes.moments.size(); ++i) {
+    const Vec3 corner = CubeIndex::corner_of(cubes.index.keys()[i]);
+    for (unsigned k = 0; k < 4; ++k) {
+      const std::uint32_t number = squares.add(CubeIndex::key_at({corner.x, corner.y, 0.0}) +
+                                               CubeIndex::step(k & 1, k >> 1, 0));
+      if (number == heights.size()) heights.push_back(Interval::none());
+      heights[number].include(cubes.side * corner.z + cubes.moments[i].mean().z);
+    }
+  }
+  BareGround ground{.side = 2.0 * cubes.side};
+  for (std::size_t i = 0; i < heights.size(); ++i) {
+    if (heights[i].width() > kRoughest * ground.side) continue;
+    ground.index.add(squares.keys()[i]);
+    ground.heights.push_back(heights[i].high);
+  }
+  return ground;
+}
+
 }  // namespace
 
 Map::Map(const Cloud& cloud, double finest_side) : origin(cloud.origin) {
   std::vector<Cubes> cubes;
   cubes.push_back(cubes_of(cloud, 0.5 * finest_side));
+  ground = bare_ground_of(cubes[0]);
   while (cubes.size() < kLevels) cubes.push_back(doubled(cubes.back()));
   for (int level = kLevels - 1; level >= 0; --level) {
     grids[level] = grid_of(cubes[level], level + 1 < kLevels ? &grids[level + 1] : nullptr);

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "wayfield/base/interval.hpp"
 #include "wayfield/perception/voxels.hpp"
 
 namespace wayfield::ndt {
@@ -31,6 +32,21 @@ struct Grid {
   std::vector<Cell> cells;
 };
 
+/// Where the map has ground with nothing on it or over it. Its squares overlap as cells do.
+struct BareGround {
+  /// How far `place` is above it; minus infinity where there is none.
+  double height_of(Vec3 place) const {
+    const Vec3 scaled{2.0 / side * place.x + 0.5, 2.0 / side * place.y + 0.5, 0.0};
+    if (!CubeIndex::reaches(scaled)) return -kInfinity;
+    const std::uint32_t number = index.find(CubeIndex::key_at(scaled));
+    return number == CubeIndex::kAbsent ? -kInfinity : place.z - heights[number];
+  }
+
+  double side = 1.0;
+  CubeIndex index;
+  std::vector<float> heights;
+};
+
 struct Map {
   static constexpr int kLevels = 4;
 
@@ -38,6 +54,7 @@ struct Map {
 
   Vec3 origin;                      ///< Of the grids, in the map's frame.
   std::array<Grid, kLevels> grids;  ///< The finest first; each has twice the side of the last.
+  BareGround ground;
 };
 
 }  // namespace wayfield::ndt

@@ -18,6 +18,16 @@ double inner(const std::array<double, N>& a, const std::array<double, N>& b) {
   return sum;
 }
 
+/// The sum of the rows, each times its share.
+template <int N>
+Vector<N> mixed(const Matrix<N>& rows, const Vector<N>& shares) {
+  Vector<N> sum{};
+  for (int i = 0; i < N; ++i) {
+    for (int j = 0; j < N; ++j) sum[j] += shares[i] * rows[i][j];
+  }
+  return sum;
+}
+
 template <int N>
 struct Eigenpair {
   double value = 0.0;
