@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "io/file.hpp"
 #include "wayfield/base/error.hpp"
+#include "wayfield/io/model_files.hpp"
 #include "wayfield/io/route_file.hpp"
 #include "wayfield/report/report.hpp"
 #include "wayfield/sim/simulate.hpp"
@@ -87,7 +88,8 @@ void print_frame(const std::string& name, const Percept& percept, const Decision
 }  // namespace
 
 int perceive(const PerceiveArguments& arguments) {
-  const PilotConfig config = validated(configure({}, arguments.settings.assignments())).pilot;
+  PilotConfig config = validated(configure({}, arguments.settings.assignments())).pilot;
+  load_models(config);
   if (!Interval{0.0, config.vehicle.max_speed}.contains(arguments.speed.value_or(0.0))) {
     throw InputError(fmt::format("--speed: {} is not between 0 and vehicle.max_speed, {} m/s",
                                  arguments.speed.value_or(0.0), config.vehicle.max_speed));

@@ -6,14 +6,12 @@
 
 #include "base/text.hpp"
 #include "io/file.hpp"
-#include "io/routes/table.hpp"
+#include "io/table.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/localization/motion.hpp"
 
 namespace wayfield {
 namespace {
-
-using routes::Table;
 
 /// Where each named value stands in a row. "matrix" is the first of twelve.
 struct PoseColumns {
@@ -31,7 +29,7 @@ std::vector<std::string> name_parts(const std::string& text) {
   if (plain.find("\u00B0") != std::string::npos) plain += " deg";
   std::ranges::replace_if(
       plain, [](unsigned char c) { return std::isalnum(c) == 0; }, ' ');
-  return routes::split_fields(plain, ' ');
+  return split_fields(plain, ' ');
 }
 
 std::string usual_name(const std::string& name) {
