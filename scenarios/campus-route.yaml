@@ -7,6 +7,7 @@ settings:
   sim: {pose: ndt, actuator_delay: 0.05}
   sense: lidar
   lidar: {beams: 16, columns: 720, range: 50, height: 2.0, highest: 0.2}
+  perception: {range: 20}  # Ample at 7 km/h. Beyond it, 16 beams place a kerb poorly.
 road:
   segments:
     - {length: 85}

@@ -5,6 +5,7 @@
 
 #include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
+#include "pilot/slope_trim.hpp"
 #include "scene/arrival.hpp"
 #include "vehicle/command_history.hpp"
 #include "wayfield/base/error.hpp"
@@ -170,6 +171,10 @@ class Pilot::Stages {
     const bool halting = halts(decision_.trajectory);
     decision_.command = history_.send(halting ? hold(ego) : decision_.trajectory.command(period_),
                                       ego, observation.time);
+    if (pose_finder_) {
+      decision_.command =
+          trim_.trimmed(decision_.command, observation.state, pose_finder_->climb(), halting);
+    }
     decision_.status = halting ? Status::kWaiting : Status::kDriving;
     if (has_arrived(builder_->route(), vehicle_, observation.state, progress, observation.time)) {
       decision_.status = Status::kArrived;
@@ -221,6 +226,7 @@ class Pilot::Stages {
   const Vehicle& vehicle_ = config_.vehicle;
   double period_ = config_.period;
   std::optional<PoseFinder> pose_finder_;
+  SlopeTrim trim_{vehicle_, period_};
   Perception perception_;
   CommandHistory history_;
   std::unique_ptr<SceneBuilder> builder_;

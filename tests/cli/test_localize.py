@@ -100,7 +100,9 @@ def test_a_map_at_utm_coordinates_keeps_its_precision(run, scans, tmp_path):
     run("map", *scans, "--poses", tmp_path / "utm.txt")
     cloud = tmp_path / "map" / "map.pcd"
     assert_poses(run("localize", *scans, "--map", cloud, "--guess=512345,5412346,300,0,0,1"), poses)
-    assert_poses(run("localize", cloud, "--map", cloud), [np.eye(4)])
+    (frame,) = run("localize", cloud, "--map", cloud)["frames"]
+    moved = np.reshape(frame["map_from_scan"], (4, 4)) @ poses[0]
+    np.testing.assert_allclose(moved, poses[0], atol=0.01, rtol=0)
 
 
 def table(header, row, separator=","):
