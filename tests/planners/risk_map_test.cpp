@@ -39,7 +39,9 @@ struct Mapped {
   void update() {
     stage.scene.forecasts = forecasts;
     stage.scene.time += 0.1;
-    map.update(stage.scene, std::array{stage.scene.place});
+    std::array<FrenetPoint, 16> way;
+    for (std::size_t k = 0; k < way.size(); ++k) way[k].s = 10.0 + 1.0 * k;
+    map.update(stage.scene, way);
   }
   /// Without the road's.
   double obstacle_risk(int step, FrenetPoint place) const {
@@ -177,7 +179,7 @@ TEST(RiskTerms, GradientsMatchFiniteDifferences) {
   Mapped road(testing::arc_points(60.0, 1.5));
   road.stage.route.sections = {{{-5.0, 2.0}}, {{-2.0, 5.0}}, {{-4.0, 3.0}}};
   road.add({22.0, 1.0}, {1.0, 1.0});
-  road.add({27.0, -3.0}, {0.5, 0.5}, {0.3, 1.0});
+  road.add({29.0, -3.0}, {0.5, 0.5}, {0.3, 1.0});
   road.add({36.0, 3.0}, {4.0, 2.0}, {-6.0, -3.0});
   road.update();
   const Trajectory reference = road.stage.holding({1.0, 0.02});
@@ -211,12 +213,13 @@ TEST(RiskTerms, GradientsMatchFiniteDifferences) {
   }
 }
 
-/// A model that has watched a weave on soft tyres, through `sensors`.
+/// A model that has watched a weave on soft tyres, through `sensors`. The ground is as rough as the
+/// weave is wide.
 template <class Sensors>
 LearningBicycle trained(const Vehicle& car, double weave, double period, Sensors sensors) {
   LearningBicycle model({}, car);
   Plant plant(car, {}, period, {.speed = 10.0},
-              {{.stiffness_factor = 0.6, .rolling_resistance = 0.5, .roughness = 0.3}});
+              {{.stiffness_factor = 0.6, .rolling_resistance = 0.5, .roughness = 5.0 * weave}});
   Command command;
   for (int k = 0; k * period < 20.0; ++k) {
     VehicleState seen = plant.state();
@@ -260,12 +263,12 @@ TEST(LearningBicycle, LearnsDragAtAnyShortPeriodButNothingFromFaultySensors) {
     return (11.0 - model.advance({.speed = 11.0}, {}, unused).speed) / 0.1;
   };
   for (const double period : {0.1, 0.04, 0.02})
-    EXPECT_NEAR(drag(trained(car, 0.002, period, faithful)), 0.5, 0.1) << period;
+    EXPECT_NEAR(drag(trained(car, 0.002, period, faithful)), 0.5, 0.06) << period;
   const auto glitching = [](VehicleState state, int cycle) {
     state.speed += cycle % 20 == 0 ? 5.0 : 0.0;
     return state;
   };
-  EXPECT_NEAR(drag(trained(car, 0.002, 0.1, glitching)), 0.5, 0.1);
+  EXPECT_NEAR(drag(trained(car, 0.002, 0.1, glitching)), 0.5, 0.06);
   const auto without_gyro = [](VehicleState state, int /*cycle*/) {
     state.yaw_rate = 0.0;
     state.steer += 1e-6;

@@ -53,6 +53,14 @@ TEST(Risk, KeepsMoreClearanceThanTheSameMpcWithoutItsMap) {
   }
 }
 
+TEST(Risk, BrakesForACrossingPersonWithoutTurningAcrossTheRoad) {
+  for (const int seed : {4, 5}) {
+    for (const Cycle& cycle :
+         drive_cleanly("risk", load_scenario("crossing-pair"), {}, seed).cycles)
+      ASSERT_LT(std::abs(cycle.state.yaw), 0.35);
+  }
+}
+
 TEST(Risk, LearningHalvesTheModelErrorTracksBetterAndKeepsTheChanceConstraints) {
   for (const int seed : {0, 1, 2}) {
     const testing::LapScore nominal = rough_lap({{"risk.learn", "false"}}, seed);

@@ -19,7 +19,9 @@ RiskMap::RiskMap(const Vehicle& vehicle, double step, int steps)
       obstacles_(step, steps, 0.4 * vehicle.length),
       area_(vehicle),
       beliefs_(vehicle),
-      moving_(steps + 1) {
+      moving_(steps + 1),
+      way_(steps + 1) {
+  passed_.reserve(RoadObstacles::kMaxMoving);
   on_area_.reserve(RoadObstacles::kMaxStanding);
   standing_.reserve(RoadObstacles::kMaxStanding);
   for (auto& hazards : moving_) hazards.reserve(RoadObstacles::kMaxMoving);
@@ -43,10 +45,27 @@ void RiskMap::update(const Scene& scene, std::span<const FrenetPoint> way) {
 
   standing_.clear();
   for (const RoadBox& box : on_area_) standing_.push_back(hazard_of(scene, box, 0.0));
-  for (int k = 0; k <= obstacles_.steps(); ++k) {
+  update_movers(scene, way);
+}
+
+void RiskMap::update_movers(const Scene& scene, std::span<const FrenetPoint> way) {
+  const auto is_passed = [&](const RoadBox& box) {
+    return std::ranges::count(passed_, box.forecast) > 0;
+  };
+  const int steps = obstacles_.steps();
+  passed_.clear();
+  for (int k = 0; k <= steps; ++k) {
+    way_[k] = way[k * (way.size() - 1) / steps];
+    for (const RoadBox& box : obstacles_.moving(k)) {
+      const bool level = box.s.grown(0.5 * vehicle_.length).contains(way_[k].s);
+      if (level && !is_passed(box) && passed_.size() < passed_.capacity())
+        passed_.push_back(box.forecast);
+    }
+  }
+  for (int k = 0; k <= steps; ++k) {
     moving_[k].clear();
     for (const RoadBox& box : obstacles_.moving(k))
-      moving_[k].push_back(hazard_of(scene, box, k * obstacles_.step()));
+      moving_[k].emplace_back(hazard_of(scene, box, k * obstacles_.step())).passed = is_passed(box);
   }
 }
 
@@ -93,12 +112,18 @@ Risk RiskMap::Hazard::at(FrenetPoint place, Vec2 reach) const {
   return Risk::flank(value, value * ((1.0 - sigmoid) * skew - 2.0 * pull));
 }
 
-Risk RiskMap::at(int step, FrenetPoint place, Vec2 reach, double standing_share) const {
+Risk RiskMap::combined(int step, FrenetPoint place, Vec2 reach, double standing_share,
+                       bool from_way) const {
   SmoothMax standing;
   for (const Hazard& hazard : standing_) standing.include(hazard.at(place, reach));
   SmoothMax worst;
   worst.include(standing_share * standing.result());
-  for (const Hazard& hazard : moving_[step]) worst.include(hazard.at(place, reach));
+  for (const Hazard& hazard : moving_[step]) {
+    const bool held = from_way && !hazard.passed;
+    Risk risk = hazard.at({place.s, held ? way_[step].d : place.d}, reach);
+    if (held) risk.slope.y = risk.curvature.y = 0.0;
+    worst.include(risk);
+  }
   Risk risk = worst.result();
   risk += standing_share * area_.risk(place, reach.y);
   return risk;

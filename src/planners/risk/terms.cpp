@@ -37,7 +37,7 @@ RiskTerm::Circle RiskTerm::circle_at(const Scene& scene, const OperatingPoint& a
           centre.along(),
           centre.across(),
           {dot(centre.along(), swing), dot(centre.across(), swing)},
-          map_.at(at.index, centre.place, reach, square(haste))};
+          map_.felt(at.index, centre.place, reach, square(haste))};
 }
 
 void RiskTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
