@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "geometry/quintic.hpp"
-#include "planners/auto/pace.hpp"
+#include "planners/pace.hpp"
 #include "wayfield/scene/road_obstacles.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
@@ -83,7 +83,7 @@ class Guide {
   Vehicle vehicle_;
   int steps_;
   int leg_steps_;
-  autoplan::Pace pace_;
+  Pace pace_;
   RoadObstacles obstacles_;
   std::vector<int> followers_;
   std::vector<double> chased_;  ///< At each step, the `s` that is just clear of the followers.

@@ -11,19 +11,19 @@ struct LatticeConfig {
   double look_ahead = 6.0;
   int confirmations = 5;
   double lane_change_cost = 1.5;
-  double pursuit_time = 0.9;
+  double pursuit_time = 1.8;
 
   void declare(Settings& s) {
     s.add("lane_width", lane_width, "m", {0, 10},
           "Of the lanes built in the drivable width. 0: the road's own lanes or, where it has "
-          "none, the vehicle's width and two clearances");
+          "none, lanes that overlap by half");
     s.add("spacing", spacing, "m", {0, 20}, "Between waypoints. 0: half the vehicle's length");
     s.add("look_ahead", look_ahead, "s", {3, 12},
           "How much of the map is loaded, at the speed wished");
     s.add("confirmations", confirmations, "cycles", {1, 50},
-          "How long a lane must be seen free before it is added");
+          "How long an edge must be seen elsewhere before the lanes follow it");
     s.add("lane_change_cost", lane_change_cost, "", {0, 100},
-          "Penalty of a lane change; passing a waypoint of cost 1 counts 10");
+          "Penalty of a lane change; a second at waypoints of cost 1 counts 10");
     s.add("pursuit_time", pursuit_time, "s", {0.3, 3},
           "Look-ahead of pure pursuit, over the speed");
   }
