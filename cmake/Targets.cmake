@@ -1,7 +1,8 @@
 # Compiler settings shared by every target of the project.
 function(wayfield_defaults target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON
+                        UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   # Without errno and floating-point traps, loops with sqrt, min and max vectorise. NaN and
   # infinity keep their meaning.
@@ -9,6 +10,23 @@ function(wayfield_defaults target)
                          -ffp-contract=fast -fno-math-errno -fno-trapping-math
                          -fno-semantic-interposition
                          $<$<BOOL:${WAYFIELD_WERROR}>:-Werror>)
+  if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage)  # Takes sources for headers.
+  endif()
+endfunction()
+
+# With CMAKE_UNITY_BUILD, compiles the sources of each folder as one unit. Most of a source's time
+# goes into library headers, so a clean build takes less than half as long.
+function(wayfield_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    file(STRINGS ${source} included_again REGEX foreach_target)  # By Highway.
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    if(NOT included_again)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    endif()
+  endforeach()
 endfunction()
 
 # Defines wayfield::<name> from the named folders of src/.
@@ -22,6 +40,7 @@ function(wayfield_library name)
                              $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   wayfield_defaults(wayfield_${name})
+  wayfield_group_by_folder(wayfield_${name} ${sources})
 endfunction()
 
 # Compiles text files into `target` as `std::span<const EmbeddedFile> wayfield::<function>()`,
