@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "wayfield/base/interval.hpp"
-#include "wayfield/geometry/vec2.hpp"
+#include "wayfield/geometry/pose.hpp"
 
 namespace wayfield {
 
@@ -20,6 +20,13 @@ struct Box {
   }
   static Box around(Vec2 a, Vec2 b) {
     return {{std::min(a.x, b.x), std::max(a.x, b.x)}, {std::min(a.y, b.y), std::max(a.y, b.y)}};
+  }
+
+  /// Around a rectangle that reaches `half` to each side of the frame's origin.
+  static Box around_rectangle(const Frame2& frame, Vec2 half) {
+    const Vec2 axis{std::abs(frame.axis.x), std::abs(frame.axis.y)};
+    const Vec2 reach{axis.x * half.x + axis.y * half.y, axis.y * half.x + axis.x * half.y};
+    return around(frame.origin - reach, frame.origin + reach);
   }
 
   void include(Vec2 point) {

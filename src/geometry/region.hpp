@@ -12,6 +12,19 @@ struct Segment {
   Vec2 to;
 };
 
+/// Cuts the segment down to where `excess`, which is linear, is not positive. False if nothing is
+/// left.
+template <class Excess>
+bool clip_segment(Segment& segment, Excess excess) {
+  const double from = excess(segment.from);
+  const double to = excess(segment.to);
+  if (from > 0.0 && to > 0.0) return false;
+  if (from > 0.0 || to > 0.0) {
+    (from > 0.0 ? segment.from : segment.to) = mix(segment.from, segment.to, from / (from - to));
+  }
+  return true;
+}
+
 /// The union of polygons that may touch, overlap or cross themselves.
 class Region {
  public:

@@ -190,9 +190,24 @@ std::vector<Label> cheapest_way(const LaneMap& map, std::vector<Label> labels, d
   return way;
 }
 
-/// The straightest way that runs `distance` metres from the start. Its first metres matter most.
+/// How much more than an easy acceleration the lanelet's bends take, after easy braking from
+/// `speed` at the start, m/s^2.
+double rashness(const LaneMap& map, const Label& label, double speed) {
+  constexpr double kEasy = 3.0;
+  double lateral = 0.0;
+  for (int metre = 0; label.entry + metre < map.length(label.step.lanelet); ++metre) {
+    const double squared_speed = square(speed) - 2.0 * kEasy * (label.distance + metre);
+    if (squared_speed <= 0.0) break;
+    const double curvature = map.at(label.step.lanelet, label.entry + metre).curvature;
+    lateral = std::max(lateral, squared_speed * std::abs(curvature));
+  }
+  return std::max(lateral - kEasy, 0.0);
+}
+
+/// The straightest way that runs `distance` metres from the start. Its first metres matter most,
+/// and a turn that cannot be slowed for from `speed` is avoided.
 std::vector<Label> natural_way(const LaneMap& map, std::vector<Label> starts, double distance,
-                               double change_cost) {
+                               double change_cost, double speed) {
   constexpr double kTurnCost = 10.0;  // per radian
   constexpr double kShortCost = 400.0;
   const auto reached = [&](const Label& label) {
@@ -204,7 +219,8 @@ std::vector<Label> natural_way(const LaneMap& map, std::vector<Label> starts, do
     // A vehicle that is already turning should go on with it.
     const double nearness =
         label.entry > 0.0 ? 0.2 : std::max(1.0 - label.distance / distance, 0.0);
-    return nearness * kTurnCost * turn * (1.0 + 10.0 * turn / std::max(length, 5.0));
+    return nearness * kTurnCost * turn * (1.0 + 10.0 * turn / std::max(length, 5.0)) +
+           std::min(2.0 * square(rashness(map, label, speed)), 0.5 * kShortCost);
   };
   const auto finish = [&](const Label& label) {
     return pass(label) + kShortCost * std::pow(std::max(1.0 - reached(label) / distance, 0.0), 3.0);
@@ -254,7 +270,7 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
   LanePath path;
   double distance = request.distance;
   if (way.empty()) {
-    way = natural_way(map, starts, distance, 4.0 * kChangeCost);
+    way = natural_way(map, starts, distance, 4.0 * kChangeCost, request.speed);
   } else {
     const Label last = way.back();
     const Target& target = targets[last.step.lanelet];
@@ -264,7 +280,8 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
     distance =
         std::max(distance - last.distance, target.arrival.s.high - last.entry + request.beyond);
     way.pop_back();
-    for (const Label& label : natural_way(map, {{last.step, last.entry}}, distance, kInfinity)) {
+    for (const Label& label :
+         natural_way(map, {{last.step, last.entry}}, distance, kInfinity, 0.0)) {
       way.push_back(label);
     }
   }

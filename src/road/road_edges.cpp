@@ -5,19 +5,6 @@
 namespace wayfield {
 namespace {
 
-/// Cuts the segment down to where `excess`, which is linear, is not positive. False if nothing is
-/// left.
-template <class Excess>
-bool clip_segment(Segment& segment, Excess excess) {
-  const double from = excess(segment.from);
-  const double to = excess(segment.to);
-  if (from > 0.0 && to > 0.0) return false;
-  if (from > 0.0 || to > 0.0) {
-    (from > 0.0 ? segment.from : segment.to) = mix(segment.from, segment.to, from / (from - to));
-  }
-  return true;
-}
-
 /// The offsets around `s` at which the line's Frenet frame is unique.
 Interval frame_limit(const ReferenceLine& line, double s, double step) {
   constexpr double kWidest = 12.0;  // m
@@ -43,17 +30,37 @@ void pass_within(Vec2 point, double side, double& before, double& after) {
   }
 }
 
+/// The farthest point of `edge` up to which it runs straight from point `from`.
+std::size_t end_of_straight(const Polyline& edge, std::size_t from) {
+  constexpr double kSag = 0.004;     // m
+  constexpr double kLongest = 16.0;  // m. Longer ones would be near too many places.
+  const auto straight_to = [&](std::size_t to) {
+    const Vec2 chord = edge[to] - edge[from];
+    const double length = norm(chord);
+    for (std::size_t i = from + 1; i < to; ++i) {
+      if (std::abs(cross(chord, edge[i] - edge[from])) > kSag * length ||
+          dot(chord, edge[i + 1] - edge[i]) < 0.0 || dot(chord, edge[i] - edge[i - 1]) < 0.0)
+        return false;
+    }
+    return length > 0.0 && length < kLongest;
+  };
+  std::size_t to = from + 1;
+  while (to + 1 < edge.size() && to < from + 64 && straight_to(to + 1)) ++to;
+  return to;
+}
+
 }  // namespace
 
 RoadEdges::RoadEdges(std::span<const Polyline> edges) {
   std::vector<Box> boxes;
   for (const Polyline& edge : edges) {
-    for (std::size_t i = 1; i < edge.size(); ++i) {
-      segments_.push_back({edge[i - 1], edge[i]});
-      boxes.push_back(Box::around(edge[i - 1], edge[i]));
+    for (std::size_t from = 0, to = 0; from + 1 < edge.size(); from = to) {
+      to = end_of_straight(edge, from);
+      segments_.push_back({edge[from], edge[to]});
+      boxes.push_back(Box::around(edge[from], edge[to]));
     }
   }
-  index_ = CellIndex(std::move(boxes), 8.0);
+  index_ = CellIndex(std::move(boxes), 6.0);
 }
 
 void RoadEdges::edge_points(const LinePoint& middle, double half, Interval limit,

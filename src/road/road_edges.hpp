@@ -18,9 +18,23 @@ class RoadEdges {
   std::vector<RoadSection> sections_along(const ReferenceLine& line, double spacing) const;
 
   /// The points of the edges that come nearest to the frame's x axis within `along`: on its left
-  /// and
-  /// right, beside the front and the rear half. In the frame; zero where none is within `reach`.
+  /// and right, beside the front and the rear half. In the frame; zero where none is within
+  /// `reach`.
   std::array<Vec2, 4> contacts(const Frame2& frame, Interval along, double reach) const;
+
+  /// Calls `visit(segment)` for those near `box`. The road is on each one's left.
+  template <class Visit>
+  void visit(const Box& box, Visit visit) const {
+    index_.visit(box, [&](int index) { visit(segments_[index]); });
+  }
+
+  /// The outline to judge a vehicle of `length` at `place` by, or null if the sections must do: off
+  /// the road, and at the route's ends, which are no edges.
+  static const RoadEdges* beside(const Route& route, FrenetPoint place, double length) {
+    const bool inside = Interval{length, route.line.length() - length}.contains(place.s) &&
+                        route.edges_at(place.s).contains(place.d);
+    return inside ? route.outline.get() : nullptr;
+  }
 
  private:
   /// Points on the edges beside the stretch that reaches `half` metres each way from `middle`: `x`

@@ -83,13 +83,15 @@ RoutingResult find_route(const std::shared_ptr<const LaneMap>& map, std::span<co
                          const RouteRequest& request) {
   const LanePath path = search_lanes(*map, request);
   const LaneLine line = line_along(*map, path, request);
-  const RoadEdges road(edges);
+  const auto outline = std::make_shared<const RoadEdges>(edges);
+  const RoadEdges& road = *outline;
   const Polyline points = smoothed(line, road, request);
   const std::vector<double> arcs = arc_lengths(points);
 
   RoutingResult result;
   Route& route = result.route;
   route.map = map;
+  route.outline = outline;
   route.line = ReferenceLine(points);
   route.sections = road.sections_along(route.line, kSectionSpacing);
   for (std::size_t i = 0; i < route.sections.size(); ++i) {

@@ -1,6 +1,7 @@
 #include "wayfield/safety/trajectory_check.hpp"
 
 #include "road/edge_walk.hpp"
+#include "road/road_edges.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -8,6 +9,47 @@ namespace {
 
 constexpr double kLimitSlack = 1.02;  // Solvers meet their constraints only to a tolerance.
 constexpr double kResolution = 0.02;  // m. No contact deeper than this is missed between steps.
+
+double depth_beyond_sections(const Route& route, const Vehicle& vehicle, const Frame2& body,
+                             double s) {
+  double beyond = 0.0;
+  for (const double x : {-0.5, 0.5}) {
+    for (const double y : {-0.5, 0.5}) {
+      const Vec2 local{x * vehicle.length, y * vehicle.width};
+      const FrenetPoint point = route.line.project(body.to_world(local), s + local.x);
+      beyond = std::max(beyond, route.edges_at(point.s).distance(point.d));
+    }
+  }
+  // Between its corners, the body can still cut the inside of a bend.
+  const Interval stretch{s - 0.75 * vehicle.length, s + 0.75 * vehicle.length};
+  walk_edges(route, stretch, 0.125 * vehicle.length, [&](Vec2 right, Vec2 left) {
+    for (const Vec2 edge : {body.to_local(right), body.to_local(left)}) {
+      beyond = std::max(beyond, std::min(0.5 * vehicle.length - std::abs(edge.x),
+                                         0.5 * vehicle.width - std::abs(edge.y)));
+    }
+  });
+  return beyond;
+}
+
+/// The shortest move that frees the body of a segment of the outline, at its greatest.
+double depth_in_outline(const RoadEdges& outline, const Vehicle& vehicle, const Frame2& body) {
+  // The outline's straight runs are merged, to within this.
+  constexpr double kOutlineTolerance = 0.005;
+  const Vec2 half{0.5 * vehicle.length + kOutlineTolerance,
+                  0.5 * vehicle.width + kOutlineTolerance};
+  double depth = 0.0;
+  outline.visit(Box::around_rectangle(body, half), [&](const Segment& edge) {
+    const Vec2 a = body.to_local(edge.from);
+    const Vec2 b = body.to_local(edge.to);
+    const Box box = Box::around(a, b);
+    const Vec2 normal = left_of(normalized(b - a));
+    const double through =
+        std::abs(normal.x) * half.x + std::abs(normal.y) * half.y - std::abs(dot(normal, a));
+    depth = std::max(depth, std::min({half.x - box.x.low, half.x + box.x.high, half.y - box.y.low,
+                                      half.y + box.y.high, through}));
+  });
+  return depth;
+}
 
 }  // namespace
 
@@ -82,25 +124,16 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
   Verdict verdict;
   double s = scene.place.s;
   double allowed = 0.0;
+  const RoadEdges* outline = nullptr;
   for (int k = 0; k <= sweep.steps; ++k) {
     const Frame2 body = Frame2::at(sweep.trajectory.states[k].pose());
-    s = route.line.project(body.origin, s).s;
-    double beyond = 0.0;
-    for (const double x : {-0.5, 0.5}) {
-      for (const double y : {-0.5, 0.5}) {
-        const Vec2 local{x * vehicle_.length, y * vehicle_.width};
-        const FrenetPoint point = route.line.project(body.to_world(local), s + local.x);
-        beyond = std::max(beyond, route.edges_at(point.s).distance(point.d));
-      }
-    }
-    // Between its corners, the body can still cut the inside of a bend.
-    const Interval stretch{s - 0.75 * vehicle_.length, s + 0.75 * vehicle_.length};
-    walk_edges(route, stretch, 0.125 * vehicle_.length, [&](Vec2 right, Vec2 left) {
-      for (const Vec2 edge : {body.to_local(right), body.to_local(left)}) {
-        beyond = std::max(beyond, std::min(0.5 * vehicle_.length - std::abs(edge.x),
-                                           0.5 * vehicle_.width - std::abs(edge.y)));
-      }
-    });
+    const FrenetPoint place = route.line.project(body.origin, s);
+    s = place.s;
+    // One that is on the road until it touches the outline may go where the sections do not.
+    const bool stayed_on = k > 0 && outline != nullptr && verdict.passed() && allowed == 0.0;
+    outline = RoadEdges::beside(route, {s, stayed_on ? 0.0 : place.d}, vehicle_.length);
+    const double beyond = outline != nullptr ? depth_in_outline(*outline, vehicle_, body)
+                                             : depth_beyond_sections(route, vehicle_, body, s);
     // Steering back onto the road first swings the tail further out.
     if (k == 0 && beyond > 0.0) allowed = beyond + 0.15 * vehicle_.width;
     if (beyond <= allowed) continue;

@@ -5,11 +5,12 @@
 #include "mpc/qp_stage_model.hpp"
 #include "mpc/terms/corridor_term.hpp"
 #include "mpc/terms/grip_term.hpp"
-#include "mpc/terms/obstacle_term.hpp"
+#include "mpc/terms/half_plane_term.hpp"
 #include "mpc/terms/road_edge_term.hpp"
 #include "mpc/terms/smoothness_term.hpp"
 #include "mpc/terms/tracking_term.hpp"
 #include "planners/field/field_term.hpp"
+#include "road/road_edges.hpp"
 #include "support/random.hpp"
 #include "support/staged_scene.hpp"
 
@@ -46,12 +47,18 @@ double merit_of(const Term& term, const Scene& scene, const Qp<8, 2>::Vector& z,
 TEST(Terms, DerivativesMatchFiniteDifferences) {
   StagedScene stage(RoadSection::with_lanes(2, 3.5), 10.0, testing::arc_points(200.0, 1.0));
   stage.add_box(stage.route.line.to_world({21.0, 2.2}), {4.0, 1.8});
+  // The right edge has a notch, and the outline is used where the vehicle is not far over it.
+  Polyline edge;
+  for (const FrenetPoint point :
+       {FrenetPoint{0.0, -1.75}, {19.0, -1.75}, {20.0, -1.3}, {21.0, -1.75}, {60.0, -1.75}})
+    edge.push_back(stage.route.line.to_world(point));
+  stage.route.outline = std::make_shared<const RoadEdges>(std::span(&edge, 1));
   const Vehicle& car = stage.vehicle;
   const Trajectory reference = stage.holding({});
   PotentialField field({}, car, 0.1, 30);
   field.update(stage.scene, 0.0);
-  ObstacleTerm obstacles(car, 30);
-  obstacles.choose_sides(stage.scene, reference);
+  HalfPlaneTerm obstacles(car, 30, 0.1);
+  obstacles.convexify(stage.scene, reference, kInfinity);
   const TrackingTerm tracking(reference, {1.0, 2.0, 3.0, 4.0});
   const SmoothnessTerm smoothness(car, 1.0, 2.0);
   const GripTerm grip(car, 3.0);

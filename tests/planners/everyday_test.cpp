@@ -107,7 +107,7 @@ start: {s: 1}
 goal: {s: 28})");
 }
 
-INSTANTIATE_TEST_SUITE_P(With, Everyday, ::testing::Values("auto", "field", "frenet"),
+INSTANTIATE_TEST_SUITE_P(With, Everyday, ::testing::Values("auto", "field", "frenet", "lattice"),
                          [](auto& planner) { return planner.param; });
 
 TEST(Auto, DrivesTheFieldPapersScenes) {
@@ -197,6 +197,28 @@ actors: [{type: car, s: 5, speed: 9}]
 start: {s: 25, speed: 6}
 goal: {s: 150})");
   expect_clean(testing::drive(scenario));
+}
+
+TEST(Auto, EscapesFromStartsThatNoManoeuvreAlongTheRoadSuits) {
+  std::array<int, 2> arrivals{};  // Without and with escapes.
+  for (const double speed : {5.0, 7.0, 9.0}) {
+    for (const double yaw : {0.5, 0.7, 0.9}) {
+      Scenario scenario = scenario_of(R"(
+settings: {sim.plant: kinematic, vehicle.model: kinematic, sim.patience: 4}
+road: {length: 120, width: 13}
+start: {s: 20, offset: -3}
+goal: {s: 45})");
+      scenario.tasks[0].start.speed = speed;
+      scenario.tasks[0].start.yaw = yaw;
+      for (const int escape : {0, 1}) {
+        const auto run =
+            testing::drive(scenario, {escape == 1 ? "auto.escape=true" : "auto.escape=false"});
+        arrivals[escape] += run.metrics.outcome == Outcome::kGoal ? 1 : 0;
+      }
+    }
+  }
+  EXPECT_EQ(arrivals[1], 9);
+  EXPECT_LT(arrivals[0], 9);
 }
 
 TEST(Auto, BrakesAtTheLimitOnlyToAvoidACrash) {

@@ -43,8 +43,10 @@ TEST(Summary, SaysWhoHitWhomAndThatTheFutureWasKnown) {
 TEST(Trace, KeepsMicrometresAtUtmSizeAndReadsBack) {
   SampleRun sample(3, {691234.000001, 5334567.0});
   const std::string text = trace_csv(sample.run.drives[0]);
-  EXPECT_THAT(text, StartsWith("t,x,y,yaw,speed,accel,steer\n"
-                               "0.000000,691234.000001,5334567.000000,0.100000,10.000000,1.0"));
+  EXPECT_THAT(
+      text,
+      StartsWith("t,x,y,yaw,speed,accel,steer,lateral_speed,yaw_rate,command_accel,command_steer\n"
+                 "0.000000,691234.000001,5334567.000000,0.100000,10.000000,1.0"));
   const std::vector<Pose2> poses = trace_poses(text);
   ASSERT_EQ(poses.size(), 3U);
   EXPECT_NEAR(poses[2].position.y, 5334567.0 + std::sin(0.2), 1e-6);

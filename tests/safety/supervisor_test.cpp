@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "road/road_edges.hpp"
 #include "sim/contact.hpp"
 #include "support/random.hpp"
 #include "support/staged_scene.hpp"
@@ -43,6 +44,30 @@ TEST(TrajectoryCheck, AgreesWithFineSamplingOfFastCrossings) {
   }
   EXPECT_GT(collisions, 50);
   EXPECT_LT(collisions, 250);
+}
+
+TEST(TrajectoryCheck, JudgesByTheTrueOutlineWhereThereIsOne) {
+  int touches = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    testing::Random random(seed);
+    // The sections are narrower than the vehicle will keep to, and know nothing of the crack.
+    StagedScene stage({.edges = {-1.0, 1.0}}, 8.0);
+    const Vec2 tip = Vec2{12.0, 0.0} + random.point(4.0);
+    const Polyline crack{tip, tip + random.point(2.0)};
+    stage.route.outline = std::make_shared<const RoadEdges>(std::span(&crack, 1));
+    const Trajectory plan = stage.holding({0.0, random.uniform(-0.05, 0.05)});
+    double gap = kInfinity;
+    for (int k = 0; k <= 20; ++k) {
+      const ConvexPolygon body =
+          stage.vehicle.footprint().placed(Frame2::at(plan.states[k].pose()));
+      gap = std::min(gap, polygon_gap({body.begin(), body.end()}, crack));
+    }
+    if (gap > 0.0 && gap < 0.01) continue;
+    EXPECT_EQ(fault_of(stage, plan), gap == 0.0 ? Fault::kOffRoad : Fault::kNone) << seed;
+    touches += gap == 0.0 ? 1 : 0;
+  }
+  EXPECT_GT(touches, 50);
+  EXPECT_LT(touches, 250);
 }
 
 TEST(TrajectoryCheck, RefusesWhatLeavesTheRoadOrCannotBeDriven) {

@@ -12,6 +12,7 @@
 namespace wayfield {
 
 class LaneMap;
+class RoadEdges;
 
 struct Lane {
   double centre = 0.0;  ///< Offset from the route's line, positive to the left.
@@ -52,6 +53,9 @@ struct Route {
   bool mapped = true;
   /// The lanes around the route, for predicting other traffic. May be null.
   std::shared_ptr<const LaneMap> map;
+  /// The surface's true outline, which sections only fit inside. `find_route` sets it; reset it
+  /// after narrowing the sections. May be null.
+  std::shared_ptr<const RoadEdges> outline;
 
   /// The section nearest to `s`.
   const RoadSection& section_at(double s) const {

@@ -40,7 +40,12 @@ void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
   const ConvexPolygon body = footprint_.placed(guide_[0]);
   for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
     const Forecast& forecast = scene.forecasts[index];
-    const double gap = separation(body, forecast.outline_at(0.0)).distance;
+    // The exact gap matters only near the activation distance, and within the clearance.
+    const double least =
+        norm(forecast.frames[0].origin - guide_[0].origin) - forecast.radius - vehicle_.length;
+    const bool plain = least > vehicle_.clearance && activation_distance == kInfinity;
+    const double gap =
+        plain ? least + vehicle_.length : separation(body, forecast.outline_at(0.0)).distance;
     if (gap < activation_distance)
       add_neighbour(scene, index, forecast.present.contains(0.0) ? gap : kInfinity);
   }
@@ -50,6 +55,11 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
   const Forecast& forecast = scene.forecasts[index];
   const double clearance = clearance_share(forecast) * vehicle_.clearance;
   const double watched = vehicle_.length + vehicle_.clearance;
+  const Vec2 middle = guide_[guide_.size() / 2].origin;
+  const double span = norm(guide_.back().origin - middle) + norm(guide_[0].origin - middle);
+  if (!forecast.moves() &&
+      norm(forecast.frames[0].origin - middle) > span + 1.5 * watched + forecast.radius)
+    return;
   const bool follower = trails(forecast, guide_[0], vehicle_);
   std::optional<Vec2> side;  // When they were last apart.
   for (std::size_t k = 0; k < guide_.size(); ++k) {

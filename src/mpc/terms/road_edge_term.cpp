@@ -2,18 +2,68 @@
 
 #include "mpc/terms/footprint.hpp"
 #include "road/edge_walk.hpp"
+#include "road/road_edges.hpp"
 
 namespace wayfield {
 namespace {
 
 constexpr double kWatched = 0.6;  // Vehicle widths. A farther edge gets no row.
 
+/// Where an edge comes nearest to a part of the body, in the body's frame.
+struct EdgeContact {
+  double room = kInfinity;
+  Vec2 point;
+  Vec2 away;
+};
+
+/// By the separating axes of `edge` and the half of the body at `end`, which is 1 or -1. The road
+/// is on the edge's left.
+EdgeContact contact_with(Segment edge, Vec2 half, double end) {
+  if (!clip_segment(edge, [&](Vec2 point) { return -end * point.x; })) return {};
+  const Vec2 normal = left_of(normalized(edge.to - edge.from));
+  if (dot(normal, edge.from) >= 0.0) return {};  // It faces away, so another is nearer.
+  const Vec2 corner{end * normal.x < 0.0 ? end * half.x : 0.0, std::copysign(half.y, -normal.y)};
+  EdgeContact best{dot(normal, corner - edge.from), corner, normal};
+  for (const Vec2 away : {Vec2{-end, 0.0}, Vec2{0.0, 1.0}, Vec2{0.0, -1.0}}) {
+    const Vec2 tip = dot(away, edge.from) > dot(away, edge.to) ? edge.from : edge.to;
+    const double room = -dot(away, tip) - (away.x == 0.0 ? half.y : half.x);
+    if (room <= best.room) continue;
+    best = {room, {std::clamp(tip.x, -half.x, half.x), std::clamp(tip.y, -half.y, half.y)}, away};
+  }
+  return best;
+}
+
 }  // namespace
 
 void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   if (at.index == 0) return;
+  // The outline cannot tell the way out to a body that is far over it.
+  const RoadEdges* outline = RoadEdges::beside(*scene.route, at.place, vehicle_.length);
+  if (outline != nullptr &&
+      scene.route->edges_at(at.place.s).grown(-0.25 * vehicle_.width).contains(at.place.d)) {
+    add_outline(*outline, at, model);
+    return;
+  }
   add_corners(*scene.route, at, model);
   add_sides(*scene.route, at, model);
+}
+
+void RoadEdgeTerm::add_outline(const RoadEdges& outline, const OperatingPoint& at,
+                               StageModel& model) const {
+  const Vec2 half{0.5 * vehicle_.length, 0.5 * vehicle_.width};
+  const double watched = kWatched * vehicle_.width;
+  std::array<EdgeContact, 4> nearest;  // To each quarter of the body.
+  outline.visit(Box::around_rectangle(at.body, half + Vec2{watched, watched}),
+                [&](const Segment& edge) {
+                  const Segment local{at.body.to_local(edge.from), at.body.to_local(edge.to)};
+                  for (const int front : {0, 1}) {
+                    const EdgeContact contact = contact_with(local, half, 2.0 * front - 1.0);
+                    EdgeContact& best = nearest[2 * front + (contact.point.y > 0.0 ? 1 : 0)];
+                    if (contact.room < best.room) best = contact;
+                  }
+                });
+  for (const EdgeContact& contact : nearest)
+    keep(at, contact.point, at.body.rotate(contact.away), contact.room, model);
 }
 
 void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,

@@ -12,6 +12,7 @@ class RoadEdgeTerm final : public Term {
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
 
  private:
+  void add_outline(const RoadEdges& outline, const OperatingPoint& at, StageModel& model) const;
   void add_corners(const Route& route, const OperatingPoint& at, StageModel& model) const;
   void add_sides(const Route& route, const OperatingPoint& at, StageModel& model) const;
   void keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room, StageModel& model) const;

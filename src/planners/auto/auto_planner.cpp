@@ -1,6 +1,9 @@
 #include "planners/auto/auto_planner.hpp"
 
+#include <utility>
+
 #include "planners/reason.hpp"
+#include "scene/tracking.hpp"
 #include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield::autoplan {
@@ -13,19 +16,23 @@ constexpr int kTroubleBudget = 9;
 constexpr double kTroubleCost = 350.0;
 // A rough search overrates a path, so one that is not the best may yet win a fine one.
 constexpr double kRunnerUpMargin = 100.0;
+constexpr double kDesperateCost = 1000.0;  // About a collision, or a missed goal.
+constexpr int kMostCyclesHeld = 4;         // From one fine search to the next.
+constexpr int kRestCycles = 3;             // After a search for an escape that found none.
 
 }  // namespace
 
 AutoPlanner::AutoPlanner(const AutoConfig& config, const Vehicle& vehicle)
     : config_(config),
       vehicle_(vehicle),
-      pace_(config, vehicle),
+      pace_(config.break_rules, vehicle),
       obstacles_(kMomentStep, kMoments, 0.4 * vehicle.length),
       path_maker_(config, vehicle),
       map_(config, vehicle),
       traffic_(config, vehicle),
       search_(vehicle),
-      refiner_(vehicle) {
+      refiner_(vehicle),
+      escape_(vehicle) {
   manoeuvres_.reserve(PathMaker::kMaxPaths);
 }
 
@@ -35,7 +42,24 @@ void AutoPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
   plan.corridor_ms = stopwatch.lap_ms();
 
   search_paths();
-  plan.trajectory.states.clear();
+  const double severity = refine_best(scene, check, plan.trajectory);
+  rest_ = std::max(rest_ - 1, 0);
+  const bool wanted = severity > 0.0 || (rest_ == 0 && in_trouble(scene, plan.trajectory));
+  const bool escapes = config_.escape && wanted && escape(scene, check, severity, plan.trajectory);
+  if (!escapes) last_escape_.states.clear();
+  if (wanted && !escapes) rest_ = kRestCycles;
+
+  last_ = plan.trajectory;
+  if (!last_.states.empty()) plan.reason = reason_for(vehicle_, scene, obstacles_, last_);
+  if (pace_.holds_back() && plan.reason != scene.signal.reason)
+    plan.reason = "keeping time for the goal";
+  if (escapes) plan.reason = "manoeuvring out of a tight spot";
+}
+
+double AutoPlanner::refine_best(const Scene& scene, const PlanCheck& check,
+                                Trajectory& trajectory) {
+  trajectory.states.clear();
+  strayed_ = true;
   double least_severity = kInfinity;
   for (int attempt = 0; attempt < config_.attempts && least_severity > 0.0; ++attempt) {
     Manoeuvre* manoeuvre = best_untried();
@@ -43,17 +67,56 @@ void AutoPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
     manoeuvre->tried = true;
     refiner_.refine(scene, *manoeuvre->path, manoeuvre->speeds, pace_.target(), last_, trial_);
     const double severity = check.check(scene, trial_).severity();
-    if (severity >= 0.9 * least_severity) continue;
+    if (attempt > 0 && severity >= 0.9 * least_severity) continue;
     least_severity = severity;
-    plan.trajectory = trial_;
+    trajectory = trial_;
     chosen_path_ = *manoeuvre->path;
     chosen_speeds_ = manoeuvre->speeds;
     chosen_reference_ = refiner_.reference();
+    strayed_ = refiner_.strays(trial_);
   }
-  last_ = plan.trajectory;
-  if (!last_.states.empty()) plan.reason = reason_for(vehicle_, scene, obstacles_, last_);
-  if (pace_.holds_back() && plan.reason != scene.signal.reason)
-    plan.reason = "keeping time for the goal";
+  return least_severity;
+}
+
+/// Whether even the best manoeuvre meets something or misses the goal. Paths are poor when the
+/// vehicle stands askew on the road, so less is then taken as a sign of it.
+bool AutoPlanner::hopeless(const Scene& scene) const {
+  constexpr double kAskew = 0.4;  // rad
+  const double error = wrap_angle(scene.ego.yaw - scene.route->line.at(scene.place.s).heading);
+  return chosen_speeds_.cost > (std::abs(error) > kAskew ? kTroubleCost : kDesperateCost);
+}
+
+/// Whether a plan that passes the check may still lead into a dead end, or past the goal.
+bool AutoPlanner::in_trouble(const Scene& scene, const Trajectory& trajectory) const {
+  if (strayed_ || !last_escape_.states.empty()) return true;
+  if (hopeless(scene)) return true;
+  const Interval window = pace_.target().time;
+  if (!pace_.aims() || window.high > trajectory.duration()) return false;
+  double s = scene.place.s;
+  return std::ranges::none_of(trajectory.states, [&, time = scene.time](auto& state) mutable {
+    s = scene.route->line.project(state.position, s).s;
+    const double now = std::exchange(time, time + trajectory.step);
+    return std::ranges::any_of(scene.route->goals,
+                               [&](const Goal& goal) { return goal.met_by(state, s, now); });
+  });
+}
+
+/// Replaces `trajectory`, whose check gave `severity`, if an escape is clearly better.
+bool AutoPlanner::escape(const Scene& scene, const PlanCheck& check, double severity,
+                         Trajectory& trajectory) {
+  const Surroundings around{scene,          pace_, map_, traffic_, chosen_path_, chosen_reference_,
+                            hopeless(scene)};
+  if (!escape_.improves_on(around, trajectory, last_escape_)) return false;
+  refiner_.polish(scene, escape_.trajectory(), pace_.target(), escape_.goal_time(), trial_);
+  double found = check.check(scene, trial_).severity();
+  if (found > 0.0 || refiner_.strays(trial_)) {
+    track(vehicle_, scene.ego, escape_.trajectory(), trial_);
+    found = check.check(scene, trial_).severity();
+  }
+  if (found > severity) return false;
+  trajectory = trial_;
+  last_escape_ = escape_.trajectory();
+  return true;
 }
 
 void AutoPlanner::survey(const Scene& scene) {
@@ -83,6 +146,8 @@ void AutoPlanner::search_paths() {
   double best = manoeuvres_[0].cost();
   // What must be paid on any path, such as for gathering speed, is not a reason to try others.
   const double floor = 0.9 * search_.unavoidable_cost();
+  // While the manoeuvre gets no dearer, the others are looked at only in every second cycle.
+  if (cycles_held_ % 2 == 1 && holds(manoeuvres_[0], 1.0)) return;
   int budget = 0;
   const auto consider = [&](Manoeuvre& manoeuvre) {
     if (manoeuvre.path->cost + floor >= best) return;
@@ -108,11 +173,21 @@ void AutoPlanner::search_speeds(Manoeuvre& manoeuvre, SpeedSearch::Bins bins, do
   if (found.cost < manoeuvre.speeds.cost) manoeuvre.speeds = found;
 }
 
+/// Whether it is the first choice, in no trouble, and costs at most `rise` times the last cycle's.
+bool AutoPlanner::holds(const Manoeuvre& manoeuvre, double rise) const {
+  return &manoeuvre == manoeuvres_.data() && !last_.states.empty() &&
+         manoeuvre.speeds.cost < std::min(rise * chosen_speeds_.cost + 1.0, kTroubleCost);
+}
+
 /// The cheapest manoeuvre not yet tried, with its speeds searched finely.
 AutoPlanner::Manoeuvre* AutoPlanner::best_untried() {
   const auto rank = [](const Manoeuvre& each) { return std::pair(each.tried, each.cost()); };
   Manoeuvre& best = *std::ranges::min_element(manoeuvres_, {}, rank);
   if (best.tried) return nullptr;
+  // What a fine search found is carried on, and is searched again only now and then, or once it has
+  // become dearer.
+  if (holds(best, 1.03) && ++cycles_held_ < kMostCyclesHeld) return &best;
+  cycles_held_ = 0;
   search_speeds(best, best.cost() < kInfinity ? SpeedSearch::kFine : SpeedSearch::kRough,
                 best.cost());
   return &best;

@@ -1,12 +1,13 @@
 #pragma once
 
+#include "planners/auto/escape.hpp"
 #include "planners/auto/refiner.hpp"
 #include "wayfield/planners/planner.hpp"
 
 namespace wayfield::autoplan {
 
 /// Searches manoeuvres in space and time, refines the best by MPC, and takes the first that passes
-/// the check.
+/// the check. Where none can be driven, it searches the controls themselves for an escape.
 class AutoPlanner final : public Planner {
  public:
   AutoPlanner(const AutoConfig& config, const Vehicle& vehicle);
@@ -26,7 +27,13 @@ class AutoPlanner final : public Planner {
   void survey(const Scene& scene);
   void search_paths();
   void search_speeds(Manoeuvre& manoeuvre, SpeedSearch::Bins bins, double bound);
+  bool holds(const Manoeuvre& manoeuvre, double rise) const;
   Manoeuvre* best_untried();
+  /// Returns the severity of `trajectory`, the least among those tried.
+  double refine_best(const Scene& scene, const PlanCheck& check, Trajectory& trajectory);
+  bool hopeless(const Scene& scene) const;
+  bool in_trouble(const Scene& scene, const Trajectory& trajectory) const;
+  bool escape(const Scene& scene, const PlanCheck& check, double severity, Trajectory& trajectory);
 
   AutoConfig config_;
   Vehicle vehicle_;
@@ -38,15 +45,20 @@ class AutoPlanner final : public Planner {
   TrafficMap traffic_;
   SpeedSearch search_;
   Refiner refiner_;
+  Escape escape_;
 
   std::vector<Manoeuvre> manoeuvres_;
   const Path* laid_ = nullptr;  ///< The path that `map_` is laid along.
   std::size_t turn_ = 0;        ///< Of the paths that are searched in turn.
+  int cycles_held_ = 0;         ///< Since the last fine search.
   Trajectory trial_;
   Path chosen_path_;
   SpeedPlan chosen_speeds_;
   Trajectory chosen_reference_;
+  bool strayed_ = false;  ///< The chosen manoeuvre could not be followed.
   Trajectory last_;
+  Trajectory last_escape_;  ///< Empty unless the last plan was one.
+  int rest_ = 0;            ///< Cycles until an escape is searched for again.
 };
 
 }  // namespace wayfield::autoplan

@@ -144,25 +144,30 @@ void PathMap::price_edges(const Path& path) {
   }
 }
 
+double PathMap::trespass_rent(const RoadSection& section, double offset) const {
+  const double side = 0.5 * vehicle_.width;
+  // The route's own line is never the wrong way.
+  const double off_line = std::abs(offset) - 0.5 * side;
+  if (off_line <= 0.0) return 0.0;
+  double depth = 0.0;
+  for (const Lane& lane : section.lanes()) {
+    if (lane.oncoming)
+      depth = std::max(depth, 0.5 * lane.width + 0.5 * side - std::abs(offset - lane.centre));
+  }
+  return std::min({depth, off_line, side}) / side *
+         (config_.use_oncoming_lanes ? kOvertakingRent : rule_price_);
+}
+
 void PathMap::price_lanes(const Path& path) {
   const Goal& goal = pace_->target();
-  const double side = 0.5 * vehicle_.width;
   for (int i = 0; i < road_->count; ++i) {
     const double offset = path.offsets[i];
     double rent = kOffLineRent * std::abs(offset) / (2.0 * vehicle_.width);
     double off_centre = road_->sections[i]->lanes().empty() ? 0.0 : std::abs(offset);
-    double trespass = 0.0;
-    for (const Lane& lane : road_->sections[i]->lanes()) {
-      const double from_centre = std::abs(offset - lane.centre);
-      off_centre = std::min(off_centre, from_centre);
-      // The route's own line is never the wrong way.
-      if (lane.oncoming)
-        trespass = std::max(trespass, std::min(0.5 * lane.width + 0.5 * side - from_centre,
-                                               std::abs(offset) - 0.5 * side) /
-                                          side);
-    }
+    for (const Lane& lane : road_->sections[i]->lanes())
+      off_centre = std::min(off_centre, std::abs(offset - lane.centre));
     rent += kStraddlingRent * std::min(off_centre / vehicle_.width, 1.0) +
-            std::min(trespass, 1.0) * (config_.use_oncoming_lanes ? kOvertakingRent : rule_price_);
+            trespass_rent(*road_->sections[i], offset);
     stations_[i].rent = static_cast<float>(rent);
 
     double miss = goal.d.distance(offset);

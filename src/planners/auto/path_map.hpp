@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "planners/auto/pace.hpp"
 #include "planners/auto/paths.hpp"
 #include "planners/auto/placement.hpp"
+#include "planners/pace.hpp"
 
 namespace wayfield::autoplan {
 
@@ -39,6 +39,10 @@ class PathMap {
   double halt() const { return halt_; }
   /// Per second of breaking a traffic rule.
   double rule_price() const { return rule_price_; }
+
+  /// Per second at `offset`, for driving against the traffic.
+  double trespass_rent(const RoadSection& section, double offset) const;
+  std::span<const Body> standing() const { return standing_; }
 
  private:
   Body standing_body(const RoadBox& box) const;

@@ -84,4 +84,18 @@ struct Placement {
   static float unit(float value) { return larger(value < 1.0F ? value : 1.0F, 0.0F); }
 };
 
+/// What bodies make each pose of a placement cost, per second.
+struct Prices {
+  PerStation<float> nearness;
+  PerStation<float> contact;  ///< Before the speed of impact is counted in.
+  PerStation<float> speed;    ///< Along the road, of what is touched.
+
+  void clear(Stations run);
+  void add(const Placement& placement, const Body& body, Stations run);
+
+  float at(int i, float own_speed) const {
+    return nearness[i] + contact[i] * (1.0F + 0.25F * std::abs(own_speed - speed[i]));
+  }
+};
+
 }  // namespace wayfield::autoplan

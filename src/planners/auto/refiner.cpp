@@ -9,6 +9,7 @@ namespace {
 constexpr MpcOptions kRefinement{
     .steps = 30, .control_steps = 30, .step = 0.1, .max_iterations = 6, .tolerance = 0.01};
 constexpr double kEasyCost = 50.0;
+constexpr double kHighestStakes = 12.0;
 
 }  // namespace
 
@@ -18,30 +19,52 @@ Refiner::Refiner(const Vehicle& vehicle)
       smoothness_(vehicle, 0.25, 0.15),
       grip_(vehicle, 1.0),
       edges_(vehicle),
-      obstacles_(vehicle, kRefinement.steps),
+      obstacles_(vehicle, kRefinement.steps, kRefinement.step),
       arrival_(vehicle),
       mpc_(vehicle, kRefinement) {}
 
 void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& speeds,
                      const Goal& goal, const Trajectory& last, Trajectory& result) {
   const double end = write_reference(scene, path, speeds);
+  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
+  aim(goal, speeds.goal_time, end <= halt + 0.1 ? halt : kInfinity);
   // Comfort may blur an easy manoeuvre, but one that was hard to find must be followed closely.
-  const double stakes = std::clamp(speeds.cost / kEasyCost, 1.0, 12.0);
+  solve(scene, guess(scene, last), std::clamp(speeds.cost / kEasyCost, 1.0, kHighestStakes),
+        result);
+}
+
+void Refiner::polish(const Scene& scene, const Trajectory& rough, const Goal& goal,
+                     double goal_time, Trajectory& result) {
+  reference_ = rough;
+  aim(goal, goal_time, kInfinity);
+  solve(scene, rough, 4.0 * kHighestStakes, result);
+}
+
+void Refiner::aim(const Goal& goal, double goal_time, double halt) {
+  const double stage = std::min(goal_time / kRefinement.step + 0.5, kRefinement.steps + 1.0);
+  arrival_.aim(goal, std::max(static_cast<int>(stage), 1), halt);
+}
+
+void Refiner::solve(const Scene& scene, const Trajectory& guess, double stakes,
+                    Trajectory& result) {
   tracking_.set_weights({.along = 1.5 * stakes,
                          .across = 4.0 * std::sqrt(stakes) / square(vehicle_.scale()),
                          .speed = 2.0 * stakes,
                          .yaw = 10.0});
-  obstacles_.choose_sides(scene, reference_);
-  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
-  const double goal_stage =
-      std::min(speeds.goal_time / kRefinement.step + 0.5, kRefinement.steps + 1.0);
-  arrival_.aim(goal, std::max(static_cast<int>(goal_stage), 1),
-               end <= halt + 0.1 ? halt : kInfinity);
-
+  obstacles_.convexify(scene, reference_, kInfinity);
   const std::array<const Term*, 6> terms{&tracking_, &smoothness_, &grip_,
                                          &edges_,    &obstacles_,  &arrival_};
-  if (!mpc_.solve(scene, guess(scene, last), terms, result).solved) result.states.clear();
+  if (!mpc_.solve(scene, guess, terms, result).solved) result.states.clear();
   keep_within_grip(vehicle_, result);
+}
+
+bool Refiner::strays(const Trajectory& result) const {
+  for (std::size_t k = 5; k < result.states.size(); k += 5) {
+    const Vec2 apart = Frame2::at(reference_.states[k].pose()).to_local(result.states[k].position);
+    if (std::abs(apart.x) > 0.3 * vehicle_.length || std::abs(apart.y) > 0.4 * vehicle_.width)
+      return true;
+  }
+  return result.states.empty();
 }
 
 double Refiner::write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds) {

@@ -2,7 +2,7 @@
 
 #include "mpc/terms/arrival_term.hpp"
 #include "mpc/terms/grip_term.hpp"
-#include "mpc/terms/obstacle_term.hpp"
+#include "mpc/terms/half_plane_term.hpp"
 #include "mpc/terms/road_edge_term.hpp"
 #include "mpc/terms/smoothness_term.hpp"
 #include "mpc/terms/tracking_term.hpp"
@@ -20,12 +20,22 @@ class Refiner {
   void refine(const Scene& scene, const Path& path, const SpeedPlan& speeds, const Goal& goal,
               const Trajectory& last, Trajectory& result);
 
+  /// Smooths `rough`, which lasts at least as long as the result, and stays close to it.
+  void polish(const Scene& scene, const Trajectory& rough, const Goal& goal, double goal_time,
+              Trajectory& result);
+
+  /// Whether `result`, from the last `refine`, had to leave its manoeuvre.
+  bool strays(const Trajectory& result) const;
+
   /// The whole manoeuvre that was last refined.
   const Trajectory& reference() const { return reference_; }
 
  private:
   /// Returns the `s` at which it ends.
   double write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds);
+  /// `stakes` is 1 for an easy manoeuvre, and more for one that must be followed closely.
+  void solve(const Scene& scene, const Trajectory& guess, double stakes, Trajectory& result);
+  void aim(const Goal& goal, double goal_time, double halt);
   const Trajectory& guess(const Scene& scene, const Trajectory& last);
 
   Vehicle vehicle_;
@@ -35,7 +45,7 @@ class Refiner {
   SmoothnessTerm smoothness_;
   GripTerm grip_;
   RoadEdgeTerm edges_;
-  ObstacleTerm obstacles_;
+  HalfPlaneTerm obstacles_;
   ArrivalTerm arrival_;
   Mpc mpc_;
 };

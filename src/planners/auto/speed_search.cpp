@@ -8,10 +8,9 @@ constexpr double kAccelCost = 1.0;     // Per second and squared m/s^2.
 constexpr double kHarshCost = 5.0;     // The same, beyond comfort.
 constexpr double kJerkCost = 0.6;      // Per squared change of acceleration.
 constexpr double kSkidCost = 300.0;  // Per second and m/s^2 or m/s beyond what the vehicle can do.
+constexpr double kHasteCost = 30.0;  // Per second and squared m/s too fast for the wheels' rate.
 constexpr double kOverrunCost = 600.0;  // Per second and metre past the route's end.
-constexpr double kMissCost = 1200.0;
-constexpr double kMissSlope = 150.0;   // Per metre or m/s by which the goal is missed.
-constexpr double kStretchRange = 1.3;  // The most that `s` and the distance driven may differ by.
+constexpr double kStretchRange = 1.3;   // The most that `s` and the distance driven may differ by.
 constexpr int kMostBins = SpeedSearch::kFine.distances * SpeedSearch::kFine.speeds + 1;
 constexpr int kMostActions = 16;
 
@@ -43,12 +42,11 @@ void SpeedSearch::prepare(const Scene& scene, const RoadTable& road, const PathM
     carried_.accels[stretch] = mix(last.accels[stretch], last.accel_at(end + 1e-6),
                                    std::min(scene.period / duration, 1.0));
   }
-  const Interval window = pace.target().time.grown(0.5 * kMomentStep);
   for (int moment = 1; moment <= kMoments; ++moment) {
     const double time = moment * kMomentStep;
-    const bool open = pace.aims() && (window.contains(time) || (moment == 1 && time > window.high));
+    const bool open = pace.aims() && pace.is_open_at(moment, kMomentStep);
     moments_[moment] = {nullptr, pace.speeds_at(time), pace.weight_at(time), open,
-                        open && time + kMomentStep > window.high};
+                        open && !pace.is_open_at(moment + 1, kMomentStep)};
   }
 }
 
@@ -177,6 +175,10 @@ bool SpeedSearch::drive(Node& node, int stretch, double bound) const {
   const double harsh =
       Interval{-vehicle_.comfort_brake, vehicle_.comfort_accel}.distance(node.accel);
   const double effort = kAccelCost * square(node.accel) + kHarshCost * square(harsh);
+  const double duration =
+      (SpeedPlan::kEnds[stretch] - SpeedPlan::first_moment(stretch) + 1) * kMomentStep;
+  if (node.speed + duration * node.accel > 0.0 && node.cost + duration * effort >= bound)
+    return false;
   int station = station_at(node.s);
   const double per_metre =
       std::clamp<double>(map_->station(station_at(node.s + 0.4 * node.speed)).per_metre,
@@ -226,14 +228,11 @@ inline double SpeedSearch::running_cost(const Node& node, const Moment& moment, 
     const double grip = std::sqrt(square(lateral) + square(node.accel)) - 0.85 * vehicle_.grip;
     cost += kHarshCost * square(positive(lateral - vehicle_.comfort_lateral)) +
             kSkidCost * positive(grip) +
-            moment.weight * kHarshCost * square(positive(speed - here.top_speed));
+            moment.weight * kHasteCost * square(positive(speed - here.top_speed));
   }
   if (node.s > scene_->route_end.s && moment.weight == 1.0)
     cost += kOverrunCost * (node.s - scene_->route_end.s);
-  if (const TrafficMap::Row* row = moment.traffic) {
-    cost += row->nearness[station] +
-            row->contact[station] * (1.0 + 0.25 * std::abs(speed - row->speed[station]));
-  }
+  if (moment.traffic != nullptr) cost += moment.traffic->at(station, static_cast<float>(speed));
   return cost;
 }
 
@@ -257,13 +256,7 @@ void SpeedSearch::try_goal(Node& node, int moment, int station) const {
         gone_by && miss == 0.0 ? time - (s - goal.s.middle()) / node.speed : time);
   }
   // The target is drawn in, so a near miss may still be a hit.
-  node.cost += miss_cost(miss);
-}
-
-double SpeedSearch::miss_cost(double miss) const {
-  return pace_->goal_weight() *
-         (kMissCost * std::min(square(miss / (0.6 * vehicle_.scale())), 1.0) +
-          kMissSlope * miss / (1.0 + 0.02 * miss));
+  node.cost += pace_->miss_cost(miss);
 }
 
 double SpeedSearch::goal_outlook(const Node& node, double time) const {
@@ -274,7 +267,8 @@ double SpeedSearch::goal_outlook(const Node& node, double time) const {
   const double mending =
       square(shortfall) * (3.0 / left + 30.0 / (left * left * left)) + 5.0 * square(wrong_speed);
   const double passed = positive(node.s - pace_->target().s.high);
-  return std::max(miss_cost(passed), std::min(mending, miss_cost(shortfall + wrong_speed)));
+  return std::max(pace_->miss_cost(passed),
+                  std::min(mending, pace_->miss_cost(shortfall + wrong_speed)));
 }
 
 /// The acceleration with which the goal's place and speed are reached when due, with least effort.

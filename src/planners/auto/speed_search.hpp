@@ -66,7 +66,7 @@ class SpeedSearch {
 
   /// What is the same for all nodes at one moment.
   struct Moment {
-    const TrafficMap::Row* traffic;
+    const Prices* traffic;
     Interval speeds;
     double weight;
     bool goal_open;
@@ -82,7 +82,6 @@ class SpeedSearch {
   bool drive(Node& node, int stretch, double bound) const;
   double running_cost(const Node& node, const Moment& moment, int station) const;
   void try_goal(Node& node, int moment, int station) const;
-  double miss_cost(double miss) const;
   double goal_outlook(const Node& node, double time) const;
   double accel_for_goal(const Node& node, double time) const;
   void keep_best_children(Bins bins);

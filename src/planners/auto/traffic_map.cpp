@@ -1,6 +1,5 @@
 #include "planners/auto/traffic_map.hpp"
 
-#include "base/simd.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield::autoplan {
@@ -94,12 +93,13 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   // and so is a guess, since its speed may be off.
   const double drawn_out =
       0.4 * kMomentStep * speed * across + 0.12 * std::min(doubt, 2.0) * std::min(speed, 4.0);
+  const double swept = 0.3 * kMomentStep * scene.ego.speed * square(across) * std::min(speed, 1.0);
   const double stride =
       on_foot ? 0.8 * std::min(doubt, 3.0) : 0.0;  // A walker may soon be brisker.
   const double room = on_foot ? 4.0 : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
-      .half = {0.5 * length.width() + drawn_out + stride, 0.5 * width.width()},
+      .half = {0.5 * length.width() + drawn_out + stride, 0.5 * width.width() + swept},
       .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
       .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
@@ -117,37 +117,16 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   return body;
 }
 
-const TrafficMap::Row* TrafficMap::price(const RoadTable& road, const Placement& placement,
-                                         int moment, Stations stations) {
-  Row& row = rows_[moment];
+const Prices* TrafficMap::price(const RoadTable& road, const Placement& placement, int moment,
+                                Stations stations) {
+  Prices& row = rows_[moment];
   bool touched = false;
   for (const Body& body : bodies_[moment]) {
     const Stations run = placement.near(road, body, stations);
     if (run.first > run.last) continue;
-    if (!touched) {
-      for (auto* values : {&row.nearness, &row.contact, &row.speed}) {
-        std::fill(values->begin() + stations.first, values->begin() + stations.last + 1, 0.0F);
-      }
-    }
+    if (!touched) row.clear(stations);
     touched = true;
-    simd::dispatch([&] {
-      const auto nearness_price = static_cast<float>(body.nearness_price);
-      const auto contact_price = static_cast<float>(body.contact_price);
-      const auto per_margin = static_cast<float>(1.0 / body.margin);
-      const auto speed = static_cast<float>(body.speed);
-      placement.sweep(body, run, [=, &row](int i, float gap, float nearness) {
-        // Within the margin the price rises towards that of contact, and on with depth, which shows
-        // a way out.
-        const float depth = gap > 0.0F ? 0.3F * Placement::unit(1.0F - gap * per_margin)
-                                       : 1.0F + Placement::unit(-0.5F * gap);
-        const float price = contact_price * depth;
-        const float worst = row.contact[i];
-        const float worst_speed = row.speed[i];
-        row.nearness[i] += nearness_price * nearness;
-        row.speed[i] = price > worst ? speed : worst_speed;
-        row.contact[i] = Placement::larger(price, worst);
-      });
-    });
+    row.add(placement, body, run);
   }
   return touched ? &row : nullptr;
 }

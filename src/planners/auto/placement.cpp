@@ -1,0 +1,33 @@
+#include "planners/auto/placement.hpp"
+
+#include "base/simd.hpp"
+
+namespace wayfield::autoplan {
+
+void Prices::clear(Stations run) {
+  for (auto* values : {&nearness, &contact, &speed})
+    std::fill(values->begin() + run.first, values->begin() + run.last + 1, 0.0F);
+}
+
+void Prices::add(const Placement& placement, const Body& body, Stations run) {
+  simd::dispatch([&] {
+    const auto nearness_price = static_cast<float>(body.nearness_price);
+    const auto contact_price = static_cast<float>(body.contact_price);
+    const auto per_margin = static_cast<float>(1.0 / body.margin);
+    const auto other = static_cast<float>(body.speed);
+    placement.sweep(body, run, [=, this](int i, float gap, float near) {
+      // Within the margin the price rises towards that of contact, and on with depth, which shows
+      // a way out.
+      const float depth = gap > 0.0F ? 0.3F * Placement::unit(1.0F - gap * per_margin)
+                                     : 1.0F + Placement::unit(-0.5F * gap);
+      const float price = contact_price * depth;
+      const float worst = contact[i];
+      const float worst_speed = speed[i];
+      nearness[i] += nearness_price * near;
+      speed[i] = price > worst ? other : worst_speed;
+      contact[i] = Placement::larger(price, worst);
+    });
+  });
+}
+
+}  // namespace wayfield::autoplan
