@@ -13,7 +13,7 @@ from markdown_table import print_table
 
 # The scan's voxel, the longest step, and the squared step at which to stop. Of the settings tried,
 # the fastest that is within 2 cm at the median. The tutorial's 0.01 stops 0.4 m short.
-PCL_SETTINGS = ("1.0", "0.1", "0.0001")
+PCL_SETTINGS = ("1.0", "0.5", "0.0001")
 GICP_VOXEL = 0.5
 
 
