@@ -6,50 +6,12 @@
 #include <string>
 #include <vector>
 
-#include "wayfield/io/scenario_file.hpp"
-#include "wayfield/sim/simulate.hpp"
+#include "trial.hpp"
 
 namespace wayfield {
 namespace {
 
-constexpr int kRepeats = 3;
 constexpr int kSeeds = 50;
-
-struct Trial {
-  Scenario scenario;
-  RunConfig config;
-
-  Trial(const char* planner, const char* name, std::vector<Assignment> settings = {})
-      : scenario(load_scenario(name)) {
-    settings.push_back({"planner", planner});
-    config = configure(scenario, settings);
-  }
-
-  Drive drive(RunOptions options = {}) const {
-    return simulate(scenario, config, options).drives[0];
-  }
-  const ReferenceLine& line() const { return scenario.tasks[0].route.line; }
-
-  /// Mean planning time. Each cycle counts with its least over the repeats, which are identical.
-  double ms() const {
-    std::vector<double> least;
-    for (int repeat = 0; repeat < kRepeats; ++repeat) {
-      const std::vector<Cycle> cycles = drive().cycles;
-      least.resize(cycles.size() - 1, kInfinity);
-      for (std::size_t i = 0; i < least.size(); ++i)
-        least[i] = std::min(least[i], cycles[i].ms.corridor + cycles[i].ms.plan);
-    }
-    double sum = 0.0;
-    for (const double each : least) sum += each;
-    return sum / least.size();
-  }
-};
-
-void heading(std::string_view title, std::string_view columns) {
-  fmt::print("\n### {}\n\n| {} |\n|", title, columns);
-  for (int i = 0; i <= std::ranges::count(columns, '|'); ++i) fmt::print(" --- |");
-  fmt::print("\n");
-}
 
 const char* word(bool value) { return value ? "true" : "false"; }
 

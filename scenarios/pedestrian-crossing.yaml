@@ -9,11 +9,11 @@ road: {length: 220, lanes: 4}
 actors:
   - name: walker
     type: pedestrian
-    s: 80
-    offset: -2.2
-    appears_within: 28
-    manoeuvres: [{offset: 13, duration: 18}]
-    vary: {s: 3, appears_within: 2, duration: 2}
+    s: 110
+    offset: 15
+    appears_within: 87
+    manoeuvres: [{offset: -6, duration: 24}]
+    vary: {s: 3, appears_within: 3, duration: 1}
 time_limit: 50
 start: {s: 10, lane: 0, speed: 6.94}
-goal: {s: 130}
+goal: {s: 150}

@@ -44,6 +44,59 @@ double merit_of(const Term& term, const Scene& scene, const Qp<8, 2>::Vector& z,
   return model.merit();
 }
 
+/// Keeps the limits that a term adds, as linear functions of the pose.
+struct LimitRecorder final : StageModel {
+  void add_cost(double, double, double, Gradient) override {}
+  void bound(Variable, Interval) override {}
+  void add_limit(double value, Gradient gradient, Penalty) override {
+    std::array<double, 4>& row = rows.emplace_back(std::array<double, 4>{0.0, 0.0, 0.0, value});
+    for (const Partial& partial : gradient)
+      row.at(static_cast<int>(partial.variable)) = partial.value;
+  }
+
+  /// The most that a limit is broken by, after a change of x, y and yaw.
+  double worst(Vec2 move, double turn) const {
+    double most = -kInfinity;
+    for (const auto& row : rows)
+      most = std::max(most, row[0] * move.x + row[1] * move.y + row[2] * turn + row[3]);
+    return most;
+  }
+
+  std::vector<std::array<double, 4>> rows;
+};
+
+// A half-plane is held still while the vehicle moves, so its rows are no derivatives of the
+// distance.
+TEST(Terms, HalfPlanesTouchTheTrueDistanceAndErrOnTheSafeSide) {
+  testing::Random random(3);
+  int compared = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    StagedScene stage({.edges = {-20.0, 20.0}}, 10.0);
+    stage.add_box(Vec2{10.0, 0.0} + random.point(4.5), {2.0, 1.0});
+    const Trajectory guide = stage.holding({0.0, random.uniform(-0.1, 0.1)});
+    const VehicleState state = guide.states[10];
+    const auto distance = [&](Vec2 move, double turn) {
+      const Frame2 body = Frame2::at({state.position + move, state.yaw + turn});
+      return separation(stage.vehicle.footprint().placed(body),
+                        stage.scene.forecasts[0].outline_at(0.0))
+          .distance;
+    };
+    if (distance({}, 0.0) < 0.1) continue;
+    HalfPlaneTerm term(stage.vehicle, 30, 0.1);
+    term.convexify(stage.scene, guide, kInfinity);
+    LimitRecorder limits;
+    term.add(stage.scene, {.index = 10, .state = state, .body = Frame2::at(state.pose())}, limits);
+    if (limits.rows.empty()) continue;
+    ++compared;
+    const double kept = 1.25 * stage.vehicle.clearance;
+    EXPECT_NEAR(kept - limits.worst({}, 0.0), distance({}, 0.0), 1e-9) << trial;
+    const Vec2 move = random.point(0.5);
+    const double turn = random.uniform(-0.03, 0.03);
+    EXPECT_LT(kept - limits.worst(move, turn), distance(move, turn) + 2e-3) << trial;
+  }
+  EXPECT_GT(compared, 80);
+}
+
 TEST(Terms, DerivativesMatchFiniteDifferences) {
   StagedScene stage(RoadSection::with_lanes(2, 3.5), 10.0, testing::arc_points(200.0, 1.0));
   stage.add_box(stage.route.line.to_world({21.0, 2.2}), {4.0, 1.8});
@@ -57,8 +110,6 @@ TEST(Terms, DerivativesMatchFiniteDifferences) {
   const Trajectory reference = stage.holding({});
   PotentialField field({}, car, 0.1, 30);
   field.update(stage.scene, 0.0);
-  HalfPlaneTerm obstacles(car, 30, 0.1);
-  obstacles.convexify(stage.scene, reference, kInfinity);
   const TrackingTerm tracking(reference, {1.0, 2.0, 3.0, 4.0});
   const SmoothnessTerm smoothness(car, 1.0, 2.0);
   const GripTerm grip(car, 3.0);
@@ -66,8 +117,8 @@ TEST(Terms, DerivativesMatchFiniteDifferences) {
   const CorridorTerm corridor(car, field.corridor(), 0.1);
   const FieldTerm potential(field);
   int number = 0;
-  for (const Term* term : std::array<const Term*, 7>{&tracking, &smoothness, &grip, &edges,
-                                                     &corridor, &potential, &obstacles}) {
+  for (const Term* term :
+       std::array<const Term*, 6>{&tracking, &smoothness, &grip, &edges, &corridor, &potential}) {
     testing::Random random(++number);
     int compared = 0;
     int wrong = 0;

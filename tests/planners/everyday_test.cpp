@@ -107,7 +107,8 @@ start: {s: 1}
 goal: {s: 28})");
 }
 
-INSTANTIATE_TEST_SUITE_P(With, Everyday, ::testing::Values("auto", "field", "frenet", "lattice"),
+INSTANTIATE_TEST_SUITE_P(With, Everyday,
+                         ::testing::Values("auto", "field", "frenet", "lattice", "risk"),
                          [](auto& planner) { return planner.param; });
 
 TEST(Auto, DrivesTheFieldPapersScenes) {
@@ -189,6 +190,27 @@ TEST(Auto, WaitsForPeopleWhoStepSlowlyOffTheKerb) {
   }
 }
 
+TEST(Auto, GivesAPersonAtTheKerbMoreRoomThanAPost) {
+  const auto room_left = [](const std::string& type) {
+    const auto run = testing::drive(
+        scenario_of("actors: [{type: " + type + R"(, size: [0.5, 0.5, 1.7], s: 60, offset: -1.8}]
+road: {length: 200, lane_width: 3, speed_limit: 10}
+start: {speed: 10}
+goal: {s: 90})"));
+    expect_clean(run);
+    return run.metrics.min_clearance;
+  };
+  EXPECT_GT(room_left("pedestrian"), room_left("object") + 0.3);
+}
+
+TEST(Auto, TakesAModelRacerAllTheWayToTheEndOfABend) {
+  expect_clean(testing::drive(scenario_of(R"(
+settings: {vehicle.preset: racer}
+road: {segments: [{length: 30}, {length: 3.5, radius: 2}], width: 2}
+start: {s: 1}
+goal: end)")));
+}
+
 TEST(Auto, OutrunsAFollowerThatWillNotBrake) {
   const Scenario scenario = scenario_of(R"(
 settings: {speed: 6, auto.traffic_reacts: false}
@@ -201,15 +223,13 @@ goal: {s: 150})");
 
 TEST(Auto, EscapesFromStartsThatNoManoeuvreAlongTheRoadSuits) {
   std::array<int, 2> arrivals{};  // Without and with escapes.
-  for (const double speed : {5.0, 7.0, 9.0}) {
-    for (const double yaw : {0.5, 0.7, 0.9}) {
-      Scenario scenario = scenario_of(R"(
+  for (const char* width : {"9", "11"}) {
+    for (const double speed : {6.0, 9.0}) {
+      Scenario scenario = scenario_of(std::string("road: {length: 120, width: ") + width + R"(}
 settings: {sim.plant: kinematic, vehicle.model: kinematic, sim.patience: 4}
-road: {length: 120, width: 13}
-start: {s: 20, offset: -3}
+start: {s: 20, offset: -2, yaw: 1.1}
 goal: {s: 45})");
       scenario.tasks[0].start.speed = speed;
-      scenario.tasks[0].start.yaw = yaw;
       for (const int escape : {0, 1}) {
         const auto run =
             testing::drive(scenario, {escape == 1 ? "auto.escape=true" : "auto.escape=false"});
@@ -217,8 +237,8 @@ goal: {s: 45})");
       }
     }
   }
-  EXPECT_EQ(arrivals[1], 9);
-  EXPECT_LT(arrivals[0], 9);
+  EXPECT_EQ(arrivals[1], 4);
+  EXPECT_LT(arrivals[0], 4);
 }
 
 TEST(Auto, BrakesAtTheLimitOnlyToAvoidACrash) {

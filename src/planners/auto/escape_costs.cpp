@@ -110,7 +110,9 @@ void EscapeCosts::add_contacts(Fan& fan, int moment) {
   const auto charge = [&](std::span<const Body> bodies, double weight) {
     prices_.clear(all);
     for (const Body& body : bodies) {
-      const double zone = body.nearness_price > 0.0 ? std::max(body.room, body.rear_zone) : 0.0;
+      const double zone = body.nearness_price + body.caution_price > 0.0
+                              ? std::max(body.room, body.rear_zone)
+                              : 0.0;
       if (Box::around_rectangle(body.frame, body.half)
               .grown(radius + body.margin + zone)
               .overlaps(extent))

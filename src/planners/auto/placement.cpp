@@ -5,13 +5,14 @@
 namespace wayfield::autoplan {
 
 void Prices::clear(Stations run) {
-  for (auto* values : {&nearness, &contact, &speed})
+  for (auto* values : {&nearness, &caution, &contact, &speed})
     std::fill(values->begin() + run.first, values->begin() + run.last + 1, 0.0F);
 }
 
 void Prices::add(const Placement& placement, const Body& body, Stations run) {
   simd::dispatch([&] {
     const auto nearness_price = static_cast<float>(body.nearness_price);
+    const auto caution_price = static_cast<float>(body.caution_price);
     const auto contact_price = static_cast<float>(body.contact_price);
     const auto per_margin = static_cast<float>(1.0 / body.margin);
     const auto other = static_cast<float>(body.speed);
@@ -23,6 +24,7 @@ void Prices::add(const Placement& placement, const Body& body, Stations run) {
       const float price = contact_price * depth;
       const float worst = contact[i];
       const float worst_speed = speed[i];
+      caution[i] += caution_price * near;
       nearness[i] += nearness_price * near;
       speed[i] = price > worst ? other : worst_speed;
       contact[i] = Placement::larger(price, worst);

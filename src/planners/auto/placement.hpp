@@ -19,6 +19,7 @@ struct Body {
   Interval d;
   double speed = 0.0;  ///< Along the road.
   double nearness_price = 0.0;
+  double caution_price = 0.0;  ///< Of nearness, per squared m/s of the vehicle.
   double contact_price = 0.0;
 };
 
@@ -87,6 +88,7 @@ struct Placement {
 /// What bodies make each pose of a placement cost, per second.
 struct Prices {
   PerStation<float> nearness;
+  PerStation<float> caution;
   PerStation<float> contact;  ///< Before the speed of impact is counted in.
   PerStation<float> speed;    ///< Along the road, of what is touched.
 
@@ -94,7 +96,8 @@ struct Prices {
   void add(const Placement& placement, const Body& body, Stations run);
 
   float at(int i, float own_speed) const {
-    return nearness[i] + contact[i] * (1.0F + 0.25F * std::abs(own_speed - speed[i]));
+    return nearness[i] + caution[i] * own_speed * own_speed +
+           contact[i] * (1.0F + 0.25F * std::abs(own_speed - speed[i]));
   }
 };
 

@@ -213,7 +213,9 @@ inline double SpeedSearch::running_cost(const Node& node, const Moment& moment, 
   const double wish = here.wish < here.free_speed ? std::min<double>(here.wish, free) : free;
   double cost =
       here.rent + slowness_cost(positive(free - speed)) + 2.0 * square(positive(speed - wish));
-  if (wish < free) cost += square(positive(wish - speed));  // Else it would creep up to a halt.
+  // Else it would creep up to a halt. It holds all the way there, or it would be a reason to stay
+  // away.
+  if (map_->halt() < road_->end()) cost += square(positive(wish - speed));
 
   // Progress past the place to halt at is no gain.
   if (node.s > map_->halt())

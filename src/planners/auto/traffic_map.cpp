@@ -1,12 +1,16 @@
 #include "planners/auto/traffic_map.hpp"
 
+#include <utility>
+
 #include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield::autoplan {
 namespace {
 
 constexpr double kContactCost = 6000.0;
-constexpr double kNearnessCost = 90.0;   // When all but touching.
+constexpr double kNearnessCost = 90.0;  // When all but touching.
+constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
+constexpr double kBystanderShare = 0.4;
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
 constexpr double kPursuitTime = 4.0;   // s for which one that does not is taken to keep coming.
@@ -30,7 +34,26 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
         bodies_[moment].push_back(body_of(scene, box, time, pace.weight_at(time)));
     }
   }
-  if (!config_.traffic_reacts && !scene.exact_forecasts) add_pursuer(scene, obstacles, pace);
+  if (scene.exact_forecasts) return;
+  if (!config_.traffic_reacts) add_pursuer(scene, obstacles, pace);
+  add_bystanders(scene, obstacles, pace);
+}
+
+/// People who stand may step out, and a tracker is slow to see it. They are passed slowly or
+/// widely.
+void TrafficMap::add_bystanders(const Scene& scene, const RoadObstacles& obstacles,
+                                const Pace& pace) {
+  int last = -1;
+  for (const RoadBox& box : obstacles.standing()) {
+    const bool is_new = std::exchange(last, box.forecast) != box.forecast;
+    if (!is_new || scene.forecasts[box.forecast].kind != ObjectKind::kPedestrian) continue;
+    Body body = body_of(scene, box, 0.0, 1.0);
+    body.nearness_price = body.contact_price = 0.0;  // PathMap has those.
+    for (int moment = 1; moment <= kMoments; ++moment) {
+      body.caution_price = kBystanderShare * kCautionCost * pace.weight_at(moment * kMomentStep);
+      if (bodies_[moment].size() < bodies_[moment].capacity()) bodies_[moment].push_back(body);
+    }
+  }
 }
 
 /// The nearest follower's forecast may turn off or slow down where it will not. So a copy of it
@@ -106,6 +129,7 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
       .rear_zone = standing_gap + config_.time_gap * speed,
       .speed = box.speed,
       .nearness_price = kNearnessCost * unease,
+      .caution_price = on_foot && !scene.exact_forecasts ? kCautionCost * unease : 0.0,
       .contact_price = kContactCost * danger};
   const double front = along * body.front_zone + 0.8 * vehicle_.length;
   const double rear = along * body.rear_zone + 0.8 * vehicle_.length;
