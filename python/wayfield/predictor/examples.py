@@ -101,7 +101,8 @@ class Examples:
         mirrored = self._some(count, 0.5)
 
         def altered(vectors: Vectors) -> Vectors:
-            return scale * np.where(mirrored, vectors.conj(), vectors)
+            result: Vectors = scale * np.where(mirrored, vectors.conj(), vectors)
+            return result
 
         velocity = self._sensed(
             altered(histories.velocity), parked | self._some(count, noisy_share)

@@ -87,7 +87,7 @@ class Histories:
             np.where(gap > 0.0, 30.0 / (10.0 + np.abs(gap)), 0.0),
             np.where(gap > 0.0, _squashed(lead), 0.0),
         )
-        return np.stack(np.broadcast_arrays(*columns), axis=-1).astype(np.float32)
+        return np.asarray(np.stack(np.broadcast_arrays(*columns), axis=-1), dtype=np.float32)
 
 
 def _squashed(values: Array) -> Array:

@@ -103,7 +103,7 @@ def _report(arguments: Namespace, weights: network.Weights, tracks: Tracks, grou
     results = {
         name: scores.score(weights, tracks, np.flatnonzero(rows)) for name, rows in groups.items()
     }
-    lines = [("Site", *scores.COLUMNS)]
+    lines: list[tuple[str, ...]] = [("Site", *scores.COLUMNS)]
     lines += [(name, *each.cells()) for name, found in results.items() for each in found]
     widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
     print(

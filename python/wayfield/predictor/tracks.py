@@ -75,7 +75,8 @@ class Tracks:
 
     def velocities(self, rows: Indices, length: int = HISTORY) -> Vectors:
         ends = self.history_rows(rows, length)
-        return (self.position[ends] - self.position[ends - 1]) / STEP
+        result: Vectors = (self.position[ends] - self.position[ends - 1]) / STEP
+        return result
 
     def future_rows(self, rows: Indices) -> Indices:
         result: Indices = np.minimum(
