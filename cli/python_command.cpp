@@ -51,6 +51,7 @@ void run_python(const std::string& module, std::vector<std::string> arguments) {
   const std::string interpreter = chosen.empty() ? "python3" : chosen;
   arguments.insert(arguments.begin(), {interpreter, "-c", kLauncher, package_folder(), module});
   std::vector<char*> words;
+  words.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) words.push_back(argument.data());
   words.push_back(nullptr);
   execvp(words[0], words.data());

@@ -100,6 +100,7 @@ GpPrior most_likely_prior(std::span<const GpSample> samples, int inputs, bool wi
 
   GpPrior prior = first_guess(samples, inputs, with_trend);
   std::vector<Climber> climbers;
+  climbers.reserve(inputs + 3);
   for (int i = 0; i < inputs; ++i) climbers.emplace_back(prior.length[i], Interval{0.02, 30.0});
   climbers.emplace_back(prior.signal, Interval{1e-3, 10.0});
   climbers.emplace_back(prior.noise, Interval{3e-3, 10.0});
