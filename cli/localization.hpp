@@ -31,7 +31,7 @@ struct MapArguments {
   std::string out = "wayfield-out/map";
 };
 
-int map(const MapArguments& arguments);
+int map(const MapArguments& given);
 
 /// The map-from-scan pose of each of `arguments.scans`, from `arguments.poses`. Throws InputError.
 std::vector<Pose3> poses_of_scans(const MapArguments& arguments, std::vector<std::string>& notes);
