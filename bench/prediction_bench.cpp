@@ -6,11 +6,11 @@
 
 #include <algorithm>
 #include <array>
+#include <ctime>
 #include <vector>
 
 #include "io/file.hpp"
 #include "sim/traffic.hpp"
-#include "wayfield/base/stopwatch.hpp"
 #include "wayfield/io/commonroad.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
@@ -59,9 +59,9 @@ void score_scenario(const Scenario& scenario, const LstmConfig& lstm, Score& sco
     if (!scored) continue;
     double least = kInfinity;
     for (int repeat = 0; repeat < 3; ++repeat) {
-      Stopwatch watch;
+      const std::clock_t start = std::clock();
       forecasts = predictor.predict(now, objects, route, 0.0);
-      least = std::min(least, watch.lap_ms());
+      least = std::min(least, 1e3 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
     }
     score.ms += least;
     score.objects += forecasts.size();
