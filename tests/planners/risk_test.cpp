@@ -37,7 +37,9 @@ TEST(Risk, DrivesTheOffRoadScenariosOnLidar) {
   for (const char* name : {"offroad-static", "offroad-pedestrian", "offroad-vehicle"}) {
     const Scenario scenario = load_scenario(name);
     ASSERT_EQ(configure(scenario, {}).sense, Sense::kLidar);
-    EXPECT_GT(drive_cleanly("risk", scenario).metrics.min_clearance, Vehicle{}.clearance) << name;
+    const Metrics metrics = drive_cleanly("risk", scenario).metrics;
+    EXPECT_GT(metrics.min_clearance, Vehicle{}.clearance) << name;
+    EXPECT_EQ(metrics.breaches.speed_limit, 0) << name;
   }
 }
 

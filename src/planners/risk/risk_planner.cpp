@@ -46,6 +46,7 @@ RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
       grip_(vehicle, kDiscomfortWeight),
       halt_(vehicle),
       risk_(vehicle, map_, table_of(config) != nullptr ? kPaperRiskWeight : config.risk_weight),
+      no_hurry_(guide_.trajectory()),
       slip_(vehicle, config.max_slip),
       edges_(vehicle),
       half_planes_(vehicle, config.steps, config.step),
@@ -89,8 +90,9 @@ Verdict RiskPlanner::solve(const Scene& scene, const PlanCheck& check, const Tra
   halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
   const Scene& near = nearby_.select(scene, guide_.obstacles(), guide_.places(), guess_);
   half_planes_.convexify(near, guide_.trajectory(), kInfinity);
-  const std::array<const Term*, 5> all{&tracking_, &grip_, &halt_, &chances_, &smoothness_};
-  const std::span terms = std::span(all).first(table_ ? 4 : 5);
+  const std::array<const Term*, 6> all{&tracking_, &no_hurry_, &grip_,
+                                       &halt_,     &chances_,  &smoothness_};
+  const std::span terms = std::span(all).first(all.size() - (table_ ? 1 : 0));
   if (!mpc_.solve(near, guess_, terms, result).solved) result.states.clear();
   const Verdict verdict = check.check(scene, result);
   if (verdict.fault != Fault::kBeyondLimits) return verdict;

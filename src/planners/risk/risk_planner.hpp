@@ -49,6 +49,7 @@ class RiskPlanner final : public Planner {
   GripTerm grip_;
   ArrivalTerm halt_;
   RiskTerm risk_;
+  NoHurryTerm no_hurry_;
   SlipTerm slip_;
   RoadEdgeTerm edges_;
   HalfPlaneTerm half_planes_;

@@ -72,6 +72,13 @@ void RiskTerm::keep_inside(const Circle& circle, StageModel& model) const {
   }
 }
 
+void NoHurryTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
+  constexpr Penalty kHurrying{0.0, 200.0};
+  if (at.index == 0) return;
+  const double most = std::max(scene.free_speed(at.place.s), reference_.at(at.time).speed);
+  model.add_limit(at.state.speed - most, {{Variable::kSpeed, 1.0}}, kHurrying);
+}
+
 void SlipTerm::add(const Scene& /*scene*/, const OperatingPoint& at, StageModel& model) const {
   using enum Variable;
   if (at.index == 0) return;

@@ -28,6 +28,19 @@ class RiskTerm final : public Term {
   double weight_;
 };
 
+/// Risk is paid for by the step, so hurrying past it is cheaper. This holds the speed to the road's
+/// own, or to the reference's where that is higher.
+class NoHurryTerm final : public Term {
+ public:
+  /// `reference` outlives the term.
+  explicit NoHurryTerm(const Trajectory& reference) : reference_(reference) {}
+
+  void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
+
+ private:
+  const Trajectory& reference_;
+};
+
 /// Soft limits on the slip angles of both axles, (32). Their unit is the limit.
 class SlipTerm final : public Term {
  public:

@@ -24,7 +24,8 @@ function plotsOf(run, drive) {
     const score = {name: "Score", unit: "", colour: INK.good, digits: 2, span: 1};
     return [{...score, values: drive.score}, speed, cycleTime];
   }
-  const poseError = {name: "Localisation error", unit: "m", colour: "#ff8ad8", digits: 3, span: 0.05};
+  const poseError =
+      {name: "Localisation error", unit: "m", colour: "#ff8ad8", digits: 3, span: 0.05};
   if (run.isFrames) {
     return [
       {...steering, name: "Steering command"}, {...accel, name: "Acceleration command"}, cycleTime
