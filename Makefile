@@ -8,7 +8,13 @@ ON_DATA = --data $(BUILD)/data --build $(BUILD)
 # The checker's feasibility test takes over ten minutes for each set of runs. Set this to nothing to
 # apply it to the lidar runs and to every planner too.
 SIDE_RUNS ?= --quick
+# Each folder is compiled as one unit, which halves a clean build. OFF suits work on single files.
+UNITY ?= ON
+# Those whose tracks the built-in LSTM has not seen.
+UNTRAINED_SITES := Peach Lohmar Reutlingen Tjunction Guetersloh Ibbenbueren Carcarana Ceuta Toledo \
+	Monzon Nivelles Putte Pula Foggia
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-level=WARNING \
+	-DCMAKE_UNITY_BUILD=$(UNITY) \
 	$(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) $(CMAKE_FLAGS)
 SOURCES = $(shell find bench cli examples include src tests -name '*.cpp' -o -name '*.hpp')
 
@@ -47,10 +53,12 @@ docs: build
 
 evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield benchmarks
-	for name in perception prediction routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	for name in perception localization prediction dynamics lattice routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict lane --sense lidar $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)
+	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict constant lane lstm $(SIDE_RUNS) \
+	  --only $(UNTRAINED_SITES)
 
 bench: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield benchmarks

@@ -94,7 +94,7 @@ void rough_lap(int seeds) {
 }  // namespace wayfield
 
 int main(int count, char** arguments) try {
-  const int given = count > 1 ? std::atoi(arguments[1]) : 0;
+  const int given = count > 1 ? std::stoi(arguments[1]) : 0;
   const int seeds = given > 0 ? given : 200;
   wayfield::rough_lap(seeds);
   std::fflush(stdout);

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Runs clang-tidy on all C++. Usage: tidy.py BUILD [FOLDER...], such as `tidy.py build road cli`.
 
-Most of clang-tidy's time goes into library headers, so the sources of one folder are linted as one
-unit that includes them all. Their file-local names must therefore differ.
+It takes the clang-tidy that is installed beside this Python. Debian 12's is seven times as slow,
+since it runs every check over the library headers too. Parsing those still takes most of the time,
+so the sources of one folder are linted as one unit, and their file-local names must differ.
 """
 
 import json
@@ -16,6 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+CLANG_TIDY = Path(sys.executable).with_name("clang-tidy")
 OWN_FILES = f"^{re.escape(str(ROOT))}/(bench|cli|examples|include|src|tests)/"
 
 
@@ -25,6 +27,13 @@ def unit_of(source: Path, text: str) -> str:
     if parts[0] in ("bench", "examples") or "foreach_target" in text:
         return "-".join(parts)
     return parts[0] if parts[0] == "cli" else f"{parts[0]}-{parts[1]}"
+
+
+def sources_in(file: Path) -> list[Path]:
+    """The file itself, or those that it includes if it belongs to a unity build."""
+    if "Unity" not in file.parts:
+        return [file.resolve()]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.*)"', file.read_text())]
 
 
 def preprocessor_flags(command: str) -> list[str]:
@@ -43,7 +52,7 @@ def lint(build: Path, name: str, sources: list[Path], flags: list[str]) -> str:
         unit = build / "tidy" / f"{name}.cpp"
         unit.parent.mkdir(exist_ok=True)
         unit.write_text("".join(f'#include "{source}"\n' for source in sources))
-    command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+    command = [str(CLANG_TIDY), "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
     command += [f"--header-filter={OWN_FILES}", str(unit), "--", *flags]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     return result.stdout + result.stderr if result.returncode != 0 else ""
@@ -55,13 +64,13 @@ def main() -> int:
     units: dict[str, list[Path]] = defaultdict(list)
     flags: dict[str, list[str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"]).resolve()
-        if not re.match(OWN_FILES, str(source)):
-            continue
-        if not wanted or wanted & set(source.relative_to(ROOT).parts):
-            name = unit_of(source, source.read_text())
-            units[name].append(source)
-            flags[name] = preprocessor_flags(entry["command"])
+        for source in sources_in(Path(entry["file"])):
+            if not re.match(OWN_FILES, str(source)):
+                continue
+            if not wanted or wanted & set(source.relative_to(ROOT).parts):
+                name = unit_of(source, source.read_text())
+                units[name].append(source)
+                flags[name] = preprocessor_flags(entry["command"])
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         findings = list(pool.map(lambda name: lint(build, name, units[name], flags[name]), units))

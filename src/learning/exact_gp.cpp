@@ -92,6 +92,7 @@ ExactGp::ExactGp(const GpPrior& prior, std::span<const GpSample> samples)
 std::vector<double> ExactGp::covariances(const GpInput& input) const {
   const gp::Trend trend(prior_, input);
   std::vector<double> result;
+  result.reserve(samples_.size());
   for (const GpSample& sample : samples_) {
     result.push_back(trend.dot({prior_, sample.input}) +
                      prior_.signal * prior_.signal * gp::correlation(prior_, input, sample.input));

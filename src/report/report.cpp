@@ -41,8 +41,10 @@ Vec2 origin_of(const Run& run) {
 
 Json road_data(const Scenario& scenario, Vec2 origin) {
   std::vector<Polyline> kerbs;
+  kerbs.reserve(scenario.landscape.kerbs.size());
   for (const Kerb& kerb : scenario.landscape.kerbs) kerbs.push_back(kerb.line);
   std::vector<Polyline> lights;
+  lights.reserve(scenario.lights.size());
   for (const TrafficLight& light : scenario.lights) lights.push_back({light.position});
   return {{"surface", pack_shapes(scenario.surface, origin)},
           {"edges", pack_shapes(scenario.road_edges, origin)},

@@ -27,11 +27,11 @@ struct Coasting {
   double time = 0.0;
 };
 
-const std::string kRest = "\nstart: {s: 10}\ngoal: {s: 90}";
+std::string rest() { return "\nstart: {s: 10}\ngoal: {s: 90}"; }
 
 TEST(Referee, JudgesContactOnExactFootprints) {
   const auto passing = [](const std::string& offset) {
-    return "road: {length: 100}\nactors: [{type: object, s: 30, offset: " + offset + "}]" + kRest;
+    return "road: {length: 100}\nactors: [{type: object, s: 30, offset: " + offset + "}]" + rest();
   };
   EXPECT_EQ(Coasting(passing("1.31"), {10.0, 0.0}).outcome, Outcome::kGoal);  // Half widths: 1.305.
   const Coasting hit(passing("1.30"), {10.0, 0.0});
@@ -41,25 +41,25 @@ TEST(Referee, JudgesContactOnExactFootprints) {
 
 TEST(Referee, SeesContactBetweenCyclesButNotWithWhatHangsOverhead) {
   const std::string road = "road: {length: 100}\nactors: [{type: object, size: [0.1, 3, 1], s: 25";
-  EXPECT_EQ(Coasting(road + "}]" + kRest, {100.0, 0.0}).outcome, Outcome::kCollision);
-  EXPECT_EQ(Coasting(road + ", bottom: 2}]" + kRest, {100.0, 0.0}).outcome, Outcome::kGoal);
+  EXPECT_EQ(Coasting(road + "}]" + rest(), {100.0, 0.0}).outcome, Outcome::kCollision);
+  EXPECT_EQ(Coasting(road + ", bottom: 2}]" + rest(), {100.0, 0.0}).outcome, Outcome::kGoal);
 }
 
 TEST(Referee, TellsWhoHitWhom) {
-  const Coasting run("road: {length: 100}\nactors: [{type: car, s: 0, speed: 9}]" + kRest,
+  const Coasting run("road: {length: 100}\nactors: [{type: car, s: 0, speed: 9}]" + rest(),
                      {3.0, 0.0});
   EXPECT_TRUE(run.referee.collision()->was_hit);
 }
 
 TEST(Referee, CallsOffRoadBlockedAndBrokenRules) {
-  const Coasting drifting("road: {length: 100}" + kRest, {5.0, 0.5});
+  const Coasting drifting("road: {length: 100}" + rest(), {5.0, 0.5});
   EXPECT_EQ(drifting.outcome, Outcome::kOffRoad);
   EXPECT_NEAR(drifting.time, 1.9, 1e-9);
-  EXPECT_EQ(Coasting("road: {length: 100}" + kRest, {}).outcome, Outcome::kBlocked);
+  EXPECT_EQ(Coasting("road: {length: 100}" + rest(), {}).outcome, Outcome::kBlocked);
   const Coasting reckless(
       "road: {length: 100, stop_signs: [40], lights: [{s: 60, phases: [{colour: red, duration: "
       "9}]}]}" +
-          kRest,
+          rest(),
       {10.0, 0.0});
   EXPECT_EQ(reckless.referee.breaches().stop_sign, 1);
   EXPECT_EQ(reckless.referee.breaches().red_light, 1);
@@ -69,7 +69,7 @@ TEST(Traffic, AFollowerSettlesAtTheModelsEquilibriumGap) {
   const Scenario scenario = testing::scenario_of(
       "road: {length: 2000}\nactors: [{type: car, s: 80, speed: 8}, {type: car, s: 0, speed: 16, "
       "follows: true}]" +
-      kRest);
+      rest());
   Traffic traffic(scenario.actors, scenario.tasks[0].route.line, 0.0, {});
   for (int k = 1; k <= 900; ++k) traffic.advance_to(0.1 * k, {});
   const double gap = traffic.bodies()[0].place.s - traffic.bodies()[1].place.s - 4.5;
