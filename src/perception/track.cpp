@@ -210,10 +210,15 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
   const double speed = norm(filter_.velocity);
   const double sigma = std::sqrt(filter_.velocity_variance(normalized(filter_.velocity)));
   const bool low = height_ < 0.6 * scale;
+  const double aside =
+      view.road.mapped() ? view.road.distance_to(view.frame.to_local(filter_.position)) : 0.0;
+  // The lit part of a wall slides along it as the vehicle moves. A lorry that makes for the road
+  // shows its front too, and so is not this thin.
+  const bool wall = aside > 2.0 * scale && height_ > 2.5 * scale && width() < 0.55 * scale;
   // Where a ring meets a kerb or a bank there is a low mark that keeps pace with the vehicle.
-  const bool fixture = length() > kLongestVehicle * scale || width() > kWidestVehicle * scale ||
-                       height_ > kTallestVehicle * scale || (low && speed > 2.0 * scale) ||
-                       height_ < 0.2 * scale;
+  const bool fixture = wall || length() > kLongestVehicle * scale ||
+                       width() > kWidestVehicle * scale || height_ > kTallestVehicle * scale ||
+                       (low && speed > 2.0 * scale) || height_ < 0.2 * scale;
   // Someone stepping off a kerb is slow, and there is no time to wait for proof.
   const bool person = person_sized(scale);
   const bool significant = !fixture && (person ? speed > std::max(0.25 * scale, sigma)
@@ -224,8 +229,7 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
 
   // Traffic that is half hidden gives no proof, but goes on steadily, and mostly on the road.
   const bool fast = !low && speed > 3.0 * scale && speed > 4.0 * sigma;
-  const bool on_road = (fast || moving_) && view.road.mapped() &&
-                       view.road.distance_to(view.frame.to_local(filter_.position)) < scale;
+  const bool on_road = (fast || moving_) && view.road.mapped() && aside < scale;
   const bool persistent =
       (steady_ >= (on_road ? (clean ? 1 : 2) : 7) && (low || fast)) || (person && steady_ >= 3);
   if (moving_) {
