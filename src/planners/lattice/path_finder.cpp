@@ -38,7 +38,21 @@ std::span<const Cell> PathFinder::find(const Scene& scene, const Grid& grid, boo
   path_.clear();
   for (Cell cell = start; cell.lane >= 0; cell = {cell.row + 1, search_.next_lane(cell)})
     path_.push_back(cell);
+  keep_lane_into_dead_end(grid);
   return path_;
+}
+
+/// Where the way ends anyway, a lane change that gets no farther gains nothing.
+void PathFinder::keep_lane_into_dead_end(const Grid& grid) {
+  const auto blocked = [&](Cell cell) { return grid[cell].blocked; };
+  const auto end = std::ranges::find_if(path_, blocked);
+  if (end == path_.end()) return;
+  const long far_enough = end->row - static_cast<long>(vehicle_.length / grid.spacing);
+  for (Cell cell = path_[0]; cell.row < far_enough; cell = grid.in_lane_of(cell, cell.row + 1)) {
+    if (blocked(cell)) return;
+  }
+  for (std::size_t i = 1; i < path_.size(); ++i)
+    path_[i] = grid.in_lane_of(path_[i - 1], path_[i].row);
 }
 
 Ways PathFinder::ways_from(const Grid& grid, Cell cell) const {

@@ -17,6 +17,7 @@ class PathFinder {
 
  private:
   Ways ways_from(const Grid& grid, Cell cell) const;
+  void keep_lane_into_dead_end(const Grid& grid);
   double price_of_step(const Grid& grid, Cell from, Cell to) const;
 
   LatticeConfig config_;
