@@ -90,6 +90,8 @@ void print_frame(const std::string& name, const Percept& percept, const Decision
 int perceive(const PerceiveArguments& arguments) {
   PilotConfig config = validated(configure({}, arguments.settings.assignments())).pilot;
   load_models(config);
+  // The poses are odometry's guesses, and the recorded vehicle did not follow these commands.
+  config.estimator = {.pose_jump = 0.0, .trim = false};
   if (!Interval{0.0, config.vehicle.max_speed}.contains(arguments.speed.value_or(0.0))) {
     throw InputError(fmt::format("--speed: {} is not between 0 and vehicle.max_speed, {} m/s",
                                  arguments.speed.value_or(0.0), config.vehicle.max_speed));

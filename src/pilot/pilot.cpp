@@ -5,7 +5,7 @@
 
 #include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
-#include "pilot/slope_trim.hpp"
+#include "pilot/watchdog.hpp"
 #include "scene/arrival.hpp"
 #include "vehicle/command_history.hpp"
 #include "wayfield/base/error.hpp"
@@ -16,36 +16,13 @@
 namespace wayfield {
 namespace {
 
-constexpr double kLatest = 1e11;    // s
-constexpr double kFarthest = 1e8;   // m from the origin
-constexpr double kFastest = 200.0;  // m/s, and m/s^2
-constexpr double kLost = 200.0;     // m from the route
+constexpr double kLost = 200.0;        // m from the route
+constexpr double kBlindBraking = 0.5;  // Of the hardest.
 
-/// False for NaN too.
-bool within(double value, double size) { return std::abs(value) <= size; }
-
-bool plausible(const VehicleState& state) {
-  return within(norm(state.position), kFarthest) && within(state.yaw, 1e6) &&
-         within(state.steer, 1.5) &&
-         within(std::hypot(state.speed, state.lateral_speed), kFastest) &&
-         within(state.accel, kFastest) && within(state.yaw_rate, 50.0);
-}
-
-bool usable(const Object& object) {
-  return !object.shape.empty() && within(object.shape.area() + object.shape.radius(), 1e8) &&
-         within(norm(object.pose.position), kFarthest) && within(object.pose.yaw, 1e6) &&
-         within(norm(object.velocity), 10.0 * kFastest) &&
-         std::isfinite(object.accel + object.yaw_rate);
-}
-
-/// Why the observation cannot be planned from; empty if it can.
-std::string_view fault_in(const Observation& observation) {
-  if (!within(observation.time, kLatest) || !plausible(observation.state)) {
-    return "braking: the time or the measured state is impossible";
-  }
-  if (!std::ranges::all_of(observation.objects, usable))
-    return "braking: an object is impossible or has no shape";
-  return {};
+/// `risk` learns the vehicle's errors itself.
+PilotConfig settled(PilotConfig config) {
+  if (config.planning.kind == PlannerKind::kRisk) config.estimator.trim = false;
+  return config;
 }
 
 Route checked(Route route) {
@@ -68,38 +45,41 @@ class Pilot::Stages {
   Stages(const PilotConfig& config, Route route)
       : config_(config),
         perception_(config.perception, {vehicle_.length, vehicle_.width, vehicle_.height}),
-        history_(vehicle_, config.period),
+        history_(vehicle_, config.period, config.safety.max_age),
         builder_(std::make_unique<SceneBuilder>(config, std::move(route))),
         planner_(make_planner(config.planning, vehicle_)),
         supervisor_(config.safety, vehicle_) {}
 
   const Decision& step(const Observation& given) {
-    Stopwatch stopwatch;
+    cycle_ = {};
     decision_.ms = {};
     planned_ = false;
     percept_ = {};
-    const Observation observation = localized(given);
-    decision_.state = observation.state;
-    if (const std::string_view fault = fault_in(observation); !fault.empty()) {
-      brake_blind(fault);
-    } else if (const double progress = builder_->locate(observation.state);
-               is_lost(observation.state, progress)) {
+    Observation observation = localized(given);
+    const Watchdog::Finding finding = watchdog_.inspect(observation);
+    if (finding.blind) {
+      brake_blind(finding.reason);
+    } else if (const double progress = locate(observation); is_lost(observation.state, progress)) {
       brake_blind("braking: the vehicle is far from the route");
     } else {
-      decide(observation, progress);
+      decide(observation, progress, finding.reason);
     }
-    decision_.ms.total = stopwatch.lap_ms();
+    decision_.ms.total += cycle_.lap_ms();
     return decision_;
   }
 
   void watch(const Observation& given) {
     planned_ = false;
-    const Observation observation = localized(given);
-    if (fault_in(observation).empty()) perceive(observation, builder_->locate(observation.state));
+    Observation observation = localized(given);
+    if (watchdog_.inspect(observation).blind) return;
+    const double progress = locate(observation);
+    perceive(observation, progress);
   }
 
   void localize_in(const Cloud& map, const Pose3& guess) {
     pose_finder_ = PoseFinder(config_, map, guess);
+    config_.estimator.pose_jump = 0.0;  // A fix has passed sterner tests.
+    estimator_ = {config_.estimator, vehicle_};
   }
 
   /// A planner remembers its plan along the old line, so a new one takes over. It plans the last
@@ -126,7 +106,7 @@ class Pilot::Stages {
     if (!pose_finder_) return observation;
     observation.state.position = {};
     observation.state.yaw = 0.0;
-    if (!within(observation.time, kLatest) || !plausible(observation.state)) {
+    if (!plausible(observation)) {
       observation.state.position = decision_.state.position;
       observation.state.yaw = decision_.state.yaw;
       return observation;
@@ -137,10 +117,29 @@ class Pilot::Stages {
     return observation;
   }
 
-  /// Why there can be no plan in this cycle; empty if there can.
+  /// Puts the estimate in the observation, and returns its place on the route. Measurements that
+  /// have been seen before count only once.
+  double locate(Observation& observation) {
+    const double measured_at = observation.time - observation.age;
+    const double since = measured_at - measured_at_;
+    if (since > 1e-6 || since < -config_.safety.max_age || observation.time < measured_at_) {
+      estimator_.update(measured_at, observation.state,
+                        history_.mean_accel({measured_at_, measured_at}));
+      measured_at_ = measured_at;
+    } else {
+      observation.clouds = {};
+      if (has_lidar_) observation.age = observation.time - measured_at_;
+    }
+    observation.state = decision_.state = estimator_.state();
+    return builder_->locate(observation.state);
+  }
+
+  /// Why what was perceived cannot be planned from; empty if it can.
   std::string_view problem() const {
     const std::string_view lost = pose_finder_ ? pose_finder_->problem() : "";
-    return lost.empty() ? percept_.problem : lost;
+    if (!lost.empty()) return lost;
+    if (estimator_.pose_in_doubt()) return "braking: the measured pose has jumped or frozen";
+    return percept_.problem;
   }
 
   bool is_lost(const VehicleState& state, double progress) const {
@@ -149,38 +148,65 @@ class Pilot::Stages {
                   line.at(Interval{0.0, line.length()}.clamp(progress)).position) <= kLost);
   }
 
-  void decide(const Observation& observation, double progress) {
+  /// There is no plan if `obstacle` names a reason against one.
+  void decide(const Observation& observation, double progress, std::string_view obstacle) {
     const std::span<const Object> objects = perceive(observation, progress);
+    if (obstacle.empty()) obstacle = problem();
 
     Stopwatch stopwatch;
-    const VehicleState ego = history_.expected(observation.state, observation.time);
+    const VehicleState ego =
+        history_.expected(observation.state, observation.time, observation.time - measured_at_);
     const Scene& scene = builder_->build(observation, ego, objects, percept_.seen_ahead);
+    last_s_ = scene.place.s;
     decision_.ms.predict = stopwatch.lap_ms();
 
-    plan_.trajectory.states.clear();
-    planned_ = problem().empty();
+    planned_ = obstacle.empty();
     if (planned_) planner_->plan(scene, supervisor_.check(), plan_);
     decision_.ms.corridor = planned_ ? plan_.corridor_ms : 0.0;
     decision_.ms.plan = stopwatch.lap_ms() - decision_.ms.corridor;
+    decision_.ms.total = cycle_.lap_ms();
+    if (planned_) obstacle = watchdog_.lateness(decision_.ms.total);
+    if (!obstacle.empty()) plan_.trajectory.states.clear();
 
     const Supervisor::Ruling ruling = supervisor_.review(scene, plan_.trajectory);
     decision_.trajectory = *ruling.trajectory;
-    decision_.reason = !planned_ ? problem() : ruling.reason.empty() ? plan_.reason : ruling.reason;
+    decision_.reason = !obstacle.empty()       ? obstacle
+                       : ruling.reason.empty() ? plan_.reason
+                                               : ruling.reason;
     decision_.ms.check = stopwatch.lap_ms();
 
-    const bool halting = halts(decision_.trajectory);
-    decision_.command = history_.send(halting ? hold(ego) : decision_.trajectory.command(period_),
-                                      ego, observation.time);
-    if (pose_finder_) {
-      decision_.command =
-          trim_.trimmed(decision_.command, observation.state, pose_finder_->climb(), halting);
-    }
-    decision_.status = halting ? Status::kWaiting : Status::kDriving;
+    decision_.status = follow_trajectory(observation.time, 0.4 * vehicle_.comfort_brake);
     if (has_arrived(builder_->route(), vehicle_, observation.state, progress, observation.time)) {
       decision_.status = Status::kArrived;
     }
     if (ruling.overruled) decision_.status = Status::kOverruled;
-    last_time_ = observation.time;
+  }
+
+  /// Sets the command that follows the decision's trajectory, or holds the vehicle where it halts.
+  Status follow_trajectory(double time, double holding_brake) {
+    const VehicleState& ego = decision_.trajectory.states.front();
+    const bool halting = halts(decision_.trajectory);
+    const Command planned = history_.send(
+        halting ? Command{-holding_brake, ego.steer} : decision_.trajectory.command(period_), ego,
+        time);
+    last_time_ = time;
+
+    // The trim takes only what the limits leave. Brakes hold against a pull either way.
+    const Command trim = estimator_.trim();
+    const double turn = vehicle_.max_steer_rate * period_;
+    const double unturned = planned.steer - ego.steer + steering_trim_;
+    steering_trim_ = Interval{unturned - turn, unturned + turn}.clamp(trim.steer);
+    const double accel = planned.accel - (halting ? std::abs(trim.accel) : trim.accel);
+    const double jolt = vehicle_.max_jerk * period_;
+    const Interval soon = Interval{decision_.command.accel - jolt, decision_.command.accel + jolt};
+    decision_.command = planned;
+    if (config_.estimator.trim) {
+      decision_.command = {
+          vehicle_.accel_range(ego.speed).clamp(soon.contains(planned.accel) ? soon.clamp(accel)
+                                                                             : accel),
+          std::clamp(planned.steer - steering_trim_, -vehicle_.max_steer, vehicle_.max_steer)};
+    }
+    return halting ? Status::kWaiting : Status::kDriving;
   }
 
   std::span<const Object> perceive(const Observation& observation, double progress) {
@@ -188,7 +214,7 @@ class Pilot::Stages {
     // problem.
     has_lidar_ = has_lidar_ || !observation.clouds.empty();
     if (!has_lidar_) return observation.objects;
-    percept_ = perception_.update({observation.time, observation.state.pose(), observation.clouds,
+    percept_ = perception_.update({measured_at_, observation.state.pose(), observation.clouds,
                                    observation.objects, &builder_->route(), progress});
     decision_.ms.ground = percept_.ms.ground;
     decision_.ms.cluster = percept_.ms.cluster;
@@ -204,20 +230,18 @@ class Pilot::Stages {
     return now < crawl && soon < (now == 0.0 ? crawl : now);
   }
 
-  Command hold(const VehicleState& ego) const { return {-0.4 * vehicle_.comfort_brake, ego.steer}; }
-
-  /// With nothing to go by: a firm stop with the wheels held, from the last state expected.
+  /// With nothing new to go by: a firm stop along the last plan that passed, from where the last
+  /// trajectory has taken the vehicle, and checked against the last forecasts.
   void brake_blind(std::string_view reason) {
-    auto& states = decision_.trajectory.states;
-    const VehicleState ego = states.empty() ? VehicleState{} : decision_.trajectory.at(period_);
-    last_time_ += period_;
-    decision_.command =
-        history_.send({-0.5 * vehicle_.max_brake, decision_.command.steer}, ego, last_time_);
-    decision_.trajectory.step = period_;
-    states.assign(1, ego);
-    do {
-      states.push_back(obey(vehicle_, states.back(), decision_.command, period_));
-    } while (states.back().speed > 0.0 && states.size() < Trajectory::kMaxSteps);
+    Scene scene = builder_->scene();
+    scene.ego =
+        decision_.trajectory.states.empty() ? VehicleState{} : decision_.trajectory.at(period_);
+    scene.place = builder_->route().line.project(scene.ego.position, last_s_);
+    last_s_ = scene.place.s;
+    decision_.trajectory = supervisor_.stop(scene, kBlindBraking * vehicle_.max_brake);
+    // It may be moving when it is thought to stand.
+    follow_trajectory(last_time_ + period_, kBlindBraking * vehicle_.max_brake);
+    decision_.state = scene.ego;
     decision_.status = Status::kOverruled;
     decision_.reason = reason;
   }
@@ -226,7 +250,8 @@ class Pilot::Stages {
   const Vehicle& vehicle_ = config_.vehicle;
   double period_ = config_.period;
   std::optional<PoseFinder> pose_finder_;
-  SlopeTrim trim_{vehicle_, period_};
+  Watchdog watchdog_{config_.safety, period_};
+  StateEstimator estimator_{config_.estimator, vehicle_};
   Perception perception_;
   CommandHistory history_;
   std::unique_ptr<SceneBuilder> builder_;
@@ -238,7 +263,11 @@ class Pilot::Stages {
   Decision decision_;
   bool planned_ = false;
   bool has_lidar_ = false;
+  Stopwatch cycle_;
   double last_time_ = 0.0;
+  double last_s_ = 0.0;  ///< Of the last trajectory's start.
+  double measured_at_ = -kInfinity;
+  double steering_trim_ = 0.0;
 };
 
 void Pilot::Stages::draw(Sketch& sketch) const {
@@ -265,7 +294,7 @@ void Pilot::Stages::draw(Sketch& sketch) const {
 }
 
 Pilot::Pilot(const PilotConfig& config, Route route)
-    : stages_(std::make_unique<Stages>(validated(config), checked(std::move(route)))) {}
+    : stages_(std::make_unique<Stages>(settled(validated(config)), checked(std::move(route)))) {}
 Pilot::Pilot(Pilot&&) noexcept = default;
 Pilot& Pilot::operator=(Pilot&&) noexcept = default;
 Pilot::~Pilot() = default;

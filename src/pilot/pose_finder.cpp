@@ -25,7 +25,7 @@ PoseFinder::PoseFinder(const PilotConfig& config, const Cloud& map, const Pose3&
 }
 
 VehicleState PoseFinder::locate(const Observation& observation) {
-  const double elapsed = std::max(observation.time - last_time_, 0.0);
+  const double elapsed = std::max(observation.time - observation.age - last_time_, 0.0);
   reckon(observation.state, std::min(elapsed, kLongestReckoning));
   unmatched_for_ += elapsed;
   if (!observation.clouds.empty()) {
@@ -37,7 +37,7 @@ VehicleState PoseFinder::locate(const Observation& observation) {
   }
   const Pose2 pose = flattened(pose_);
   const double yaw = last_.yaw + wrap_angle(pose.yaw - last_.yaw);
-  last_time_ = observation.time;
+  last_time_ = observation.time - observation.age;
   last_ = observation.state;
   last_.position = pose.position;
   last_.yaw = yaw;

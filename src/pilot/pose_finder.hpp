@@ -15,8 +15,6 @@ class PoseFinder {
   /// Why the pose cannot be driven by, as a literal. Empty if it can.
   std::string_view problem() const;
 
-  /// The sine of the pitch, positive nose up.
-  double climb() const { return pose_.axes[0].z; }
   const Fix& fix() const { return fix_; }
 
  private:

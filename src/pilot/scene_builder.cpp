@@ -24,8 +24,9 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
       scene_{.period = config.period,
              .route = &route_,
              .speeds = &speeds_,
-             .exact_forecasts = config.predict == PredictorKind::kRecorded} {
-  if (vehicle_.actuator_delay > 0.0) delayed_.reserve(4 * Predictor::kMaxObjects);
+             .exact_forecasts = config.predict == PredictorKind::kRecorded,
+             .rules = config.rules} {
+  delayed_.reserve(4 * Predictor::kMaxObjects);
   // Beyond a goal the line ends where the road does; with none, its end is the place to stop at.
   const double overhang = route_.goals.empty() ? 0.0 : 0.5 * vehicle_.length + vehicle_.clearance;
   scene_.route_end = {route_.line.length() - overhang, "stopping at the route's end"};
@@ -35,11 +36,11 @@ double SceneBuilder::locate(const VehicleState& state) {
   if (!last_position_ && state.speed > vehicle_.cruise_speed) {
     speeds_.recompute(route_, vehicle_, wish_, state.speed);
   }
-  const bool moved_on = last_position_ && norm(state.position - *last_position_) <
-                                              state.speed + 2.0 * vehicle_.length;
+  const bool is_near = last_position_ &&
+                       norm(state.position - *last_position_) < state.speed + 2.0 * vehicle_.length;
   last_position_ = state.position;
-  progress_ = moved_on ? route_.line.project(state.position, progress_).s
-                       : route_.line.project_anywhere(state.pose()).s;
+  progress_ = is_near ? route_.line.project(state.position, progress_).s
+                      : route_.line.project_anywhere(state.pose()).s;
   return progress_;
 }
 
@@ -48,16 +49,18 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.time = observation.time + vehicle_.actuator_delay;
   scene_.ego = ego;
   scene_.place = route_.line.project(ego.position, progress_);
-  scene_.forecasts = predictor_.predict(scene_.time, after_delay(objects), route_, scene_.place.s);
+  scene_.forecasts =
+      predictor_.predict(scene_.time, moved_on(objects, observation.age + vehicle_.actuator_delay),
+                         route_, scene_.place.s);
   scene_.signal = stop_rules_.next_halt(scene_, observation.signals);
   scene_.sight_speed = speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length);
   return scene_;
 }
 
-std::span<const Object> SceneBuilder::after_delay(std::span<const Object> objects) {
-  if (objects.size() > delayed_.capacity()) return objects;
+std::span<const Object> SceneBuilder::moved_on(std::span<const Object> objects, double time) {
+  if (time == 0.0 || objects.size() > delayed_.capacity()) return objects;
   delayed_.assign(objects.begin(), objects.end());
-  for (Object& object : delayed_) object.pose.position += vehicle_.actuator_delay * object.velocity;
+  for (Object& object : delayed_) object.pose.position += time * object.velocity;
   return delayed_;
 }
 

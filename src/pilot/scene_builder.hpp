@@ -24,7 +24,7 @@ class SceneBuilder {
                      std::span<const Object> objects, double seen_ahead);
 
  private:
-  std::span<const Object> after_delay(std::span<const Object> objects);
+  std::span<const Object> moved_on(std::span<const Object> objects, double time);
 
   Vehicle vehicle_;
   double wish_;

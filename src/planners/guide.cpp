@@ -27,7 +27,7 @@ Guide::Guide(const Vehicle& vehicle, double duration, double leg)
     : vehicle_(vehicle),
       steps_(static_cast<int>(std::ceil(duration / kStep - 1e-6))),
       leg_steps_(static_cast<int>(std::clamp(leg / kStep + 0.5, 1.0, 1.0 * kSteps))),
-      pace_(RuleBreaking::kToAvoidCrash, vehicle),
+      pace_(vehicle),
       obstacles_(kStep, (steps_ - 1) / leg_steps_ * leg_steps_ + kSteps, 0.4 * vehicle.length) {
   followers_.reserve(RoadObstacles::kMaxMoving);
   offsets_.reserve(kMaxOffsets);

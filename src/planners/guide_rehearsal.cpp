@@ -109,6 +109,7 @@ void Guide::drive(const Scene& scene, const Limits& limits, Manner manner,
   const double hardest = 0.85 * std::min(vehicle_.max_brake, vehicle_.grip);
   double loss = 0.0;
   rehearsal.cost = 0.0;
+  const double most_hurry = scene.rules.breaking == RuleBreaking::kNever ? 1.0 : kMostHurry;
   for (int k = 0; k < kSteps; ++k) {
     const Motion& now = rehearsal.motions[k];
     const double road_speed =
@@ -119,7 +120,7 @@ void Guide::drive(const Scene& scene, const Limits& limits, Manner manner,
     const double free = std::clamp((wish - now.speed) / kSpeedResponse,
                                    too_fast ? -2.0 * brake : -brake, 0.8 * vehicle_.comfort_accel);
     const double hurry =
-        std::min({(kMostHurry * scene.free_speed(now.s + now.speed) - now.speed) / kSpeedResponse,
+        std::min({(most_hurry * scene.free_speed(now.s + now.speed) - now.speed) / kSpeedResponse,
                   2.0 * vehicle_.comfort_accel, vehicle_.accel_range(now.speed).high});
     Interval wanted{manner == Manner::kHurried ? hurry : std::min(accel_to_escape(now), hurry),
                     free};

@@ -31,6 +31,7 @@ Interval place_with_heading(const ReferenceLine& line, const Goal& goal) {
 
 void Pace::update(const Scene& scene) {
   scene_ = &scene;
+  may_hurry_ = haste_ == Haste::kIfRulesAllow && scene.rules.breaking == RuleBreaking::kToMeetGoal;
   aims_ = false;
   urgency_ = 1.0;
   deadline_ = due_ = kInfinity;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "wayfield/planners/auto_config.hpp"
 #include "wayfield/scene/scene.hpp"
 
 namespace wayfield {
@@ -8,8 +7,11 @@ namespace wayfield {
 /// The speed that reaches the goal's place within its window of time and speed, on an empty road.
 class Pace {
  public:
-  Pace(RuleBreaking breaking, const Vehicle& vehicle)
-      : may_hurry_(breaking == RuleBreaking::kToMeetGoal), vehicle_(vehicle) {}
+  /// Whether the planner can meet a goal by breaking the speed limit.
+  enum class Haste { kNever, kIfRulesAllow };
+
+  explicit Pace(const Vehicle& vehicle, Haste haste = Haste::kNever)
+      : haste_(haste), vehicle_(vehicle) {}
 
   void update(const Scene& scene);
 
@@ -62,7 +64,8 @@ class Pace {
   double rehearse(double urgency, double duration);
   double urgency_to_reach(double s, double duration, Interval urgencies);
 
-  bool may_hurry_;
+  Haste haste_;
+  bool may_hurry_ = false;
   Vehicle vehicle_;
   const Scene* scene_ = nullptr;
   bool aims_ = false;

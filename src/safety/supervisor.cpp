@@ -59,16 +59,17 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
   return {&plan, false, "no plan is clear, and braking would be no safer"};
 }
 
-const Trajectory& Supervisor::stop(const Scene& scene) noexcept {
+const Trajectory& Supervisor::stop(const Scene& scene, double least_brake) noexcept {
   brake_along(scene.ego, last_passed_, vehicle_.max_brake);
   std::swap(stop_, trial_);
   double least = std::numeric_limits<double>::max();
-  try_stops(scene, last_passed_, least);
+  try_stops(scene, last_passed_, least, least_brake);
   return stop_;
 }
 
-void Supervisor::try_stops(const Scene& scene, const Trajectory& path, double& least) {
-  const double gentle = std::min(vehicle_.comfort_brake, vehicle_.max_brake);
+void Supervisor::try_stops(const Scene& scene, const Trajectory& path, double& least,
+                           double least_brake) {
+  const double gentle = std::min(std::max(vehicle_.comfort_brake, least_brake), vehicle_.max_brake);
   for (const double share : {0.0, 0.4, 1.0}) {
     if (least == 0.0) return;
     brake_along(scene.ego, path, mix(gentle, vehicle_.max_brake, share));

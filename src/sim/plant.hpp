@@ -23,6 +23,8 @@ class Plant {
 
   const VehicleState& state() const { return state_; }
 
+  void set_grip_factor(double factor) { disturbances_.mismatch.grip_factor = factor; }
+
   /// Takes a command, and moves on by one period.
   void step(Command command);
 

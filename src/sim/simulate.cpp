@@ -4,6 +4,7 @@
 #include "sim/metrics.hpp"
 #include "sim/plant.hpp"
 #include "sim/referee.hpp"
+#include "sim/sensors.hpp"
 #include "sim/survey.hpp"
 
 namespace wayfield {
@@ -29,17 +30,17 @@ class Driver {
              config.pilot.vehicle.length, config.pilot.vehicle.width},
         traffic_(actors, road_, task.start_time, ego_),
         referee_(scenario, task, config),
-        pilot_(config.pilot, task.route) {
-    if (config.sense == Sense::kLidar || localizes())
-      lidar_.emplace(config.lidar, scenario.landscape, options.seed);
-    if (!localizes()) return;
+        pilot_(config.pilot, task.route),
+        sensors_(scenario, config, options.seed) {
+    if (config.sim.pose != PoseSource::kNdt) return;
     const Pose2 error{config.pilot.localization.cell * kGuessError.position, kGuessError.yaw};
     pilot_.localize_in(
-        map, lidar_->world_from_vehicle(before_start(kWarmUpScans).pose()) * lifted(error));
+        map,
+        sensors_.lidar()->world_from_vehicle(before_start(kWarmUpScans).pose()) * lifted(error));
   }
 
   Drive drive() {
-    if (lidar_) warm_up_lidar();
+    if (sensors_.lidar() != nullptr) warm_up_lidar();
     Drive drive{.task_id = task_.id};
     for (int step = 0;; ++step) {
       const double time = task_.start_time + step * config_.pilot.period;
@@ -63,17 +64,18 @@ class Driver {
         return drive;
       }
       decide(cycle);
+      plant_.set_grip_factor(grip_factor_at(time));
       plant_.step(cycle.command);
     }
   }
 
  private:
-  bool localizes() const { return config_.sim.pose == PoseSource::kNdt; }
-
-  /// What the vehicle's own sensors tell of its state.
-  VehicleState measured(VehicleState state) const {
-    if (localizes()) state.position.x = state.position.y = state.yaw = std::nan("");
-    return state;
+  double grip_factor_at(double time) const {
+    double factor = config_.sim.mismatch.grip_factor;
+    for (const InjectedFault& fault : scenario_.faults) {
+      if (fault.kind == InjectedFault::Kind::kLowGrip && fault.holds_at(time)) factor *= fault.size;
+    }
+    return factor;
   }
 
   VehicleState before_start(int cycles) const {
@@ -87,28 +89,18 @@ class Driver {
   void warm_up_lidar() {
     for (int scan = kWarmUpScans; scan > 0; --scan) {
       const double before = scan * config_.pilot.period;
-      const VehicleState state = before_start(scan);
-      const CloudView cloud = lidar_->scan(state.pose(), traffic_.solids(before));
-      pilot_.watch({task_.start_time - before, measured(state), {&cloud, 1}});
+      pilot_.watch(
+          sensors_.warm_up(task_.start_time - before, before_start(scan), traffic_.solids(before)));
     }
   }
 
   void decide(Cycle& cycle) {
-    std::vector<SignalState> signals;
-    signals.reserve(scenario_.lights.size());
-    for (const TrafficLight& light : scenario_.lights)
-      signals.push_back({light.id, light.colour_at(cycle.time)});
-    Observation observation{.time = cycle.time, .state = measured(cycle.state), .signals = signals};
     const bool futures = config_.pilot.predict == PredictorKind::kRecorded;
-    CloudView cloud;
-    if (lidar_) {
-      cloud = lidar_->scan(cycle.state.pose(), traffic_.solids());
-      observation.clouds = {&cloud, 1};
-    }
+    std::span<const Object> objects;
     if (config_.sense == Sense::kObjects || futures)
-      observation.objects = traffic_.objects(config_.pilot.vehicle.height, futures, ego_);
-
-    const Decision& decision = pilot_.step(observation);
+      objects = traffic_.objects(config_.pilot.vehicle.height, futures, ego_);
+    const Decision& decision =
+        pilot_.step(sensors_.observe(cycle.time, cycle.state, objects, traffic_));
     cycle.command = decision.command;
     cycle.status = decision.status;
     cycle.reason = decision.reason;
@@ -134,7 +126,7 @@ class Driver {
   Traffic traffic_;
   Referee referee_;
   Pilot pilot_;
-  std::optional<Lidar> lidar_;
+  Sensors sensors_;
 };
 
 /// A finished drive, as traffic for the tasks after it.
@@ -168,6 +160,7 @@ RunConfig configure(const Scenario& scenario, std::span<const Assignment> user_s
   if (scenario.commonroad) {
     config.pilot.period = own_period;
     config.pilot.vehicle.model = config.sim.plant = MotionModel::kKinematic;
+    config.pilot.estimator.trim = false;  // That plant has nothing to offset.
   }
   return config;
 }

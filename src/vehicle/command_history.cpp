@@ -11,12 +11,12 @@ constexpr double kLongestLag = 0.3;
 
 }  // namespace
 
-CommandHistory::CommandHistory(const Vehicle& vehicle, double period)
+CommandHistory::CommandHistory(const Vehicle& vehicle, double period, double max_age)
     : vehicle_(vehicle), period_(period) {
-  sent_.reserve(static_cast<std::size_t>(2.0 * vehicle.actuator_delay / period) + 2);
+  sent_.reserve(static_cast<std::size_t>(2.0 * (vehicle.actuator_delay + max_age) / period) + 3);
 }
 
-VehicleState CommandHistory::expected(const VehicleState& measured, double now) {
+VehicleState CommandHistory::expected(const VehicleState& measured, double now, double age) {
   const double delay = vehicle_.actuator_delay;
   if (!sent_.empty() && !Interval{0.0, 1.0 + period_}.contains(now - sent_.back().time))
     sent_.clear();
@@ -24,7 +24,7 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now) 
   VehicleState state = measured;
   state.speed = std::max(state.speed, 0.0);
   Command acting{state.accel, state.steer};
-  double time = now;
+  double time = now - age;
   const auto drive_until = [&](double until, double ramp_end) {
     while (until - time > 1e-6) {
       const double step = std::min(until - time, 0.1);
@@ -39,12 +39,26 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now) 
   }
   drive_until(now + delay, now + delay);
 
-  const double lag = vehicle_.max_steer_rate * (kLongestLag + delay);
+  const double lag = vehicle_.max_steer_rate * (kLongestLag + delay + age);
   state.steer = Interval{measured.steer, measured.steer}.grown(lag).clamp(acting.steer);
   state.steer = std::clamp(state.steer, -vehicle_.max_steer, vehicle_.max_steer);
   state.accel = vehicle_.accel_range(state.speed).clamp(acting.accel);
   if (state.speed == 0.0) state.accel = std::max(state.accel, 0.0);
   return state;
+}
+
+std::optional<double> CommandHistory::mean_accel(Interval times) const {
+  const double delay = vehicle_.actuator_delay;
+  if (sent_.empty() || sent_.front().time + delay > times.low + 1e-6 || !(times.width() > 0.0) ||
+      sent_.back().time + 3.0 * period_ < times.high)
+    return std::nullopt;
+  double sum = 0.0;
+  for (std::size_t i = 0; i < sent_.size(); ++i) {
+    const double until = i + 1 < sent_.size() ? sent_[i + 1].time + delay : kInfinity;
+    const Interval acting = times.intersection({sent_[i].time + delay, until});
+    if (!acting.empty()) sum += acting.width() * sent_[i].command.accel;
+  }
+  return sum / times.width();
 }
 
 Command CommandHistory::send(Command wanted, const VehicleState& state, double now) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "wayfield/vehicle/state.hpp"
@@ -10,11 +11,15 @@ namespace wayfield {
 /// The commands that were sent and may not yet have taken effect.
 class CommandHistory {
  public:
-  CommandHistory(const Vehicle& vehicle, double period);
+  /// Measurements may be up to `max_age` seconds old.
+  CommandHistory(const Vehicle& vehicle, double period, double max_age = 0.0);
 
   /// The state in which the next command will find the vehicle. Its steering and acceleration are
   /// the last commanded ones, so that lagging actuators do not drag the plan back.
-  VehicleState expected(const VehicleState& measured, double now);
+  VehicleState expected(const VehicleState& measured, double now, double age = 0.0);
+
+  /// The mean of the accelerations that were in effect during `times`, if they are all known.
+  std::optional<double> mean_accel(Interval times) const;
 
   /// Brings `wanted` within the limits and rate limits, and remembers it. `state` is as expected.
   Command send(Command wanted, const VehicleState& state, double now);

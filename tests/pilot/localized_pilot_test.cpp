@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "localization/towns.hpp"
-#include "pilot/slope_trim.hpp"
 #include "support/allocations.hpp"
 #include "support/drives.hpp"
 #include "support/errors.hpp"
@@ -129,20 +128,6 @@ TEST(CampusRoute, IsDrivenByNdtWithAStopForEachPedestrian) {
   EXPECT_GT(range_of(run, speed_of).low, -0.1);  // It does not roll away on the slope.
   EXPECT_GT(errors.low, 0.0);
   EXPECT_LT(errors.high, 0.05);
-}
-
-TEST(SlopeTrim, OffsetsATrueSlopeButNotATiltedMap) {
-  for (const double pull : {-0.8, 0.0, 0.8}) {
-    SlopeTrim trim({}, 0.1);
-    VehicleState state{.speed = 5.0};
-    double accel = 0.0;
-    for (int k = 0; k < 40; ++k) {
-      accel = pull + trim.trimmed({}, state, pull > 0.0 ? -0.1 : 0.1, false).accel;
-      state.speed += 0.1 * accel;
-    }
-    EXPECT_NEAR(accel, 0.0, 0.01);
-    EXPECT_NEAR(state.speed, 5.0, 0.5);
-  }
 }
 
 TEST(Simulator, ByNdtAVehicleDoesNotSetOffOnABareRoad) {

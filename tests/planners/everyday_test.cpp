@@ -142,7 +142,7 @@ TEST(Auto, SpeedsForAGoalOnlyWhenAllowedAndIsCounted) {
   const auto lawful = testing::drive(scenario);
   expect_clean(lawful, Outcome::kTimeout);
   EXPECT_EQ(lawful.metrics.breaches.speed_limit, 0);
-  const auto hurried = testing::drive(scenario, {"auto.break_rules=goal"});
+  const auto hurried = testing::drive(scenario, {"rules.breaking=goal"});
   expect_clean(hurried);
   EXPECT_EQ(hurried.metrics.breaches.speed_limit, 1);
 }
@@ -154,7 +154,7 @@ actors: [{type: car, s: 50}, {type: car, s: 110, lane: 1, speed: -8}]
 start: {speed: 8}
 goal: {s: 120})");
   expect_clean(testing::drive(scenario), Outcome::kBlocked);
-  const auto run = testing::drive(scenario, {"auto.use_oncoming_lanes=true"});
+  const auto run = testing::drive(scenario, {"rules.use_oncoming_lanes=true"});
   expect_clean(run);
   EXPECT_EQ(run.metrics.breaches.lane_direction, 1);
 }
@@ -213,7 +213,7 @@ goal: end)")));
 
 TEST(Auto, OutrunsAFollowerThatWillNotBrake) {
   const Scenario scenario = scenario_of(R"(
-settings: {speed: 6, auto.traffic_reacts: false}
+settings: {speed: 6, rules.traffic_reacts: false}
 road: {length: 300}
 actors: [{type: car, s: 5, speed: 9}]
 start: {s: 25, speed: 6}

@@ -64,7 +64,7 @@ struct StagedGrid {
 
   const testing::StagedScene& staged;
   LaneBuilder lanes;
-  Pace pace{RuleBreaking::kNever, staged.vehicle};
+  Pace pace{staged.vehicle};
   RoadObstacles obstacles{0.2, 35, 2.0};
 };
 

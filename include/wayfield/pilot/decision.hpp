@@ -30,7 +30,7 @@ struct StageTimes {
 struct Decision {
   Command command;  ///< Always finite and within the vehicle's limits.
   Trajectory trajectory;
-  VehicleState state;  ///< As observed; after `Pilot::localize_in`, with the pilot's own pose.
+  VehicleState state;  ///< As estimated, for the time of the measurements.
   Status status = Status::kDriving;
   std::string_view reason;  ///< For a person. Points to a string literal.
   StageTimes ms;

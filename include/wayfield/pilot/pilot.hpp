@@ -10,6 +10,7 @@
 #include "wayfield/prediction/lstm_config.hpp"
 #include "wayfield/prediction/predictor.hpp"
 #include "wayfield/safety/trajectory_check.hpp"
+#include "wayfield/vehicle/estimator.hpp"
 
 namespace wayfield {
 
@@ -19,7 +20,9 @@ struct PilotConfig {
   PredictorKind predict = PredictorKind::kLane;
   LstmConfig lstm;
   PlannerConfig planning;
+  Rules rules;
   Vehicle vehicle;
+  EstimatorConfig estimator;
   PerceptionConfig perception;
   LocalizationConfig localization;
   SafetyConfig safety;
@@ -32,7 +35,9 @@ struct PilotConfig {
     s.add_choice("predict", predict, kPredictorNames, "How other traffic is predicted");
     s.add_section("lstm", lstm);
     planning.declare(s);
+    s.add_section("rules", rules);
     s.add_section("vehicle", vehicle);
+    s.add_section("estimator", estimator);
     s.add_section("perception", perception);
     s.add_section("localization", localization);
     s.add_section("safety", safety);
@@ -41,11 +46,14 @@ struct PilotConfig {
 
 /// What the sensors report in one cycle. The spans need last only for the call.
 struct Observation {
-  double time = 0.0;  ///< s, on any clock that does not run backwards.
+  double time = 0.0;  ///< Now, in seconds on any clock that runs forwards.
   VehicleState state;
   std::span<const CloudView> clouds;
   std::span<const Object> objects;
   std::span<const SignalState> signals;
+  /// How long before `time` all this was measured, s. When nothing new has arrived, pass the last
+  /// measurements again with their greater age.
+  double age = 0.0;
 };
 
 /// The whole planner: call `step` once per control cycle.

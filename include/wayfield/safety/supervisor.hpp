@@ -21,12 +21,14 @@ class Supervisor {
   /// passed or along this one. If no stop passes either, the least severe of them all is taken.
   Ruling review(const Scene& scene, const Trajectory& plan) noexcept;
 
-  /// The stop for a cycle that has no plan.
-  const Trajectory& stop(const Scene& scene) noexcept;
+  /// The stop for a cycle that has no plan: along the last plan that passed, and braking with at
+  /// least `least_brake`, m/s^2.
+  const Trajectory& stop(const Scene& scene, double least_brake = 0.0) noexcept;
 
  private:
   /// Tries stops along `path`, and keeps in `stop_` any that is less severe than `least`.
-  void try_stops(const Scene& scene, const Trajectory& path, double& least);
+  void try_stops(const Scene& scene, const Trajectory& path, double& least,
+                 double least_brake = 0.0);
   void brake_along(const VehicleState& start, const Trajectory& path, double brake);
 
   Vehicle vehicle_;

@@ -6,10 +6,17 @@ namespace wayfield {
 
 struct SafetyConfig {
   double horizon = 2.0;
+  double max_age = 0.5;
+  double deadline = 0.0;
 
   void declare(Settings& s) {
     s.add("horizon", horizon, "s", {0.2, 8},
           "How far ahead a plan is checked; longer if stopping takes longer");
+    s.add("max_age", max_age, "s", {0, 10},
+          "Measurements older than this, or a cycle later than this, stop the vehicle");
+    s.add("deadline", deadline, "s", {0, 10},
+          "A cycle that takes longer on the wall clock stops the vehicle. 0: none, which keeps "
+          "runs repeatable");
   }
 };
 

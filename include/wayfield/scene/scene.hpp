@@ -5,6 +5,7 @@
 
 #include "wayfield/prediction/forecast.hpp"
 #include "wayfield/road/route.hpp"
+#include "wayfield/scene/rules.hpp"
 #include "wayfield/scene/speed_profile.hpp"
 #include "wayfield/vehicle/state.hpp"
 
@@ -30,6 +31,7 @@ struct Scene {
   Halt route_end;                ///< The end of the route.
   /// The speed from which the vehicle can stop within the ground that the lidar has seen.
   double sight_speed = kInfinity;
+  Rules rules;
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.

@@ -7,6 +7,7 @@
 #include "wayfield/base/settings.hpp"
 #include "wayfield/road/route.hpp"
 #include "wayfield/sim/actor.hpp"
+#include "wayfield/sim/fault.hpp"
 #include "wayfield/sim/landscape.hpp"
 
 namespace wayfield {
@@ -61,6 +62,7 @@ struct Scenario {
   /// Applied before the user's. They include `period`, the time between cycles.
   std::vector<Assignment> settings;
   std::optional<CommonRoadOrigin> commonroad;
+  std::vector<InjectedFault> faults;
 };
 
 }  // namespace wayfield

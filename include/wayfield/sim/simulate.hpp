@@ -25,6 +25,7 @@ struct SimConfig {
   double actuator_lag = 0.06;
   double patience = 15.0;
   PlantMismatch mismatch;
+  StateNoise noise;
 
   void declare(Settings& s) {
     s.add_choice(
@@ -39,6 +40,7 @@ struct SimConfig {
     s.add("patience", patience, "s", {1, 3600},
           "A vehicle that stands this long, with no signal or goal time to wait for, is blocked");
     mismatch.declare(s);
+    noise.declare(s);
   }
 };
 

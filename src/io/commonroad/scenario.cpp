@@ -150,8 +150,8 @@ Scenario read_commonroad(const std::filesystem::path& path) {
     scenario.notes.push_back(fmt::format("Format {} is read as 2018b and 2020a are.", version));
   }
   scenario.settings = {{"vehicle.preset", "commonroad2", path.string()},
-                       {"auto.break_rules", "goal", path.string()},
-                       {"auto.traffic_reacts", "false", path.string()},
+                       {"rules.breaking", "goal", path.string()},
+                       {"rules.traffic_reacts", "false", path.string()},
                        {"period", fmt::format("{}", period), path.string()}};
 
   // The map and the router know nothing of files.

@@ -20,4 +20,6 @@ std::optional<double> read_offset(const YamlNode& node, const Route& route);
 /// Adds an actor, or one for each convex piece of its outline.
 void read_actor(const YamlNode& node, const Route& route, std::vector<Actor>& actors);
 
+InjectedFault read_fault(const YamlNode& node);
+
 }  // namespace wayfield

@@ -32,8 +32,8 @@ void read_goal(const YamlNode& node, Route& route) {
 Scenario parse_scenario(const std::string& text, const std::string& source) {
   const YamlNode root = YamlNode::parse(text, source);
   root.check_format_version(kScenarioVersion);
-  root.allow_only({"format_version", "description", "settings", "road", "actors", "time_limit",
-                   "start", "goal"});
+  root.allow_only({"format_version", "description", "settings", "road", "actors", "faults",
+                   "time_limit", "start", "goal"});
   Scenario scenario{.name = std::filesystem::path(source).stem().string()};
   if (const auto description = root.find("description"))
     scenario.description = trimmed(description->text());
@@ -41,6 +41,7 @@ Scenario parse_scenario(const std::string& text, const std::string& source) {
 
   Task task{.route = read_road(root.at("road"), scenario)};
   for (const YamlNode& actor : root.items("actors")) read_actor(actor, task.route, scenario.actors);
+  for (const YamlNode& fault : root.items("faults")) scenario.faults.push_back(read_fault(fault));
   task.start = read_start(root.at("start"), task.route);
   task.end_time = root.number_or("time_limit", 60.0 + task.route.line.length(), kScenarioTimes);
   read_goal(root.at("goal"), task.route);

@@ -25,10 +25,10 @@ constexpr int kRestCycles = 3;             // After a search for an escape that 
 AutoPlanner::AutoPlanner(const AutoConfig& config, const Vehicle& vehicle)
     : config_(config),
       vehicle_(vehicle),
-      pace_(config.break_rules, vehicle),
+      pace_(vehicle, Pace::Haste::kIfRulesAllow),
       obstacles_(kMomentStep, kMoments, 0.4 * vehicle.length),
       path_maker_(config, vehicle),
-      map_(config, vehicle),
+      map_(vehicle),
       traffic_(config, vehicle),
       search_(vehicle),
       refiner_(vehicle),

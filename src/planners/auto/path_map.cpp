@@ -20,10 +20,8 @@ double rule_price_for(RuleBreaking breaking) {
 
 }  // namespace
 
-PathMap::PathMap(const AutoConfig& config, const Vehicle& vehicle)
-    : config_(config),
-      vehicle_(vehicle),
-      rule_price_(rule_price_for(config.break_rules)),
+PathMap::PathMap(const Vehicle& vehicle)
+    : vehicle_(vehicle),
       placement_{static_cast<float>(0.5 * vehicle.length),
                  static_cast<float>(0.5 * vehicle.width)} {
   standing_.reserve(RoadObstacles::kMaxStanding);
@@ -34,6 +32,7 @@ void PathMap::prepare(const Scene& scene, const RoadTable& road, const RoadObsta
   scene_ = &scene;
   road_ = &road;
   pace_ = &pace;
+  rule_price_ = rule_price_for(scene.rules.breaking);
   for (int i = 0; i < road.count; ++i) {
     stations_[i].free_speed = static_cast<float>(pace.speed_at(road.s_of(i)));
     stations_[i].limit =
@@ -155,7 +154,7 @@ double PathMap::trespass_rent(const RoadSection& section, double offset) const {
       depth = std::max(depth, 0.5 * lane.width + 0.5 * side - std::abs(offset - lane.centre));
   }
   return std::min({depth, off_line, side}) / side *
-         (config_.use_oncoming_lanes ? kOvertakingRent : rule_price_);
+         (scene_->rules.use_oncoming_lanes ? kOvertakingRent : rule_price_);
 }
 
 void PathMap::price_lanes(const Path& path) {

@@ -24,7 +24,7 @@ class PathMap {
     float goal_miss = 0.0F;   ///< How far its offset and heading are from the goal's.
   };
 
-  PathMap(const AutoConfig& config, const Vehicle& vehicle);
+  explicit PathMap(const Vehicle& vehicle);
 
   /// Once per cycle. The arguments last until the cycle's end.
   void prepare(const Scene& scene, const RoadTable& road, const RoadObstacles& obstacles,
@@ -54,9 +54,8 @@ class PathMap {
   void price_standing();
   void brake_for_halt();
 
-  AutoConfig config_;
   Vehicle vehicle_;
-  double rule_price_;
+  double rule_price_ = 0.0;
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
   const Pace* pace_ = nullptr;

@@ -35,7 +35,7 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
     }
   }
   if (scene.exact_forecasts) return;
-  if (!config_.traffic_reacts) add_pursuer(scene, obstacles, pace);
+  if (!scene.rules.traffic_reacts) add_pursuer(scene, obstacles, pace);
   add_bystanders(scene, obstacles, pace);
 }
 
@@ -108,7 +108,7 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   double unease = weight * (scene.exact_forecasts ? 0.5 : 1.0) / (1.0 + 0.1 * doubt);
   if (follows_[box.forecast] && !scene.exact_forecasts) {
     const double unbraked =
-        config_.traffic_reacts ? std::max(1.0 - time / kReactionTime, 0.0) : 1.0;
+        scene.rules.traffic_reacts ? std::max(1.0 - time / kReactionTime, 0.0) : 1.0;
     danger *= kFollowerShare * unbraked;
     unease *= unbraked;
   }

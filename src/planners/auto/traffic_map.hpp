@@ -4,6 +4,7 @@
 
 #include "planners/auto/placement.hpp"
 #include "planners/pace.hpp"
+#include "wayfield/planners/auto_config.hpp"
 
 namespace wayfield::autoplan {
 

@@ -17,7 +17,7 @@ constexpr double kSwerve = 0.55;        // Of the usual look-ahead.
 LatticePlanner::LatticePlanner(const LatticeConfig& config, const Vehicle& vehicle)
     : config_(config),
       vehicle_(vehicle),
-      pace_(RuleBreaking::kNever, vehicle),
+      pace_(vehicle),
       obstacles_(kForecastStep, kForecastSteps, 0.4 * vehicle.length),
       lanes_(config, vehicle),
       finder_(config, vehicle, lanes_.grid().capacity()),

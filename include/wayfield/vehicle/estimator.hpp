@@ -1,0 +1,93 @@
+#pragma once
+
+#include <optional>
+
+#include "wayfield/vehicle/state.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
+
+namespace wayfield {
+
+/// Standard deviations of the white noise on a measured state.
+struct StateNoise {
+  double along = 0.0;
+  double across = 0.0;
+  double speed = 0.0;
+  double yaw = 0.0;
+
+  bool any() const { return along + across + speed + yaw > 0.0; }
+
+  void declare(Settings& s) {
+    s.add("along_noise", along, "m", {0, 10}, "Of the measured place, along the vehicle");
+    s.add("across_noise", across, "m", {0, 10}, "Of the measured place, across the vehicle");
+    s.add("speed_noise", speed, "m/s", {0, 5}, "Of the measured speed");
+    s.add("yaw_noise", yaw, "rad", {0, 0.5}, "Of the measured heading");
+  }
+};
+
+struct EstimatorConfig {
+  StateNoise noise;
+  double pose_jump = 1.0;
+  bool trim = true;
+
+  void declare(Settings& s) {
+    noise.declare(s);
+    s.add("pose_jump", pose_jump, "m", {0, 100},
+          "A pose this far from the expected one, beyond its noise, is in doubt. 0: never");
+    s.add("trim", trim, "Learn and offset a steering offset, and the pull of slopes and drag");
+  }
+};
+
+/// Filters the measured state by the vehicle's model, rides out poses that jump or freeze, and
+/// learns the two errors that last: a steering offset, and a pull along the vehicle. Without noise,
+/// a pose that is not in doubt and the speed pass through unchanged. Never allocates.
+class StateEstimator {
+ public:
+  StateEstimator(const EstimatorConfig& config, const Vehicle& vehicle)
+      : config_(config), vehicle_(vehicle) {}
+
+  /// `measured` is finite. `accel` is the mean that was planned since the last call, and empty if
+  /// something else drove. After a gap of over a second, or a step back in time, it starts anew.
+  void update(double time, const VehicleState& measured, std::optional<double> accel);
+
+  /// At the last call's time. Its `steer` is where the wheels really point.
+  const VehicleState& state() const { return state_; }
+  /// The measured pose has jumped or frozen, and the state is dead-reckoned.
+  bool pose_in_doubt() const { return doubted_for_ > 0.0; }
+
+  /// To be taken off a planned command, so that the vehicle does as planned.
+  Command trim() const;
+
+ private:
+  /// The covariance of the error in a place, and in what it is the integral of.
+  struct Chain {
+    double place = 0.0;
+    double both = 0.0;
+    double rate = 0.0;
+
+    void predict(double gain, Vec2 added_sigmas);
+    /// Returns how far to move the two estimates.
+    Vec2 correct(Vec2 innovations, Vec2 sigmas);
+  };
+
+  void restart(const VehicleState& measured);
+  VehicleState predicted(const VehicleState& measured, std::optional<double> accel, double step);
+  bool accepts_pose(const VehicleState& measured, const VehicleState& expected, double step);
+  VehicleState corrected(const VehicleState& measured, const VehicleState& expected);
+  void learn(const VehicleState& expected, double accel, bool pose_accepted);
+
+  EstimatorConfig config_;
+  Vehicle vehicle_;
+  double time_ = -kInfinity;
+  VehicleState state_;
+  VehicleState model_;  ///< Holds the sideways motion that the steering alone would give.
+  Vec2 last_measured_;
+  Chain along_;   ///< And speed.
+  Chain across_;  ///< And yaw.
+  double pull_ = 0.0;
+  double steering_offset_ = 0.0;
+  double frozen_for_ = 0.0;
+  double doubted_for_ = 0.0;
+  Vec2 jump_;  ///< From the reckoned place to the measured one, when the doubt began.
+};
+
+}  // namespace wayfield

@@ -1,0 +1,173 @@
+#include "wayfield/vehicle/estimator.hpp"
+
+#include <utility>
+
+#include "wayfield/vehicle/bicycle.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kLongestGap = 1.0;      // s
+constexpr double kLongestFreeze = 0.3;   // s. A pose may come less often than the cycles.
+constexpr double kConfirmation = 0.5;    // s for which a jump must last, to be believed.
+constexpr double kGate = 6.0;            // Standard deviations.
+constexpr double kYawJump = 0.35;        // rad
+constexpr double kLargestPull = 3.0;     // m/s^2
+constexpr double kLargestOffset = 0.15;  // rad
+
+/// Nearly `value` when it is well above `noise`, and nearly zero below.
+double significant(double value, double noise) {
+  return value * square(value) / (square(value) + square(noise));
+}
+
+}  // namespace
+
+void StateEstimator::Chain::predict(double gain, Vec2 added_sigmas) {
+  place += gain * (2.0 * both + gain * rate) + square(added_sigmas.x);
+  both += gain * rate;
+  rate += square(added_sigmas.y);
+}
+
+Vec2 StateEstimator::Chain::correct(Vec2 innovations, Vec2 sigmas) {
+  const Vec2 by_rate = Vec2{both, rate} / (rate + square(sigmas.y));
+  Vec2 move = innovations.y * by_rate;
+  *this = {place - by_rate.x * both, both - by_rate.x * rate, rate - by_rate.y * rate};
+  const Vec2 by_place = Vec2{place, both} / (place + square(sigmas.x));
+  move += (innovations.x - move.x) * by_place;
+  *this = {place - by_place.x * place, both - by_place.x * both, rate - by_place.y * both};
+  return move;
+}
+
+void StateEstimator::update(double time, const VehicleState& measured,
+                            std::optional<double> accel) {
+  const double step = time - std::exchange(time_, time);
+  if (!(step > 0.0 && step <= kLongestGap)) {
+    restart(measured);
+    return;
+  }
+  const VehicleState expected = predicted(measured, accel, step);
+  const bool accepted = accepts_pose(measured, expected, step);
+  if (doubted_for_ > kConfirmation && frozen_for_ == 0.0) {
+    restart(measured);
+    return;
+  }
+  VehicleState usable = measured;
+  if (!accepted) {
+    usable.position = expected.position;
+    usable.yaw = expected.yaw;
+  }
+  state_ = config_.noise.any() ? corrected(usable, expected) : usable;
+  if (config_.trim && accel) learn(expected, *accel, accepted);
+  state_.steer += trim().steer;
+}
+
+void StateEstimator::restart(const VehicleState& measured) {
+  const StateNoise& noise = config_.noise;
+  state_ = model_ = measured;
+  state_.steer += trim().steer;
+  last_measured_ = measured.position;
+  along_ = {square(noise.along), 0.0, square(noise.speed)};
+  across_ = {square(noise.across), 0.0, square(noise.yaw)};
+  frozen_for_ = doubted_for_ = 0.0;
+}
+
+VehicleState StateEstimator::predicted(const VehicleState& measured, std::optional<double> accel,
+                                       double step) {
+  VehicleState from = state_;
+  from.steer += steering_offset_ - trim().steer;
+  from.lateral_speed = model_.lateral_speed;
+  from.yaw_rate = model_.yaw_rate;
+  const double push = accel ? *accel + pull_ - trim().accel : 0.5 * (from.accel + measured.accel);
+  from.speed = std::max(from.speed, 0.0);
+  model_ = obey(vehicle_, from, {push, measured.steer + steering_offset_}, step);
+
+  // How far the model may be off after a second, as a random walk.
+  const double root = std::sqrt(step);
+  const bool held = model_.speed == 0.0 && push < 0.0;
+  const double distance = step * model_.speed;
+  const double sideways = 0.002 + 0.004 * model_.speed + 0.1 * std::abs(model_.lateral_speed);
+  along_.predict(step, root * Vec2{0.02, held ? 1e-3 : 0.12 + 0.1 * std::abs(push)});
+  across_.predict(distance, root * Vec2{sideways, 0.002 + 0.1 * std::abs(model_.yaw_rate)});
+  return model_;
+}
+
+bool StateEstimator::accepts_pose(const VehicleState& measured, const VehicleState& expected,
+                                  double step) {
+  const bool repeated = std::exchange(last_measured_, measured.position) == measured.position;
+  if (config_.pose_jump == 0.0) return true;
+  const double moving = 0.5 * vehicle_.scale() + kGate * config_.noise.speed;
+  if (repeated && measured.speed > moving) {
+    frozen_for_ += step;
+    if (frozen_for_ > kLongestFreeze) doubted_for_ = step;
+    return false;
+  }
+  frozen_for_ = 0.0;
+
+  const Frame2 body{{}, direction(expected.yaw)};
+  const double slack = config_.pose_jump + 0.3 * step * expected.speed;
+  const auto far = [&](Vec2 apart) {
+    return std::abs(body.unrotate(apart).x) > slack + kGate * config_.noise.along ||
+           std::abs(body.unrotate(apart).y) > slack + kGate * config_.noise.across;
+  };
+  const Vec2 jump = measured.position - expected.position;
+  const double turn = std::abs(wrap_angle(measured.yaw - expected.yaw));
+  if (!far(jump) &&
+      turn < kYawJump + step * std::abs(expected.yaw_rate) + kGate * config_.noise.yaw) {
+    doubted_for_ = 0.0;
+    return true;
+  }
+  if (doubted_for_ == 0.0 || far(jump - jump_)) {
+    jump_ = jump;
+    doubted_for_ = 0.0;
+  }
+  doubted_for_ += step;
+  return false;
+}
+
+/// Two Kalman filters in the vehicle's frame, in which motion along it and across it do not mix.
+VehicleState StateEstimator::corrected(const VehicleState& measured, const VehicleState& expected) {
+  const StateNoise& noise = config_.noise;
+  const Frame2 body = Frame2::at(expected.pose());
+  const Vec2 apart = body.to_local(measured.position);
+  const Vec2 along =
+      along_.correct({apart.x, measured.speed - expected.speed}, {noise.along, noise.speed});
+  const Vec2 across = across_.correct({apart.y, wrap_angle(measured.yaw - expected.yaw)},
+                                      {noise.across, noise.yaw});
+  VehicleState state = measured;
+  state.position = body.to_world({along.x, across.x});
+  state.yaw = expected.yaw + across.y;
+  // A vehicle that is held by its brakes is not moved by noise.
+  const bool held = expected.speed == 0.0 && std::abs(measured.speed) < kGate * noise.speed;
+  state.speed = held ? 0.0 : expected.speed + along.y;
+  return state;
+}
+
+/// Integrates what the filter keeps having to correct.
+void StateEstimator::learn(const VehicleState& expected, double accel, bool pose_accepted) {
+  // At rest the brakes hide the pull, and at the limits the drive cannot make up for it.
+  const bool rolls = expected.speed > 0.0 && (state_.speed != 0.0 || accel > 0.0);
+  if (rolls && vehicle_.accel_range(state_.speed).contains(1.3 * (accel - pull_))) {
+    const double memory = 0.8 + 5.0 * config_.noise.speed;  // s
+    pull_ =
+        std::clamp(pull_ + (state_.speed - expected.speed) / memory, -kLargestPull, kLargestPull);
+  }
+  if (!pose_accepted || state_.speed < 0.3 * vehicle_.scale()) return;
+  // In hard cornering, what the model gets wrong is the tyres.
+  const double cornering =
+      square(expected.speed * expected.yaw_rate / (0.3 * vehicle_.comfort_lateral));
+  const double memory = std::max(2.5 * state_.speed, 5.0 * vehicle_.wheelbase());  // m
+  const double change = wrap_angle(state_.yaw - expected.yaw) *
+                        vehicle_.effective_wheelbase(state_.speed) /
+                        (memory * (1.0 + square(cornering)));
+  steering_offset_ = std::clamp(steering_offset_ + change, -kLargestOffset, kLargestOffset);
+}
+
+/// Small values are the traces of lag and noise, and are left to the planner's feedback.
+Command StateEstimator::trim() const {
+  // In a hard bend, the drag is that of sliding tyres, and pushing against it takes their grip.
+  const double cornering = square(model_.speed * model_.yaw_rate / (0.45 * vehicle_.grip));
+  const double share = pull_ < 0.0 ? std::max(1.0 - cornering, 0.0) : 1.0;
+  return {share * significant(pull_, 0.15), significant(steering_offset_, 0.003)};
+}
+
+}  // namespace wayfield
