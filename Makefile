@@ -53,7 +53,7 @@ docs: build
 
 evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield benchmarks
-	for name in perception localization prediction dynamics lattice routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict lane --sense lidar $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)

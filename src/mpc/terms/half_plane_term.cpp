@@ -41,11 +41,11 @@ void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
   for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
     const Forecast& forecast = scene.forecasts[index];
     // The exact gap matters only near the activation distance, and within the clearance.
-    const double least =
-        norm(forecast.frames[0].origin - guide_[0].origin) - forecast.radius - vehicle_.length;
-    const bool plain = least > vehicle_.clearance && activation_distance == kInfinity;
+    const double centres = norm(forecast.frames[0].origin - guide_[0].origin);
+    const bool plain = centres - forecast.radius - vehicle_.length > vehicle_.clearance &&
+                       centres + forecast.radius < activation_distance;
     const double gap =
-        plain ? least + vehicle_.length : separation(body, forecast.outline_at(0.0)).distance;
+        plain ? centres - forecast.radius : separation(body, forecast.outline_at(0.0)).distance;
     if (gap < activation_distance)
       add_neighbour(scene, index, forecast.present.contains(0.0) ? gap : kInfinity);
   }
