@@ -22,8 +22,8 @@ def drive(build: Path, name: str, speed: float | None = None) -> tuple[dict[str,
     text = subprocess.run([program, "scenarios", name], capture_output=True, check=True).stdout
     scenario = out / f"{name}.yaml"
     scenario.write_bytes(text.replace(b"speed: 6.94", f"speed: {speed or 6.94}".encode()))
-    command = [program, "batch", scenario, "--planner=lattice", "--no-reports", "--out", out]
-    subprocess.run(command, capture_output=True, check=True)
+    command: list[str | Path] = [program, "batch", scenario, "--out", out]
+    subprocess.run([*command, "--planner=lattice", "--no-reports"], capture_output=True, check=True)
     summary = json.loads((out / name / "summary.json").read_text())
     return summary, np.genfromtxt(out / name / "trace.csv", delimiter=",", names=True)
 
