@@ -44,8 +44,24 @@ void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel&
     add_outline(*outline, at, model);
     return;
   }
-  add_corners(*scene.route, at, model);
-  add_sides(*scene.route, at, model);
+  const std::array<double, 2> excused = overhangs(scene);
+  add_corners(*scene.route, at, excused, model);
+  add_sides(*scene.route, at, excused, model);
+}
+
+/// How far the right and the left edge give way. A vehicle that is over one may stay so, and is
+/// brought back by its reference; else it would rush back at full throttle.
+std::array<double, 2> RoadEdgeTerm::overhangs(const Scene& scene) const {
+  const Interval edges = scene.route->edges_at(scene.place.s);
+  // Beside an outline, the sections alone do not show that the body is over an edge.
+  if (scene.route->outline && edges.contains(scene.place.d)) return {};
+  const double askew = std::sin(scene.ego.yaw - scene.route->line.at(scene.place.s).heading);
+  const double reach = 0.5 * (vehicle_.width + vehicle_.length * std::abs(askew));
+  const auto with_swing = [&](double over) {
+    return over > 0.0 ? over + std::min(3.0 * over, 0.15 * vehicle_.width) : 0.0;
+  };
+  return {with_swing(edges.low - scene.place.d + reach),
+          with_swing(scene.place.d + reach - edges.high)};
 }
 
 void RoadEdgeTerm::add_outline(const RoadEdges& outline, const OperatingPoint& at,
@@ -67,7 +83,7 @@ void RoadEdgeTerm::add_outline(const RoadEdges& outline, const OperatingPoint& a
 }
 
 void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,
-                               StageModel& model) const {
+                               std::array<double, 2> excused, StageModel& model) const {
   for (const double x : {-0.5 * vehicle_.length, 0.5 * vehicle_.length}) {
     double s = at.place.s + x;
     for (const double side : {-1.0, 1.0}) {
@@ -75,7 +91,8 @@ void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,
       const FrenetPoint point = route.line.project(at.body.to_world(local), s);
       s = point.s;
       const Interval edges = route.edges_at(s);
-      const double room = side * ((side > 0.0 ? edges.high : edges.low) - point.d);
+      const double room =
+          side * ((side > 0.0 ? edges.high : edges.low) - point.d) + excused[side > 0.0 ? 1 : 0];
       if (room > kWatched * vehicle_.width) continue;
       // Where the road narrows, holding back gains room too.
       const double span = 0.15 * vehicle_.length;
@@ -90,7 +107,7 @@ void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,
 }
 
 void RoadEdgeTerm::add_sides(const Route& route, const OperatingPoint& at,
-                             StageModel& model) const {
+                             std::array<double, 2> excused, StageModel& model) const {
   // On each side, the nearest point beside the body. Those beside its ends are the corners' matter.
   std::array<Vec2, 2> nearest{{{0.0, kInfinity}, {0.0, kInfinity}}};
   const double arm = 0.47 * vehicle_.length;
@@ -107,7 +124,7 @@ void RoadEdgeTerm::add_sides(const Route& route, const OperatingPoint& at,
   for (const int i : {0, 1}) {
     const double side = 2.0 * i - 1.0;
     keep(at, {nearest[i].x, 0.5 * side * vehicle_.width}, -side * left_of(at.body.axis),
-         nearest[i].y - 0.5 * vehicle_.width, model);
+         nearest[i].y - 0.5 * vehicle_.width + excused[i], model);
   }
 }
 

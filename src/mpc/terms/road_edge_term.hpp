@@ -13,8 +13,11 @@ class RoadEdgeTerm final : public Term {
 
  private:
   void add_outline(const RoadEdges& outline, const OperatingPoint& at, StageModel& model) const;
-  void add_corners(const Route& route, const OperatingPoint& at, StageModel& model) const;
-  void add_sides(const Route& route, const OperatingPoint& at, StageModel& model) const;
+  std::array<double, 2> overhangs(const Scene& scene) const;
+  void add_corners(const Route& route, const OperatingPoint& at, std::array<double, 2> excused,
+                   StageModel& model) const;
+  void add_sides(const Route& route, const OperatingPoint& at, std::array<double, 2> excused,
+                 StageModel& model) const;
   void keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room, StageModel& model) const;
 
   Vehicle vehicle_;

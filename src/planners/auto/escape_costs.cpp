@@ -160,7 +160,9 @@ float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& stand
   double rate = kAsideCost * huber(aside) + kLagCost * (lag > 0.0 ? lag : -0.4 * lag) +
                 around_->map.trespass_rent(section, place.d);
   // Beyond the sections lie other roads, from which the route cannot be taken up again.
-  rate += kFixedContactCost * std::min(section.edges.distance(place.d) / vehicle_.width, 1.0);
+  const double excused = scene.route->section_at(scene.place.s).edges.distance(scene.place.d);
+  rate += kFixedContactCost *
+          std::clamp((section.edges.distance(place.d) - excused) / vehicle_.width, 0.0, 1.0);
   if (speeding > 0.0 && trial.accel > -0.5 * vehicle_.comfort_brake)
     rate += 0.2 * rule * std::min(speeding, 2.0);
   const double line = scene.nearest_halt().s + 0.3 * vehicle_.scale();

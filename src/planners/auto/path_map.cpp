@@ -128,6 +128,8 @@ double PathMap::overhang(const Path& path, int station) const {
 void PathMap::price_edges(const Path& path) {
   const double widths_per_station = road_->spacing / vehicle_.width;
   double excused = 0.0;  // As far as the vehicle is already over an edge.
+  // The way back from off the road must not cost more than staying there.
+  const bool off_road = !scene_->route->outline || !road_->edges[0].contains(scene_->place.d);
   for (int i = 0; i < road_->count; ++i) {
     // The estimate is crude in a tight bend. There, a path is judged against the route's line,
     // which was laid for a vehicle.
@@ -137,8 +139,9 @@ void PathMap::price_edges(const Path& path) {
     if (i <= 1) excused = std::max(excused, over);
     const double too_tight = std::max(stations_[i].curvature / vehicle_.max_curvature() - 1.0, 0.0);
     const double beyond = std::max(over - excused - kMendable, 0.0);
-    entry_cost_[i] =
-        widths_per_station * (100.0 * (over + too_tight) + kWallCost * std::min(4.0 * beyond, 1.0));
+    entry_cost_[i] = widths_per_station *
+                     (100.0 * ((off_road ? std::max(over - excused, 0.0) : over) + too_tight) +
+                      kWallCost * std::min(4.0 * beyond, 1.0));
     if (beyond > kMendable) halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);
   }
 }
