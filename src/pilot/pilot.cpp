@@ -148,10 +148,10 @@ class Pilot::Stages {
                   line.at(Interval{0.0, line.length()}.clamp(progress)).position) <= kLost);
   }
 
-  /// There is no plan if `obstacle` names a reason against one.
-  void decide(const Observation& observation, double progress, std::string_view obstacle) {
+  /// There is no plan if `objection` names a reason against one.
+  void decide(const Observation& observation, double progress, std::string_view objection) {
     const std::span<const Object> objects = perceive(observation, progress);
-    if (obstacle.empty()) obstacle = problem();
+    if (objection.empty()) objection = problem();
 
     Stopwatch stopwatch;
     const VehicleState ego =
@@ -160,17 +160,17 @@ class Pilot::Stages {
     last_s_ = scene.place.s;
     decision_.ms.predict = stopwatch.lap_ms();
 
-    planned_ = obstacle.empty();
+    planned_ = objection.empty();
     if (planned_) planner_->plan(scene, supervisor_.check(), plan_);
     decision_.ms.corridor = planned_ ? plan_.corridor_ms : 0.0;
     decision_.ms.plan = stopwatch.lap_ms() - decision_.ms.corridor;
     decision_.ms.total = cycle_.lap_ms();
-    if (planned_) obstacle = watchdog_.lateness(decision_.ms.total);
-    if (!obstacle.empty()) plan_.trajectory.states.clear();
+    if (planned_) objection = watchdog_.lateness(decision_.ms.total);
+    if (!objection.empty()) plan_.trajectory.states.clear();
 
     const Supervisor::Ruling ruling = supervisor_.review(scene, plan_.trajectory);
     decision_.trajectory = *ruling.trajectory;
-    decision_.reason = !obstacle.empty()       ? obstacle
+    decision_.reason = !objection.empty()      ? objection
                        : ruling.reason.empty() ? plan_.reason
                                                : ruling.reason;
     decision_.ms.check = stopwatch.lap_ms();

@@ -1,5 +1,7 @@
 #include "wayfield/scene/road_obstacles.hpp"
 
+#include "scene/standing.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -51,7 +53,7 @@ void RoadObstacles::update(const Scene& scene, Interval stretch, double margin) 
   for (auto& boxes : moving_) boxes.clear();
   for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
     const Forecast& forecast = scene.forecasts[index];
-    if (!forecast.moves() && forecast.present.low <= 0.0 && forecast.present.high == kInfinity) {
+    if (stands_for_good(forecast)) {
       add_standing(scene, index);
     } else {
       add_moving(scene, index);

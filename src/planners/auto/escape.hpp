@@ -24,7 +24,7 @@ class Escape {
 
  private:
   /// The moment at which each stretch of constant inputs ends.
-  static constexpr std::array<int, 9> kEnds{1, 2, 4, 6, 8, 11, 14, 17, 20};
+  static constexpr std::array<int, 9> kEnds{1, 2, 4, 6, 8, 11, 14, 17, kEscapeMoments};
   static constexpr int kSeeds = 2;  ///< The plan and the last escape.
   static constexpr int kNoSeed = -1;
 

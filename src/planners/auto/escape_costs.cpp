@@ -6,7 +6,6 @@
 namespace wayfield::autoplan {
 namespace {
 
-constexpr int kEscapeMoments = 20;
 constexpr double kNearMiss = 0.15;  // What such a miss counts as, at most.
 constexpr std::size_t kMaxFixed = 1024;
 constexpr double kFixedContactCost = 5000.0;  // Per second.
@@ -30,14 +29,17 @@ void EscapeCosts::prepare(const Surroundings& around) {
   around_ = &around;
   const Scene& scene = around.scene;
   const Route& route = *scene.route;
+  off_road_ = route.section_at(scene.place.s).edges.distance(scene.place.d);
   planned_s_[0] = scene.place.s;
   planned_speeds_[0] = scene.ego.speed;
   for (int moment = 1; moment <= kEscapeMoments; ++moment) {
     const double before = planned_s_[moment - 1];
-    const VehicleState state = around.reference.at(moment * kMomentStep);
-    planned_speeds_[moment] = state.speed;
-    planned_s_[moment] = route.line.project(state.position, before).s;
-    if (!around.hopeless) continue;
+    if (!around.hopeless) {
+      const VehicleState state = around.reference.at(moment * kMomentStep);
+      planned_speeds_[moment] = state.speed;
+      planned_s_[moment] = route.line.project(state.position, before).s;
+      continue;
+    }
     const double speed = planned_speeds_[moment - 1];
     const double room = std::max(scene.nearest_halt().s - before, 0.0);
     const double wish =
@@ -155,16 +157,14 @@ float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& stand
   const RoadSection& section = scene.route->section_at(place.s);
   const double weight = around_->pace.weight_at(moment * kMomentStep);
   const double lag = planned_s_[moment] - place.s;
-  const double speeding = trial.speed - std::min(section.speed_limit, scene.sight_speed) - 0.2;
   const double rule = around_->map.rule_price();
   double rate = kAsideCost * huber(aside) + kLagCost * (lag > 0.0 ? lag : -0.4 * lag) +
                 around_->map.trespass_rent(section, place.d);
   // Beyond the sections lie other roads, from which the route cannot be taken up again.
-  const double excused = scene.route->section_at(scene.place.s).edges.distance(scene.place.d);
   rate += kFixedContactCost *
-          std::clamp((section.edges.distance(place.d) - excused) / vehicle_.width, 0.0, 1.0);
-  if (speeding > 0.0 && trial.accel > -0.5 * vehicle_.comfort_brake)
-    rate += 0.2 * rule * std::min(speeding, 2.0);
+          std::clamp((section.edges.distance(place.d) - off_road_) / vehicle_.width, 0.0, 1.0);
+  rate += around_->map.speeding_rent(trial.speed, trial.accel,
+                                     std::min(section.speed_limit, scene.sight_speed));
   const double line = scene.nearest_halt().s + 0.3 * vehicle_.scale();
   const bool overruns = before <= line && place.s > line;
   return static_cast<float>(weight * (duration * rate + (overruns ? 6.0 * rule : 0.0)) +

@@ -9,6 +9,9 @@
 
 namespace wayfield::autoplan {
 
+/// An escape looks this many moments ahead.
+inline constexpr int kEscapeMoments = 20;
+
 /// What the cycle has worked out before an escape is searched for.
 struct Surroundings {
   const Scene& scene;
@@ -63,9 +66,10 @@ class EscapeCosts {
   Vehicle vehicle_;
   const Surroundings* around_ = nullptr;
   double reach_ = 0.0;       ///< No trial gets farther.
+  double off_road_ = 0.0;    ///< How far the centre is beyond the sections already.
   std::vector<Body> fixed_;  ///< What stands, and the road's edges.
-  std::array<double, kMoments + 1> planned_s_{};
-  std::array<double, kMoments + 1> planned_speeds_{};
+  std::array<double, kEscapeMoments + 1> planned_s_{};
+  std::array<double, kEscapeMoments + 1> planned_speeds_{};
   Placement start_;
   Prices prices_;
 };

@@ -40,6 +40,12 @@ class PathMap {
   /// Per second of breaking a traffic rule.
   double rule_price() const { return rule_price_; }
 
+  /// Per second at `speed`. Braking to a limit that it is already over breaks no rule.
+  double speeding_rent(double speed, double accel, double limit) const {
+    const double speeding = speed - limit - 0.2;
+    const bool breaks = speeding > 0.0 && accel > -0.5 * vehicle_.comfort_brake;
+    return breaks ? 0.2 * rule_price_ * std::min(speeding, 2.0) : 0.0;
+  }
   /// Per second at `offset`, for driving against the traffic.
   double trespass_rent(const RoadSection& section, double offset) const;
   std::span<const Body> standing() const { return standing_; }

@@ -221,10 +221,7 @@ inline double SpeedSearch::running_cost(const Node& node, const Moment& moment, 
   if (node.s > map_->halt())
     cost += moment.weight * kProgressCost * std::min(node.s - map_->halt(), vehicle_.length);
 
-  // Braking to a limit that it is already over breaks no rule.
-  const double speeding = speed - here.limit - 0.2;
-  if (speeding > 0.0 && node.accel > -0.5 * vehicle_.comfort_brake)
-    cost += 0.2 * map_->rule_price() * std::min(speeding, 2.0);
+  cost += map_->speeding_rent(speed, node.accel, here.limit);
   const double lateral = here.curvature * square(speed);
   if (lateral > vehicle_.comfort_lateral || speed > here.top_speed) {
     const double grip = std::sqrt(square(lateral) + square(node.accel)) - 0.85 * vehicle_.grip;

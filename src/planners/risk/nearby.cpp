@@ -1,5 +1,6 @@
 #include "planners/risk/nearby.hpp"
 
+#include "scene/standing.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield::risk {
@@ -12,12 +13,9 @@ Nearby::Nearby(const Vehicle& vehicle) : vehicle_(vehicle) {
 
 const Scene& Nearby::select(const Scene& scene, const RoadObstacles& obstacles,
                             std::span<const FrenetPoint> way, const Trajectory& guess) {
-  const auto stands = [](const Forecast& forecast) {
-    return !forecast.moves() && forecast.present.low <= 0.0 && forecast.present.high == kInfinity;
-  };
   constexpr int kFew = 8;
   if (scene.forecasts.size() > Predictor::kMaxObjects ||
-      std::ranges::count_if(scene.forecasts, stands) <= kFew)
+      std::ranges::count_if(scene.forecasts, stands_for_good) <= kFew)
     return scene;
 
   places_.assign(way.begin(), way.end());
@@ -35,7 +33,8 @@ const Scene& Nearby::select(const Scene& scene, const RoadObstacles& obstacles,
   }
   forecasts_.clear();
   for (std::size_t i = 0; i < scene.forecasts.size(); ++i) {
-    if (wanted_[i] || !stands(scene.forecasts[i])) forecasts_.push_back(scene.forecasts[i]);
+    if (wanted_[i] || !stands_for_good(scene.forecasts[i]))
+      forecasts_.push_back(scene.forecasts[i]);
   }
   scene_ = scene;
   scene_.forecasts = forecasts_;
