@@ -100,6 +100,7 @@ class SizedLoop final : public Mpc::Loop {
       QpStageModel<NX> model(stage, point);
       bound_inputs(point, model);
       for (const Term* term : terms) term->add(scene, point, model);
+      for (const auto& term : scene.terms) term->add(scene, point, model);
       cost += model.merit();
     }
     return cost;

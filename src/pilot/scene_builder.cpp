@@ -21,11 +21,14 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
       speeds_(route_, vehicle_, wish_, vehicle_.cruise_speed),
       predictor_(config.predict, route_.map, config.lstm),
       stop_rules_(vehicle_),
+      terms_(config.planning.terms),
       scene_{.period = config.period,
              .route = &route_,
              .speeds = &speeds_,
              .exact_forecasts = config.predict == PredictorKind::kRecorded,
              .rules = config.rules} {
+  std::erase(terms_, nullptr);
+  scene_.terms = terms_;
   delayed_.reserve(4 * Predictor::kMaxObjects);
   // Beyond a goal the line ends where the road does; with none, its end is the place to stop at.
   const double overhang = route_.goals.empty() ? 0.0 : 0.5 * vehicle_.length + vehicle_.clearance;

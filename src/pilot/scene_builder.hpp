@@ -15,6 +15,7 @@ class SceneBuilder {
 
   const Route& route() const { return route_; }
   const Scene& scene() const { return scene_; }
+  double progress() const { return progress_; }
 
   /// The `s` of a vehicle that has moved on to `state`, or has been put there.
   double locate(const VehicleState& state);
@@ -35,6 +36,7 @@ class SceneBuilder {
   std::optional<Vec2> last_position_;
   double progress_ = 0.0;
   std::vector<Object> delayed_;
+  std::vector<std::shared_ptr<const Term>> terms_;
   Scene scene_;
 };
 

@@ -7,10 +7,16 @@
 #include "planners/frenet/frenet_planner.hpp"
 #include "planners/lattice/lattice_planner.hpp"
 #include "planners/risk/risk_planner.hpp"
+#include "wayfield/base/error.hpp"
 
 namespace wayfield {
 
 std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle& vehicle) {
+  if (config.custom) {
+    std::unique_ptr<Planner> planner = config.custom(vehicle);
+    if (!planner) throw InputError("planner: the custom factory made none");
+    return planner;
+  }
   switch (config.kind) {
     case PlannerKind::kAuto:
       return std::make_unique<autoplan::AutoPlanner>(config.automatic, vehicle);

@@ -21,7 +21,7 @@ class Planner {
   virtual void plan(const Scene& scene, const PlanCheck& check, Plan& plan) noexcept = 0;
 
   /// Draws what the last call considered. `scene` is that call's.
-  virtual void draw(const Scene& scene, Sketch& sketch) const = 0;
+  virtual void draw(const Scene& /*scene*/, Sketch& /*sketch*/) const {}
 };
 
 }  // namespace wayfield

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
+#include "wayfield/mpc/term.hpp"
 #include "wayfield/planners/auto_config.hpp"
 #include "wayfield/planners/cone_config.hpp"
 #include "wayfield/planners/convex_config.hpp"
@@ -29,6 +31,15 @@ struct PlannerConfig {
   RiskConfig risk;
   LatticeConfig lattice;
 
+  /// Makes a planner of your own, which drives in place of `kind`: once for each route.
+  std::function<std::unique_ptr<Planner>(const Vehicle&)> custom;
+  /// Costs and limits of your own, for every MPC. `lattice` and `frenet` have none.
+  std::vector<std::shared_ptr<const Term>> terms;
+
+  std::string_view name() const {
+    return custom ? "custom" : kPlannerNames[static_cast<int>(kind)];
+  }
+
   void declare(Settings& s) {
     s.add_choice("planner", kind, kPlannerNames, "The planner that drives");
     s.add_section("auto", automatic);
@@ -42,6 +53,7 @@ struct PlannerConfig {
   }
 };
 
+/// Throws InputError if `custom` makes none.
 std::unique_ptr<Planner> make_planner(const PlannerConfig& config, const Vehicle& vehicle);
 
 }  // namespace wayfield

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string_view>
 
@@ -10,6 +11,8 @@
 #include "wayfield/vehicle/state.hpp"
 
 namespace wayfield {
+
+class Term;
 
 /// A place on the route that the vehicle's centre should not pass.
 struct Halt {
@@ -32,6 +35,8 @@ struct Scene {
   /// The speed from which the vehicle can stop within the ground that the lidar has seen.
   double sight_speed = kInfinity;
   Rules rules;
+  /// The user's own costs and limits, which `Mpc` adds to a planner's.
+  std::span<const std::shared_ptr<const Term>> terms;
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.

@@ -73,7 +73,8 @@ double AutoPlanner::refine_best(const Scene& scene, const PlanCheck& check,
     chosen_path_ = *manoeuvre->path;
     chosen_speeds_ = manoeuvre->speeds;
     chosen_reference_ = refiner_.reference();
-    strayed_ = refiner_.strays(trial_);
+    // The user's terms are meant to move the plan, and an escape would not know of them.
+    strayed_ = scene.terms.empty() && refiner_.strays(trial_);
   }
   return least_severity;
 }

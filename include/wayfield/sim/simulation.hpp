@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "wayfield/sim/simulate.hpp"
+
+namespace wayfield {
+
+/// One task of a scenario, a cycle at a time: for a controller of your own, or one in another
+/// process. Until there is an `outcome`, take `observe` and answer with `step`.
+class Simulation {
+ public:
+  /// Simulates the task after the `earlier` drives, which are its traffic. `scenario` outlives it.
+  /// Throws InputError for a setting out of range, or if no task is left.
+  Simulation(const Scenario& scenario, const RunConfig& config, const RunOptions& options = {},
+             std::span<const Drive> earlier = {});
+  Simulation(Simulation&&) noexcept;
+  Simulation& operator=(Simulation&&) noexcept;
+  ~Simulation();
+
+  const Task& task() const;
+
+  /// A vehicle that starts in motion had its lidar on before. Shows those scans, if any, in order.
+  void warm_up(const std::function<void(const Observation&)>& watch);
+  /// Gives `pilot` those scans, and with `sim.pose: ndt` its map and first guess.
+  void prepare(Pilot& pilot);
+
+  /// Set once the drive has ended.
+  std::optional<Outcome> outcome() const;
+  /// This cycle's time, true state and clearance.
+  const Cycle& now() const;
+  /// What the sensors report in this cycle. Valid until the next `step`.
+  const Observation& observe();
+
+  /// Moves on by one period, and returns the cycle that has passed, for the caller to add to until
+  /// the next call. Throws InputError after the end, or for a command that is not finite.
+  Cycle& step(const Command& command);
+
+  /// Hands over the record, and ends the simulation. A drive that is cut short is a timeout.
+  Run finish();
+
+ private:
+  class World;
+  std::unique_ptr<World> world_;
+};
+
+}  // namespace wayfield
