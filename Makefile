@@ -18,7 +18,7 @@ CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-lev
 	$(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) $(CMAKE_FLAGS)
 SOURCES = $(shell find bench cli examples include src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build demo test lint format docs evaluate bench clean \
+.PHONY: build demo test lint fuzz sanitize format docs evaluate bench clean \
 	build-packages test-packages configure-all data
 
 build: build-packages
@@ -41,6 +41,9 @@ lint: configure-all $(DEV)/installed
 	$(DEV)/ruff format --check .
 	$(DEV)/mypy
 	$(DEV)/python scripts/tidy.py $(BUILD)
+
+fuzz sanitize:
+	scripts/$@
 
 format: $(DEV)/installed
 	@clang-format -i $(SOURCES)

@@ -3,11 +3,13 @@
 #include <optional>
 #include <utility>
 
+#include "pilot/object_memory.hpp"
 #include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
 #include "pilot/watchdog.hpp"
 #include "scene/arrival.hpp"
 #include "vehicle/command_history.hpp"
+#include "vehicle/command_shaper.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/base/stopwatch.hpp"
 #include "wayfield/safety/supervisor.hpp"
@@ -21,7 +23,7 @@ constexpr double kBlindBraking = 0.5;  // Of the hardest.
 
 /// `risk` learns the vehicle's errors itself.
 PilotConfig settled(PilotConfig config) {
-  if (config.planning.kind == PlannerKind::kRisk) config.estimator.trim = false;
+  if (config.planning.name() == "risk") config.estimator.trim = false;
   return config;
 }
 
@@ -71,6 +73,9 @@ class Pilot::Stages {
   void watch(const Observation& given) {
     planned_ = false;
     Observation observation = localized(given);
+    shaper_.forget();
+    decision_.trajectory.states.clear();
+    blind_for_ = 0.0;
     if (watchdog_.inspect(observation).blind) return;
     const double progress = locate(observation);
     perceive(observation, progress);
@@ -122,14 +127,17 @@ class Pilot::Stages {
   double locate(Observation& observation) {
     const double measured_at = observation.time - observation.age;
     const double since = measured_at - measured_at_;
+    double elapsed = 0.0;
     if (since > 1e-6 || since < -config_.safety.max_age || observation.time < measured_at_) {
       estimator_.update(measured_at, observation.state,
                         history_.mean_accel({measured_at_, measured_at}));
       measured_at_ = measured_at;
+      elapsed = since > 0.0 && since <= config_.safety.memory + period_ ? since : period_;
     } else {
       observation.clouds = {};
       if (has_lidar_) observation.age = observation.time - measured_at_;
     }
+    observation.objects = memory_.recall(observation.objects, elapsed);
     observation.state = decision_.state = estimator_.state();
     return builder_->locate(observation.state);
   }
@@ -154,10 +162,11 @@ class Pilot::Stages {
     if (objection.empty()) objection = problem();
 
     Stopwatch stopwatch;
+    blind_for_ = 0.0;
+    if (!history_.carry_on(observation.time)) shaper_.forget();
     const VehicleState ego =
         history_.expected(observation.state, observation.time, observation.time - measured_at_);
     const Scene& scene = builder_->build(observation, ego, objects, percept_.seen_ahead);
-    last_s_ = scene.place.s;
     decision_.ms.predict = stopwatch.lap_ms();
 
     planned_ = objection.empty();
@@ -191,21 +200,9 @@ class Pilot::Stages {
         time);
     last_time_ = time;
 
-    // The trim takes only what the limits leave. Brakes hold against a pull either way.
-    const Command trim = estimator_.trim();
-    const double turn = vehicle_.max_steer_rate * period_;
-    const double unturned = planned.steer - ego.steer + steering_trim_;
-    steering_trim_ = Interval{unturned - turn, unturned + turn}.clamp(trim.steer);
-    const double accel = planned.accel - (halting ? std::abs(trim.accel) : trim.accel);
-    const double jolt = vehicle_.max_jerk * period_;
-    const Interval soon = Interval{decision_.command.accel - jolt, decision_.command.accel + jolt};
-    decision_.command = planned;
-    if (config_.estimator.trim) {
-      decision_.command = {
-          vehicle_.accel_range(ego.speed).clamp(soon.contains(planned.accel) ? soon.clamp(accel)
-                                                                             : accel),
-          std::clamp(planned.steer - steering_trim_, -vehicle_.max_steer, vehicle_.max_steer)};
-    }
+    Command trim = estimator_.trim();
+    if (halting) trim.accel = std::abs(trim.accel);  // Brakes hold against a pull either way.
+    decision_.command = shaper_.shape(planned, trim, ego);
     return halting ? Status::kWaiting : Status::kDriving;
   }
 
@@ -230,20 +227,29 @@ class Pilot::Stages {
     return now < crawl && soon < (now == 0.0 ? crawl : now);
   }
 
-  /// With nothing new to go by: a firm stop along the last plan that passed, from where the last
-  /// trajectory has taken the vehicle, and checked against the last forecasts.
+  /// With nothing new to go by, the vehicle follows a firm stop that was checked against the last
+  /// scene.
   void brake_blind(std::string_view reason) {
-    Scene scene = builder_->scene();
-    scene.ego =
-        decision_.trajectory.states.empty() ? VehicleState{} : decision_.trajectory.at(period_);
-    scene.place = builder_->route().line.project(scene.ego.position, last_s_);
-    last_s_ = scene.place.s;
-    decision_.trajectory = supervisor_.stop(scene, kBlindBraking * vehicle_.max_brake);
+    if (blind_for_ == 0.0) blind_stop_ = stop_after_last_cycle();
+    blind_for_ += period_;
+    decision_.trajectory.step = blind_stop_.step;
+    decision_.trajectory.states.clear();
+    for (std::size_t k = 0; k < blind_stop_.states.size(); ++k)
+      decision_.trajectory.states.push_back(blind_stop_.at(blind_for_ + k * blind_stop_.step));
     // It may be moving when it is thought to stand.
     follow_trajectory(last_time_ + period_, kBlindBraking * vehicle_.max_brake);
-    decision_.state = scene.ego;
+    decision_.state = decision_.trajectory.states.front();
     decision_.status = Status::kOverruled;
     decision_.reason = reason;
+  }
+
+  const Trajectory& stop_after_last_cycle() {
+    Scene scene = builder_->scene();
+    const Trajectory& driven = decision_.trajectory;
+    scene.ego = driven.states.empty() ? decision_.state : driven.states.front();
+    scene.ego.speed = std::max(scene.ego.speed, 0.0);
+    scene.place = builder_->route().line.project(scene.ego.position, builder_->progress());
+    return supervisor_.stop_after(scene, driven, kBlindBraking * vehicle_.max_brake);
   }
 
   PilotConfig config_;
@@ -253,7 +259,9 @@ class Pilot::Stages {
   Watchdog watchdog_{config_.safety, period_};
   StateEstimator estimator_{config_.estimator, vehicle_};
   Perception perception_;
+  ObjectMemory memory_{config_.safety.memory, Predictor::kMaxObjects};
   CommandHistory history_;
+  CommandShaper shaper_{vehicle_, period_};
   std::unique_ptr<SceneBuilder> builder_;
   std::unique_ptr<Planner> planner_;
   Supervisor supervisor_;
@@ -265,9 +273,9 @@ class Pilot::Stages {
   bool has_lidar_ = false;
   Stopwatch cycle_;
   double last_time_ = 0.0;
-  double last_s_ = 0.0;  ///< Of the last trajectory's start.
   double measured_at_ = -kInfinity;
-  double steering_trim_ = 0.0;
+  Trajectory blind_stop_;
+  double blind_for_ = 0.0;
 };
 
 void Pilot::Stages::draw(Sketch& sketch) const {

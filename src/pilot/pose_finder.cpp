@@ -28,7 +28,9 @@ VehicleState PoseFinder::locate(const Observation& observation) {
   const double elapsed = std::max(observation.time - observation.age - last_time_, 0.0);
   reckon(observation.state, std::min(elapsed, kLongestReckoning));
   unmatched_for_ += elapsed;
-  if (!observation.clouds.empty()) {
+  // A scan that is passed again, with a greater age, has been matched already.
+  const bool repeated = std::abs(observation.time - observation.age - last_time_) <= 1e-6;
+  if (!observation.clouds.empty() && !repeated) {
     fix_ = localizer_.align(observation.clouds, pose_,
                             is_lost() ? Localizer::Search::kWide : Localizer::Search::kNear);
     // A degenerate scan still corrects some directions, but only of a pose that is nearly right.

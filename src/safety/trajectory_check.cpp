@@ -10,6 +10,11 @@ namespace {
 constexpr double kLimitSlack = 1.02;  // Solvers meet their constraints only to a tolerance.
 constexpr double kResolution = 0.02;  // m. No contact deeper than this is missed between steps.
 
+bool well_formed(const Trajectory& trajectory) {
+  return trajectory.states.size() >= 2 && trajectory.step > 0.0 &&
+         std::ranges::all_of(trajectory.states, [](auto& state) { return is_finite(state); });
+}
+
 double depth_beyond_sections(const Route& route, const Vehicle& vehicle, const Frame2& body,
                              double s) {
   double beyond = 0.0;
@@ -70,14 +75,23 @@ TrajectoryCheck::TrajectoryCheck(const SafetyConfig& config, const Vehicle& vehi
       radius_(footprint_.radius()) {}
 
 Verdict TrajectoryCheck::check(const Scene& scene, const Trajectory& trajectory) const {
-  const auto& states = trajectory.states;
-  if (states.size() < 2 || !(trajectory.step > 0.0) ||
-      !std::all_of(states.begin(), states.end(), [](auto& state) { return is_finite(state); })) {
-    return {Fault::kMalformed};
-  }
+  if (!well_formed(trajectory)) return {Fault::kMalformed};
   const double horizon = std::max(config_.horizon, scene.ego.speed / vehicle_.max_brake);
-  const int steps =
-      static_cast<int>(std::min(std::ceil(horizon / trajectory.step - 1e-9), states.size() - 1.0));
+  const double steps =
+      std::min(std::ceil(horizon / trajectory.step - 1e-9), trajectory.states.size() - 1.0);
+  return check_steps(scene, trajectory, static_cast<int>(steps), true);
+}
+
+Verdict TrajectoryCheck::check_stop(const Scene& scene, const Trajectory& stop) const {
+  if (!well_formed(stop)) return {Fault::kMalformed};
+  int steps = static_cast<int>(stop.states.size()) - 1;
+  while (steps > 0 && stop.states[steps - 1].speed == 0.0) --steps;
+  return steps == 0 ? Verdict{} : check_steps(scene, stop, steps, false);
+}
+
+Verdict TrajectoryCheck::check_steps(const Scene& scene, const Trajectory& trajectory, int steps,
+                                     bool minds_followers) const {
+  const auto& states = trajectory.states;
   if (const Verdict motion = check_motion(scene, trajectory, steps); !motion.passed())
     return motion;
 
@@ -88,6 +102,7 @@ Verdict TrajectoryCheck::check(const Scene& scene, const Trajectory& trajectory)
   Verdict worst = check_road(scene, sweep);
   for (const Forecast& forecast : scene.forecasts) {
     const Verdict verdict = check_forecast(forecast, sweep);
+    if (verdict.from_behind && !minds_followers) continue;
     if (verdict.severity() > worst.severity()) worst = verdict;
   }
   return worst;

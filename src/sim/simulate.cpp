@@ -35,6 +35,7 @@ std::string_view name_of(Outcome outcome) {
 RunConfig configure(const Scenario& scenario, std::span<const Assignment> user_settings) {
   RunConfig config;
   const Settings settings = Settings::of(config);
+  if (scenario.commonroad) config.pilot.safety.memory = 0.0;  // What vanishes there has left.
   settings.apply(scenario.settings);
   const double own_period = config.pilot.period;
   settings.apply(user_settings);

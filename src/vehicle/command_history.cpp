@@ -8,6 +8,7 @@ namespace {
 // s. Wheels that trail their command by more than this time at full rate are held by something
 // else.
 constexpr double kLongestLag = 0.3;
+constexpr double kLongestPause = 1.0;  // s. After a longer one, something else may have driven.
 
 }  // namespace
 
@@ -16,10 +17,18 @@ CommandHistory::CommandHistory(const Vehicle& vehicle, double period, double max
   sent_.reserve(static_cast<std::size_t>(2.0 * (vehicle.actuator_delay + max_age) / period) + 3);
 }
 
-VehicleState CommandHistory::expected(const VehicleState& measured, double now, double age) {
+bool CommandHistory::carry_on(double now) {
+  if (sent_.empty()) return false;
+  const double gap = now - sent_.back().time;
+  if (gap > kLongestPause + period_) sent_.clear();
+  if (gap <= 0.0) {
+    for (Sent& sent : sent_) sent.time += gap - period_;
+  }
+  return !sent_.empty();
+}
+
+VehicleState CommandHistory::expected(const VehicleState& measured, double now, double age) const {
   const double delay = vehicle_.actuator_delay;
-  if (!sent_.empty() && !Interval{0.0, 1.0 + period_}.contains(now - sent_.back().time))
-    sent_.clear();
 
   VehicleState state = measured;
   state.speed = std::max(state.speed, 0.0);
@@ -39,7 +48,7 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now, 
   }
   drive_until(now + delay, now + delay);
 
-  const double lag = vehicle_.max_steer_rate * (kLongestLag + delay + age);
+  const double lag = vehicle_.max_steer_rate * (kLongestLag + vehicle_.actuator_lag + delay + age);
   state.steer = Interval{measured.steer, measured.steer}.grown(lag).clamp(acting.steer);
   state.steer = std::clamp(state.steer, -vehicle_.max_steer, vehicle_.max_steer);
   state.accel = vehicle_.accel_range(state.speed).clamp(acting.accel);

@@ -14,9 +14,13 @@ class CommandHistory {
   /// Measurements may be up to `max_age` seconds old.
   CommandHistory(const Vehicle& vehicle, double period, double max_age = 0.0);
 
+  /// Begins a cycle. False if the last command, if any, is too old to go on from. A clock that has
+  /// run back is taken to have gone on by a period.
+  bool carry_on(double now);
+
   /// The state in which the next command will find the vehicle. Its steering and acceleration are
   /// the last commanded ones, so that lagging actuators do not drag the plan back.
-  VehicleState expected(const VehicleState& measured, double now, double age = 0.0);
+  VehicleState expected(const VehicleState& measured, double now, double age = 0.0) const;
 
   /// The mean of the accelerations that were in effect during `times`, if they are all known.
   std::optional<double> mean_accel(Interval times) const;

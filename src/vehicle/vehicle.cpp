@@ -82,6 +82,7 @@ void Vehicle::load_preset(int index) {
   chosen.preset_index = index;
   chosen.model = model;
   chosen.actuator_delay = actuator_delay;
+  chosen.actuator_lag = actuator_lag;
   *this = chosen;
 }
 

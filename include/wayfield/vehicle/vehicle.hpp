@@ -26,6 +26,7 @@ struct Vehicle {
   int preset_index = 0;
   MotionModel model = MotionModel::kDynamic;
   double actuator_delay = 0.0;
+  double actuator_lag = 0.0;
 
   double length = 4.508;
   double width = 1.61;
@@ -54,10 +55,13 @@ struct Vehicle {
 
   void declare(Settings& s) {
     s.add_indexed(
-        "preset", kVehiclePresetNames, "Sets every vehicle value but the model and the delay",
+        "preset", kVehiclePresetNames,
+        "Sets every vehicle value but the model, the delay and the lag",
         [this] { return preset_index; }, [this](int index) { load_preset(index); }, true);
     s.add_choice("model", model, kMotionModelNames, "Bicycle model that the planners use");
     s.add("actuator_delay", actuator_delay, "s", {0, 1}, "Delay of commands that is planned for");
+    s.add("actuator_lag", actuator_lag, "s", {0, 1},
+          "Time constant of steering and drive that is made up for");
     s.add("length", length, "m", {0.1, 30}, "Length of the footprint");
     s.add("width", width, "m", {0.05, 6}, "Width of the footprint");
     s.add("height", height, "m", {0.05, 6}, "What hangs higher is no obstacle");
