@@ -1,0 +1,62 @@
+#include "pilot/object_memory.hpp"
+
+#include <algorithm>
+
+namespace wayfield {
+namespace {
+
+constexpr double kFarthestLeap = 10.0;  // m. Beyond it, an id has been given to something else.
+
+/// Detectors renumber, so the place counts as well as the id.
+bool accounts_for(const Object& reported, const Object& expected, double radius) {
+  const double reach = reported.id == expected.id ? kFarthestLeap : radius;
+  return squared_norm(reported.pose.position - expected.pose.position) < square(reach);
+}
+
+/// One that was braking goes on braking; speeding up is not counted on.
+void coast(Object& object, double elapsed) {
+  const double speed = norm(object.velocity);
+  const double then = std::max(speed + elapsed * std::min(object.accel, 0.0), 0.0);
+  const Vec2 velocity = speed > 0.0 ? then / speed * object.velocity : Vec2{};
+  object.pose.position += 0.5 * elapsed * (object.velocity + velocity);
+  object.velocity = velocity;
+  object.accel = then > 0.0 ? std::min(object.accel, 0.0) : 0.0;
+  object.yaw_rate = 0.0;
+}
+
+}  // namespace
+
+ObjectMemory::ObjectMemory(double span, std::size_t capacity) : span_(span) {
+  for (Objects* each : {&known_, &before_}) {
+    each->objects.reserve(span > 0.0 ? capacity : 0);
+    each->unseen_for.reserve(span > 0.0 ? capacity : 0);
+  }
+}
+
+std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, double elapsed) {
+  std::swap(known_, before_);
+  known_.objects.clear();
+  const std::size_t capacity = known_.objects.capacity();
+  if (reported.size() >= capacity) return reported;
+  known_.objects.assign(reported.begin(), reported.end());
+  known_.unseen_for.assign(reported.size(), 0.0);
+
+  for (std::size_t i = 0; i < before_.objects.size() && known_.objects.size() < capacity; ++i) {
+    Object& object = before_.objects[i];
+    const double unseen_for = before_.unseen_for[i] + elapsed;
+    // One with a given future has said itself when it ends.
+    if (unseen_for > span_ || !object.future.empty()) continue;
+    coast(object, elapsed);
+    const auto is_it = [&, radius = object.shape.radius()](const Object& other) {
+      return accounts_for(other, object, radius);
+    };
+    // Lists mostly keep their order.
+    if ((i < reported.size() && is_it(reported[i])) || std::ranges::any_of(reported, is_it))
+      continue;
+    known_.objects.push_back(object);
+    known_.unseen_for.push_back(unseen_for);
+  }
+  return known_.objects;
+}
+
+}  // namespace wayfield
