@@ -17,11 +17,16 @@ std::string environment_value(const char* name) {
   return value == nullptr ? "" : value;
 }
 
-/// The folder that holds the package, in a build tree or in an install. Empty if it is in neither.
+std::filesystem::path this_program() {
+  std::error_code absent;
+  return std::filesystem::read_symlink("/proc/self/exe", absent);
+}
+
+/// The folder that holds the package, in a build tree or in an install. Empty if it is in neither,
+/// as in a wheel, whose interpreter knows the package.
 std::string package_folder() {
   std::error_code absent;
-  const std::filesystem::path here =
-      std::filesystem::read_symlink("/proc/self/exe", absent).parent_path();
+  const std::filesystem::path here = this_program().parent_path();
   for (const std::filesystem::path& folder : {here / "python", here / WAYFIELD_INSTALLED_PYTHON}) {
     if (exists(folder / "wayfield" / "__init__.py", absent)) return folder.string();
   }
@@ -40,7 +45,7 @@ if sys.version_info < (3, 10):
     refuse("%s is older than Python 3.10; set WAYFIELD_PYTHON to a newer one")
 if not importlib.util.find_spec("wayfield"):
     refuse("Wayfield's Python package is neither beside this program nor known to %s; "
-           "install both with 'cmake --install', or put the python/ folder on PYTHONPATH")
+           "install both with 'pip install .' or 'cmake --install'")
 runpy.run_module(module, run_name="__main__")
 )";
 
@@ -54,6 +59,7 @@ void run_python(const std::string& module, std::vector<std::string> arguments) {
   words.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) words.push_back(argument.data());
   words.push_back(nullptr);
+  setenv("WAYFIELD_PROGRAM", this_program().c_str(), 1);
   execvp(words[0], words.data());
   throw InputError(
       fmt::format("this command needs Python, and '{}' cannot be run: {}. Install python3, or set "

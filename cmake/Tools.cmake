@@ -1,12 +1,17 @@
 # wayfield::tools (simulator, file formats, report) and the command-line program.
-find_package(CLI11 REQUIRED)
-find_package(liblzf REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(pugixml REQUIRED)
-find_package(PNG REQUIRED)
+wayfield_find(libcli11-dev CLI11)
+wayfield_find(liblzf-dev liblzf)
+wayfield_find(nlohmann-json3-dev nlohmann_json)
+wayfield_find(libpugixml-dev pugixml)
+wayfield_find(libpng-dev PNG)
+wayfield_find(libyaml-cpp-dev yaml-cpp)
 find_package(Threads REQUIRED)
-find_package(yaml-cpp REQUIRED)
-find_library(GEOGRAPHICLIB GeographicLib REQUIRED)  # Debian ships no CMake package for it.
+find_library(GEOGRAPHICLIB GeographicLib)  # Debian ships no CMake package for it.
+find_path(GEOGRAPHICLIB_HEADERS GeographicLib/Config.h)
+if(NOT GEOGRAPHICLIB OR NOT GEOGRAPHICLIB_HEADERS)
+  list(APPEND wayfield_missing libgeographiclib-dev)
+endif()
+wayfield_stop_if_missing()
 
 wayfield_library(tools sim io report)
 target_link_libraries(wayfield_tools PUBLIC wayfield::core
@@ -27,11 +32,8 @@ target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Thr
                       nlohmann_json::nlohmann_json)
 
 # The program finds the Python package by its own place: see cli/python_command.cpp.
-set(WAYFIELD_PYTHON_DIR ${CMAKE_INSTALL_DATADIR}/wayfield/python)
+set(WAYFIELD_PYTHON_DIR lib/wayfield/python)
 cmake_path(ABSOLUTE_PATH WAYFIELD_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX}
            OUTPUT_VARIABLE installed_python)
 cmake_path(RELATIVE_PATH installed_python BASE_DIRECTORY ${CMAKE_INSTALL_FULL_BINDIR})
 target_compile_definitions(wayfield PRIVATE WAYFIELD_INSTALLED_PYTHON="${installed_python}")
-if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python ${PROJECT_BINARY_DIR}/python SYMBOLIC)
-endif()

@@ -1,21 +1,71 @@
-"""What every command shares: the program's messages and exit status."""
+"""What every command shares: the program's place, its messages and its exit status."""
 
 import argparse
 import io
+import os
+import shutil
+import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import NoReturn
 
+from wayfield import InputError as InputError
+
 BAD_INPUT = 2
-
-
-class InputError(Exception):
-    """A file or argument that cannot be used. The message reads "file:place: cause"."""
+# The extra of pyproject.toml that brings each optional package.
+EXTRAS = {
+    "ackermann_msgs": "ros",
+    "dask": "sweep",
+    "distributed": "sweep",
+    "jax": "learn",
+    "rclpy": "ros",
+    "rosbags": "bags",
+    "safetensors": "learn",
+}
+# Where a wheel has the program.
+PACKAGED_PROGRAM = Path(__file__).parent / "bin" / "wayfield"
 
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see --help)")
+
+
+def program() -> str:
+    """The `wayfield` program that started this process, or the one that came with this package."""
+    for place in (os.environ.get("WAYFIELD_PROGRAM"), PACKAGED_PROGRAM, "wayfield"):
+        if place and (found := shutil.which(place)):
+            return found
+    raise InputError("the wayfield program is not on PATH; 'pip install .' in its source gives it")
+
+
+def main() -> NoReturn:
+    """The command that pip installs: becomes the program, which hands back to this interpreter."""
+    if not os.environ.get("WAYFIELD_PYTHON"):
+        os.environ["WAYFIELD_PYTHON"] = sys.executable
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and exec would keep that.
+    os.execv(PACKAGED_PROGRAM, ["wayfield", *sys.argv[1:]])
+
+
+def advice_on_missing(module: str) -> str:
+    pip = f"{sys.executable} -m pip install"
+    package = module.partition(".")[0]
+    if package == "wayfield":
+        return (
+            f"this command needs Wayfield's compiled module, and none was built for "
+            f"{sys.executable}. Run '{pip} .' in Wayfield's source, and use the command it installs"
+        )
+    extra = EXTRAS.get(package, "ros" if package.endswith(("_msgs", "_ros")) else None)
+    how = f"Install it with '{pip} {package}'"
+    if extra == "ros":
+        how = f"Source a ROS 2 installation, or run '{pip} \".[ros]\"' in Wayfield's source"
+    elif extra:
+        how += f" (Wayfield's extra [{extra}] has all that it needs)"
+    return (
+        f"this command needs the Python package {package}. {how}, or set WAYFIELD_PYTHON to the "
+        "interpreter of an environment that has it"
+    )
 
 
 def run(command: Callable[[], int]) -> NoReturn:
@@ -29,12 +79,7 @@ def run(command: Callable[[], int]) -> NoReturn:
     except OSError as error:
         message = f"{error.filename}: {error.strerror}"
     except ModuleNotFoundError as error:
-        package = str(error.name).partition(".")[0]
-        message = (
-            f"this command needs the Python package {package}. Install it with "
-            f"'{sys.executable} -m pip install {package}', or set WAYFIELD_PYTHON to the "
-            "interpreter of an environment that has it"
-        )
+        message = advice_on_missing(str(error.name))
     except KeyboardInterrupt:
         sys.exit(130)
     print(f"wayfield: {message}", file=sys.stderr)

@@ -1,0 +1,47 @@
+#include "arrays.hpp"
+
+#include "wayfield/localization/motion.hpp"
+
+namespace wayfield::python {
+
+Buffer::Buffer(nb::handle array, int flags) : view_(new Py_buffer{}) {
+  if (PyObject_GetBuffer(array.ptr(), view_.get(), flags) != 0) throw nb::python_error();
+}
+
+void Buffer::Release::operator()(Py_buffer* view) const {
+  PyBuffer_Release(view);
+  delete view;
+}
+
+nb::object new_array(std::span<const std::byte> bytes, const nb::tuple& shape, const char* dtype) {
+  nb::object array = nb::module_::import_("numpy").attr("empty")(shape, dtype);
+  const Buffer buffer(array, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE);
+  std::ranges::copy(bytes, static_cast<std::byte*>(buffer->buf));
+  return array;
+}
+
+Array vector_of(std::span<const double> values) {
+  return new_array(std::as_bytes(values), nb::make_tuple(values.size()), "float64");
+}
+
+Array matrix_of(const Pose3& pose) {
+  const auto& [x, y, z] = pose.axes;
+  return table_of<std::array<double, 4>>({{x.x, y.x, z.x, pose.position.x},
+                                          {x.y, y.y, z.y, pose.position.y},
+                                          {x.z, y.z, z.z, pose.position.z},
+                                          {0.0, 0.0, 0.0, 1.0}});
+}
+
+Pose3 pose_from(nb::handle matrix, const char* name) {
+  if (matrix.is_none()) return {};
+  const auto rows = rows_in<std::array<double, 4>>(checked("rigid", matrix, name));
+  const auto column = [&](int i) { return Vec3{rows[0][i], rows[1][i], rows[2][i]}; };
+  return {column(3), {column(0), column(1), column(2)}};
+}
+
+Cloud map_from(nb::handle points) {
+  const nb::object parts = checked("about_origin", points, "map");
+  return {rows_in<Point>(parts[0]), rows_in<Vec3>(parts[1])[0]};
+}
+
+}  // namespace wayfield::python

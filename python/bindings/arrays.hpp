@@ -1,0 +1,74 @@
+#pragma once
+
+// NumPy arrays, through the buffer protocol: unlike DLPack it takes rows of any size in bytes, as
+// lidar drivers send them.
+
+#include <cstring>
+#include <memory>
+#include <span>
+
+#include "typed.hpp"
+#include "wayfield/geometry/polygon.hpp"
+#include "wayfield/perception/cloud.hpp"
+
+namespace wayfield::python {
+
+using ArrayLike = Typed<"numpy.typing.ArrayLike">;
+using Array = Typed<"numpy.typing.NDArray[numpy.float64]">;
+
+/// An array's memory, which stays in place while this lives. Destroy it with the GIL held.
+class Buffer {
+ public:
+  Buffer(nb::handle array, int flags);
+  const Py_buffer* operator->() const { return view_.get(); }
+
+ private:
+  struct Release {
+    void operator()(Py_buffer* view) const;
+  };
+  std::unique_ptr<Py_buffer, Release> view_;
+};
+
+/// A new array of `shape` that holds `bytes`.
+nb::object new_array(std::span<const std::byte> bytes, const nb::tuple& shape, const char* dtype);
+
+/// An array with a row for each of `rows`, which consist of doubles.
+template <class Row>
+Array table_of(const std::vector<Row>& rows) {
+  return new_array(std::as_bytes(std::span(rows)),
+                   nb::make_tuple(rows.size(), sizeof(Row) / sizeof(double)), "float64");
+}
+Array vector_of(std::span<const double> values);
+Array matrix_of(const Pose3& pose);
+
+/// Calls a function of wayfield/_arrays.py. They raise InputError for what does not fit.
+template <class... Arguments>
+nb::object checked(const char* function, Arguments&&... arguments) {
+  return nb::module_::import_("wayfield._arrays")
+      .attr(function)(std::forward<Arguments>(arguments)...);
+}
+
+/// The contents of a contiguous array whose rows are laid out as `Row` is.
+template <class Row>
+std::vector<Row> rows_in(nb::handle array) {
+  const Buffer buffer(array, PyBUF_C_CONTIGUOUS);
+  std::vector<Row> rows(buffer->len / sizeof(Row));
+  if (!rows.empty())
+    std::memcpy(static_cast<void*>(rows.data()), buffer->buf, rows.size() * sizeof(Row));
+  return rows;
+}
+
+/// The rows of a table of finite numbers, which is called `name` in messages.
+template <class Row>
+std::vector<Row> rows_from(nb::handle table, const char* name) {
+  return rows_in<Row>(
+      checked("finite", table, name, nb::make_tuple(nb::none(), sizeof(Row) / sizeof(double))));
+}
+
+/// From a 4 by 4 rigid transform. None is the identity.
+Pose3 pose_from(nb::handle matrix, const char* name);
+
+/// A copy of a map's points, about an origin that keeps UTM coordinates exact.
+Cloud map_from(nb::handle points);
+
+}  // namespace wayfield::python

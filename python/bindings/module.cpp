@@ -1,0 +1,25 @@
+#include "module.hpp"
+
+#include "wayfield/base/error.hpp"
+
+NB_MODULE(_core, module) {
+  using namespace wayfield::python;
+  module.doc() = "The compiled part of the package. Import its names from `wayfield`.";
+  module.attr("__version__") = WAYFIELD_VERSION;
+  nb::set_leak_warnings(false);  // They fire for whatever a daemon thread holds at exit.
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const wayfield::InputError& error) {
+      const nb::object type = nb::module_::import_("wayfield").attr("InputError");
+      PyErr_SetObject(type.ptr(), text_of(error.what()).ptr());
+    }
+  });
+  bind_config(module);
+  bind_route(module);
+  bind_pilot(module);
+  bind_recorder(module);
+  bind_sensing(module);
+  bind_simulation(module);
+  bind_solver(module);
+}

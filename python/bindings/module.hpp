@@ -1,0 +1,15 @@
+#pragma once
+
+#include "typed.hpp"
+
+namespace wayfield::python {
+
+void bind_config(nb::module_& module);
+void bind_route(nb::module_& module);
+void bind_pilot(nb::module_& module);
+void bind_recorder(nb::module_& module);
+void bind_sensing(nb::module_& module);
+void bind_simulation(nb::module_& module);
+void bind_solver(nb::module_& module);
+
+}  // namespace wayfield::python

@@ -1,0 +1,271 @@
+#include "wayfield/sim/simulation.hpp"
+
+#include "config.hpp"
+#include "io/run_files.hpp"
+#include "module.hpp"
+#include "pilot.hpp"
+#include "route.hpp"
+#include "sim/metrics.hpp"
+#include "values.hpp"
+#include "wayfield/base/error.hpp"
+#include "wayfield/io/model_files.hpp"
+#include "wayfield/io/scenario_file.hpp"
+#include "wayfield/report/report.hpp"
+
+namespace wayfield::python {
+namespace {
+
+using PyOutcome = Typed<"wayfield.values.Outcome">;
+
+struct SharedScenario {
+  std::shared_ptr<const Scenario> scenario;
+
+  const Scenario* operator->() const { return scenario.get(); }
+  SharedRoute route_of(const Task& task) const { return {{scenario, &task.route}}; }
+  RunConfig configured(const Config* config) const {
+    return configure(*scenario, Config::or_default(config).given());
+  }
+};
+
+/// A run that owns the texts of its reasons.
+struct FinishedRun {
+  FinishedRun(SharedScenario driven, Run record)
+      : scenario(std::move(driven)), run(std::move(record)) {
+    for (Drive& drive : run.drives) {
+      for (Cycle& cycle : drive.cycles) cycle.reason = reasons->keep(cycle.reason);
+    }
+  }
+
+  SharedScenario scenario;
+  Run run;
+  std::shared_ptr<Reasons> reasons = std::make_shared<Reasons>();
+};
+
+class SharedSimulation {
+ public:
+  SharedSimulation(SharedScenario scenario, const Config* config, int seed, bool draw,
+                   const FinishedRun* after)
+      : scenario_(std::move(scenario)),
+        config_(scenario_.configured(config)),
+        draw_(draw),
+        earlier_(scenario_, after != nullptr ? after->run : Run{}),
+        simulation_(*scenario_.scenario, config_, {seed, draw}, earlier_.run.drives) {}
+
+  Config config() const { return Config::describing(config_); }
+  SharedRoute route() const { return scenario_.route_of(simulation_.task()); }
+
+  template <class Read>
+  auto read(Read read) {
+    const Turn turn(turnstile_);
+    return read(simulation_);
+  }
+
+  void prepare(SharedPilot& shared) {
+    const Turn pilots_turn(shared.turnstile);
+    const Turn turn(turnstile_);
+    check_unfinished();
+    shared.decision = nullptr;
+    without_gil([&] { simulation_.prepare(shared.pilot); });
+  }
+
+  Typed<"list[wayfield.values.Observation]"> warm_up() {
+    const Turn turn(turnstile_);
+    check_unfinished();
+    nb::list scans;
+    simulation_.warm_up([&](const Observation& scan) { scans.append(to_python(scan)); });
+    return {scans};
+  }
+
+  PyObservation observe() {
+    const Turn turn(turnstile_);
+    check_unfinished();
+    return to_python(*without_gil([&] { return &simulation_.observe(); }));
+  }
+
+  void step(const PyCommand& command, SharedPilot* shared) {
+    const Command wanted = command_from(command);
+    std::optional<Turn> pilots_turn;
+    if (shared != nullptr) pilots_turn.emplace(shared->turnstile);
+    const Turn turn(turnstile_);
+    const Decision* decision = shared != nullptr ? &shared->last_decision() : nullptr;
+    without_gil([&] {
+      Cycle& cycle = simulation_.step(wanted);
+      if (shared == nullptr) return;
+      planner_ = shared->config.planning.name();
+      cycle.status = decision->status;
+      cycle.reason = reasons_.keep(decision->reason);
+      cycle.ms = decision->ms;
+      if (const Fix* fix = shared->pilot.fix())
+        cycle.localized = {decision->state.pose(), fix->score, fix->converged};
+      if (draw_) shared->pilot.draw(cycle.sketch);
+    });
+  }
+
+  FinishedRun finish() {
+    const Turn turn(turnstile_);
+    check_unfinished();
+    finished_ = true;
+    Run run = simulation_.finish();
+    if (!planner_.empty()) run.planner = planner_;
+    run.drives.insert(run.drives.begin(), earlier_.run.drives.begin(), earlier_.run.drives.end());
+    run.metrics = measure(run.drives, run.period);
+    return {scenario_, std::move(run)};
+  }
+
+ private:
+  void check_unfinished() const {
+    if (finished_) throw InputError("simulation: it has been finished");
+  }
+
+  Turnstile turnstile_;
+  SharedScenario scenario_;
+  RunConfig config_;
+  bool draw_;
+  FinishedRun earlier_;
+  Simulation simulation_;
+  Reasons reasons_;
+  std::string_view planner_;
+  bool finished_ = false;
+};
+
+FinishedRun simulate_whole(const SharedScenario& scenario, const Config* config, int seed,
+                           bool draw, const PyPlanner& planner) {
+  RunConfig settings = scenario.configured(config);
+  load_models(settings.pilot);
+  PlannerHook hook{planner};
+  hook.install(settings.pilot.planning);
+  Run run = without_gil([&] { return simulate(*scenario.scenario, settings, {seed, draw}); });
+  hook.rethrow();
+  return {scenario, std::move(run)};
+}
+
+void bind_scenario(nb::module_& module) {
+  module.def("scenarios", &builtin_scenario_names, "The names of the built-in scenarios.");
+  nb::class_<SharedScenario>(module, "Scenario", "A world, and the tasks to drive in it.")
+      .def(
+          "__init__",
+          [](SharedScenario* self, const std::filesystem::path& source, const Config* config,
+             const nb::kwargs& keywords) {
+            const RouteOptions options = route_options_from(keywords);
+            new (self) SharedScenario{std::make_shared<Scenario>(without_gil([&] {
+              return load_scenario(source.string(), options, Config::or_default(config).vehicle());
+            }))};
+          },
+          "source"_a, "config"_a = nb::none(), "options"_a,
+          "A built-in scenario's name, or any file that `wayfield drive` takes. A route file's\n"
+          "line is laid for the vehicle of `config`, with the options of `Route.from_file`.")
+      .def_prop_ro(
+          "name", [](const SharedScenario& self) { return text_of(self->name); },
+          "As reports show it.")
+      .def_prop_ro(
+          "notes", [](const SharedScenario& self) { return texts_of(self->notes); },
+          "What was assumed in reading it.")
+      .def_prop_ro(
+          "routes",
+          [](const SharedScenario& self) {
+            std::vector<SharedRoute> routes;
+            for (const Task& task : self->tasks) routes.push_back(self.route_of(task));
+            return routes;
+          },
+          "One for each task. They are driven in turn.")
+      .def_prop_ro(
+          "road_edges", [](const SharedScenario& self) { return to_python(self->road_edges); },
+          "The true road's outline, as (N, 2) lines.")
+      .def_prop_ro(
+          "markings", [](const SharedScenario& self) { return to_python(self->markings); },
+          "Lane lines, each (N, 2).");
+}
+
+void bind_run(nb::module_& module) {
+  nb::class_<FinishedRun>(module, "Run", "A scenario, driven.")
+      .def_prop_ro(
+          "outcome",
+          [](const FinishedRun& self) {
+            return PyOutcome(text_of(name_of(self.run.metrics.outcome)));
+          },
+          "How it ended.")
+      .def_prop_ro(
+          "summary", [](const FinishedRun& self) -> Typed<"dict[str, typing.Any]"> {
+            return nb::module_::import_("json").attr("loads")(
+                summary_json(*self.scenario.scenario, self.run));
+          },
+          "The contents of summary.json.")
+      .def_prop_ro(
+          "traces",
+          [](const FinishedRun& self) {
+            std::vector<Array> traces;
+            for (const Drive& drive : self.run.drives) {
+              std::vector<StateRow> rows;
+              rows.reserve(drive.cycles.size());
+              for (const Cycle& cycle : drive.cycles)
+                rows.push_back(row_of(cycle.time, cycle.state));
+              traces.push_back(table_of(rows));
+            }
+            return traces;
+          },
+          "For each task, the true states as rows of t, x, y, yaw, speed, accel, steer.")
+      .def(
+          "write",
+          [](const FinishedRun& self, const std::filesystem::path& folder, bool report) {
+            without_gil([&] { write_run(folder, *self.scenario.scenario, self.run, report); });
+          },
+          "folder"_a, nb::kw_only(), "report"_a = true,
+          "Writes the files of `wayfield drive`. The report has layers if the run had `draw`.");
+}
+
+void bind_stepping(nb::module_& module) {
+  using Shared = SharedSimulation;
+  nb::class_<Shared>(
+      module, "Simulation",
+      "One task, a cycle at a time: until there is an `outcome`, `observe` and `step`.")
+      .def(nb::init<SharedScenario, const Config*, int, bool, const FinishedRun*>(), "scenario"_a,
+           "config"_a = nb::none(), nb::kw_only(), "seed"_a = 0, "draw"_a = false,
+           "after"_a = nb::none(),
+           "`draw` keeps layers for the report. `after` is the run of the tasks before this one.")
+      .def_prop_ro("config", &Shared::config, "With the scenario's settings: give it to the pilot.")
+      .def_prop_ro("route", &Shared::route, "The task's route.")
+      .def_prop_ro(
+          "time", [](Shared& self) { return self.read([](auto& sim) { return sim.now().time; }); },
+          "Seconds.")
+      .def_prop_ro(
+          "state",
+          [](Shared& self) {
+            return self.read([](auto& sim) { return to_python(sim.now().state); });
+          },
+          "The true state, without the sensors' noise.")
+      .def_prop_ro(
+          "outcome",
+          [](Shared& self) -> std::optional<PyOutcome> {
+            const auto outcome = self.read([](auto& sim) { return sim.outcome(); });
+            if (!outcome) return std::nullopt;
+            return PyOutcome(text_of(name_of(*outcome)));
+          },
+          "None until the drive has ended.")
+      .def("prepare", &Shared::prepare, "pilot"_a,
+           "Gives `pilot` the scans of `warm_up`, and with sim.pose=ndt its map and first guess.")
+      .def("warm_up", &Shared::warm_up, "The lidar's scans from just before the start, if any.")
+      .def("observe", &Shared::observe, "What the sensors report in this cycle.")
+      .def(
+          "draw",
+          [](Shared& self) {
+            return self.read([](auto& sim) { return to_python(sim.now().sketch); });
+          },
+          "The true traffic in this cycle, if the simulation has `draw`.")
+      .def("step", &Shared::step, "command"_a, "pilot"_a = nb::none(),
+           "Moves on by one period. With `pilot`, records its status, timings and layers too.")
+      .def("finish", &Shared::finish, "Ends it. A drive that is cut short is a timeout.");
+}
+
+}  // namespace
+
+void bind_simulation(nb::module_& module) {
+  bind_scenario(module);
+  bind_run(module);
+  bind_stepping(module);
+  module.def("simulate", &simulate_whole, "scenario"_a, "config"_a = nb::none(), nb::kw_only(),
+             "seed"_a = 0, "draw"_a = false, "planner"_a = nb::none(),
+             "Drives every task in closed loop, as `wayfield drive` does.\n\n"
+             "`draw` keeps layers for the report. `planner` is a function of your own.");
+}
+
+}  // namespace wayfield::python

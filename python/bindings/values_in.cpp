@@ -1,0 +1,126 @@
+#include <fmt/format.h>
+
+#include "values.hpp"
+#include "wayfield/base/error.hpp"
+
+namespace wayfield::python {
+namespace {
+
+[[noreturn]] void wrong_type(const char* name, const char* wanted, nb::handle value) {
+  throw nb::type_error(
+      fmt::format("{}: expected {}, not {}", name, wanted, nb::inst_name(value).c_str()).c_str());
+}
+
+int id_from(nb::handle value, const char* name) {
+  int id = 0;
+  if (!nb::try_cast(value, id)) wrong_type(name, "an integer of 32 bits", value);
+  return id;
+}
+
+template <class Enum>
+Enum choice_from(nb::handle value, const char* name, std::span<const char* const> names) {
+  const std::string word = string_from(value);
+  const auto found = std::ranges::find(names, word);
+  if (found == names.end())
+    throw InputError(fmt::format("{}: '{}' is not one of {}", name, word, fmt::join(names, ", ")));
+  return static_cast<Enum>(found - names.begin());
+}
+
+/// Empty if a corner is not finite: the pilot brakes for such an object, as for any broken reading.
+ConvexPolygon shape_from(nb::handle corners) {
+  Polyline points =
+      rows_in<Vec2>(checked("numbers", corners, "shape", nb::make_tuple(nb::none(), 2)));
+  const bool usable = std::ranges::all_of(points, [](Vec2 point) { return norm(point) < 1e8; });
+  return usable && !points.empty() ? ConvexPolygon::hull_of(points) : ConvexPolygon();
+}
+
+Covariance covariance_in(nb::handle object, const char* field) {
+  const nb::object matrix = object.attr(field);
+  if (matrix.is_none()) return {};
+  const Polyline rows = rows_in<Vec2>(checked("finite", matrix, field, nb::make_tuple(2, 2)));
+  return {rows[0].x, rows[0].y, rows[1].y};
+}
+
+nb::object clouds_in(nb::handle observation) {
+  expect(observation, "Observation");
+  return observation.attr("clouds");
+}
+
+}  // namespace
+
+void expect(nb::handle value, const char* name) {
+  if (nb::isinstance(value, value_class(name))) return;
+  throw nb::type_error(
+      fmt::format("expected a wayfield.{}, not {}", name, nb::inst_name(value).c_str()).c_str());
+}
+
+double number_in(nb::handle value, const char* field) {
+  const nb::object member = value.attr(field);
+  double number = 0.0;
+  if (!nb::try_cast(member, number)) wrong_type(field, "a number", member);
+  return number;
+}
+
+VehicleState state_from(nb::handle state) {
+  expect(state, "State");
+  const auto get = [&](const char* field) { return number_in(state, field); };
+  return {{get("x"), get("y")}, get("yaw"),           get("speed"),   get("steer"),
+          get("accel"),         get("lateral_speed"), get("yaw_rate")};
+}
+
+Command command_from(nb::handle command) {
+  expect(command, "Command");
+  return {number_in(command, "accel"), number_in(command, "steer")};
+}
+
+HeldClouds::HeldClouds(nb::handle clouds) {
+  for (const nb::handle cloud : clouds) {
+    expect(cloud, "Cloud");
+    // Checked again, since an array's shape and type can be changed in place.
+    const Buffer& points =
+        buffers_.emplace_back(checked("cloud_points", cloud.attr("points")), PyBUF_STRIDES);
+    const auto size = static_cast<std::size_t>(points->shape[0]);
+    const nb::object mounting = cloud.attr("mounting");
+    views_.push_back({points->buf, size,
+                      size > 1 ? static_cast<std::size_t>(points->strides[0]) : sizeof(Point),
+                      pose_from(mounting, "mounting"),
+                      !mounting.is_none() && nb::bool_(cloud.attr("height_known"))});
+  }
+}
+
+HeldObservation::HeldObservation(nb::handle observation) : clouds_(clouds_in(observation)) {
+  for (const nb::handle object : observation.attr("objects")) add_object(object);
+  for (const nb::handle signal : observation.attr("signals").attr("items")()) {
+    signals_.push_back({id_from(signal[0], "signals"),
+                        choice_from<SignalColour>(signal[1], "signals", kColourNames)});
+  }
+  observation_ = {number_in(observation, "time"),
+                  state_from(observation.attr("state")),
+                  clouds_.views(),
+                  objects_,
+                  signals_,
+                  number_in(observation, "age")};
+}
+
+void HeldObservation::add_object(nb::handle object) {
+  expect(object, "Object");
+  const auto get = [&](const char* field) { return number_in(object, field); };
+  std::vector<TimedPose>& future = futures_.emplace_back();
+  if (const nb::object poses = object.attr("future"); !poses.is_none())
+    future = rows_from<TimedPose>(poses, "future");
+  if (std::ranges::adjacent_find(future, std::greater_equal(), &TimedPose::time) != future.end())
+    throw InputError("future: its times must rise from row to row");
+  objects_.push_back({.id = id_from(object.attr("id"), "id"),
+                      .kind = choice_from<ObjectKind>(object.attr("kind"), "kind", kKindNames),
+                      .pose = {{get("x"), get("y")}, get("yaw")},
+                      .shape = shape_from(object.attr("shape")),
+                      .velocity = {get("vx"), get("vy")},
+                      .accel = get("accel"),
+                      .yaw_rate = get("yaw_rate"),
+                      .height = get("height"),
+                      .future = future,
+                      .position_covariance = covariance_in(object, "position_covariance"),
+                      .velocity_covariance = covariance_in(object, "velocity_covariance")});
+}
+
+}  // namespace wayfield::python

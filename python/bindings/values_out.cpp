@@ -1,0 +1,128 @@
+#include "io/stages.hpp"
+#include "values.hpp"
+
+namespace wayfield::python {
+namespace {
+
+nb::object covariance_of(const Covariance& c) {
+  if (c.xx == 0.0 && c.yy == 0.0) return nb::none();
+  return table_of<Vec2>({{c.xx, c.xy}, {c.xy, c.yy}});
+}
+
+nb::object object_of(const Object& object) {
+  nb::object future = nb::none();
+  if (!object.future.empty())
+    future = table_of(std::vector(object.future.begin(), object.future.end()));
+  return value_class("Object")(
+      object.id, object.pose.position.x, object.pose.position.y, object.pose.yaw,
+      to_python(object.shape), "vx"_a = object.velocity.x, "vy"_a = object.velocity.y,
+      "kind"_a = kKindNames[static_cast<int>(object.kind)], "accel"_a = object.accel,
+      "yaw_rate"_a = object.yaw_rate, "height"_a = object.height, "future"_a = future,
+      "position_covariance"_a = covariance_of(object.position_covariance),
+      "velocity_covariance"_a = covariance_of(object.velocity_covariance));
+}
+
+nb::object cloud_of(const CloudView& view) {
+  std::vector<Point> points(view.size);
+  for (std::size_t i = 0; i < view.size; ++i) points[i] = view[i];
+  return value_class("Cloud")(
+      new_array(std::as_bytes(std::span(points)), nb::make_tuple(view.size, 3), "float32"),
+      matrix_of(view.vehicle_from_lidar), view.height_known);
+}
+
+Array cells_of(const HeatMap& heat) {
+  std::vector<Vec3> cells;
+  for (std::size_t i = 0; i < heat.values.size(); ++i) {
+    const std::size_t row = i / heat.columns;
+    const Vec2 centre =
+        mix(heat.starts[row], heat.ends[row], (i % heat.columns + 0.5) / heat.columns);
+    cells.push_back({centre.x, centre.y, heat.values[i]});
+  }
+  return table_of(cells);
+}
+
+}  // namespace
+
+nb::object value_class(const char* name) {
+  return nb::module_::import_("wayfield.values").attr(name);
+}
+
+StateRow row_of(double time, const VehicleState& state) {
+  return {time,        state.position.x, state.position.y, state.yaw,
+          state.speed, state.accel,      state.steer};
+}
+
+PyState to_python(const VehicleState& state) {
+  return value_class("State")(state.position.x, state.position.y, state.yaw, state.speed,
+                              "steer"_a = state.steer, "accel"_a = state.accel,
+                              "lateral_speed"_a = state.lateral_speed,
+                              "yaw_rate"_a = state.yaw_rate);
+}
+
+PyObservation to_python(const Observation& observation) {
+  nb::list clouds;
+  for (const CloudView& cloud : observation.clouds) clouds.append(cloud_of(cloud));
+  nb::list objects;
+  for (const Object& object : observation.objects) objects.append(object_of(object));
+  nb::dict signals;
+  for (const SignalState& signal : observation.signals)
+    signals[nb::int_(signal.id)] = kColourNames[static_cast<int>(signal.colour)];
+  return value_class("Observation")(observation.time, to_python(observation.state), clouds, objects,
+                                    signals, observation.age);
+}
+
+PyDecision to_python(const Decision& decision) {
+  constexpr std::array kNames{"driving", "waiting", "arrived", "overruled"};
+  std::vector<StateRow> rows;
+  rows.reserve(decision.trajectory.states.size());
+  for (const VehicleState& state : decision.trajectory.states)
+    rows.push_back(row_of(rows.size() * decision.trajectory.step, state));
+  nb::dict ms;
+  for (const Stage& stage : kStages) ms[stage.name] = decision.ms.*stage.ms;
+  return value_class("Decision")(
+      value_class("Command")(decision.command.accel, decision.command.steer), table_of(rows),
+      to_python(decision.state), kNames[static_cast<int>(decision.status)],
+      text_of(decision.reason), ms);
+}
+
+PyPercept to_python(const Percept& percept) {
+  nb::list objects;
+  nb::list kerbs;
+  for (const Object& object : percept.objects)
+    (object.id == Percept::kKerbId ? kerbs : objects).append(object_of(object));
+  return value_class("Percept")(
+      objects, kerbs,
+      new_array(std::as_bytes(percept.labels), nb::make_tuple(percept.labels.size()), "uint8"),
+      percept.seen_ahead, percept.sensor_height, text_of(percept.problem));
+}
+
+PyFix to_python(const Fix& fix) {
+  const auto triple = [](Vec3 v) { return vector_of(std::array{v.x, v.y, v.z}); };
+  return value_class("Fix")(matrix_of(fix.map_from_vehicle), fix.converged, fix.score,
+                            text_of(reason_for(fix.match)), triple(fix.velocity),
+                            triple(fix.turn_rate), vector_of(fix.covariance).attr("reshape")(6, 6));
+}
+
+PyLayers to_python(const Sketch& sketch) {
+  constexpr std::array kNames{"points", "lines", "polygons", "heat"};
+  nb::dict layers;
+  for (const Sketch::Layer& layer : sketch.layers) {
+    const nb::object shapes = to_python(layer.shapes);
+    if (layer.kind == Sketch::Kind::kHeat) shapes.attr("append")(cells_of(layer.heat));
+    layers[text_of(layer.name)] =
+        value_class("Layer")(kNames[static_cast<int>(layer.kind)], shapes);
+  }
+  return {layers};
+}
+
+Array to_python(const ConvexPolygon& polygon) {
+  return table_of(Polyline(polygon.begin(), polygon.end()));
+}
+
+Typed<"list[numpy.typing.NDArray[numpy.float64]]"> to_python(const std::vector<Polyline>& lines) {
+  nb::list list;
+  for (const Polyline& line : lines) list.append(table_of(line));
+  return {list};
+}
+
+}  // namespace wayfield::python

@@ -1,0 +1,336 @@
+"""The compiled part of the package. Import its names from `wayfield`."""
+
+from collections.abc import (
+    Callable,
+    Iterator,
+    KeysView,
+    Mapping,
+    Sequence
+)
+import os
+from typing import Any
+
+import numpy
+import numpy.typing
+
+import wayfield.values
+
+
+class Config:
+    """
+    Every setting, by its dotted name. It never changes: see `replace`.
+
+    In a simulation, a scenario's own settings fill in those not given here.
+    """
+
+    def __init__(self, settings: Mapping[str, object] | None = None, *, file: str | os.PathLike | None = None) -> None:
+        """
+        The defaults, then a YAML file, then `settings`, whose values may be text.
+        """
+
+    def replace(self, settings: Mapping[str, object]) -> Config:
+        """A copy, with these settings given too."""
+
+    def __getitem__(self, arg: str, /) -> Any: ...
+
+    def __iter__(self) -> Iterator[str]: ...
+
+    def keys(self) -> KeysView[str]:
+        """The names, so that `dict(config)` gives every value."""
+
+    def __repr__(self) -> str: ...
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+def settings() -> list[wayfield.values.Setting]:
+    """Every setting, with its default, unit and meaning."""
+
+def advance(config: Config, state: wayfield.values.State, command: wayfield.values.Command, duration: float) -> wayfield.values.State:
+    """
+    The state after the planners' model has obeyed `command`, within the vehicle's
+    limits, for `duration` seconds: at most 1.
+    """
+
+class Route:
+    """
+    Where to drive: a line, the road around it and its rules. It never changes.
+    """
+
+    def __init__(self, points: numpy.typing.ArrayLike, *, lanes: int = 1, lane_width: float = 3.5, lane: int = 0, speed_limit: float | None = None, stop_lines: Sequence[tuple[float, int | None]] = (), mapped: bool = True) -> None:
+        """
+        A spline through exactly these (N, 2) points, down the middle of lane `lane`, counted
+        from 0 on the right. A stop line is (s, a traffic light's id), or (s, None) for a sign.
+        If not `mapped`, the edges are only a bound, and lidar must find the real ones.
+        """
+
+    @staticmethod
+    def from_waypoints(points: numpy.typing.ArrayLike, config: Config | None = None, *, widths: numpy.typing.ArrayLike | None = None, speed_limits: numpy.typing.ArrayLike | None = None, grid: wayfield.values.Grid | None = None, mapped: bool = True) -> Route:
+        """
+        A line that the vehicle can drive near (N, 2) points, which may be a noisy log.
+
+        `widths` is the road's width, one for each point, or (N, 2) to the left and right.
+        `speed_limits` is one for all or one for each. `grid` gives the drivable ground.
+        Without widths or a grid, or if not `mapped`, lidar must find the road's real edges.
+        """
+
+    @staticmethod
+    def from_grid(grid: wayfield.values.Grid, config: Config | None = None, *, start: Sequence[float], goal: Sequence[float] | None = None) -> Route:
+        """
+        A way over free ground from (x, y, yaw) to (x, y), or to the farthest place.
+        """
+
+    @staticmethod
+    def from_file(path: str | os.PathLike, config: Config | None = None, **options) -> Route:
+        """
+        From a table, GPX, a Lanelet2 map or a ROS map. The options are `wayfield drive`'s:
+        columns, speed_unit, angle_unit, width, start, goal and map.
+        """
+
+    @property
+    def length(self) -> float:
+        """Metres."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What was dropped, bridged or assumed in laying it."""
+
+    @property
+    def points(self) -> numpy.typing.NDArray[numpy.float64]:
+        """(N, 2): the line, at even steps of at most a metre."""
+
+    @property
+    def widths(self) -> numpy.typing.NDArray[numpy.float64]:
+        """(N, 2): the road to the left and to the right of each of `points`, m."""
+
+    @property
+    def speed_limits(self) -> numpy.typing.NDArray[numpy.float64]:
+        """(N,): at each of `points`, m/s. Infinite where there is none."""
+
+    def project(self, x: float, y: float, yaw: float = 0.0) -> tuple[float, float]:
+        """
+        (s, d): metres along the line and to its left. `yaw` decides where it crosses itself.
+        """
+
+    def pose_at(self, s: float, d: float = 0.0) -> tuple[float, float, float]:
+        """(x, y, yaw). Past its ends, the line runs straight on."""
+
+class Pilot:
+    """
+    The whole planner: call `step` once per control cycle.
+
+    It works without the GIL. Calls from several threads take turns.
+    """
+
+    def __init__(self, config: Config, route: Route, *, planner: Callable[[wayfield.values.Scene], wayfield.values.Plan | None] | None = None) -> None:
+        """
+        `planner` is a function of your own, which drives under the supervisor.
+        """
+
+    def step(self, observation: wayfield.values.Observation) -> wayfield.values.Decision:
+        """
+        One cycle. Readings that are stale, impossible or NaN give a stop, not an exception.
+        """
+
+    def watch(self, observation: wayfield.values.Observation) -> None:
+        """
+        Perceives without deciding, while something else drives, so that tracks have speeds.
+        """
+
+    def set_route(self, route: Route) -> None:
+        """Takes another route between two cycles. Tracks are kept."""
+
+    def localize_in(self, map: numpy.typing.ArrayLike, guess: numpy.typing.ArrayLike) -> None:
+        """
+        From now on, finds its own pose by matching the clouds to the (N, 3) points of a map
+        in the route's frame. `guess` is the 4 by 4 map_from_vehicle.
+        """
+
+    def percept(self) -> wayfield.values.Percept:
+        """What the last cycle made of its clouds."""
+
+    def fix(self) -> wayfield.values.Fix | None:
+        """How the last scan matched the map. None without `localize_in`."""
+
+    def draw(self) -> dict[str, wayfield.values.Layer]:
+        """
+        What the last cycle saw, considered and chose, by the names of the report's layers.
+        """
+
+class Recorder:
+    """
+    Writes what a pilot made of recorded frames, as `wayfield perceive` does.
+
+    Memory is bounded: summary.json has every frame, and the report a sample.
+    """
+
+    def __init__(self, folder: str | os.PathLike, name: str = 'recording') -> None:
+        """`name` heads the report. Without `finish`, no file is left."""
+
+    def add(self, pilot: Pilot, name: str) -> None:
+        """Records the step that `pilot` has just made."""
+
+    def finish(self, route: Route | None = None, notes: Sequence[str] = ()) -> None:
+        """Writes report.html and summary.json."""
+
+class Perception:
+    """
+    From lidar scans to tracked obstacles: ground, clusters, hulls and tracks.
+    """
+
+    def __init__(self, config: Config | None = None) -> None: ...
+
+    def update(self, time: float, clouds: Sequence[wayfield.values.Cloud], state: wayfield.values.State | None = None, route: Route | None = None) -> wayfield.values.Percept:
+        """
+        One cloud per lidar. Without `state` the vehicle stands at the origin, and without
+        `route` the way ahead is its x axis.
+        """
+
+class Localizer:
+    """
+    Finds lidar scans in a point-cloud map by the normal distributions transform.
+    """
+
+    def __init__(self, map: numpy.typing.ArrayLike, guess: numpy.typing.ArrayLike | None = None, config: Config | None = None) -> None:
+        """
+        `map` has (N, 3) points with z up. `guess` is the first 4 by 4 map_from_vehicle.
+        """
+
+    def update(self, time: float, clouds: Sequence[wayfield.values.Cloud]) -> wayfield.values.Fix:
+        """
+        The next scan of a run, from the last pose moved on at the last velocity.
+        """
+
+    def align(self, clouds: Sequence[wayfield.values.Cloud], guess: numpy.typing.ArrayLike) -> wayfield.values.Fix:
+        """One scan, from your own guess. `update` does not learn of it."""
+
+class ScanOdometry:
+    """
+    Follows a vehicle with no map, by matching scans to earlier ones. It drifts.
+    """
+
+    def __init__(self, config: Config | None = None) -> None: ...
+
+    def update(self, time: float, clouds: Sequence[wayfield.values.Cloud]) -> wayfield.values.Fix:
+        """The next scan's pose, in the frame of the first."""
+
+def read_cloud(path: str | os.PathLike) -> numpy.typing.NDArray[numpy.floating[Any]]:
+    """
+    The (N, 3) points of a KITTI or nuScenes .bin, a PCD or a PLY file: float32, or
+    float64 where coordinates are too large for that.
+    """
+
+def scenarios() -> list[str]:
+    """The names of the built-in scenarios."""
+
+class Scenario:
+    """A world, and the tasks to drive in it."""
+
+    def __init__(self, source: str | os.PathLike, config: Config | None = None, **options) -> None:
+        """
+        A built-in scenario's name, or any file that `wayfield drive` takes. A route file's
+        line is laid for the vehicle of `config`, with the options of `Route.from_file`.
+        """
+
+    @property
+    def name(self) -> str:
+        """As reports show it."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed in reading it."""
+
+    @property
+    def routes(self) -> list[Route]:
+        """One for each task. They are driven in turn."""
+
+    @property
+    def road_edges(self) -> list[numpy.typing.NDArray[numpy.float64]]:
+        """The true road's outline, as (N, 2) lines."""
+
+    @property
+    def markings(self) -> list[numpy.typing.NDArray[numpy.float64]]:
+        """Lane lines, each (N, 2)."""
+
+class Run:
+    """A scenario, driven."""
+
+    @property
+    def outcome(self) -> wayfield.values.Outcome:
+        """How it ended."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+
+    @property
+    def traces(self) -> list[numpy.typing.NDArray[numpy.float64]]:
+        """
+        For each task, the true states as rows of t, x, y, yaw, speed, accel, steer.
+        """
+
+    def write(self, folder: str | os.PathLike, *, report: bool = True) -> None:
+        """
+        Writes the files of `wayfield drive`. The report has layers if the run had `draw`.
+        """
+
+class Simulation:
+    """
+    One task, a cycle at a time: until there is an `outcome`, `observe` and `step`.
+    """
+
+    def __init__(self, scenario: Scenario, config: Config | None = None, *, seed: int = 0, draw: bool = False, after: Run | None = None) -> None:
+        """
+        `draw` keeps layers for the report. `after` is the run of the tasks before this one.
+        """
+
+    @property
+    def config(self) -> Config:
+        """With the scenario's settings: give it to the pilot."""
+
+    @property
+    def route(self) -> Route:
+        """The task's route."""
+
+    @property
+    def time(self) -> float:
+        """Seconds."""
+
+    @property
+    def state(self) -> wayfield.values.State:
+        """The true state, without the sensors' noise."""
+
+    @property
+    def outcome(self) -> wayfield.values.Outcome | None:
+        """None until the drive has ended."""
+
+    def prepare(self, pilot: Pilot) -> None:
+        """
+        Gives `pilot` the scans of `warm_up`, and with sim.pose=ndt its map and first guess.
+        """
+
+    def warm_up(self) -> list[wayfield.values.Observation]:
+        """The lidar's scans from just before the start, if any."""
+
+    def observe(self) -> wayfield.values.Observation:
+        """What the sensors report in this cycle."""
+
+    def draw(self) -> dict[str, wayfield.values.Layer]:
+        """The true traffic in this cycle, if the simulation has `draw`."""
+
+    def step(self, command: wayfield.values.Command, pilot: Pilot | None = None) -> None:
+        """
+        Moves on by one period. With `pilot`, records its status, timings and layers too.
+        """
+
+    def finish(self) -> Run:
+        """Ends it. A drive that is cut short is a timeout."""
+
+def simulate(scenario: Scenario, config: Config | None = None, *, seed: int = 0, draw: bool = False, planner: Callable[[wayfield.values.Scene], wayfield.values.Plan | None] | None = None) -> Run:
+    """
+    Drives every task in closed loop, as `wayfield drive` does.
+
+    `draw` keeps layers for the report. `planner` is a function of your own.
+    """
+
+def solve_padded_qp(states: int, arrays: dict[str, numpy.typing.NDArray[numpy.float64]], max_iterations: int, tolerance: float) -> tuple[int, int, numpy.typing.NDArray[numpy.float64]]:
+    """Use `wayfield.solve_qp`."""

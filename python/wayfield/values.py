@@ -1,0 +1,274 @@
+"""What goes into a pilot and comes out. No later call changes an array that has come out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from enum import IntEnum
+from math import cos, sin
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wayfield import _arrays
+from wayfield._arrays import Array
+
+if TYPE_CHECKING:
+    from wayfield._core import Route
+
+Colour = Literal["off", "green", "yellow", "red"]
+Fault = Literal["off_road", "collision", "beyond_limits", "malformed"]
+Kind = Literal["unknown", "vehicle", "cyclist", "pedestrian"]
+Outcome = Literal["goal", "timeout", "blocked", "collision", "off_road"]
+Status = Literal["driving", "waiting", "arrived", "overruled"]
+
+
+def box(length: float, width: float) -> Array:
+    """The corners of a rectangle about the origin, with `length` along x."""
+    return np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]) * (length / 2, width / 2)
+
+
+def transform(
+    x: float = 0, y: float = 0, z: float = 0, roll: float = 0, pitch: float = 0, yaw: float = 0
+) -> Array:
+    """The 4 by 4 matrix that rolls about x, pitches about y, yaws about z and shifts, as in ROS."""
+    matrix = np.eye(4)
+    for angle, (a, b) in ((roll, (1, 2)), (pitch, (2, 0)), (yaw, (0, 1))):
+        matrix[[a, b]] = [[cos(angle), -sin(angle)], [sin(angle), cos(angle)]] @ matrix[[a, b]]
+    matrix[:3, 3] = x, y, z
+    return matrix
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One of the names that a `Config` takes."""
+
+    name: str
+    default: bool | int | float | str
+    unit: str
+    range: str
+    meaning: str
+    simulator_only: bool
+
+
+@dataclass(frozen=True)
+class State:
+    """The vehicle's motion at the centre of its footprint. `steer` is the front wheels' angle."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+    speed: float = 0.0
+    _: KW_ONLY
+    steer: float = 0.0
+    accel: float = 0.0
+    lateral_speed: float = 0.0
+    yaw_rate: float = 0.0
+
+
+class Command(NamedTuple):
+    """What to do until the next cycle. Negative `accel` brakes and holds; it never reverses."""
+
+    accel: float
+    steer: float
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Cloud:
+    """One lidar's scan, in the sensor's frame.
+
+    `points` has the shape (N, 3) or wider, or is an array of records with the fields x, y and z.
+    Where those are float32 and follow each other, they are read in place, at any row stride. Points
+    that are not finite, or exactly zero, are passed over.
+
+    `mounting` is the 4 by 4 vehicle_from_lidar; the vehicle's origin is on the ground below its
+    centre. Without one, or without `height_known`, the height is found from the ground.
+    """
+
+    points: NDArray[np.float32]
+    mounting: Array | None
+    height_known: bool
+
+    def __init__(
+        self, points: ArrayLike, mounting: ArrayLike | None = None, height_known: bool = True
+    ) -> None:
+        vars(self).update(
+            points=_arrays.cloud_points(points),
+            mounting=None if mounting is None else _arrays.rigid(mounting, "mounting"),
+            height_known=height_known and mounting is not None,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Object:
+    """Something to keep clear of, in the world frame. Its `id` stays the same from cycle to cycle.
+
+    `shape` has (N, 2) corners in its own frame, such as `box` gives; their convex hull counts.
+    `future` has rows of t, x, y and yaw, for the predictor `recorded`. Covariances are 2 by 2.
+    """
+
+    id: int
+    x: float
+    y: float
+    yaw: float
+    shape: Array
+    _: KW_ONLY
+    vx: float = 0.0
+    vy: float = 0.0
+    kind: Kind = "unknown"
+    accel: float = 0.0
+    yaw_rate: float = 0.0
+    height: float = 1.5
+    future: Array | None = None
+    position_covariance: Array | None = None
+    velocity_covariance: Array | None = None
+
+    def outline(self) -> Array:
+        """The corners in the world frame."""
+        turn = np.array([[cos(self.yaw), sin(self.yaw)], [-sin(self.yaw), cos(self.yaw)]])
+        corners: Array = self.shape @ turn + (self.x, self.y)
+        return corners
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """What the sensors report in one cycle.
+
+    `time` is now, on any clock that runs forwards, and all the rest was measured `age` seconds
+    before. When nothing new has arrived, pass the last readings again with their greater age.
+    `signals` has each traffic light's colour by its id.
+    """
+
+    time: float
+    state: State
+    clouds: Sequence[Cloud] = ()
+    objects: Sequence[Object] = ()
+    signals: Mapping[int, Colour] = field(default_factory=dict)
+    age: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """The result of one cycle. `command` is always finite and within the vehicle's limits.
+
+    `trajectory` has rows of t, x, y, yaw, speed, accel and steer, with t from 0. `state` is the
+    estimate. `status` is "overruled" while the supervisor stops the vehicle, and `reason` is for a
+    person. `ms` has each stage's milliseconds, and their "total".
+    """
+
+    command: Command
+    trajectory: Array = field(repr=False)
+    state: State
+    status: Status
+    reason: str
+    ms: dict[str, float] = field(repr=False)
+
+
+class Label(IntEnum):
+    """The values of `Percept.labels`."""
+
+    DRIVABLE = 0
+    OBSTACLE = 1
+    BEYOND_STEP = 2
+    OVERHEAD = 3
+    INVALID = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Percept:
+    """What one cycle's clouds show. `labels` has a `Label` for each point, cloud after cloud.
+
+    `seen_ahead` is how far along the route the ground was seen, and `sensor_height` that of the
+    first lidar as measured, or 0. `problem` says why the vehicle must stop, or is empty.
+    """
+
+    objects: list[Object] = field(repr=False)
+    kerbs: list[Object] = field(repr=False)
+    labels: NDArray[np.uint8]
+    seen_ahead: float
+    sensor_height: float
+    problem: str
+
+
+@dataclass(frozen=True, eq=False)
+class Fix:
+    """Where a scan lies in the map: `pose` is map_from_vehicle. Trust it only if `converged`.
+
+    `score` is the share of the scan that lies on the map's surfaces. `velocity` and `turn_rate` are
+    in the vehicle's frame. `covariance` is 6 by 6: along the map's axes, then about them.
+    """
+
+    pose: Array
+    converged: bool
+    score: float
+    reason: str
+    velocity: Array
+    turn_rate: Array
+    covariance: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Shapes in the world frame, each (N, 2). Heat is one shape, with rows of x, y and 0 to 1."""
+
+    kind: Literal["points", "lines", "polygons", "heat"]
+    shapes: list[Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Square cells that are `free` or not, indexed [row, column], as in a ROS occupancy grid.
+
+    `origin` is the x, y and yaw of the outer corner of cell [0, 0]. Columns count along its x axis.
+    """
+
+    free: NDArray[np.bool_]
+    resolution: float
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Where an object is expected: rows of t, x, y and yaw, with t from now; one row if it stands.
+
+    It exists between the two times of `present`.
+    """
+
+    id: int
+    kind: Kind
+    shape: Array
+    poses: Array
+    present: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A planner's answer: up to 200 rows of accel and steer, each held for `step` seconds.
+
+    The vehicle's model drives them from the scene's state, within the vehicle's limits.
+    """
+
+    commands: ArrayLike
+    step: float = 0.1
+    reason: str = "following a planner in Python"
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """All that a planner may know in one cycle.
+
+    The vehicle is `s` metres along the route and `d` to its left. `free_speed` is the speed to
+    drive if nothing is in the way, and `stop_at` the `s` that it should not pass. During the cycle,
+    `check(plan)` names what the supervisor finds wrong with a plan, or gives None.
+    """
+
+    time: float
+    state: State
+    route: Route
+    s: float
+    d: float
+    forecasts: list[Forecast]
+    free_speed: float
+    stop_at: float
+    check: Callable[[Plan], Fault | None]
