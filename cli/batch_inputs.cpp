@@ -52,15 +52,6 @@ std::vector<std::string> input_files_in(const fs::path& folder, const fs::path& 
   return files;
 }
 
-/// The stem, unless it would lead out of the batch's folder or onto one of its own files.
-std::string safe_stem(const fs::path& source) {
-  const std::string stem = source.stem().string();
-  const std::string lower = lower_case(stem);
-  const bool unsafe = stem.find_first_not_of('.') == std::string::npos ||
-                      lower.starts_with("results.csv") || lower.starts_with("report.html");
-  return unsafe ? "_" + stem : stem;
-}
-
 /// The first input with a stem keeps it, and later ones get the first free of "-2", "-3" ...
 void make_names_distinct(std::vector<BatchInput>& inputs) {
   std::set<std::string> taken;
@@ -77,6 +68,14 @@ void make_names_distinct(std::vector<BatchInput>& inputs) {
 }
 
 }  // namespace
+
+std::string safe_stem(const fs::path& source) {
+  const std::string stem = source.stem().string();
+  const std::string lower = lower_case(stem);
+  const bool unsafe = stem.find_first_not_of('.') == std::string::npos ||
+                      lower.starts_with("results.csv") || lower.starts_with("report.html");
+  return unsafe ? "_" + stem : stem;
+}
 
 std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments,
                                           const fs::path& out) {

@@ -12,6 +12,9 @@ struct BatchInput {
   std::string name;    ///< One safe path component, unlike any other input's in any letter case.
 };
 
+/// The stem, changed if it would lead out of a folder of results or onto one of its own files.
+std::string safe_stem(const std::filesystem::path& source);
+
 /// The inputs in the order given, with each folder replaced by the scenario files below it, and
 /// each file once. Results, in `out` or elsewhere, are not taken for inputs. Throws InputError for
 /// a folder that cannot be listed or holds no input.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/dynamics/model_config.hpp"
 #include "io/file.hpp"
 #include "report/dynamics_report.hpp"
 #include "wayfield/base/error.hpp"
@@ -68,13 +69,23 @@ void print_errors(const DynamicsStudy& study) {
   }
 }
 
-/// Settings under which the `risk` planner takes the model.
-std::string settings_yaml(Vehicle vehicle) {
-  std::string text = "format_version: 1\nplanner: risk\nrisk:\n  model: model.yaml\nvehicle:\n";
-  const Settings settings = Settings::of(vehicle);
-  for (const Setting& setting : settings.all())
-    text += fmt::format("  {}: {}\n", setting.key, setting.get());
-  return text;
+/// The user's own settings may well be in a file of that name.
+void check_config_is_spared(const LearnDynamicsArguments& arguments) {
+  const std::string& given = arguments.settings.config_file;
+  std::error_code absent;
+  if (std::filesystem::equivalent(given, std::filesystem::path(arguments.out) / "config.yaml",
+                                  absent))
+    throw file_error(given, "the results would overwrite this file; give another --out");
+}
+
+/// The written config.yaml lacks the rest of a vehicle that the user described.
+std::string flags_to_drive(const SettingFlags& given, const OutputFolder& out) {
+  std::string flags = given.config_file.empty()
+                          ? "--config " + out.path_of("config.yaml")
+                          : fmt::format("--config {} --planner risk --set risk.model={}",
+                                        given.config_file, out.path_of("model.yaml"));
+  for (const std::string& set : given.sets) flags += " --set " + set;
+  return flags;
 }
 
 }  // namespace
@@ -82,6 +93,7 @@ std::string settings_yaml(Vehicle vehicle) {
 int learn_dynamics(const LearnDynamicsArguments& arguments) {
   if (!(std::abs(arguments.reading.steering_ratio) > 0.0))
     throw InputError("--steering-ratio: cannot be 0");
+  check_config_is_spared(arguments);
   const Vehicle vehicle = configure({}, arguments.settings.assignments()).pilot.vehicle;
   DynamicsStudy study;
   const std::vector<Transition> training = split_logs(arguments, vehicle, study);
@@ -96,13 +108,14 @@ int learn_dynamics(const LearnDynamicsArguments& arguments) {
   study.trial = try_dynamics(model, training, study.test.steps);
   print_errors(study);
 
-  const std::filesystem::path out = arguments.out;
+  OutputFolder out(arguments.out);
   write_dynamics_study(out, model, study);
-  write_file(out / "model.yaml", dynamics_yaml(model));
-  write_file(out / "config.yaml", settings_yaml(vehicle));
-  fmt::print("\n  model     {}\n  report    {}\n  drive it  wayfield drive INPUT --config {}\n",
-             (out / "model.yaml").string(), (out / "report.html").string(),
-             (out / "config.yaml").string());
+  out.write("model.yaml", dynamics_yaml(model));
+  out.write("config.yaml", dynamics_config_yaml(vehicle, "model.yaml"));
+  out.commit();
+  fmt::print("\n  model     {}\n  report    {}\n  drive it  wayfield drive INPUT {}\n",
+             out.path_of("model.yaml"), out.path_of("report.html"),
+             flags_to_drive(arguments.settings, out));
   return kDone;
 }
 

@@ -2,9 +2,8 @@
 
 // `wayfield localize` and `wayfield map`, and what they share.
 
-#include <filesystem>
-
 #include "commands.hpp"
+#include "io/file.hpp"
 #include "wayfield/localization/localizer.hpp"
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/sim/run.hpp"
@@ -47,7 +46,8 @@ class MatchLog {
 
   std::size_t failures() const { return failures_; }
 
-  void write(const std::filesystem::path& out, const std::string& title, const Cloud& map,
+  /// Adds its files to `out`, and commits them all.
+  void write(OutputFolder& out, const std::string& title, const Cloud& map,
              const std::vector<std::string>& notes);
 
  private:

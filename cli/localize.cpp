@@ -37,7 +37,8 @@ int localize(const LocalizeArguments& arguments) {
     notes.push_back(fmt::format(
         "For velocities, scans are taken to be {} s apart (--set period=S).", config.period));
   }
-  log.write(arguments.out, std::filesystem::path(arguments.map).filename().string(), map, notes);
+  OutputFolder out(arguments.out);
+  log.write(out, std::filesystem::path(arguments.map).filename().string(), map, notes);
   return log.failures() == 0 ? kDone : kFellShort;
 }
 

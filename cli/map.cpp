@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "io/clouds/records.hpp"
 #include "io/file.hpp"
 #include "localization.hpp"
 #include "wayfield/base/error.hpp"
@@ -80,7 +81,7 @@ Cloud read_sensor_scan(const std::string& file) {
 }
 
 /// Writes the way that the sensor took, if it took any.
-void write_route(const std::filesystem::path& file, const std::vector<Pose3>& poses, double cell,
+void write_route(OutputFolder& out, const std::vector<Pose3>& poses, double cell,
                  std::vector<std::string>& notes) {
   std::string text = "# Wayfield route, format version 1\nx,y,z\n";
   double farthest = 0.0;
@@ -90,11 +91,10 @@ void write_route(const std::filesystem::path& file, const std::vector<Pose3>& po
     farthest = std::max(farthest, norm(pose.position - poses[0].position));
   }
   if (farthest >= cell) {
-    write_file(file, text);
-    fmt::print("route: {}\n", file.string());
+    out.write("route.csv", text);
+    fmt::print("route: {}\n", out.path_of("route.csv"));
   } else {
-    std::error_code absent;
-    std::filesystem::remove(file, absent);
+    out.remove("route.csv");
     notes.emplace_back("The sensor hardly moved, so there is no route.");
   }
 }
@@ -145,11 +145,11 @@ int map(const MapArguments& given) {
                              : "Scans that did not fit are left out. Where a scan could slide, the "
                                "last velocity is assumed. With --poses, neither matters.");
   }
-  const std::filesystem::path out = arguments.out;
-  write_pcd(out / "map.pcd", builder.cloud());
-  write_file(out / "poses.csv", poses_csv(all));
-  fmt::print("map: {} ({} points)\n", (out / "map.pcd").string(), builder.cloud().points.size());
-  write_route(out / "route.csv", way, config.localization.cell, notes);
+  OutputFolder out(arguments.out);
+  out.write("map.pcd", pcd_content(builder.cloud()));
+  out.write("poses.csv", poses_csv(all));
+  fmt::print("map: {} ({} points)\n", out.path_of("map.pcd"), builder.cloud().points.size());
+  write_route(out, way, config.localization.cell, notes);
   log.write(out, "map.pcd", builder.cloud(), notes);
   return sound ? kDone : kFellShort;
 }

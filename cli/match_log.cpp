@@ -55,14 +55,15 @@ void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, d
              fix.score, ms, fix.converged ? "" : "; not converged: ", fix.converged ? "" : reason);
 }
 
-void MatchLog::write(const std::filesystem::path& out, const std::string& title, const Cloud& map,
+void MatchLog::write(OutputFolder& out, const std::string& title, const Cloud& map,
                      const std::vector<std::string>& notes) {
   draw_map(map, cell_, run_.backdrop);
-  write_file(out / "report.html", run_report({.name = title, .notes = notes}, run_));
-  write_file(out / "summary.json", frames_summary(frames_, notes));
+  out.write("report.html", run_report({.name = title, .notes = notes}, run_));
+  out.write("summary.json", frames_summary(frames_, notes));
+  out.commit();
   for (const std::string& note : notes) fmt::print("note: {}\n", note);
   fmt::print("{} of {} scans converged\nreport: {}\n", run_.frame_names.size() - failures_,
-             run_.frame_names.size(), (out / "report.html").string());
+             run_.frame_names.size(), out.path_of("report.html"));
 }
 
 }  // namespace wayfield::cli

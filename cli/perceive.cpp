@@ -4,12 +4,13 @@
 
 #include <set>
 
+#include <sstream>
 #include "base/text.hpp"
 #include "io/file.hpp"
+#include "report/frame_log.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/route_file.hpp"
-#include "wayfield/report/report.hpp"
 #include "wayfield/sim/simulate.hpp"
 
 namespace wayfield::cli {
@@ -47,7 +48,7 @@ Route route_from_file(const std::string& file, const Vehicle& vehicle,
 /// Writes each cloud's labels as <stem>.labels, numbering stems that come again.
 class LabelWriter {
  public:
-  explicit LabelWriter(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit LabelWriter(OutputFolder& folder) : folder_(folder) {}
 
   std::vector<std::string> write(std::span<const std::string> files,
                                  std::span<const CloudView> clouds,
@@ -58,7 +59,7 @@ class LabelWriter {
       std::string name = stem + ".labels";
       for (int copy = 2; !taken_.insert(lower_case(name)).second; ++copy)
         name = fmt::format("{}-{}.labels", stem, copy);
-      write_file(folder_ / name, {reinterpret_cast<const char*>(labels.data()), clouds[i].size});
+      folder_.write(name, {reinterpret_cast<const char*>(labels.data()), clouds[i].size});
       labels = labels.subspan(clouds[i].size);
       names.push_back(name);
     }
@@ -66,7 +67,7 @@ class LabelWriter {
   }
 
  private:
-  std::filesystem::path folder_;
+  OutputFolder& folder_;
   std::set<std::string> taken_;
 };
 
@@ -110,17 +111,11 @@ int perceive(const PerceiveArguments& arguments) {
         "nuScenes' x axis points to the right. To plan ahead, add --lidar 0,0,1.84,0,0,-90deg.");
   }
 
-  const std::filesystem::path out = arguments.out;
   Pilot pilot(config, route);
+  OutputFolder out(arguments.out);
   LabelWriter labels(out);
-  PerceiveSummary summary;
-  Run run{.planner = std::string(kPlannerNames[static_cast<int>(config.planning.kind)]),
-          .sense = "lidar",
-          .predict = std::string(kPredictorNames[static_cast<int>(config.predict)]),
-          .vehicle = std::string(kVehiclePresetNames[config.vehicle.preset_index]),
-          .period = config.period,
-          .footprint = config.vehicle.footprint(),
-          .drives = {Drive{}}};
+  std::ostringstream summary;
+  FrameLog log(config, summary);
   bool trusted = true;
   for (std::size_t frame = 0; frame < recording.frames(); ++frame) {
     if (arguments.route.empty() && frame > 0)
@@ -129,19 +124,18 @@ int perceive(const PerceiveArguments& arguments) {
     const Decision& decision = pilot.step(observation);
     const Percept& percept = pilot.percept();
     const std::span files = recording.files_of(frame);
-    summary.add(files, labels.write(files, observation.clouds, percept.labels), observation,
-                percept, decision);
-    run.frame_names.push_back(std::filesystem::path(files[0]).filename().string());
-    run.drives[0].cycles.push_back({observation.time, observation.state, decision.command,
-                                    decision.status, decision.reason, decision.ms});
-    pilot.draw(run.drives[0].cycles.back().sketch);
-    print_frame(run.frame_names.back(), percept, decision);
+    const std::string name = std::filesystem::path(files[0]).filename().string();
+    const std::vector<std::string> label_files =
+        labels.write(files, observation.clouds, percept.labels);
+    log.add({name, files, label_files, observation.time, observation.state}, pilot, decision);
+    print_frame(name, percept, decision);
     trusted &= percept.problem.empty();
   }
-  write_file(out / "report.html", run_report(scenario, run));
-  write_file(out / "summary.json", summary.json(scenario.notes));
+  out.write("report.html", log.finish(scenario));
+  out.write("summary.json", summary.str());
+  out.commit();
   for (const std::string& note : scenario.notes) fmt::print("note: {}\n", note);
-  fmt::print("report: {}\n", (out / "report.html").string());
+  fmt::print("report: {}\n", out.path_of("report.html"));
   return trusted ? kDone : kFellShort;
 }
 

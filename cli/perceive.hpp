@@ -32,15 +32,4 @@ class Recording {
   std::vector<Cloud> clouds_;
 };
 
-/// Gathers summary.json, frame by frame.
-class PerceiveSummary {
- public:
-  void add(std::span<const std::string> files, std::span<const std::string> label_files,
-           const Observation& observation, const Percept& percept, const Decision& decision);
-  std::string json(std::span<const std::string> notes) const;
-
- private:
-  std::string frames_;
-};
-
 }  // namespace wayfield::cli

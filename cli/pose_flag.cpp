@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/text.hpp"
+#include "io/limits.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/geometry/pose.hpp"
 
@@ -32,6 +33,7 @@ PoseFlag parse_pose(std::string_view flag, std::string_view text) {
     if (angle && !degrees && std::abs(*value) > 2.01 * kPi) {
       throw error(fmt::format("angles are in radians; for degrees write {}deg", word));
     }
+    if (!limits::kCoordinates.contains(*value)) throw error(word + " is too large");
     values.push_back(degrees ? *value * kPi / 180.0 : *value);
   }
   if (values.size() != 3 && values.size() != 6)

@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 CLANG_TIDY = Path(sys.executable).with_name("clang-tidy")
-OWN_FILES = f"^{re.escape(str(ROOT))}/(bench|cli|examples|include|src|tests)/"
+OWN_FILES = f"^{re.escape(str(ROOT))}/(bench|cli|examples|include|python|src|tests)/"
 
 
 def unit_of(source: Path, text: str) -> str:

@@ -19,7 +19,7 @@ Setting number_setting(std::string key, Number& value, std::string_view unit, In
   const std::string span = fmt::format("{} to {}", range.low, range.high);
   const std::string allowed = unit.empty() ? span : fmt::format("{} {}", span, unit);
   const auto set = [&value, range, allowed](std::string_view text) {
-    const std::optional<double> number = parse_number(text);
+    const std::optional<double> number = parse_number(with_plain_signs(std::string(text)));
     if (!number) throw InputError(fmt::format("{}; give {}", not_a_number(text), allowed));
     if (!range.contains(*number)) throw InputError(fmt::format("{} is outside {}", text, allowed));
     if (static_cast<Number>(*number) != *number) {
@@ -35,7 +35,7 @@ void assign(const Setting& setting, std::string_view value, std::string_view pla
   try {
     setting.set(value);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}: {}", place, setting.key, error.what()));
+    throw InputError(fmt::format("{}: {}: {}", place, setting.key, one_line(error.what())));
   }
 }
 
@@ -98,7 +98,7 @@ const Setting& Settings::find(const Assignment& assignment) const {
     keys.emplace_back(setting.key);
   }
   throw InputError(fmt::format("{}: unknown setting '{}'; did you mean '{}'?", assignment.place,
-                               assignment.key, nearest_word(key, keys)));
+                               one_line(assignment.key), nearest_word(key, keys)));
 }
 
 void Settings::apply(std::span<const Assignment> assignments) const {

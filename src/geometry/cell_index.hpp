@@ -63,6 +63,8 @@ class CellIndex {
   }
 
  private:
+  void choose_cells(double cell_size);
+
   int column_of(double x) const {
     return static_cast<int>((bounds_.x.clamp(x) - bounds_.x.low) * cells_per_metre_);
   }

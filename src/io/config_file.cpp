@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/file_setting.hpp"
-#include "io/file.hpp"
+#include "base/text.hpp"
 #include "io/yaml_node.hpp"
 
 namespace wayfield {
@@ -30,15 +30,18 @@ std::string yaml_value(const Setting& setting) {
   const std::string path =
       setting.get().empty() ? "" : std::filesystem::absolute(setting.get()).string();
   std::string quoted = "\"";
-  for (std::size_t i = 0; i < path.size(); ++i) {
-    if (path.compare(i, 2, "\u00A0") == 0) {  // Written plainly, it would be read as a blank.
-      quoted += "\\u00A0";
-      ++i;
-    } else if (path[i] == '"' || path[i] == '\\' || static_cast<unsigned char>(path[i]) < ' ') {
-      quoted += fmt::format("\\x{:02X}", static_cast<int>(path[i]));
-    } else {
-      quoted += path[i];
-    }
+  for (const char byte : path) {
+    const bool special = byte == '"' || byte == '\\' || static_cast<unsigned char>(byte) < ' ';
+    quoted += special ? fmt::format("\\x{:02X}", static_cast<int>(byte)) : std::string{byte};
+  }
+  // Written plainly, these would be read as other letters, or as none.
+  for (const auto& [letter, escape] : {std::pair{"\u00A0", "\\u00A0"},
+                                       {"\u202F", "\\u202F"},
+                                       {"\u2009", "\\u2009"},
+                                       {"\u2212", "\\u2212"},
+                                       {"\u200B", "\\u200B"},
+                                       {"\uFEFF", "\\uFEFF"}}) {
+    quoted = replaced(quoted, letter, escape);
   }
   return quoted + '"';
 }
@@ -46,7 +49,7 @@ std::string yaml_value(const Setting& setting) {
 }  // namespace
 
 std::vector<Assignment> read_config(const std::filesystem::path& path) {
-  const YamlNode root = YamlNode::parse(read_text(path), path.string());
+  const YamlNode root = YamlNode::read(path);
   root.check_format_version(kConfigVersion);
   std::vector<Assignment> assignments = root.assignments();
   std::erase_if(assignments, [](const Assignment& a) { return a.key == "format_version"; });

@@ -1,24 +1,19 @@
 #include "io/file.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <memory>
-#include <optional>
 #include <system_error>
 #include <utility>
 
-#include "wayfield/base/error.hpp"
+#include "base/text.hpp"
 
 namespace wayfield {
 namespace {
-
-using namespace std::string_view_literals;
-
-constexpr std::size_t kMaxFileSize = std::size_t{2} << 30;
 
 struct CloseFile {
   void operator()(std::FILE* file) const { std::fclose(file); }
@@ -26,96 +21,111 @@ struct CloseFile {
 
 std::string last_error() { return std::generic_category().message(errno); }
 
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(3 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left != 0) return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-/// From the byte-order mark, or from where the zero bytes of a first ASCII letter lie.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.size() < 2) return nullptr;
-  if (bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
-  return nullptr;
-}
-
-void unify_line_ends(std::string& text) {
-  std::size_t size = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\r' && text[i + 1] == '\n') continue;
-    text[size++] = text[i] == '\r' ? '\n' : text[i];
-  }
-  text.resize(size);
+InputError write_error(const std::filesystem::path& path, const std::string& cause) {
+  return file_error(path.string(), "cannot write: " + cause);
 }
 
 }  // namespace
 
-std::string read_bytes(const std::filesystem::path& path) {
-  const auto fail = [&](std::string_view cause) {
-    return InputError(fmt::format("{}: {}", path.string(), cause));
+InputError file_error(std::string_view source, std::string_view cause) {
+  return InputError(fmt::format("{}: {}", one_line(source), one_line(cause)));
+}
+
+InputError file_error(std::string_view source, std::size_t line, std::string_view cause) {
+  return file_error(fmt::format("{}:{}", source, line), cause);
+}
+
+std::string read_bytes(const std::filesystem::path& path, std::size_t most_megabytes) {
+  const auto check_size = [&](std::uintmax_t size) {
+    if (size <= most_megabytes << 20) return;
+    throw file_error(
+        path.string(),
+        fmt::format("the file is larger than {} MB, the most for its kind", most_megabytes));
   };
   const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rb"));
-  if (!file) throw fail("cannot open: " + last_error());
-  std::error_code unknown_size;  // A pipe has none.
-  const std::uintmax_t size = std::filesystem::file_size(path, unknown_size);
-  if (!unknown_size && size > kMaxFileSize) throw fail("the file is larger than 2 GB");
+  if (!file) throw file_error(path.string(), "cannot open: " + last_error());
 
   std::string bytes;
-  if (!unknown_size) bytes.reserve(size);
-  std::array<char, 1 << 16> block;
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    bytes.append(block.data(), count);
-    if (bytes.size() > kMaxFileSize) throw fail("the file is larger than 2 GB");
+  std::error_code unknown_size;  // A pipe has none.
+  if (const std::uintmax_t size = std::filesystem::file_size(path, unknown_size); !unknown_size) {
+    check_size(size);
+    bytes.reserve(size);
   }
-  if (std::ferror(file.get()) != 0) throw fail("cannot read: " + last_error());
-  if (bytes.empty()) throw fail("the file is empty");
+  std::array<char, 1 << 14> block;
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+    check_size(bytes.size() + count);
+    bytes.append(block.data(), count);
+  }
+  if (std::ferror(file.get()) != 0) throw file_error(path.string(), "cannot read: " + last_error());
+  if (bytes.empty()) throw file_error(path.string(), "the file is empty");
   return bytes;
 }
 
-std::string decode_text(std::string bytes, std::string_view source) {
-  const char* wide = wide_encoding(bytes);
-  std::optional<std::string> text = to_utf8(bytes, wide != nullptr ? wide : "UTF-8");
-  if (!text && wide == nullptr) text = to_utf8(bytes, "WINDOWS-1252");
-  if (!text || text->find('\0') != std::string::npos) {
-    throw InputError(fmt::format("{}: not a text file, or cut off inside a character", source));
-  }
-  if (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
-  unify_line_ends(*text);
-  return std::move(*text);
+std::string read_text(const std::filesystem::path& path, std::size_t most_megabytes) {
+  return decode_text(read_bytes(path, most_megabytes), path.string());
 }
 
-std::string read_text(const std::filesystem::path& path) {
-  return decode_text(read_bytes(path), path.string());
+OutputFolder::OutputFolder(std::filesystem::path folder) : folder_(std::move(folder)) {
+  const std::filesystem::path place = folder_.empty() ? "." : folder_;
+  std::error_code error;
+  std::filesystem::create_directories(place, error);
+  if (error) throw write_error(place, error.message());
+  std::string drafts = (place / ".partial-XXXXXX").string();
+  if (mkdtemp(drafts.data()) == nullptr) throw write_error(place, last_error());
+  drafts_ = drafts;
+}
+
+OutputFolder::~OutputFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(drafts_, ignored);
+}
+
+void OutputFolder::check_name(const std::string& name) const {
+  using namespace std::string_view_literals;
+  if (name.empty() || name == "." || name == ".." ||
+      name.find_first_of("/\0"sv) != std::string::npos) {
+    throw write_error(folder_, fmt::format("'{}' is not the name of a file in it", name));
+  }
+}
+
+void OutputFolder::write(const std::string& name, std::string_view content) {
+  check_name(name);
+  // What would stop the commit half way is found now.
+  std::error_code error;
+  const std::filesystem::file_status old = std::filesystem::symlink_status(folder_ / name, error);
+  if (!status_known(old)) throw write_error(folder_ / name, error.message());
+  if (is_directory(old)) throw write_error(folder_ / name, "a folder has that name");
+  // Drafts are numbered, so that a search for results never finds one.
+  std::FILE* file = std::fopen((drafts_ / std::to_string(written_.size())).c_str(), "wb");
+  if (file == nullptr) throw write_error(folder_ / name, last_error());
+  const bool whole =
+      content.empty() || std::fwrite(content.data(), 1, content.size(), file) == content.size();
+  if (std::fclose(file) != 0 || !whole) throw write_error(folder_ / name, last_error());
+  written_.push_back(name);
+}
+
+void OutputFolder::remove(const std::string& name) {
+  check_name(name);
+  removed_.push_back(name);
+}
+
+void OutputFolder::commit() {
+  std::error_code error;
+  for (const std::string& name : std::exchange(removed_, {})) {
+    std::filesystem::remove(folder_ / name, error);
+    if (error) throw write_error(folder_ / name, error.message());
+  }
+  int number = 0;
+  for (const std::string& name : std::exchange(written_, {})) {
+    std::filesystem::rename(drafts_ / std::to_string(number++), folder_ / name, error);
+    if (error) throw write_error(folder_ / name, error.message());
+  }
 }
 
 void write_file(const std::filesystem::path& path, std::string_view content) {
-  const std::filesystem::path partial = path.string() + ".partial";
-  const auto fail = [&](const std::string& cause) {
-    std::error_code ignored;
-    std::filesystem::remove(partial, ignored);
-    return InputError(fmt::format("{}: cannot write: {}", path.string(), cause));
-  };
-  std::error_code error;
-  if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
-  if (error) throw fail(error.message());
-  std::FILE* file = std::fopen(partial.c_str(), "wb");
-  if (file == nullptr) throw fail(last_error());
-  const bool written = std::fwrite(content.data(), 1, content.size(), file) == content.size();
-  if (std::fclose(file) != 0 || !written) throw fail(last_error());
-  std::filesystem::rename(partial, path, error);
-  if (error) throw fail(error.message());
+  OutputFolder folder(path.parent_path());
+  folder.write(path.filename().string(), content);
+  folder.commit();
 }
 
 }  // namespace wayfield

@@ -11,24 +11,43 @@
 namespace wayfield {
 namespace {
 
-constexpr double kLargestXmlNumber =
-    1e12;  // Larger ones are placeholders, and overflow when squared.
+/// Larger ones are placeholders, and overflow when squared.
+constexpr double kLargestXmlNumber = 1e12;
+
+/// The first node that lies `levels` below this one.
+pugi::xml_node first_below(pugi::xml_node node, std::size_t levels) {
+  if (levels == 0) return node;
+  for (pugi::xml_node child = node.first_child(); !child.empty(); child = child.next_sibling()) {
+    if (const pugi::xml_node found = first_below(child, levels - 1)) return found;
+  }
+  return {};
+}
 
 }  // namespace
 
-XmlFile::XmlFile(const std::filesystem::path& path) : name_(path.string()), text_(read_text(path)) {
+XmlFile::XmlFile(const std::filesystem::path& path)
+    : name_(path.string()), text_(with_plain_signs(read_text(path))) {
   const pugi::xml_parse_result result = document_.load_buffer(
       text_.data(), text_.size(),
       pugi::parse_default | pugi::parse_trim_pcdata | pugi::parse_embed_pcdata,
       pugi::encoding_utf8);
   if (!result)
     throw error_at(result.offset, fmt::format("not well-formed XML: {}", result.description()));
+  check_structure();
+}
+
+void XmlFile::check_structure() const {
+  for (pugi::xml_node other = root().next_sibling(); !other.empty(); other = other.next_sibling()) {
+    if (other.type() == pugi::node_element)
+      throw error(other, "a second XML document; give one to a file");
+  }
+  if (const pugi::xml_node node = first_below(root(), limits::kNesting))
+    throw error(node, fmt::format("nested too deeply: more than {} levels", limits::kNesting));
 }
 
 InputError XmlFile::error_at(std::ptrdiff_t offset, std::string_view cause) const {
   const auto end = text_.begin() + std::clamp<std::ptrdiff_t>(offset, 0, std::ssize(text_));
-  return InputError(
-      fmt::format("{}:{}: {}", name_, 1 + std::count(text_.begin(), end, '\n'), cause));
+  return file_error(name_, 1 + std::count(text_.begin(), end, '\n'), cause);
 }
 
 InputError XmlFile::error(pugi::xml_node node, std::string_view cause) const {
@@ -46,6 +65,19 @@ double XmlFile::number(pugi::xml_node node) const {
   if (!value)
     throw error(node, fmt::format("<{}> is '{}', not a number", node.name(), node.text().get()));
   return std::clamp(*value, -kLargestXmlNumber, kLargestXmlNumber);
+}
+
+double XmlFile::number(pugi::xml_node parent, const char* name, Interval range) const {
+  const double value = number(parent, name);
+  if (range.contains(value)) return value;
+  const pugi::xml_node node = parent.child(name);
+  throw error(node, fmt::format("<{}> is {}, outside {} to {}", name, node.text().get(), range.low,
+                                range.high));
+}
+
+void XmlFile::check_count(pugi::xml_node node, std::size_t count, std::size_t most,
+                          const char* what) const {
+  if (count > most) throw error(node, fmt::format("more than {} {}", most, what));
 }
 
 double XmlFile::number_attribute(pugi::xml_node node, const char* name) const {

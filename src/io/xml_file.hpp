@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "io/limits.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -26,10 +27,16 @@ class XmlFile {
   double number(pugi::xml_node parent, const char* name) const {
     return number(child(parent, name));
   }
+  /// Refuses a number outside `range`.
+  double number(pugi::xml_node parent, const char* name, Interval range) const;
+  /// Refuses more than `most` of `what`.
+  void check_count(pugi::xml_node node, std::size_t count, std::size_t most,
+                   const char* what) const;
   double number_attribute(pugi::xml_node node, const char* name) const;
   std::int64_t integer_attribute(pugi::xml_node node, const char* name) const;
 
  private:
+  void check_structure() const;
   InputError error_at(std::ptrdiff_t offset, std::string_view cause) const;
 
   std::string name_;

@@ -1,87 +1,59 @@
 #include "io/yaml_node.hpp"
 
 #include <fmt/format.h>
-#include <yaml-cpp/yaml.h>
 
+#include <cmath>
 #include "base/text.hpp"
+#include "io/file.hpp"
+#include "io/yaml_tree.hpp"
 
 namespace wayfield {
 namespace {
 
-// Aliases can nest a map in itself, or multiply it.
+using YamlKind = YamlValue::Kind;
+
 constexpr std::size_t kLongestKey = 200;
-constexpr std::size_t kMostAssignments = 10000;
-
-/// Text pasted from a web page has no-break spaces, which YAML does not take for blanks.
-std::string with_plain_spaces(std::string_view text) {
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const bool no_break = text.substr(i, 2) == "\xC2\xA0";
-    result.push_back(no_break ? ' ' : text[i]);
-    if (no_break) ++i;
-  }
-  return result;
-}
-
-std::string_view hint_for(std::string_view text) {
-  if (text.find("```") != std::string_view::npos) return " (remove the ``` lines)";
-  return text.find("\n\t") != std::string_view::npos ? " (indent with spaces, not tabs)" : "";
-}
+constexpr std::size_t kMostKeys = 10000;
 
 }  // namespace
 
-YamlNode::YamlNode(const YAML::Node& node, std::string source, std::string key, int line)
-    : node_(std::make_shared<YAML::Node>(node)),
-      source_(std::move(source)),
-      key_(std::move(key)),
-      line_(line) {}
+YamlNode::YamlNode(std::shared_ptr<const YamlValue> value, std::string source, std::string key,
+                   int line)
+    : value_(std::move(value)), source_(std::move(source)), key_(std::move(key)), line_(line) {}
 
 YamlNode YamlNode::parse(const std::string& text, const std::string& source) {
-  std::vector<YAML::Node> documents;
-  try {
-    documents = YAML::LoadAll(with_plain_spaces(text));
-  } catch (const YAML::Exception& error) {
-    throw InputError(fmt::format("{}:{}: not valid YAML: {}{}", source, error.mark.line + 1,
-                                 error.msg, hint_for(text)));
-  }
-  std::erase_if(documents, [](const YAML::Node& document) { return document.IsNull(); });
-  if (documents.empty())
-    throw InputError(source + ": the file holds nothing but comments or blanks");
-  if (documents.size() > 1) {
-    throw InputError(fmt::format("{}:{}: a second YAML document; give one to a file", source,
-                                 documents[1].Mark().line + 1));
-  }
-  YamlNode root(documents[0], source, "", documents[0].Mark().line + 1);
+  const YamlValue::Child document = parse_yaml(text, source);
+  YamlNode root(document.value, source, "", document.line);
   root.entries();
   return root;
 }
 
-bool YamlNode::is_scalar() const { return node_->IsScalar(); }
+YamlNode YamlNode::read(const std::filesystem::path& path) {
+  return parse(read_text(path, limits::kYamlMegabytes), path.string());
+}
+
+bool YamlNode::is_scalar() const { return value_->kind == YamlKind::kScalar; }
 std::string YamlNode::place() const { return fmt::format("{}:{}", source_, line_); }
 
 InputError YamlNode::error(std::string_view cause) const {
-  return InputError(fmt::format("{}: {}{}{}", place(), key_, key_.empty() ? "" : ": ", cause));
+  return file_error(place(), fmt::format("{}{}{}", key_, key_.empty() ? "" : ": ", cause));
 }
 
 std::vector<YamlNode> YamlNode::entries() const {
-  if (!node_->IsMap()) throw error("expected 'key: value' lines");
+  if (value_->kind != YamlKind::kMap) throw error("expected 'key: value' lines");
+  if (value_->children.size() > kMostKeys) throw error(fmt::format("more than {} keys", kMostKeys));
   std::vector<YamlNode> result;
-  for (const auto& entry : *node_) {
-    const YamlNode child(entry.second, source_, lower_case(trimmed(entry.first.Scalar())),
-                         entry.first.Mark().line + 1);
-    for (const YamlNode& earlier : result) {
-      if (earlier.key_ == child.key_)
-        throw child.error(fmt::format("already given on line {}", earlier.line_));
-    }
-    if (result.size() == kMostAssignments) throw error("too many keys");
-    result.push_back(child);
-  }
+  result.reserve(value_->children.size());
+  for (const auto& [key, line, value] : value_->children)
+    result.push_back({value, source_, key, line});
   return result;
 }
 
 void YamlNode::allow_only(std::initializer_list<std::string_view> keys) const {
   for (const YamlNode& entry : entries()) {
     if (std::find(keys.begin(), keys.end(), entry.key_) != keys.end()) continue;
+    // In {speed: 8,5} the comma begins a key.
+    if (parse_number(entry.key_)) throw entry.error("unknown key (write decimals with a point)");
     throw entry.error(
         fmt::format("unknown key; did you mean '{}'?", nearest_word(entry.key_, keys)));
   }
@@ -106,24 +78,26 @@ YamlNode YamlNode::at(std::string_view key) const {
   throw error(fmt::format("'{}' is missing{}", key, key_.empty() ? "; is the file cut off?" : ""));
 }
 
-std::vector<YamlNode> YamlNode::items() const {
-  if (!node_->IsSequence()) throw error("expected a list");
+std::vector<YamlNode> YamlNode::items(std::size_t most) const {
+  if (value_->kind != YamlKind::kList) throw error("expected a list");
+  if (value_->children.size() > most) throw error(fmt::format("more than {} items", most));
   std::vector<YamlNode> result;
-  for (const YAML::Node& item : *node_) {
-    result.push_back({item, source_, key_, item.IsNull() ? line_ : item.Mark().line + 1});
-  }
+  result.reserve(value_->children.size());
+  for (const YamlValue::Child& item : value_->children)
+    result.push_back({item.value, source_, key_, item.line});
   return result;
 }
 
-std::vector<YamlNode> YamlNode::items(std::string_view key) const {
+std::vector<YamlNode> YamlNode::items(std::string_view key, std::size_t most) const {
   const auto list = find(key);
-  return list && !list->node_->IsNull() ? list->items() : std::vector<YamlNode>{};
+  return list && list->value_->kind != YamlKind::kNull ? list->items(most)
+                                                       : std::vector<YamlNode>{};
 }
 
 std::string YamlNode::text() const {
-  if (!is_scalar())
-    throw error(node_->IsNull() ? "the value is missing" : "expected a single value");
-  return node_->Scalar();
+  if (value_->kind == YamlKind::kNull) throw error("the value is missing");
+  if (!is_scalar()) throw error("expected a single value");
+  return value_->text;
 }
 
 double YamlNode::number(Interval range) const {
@@ -163,10 +137,10 @@ std::vector<double> YamlNode::numbers(std::size_t count, Interval range) const {
   return result;
 }
 
-Polyline YamlNode::points(std::size_t least) const {
+Polyline YamlNode::points(std::size_t least, std::size_t most) const {
   Polyline result;
-  for (const YamlNode& item : items()) {
-    const std::vector<double> pair = item.numbers(2, {-1e8, 1e8});
+  for (const YamlNode& item : items(most)) {
+    const std::vector<double> pair = item.numbers(2, limits::kCoordinates);
     result.push_back({pair[0], pair[1]});
   }
   if (result.size() < least) throw error(fmt::format("expected at least {} pairs", least));
@@ -180,16 +154,16 @@ double YamlNode::number_or(std::string_view key, double fallback, Interval range
 
 std::vector<Assignment> YamlNode::assignments() const {
   std::vector<Assignment> result;
-  if (!node_->IsNull()) flatten("", result);
+  if (value_->kind != YamlKind::kNull) flatten("", result);
   return result;
 }
 
 void YamlNode::flatten(const std::string& prefix, std::vector<Assignment>& result) const {
-  if (prefix.size() > kLongestKey || result.size() > kMostAssignments) {
+  if (prefix.size() > kLongestKey || result.size() > kMostKeys) {
     throw error("the settings are nested too deeply, or too many");
   }
   for (const YamlNode& entry : entries()) {
-    if (entry.node_->IsMap() && entry.node_->size() > 0) {
+    if (entry.value_->kind == YamlKind::kMap && !entry.value_->children.empty()) {
       entry.flatten(prefix + entry.key_ + ".", result);
     } else {
       result.push_back({prefix + entry.key_, entry.text(), entry.place()});

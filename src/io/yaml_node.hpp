@@ -8,22 +8,25 @@
 #include <string_view>
 #include <vector>
 
+#include <filesystem>
+#include "io/limits.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/base/settings.hpp"
 #include "wayfield/geometry/polygon.hpp"
 
-namespace YAML {
-class Node;
-}
-
 namespace wayfield {
+
+struct YamlValue;
 
 /// A YAML value that knows where it stands. Whatever it cannot give is an InputError that names the
 /// file, the line and the key. Keys and words match in any letter case.
 class YamlNode {
  public:
+  static constexpr std::size_t kAnyCount = -1;
+
   /// The document in `text`, which must be a map. `source` names it in messages.
   static YamlNode parse(const std::string& text, const std::string& source);
+  static YamlNode read(const std::filesystem::path& path);
 
   bool is_scalar() const;
   InputError error(std::string_view cause) const;
@@ -35,9 +38,10 @@ class YamlNode {
 
   std::optional<YamlNode> find(std::string_view key) const;
   YamlNode at(std::string_view key) const;
-  std::vector<YamlNode> items() const;
+  /// Refuses more than `most`.
+  std::vector<YamlNode> items(std::size_t most = kAnyCount) const;
   /// The items of the list under `key`; none if it is absent.
-  std::vector<YamlNode> items(std::string_view key) const;
+  std::vector<YamlNode> items(std::string_view key, std::size_t most = limits::kListItems) const;
 
   std::string text() const;
   double number(Interval range = {}) const;
@@ -46,8 +50,8 @@ class YamlNode {
   /// The index of this word among `words`.
   int choice(std::span<const std::string_view> words) const;
   std::vector<double> numbers(std::size_t count, Interval range) const;
-  /// A list of at least `least` pairs.
-  Polyline points(std::size_t least) const;
+  /// A list of `least` to `most` pairs.
+  Polyline points(std::size_t least, std::size_t most = kAnyCount) const;
 
   double number_or(std::string_view key, double fallback, Interval range = {}) const;
 
@@ -55,13 +59,13 @@ class YamlNode {
   std::vector<Assignment> assignments() const;
 
  private:
-  YamlNode(const YAML::Node& node, std::string source, std::string key, int line);
+  YamlNode(std::shared_ptr<const YamlValue> value, std::string source, std::string key, int line);
 
   std::vector<YamlNode> entries() const;
   std::string place() const;
   void flatten(const std::string& prefix, std::vector<Assignment>& result) const;
 
-  std::shared_ptr<const YAML::Node> node_;
+  std::shared_ptr<const YamlValue> value_;
   std::string source_;
   std::string key_;  ///< In lower case.
   int line_;

@@ -32,7 +32,7 @@ std::string residuals_csv(const LearnedDynamics& model, const DynamicsStudy& stu
 
 }  // namespace
 
-void write_dynamics_study(const std::filesystem::path& folder, const LearnedDynamics& model,
+void write_dynamics_study(OutputFolder& folder, const LearnedDynamics& model,
                           const DynamicsStudy& study) {
   using StudyJson = nlohmann::ordered_json;
   StudyJson summary{{"format_version", kStudyVersion},
@@ -55,12 +55,12 @@ void write_dynamics_study(const std::filesystem::path& folder, const LearnedDyna
     return summary.dump(indent, ' ', false, StudyJson::error_handler_t::replace);
   };
   const std::string table = residuals_csv(model, study);
-  write_file(folder / "summary.json", text(2) + '\n');
-  write_file(folder / "residuals.csv", table);
+  folder.write("summary.json", text(2) + '\n');
+  folder.write("residuals.csv", table);
   summary["residuals"] = table;
   constexpr std::array<std::string_view, 6> kAssets{"page.css", "dynamics.css", "dynamics.html",
                                                     "dom.js",   "numbers.js",   "dynamics.js"};
-  write_file(folder / "report.html", html_page(kAssets, text(-1)));
+  folder.write("report.html", html_page(kAssets, text(-1)));
 }
 
 }  // namespace wayfield

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 
 #include "io/dynamics/log_file.hpp"
+#include "io/file.hpp"
 #include "sim/dynamics_trial.hpp"
 
 namespace wayfield {
@@ -20,7 +20,7 @@ struct DynamicsStudy {
 };
 
 /// Writes summary.json, residuals.csv and report.html. Throws InputError.
-void write_dynamics_study(const std::filesystem::path& folder, const LearnedDynamics& model,
+void write_dynamics_study(OutputFolder& folder, const LearnedDynamics& model,
                           const DynamicsStudy& study);
 
 }  // namespace wayfield

@@ -10,12 +10,11 @@ namespace wayfield {
 namespace {
 
 /// With no content, removes what an earlier run left under that name.
-void replace_file(const std::filesystem::path& path, const std::string& content) {
-  std::error_code absent;
+void replace_file(OutputFolder& folder, const std::string& name, const std::string& content) {
   if (content.empty()) {
-    std::filesystem::remove(path, absent);
+    folder.remove(name);
   } else {
-    write_file(path, content);
+    folder.write(name, content);
   }
 }
 
@@ -33,15 +32,16 @@ std::string solution_or_note(Scenario& scenario, const Run& run) {
 
 void write_run(const std::filesystem::path& folder, const Scenario& scenario, const Run& run,
                bool with_report) {
+  OutputFolder out(folder);
   for (const Drive& drive : run.drives) {
     const bool first = &drive == run.drives.data();
-    write_file(folder / (first ? "trace.csv" : fmt::format("trace-{}.csv", drive.task_id)),
-               trace_csv(drive));
+    out.write(first ? "trace.csv" : fmt::format("trace-{}.csv", drive.task_id), trace_csv(drive));
   }
   Scenario noted = scenario;
-  if (scenario.commonroad) replace_file(folder / "solution.xml", solution_or_note(noted, run));
-  replace_file(folder / "report.html", with_report ? run_report(noted, run) : "");
-  write_file(folder / "summary.json", summary_json(noted, run));
+  if (scenario.commonroad) replace_file(out, "solution.xml", solution_or_note(noted, run));
+  replace_file(out, "report.html", with_report ? run_report(noted, run) : "");
+  out.write("summary.json", summary_json(noted, run));
+  out.commit();
 }
 
 }  // namespace wayfield

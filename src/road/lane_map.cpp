@@ -6,6 +6,7 @@
 
 #include "geometry/cell_index.hpp"
 #include "geometry/polyline.hpp"
+#include "road/lane_limits.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -14,21 +15,55 @@ namespace {
 constexpr double kCentreSpacing = 0.5;  // m
 constexpr double kStretchLength = 4.0;  // m
 
-void check_lanelet(const Lanelet& lanelet, int count) {
-  constexpr double kLongest = 1e5;  // m
+/// Returns its length.
+double check_lanelet(const Lanelet& lanelet, int count) {
   const auto fail = [&](std::string_view cause) {
     return InputError(fmt::format("lanelet {}: {}", lanelet.id, cause));
   };
+  double length = 0.0;
   for (const Polyline* bound : {&lanelet.left, &lanelet.right}) {
     if (bound->size() < 2) throw fail("a bound needs at least two points");
     if (!std::ranges::all_of(*bound, [](Vec2 point) { return is_finite(point); }))
       throw fail("a point is not finite");
-    if (!(arc_lengths(*bound).back() < kLongest)) throw fail("a bound is longer than 100 km");
+    length = std::max(length, arc_lengths(*bound).back());
   }
+  if (length > kLongestLanelet)
+    throw fail(fmt::format("a bound is longer than {} km", kLongestLanelet / 1e3));
+  if (lanelet.successors.size() > kMostLinkedLanes)
+    throw fail(fmt::format("it has more than {} successors", kMostLinkedLanes));
   const auto unknown = [&](int index) { return index < 0 || index >= count; };
   if (std::ranges::any_of(lanelet.successors, unknown) || lanelet.left_neighbour.index >= count ||
       lanelet.right_neighbour.index >= count) {
     throw fail("a successor or neighbour is not in the map");
+  }
+  return length;
+}
+
+/// A row of neighbours may close on itself.
+void check_row(const std::vector<Lanelet>& lanelets, int first, bool leftwards) {
+  std::vector<int> row;
+  for (int index = first; index >= 0 && std::ranges::count(row, index) == 0;) {
+    if (row.size() > kMostLinkedLanes) {
+      throw InputError(fmt::format("lanelet {}: more than {} lanes lie beside it",
+                                   lanelets[first].id, kMostLinkedLanes));
+    }
+    row.push_back(index);
+    const Lanelet::Neighbour& next =
+        leftwards ? lanelets[index].left_neighbour : lanelets[index].right_neighbour;
+    leftwards = leftwards != next.oncoming;
+    index = next.index;
+  }
+}
+
+void check_lanelets(const std::vector<Lanelet>& lanelets) {
+  const int count = static_cast<int>(lanelets.size());
+  double length = 0.0;
+  for (const Lanelet& lanelet : lanelets) length += check_lanelet(lanelet, count);
+  if (length > kMostLaneLength)
+    throw InputError(
+        fmt::format("the lanelets are more than {} km long in all", kMostLaneLength / 1e3));
+  for (int i = 0; i < count; ++i) {
+    for (const bool leftwards : {true, false}) check_row(lanelets, i, leftwards);
   }
 }
 
@@ -41,8 +76,8 @@ Polygon Lanelet::outline() const {
 }
 
 LaneMap::LaneMap(std::vector<Lanelet> lanelets) : lanelets_(std::move(lanelets)) {
+  check_lanelets(lanelets_);
   for (Lanelet& lanelet : lanelets_) {
-    check_lanelet(lanelet, size());
     if (lanelet.left.size() != lanelet.right.size()) pair_up(lanelet.left, lanelet.right);
     centres_.push_back(centre_of(lanelet));
   }

@@ -76,6 +76,22 @@ std::vector<Interval> edges_beside(const std::vector<Waypoint>& waypoints, const
   return edges;
 }
 
+/// The cause is mostly one stray point, so the message names the longest step.
+void check_length(const std::vector<Waypoint>& log, double spacing) {
+  constexpr double kMostPoints = 2e6;
+  constexpr double kLongestLine = 9e5;  // m. Leaves bends room within what a ReferenceLine takes.
+  const double most = std::min(kMostPoints * spacing, kLongestLine);
+  const std::vector<double> arcs = arc_lengths(positions_of(log));
+  if (arcs.empty() || arcs.back() < most) return;
+  std::pair<double, std::size_t> longest;
+  for (std::size_t i = 1; i < arcs.size(); ++i)
+    longest = std::max(longest, {arcs[i] - arcs[i - 1], i});
+  throw InputError(
+      fmt::format("the route is {:.0f} km long, and the most for this vehicle is {:.0f} km; its "
+                  "longest step, of {:.0f} m, ends at {}",
+                  arcs.back() / 1e3, most / 1e3, longest.first, place_of(log[longest.second])));
+}
+
 void note_gaps(const std::vector<Waypoint>& log, const Body& body,
                std::vector<std::string>& notes) {
   const Polyline points = positions_of(log);
@@ -153,14 +169,8 @@ void note_move(const std::vector<Waypoint>& log, const std::vector<Waypoint>& fi
 
 WaypointRoute route_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
                             std::optional<RoadSurface> surface) {
-  constexpr double kMostPoints = 2e6;
   const double spacing = body.length / 9.0;
-  const double length = waypoints.empty() ? 0.0 : arc_lengths(positions_of(waypoints)).back();
-  if (!(length / spacing < kMostPoints)) {
-    throw InputError(
-        fmt::format("the route is {:.0f} km long, and the most for this vehicle is {:.0f} km",
-                    length / 1e3, kMostPoints * spacing / 1e3));
-  }
+  check_length(waypoints, spacing);
   WaypointRoute result;
   clean_log(waypoints, body, result.notes);
   note_gaps(waypoints, body, result.notes);

@@ -151,7 +151,7 @@ def test_a_cameras_poses_need_their_calibration(run, scans, tmp_path):
     [
         ("0,0,0,0,0,0\n" * 3, "3 poses for 4 scans"),
         ("0,0,0,0,0,0\n1,0,0,0,0\n", "poses.txt:2: the row has 5 values"),
-        ("0,O,0,0,0,0\n" + "0,0,0,0,0,0\n" * 4, "poses.txt:1: 'O' is not a number"),
+        ("0,O,0,0,0,0\n" + "0,0,0,0,0,0\n" * 4, "poses.txt:1: column 2 is 'O', not a number"),
         ("0,0,0,0,0,90\n", "--angle-unit deg"),
         ("x_mm,y_mm,yaw\n1,2,3\n", "x is in mm"),
         ("x,y,z\n1,2,3\n", "no column is named yaw"),

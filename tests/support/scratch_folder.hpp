@@ -20,6 +20,8 @@ class ScratchFolder {
     std::filesystem::remove_all(path_, ignored);
   }
 
+  const std::filesystem::path& path() const { return path_; }
+
   std::filesystem::path write(const std::string& name, std::string_view content) const {
     write_file(path_ / name, content);
     return path_ / name;

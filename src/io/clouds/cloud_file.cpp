@@ -35,14 +35,6 @@ Cloud read_bin(const CloudSource& source, bool named_as_nuscenes) {
                              {{{0, record}, {4, record}, {8, record}}});
 }
 
-/// Whether an editor saved the file with a byte-order mark, in UTF-16, or with lone returns.
-bool needs_decoding(std::string_view bytes) {
-  const std::string_view start = bytes.substr(0, 200);
-  return start.starts_with("\xEF\xBB\xBF") || start.starts_with("\xFF\xFE") ||
-         start.starts_with("\xFE\xFF") || start.substr(0, 2).find('\0') != std::string_view::npos ||
-         (start.find('\r') != std::string_view::npos && start.find('\n') == std::string_view::npos);
-}
-
 }  // namespace
 
 Cloud read_cloud(const std::filesystem::path& path) {
@@ -54,7 +46,7 @@ Cloud read_cloud(const std::filesystem::path& path) {
   if (lower_name.ends_with(".bin") && !marked) {
     return read_bin({name, content}, lower_name.ends_with(".pcd.bin"));
   }
-  if (needs_decoding(content)) content = decode_text(std::move(content), name);
+  if (was_saved_by_editor(content)) content = decode_text(std::move(content), name);
 
   CloudSource source(name, content);
   const std::vector<std::string_view> first = CloudSource(source).next_words();

@@ -28,7 +28,7 @@ struct PcdHeader {
 PcdHeader read_pcd_header(CloudSource& source) {
   PcdHeader header;
   while (header.encoding.empty()) {
-    const std::vector<std::string_view>& words = source.next_words();
+    const std::vector<std::string_view>& words = source.next_header_words();
     if (words.empty()) throw source.error("the file is cut off: its PCD header has no DATA line");
     const std::string key = lower_case(words[0]);
     for (std::size_t i = 1; i < words.size(); ++i) {
@@ -78,6 +78,8 @@ std::string decompressed(CloudSource& source, std::size_t points, std::size_t re
     throw source.error(fmt::format(
         "its header claims {} points, which its {} compressed bytes do not hold", points, packed));
   }
+  if (size > limits::kBinaryMegabytes << 20)
+    throw source.error(fmt::format("unpacked, it is larger than {} MB", limits::kBinaryMegabytes));
   std::string data(size, '\0');
   if (lzf_decompress(bytes.data() + 8, packed, data.data(), size) != size) {
     throw source.error("its compressed data is damaged");
@@ -95,7 +97,7 @@ Cloud read_pcd(CloudSource& source) {
   if (!text && !compressed && header.encoding != "binary") {
     throw source.error_at_line("DATA must be ascii, binary or binary_compressed");
   }
-  if (points == 0) throw source.empty();
+  source.check_count(points);
 
   Coordinates columns;
   std::size_t record = 0;  // In words or bytes.
@@ -123,7 +125,7 @@ Cloud read_pcd(CloudSource& source) {
   return read_binary_records(source.rest(), points, columns);
 }
 
-void write_pcd(const std::filesystem::path& path, const Cloud& cloud) {
+std::string pcd_content(const Cloud& cloud) {
   // PCL takes no doubles for x, y and z, but it rounds long decimals without complaint.
   const bool text = dot(cloud.origin, cloud.origin) > kExactReach * kExactReach;
   std::string content = fmt::format(
@@ -141,7 +143,11 @@ void write_pcd(const std::filesystem::path& path, const Cloud& cloud) {
       content.append(reinterpret_cast<const char*>(&rounded), sizeof rounded);
     }
   }
-  write_file(path, content);
+  return content;
+}
+
+void write_pcd(const std::filesystem::path& path, const Cloud& cloud) {
+  write_file(path, pcd_content(cloud));
 }
 
 }  // namespace wayfield

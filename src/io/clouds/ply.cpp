@@ -54,7 +54,7 @@ NumberType ply_type(const CloudSource& source, std::string_view word, const PlyH
 PlyHeader read_ply_header(CloudSource& source) {
   PlyHeader header;
   while (true) {
-    const std::vector<std::string_view>& words = source.next_words();
+    const std::vector<std::string_view>& words = source.next_header_words();
     if (words.empty()) throw source.error("the file is cut off: its PLY header has no end_header");
     const std::string key = lower_case(words[0]);
     if (key == "end_header") break;

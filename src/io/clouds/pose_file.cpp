@@ -20,6 +20,7 @@ struct PoseColumns {
   std::map<std::string, std::size_t> index;
   std::map<std::string, std::string> units;
   std::size_t width = 0;  ///< Of every row, if there is no header.
+  std::size_t named = 0;  ///< Of the header.
   std::string form;
 };
 
@@ -40,47 +41,42 @@ std::string usual_name(const std::string& name) {
 /// Empty unless the row names at least x and y.
 PoseColumns columns_named_in(const Table::Row& row) {
   PoseColumns columns;
-  std::string last;
-  for (std::size_t i = 0, column = 0; i < row.fields.size(); ++i) {
+  for (std::size_t i = 0; i < row.fields.size(); ++i) {
     const std::vector<std::string> parts = name_parts(row.fields[i]);
-    if (!parts.empty() && (row.fields[i][0] == '(' || row.fields[i][0] == '[')) {
-      columns.units[last] = parts[0];  // Blanks separate, and cut it from its name.
-      continue;
-    }
-    last = parts.empty() ? "" : usual_name(parts[0]);
-    if (columns.index.emplace(last, column++).second && parts.size() > 1)
-      columns.units[last] = parts[1];
+    if (parts.empty()) continue;
+    const std::string name = usual_name(parts[0]);
+    if (columns.index.emplace(name, i).second && parts.size() > 1) columns.units[name] = parts[1];
   }
+  columns.named = row.fields.size();
   return columns.has("x") && columns.has("y") ? columns : PoseColumns{};
 }
 
 class PoseReader {
  public:
-  explicit PoseReader(const std::filesystem::path& path)
-      : source_(path.string()), table_(Table::parse(read_text(path))) {}
+  explicit PoseReader(const std::filesystem::path& path) : table_(path) {}
 
   PoseList poses(const std::string& angle_unit) {
     const auto first = std::ranges::find_if(table_.rows, [&](auto& row) { return is_data(row); });
     if (first == table_.rows.end())
-      throw InputError(source_ + ": there is no row of numbers in it");
+      throw file_error(table_.source, "there is no row of numbers in it");
     std::for_each(table_.rows.begin(), first, [&](auto& row) { read_header(row); });
     if (columns_.index.empty()) guess_columns(*first);
     check_units(*first, angle_unit);
 
     PoseList list{.matrices = columns_.has("matrix")};
     for (auto row = first; row != table_.rows.end(); ++row) {
-      if (row->comment || columns_named_in(*row).has("x")) continue;
+      if (row->comment || (!is_data(*row) && columns_named_in(*row).has("x"))) continue;
       list.poses.push_back(pose_in(*row));
       const auto time =
           columns_.has("time") ? table_.number(*row, columns_.index["time"]) : std::nullopt;
       if (time) list.times.push_back(*time);
     }
     if (list.times.size() != list.poses.size()) list.times.clear();
-    list.note =
-        fmt::format("{} holds {} poses, read as {}{}.", source_, list.poses.size(), columns_.form,
-                    !columns_.has("yaw") || columns_.has("qw") ? ""
-                    : degrees_                                 ? " in degrees"
-                                                               : " in radians");
+    list.note = fmt::format("{} holds {} poses, read as {}{}.", table_.source, list.poses.size(),
+                            columns_.form,
+                            !columns_.has("yaw") || columns_.has("qw") ? ""
+                            : degrees_                                 ? " in degrees"
+                                                                       : " in radians");
     return list;
   }
 
@@ -90,18 +86,13 @@ class PoseReader {
       const bool lidar = key.size() == 1 || (key.size() > 1 && key[1] == "velo");
       if (!row.comment && lidar && key[0] == "tr") return matrix_in(row, 1);
     }
-    throw InputError(source_ + ": it has no line 'Tr:' with the camera-from-lidar matrix");
+    throw file_error(table_.source, "it has no line 'Tr:' with the camera-from-lidar matrix");
   }
 
  private:
-  InputError error(const Table::Row& row, std::string_view cause) const {
-    return InputError(fmt::format("{}:{}: {}", source_, row.line, cause));
-  }
-
   /// Mostly numbers, so that a first row with a slip in it is not taken for a title.
   bool is_data(const Table::Row& row) const {
-    std::size_t numbers = 0;
-    for (std::size_t i = 0; i < row.fields.size(); ++i) numbers += table_.number(row, i) ? 1 : 0;
+    const std::size_t numbers = table_.numbers_in(row);
     return !row.comment && numbers >= 3 && 2 * numbers > row.fields.size();
   }
 
@@ -111,7 +102,7 @@ class PoseReader {
       const bool quaternion = columns_.has("qw");
       for (const char* name : quaternion ? std::vector{"qx", "qy", "qz"} : std::vector{"yaw"}) {
         if (columns_.has(name)) continue;
-        throw error(
+        throw table_.error(
             row,
             fmt::format("no column is named {}; name roll, pitch, yaw or qx, qy, qz, qw", name));
       }
@@ -148,7 +139,7 @@ class PoseReader {
     } else if (width == 6) {
       columns_.form = "x, y, z, roll, pitch, yaw";
     } else {
-      throw error(
+      throw table_.error(
           row,
           fmt::format(
               "{} values are no known pose: give KITTI's 12, TUM's 8, or x, y, z, roll, pitch, yaw",
@@ -162,12 +153,14 @@ class PoseReader {
     for (const char* name : {"x", "y", "z"}) {
       const std::string& unit = columns_.units[name];
       for (const char* other : {"mm", "cm", "km", "ft", "feet", "in", "deg"}) {
-        if (unit == other) throw error(row, fmt::format("{} is in {}; give metres", name, unit));
+        if (unit == other)
+          throw table_.error(row, fmt::format("{} is in {}; give metres", name, unit));
       }
     }
     const std::string unit = lower_case(angle_unit);
     if (!unit.empty() && unit != "rad" && unit != "deg") {
-      throw InputError(fmt::format("--angle-unit: '{}' is neither rad nor deg", angle_unit));
+      throw InputError(
+          fmt::format("--angle-unit: '{}' is neither rad nor deg", one_line(angle_unit)));
     }
     const std::string& stated = unit.empty() ? columns_.units["yaw"] : unit;
     degrees_ = stated.starts_with("deg");
@@ -176,9 +169,7 @@ class PoseReader {
 
   double number_in(const Table::Row& row, std::size_t column) const {
     if (const std::optional<double> number = table_.number(row, column)) return *number;
-    throw error(row, column < row.fields.size()
-                         ? not_a_number(row.fields[column])
-                         : fmt::format("the row ends before its value {}", column + 1));
+    throw table_.error(row, table_.not_a_number(row, column));
   }
 
   /// Zero if there is no such column.
@@ -188,9 +179,9 @@ class PoseReader {
 
   double angle_in(const Table::Row& row, const std::string& name) const {
     const double angle = value_in(row, name);
-    if (degrees_) return angle * kPi / 180.0;
+    if (degrees_) return angle * (kPi / 180.0);
     if (std::abs(angle) > 2.01 * kPi && !radians_) {
-      throw error(
+      throw table_.error(
           row, fmt::format(
                    "{} is {}, too large for radians; add --angle-unit deg, or rad if it is meant",
                    name, angle));
@@ -198,28 +189,35 @@ class PoseReader {
     return angle;
   }
 
+  Vec3 checked(const Table::Row& row, Vec3 position) const {
+    if (norm(position) <= limits::kCoordinates.high) return position;
+    throw table_.error(row, "the position is more than 100,000 km from zero");
+  }
+
   Pose3 matrix_in(const Table::Row& row, std::size_t first) const {
     const auto column = [&](std::size_t i) {
       return Vec3{number_in(row, first + i), number_in(row, first + 4 + i),
                   number_in(row, first + 8 + i)};
     };
-    const Pose3 written{column(3), {column(0), column(1), column(2)}};
+    const Pose3 written{checked(row, column(3)), {column(0), column(1), column(2)}};
     const Pose3 pose = squared_up(written);
     for (int i = 0; i < 3; ++i) {
       if (norm(pose.axes[i] - written.axes[i]) < 0.02) continue;
-      throw error(row,
-                  "the matrix holds no rotation; its three rows of four must follow each other");
+      throw table_.error(
+          row, "the matrix holds no rotation; its three rows of four must follow each other");
     }
     return pose;
   }
 
   Pose3 pose_in(const Table::Row& row) const {
     if (columns_.width != 0 && row.fields.size() != columns_.width) {
-      throw error(row, fmt::format("the row has {} values, but the first has {}", row.fields.size(),
-                                   columns_.width));
+      throw table_.error(row, fmt::format("the row has {} values, but the first has {}",
+                                          row.fields.size(), columns_.width));
     }
     if (columns_.has("matrix")) return matrix_in(row, columns_.index.at("matrix"));
-    const Vec3 position{value_in(row, "x"), value_in(row, "y"), value_in(row, "z")};
+    if (columns_.named > 0) table_.check_uncut(row, columns_.named);
+    const Vec3 position =
+        checked(row, {value_in(row, "x"), value_in(row, "y"), value_in(row, "z")});
     if (!columns_.has("qw")) {
       return Pose3::from_angles(position, angle_in(row, "roll"), angle_in(row, "pitch"),
                                 angle_in(row, "yaw"));
@@ -227,13 +225,12 @@ class PoseReader {
     const Vec3 axis{value_in(row, "qx"), value_in(row, "qy"), value_in(row, "qz")};
     const double real = value_in(row, "qw");
     if (std::abs(std::hypot(norm(axis), real) - 1.0) > 0.02) {
-      throw error(row, "qx, qy, qz and qw are no quaternion of length 1");
+      throw table_.error(row, "qx, qy, qz and qw are no quaternion of length 1");
     }
     const double angle = 2.0 * std::atan2(norm(axis), real);
     return {position, rotation_by((angle / std::max(norm(axis), 1e-300)) * axis).axes};
   }
 
-  std::string source_;
   Table table_;
   PoseColumns columns_;
   bool degrees_ = false;  ///< With `radians_` false too, no unit was stated.

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "base/text.hpp"
+#include "io/file.hpp"
 
 namespace wayfield {
 namespace {
@@ -40,6 +41,8 @@ const std::vector<std::string_view>& CloudSource::next_words() {
     const std::string_view line = rest_.substr(0, rest_.find('\n'));
     rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
     ++line_;
+    if (line.size() > limits::kLineMegabytes << 20)
+      throw error_at_line(fmt::format("the line is longer than {} MB", limits::kLineMegabytes));
     const auto blank = [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\x1A'; };
     for (const char* at = std::ranges::find_if_not(line, blank); at != line.end();) {
       if (words_.empty() && *at == '#') break;
@@ -51,16 +54,20 @@ const std::vector<std::string_view>& CloudSource::next_words() {
   return words_;
 }
 
-InputError CloudSource::error(std::string_view cause) const {
-  return InputError(fmt::format("{}: {}", name_, cause));
+const std::vector<std::string_view>& CloudSource::next_header_words() {
+  if (size_ - rest_.size() > limits::kLineMegabytes << 20)
+    throw error_at_line(fmt::format("the header is longer than {} MB", limits::kLineMegabytes));
+  return next_words();
 }
+
+InputError CloudSource::error(std::string_view cause) const { return file_error(name_, cause); }
 
 EmptyCloud CloudSource::empty() const {
   return EmptyCloud(error("the cloud is empty: its header lists no points").what());
 }
 
 InputError CloudSource::error_at_line(std::string_view cause) const {
-  return InputError(fmt::format("{}:{}: {}", name_, line_, cause));
+  return file_error(name_, line_, cause);
 }
 
 std::size_t CloudSource::count_in(std::string_view word, std::string_view what) const {
@@ -73,8 +80,15 @@ std::size_t CloudSource::count_in(std::string_view word, std::string_view what) 
   return count;
 }
 
-void CloudSource::expect_records(std::size_t count, std::size_t bytes) const {
+void CloudSource::check_count(std::size_t count) const {
   if (count == 0) throw empty();
+  if (count > limits::kCloudPoints)
+    throw error(fmt::format("its header claims {} points, more than {} million", count,
+                            limits::kCloudPoints / 1'000'000));
+}
+
+void CloudSource::expect_records(std::size_t count, std::size_t bytes) const {
+  check_count(count);
   if (count > rest_.size() / bytes) {
     throw error(fmt::format(
         "the file is cut off: its header claims {} points, but {} bytes hold at most {}", count,
@@ -109,9 +123,9 @@ void require_coordinates(const CloudSource& source, const Coordinates& coordinat
 }
 
 void CloudBuilder::add(Vec3 point) {
-  constexpr double kEarthSize = 1e8;  // m. Anything beyond is a driver's mark for no return.
+  // Anything beyond the limit is a driver's mark for no return.
   const double size = std::abs(point.x) + std::abs(point.y) + std::abs(point.z);
-  if (!(size > 0.0 && size < kEarthSize)) {
+  if (!(size > 0.0 && size < limits::kCoordinates.high)) {
     const float invalid = size == 0.0 ? 0.0F : std::numeric_limits<float>::quiet_NaN();
     cloud_.points.push_back({invalid, invalid, invalid});
     return;

@@ -22,10 +22,13 @@ struct EmptyCloud : InputError {
 /// Reads a file's lines, and words its errors.
 class CloudSource {
  public:
-  CloudSource(std::string_view name, std::string_view content) : name_(name), rest_(content) {}
+  CloudSource(std::string_view name, std::string_view content)
+      : name_(name), rest_(content), size_(content.size()) {}
 
   /// The next line that is neither blank nor a comment, in words. Empty at the end of the file.
   const std::vector<std::string_view>& next_words();
+  /// The same, within the limit on a header's size.
+  const std::vector<std::string_view>& next_header_words();
   std::string_view rest() const { return rest_; }
   void skip(std::size_t bytes) { rest_.remove_prefix(bytes); }
 
@@ -34,13 +37,16 @@ class CloudSource {
   InputError error_at_line(std::string_view cause) const;
   /// `word` as a count, or an error that calls it `what`.
   std::size_t count_in(std::string_view word, std::string_view what) const;
-  /// Throws unless the rest of the file can hold `count` records of at least `bytes` each.
+  /// Throws if `count` is no usable number of points.
+  void check_count(std::size_t count) const;
+  /// Throws also unless the rest of the file can hold `count` records of at least `bytes` each.
   void expect_records(std::size_t count, std::size_t bytes) const;
 
  private:
   std::string_view name_;
   std::string_view rest_;
-  int line_ = 0;
+  std::size_t size_;
+  std::size_t line_ = 0;
   std::vector<std::string_view> words_;
 };
 
@@ -86,5 +92,8 @@ Cloud read_text_records(CloudSource& source, std::size_t count, std::size_t word
 
 Cloud read_pcd(CloudSource& source);
 Cloud read_ply(CloudSource& source);
+
+/// What `write_pcd` writes.
+std::string pcd_content(const Cloud& cloud);
 
 }  // namespace wayfield

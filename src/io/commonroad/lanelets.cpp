@@ -22,7 +22,17 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
   return std::ranges::find(words, word) != words.end();
 }
 
-void read_sign(const XmlFile& file, pugi::xml_node sign, Rules& rules) {
+/// Infinite, with a note, if the text is no speed: real files have words and units there.
+double speed_limit_in(pugi::xml_node node, std::int64_t id, std::vector<std::string>& notes) {
+  const std::string_view text = node.text().get();
+  const std::optional<double> limit = parse_number(replaced(text, ",", "."));
+  if (!limit && !text.empty())
+    notes.push_back(fmt::format("The speed limit '{}' of element {} is no number, and is left out.",
+                                one_line(text), id));
+  return limit > 0.0 ? *limit : kInfinity;
+}
+
+void read_sign(const XmlFile& file, pugi::xml_node sign, Rules& rules, Scenario& scenario) {
   const std::int64_t id = file.integer_attribute(sign, "id");
   for (const pugi::xml_node element : sign.children("trafficSignElement")) {
     // The codes of Germany, which most maps use everywhere, and of the other countries' catalogues.
@@ -30,9 +40,8 @@ void read_sign(const XmlFile& file, pugi::xml_node sign, Rules& rules) {
     if (is_one_of(code, {"206", "r1-1", "r2", "b5", "ab4"})) rules.stops[id] = {};
     if (is_one_of(code,
                   {"274", "274.1", "r2-1", "r301", "b14", "c43", "b31", "3.24", "r15", "r-32"})) {
-      const std::optional<double> limit =
-          parse_number(element.child("additionalValue").text().get());
-      if (limit && *limit > 0.0) rules.speed_limits[id] = *limit;
+      const double limit = speed_limit_in(element.child("additionalValue"), id, scenario.notes);
+      if (limit < kInfinity) rules.speed_limits[id] = limit;
     }
   }
 }
@@ -46,7 +55,8 @@ SignalColour colour_named(std::string_view name) {
 void read_light(const XmlFile& file, pugi::xml_node node, double period, Rules& rules,
                 Scenario& scenario) {
   TrafficLight light;
-  light.id = static_cast<int>(file.integer_attribute(node, "id"));
+  const std::int64_t id = file.integer_attribute(node, "id");
+  light.id = static_cast<int>(id & INT32_MAX);
   if (const pugi::xml_node point = node.child("position").child("point"))
     light.position = read_point(file, point);
   const pugi::xml_node cycle = node.child("cycle");
@@ -63,7 +73,7 @@ void read_light(const XmlFile& file, pugi::xml_node node, double period, Rules& 
   const auto governs = [&](const char* way) {
     return ways == "all" || ways.find(way) != std::string::npos;
   };
-  rules.stops[light.id] = {{}, light.id, governs("left"), governs("straight"), governs("right")};
+  rules.stops[id] = {{}, light.id, governs("left"), governs("straight"), governs("right")};
   scenario.lights.push_back(std::move(light));
 }
 
@@ -76,10 +86,6 @@ Polyline read_bound(const XmlFile& file, pugi::xml_node bound) {
 }
 
 void apply_rules(const XmlFile& file, pugi::xml_node node, const Rules& rules, Lanelet& lanelet) {
-  if (const pugi::xml_node limit = node.child("speedLimit")) {
-    const double value = parse_number(limit.text().get()).value_or(0.0);
-    if (value > 0.0) lanelet.speed_limit = value;
-  }
   const pugi::xml_node stop_line = node.child("stopLine");
   Vec2 place = mix(lanelet.left.back(), lanelet.right.back(), 0.5);
   if (const pugi::xml_node first = stop_line.child("point"); !first.next_sibling("point").empty()) {
@@ -112,7 +118,8 @@ int index_of(const XmlFile& file, pugi::xml_node reference, const Ids& ids) {
   return found == ids.end() ? -1 : found->second;
 }
 
-Lanelet read_lanelet(const XmlFile& file, pugi::xml_node node, const Ids& ids, const Rules& rules) {
+Lanelet read_lanelet(const XmlFile& file, pugi::xml_node node, const Ids& ids, const Rules& rules,
+                     Scenario& scenario) {
   const auto neighbour = [&](pugi::xml_node reference) {
     const std::string_view way = reference.attribute("drivingDir").value();
     return Lanelet::Neighbour{index_of(file, reference, ids), way == "opposite"};
@@ -131,6 +138,7 @@ Lanelet read_lanelet(const XmlFile& file, pugi::xml_node node, const Ids& ids, c
     if (is_one_of(type.text().get(), {"sidewalk", "crosswalk", "bicycleLane"}))
       lanelet.for_cars = false;
   }
+  lanelet.speed_limit = speed_limit_in(node.child("speedLimit"), lanelet.id, scenario.notes);
   apply_rules(file, node, rules, lanelet);
   return lanelet;
 }
@@ -157,7 +165,8 @@ void carry_speed_limits_on(std::vector<Lanelet>& lanelets) {
 std::vector<Lanelet> read_lanelets(const XmlFile& file, double period, Scenario& scenario) {
   const pugi::xml_node root = file.root();
   Rules rules;
-  for (const pugi::xml_node sign : root.children("trafficSign")) read_sign(file, sign, rules);
+  for (const pugi::xml_node sign : root.children("trafficSign"))
+    read_sign(file, sign, rules, scenario);
   for (const pugi::xml_node light : root.children("trafficLight"))
     read_light(file, light, period, rules, scenario);
 
@@ -173,7 +182,8 @@ std::vector<Lanelet> read_lanelets(const XmlFile& file, double period, Scenario&
 
   std::vector<Lanelet> lanelets;
   lanelets.reserve(nodes.size());
-  for (const pugi::xml_node node : nodes) lanelets.push_back(read_lanelet(file, node, ids, rules));
+  for (const pugi::xml_node node : nodes)
+    lanelets.push_back(read_lanelet(file, node, ids, rules, scenario));
   for (int i = 0; i < std::ssize(nodes); ++i) {
     // Some files give a link at only one of its ends.
     for (const pugi::xml_node reference : nodes[i].children("predecessor")) {

@@ -36,13 +36,14 @@ ObstacleState read_state(const XmlFile& file, pugi::xml_node node) {
   state.steps =
       node.child("time").empty() ? Interval{0.0, 0.0} : read_range(file, node.child("time"));
   if (const pugi::xml_node speed = node.child("velocity"))
-    state.speed = read_range(file, speed).middle();
+    state.speed = read_range(file, speed, kLargestMotion).middle();
   if (const pugi::xml_node orientation = node.child("orientation")) {
-    const Interval yaw = read_range(file, orientation);
+    const Interval yaw = read_range(file, orientation, kLargestMotion);
     state.pose.yaw = yaw.middle();
     state.yaw_spread = 0.5 * yaw.width();
   } else if (const pugi::xml_node sideways = node.child("velocityY")) {
-    const Vec2 velocity{state.speed.value_or(0.0), read_range(file, sideways).middle()};
+    const Vec2 velocity{state.speed.value_or(0.0),
+                        read_range(file, sideways, kLargestMotion).middle()};
     state.pose.yaw = angle_of(velocity);
     state.speed = norm(velocity);
   }
@@ -84,7 +85,7 @@ Actor blank_actor(const XmlFile& file, pugi::xml_node node) {
   Actor actor;
   actor.id = static_cast<int>(file.integer_attribute(node, "id"));
   const std::string_view type = node.child("type").text().as_string("unknown");
-  actor.name = fmt::format("{} {}", type, actor.id);
+  actor.name = fmt::format("{} {}", type.substr(0, 40), actor.id);
   for (const char* vehicle :
        {"car", "truck", "bus", "motorcycle", "taxi", "priorityVehicle", "parkedVehicle"}) {
     if (type == vehicle) actor.kind = ObjectKind::kVehicle;
@@ -96,11 +97,30 @@ Actor blank_actor(const XmlFile& file, pugi::xml_node node) {
   return actor;
 }
 
+/// The file's actors. Each convex piece repeats its obstacle's track, so a small file can ask for
+/// much.
+class ActorList {
+ public:
+  ActorList(const XmlFile& file, std::vector<Actor>& actors) : file_(file), actors_(actors) {}
+
+  void add(const Actor& actor, pugi::xml_node node) {
+    poses_ += actor.track.size();
+    file_.check_count(node, poses_, limits::kRecordedPoses, "states of obstacles' convex pieces");
+    file_.check_count(node, actors_.size() + 1, limits::kRecordedActors,
+                      "convex pieces of obstacles");
+    actors_.push_back(actor);
+  }
+
+ private:
+  const XmlFile& file_;
+  std::vector<Actor>& actors_;
+  std::size_t poses_ = 0;
+};
+
 /// Turns one obstacle into actors.
 class ObstacleReader {
  public:
-  ObstacleReader(const XmlFile& file, pugi::xml_node node, double period,
-                 std::vector<Actor>& actors)
+  ObstacleReader(const XmlFile& file, pugi::xml_node node, double period, ActorList& actors)
       : file_(file),
         node_(node),
         period_(period),
@@ -147,7 +167,7 @@ class ObstacleReader {
       }
       for (const ConvexPolygon& piece : pieces_of(shape)) {
         actor.shape = piece;
-        actors_.push_back(actor);
+        actors_.add(actor, node_);
       }
     }
   }
@@ -157,11 +177,12 @@ class ObstacleReader {
   void add_still(const ConvexPolygon& shape, const Pose2& pose, const ObstacleState& state) {
     constexpr double kHalfStep = 0.499;
     const double first = std::min(state.steps.low + 1.0, state.steps.high);
-    Actor& actor = actors_.emplace_back(blank_);
+    Actor actor = blank_;
     actor.shape = shape;
     actor.track = {{period_ * (first - kHalfStep), pose},
                    {period_ * (state.steps.high + kHalfStep), pose}};
     actor.speeds.assign(2, state.speed.value_or(0.0));
+    actors_.add(actor, node_);
   }
 
   void add_moment(const ObstacleState& state) {
@@ -194,7 +215,7 @@ class ObstacleReader {
   const XmlFile& file_;
   pugi::xml_node node_;
   double period_;
-  std::vector<Actor>& actors_;
+  ActorList& actors_;
   Actor blank_;
   std::vector<Shape> shapes_;
 };
@@ -203,13 +224,13 @@ class ObstacleReader {
 
 void read_obstacles(const XmlFile& file, double period, Scenario& scenario) {
   int skipped = 0;
+  ActorList actors(file, scenario.actors);
   for (const pugi::xml_node node : file.root().children()) {
     const std::string_view name = node.name();
     if (name == "environmentObstacle" || name == "phantomObstacle") ++skipped;
     if (name != "obstacle" && name != "staticObstacle" && name != "dynamicObstacle") continue;
     const std::string_view role = node.child("role").text().get();
-    ObstacleReader(file, node, period, scenario.actors)
-        .read(name == "staticObstacle" || role == "static");
+    ObstacleReader(file, node, period, actors).read(name == "staticObstacle" || role == "static");
   }
   if (skipped > 0) {
     scenario.notes.push_back(fmt::format(

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <set>
+#include <utility>
 #include "io/commonroad/parts.hpp"
 #include "wayfield/io/commonroad.hpp"
 #include "wayfield/road/routing.hpp"
@@ -9,6 +11,9 @@
 namespace wayfield {
 namespace commonroad {
 namespace {
+
+constexpr Interval kTimeSteps{0.005, 1.0};  // s, as the setting "period" allows.
+constexpr double kLatestStep = 1e9;
 
 /// A planning problem before it is routed.
 struct Problem {
@@ -32,6 +37,7 @@ Goal read_goal(const XmlFile& file, pugi::xml_node node, const LaneMap& map, dou
     if (index == map.size())
       throw file.error(reference, fmt::format("the goal's lanelet {} is not in the file", id));
     goal.areas.push_back(map[index].outline());
+    file.check_count(reference, goal.areas.size(), limits::kListItems, "areas in a goal");
   }
   if (!position.first_child().empty() && goal.areas.empty()) {
     throw file.error(position, "a goal's <position> needs a shape or a lanelet");
@@ -42,14 +48,15 @@ Goal read_goal(const XmlFile& file, pugi::xml_node node, const LaneMap& map, dou
 VehicleState read_start(const XmlFile& file, pugi::xml_node node) {
   constexpr double kWheelbase = 2.579;  // m, of vehicle type 2
   const auto value = [&](const char* name) {
-    return node.child(name).empty() ? 0.0 : read_range(file, node.child(name)).middle();
+    return node.child(name).empty() ? 0.0
+                                    : read_range(file, node.child(name), kLargestMotion).middle();
   };
   VehicleState state;
   const pugi::xml_node position = file.child(node, "position");
   const std::vector<Shape> region = read_shapes(file, position);
   state.position =
       region.empty() ? read_point(file, file.child(position, "point")) : region[0].centre;
-  state.yaw = read_range(file, file.child(node, "orientation")).middle();
+  state.yaw = read_range(file, file.child(node, "orientation"), kLargestMotion).middle();
   state.speed = value("velocity");
   state.accel = value("acceleration");
   // A slow vehicle's recorded yaw rate is noise, and says nothing of its steering.
@@ -62,13 +69,21 @@ VehicleState read_start(const XmlFile& file, pugi::xml_node node) {
 
 Problem read_problem(const XmlFile& file, pugi::xml_node node, const LaneMap& map, double period) {
   Problem problem{.node = node};
-  problem.task.id = static_cast<int>(file.integer_attribute(node, "id"));
+  const std::int64_t id = file.integer_attribute(node, "id");
+  if (!std::in_range<int>(id))
+    throw file.error(node, "a planning problem's id must fit in 32 bits");
+  problem.task.id = static_cast<int>(id);
   const pugi::xml_node start = file.child(node, "initialState");
   problem.task.start = read_start(file, start);
   if (const pugi::xml_node time = start.child("time"))
-    problem.task.start_time = period * read_range(file, time).low;
+    problem.task.start_time =
+        period * std::max(read_range(file, time, kLatestStep).low, -kLatestStep);
   for (const pugi::xml_node goal : node.children("goalState")) {
-    if (!goal.first_child().empty()) problem.goals.push_back(read_goal(file, goal, map, period));
+    if (goal.first_child().empty()) continue;
+    problem.goals.push_back(read_goal(file, goal, map, period));
+    file.check_count(goal, problem.goals.size(), limits::kListItems, "goals");
+    if (problem.goals.back().time.low > problem.task.start_time + limits::kDuration)
+      throw file.error(goal, "the goal's time begins more than a day after the start");
   }
   return problem;
 }
@@ -97,8 +112,13 @@ Task routed(Problem problem, const std::shared_ptr<const LaneMap>& map, Scenario
   constexpr double kLookAhead = 8.0;      // s
   Task& task = problem.task;
   double end = problem.goals.empty() ? kInfinity : task.start_time;
-  for (const Goal& goal : problem.goals) end = std::max(end, goal.time.high);
-  const double duration = end < kInfinity ? end - task.start_time : kOpenDuration;
+  double opens = task.start_time;
+  for (const Goal& goal : problem.goals) {
+    end = std::max(end, goal.time.high);
+    opens = std::max(opens, goal.time.low);
+  }
+  if (end > task.start_time + limits::kDuration) end = kInfinity;  // A placeholder for "whenever".
+  const double duration = (end < kInfinity ? end : opens + kOpenDuration) - task.start_time;
   const double distance =
       std::min((duration + kLookAhead) * std::max(1.2 * task.start.speed, 14.0), 1e4);
 
@@ -110,8 +130,9 @@ Task routed(Problem problem, const std::shared_ptr<const LaneMap>& map, Scenario
                                     .goal_distance = 0.8 * task.start.speed * duration});
   task.route = std::move(found.route);
   constexpr double kCrawl = 2.0;  // m/s
+  const double open_duration = duration + task.route.line.length() / kCrawl;
   task.end_time =
-      end < kInfinity ? end : task.start_time + kOpenDuration + task.route.line.length() / kCrawl;
+      end < kInfinity ? end : task.start_time + std::min(open_duration, limits::kDuration);
 
   if (problem.goals.empty()) {
     scenario.notes.push_back(
@@ -137,7 +158,10 @@ Scenario read_commonroad(const std::filesystem::path& path) {
                                  root.name()));
   }
   const double period = file.number_attribute(root, "timeStepSize");
-  if (period <= 0.0) throw file.error(root, "timeStepSize must be positive");
+  if (!kTimeSteps.contains(period)) {
+    throw file.error(root, fmt::format("timeStepSize is {}, outside {} to {} s", period,
+                                       kTimeSteps.low, kTimeSteps.high));
+  }
 
   Scenario scenario;
   scenario.name = path.stem().string();
@@ -170,8 +194,13 @@ Scenario read_commonroad(const std::filesystem::path& path) {
   read_obstacles(file, period, scenario);
 
   std::vector<Problem> problems;
-  for (const pugi::xml_node node : root.children("planningProblem"))
+  std::set<int> ids;
+  for (const pugi::xml_node node : root.children("planningProblem")) {
     problems.push_back(read_problem(file, node, *map, period));
+    file.check_count(node, problems.size(), limits::kListItems, "planning problems");
+    if (const int id = problems.back().task.id; !ids.insert(id).second)
+      throw file.error(node, fmt::format("a second planning problem has the id {}", id));
+  }
   if (problems.empty()) {
     problems.push_back(invented_problem(*map, scenario.actors));
     scenario.notes.emplace_back(

@@ -1,16 +1,13 @@
 #include <fmt/core.h>
 
+#include "geometry/cell_index.hpp"
 #include "geometry/polyline.hpp"
 #include "io/commonroad/parts.hpp"
 
 namespace wayfield::commonroad {
 namespace {
 
-double read_size(const XmlFile& file, pugi::xml_node shape, const char* name) {
-  const double size = file.number(shape, name);
-  if (size < 0.0) throw file.error(shape.child(name), fmt::format("<{}> is negative", name));
-  return size;
-}
+constexpr Interval kShapeSizes{0.0, 1e5};  // m
 
 Vec2 read_centre(const XmlFile& file, pugi::xml_node shape) {
   return shape.child("center").empty() ? Vec2{} : read_point(file, shape.child("center"));
@@ -19,15 +16,15 @@ Vec2 read_centre(const XmlFile& file, pugi::xml_node shape) {
 Shape read_rectangle(const XmlFile& file, pugi::xml_node node) {
   const double yaw = node.child("orientation").empty() ? 0.0 : file.number(node, "orientation");
   const Vec2 centre = read_centre(file, node);
-  const ConvexPolygon corners =
-      ConvexPolygon::rectangle(read_size(file, node, "length"), read_size(file, node, "width"))
-          .placed(Frame2::at({centre, yaw}));
+  const ConvexPolygon corners = ConvexPolygon::rectangle(file.number(node, "length", kShapeSizes),
+                                                         file.number(node, "width", kShapeSizes))
+                                    .placed(Frame2::at({centre, yaw}));
   return {{corners.begin(), corners.end()}, centre};
 }
 
 Shape read_circle(const XmlFile& file, pugi::xml_node node) {
   constexpr int kCorners = 64;
-  Shape shape{{}, read_centre(file, node), read_size(file, node, "radius")};
+  Shape shape{{}, read_centre(file, node), file.number(node, "radius", kShapeSizes)};
   for (int i = 0; i < kCorners; ++i) {
     shape.corners.push_back(shape.centre + shape.radius * direction(2.0 * kPi * i / kCorners));
   }
@@ -39,14 +36,21 @@ Shape read_polygon(const XmlFile& file, pugi::xml_node node) {
   for (const pugi::xml_node point : node.children("point"))
     shape.corners.push_back(read_point(file, point));
   if (shape.corners.size() < 3) throw file.error(node, "a <polygon> needs at least three points");
-  shape.centre = centroid(shape.corners);
+  file.check_count(node, shape.corners.size(), limits::kCorners, "corners");
+  const Box box = Box::around(shape.corners);
+  if (!kShapeSizes.contains(std::max(box.x.width(), box.y.width())))
+    throw file.error(node, fmt::format("the <polygon> is more than {} m across", kShapeSizes.high));
+  // That of a polygon that crosses itself may lie anywhere.
+  const Vec2 centre = centroid(shape.corners);
+  shape.centre = {box.x.clamp(centre.x), box.y.clamp(centre.y)};
   return shape;
 }
 
 }  // namespace
 
 Vec2 read_point(const XmlFile& file, pugi::xml_node point) {
-  return {file.number(point, "x"), file.number(point, "y")};
+  return {file.number(point, "x", limits::kCoordinates),
+          file.number(point, "y", limits::kCoordinates)};
 }
 
 std::vector<Shape> read_shapes(const XmlFile& file, pugi::xml_node parent) {
@@ -56,6 +60,7 @@ std::vector<Shape> read_shapes(const XmlFile& file, pugi::xml_node parent) {
     if (name == "rectangle") shapes.push_back(read_rectangle(file, node));
     if (name == "circle") shapes.push_back(read_circle(file, node));
     if (name == "polygon") shapes.push_back(read_polygon(file, node));
+    file.check_count(node, shapes.size(), limits::kListItems, "shapes in a group");
   }
   return shapes;
 }
@@ -70,6 +75,13 @@ Interval read_range(const XmlFile& file, pugi::xml_node node) {
   if (range.empty())
     throw file.error(node, fmt::format("the interval of <{}> ends before it starts", node.name()));
   return range;
+}
+
+Interval read_range(const XmlFile& file, pugi::xml_node node, double most) {
+  const Interval range = read_range(file, node);
+  if (std::abs(range.middle()) <= most) return range;
+  throw file.error(
+      node, fmt::format("<{}> is {}, outside -{} to {}", node.name(), range.middle(), most, most));
 }
 
 }  // namespace wayfield::commonroad

@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "base/text.hpp"
+#include "io/file.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/geometry/pose.hpp"
 
@@ -92,9 +93,11 @@ double unit_ending(std::string_view name, Measure measure) {
 /// The column called one of `spellings`, with or without a unit after it.
 Column column_called(const std::vector<std::string>& header, std::string_view spellings,
                      Measure measure) {
+  std::vector<std::string> names(header.size());
+  std::ranges::transform(header, names.begin(), plain);
   for (const std::string& spelling : split_fields(spellings, ' ')) {
     for (int i = 0; i < std::ssize(header); ++i) {
-      const std::string name = plain(header[i]);
+      const std::string& name = names[i];
       if (!name.starts_with(spelling)) continue;
       if (const auto size = unit_named(name.substr(spelling.size()), measure)) return {i, *size};
     }
@@ -113,7 +116,7 @@ struct Choice {
       std::vector<std::string_view> names(kChannels);
       std::ranges::transform(kChannelKinds, names.begin(), &ChannelKind::name);
       throw InputError(fmt::format("--columns: '{}' is not ROLE=COLUMN[:UNIT]; the roles are {}",
-                                   entry, fmt::join(names, ", ")));
+                                   one_line(entry), fmt::join(names, ", ")));
     }
     channel = static_cast<Channel>(kind - kChannelKinds.begin());
     const std::size_t colon = entry.rfind(':');
@@ -127,7 +130,7 @@ struct Choice {
     if (!unit) {
       throw InputError(
           fmt::format("--columns: '{}' is no unit of {}; give its size in SI units as a number",
-                      text, kind->name));
+                      one_line(text), kind->name));
     }
     if (text.starts_with('-')) *unit = -*unit;
   }
@@ -182,12 +185,6 @@ std::vector<std::string> assign_columns(Layout& layout, const std::vector<Choice
   return missing;
 }
 
-int numbers_in(const Table& table, const Table::Row& row) {
-  int count = 0;
-  for (std::size_t i = 0; i < row.fields.size(); ++i) count += table.number(row, i) ? 1 : 0;
-  return count;
-}
-
 /// The layout if the header is row `index`, with the units of the next row if it has those.
 Layout headed_by(const Table& table, std::size_t index) {
   Layout layout{.header = table.rows[index].fields, .first_row = index + 1};
@@ -198,7 +195,7 @@ Layout headed_by(const Table& table, std::size_t index) {
       return unit_named(plain(field), unit.measure).has_value();
     });
   };
-  if (numbers_in(table, next) > 0 || std::ranges::none_of(next.fields, is_unit)) return layout;
+  if (table.numbers_in(next) > 0 || std::ranges::none_of(next.fields, is_unit)) return layout;
   for (std::size_t i = 0; i < std::min(next.fields.size(), layout.header.size()); ++i) {
     std::string& name = layout.header[i];
     const std::string ending = name.substr(name.find_last_of("([ _") + 1);
@@ -220,21 +217,23 @@ std::string Layout::describe(Channel channel) const {
       unit == 1.0 ? "" : fmt::format(" times {:.4g}", unit));
 }
 
-Layout layout_of(const Table& table, std::string_view mapping, const std::string& source) {
+Layout layout_of(const Table& table, std::string_view mapping) {
   constexpr std::size_t kLongestPreamble = 100;
   std::vector<Choice> choices;
   for (const std::string& entry : split_fields(mapping, ',')) choices.emplace_back(entry);
 
   const auto first_data = std::ranges::find_if(table.rows, [&](const Table::Row& row) {
-    return !row.comment && numbers_in(table, row) >= 2;
+    return !row.comment && table.numbers_in(row) >= 2;
   });
-  if (first_data == table.rows.end()) throw InputError(source + ": no rows of numbers");
+  if (first_data == table.rows.end()) throw file_error(table.source, "no rows of numbers");
   const std::size_t data = first_data - table.rows.begin();
 
   // The row that names most is the header. There may be none, if the user counts the columns.
   Layout best{.first_row = data};
   std::vector<std::string> missing = assign_columns(best, choices);
   for (std::size_t row = 0; row < std::min(table.rows.size(), kLongestPreamble); ++row) {
+    if (row >= data && 2 * table.numbers_in(table.rows[row]) > table.rows[row].fields.size())
+      continue;
     Layout layout = headed_by(table, row);
     std::vector<std::string> lacks = assign_columns(layout, choices);
     const bool wider = row < data && layout.header.size() > best.header.size();
@@ -243,13 +242,14 @@ Layout layout_of(const Table& table, std::string_view mapping, const std::string
     missing = std::move(lacks);
   }
   if (missing.empty()) return best;
-  throw InputError(fmt::format(
-      "{}: no column for {}{}. Name columns, or count them from 1, as in --columns "
-      "speed=v:km/h,steer=5:deg",
-      source, fmt::join(missing, ", "),
-      best.header.empty()
-          ? ", and no header"
-          : fmt::format(" among {:.400}", fmt::to_string(fmt::join(best.header, ", ")))));
+  throw file_error(
+      table.source,
+      fmt::format("no column for {}{}. Name columns, or count them from 1, as in --columns "
+                  "speed=v:km/h,steer=5:deg",
+                  fmt::join(missing, ", "),
+                  best.header.empty() ? ", and no header"
+                                      : fmt::format(" among {:.400}",
+                                                    fmt::to_string(fmt::join(best.header, ", ")))));
 }
 
 }  // namespace wayfield::logs

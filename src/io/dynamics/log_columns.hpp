@@ -42,7 +42,7 @@ struct Layout {
 };
 
 /// Goes by the header's names and units, but for what `mapping` gives: "speed=v:km/h,steer=5".
-/// Throws InputError, naming `source`, if a channel is missing that cannot be worked out.
-Layout layout_of(const Table& table, std::string_view mapping, const std::string& source);
+/// Throws InputError if a channel is missing that cannot be worked out.
+Layout layout_of(const Table& table, std::string_view mapping);
 
 }  // namespace wayfield::logs

@@ -32,36 +32,42 @@ std::optional<double> time_of_day(std::string text) {
 
 /// Nothing for a cell that is blank or says that it has no value.
 std::optional<double> cell_of(const Table& table, const Table::Row& row, const Layout& layout,
-                              Channel channel, const std::string& source) {
+                              Channel channel) {
   constexpr std::array<std::string_view, 9> kNoValue{"",    "-",    "nan",  "-nan", "na",
                                                      "n/a", "#n/a", "null", "none"};
   const auto [index, unit] = layout.columns[channel];
   if (index < 0 || index >= std::ssize(row.fields)) return std::nullopt;
-  if (const std::optional<double> value = table.number(row, index)) return *value * unit;
   const std::string& text = row.fields[index];
-  if (std::ranges::count(kNoValue, lower_case(text)) > 0) return std::nullopt;
-  if (const auto seconds = time_of_day(text); seconds && channel == kTime) return seconds;
-  throw InputError(
-      fmt::format("{}:{}: {}: {}", source, row.line, name_of(channel), not_a_number(text)));
+  const auto fault = [&](std::string_view cause) {
+    return table.error(row, fmt::format("{}: {}", name_of(channel), cause));
+  };
+  std::optional<double> value = table.number(row, index);
+  if (value) *value *= unit;
+  if (!value && std::ranges::count(kNoValue, lower_case(text)) > 0) return std::nullopt;
+  if (!value && channel == kTime) value = time_of_day(text);
+  if (!value) throw fault(table.not_a_number(row, index));
+  constexpr double kLargest = 1e20;  // Nanoseconds since 1970 are less, and get a better message.
+  if (!(std::abs(*value) < kLargest)) throw fault(text + " is too large");
+  return value;
 }
 
 /// Where the clock goes back, another recording is taken to begin, after a gap.
-Signals signals_of(const Table& table, const Layout& layout, const std::string& source) {
+Signals signals_of(const Table& table, const Layout& layout) {
   constexpr double kRestart = 0.5;  // s. A row that is less far out of order is passed over.
   constexpr double kPause = 10.0;   // s
   Signals signals;
   std::optional<double> origin;
   double latest = 0.0;
+  const std::size_t heading_rows = std::min<std::size_t>(layout.first_row, 2);
+  const auto heading = std::span(table.rows).subspan(layout.first_row - heading_rows, heading_rows);
   for (const Table::Row& row : std::span(table.rows).subspan(layout.first_row)) {
-    if (row.comment || (!layout.header.empty() && layout.header[0].starts_with(row.fields[0]) &&
-                        !row.fields[0].empty())) {
-      continue;
-    }
+    // Where files were joined, the header and its units come again.
+    if (row.comment || std::ranges::count(heading, row.fields, &Table::Row::fields) > 0) continue;
     if (!layout.header.empty() && row.fields.size() > layout.header.size()) {
-      throw InputError(fmt::format("{}:{}: {} fields, and the header has {}", source, row.line,
-                                   row.fields.size(), layout.header.size()));
+      throw table.error(row, fmt::format("{} fields, and the header has {}", row.fields.size(),
+                                         layout.header.size()));
     }
-    const std::optional<double> stamp = cell_of(table, row, layout, kTime, source);
+    const std::optional<double> stamp = cell_of(table, row, layout, kTime);
     if (!stamp) continue;
     if (!origin) origin = stamp;
     if (*stamp - *origin < latest - kRestart) origin = *stamp - latest - kPause;
@@ -69,8 +75,7 @@ Signals signals_of(const Table& table, const Layout& layout, const std::string& 
     latest = std::max(latest, time);
     for (int i = kSpeed; i < kChannels; ++i) {
       const auto channel = static_cast<Channel>(i);
-      if (const auto value = cell_of(table, row, layout, channel, source))
-        signals[i].add(time, *value);
+      if (const auto value = cell_of(table, row, layout, channel)) signals[i].add(time, *value);
     }
   }
   return signals;
@@ -186,9 +191,7 @@ void cut_into_steps(const Motion& motion, double step, double crawl, DriveLog& l
 
 /// Catches a wrong unit, sign or column, which the fit would otherwise learn without a word.
 void check_plausible(const DriveLog& log, const Vehicle& vehicle, const std::string& source) {
-  const auto refuse = [&](std::string_view cause) {
-    throw InputError(fmt::format("{}: {}", source, cause));
-  };
+  const auto refuse = [&](std::string_view cause) { throw file_error(source, cause); };
   double product = 0.0;
   double power = 0.0;
   for (std::size_t i = 0; i < log.steps.size(); ++i) {
@@ -228,16 +231,16 @@ void check_plausible(const DriveLog& log, const Vehicle& vehicle, const std::str
 DriveLog read_drive_log(const std::filesystem::path& path, const LogOptions& options,
                         const Vehicle& vehicle) {
   const std::string source = path.string();
-  const Table table = Table::parse(read_text(path));
-  logs::Layout layout = logs::layout_of(table, options.columns, source);
+  const Table table(path);
+  logs::Layout layout = logs::layout_of(table, options.columns);
   DriveLog log;
   logs::settle_channels(layout, log.notes);
-  logs::Signals signals = logs::signals_of(table, layout, source);
+  logs::Signals signals = logs::signals_of(table, layout);
   for (int i = logs::kSpeed; i < logs::kChannels; ++i) {
     const auto channel = static_cast<logs::Channel>(i);
     if (layout.has(channel) && signals[i].times().size() < 2) {
-      throw InputError(fmt::format("{}: {} has fewer than two values in order of time", source,
-                                   layout.describe(channel)));
+      throw file_error(source, fmt::format("{} has fewer than two values in order of time",
+                                           layout.describe(channel)));
     }
   }
   const logs::Motion motion(std::move(signals), options);
@@ -248,7 +251,7 @@ DriveLog read_drive_log(const std::filesystem::path& path, const LogOptions& opt
                     source, motion.spacing(), options.step));
   }
   logs::cut_into_steps(motion, options.step, LearnedDynamics(vehicle, options.step).crawl(), log);
-  if (log.steps.empty()) throw InputError(fmt::format("{}: {}", source, log.notes.back()));
+  if (log.steps.empty()) throw file_error(source, log.notes.back());
   logs::check_plausible(log, vehicle, source);
   return log;
 }

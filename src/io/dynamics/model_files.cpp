@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "io/dynamics/model_config.hpp"
 #include "io/file.hpp"
 #include "io/yaml_node.hpp"
+#include "learning/safetensors.hpp"
 
 namespace wayfield {
 namespace {
@@ -22,6 +24,13 @@ constexpr std::array<std::pair<std::string_view, double Vehicle::*>, 7> kNominal
      {"front_stiffness", &Vehicle::front_stiffness},
      {"rear_stiffness", &Vehicle::rear_stiffness},
      {"grip", &Vehicle::grip}}};
+
+std::string nominal_yaml(const Vehicle& vehicle) {
+  std::string text;
+  for (const auto& [name, member] : kNominalValues)
+    text += fmt::format("  {}: {}\n", name, vehicle.*member);
+  return text;
+}
 
 std::string yaml_list(std::span<const double> values) {
   return fmt::format("[{}]", fmt::join(values, ", "));
@@ -70,11 +79,11 @@ SparseGp process_in(const YamlNode& node) {
 }
 
 std::shared_ptr<const LstmNetwork> read_lstm_weights(const std::string& path) {
-  const std::string bytes = read_bytes(path);
+  const std::string bytes = read_bytes(path, Safetensors::kMaxBytes >> 20);
   try {
     return parse_lstm_weights(bytes);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path, error.what()));
+    throw file_error(path, error.what());
   }
 }
 
@@ -102,7 +111,7 @@ void load_models(PilotConfig& config) {
 }
 
 LearnedDynamics read_dynamics(const std::filesystem::path& path) {
-  const YamlNode root = YamlNode::parse(read_text(path), path.string());
+  const YamlNode root = YamlNode::read(path);
   if (const auto format = root.find("format"); !format || format->text() != kDynamicsFormat) {
     throw root.error("not the model.yaml that 'wayfield learn dynamics' writes");
   }
@@ -115,13 +124,17 @@ LearnedDynamics read_dynamics(const std::filesystem::path& path) {
   return {vehicle, root.at("step").number({1e-3, 1.0}), {process(0), process(1), process(2)}};
 }
 
+std::string dynamics_config_yaml(const Vehicle& vehicle, std::string_view model_file) {
+  return fmt::format("format_version: 1\nplanner: risk\nrisk:\n  model: {}\nvehicle:\n{}",
+                     model_file, nominal_yaml(vehicle));
+}
+
 std::string dynamics_yaml(const LearnedDynamics& model) {
   std::string text =
       fmt::format("format: {}\nformat_version: {}\nstep: {}\n# Inputs: {}\nvehicle:\n  width: {}\n",
                   kDynamicsFormat, kDynamicsVersion, model.step(),
                   fmt::join(LearnedDynamics::kNames, ", "), model.vehicle().width);
-  for (const auto& [name, member] : kNominalValues)
-    text += fmt::format("  {}: {}\n", name, model.vehicle().*member);
+  text += nominal_yaml(model.vehicle());
   for (int output = 0; output < LearnedDynamics::kOutputs; ++output) {
     text += fmt::format("{}:\n{}", LearnedDynamics::kNames[output],
                         process_yaml(model.process(output)));

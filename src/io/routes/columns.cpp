@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "base/text.hpp"
+#include "io/file.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/base/interval.hpp"
 #include "wayfield/geometry/vec2.hpp"
@@ -39,9 +40,14 @@ std::pair<Role, std::string> role_named(std::string_view name) {
   constexpr std::array<std::string_view, 15> kUnits{"",    "m",   "meters",  "metres", "s",
                                                     "sec", "deg", "degrees", "rad",    "radians",
                                                     "ms",  "mps", "kmh",     "kph",    "kmph"};
+  static const auto spellings = [] {
+    std::array<std::vector<std::string>, kRoleCount> all;
+    for (int role = 0; role < kRoleCount; ++role) all[role] = split_fields(kSpellings[role], ' ');
+    return all;
+  }();
   const std::string letters = letters_of(name);
   for (int role = 0; role < kRoleCount; ++role) {
-    for (const std::string& spelling : split_fields(kSpellings[role], ' ')) {
+    for (const std::string& spelling : spellings[role]) {
       if (!letters.starts_with(spelling)) continue;
       const std::string unit = letters.substr(spelling.size());
       if (role == kSpeed && !speed_unit_named(unit).empty()) return {kSpeed, unit};
@@ -79,9 +85,8 @@ std::string describe(const Columns& columns) {
 }
 
 bool is_data(const Table& table, const Table::Row& row) {
-  int numbers = 0;
-  for (std::size_t i = 0; i < row.fields.size(); ++i) numbers += table.number(row, i) ? 1 : 0;
-  return !row.comment && numbers >= 2 && 2 * numbers >= std::ssize(row.fields);
+  const std::size_t numbers = table.numbers_in(row);
+  return !row.comment && numbers >= 2 && 2 * numbers >= row.fields.size();
 }
 
 bool is_row_of_units(const Table::Row& row) {
@@ -125,7 +130,7 @@ bool look_like_degrees(const Series& a, const Series& b) {
          !(a.within(1.0) && b.within(1.0));
 }
 
-Columns guessed_columns(const Table& table, std::size_t first_row, const std::string& source) {
+Columns guessed_columns(const Table& table, std::size_t first_row) {
   constexpr double kUnixTime = 1e9;  // s
   const Table::Row& row = table.rows[first_row];
   const std::size_t count =
@@ -142,11 +147,10 @@ Columns guessed_columns(const Table& table, std::size_t first_row, const std::st
     if (series(0).range.low > kUnixTime || look_like_degrees(series(1), series(2))) {
       first = 1;
     } else if (series(2).varies()) {
-      throw InputError(
-          fmt::format("{}:{}: there is no header, and the first column only rises, so it may be a "
-                      "time, a count or x; "
-                      "name the columns, as in --columns time,x,y or --columns x,y",
-                      source, row.line));
+      throw table.error(
+          row,
+          "there is no header, and the first column only rises, so it may be a time, a "
+          "count or x; name the columns, as in --columns time,x,y or --columns x,y");
     }
   }
   if (look_like_degrees(series(first), series(first + 1))) {
@@ -171,7 +175,7 @@ Columns given_columns(const std::string& given, std::size_t first_row) {
     throw InputError(
         fmt::format("--columns: '{}' is none of x, y, lat, lon, yaw, speed, time, width, right, "
                     "left, id, next and -",
-                    name));
+                    one_line(name)));
   }
   Columns columns = named_columns(names);
   if (!has_position(columns)) throw InputError("--columns: name x and y, or lat and lon");
@@ -194,11 +198,12 @@ double metres_per_second_in(std::string_view unit) {
   return unit == "mph" ? 0.44704 : 1.0 / 3.6;
 }
 
-Columns columns_of(const Table& table, const std::string& given, const std::string& source) {
+Columns columns_of(const Table& table, const std::string& given) {
   const auto data =
       std::ranges::find_if(table.rows, [&](const Table::Row& row) { return is_data(table, row); });
   std::size_t first_row = data - table.rows.begin();
-  for (std::size_t i = first_row; given.empty() && i-- > 0;) {
+  constexpr std::size_t kLongestPreamble = 1000;
+  for (std::size_t i = std::min(first_row, kLongestPreamble); given.empty() && i-- > 0;) {
     Columns columns = named_columns(table.rows[i].fields);
     if (!has_position(columns)) continue;
     const bool has_units = i + 2 == first_row && is_row_of_units(table.rows[i + 1]);
@@ -206,28 +211,27 @@ Columns columns_of(const Table& table, const std::string& given, const std::stri
       columns = named_columns(with_units(table.rows[i].fields, table.rows[i + 1].fields));
     if (!has_position(columns)) continue;
     columns.first_row = i + (has_units ? 2 : 1);
+    columns.named = table.rows[i].fields.size();
     if (!columns.geographic() &&
         look_like_degrees({table, i + 1, std::size_t(columns.index[kX])},
                           {table, i + 1, std::size_t(columns.index[kY])})) {
-      throw InputError(
-          fmt::format("{}:{}: x and y span less than a metre, and look like degrees; if they are, "
-                      "say which is which, as in --columns lon,lat",
-                      source, table.rows[i].line));
+      throw table.error(table.rows[i],
+                        "x and y span less than a metre, and look like degrees; if they are, "
+                        "say which is which, as in --columns lon,lat");
     }
     columns.note = fmt::format("By the header, read {} (--columns overrides).", describe(columns));
     return columns;
   }
   if (data == table.rows.end())
-    throw InputError(source + ": no line holds two numbers, so this is no table of waypoints");
+    throw file_error(table.source, "no line holds two numbers, so this is no table of waypoints");
   if (!given.empty()) return given_columns(given, first_row);
   if (first_row > 0 && table.separator != ' ' && !data[-1].comment &&
       data[-1].fields.size() == data->fields.size()) {
-    throw InputError(
-        fmt::format("{}:{}: the header names neither x and y in metres nor latitude and longitude; "
-                    "name the columns, as in --columns x,y",
-                    source, data[-1].line));
+    throw table.error(data[-1],
+                      "the header names neither x and y in metres nor latitude and longitude; "
+                      "name the columns, as in --columns x,y");
   }
-  return guessed_columns(table, first_row, source);
+  return guessed_columns(table, first_row);
 }
 
 }  // namespace wayfield::routes

@@ -30,6 +30,7 @@ struct Columns {
   std::string speed_unit;             ///< If the header names it.
   std::string angle_unit;
   bool autoware = false;
+  std::size_t named = 0;      ///< How many the header has; zero without one.
   std::size_t first_row = 0;  ///< Of the data.
   std::string note;
 
@@ -38,9 +39,9 @@ struct Columns {
   bool geographic() const { return !(has(kX) && has(kY)); }
 };
 
-/// From `given` if it is not empty, or else the header, or else the numbers. Throws InputError,
-/// naming `source`, where a guess could be wrong unnoticed.
-Columns columns_of(const Table& table, const std::string& given, const std::string& source);
+/// From `given` if it is not empty, or else the header, or else the numbers. Throws InputError
+/// where a guess could be wrong unnoticed.
+Columns columns_of(const Table& table, const std::string& given);
 
 /// "m/s", "km/h" or "mph" for any spelling of them; empty for other text.
 std::string speed_unit_named(std::string_view text);

@@ -9,6 +9,7 @@
 #include "io/routes/columns.hpp"
 #include "io/routes/parts.hpp"
 #include "io/xml_file.hpp"
+#include "road/lane_limits.hpp"
 
 namespace wayfield::routes {
 namespace {
@@ -17,6 +18,17 @@ using Id = std::int64_t;
 
 std::string_view tag(pugi::xml_node element, const char* key) {
   return element.find_child_by_attribute("tag", "k", key).attribute("v").value();
+}
+
+/// People and scripts write "Lanelet" and "True".
+void lower_tags(pugi::xml_node element) {
+  for (const pugi::xml_node child : element.children()) {
+    for (const char* name : {"k", "v", "role", "type"}) {
+      pugi::xml_attribute attribute = child.attribute(name);
+      const std::string plain = lower_case(trimmed(attribute.value()));
+      if (plain != attribute.value()) attribute.set_value(plain.c_str());
+    }
+  }
 }
 
 bool is_yes(std::string_view value) { return value == "yes" || value == "true" || value == "1"; }
@@ -80,6 +92,7 @@ class OsmReader {
       if (element.attribute("id").empty() ||
           std::string_view(element.attribute("action").value()) == "delete")
         continue;
+      lower_tags(element);
       elements_[element.name()][xml_.integer_attribute(element, "id")] = element;
     }
     const auto is_local = [](const auto& entry) { return !tag(entry.second, "local_x").empty(); };
@@ -139,6 +152,8 @@ class OsmReader {
     Polyline points;
     for (const pugi::xml_node reference : way.children("nd"))
       points.push_back(position_of(element("node", reference)));
+    points_read_ += points.size();
+    xml_.check_count(way, points_read_, limits::kLaneletPoints, "points in the lanelets' lines");
     return points;
   }
 
@@ -157,13 +172,14 @@ class OsmReader {
 
   /// "30", "30 km/h", "20 mph".
   double speed_of(pugi::xml_node element, std::string_view text) const {
-    const std::size_t end = std::min(text.find_first_not_of("0123456789. "), text.size());
+    if (text.empty()) return kInfinity;
+    const std::size_t end = std::min(text.find_first_not_of("0123456789., "), text.size());
     const std::string unit = end == text.size() ? "km/h" : speed_unit_named(text.substr(end));
-    const double value = parse_number(text.substr(0, end)).value_or(0.0);
-    if (unit.empty())
+    const std::optional<double> value = parse_number(replaced(text.substr(0, end), ",", "."));
+    if (!value || unit.empty())
       throw xml_.error(element,
                        fmt::format("the speed limit '{}' is not in km/h, mph or m/s", text));
-    return value > 0.0 ? value * metres_per_second_in(unit) : kInfinity;
+    return *value > 0.0 ? *value * metres_per_second_in(unit) : kInfinity;
   }
 
   void apply_rule(pugi::xml_node rule, Lanelet& lanelet) {
@@ -179,7 +195,7 @@ class OsmReader {
     }
     const bool light = kind == "traffic_light";
     if (!light && kind != "all_way_stop" && sign != "stop_sign" && sign != "de206" &&
-        sign != "usR1-1")
+        sign != "usr1-1")
       return;
     Lanelet::Stop stop{mix(lanelet.left.back(), lanelet.right.back(), 0.5)};
     if (light)
@@ -229,6 +245,8 @@ class OsmReader {
       const auto& [left, right] = bounds_[i];
       Lanelet& lanelet = file_.lanelets[i];
       lanelet.successors = beginning_at[{left.last, right.last}];
+      xml_.check_count(left.way, lanelet.successors.size(), kMostLinkedLanes,
+                       "lanelets follow on from this line");
       lanelet.left_neighbour = across(left, true, by_right, by_left);
       lanelet.right_neighbour = across(right, false, by_left, by_right);
     }
@@ -238,6 +256,7 @@ class OsmReader {
   std::unordered_map<std::string, std::map<Id, pugi::xml_node>> elements_;
   std::vector<std::pair<Bound, Bound>> bounds_;
   Lanelet2File file_;
+  std::size_t points_read_ = 0;
 };
 
 }  // namespace

@@ -18,7 +18,7 @@ class Projection {
   explicit Projection(bool geographic = false) : geographic_(geographic) {}
 
   bool geographic() const { return geographic_; }
-  /// Nothing for a latitude or longitude out of range.
+  /// Nothing for a coordinate out of range.
   std::optional<Vec2> operator()(double first, double second);
   void add_note(std::vector<std::string>& notes) const;
 
@@ -64,5 +64,12 @@ std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projec
 /// Sets the scenario's road and its task's route and start. Its errors do not name the file.
 void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Body& body,
                        Scenario& scenario);
+
+/// Likewise, along waypoints. `grid`, if given, is the ground on which they may be driven.
+void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> grid,
+                        const RouteOptions& options, const Body& body, Scenario& scenario);
+/// Likewise, across free ground.
+void route_on_grid(OccupancyGrid grid, const RouteOptions& options, const Body& body,
+                   Scenario& scenario);
 
 }  // namespace wayfield::routes

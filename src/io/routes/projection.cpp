@@ -3,6 +3,7 @@
 #include <GeographicLib/LocalCartesian.hpp>
 
 #include "base/text.hpp"
+#include "io/limits.hpp"
 #include "io/routes/parts.hpp"
 #include "io/table.hpp"
 #include "wayfield/base/error.hpp"
@@ -10,6 +11,8 @@
 namespace wayfield::routes {
 
 std::optional<Vec2> Projection::operator()(double first, double second) {
+  if (!limits::kCoordinates.contains(first) || !limits::kCoordinates.contains(second))
+    return std::nullopt;
   if (!geographic_) return Vec2{first, second};
   if (std::abs(first) > 90.0 || std::abs(second) > 360.0) return std::nullopt;
   if (!origin_) origin_ = Vec2{first, second};
@@ -39,7 +42,7 @@ std::optional<Place> parse_place(const std::string& text, const char* flag, Proj
   const std::optional<Vec2> position = complete ? projection(values[0], values[1]) : std::nullopt;
   if (!position) {
     throw InputError(fmt::format("{}: '{}' is not {}, with or without a yaw in radians after it",
-                                 flag, text,
+                                 flag, one_line(text),
                                  projection.geographic() ? "LATITUDE,LONGITUDE" : "X,Y"));
   }
   return Place{*position, values.size() == 3 ? std::optional(values[2]) : std::nullopt};

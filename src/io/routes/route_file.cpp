@@ -26,10 +26,11 @@ void within_file(const fs::path& path, Work work) {
     const std::string_view cause = error.what();
     const bool size = cause.find("vehicle of") != std::string_view::npos ||
                       cause.find("vehicle needs") != std::string_view::npos;
-    throw InputError(fmt::format(
-        "{}: {}{}", path.string(), cause,
-        size ? "; for a smaller one, --set vehicle.preset=golf-cart, or racer for 1:10 scale"
-             : ""));
+    throw file_error(
+        path.string(),
+        std::string(cause) +
+            (size ? "; for a smaller one, --set vehicle.preset=golf-cart, or racer for 1:10 scale"
+                  : ""));
   }
 }
 
@@ -93,6 +94,34 @@ void adopt(WaypointRoute laid, Scenario& scenario) {
                             .start = {.position = start.position, .yaw = start.heading}});
 }
 
+/// The cell with room for the vehicle that is nearest to the map frame's origin, where mapping
+/// began.
+Vec2 natural_start(const OccupancyGrid& grid, const Body& body) {
+  const std::vector<float> room = grid.clearances();
+  const auto merit = [&](int cell) {
+    return std::min<double>(room[cell], body.width) - 1e-3 * norm(grid.centre_of(cell));
+  };
+  int best = 0;
+  for (int cell = 1; cell < std::ssize(room); ++cell) {
+    if (room[cell] > 0.0F && merit(cell) > merit(best)) best = cell;
+  }
+  return grid.centre_of(best);
+}
+
+/// Three times what the route takes at its speed limits or the cruising speed, if that is lower.
+double time_allowed(const Route& route, const Vehicle& vehicle) {
+  double seconds = 20.0;
+  for (const RoadSection& section : route.sections) {
+    seconds += route.line.length() / route.sections.size() /
+               std::min({section.speed_limit, vehicle.cruise_speed, vehicle.max_speed});
+  }
+  return std::min(3.0 * seconds, limits::kDuration);
+}
+
+bool is_yaml(const std::string& extension) { return extension == ".yaml" || extension == ".yml"; }
+
+}  // namespace
+
 void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> grid,
                         const RouteOptions& options, const Body& body, Scenario& scenario) {
   scenario.notes = file.notes;
@@ -119,20 +148,6 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
   const double accuracy =
       std::max(0.1 * body.width, file.projection.geographic() ? kGpsAccuracy : 0.0);
   adopt(route_through(std::move(way), accuracy, body, std::move(surface)), scenario);
-}
-
-/// The cell with room for the vehicle that is nearest to the map frame's origin, where mapping
-/// began.
-Vec2 natural_start(const OccupancyGrid& grid, const Body& body) {
-  const std::vector<float> room = grid.clearances();
-  const auto merit = [&](int cell) {
-    return std::min<double>(room[cell], body.width) - 1e-3 * norm(grid.centre_of(cell));
-  };
-  int best = 0;
-  for (int cell = 1; cell < std::ssize(room); ++cell) {
-    if (room[cell] > 0.0F && merit(cell) > merit(best)) best = cell;
-  }
-  return grid.centre_of(best);
 }
 
 void route_on_grid(OccupancyGrid grid, const RouteOptions& options, const Body& body,
@@ -164,25 +179,11 @@ void route_on_grid(OccupancyGrid grid, const RouteOptions& options, const Body& 
   adopt(std::move(laid), scenario);
 }
 
-/// Three times what the route takes at its speed limits or the cruising speed, if that is lower.
-double time_allowed(const Route& route, const Vehicle& vehicle) {
-  double seconds = 20.0;
-  for (const RoadSection& section : route.sections) {
-    seconds += route.line.length() / route.sections.size() /
-               std::min({section.speed_limit, vehicle.cruise_speed, vehicle.max_speed});
-  }
-  return 3.0 * seconds;
-}
-
-bool is_yaml(const std::string& extension) { return extension == ".yaml" || extension == ".yml"; }
-
-}  // namespace
 }  // namespace routes
 
 bool is_route_file(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
-  if (routes::is_yaml(extension))
-    return YamlNode::parse(read_text(path), path.string()).find("image").has_value();
+  if (routes::is_yaml(extension)) return YamlNode::read(path).find("image").has_value();
   return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat" ||
          extension == ".gpx" || extension == ".osm";
 }
@@ -190,8 +191,8 @@ bool is_route_file(const std::filesystem::path& path) {
 Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptions& options,
                              const Vehicle& vehicle) {
   using namespace routes;
-  if (!Interval{0.0, 1000.0}.contains(options.width))
-    throw InputError("--width: must be between 0 and 1000 m");
+  if (!Interval{0.0, limits::kRoadWidth}.contains(options.width))
+    throw InputError(fmt::format("--width: must be between 0 and {} m", limits::kRoadWidth));
   const Body body{vehicle.length, vehicle.width, vehicle.rear_axle, vehicle.max_curvature()};
   const std::string extension = lower_case(path.extension().string());
   Scenario scenario{.name = path.stem().string(),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include <span>
 #include "base/text.hpp"
 #include "io/file.hpp"
 #include "io/routes/columns.hpp"
@@ -15,17 +16,12 @@ namespace {
 class TableReader {
  public:
   TableReader(const std::filesystem::path& path, const RouteOptions& options)
-      : source_(path.string()),
-        options_(options),
-        table_(Table::parse(read_text(path))),
-        columns_(columns_of(table_, options.columns, source_)) {
+      : options_(options), table_(path), columns_(columns_of(table_, options.columns)) {
     for (std::size_t i = columns_.first_row; i < table_.rows.size(); ++i) {
       const Table::Row& row = table_.rows[i];
-      const bool header_again =
-          columns_.first_row > 0 && row.fields == table_.rows[columns_.first_row - 1].fields;
-      if (!row.comment && !header_again) rows_.push_back(&row);
+      if (!row.comment && !repeats_heading(row)) rows_.push_back(&row);
     }
-    if (rows_.size() < 2) throw InputError(source_ + ": a route needs at least two waypoints");
+    if (rows_.size() < 2) throw file_error(table_.source, "a route needs at least two waypoints");
   }
 
   WaypointFile read() {
@@ -42,8 +38,11 @@ class TableReader {
   }
 
  private:
-  InputError error(const Table::Row& row, std::string_view cause) const {
-    return InputError(fmt::format("{}:{}: {}", source_, row.line, cause));
+  /// The header or its row of units, as where files were joined.
+  bool repeats_heading(const Table::Row& row) const {
+    const std::size_t count = std::min<std::size_t>(columns_.first_row, 2);
+    return std::ranges::count(std::span(table_.rows).subspan(columns_.first_row - count, count),
+                              row.fields, &Table::Row::fields) > 0;
   }
 
   std::string field(const Table::Row& row, Role role) const {
@@ -52,27 +51,32 @@ class TableReader {
 
   double number(const Table::Row& row, Role role) const {
     if (const std::optional<double> value = table_.number(row, columns_.index[role])) return *value;
-    throw error(row, fmt::format("column {} is '{}', not a number", columns_.index[role] + 1,
-                                 field(row, role)));
+    throw table_.error(row, table_.not_a_number(row, columns_.index[role]));
   }
 
   Waypoint waypoint_of(const Table::Row& row) {
+    if (columns_.named > 0) table_.check_uncut(row, columns_.named);
     const bool geographic = columns_.geographic();
     const double first = number(row, geographic ? kLatitude : kX);
     const double second = number(row, geographic ? kLongitude : kY);
     if (geographic && first == 0.0 && second == 0.0)
-      throw error(row, "latitude and longitude are both zero, as from a receiver without a fix");
+      throw table_.error(row,
+                         "latitude and longitude are both zero, as from a receiver without a fix");
     const std::optional<Vec2> position = file_.projection(first, second);
     if (!position)
-      throw error(row,
-                  fmt::format("{}, {} is no latitude and longitude in degrees", first, second));
+      throw table_.error(row, fmt::format("{}, {} is {}", first, second,
+                                          geographic ? "no latitude and longitude in degrees"
+                                                     : "more than 100,000 km from zero"));
     Waypoint waypoint{.position = *position, .label = row.line};
     if (columns_.has(kRight) && columns_.has(kLeft)) {
       waypoint.edges = {-number(row, kRight), number(row, kLeft)};
     } else if (columns_.has(kWidth)) {
       waypoint.edges = Interval{0.0, 0.0}.grown(0.5 * number(row, kWidth));
     }
-    if (!waypoint.edges.contains(0.0)) throw error(row, "a width is negative");
+    if (!waypoint.edges.contains(0.0)) throw table_.error(row, "a width is negative");
+    const bool has_width = columns_.has(kWidth) || (columns_.has(kRight) && columns_.has(kLeft));
+    if (has_width && waypoint.edges.width() > limits::kRoadWidth)
+      throw table_.error(row, fmt::format("the road is more than {} m wide", limits::kRoadWidth));
     return waypoint;
   }
 
@@ -126,10 +130,10 @@ class TableReader {
         return {"m/s",
                 "as Autoware Mini writes them beside yaw in degrees (--angle-unit overrides)"};
     }
-    throw error(*rows_[0],
-                fmt::format("nothing says in what unit the speed {} in column {} is; give "
-                            "--speed-unit m/s, km/h or mph, or none to leave speeds out",
-                            field(*rows_[0], kSpeed), columns_.index[kSpeed] + 1));
+    throw table_.error(*rows_[0],
+                       fmt::format("nothing says in what unit the speed {} in column {} is; give "
+                                   "--speed-unit m/s, km/h or mph, or none to leave speeds out",
+                                   field(*rows_[0], kSpeed), columns_.index[kSpeed] + 1));
   }
 
   void read_speeds() {
@@ -150,7 +154,7 @@ class TableReader {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       if (!field(*rows_[i], kSpeed).empty()) speed = factor * number(*rows_[i], kSpeed);
       if (speed < kBackwards)
-        throw error(*rows_[i], "the speed is negative, and the vehicle does not reverse");
+        throw table_.error(*rows_[i], "the speed is negative, and the vehicle does not reverse");
       waypoints_[i].speed_limit = std::max(speed, kCrawl);
       if (speed < kInfinity) fastest = std::max(fastest, speed);
     }
@@ -163,21 +167,21 @@ class TableReader {
     std::map<std::string, int> ids;
     for (const Table::Row* row : rows_) {
       if (!ids.emplace(field(*row, kId), ids.size()).second)
-        throw error(*row, fmt::format("a second waypoint has the id '{}'", field(*row, kId)));
+        throw table_.error(*row,
+                           fmt::format("a second waypoint has the id '{}'", field(*row, kId)));
     }
     std::vector<std::vector<int>> links;
     for (const Table::Row* row : rows_) {
       links.emplace_back();
       for (const std::string& id : split_fields(field(*row, kNext), ' ')) {
         if (!ids.contains(id))
-          throw error(*row, fmt::format("the next waypoint '{}' is not in the file", id));
+          throw table_.error(*row, fmt::format("the next waypoint '{}' is not in the file", id));
         links.back().push_back(ids.at(id));
       }
     }
     return links;
   }
 
-  std::string source_;
   const RouteOptions& options_;
   Table table_;
   Columns columns_;
@@ -191,12 +195,13 @@ class TableReader {
 WaypointFile read_waypoint_table(const std::filesystem::path& path, const RouteOptions& options) {
   if (!options.speed_unit.empty() && lower_case(options.speed_unit) != "none" &&
       speed_unit_named(options.speed_unit).empty()) {
-    throw InputError(
-        fmt::format("--speed-unit: '{}' is none of m/s, km/h, mph and none", options.speed_unit));
+    throw InputError(fmt::format("--speed-unit: '{}' is none of m/s, km/h, mph and none",
+                                 one_line(options.speed_unit)));
   }
   const std::string angles = lower_case(options.angle_unit);
   if (!angles.empty() && !angles.starts_with("rad") && !angles.starts_with("deg")) {
-    throw InputError(fmt::format("--angle-unit: '{}' is neither rad nor deg", options.angle_unit));
+    throw InputError(
+        fmt::format("--angle-unit: '{}' is neither rad nor deg", one_line(options.angle_unit)));
   }
   return TableReader(path, options).read();
 }

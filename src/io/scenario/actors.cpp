@@ -1,3 +1,6 @@
+#include <fmt/core.h>
+#include <algorithm>
+#include "base/text.hpp"
 #include "geometry/polyline.hpp"
 #include "io/scenario/parts.hpp"
 
@@ -16,6 +19,7 @@ constexpr std::array<ActorType, 5> kActorTypes{{{ObjectKind::kVehicle, {4.5, 1.8
                                                 {ObjectKind::kCyclist, {1.8, 0.6, 1.7}},
                                                 {ObjectKind::kPedestrian, {0.5, 0.5, 1.7}},
                                                 {ObjectKind::kUnknown, {1.0, 1.0, 1.0}}}};
+constexpr Interval kActorSizes{0.01, 1000.0};
 constexpr Interval kSignedSpeeds{-kScenarioSpeeds.high, kScenarioSpeeds.high};
 
 Manoeuvre read_manoeuvre(const YamlNode& node, const Route& route) {
@@ -51,6 +55,14 @@ Script read_script(const YamlNode& node, const Route& route) {
   return script;
 }
 
+Polygon read_outline(const YamlNode& node) {
+  Polygon corners = node.points(3, limits::kCorners);
+  if (std::ranges::any_of(corners, [](Vec2 corner) { return norm(corner) > kActorSizes.high; }))
+    throw node.error(
+        fmt::format("a corner is more than {} m from the actor's place", kActorSizes.high));
+  return corners;
+}
+
 }  // namespace
 
 void read_actor(const YamlNode& node, const Route& route, std::vector<Actor>& actors) {
@@ -59,11 +71,11 @@ void read_actor(const YamlNode& node, const Route& route, std::vector<Actor>& ac
   const int type = node.at("type").choice(kActorTypeNames);
   std::array<double, 3> size = kActorTypes[type].size;
   if (const auto given = node.find("size"))
-    std::copy_n(given->numbers(3, {0.01, 1000.0}).begin(), 3, size.begin());
+    std::copy_n(given->numbers(3, kActorSizes).begin(), 3, size.begin());
   const auto name = node.find("name");
   const double bottom = node.number_or("bottom", 0.0, {0.0, 100.0});
   Actor actor{.id = static_cast<int>(actors.size()) + 1,
-              .name = name ? name->text() : std::string(kActorTypeNames[type]),
+              .name = name ? one_line(name->text()) : std::string(kActorTypeNames[type]),
               .kind = kActorTypes[type].kind,
               .bottom = bottom,
               .top = bottom + size[2],
@@ -71,9 +83,15 @@ void read_actor(const YamlNode& node, const Route& route, std::vector<Actor>& ac
 
   const auto outline = node.find("outline");
   const std::vector<ConvexPolygon> pieces =
-      outline ? convex_pieces(outline->points(3))
+      outline ? convex_pieces(read_outline(*outline))
               : std::vector{ConvexPolygon::rectangle(size[0], size[1])};
   if (pieces.empty()) throw outline->error("the outline has no area");
+  // The pieces of a moved kerb come first, and have no script.
+  const auto scripted = actors.end() - std::ranges::partition_point(actors, [](const Actor& other) {
+                          return !other.script;
+                        });
+  if (scripted + pieces.size() > limits::kScriptedActors)
+    throw node.error(fmt::format("more than {} convex pieces", limits::kScriptedActors));
   for (const ConvexPolygon& piece : pieces) {
     actor.shape = piece;
     actors.push_back(actor);

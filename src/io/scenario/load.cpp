@@ -47,8 +47,9 @@ Scenario load_scenario(const std::string& input, const RouteOptions& route,
   }
   if (extension == ".xml") return read_commonroad(path);
   if (is_route_file(path)) return read_route_scenario(path, route, vehicle);
-  const std::string text = read_text(path);
-  if (extension == ".yaml" || extension == ".yml") return parse_scenario(text, input);
+  if (extension == ".yaml" || extension == ".yml")
+    return parse_scenario(read_text(path, limits::kYamlMegabytes), input);
+  if (!std::filesystem::is_regular_file(path, unreadable)) read_bytes(path, 1);  // Says why not.
   throw InputError(input +
                    ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
                    ".xml, a .csv, .txt or .gpx route, a Lanelet2 .osm or a ROS map's .yaml");

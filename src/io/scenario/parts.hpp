@@ -9,7 +9,7 @@ namespace wayfield {
 
 inline constexpr Interval kScenarioDistances{-1e5, 1e5};
 inline constexpr Interval kScenarioSpeeds{0.0, 120.0};
-inline constexpr Interval kScenarioTimes{0.0, 86400.0};
+inline constexpr Interval kScenarioTimes{0.0, limits::kDuration};
 
 /// Returns the route, and lays the true road, its kerbs and its lights in `scenario`.
 Route read_road(const YamlNode& road, Scenario& scenario);

@@ -1,11 +1,13 @@
 #include <algorithm>
 
+#include <fmt/core.h>
 #include "io/scenario/parts.hpp"
 
 namespace wayfield {
 namespace {
 
-constexpr double kRunOff = 10.0;  // m of true road beyond both ends of the line.
+constexpr double kRunOff = 10.0;         // m of true road beyond both ends of the line.
+constexpr double kMostRoadPoints = 1e6;  // Of the line, and of each edge.
 constexpr std::array<std::string_view, 4> kColourNames{"off", "green", "yellow", "red"};
 
 Polyline points_of_segments(const YamlNode& segments) {
@@ -20,7 +22,7 @@ Polyline points_of_segments(const YamlNode& segments) {
     const int count = static_cast<int>(std::ceil(length / std::min(2.0, 0.2 * std::abs(radius))));
     const double turn = length / count / radius;
     const double chord = turn == 0.0 ? length / count : 2.0 * radius * std::sin(0.5 * turn);
-    if (points.size() + count > 1000000) throw segment.error("the road is too long");
+    if (points.size() + count > kMostRoadPoints) throw segment.error("the road is too long");
     for (int i = 0; i < count; ++i, heading += turn) {
       points.push_back(points.back() + chord * direction(heading + 0.5 * turn));
     }
@@ -60,24 +62,23 @@ RoadSection read_section(const YamlNode& road) {
 }
 
 /// Pairs in order of their first number.
-Polyline read_profile(const YamlNode& road, std::string_view key) {
+Polyline read_profile(const YamlNode& road, std::string_view key, double most) {
   const auto node = road.find(key);
   if (!node) return {};
   Polyline profile = node->points(2);
   for (std::size_t i = 1; i < profile.size(); ++i) {
     if (profile[i].x <= profile[i - 1].x) throw node->error("the first numbers must rise");
   }
+  if (std::ranges::any_of(profile, [&](Vec2 pair) { return std::abs(pair.y) > most; }))
+    throw node->error(fmt::format("the second numbers must be within {} m of zero", most));
   return profile;
 }
 
 /// Straight between the pairs of `profile`, and `outside` beyond them.
 double value_in(const Polyline& profile, double s, double outside) {
-  for (std::size_t i = 1; i < profile.size(); ++i) {
-    const Vec2 a = profile[i - 1];
-    const Vec2 b = profile[i];
-    if (s >= a.x && s <= b.x) return mix(a.y, b.y, (s - a.x) / (b.x - a.x));
-  }
-  return outside;
+  if (profile.empty() || s < profile.front().x || s > profile.back().x) return outside;
+  const auto next = std::ranges::lower_bound(profile.begin() + 1, profile.end(), s, {}, &Vec2::x);
+  return mix(next[-1].y, next->y, (s - next[-1].x) / (next->x - next[-1].x));
 }
 
 /// Traces the true edge. Where it lies inside the mapped one, the strip between them becomes low
@@ -114,14 +115,18 @@ void lay_surface(const YamlNode& road, const Route& route, Scenario& scenario) {
   const ReferenceLine& line = route.line;
   const RoadSection& section = route.sections.front();
   const double step = std::min(2.0, 0.3 * section.edges.width());
+  if (line.length() / step > kMostRoadPoints)
+    throw road.error(
+        fmt::format("a road this narrow is at most {:.0f} km long", kMostRoadPoints * step / 1e3));
+  constexpr double kHighestGround = 1e4;  // m
   const double height = road.number_or("kerb_height", 0.15, {0.0, 5.0});
-  Polyline right = lay_edge(line, read_profile(road, "true_right_edge"), section.edges.low, step,
-                            height, scenario);
-  const Polyline left = lay_edge(line, read_profile(road, "true_left_edge"), section.edges.high,
-                                 step, height, scenario);
+  Polyline right = lay_edge(line, read_profile(road, "true_right_edge", limits::kRoadWidth),
+                            section.edges.low, step, height, scenario);
+  const Polyline left = lay_edge(line, read_profile(road, "true_left_edge", limits::kRoadWidth),
+                                 section.edges.high, step, height, scenario);
   std::reverse(right.begin(), right.end());
   if (height > 0.0) scenario.landscape.kerbs = {{left, height}, {right, height}};
-  scenario.landscape.profile = read_profile(road, "elevation");
+  scenario.landscape.profile = read_profile(road, "elevation", kHighestGround);
 
   Polygon outline = left;
   outline.insert(outline.end(), right.begin(), right.end());
@@ -144,7 +149,7 @@ void read_signals(const YamlNode& road, Route& route, Scenario& scenario) {
     node.allow_only({"s", "phases"});
     const StopLine line{node.at("s").number(on_road), static_cast<int>(scenario.lights.size())};
     TrafficLight light{line.signal_id, route.line.to_world({line.s, route.edges_at(line.s).low})};
-    for (const YamlNode& phase : node.at("phases").items()) {
+    for (const YamlNode& phase : node.at("phases").items(limits::kListItems)) {
       phase.allow_only({"colour", "duration"});
       light.phases.push_back({static_cast<SignalColour>(phase.at("colour").choice(kColourNames)),
                               phase.at("duration").number(kScenarioTimes)});

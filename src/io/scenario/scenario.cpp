@@ -40,10 +40,12 @@ Scenario parse_scenario(const std::string& text, const std::string& source) {
   if (const auto settings = root.find("settings")) scenario.settings = settings->assignments();
 
   Task task{.route = read_road(root.at("road"), scenario)};
-  for (const YamlNode& actor : root.items("actors")) read_actor(actor, task.route, scenario.actors);
+  for (const YamlNode& actor : root.items("actors", limits::kScriptedActors))
+    read_actor(actor, task.route, scenario.actors);
   for (const YamlNode& fault : root.items("faults")) scenario.faults.push_back(read_fault(fault));
   task.start = read_start(root.at("start"), task.route);
-  task.end_time = root.number_or("time_limit", 60.0 + task.route.line.length(), kScenarioTimes);
+  task.end_time = root.number_or(
+      "time_limit", kScenarioTimes.clamp(60.0 + task.route.line.length()), kScenarioTimes);
   read_goal(root.at("goal"), task.route);
   scenario.tasks.push_back(std::move(task));
   return scenario;

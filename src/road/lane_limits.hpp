@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstddef>
+
+// Beyond these, LaneMap refuses its lanelets.
+namespace wayfield {
+
+inline constexpr double kLongestLanelet = 1e5;  // m
+inline constexpr double kMostLaneLength = 1e7;  // m in all. A metre takes about 120 bytes.
+/// The successors of one lanelet, and the lanes on one side of it.
+inline constexpr std::size_t kMostLinkedLanes = 100;
+
+}  // namespace wayfield
