@@ -27,3 +27,21 @@ add_executable(sample_reports report/sample_reports.cpp)
 wayfield_defaults(sample_reports)
 target_include_directories(sample_reports PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(sample_reports PRIVATE wayfield::tools)
+
+# Every reader as a function of bytes, for test_fuzz and for libFuzzer. The fuzzer's entry points
+# are always compiled, so that they keep up; only scripts/sanitized-build links them.
+add_library(fuzz_readers STATIC fuzz/readers.cpp fuzz/damage.cpp fuzz/road_samples.cpp
+            fuzz/data_samples.cpp)
+add_library(fuzz_entry OBJECT fuzz/fuzzer.cpp)
+foreach(target fuzz_readers fuzz_entry)
+  wayfield_defaults(${target})
+  target_compile_options(${target} PRIVATE -O1)
+  target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PUBLIC wayfield::tools fmt::fmt PNG::PNG)
+endforeach()
+target_link_libraries(test_fuzz PRIVATE fuzz_readers)
+if(WAYFIELD_FUZZER)
+  add_executable(fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzz_entry fuzz_readers)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+endif()

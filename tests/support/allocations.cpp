@@ -7,6 +7,23 @@ namespace {
 
 thread_local std::size_t count = 0;
 
+}  // namespace
+
+std::size_t wayfield::testing::allocation_count() { return count; }
+
+#ifdef WAYFIELD_SANITIZED
+
+// The sanitizer needs its own operator new to tell how memory was got. Its hook sees malloc too.
+#include <sanitizer/allocator_interface.h>
+
+[[maybe_unused]] static const int hooks = __sanitizer_install_malloc_and_free_hooks(
+    [](const volatile void* /*memory*/, std::size_t /*size*/) { ++count; },
+    [](const volatile void* /*memory*/) {});
+
+#else
+
+namespace {
+
 void* counted(void* memory) {
   if (memory == nullptr) throw std::bad_alloc();
   ++count;
@@ -14,8 +31,6 @@ void* counted(void* memory) {
 }
 
 }  // namespace
-
-std::size_t wayfield::testing::allocation_count() { return count; }
 
 void* operator new(std::size_t size) { return counted(std::malloc(size + (size == 0 ? 1 : 0))); }
 void* operator new(std::size_t size, std::align_val_t alignment) {
@@ -28,3 +43,5 @@ void operator delete(void* memory, std::align_val_t /*alignment*/) noexcept { st
 void operator delete(void* memory, std::size_t /*size*/, std::align_val_t /*alignment*/) noexcept {
   std::free(memory);
 }
+
+#endif
