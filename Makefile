@@ -16,10 +16,10 @@ UNTRAINED_SITES := Peach Lohmar Reutlingen Tjunction Guetersloh Ibbenbueren Carc
 CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-level=WARNING \
 	-DCMAKE_UNITY_BUILD=$(UNITY) \
 	$(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) $(CMAKE_FLAGS)
-SOURCES = $(shell find bench cli examples include src tests -name '*.cpp' -o -name '*.hpp')
+SOURCES = $(shell find bench cli examples include python src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build demo test lint fuzz sanitize format docs evaluate bench clean \
-	build-packages test-packages configure-all data
+.PHONY: build demo test lint fuzz sanitize check-packages check-cpus format docs stubs \
+	evaluate bench clean build-packages test-packages configure-all data
 
 build: build-packages
 	$(CONFIGURE)
@@ -45,6 +45,9 @@ lint: configure-all $(DEV)/installed
 fuzz sanitize:
 	scripts/$@
 
+check-packages check-cpus: build-packages $(DEV)/installed
+	scripts/$@
+
 format: $(DEV)/installed
 	@clang-format -i $(SOURCES)
 	$(DEV)/ruff format .
@@ -54,9 +57,14 @@ docs: build
 	sed -i '/^<!-- Generated/q' docs/settings.md
 	$(BUILD)/wayfield config --markdown >> docs/settings.md
 
+# Rewrites python/wayfield/_core.pyi from the compiled module.
+stubs: configure-all
+	cmake --build $(BUILD) --target stubs
+
 evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield benchmarks
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	$(BUILD)/bench/random_scenes_bench
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict lane --sense lidar $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)
@@ -77,8 +85,9 @@ build-packages:
 test-packages: build-packages
 	@scripts/install-packages test
 
-configure-all: test-packages
-	$(CONFIGURE) -DWAYFIELD_TESTS=ON
+configure-all: test-packages $(DEV)/installed
+	$(CONFIGURE) -DWAYFIELD_TESTS=ON -DWAYFIELD_PYTHON_MODULE=ON \
+	  -DPython_EXECUTABLE=$(abspath $(DEV)/python)
 
 data:
 	@scripts/link-data "$(DATA)" $(BUILD)/data

@@ -1,6 +1,7 @@
 #include "pilot/object_memory.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace wayfield {
 namespace {
@@ -13,18 +14,17 @@ bool accounts_for(const Object& reported, const Object& expected, double radius)
   return squared_norm(reported.pose.position - expected.pose.position) < square(reach);
 }
 
-/// One that was braking goes on braking; speeding up is not counted on.
+}  // namespace
+
 void coast(Object& object, double elapsed) {
   const double speed = norm(object.velocity);
-  const double then = std::max(speed + elapsed * std::min(object.accel, 0.0), 0.0);
-  const Vec2 velocity = speed > 0.0 ? then / speed * object.velocity : Vec2{};
-  object.pose.position += 0.5 * elapsed * (object.velocity + velocity);
+  if (speed == 0.0) return;
+  const double brake = std::max(-object.accel, 0.0);
+  const double moving = brake * elapsed > speed ? speed / brake : elapsed;
+  const Vec2 velocity = std::max(1.0 - brake * elapsed / speed, 0.0) * object.velocity;
+  object.pose.position += 0.5 * moving * (object.velocity + velocity);
   object.velocity = velocity;
-  object.accel = then > 0.0 ? std::min(object.accel, 0.0) : 0.0;
-  object.yaw_rate = 0.0;
 }
-
-}  // namespace
 
 ObjectMemory::ObjectMemory(double span, std::size_t capacity) : span_(span) {
   for (Objects* each : {&known_, &before_}) {
@@ -33,7 +33,8 @@ ObjectMemory::ObjectMemory(double span, std::size_t capacity) : span_(span) {
   }
 }
 
-std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, double elapsed) {
+std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, double time) {
+  const double elapsed = std::max(time - std::exchange(time_, time), 0.0);
   std::swap(known_, before_);
   known_.objects.clear();
   const std::size_t capacity = known_.objects.capacity();

@@ -3,9 +3,14 @@
 #include <span>
 #include <vector>
 
+#include "wayfield/base/interval.hpp"
 #include "wayfield/perception/object.hpp"
 
 namespace wayfield {
+
+/// Moves `object` on by `elapsed` seconds. One that brakes goes on braking; speeding up is not
+/// counted on.
+void coast(Object& object, double elapsed);
 
 /// Bridges a detector's misses: an object that is no longer reported goes on as it last went.
 class ObjectMemory {
@@ -13,9 +18,11 @@ class ObjectMemory {
   /// Objects are kept for `span` seconds, and while there are at most `capacity` in all.
   ObjectMemory(double span, std::size_t capacity);
 
-  /// `reported`, and after them the remembered ones that none of them accounts for. `elapsed` is
-  /// the time since the last call's measurements. Valid until the next call.
-  std::span<const Object> recall(std::span<const Object> reported, double elapsed);
+  /// `reported`, which were measured at `time`, and after them the remembered ones that none of
+  /// them accounts for. Valid until the next call.
+  std::span<const Object> recall(std::span<const Object> reported, double time);
+  /// That of the last call.
+  double time() const { return time_; }
 
  private:
   struct Objects {
@@ -24,6 +31,7 @@ class ObjectMemory {
   };
 
   double span_;
+  double time_ = -kInfinity;
   Objects known_;
   Objects before_;
 };

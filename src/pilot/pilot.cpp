@@ -3,22 +3,21 @@
 #include <optional>
 #include <utility>
 
+#include "pilot/ego.hpp"
 #include "pilot/object_memory.hpp"
 #include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
 #include "pilot/watchdog.hpp"
 #include "scene/arrival.hpp"
-#include "vehicle/command_history.hpp"
-#include "vehicle/command_shaper.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/base/stopwatch.hpp"
 #include "wayfield/safety/supervisor.hpp"
-#include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
 namespace {
 
 constexpr double kLost = 200.0;        // m from the route
+constexpr double kOldestUseful = 2.0;  // s. Older objects do not help even to choose a stop.
 constexpr double kBlindBraking = 0.5;  // Of the hardest.
 
 /// `risk` learns the vehicle's errors itself.
@@ -47,7 +46,6 @@ class Pilot::Stages {
   Stages(const PilotConfig& config, Route route)
       : config_(config),
         perception_(config.perception, {vehicle_.length, vehicle_.width, vehicle_.height}),
-        history_(vehicle_, config.period, config.safety.max_age),
         builder_(std::make_unique<SceneBuilder>(config, std::move(route))),
         planner_(make_planner(config.planning, vehicle_)),
         supervisor_(config.safety, vehicle_) {}
@@ -59,7 +57,10 @@ class Pilot::Stages {
     percept_ = {};
     Observation observation = localized(given);
     const Watchdog::Finding finding = watchdog_.inspect(observation);
-    if (finding.blind) {
+    if (watchdog_.gap() > period_ + CommandHistory::kLongestPause) ego_.let_go();
+    if (finding.usable == Watchdog::Usable::kObjects && helps_to_stop(observation)) {
+      brake_by_reckoning(observation, finding.reason);
+    } else if (finding.usable != Watchdog::Usable::kAll) {
       brake_blind(finding.reason);
     } else if (const double progress = locate(observation); is_lost(observation.state, progress)) {
       brake_blind("braking: the vehicle is far from the route");
@@ -73,18 +74,17 @@ class Pilot::Stages {
   void watch(const Observation& given) {
     planned_ = false;
     Observation observation = localized(given);
-    shaper_.forget();
+    ego_.let_go();
     decision_.trajectory.states.clear();
     blind_for_ = 0.0;
-    if (watchdog_.inspect(observation).blind) return;
+    if (watchdog_.inspect(observation).usable != Watchdog::Usable::kAll) return;
     const double progress = locate(observation);
     perceive(observation, progress);
   }
 
   void localize_in(const Cloud& map, const Pose3& guess) {
     pose_finder_ = PoseFinder(config_, map, guess);
-    config_.estimator.pose_jump = 0.0;  // A fix has passed sterner tests.
-    estimator_ = {config_.estimator, vehicle_};
+    ego_.trust_poses();
   }
 
   /// A planner remembers its plan along the old line, so a new one takes over. It plans the last
@@ -95,7 +95,8 @@ class Pilot::Stages {
     if (std::exchange(planned_, false)) {
       const Scene& last = builder_->scene();
       builder->locate(last.ego);
-      Scene scene = builder->build({.time = last_time_}, last.ego, {}, percept_.seen_ahead);
+      Scene scene =
+          builder->build({.time = ego_.last_sent_at()}, last.ego, {}, percept_.seen_ahead);
       scene.forecasts = last.forecasts;
       planner_->plan(scene, supervisor_.check(), plan_);
     }
@@ -126,19 +127,12 @@ class Pilot::Stages {
   /// have been seen before count only once.
   double locate(Observation& observation) {
     const double measured_at = observation.time - observation.age;
-    const double since = measured_at - measured_at_;
-    double elapsed = 0.0;
-    if (since > 1e-6 || since < -config_.safety.max_age || observation.time < measured_at_) {
-      estimator_.update(measured_at, observation.state,
-                        history_.mean_accel({measured_at_, measured_at}));
-      measured_at_ = measured_at;
-      elapsed = since > 0.0 && since <= config_.safety.memory + period_ ? since : period_;
-    } else {
+    if (!ego_.measure(observation)) {
       observation.clouds = {};
-      if (has_lidar_) observation.age = observation.time - measured_at_;
+      if (has_lidar_) observation.age = observation.time - ego_.measured_at();
     }
-    observation.objects = memory_.recall(observation.objects, elapsed);
-    observation.state = decision_.state = estimator_.state();
+    observation.objects = memory_.recall(observation.objects, measured_at);
+    observation.state = decision_.state = ego_.estimator().state();
     return builder_->locate(observation.state);
   }
 
@@ -146,7 +140,7 @@ class Pilot::Stages {
   std::string_view problem() const {
     const std::string_view lost = pose_finder_ ? pose_finder_->problem() : "";
     if (!lost.empty()) return lost;
-    if (estimator_.pose_in_doubt()) return "braking: the measured pose has jumped or frozen";
+    if (ego_.estimator().pose_in_doubt()) return "braking: the measured pose has jumped or frozen";
     return percept_.problem;
   }
 
@@ -159,14 +153,12 @@ class Pilot::Stages {
   /// There is no plan if `objection` names a reason against one.
   void decide(const Observation& observation, double progress, std::string_view objection) {
     const std::span<const Object> objects = perceive(observation, progress);
+    const bool disoriented = !problem().empty();
     if (objection.empty()) objection = problem();
 
     Stopwatch stopwatch;
-    blind_for_ = 0.0;
-    if (!history_.carry_on(observation.time)) shaper_.forget();
-    const VehicleState ego =
-        history_.expected(observation.state, observation.time, observation.time - measured_at_);
-    const Scene& scene = builder_->build(observation, ego, objects, percept_.seen_ahead);
+    const Scene& scene =
+        builder_->build(observation, ego_.expected(observation.time), objects, percept_.seen_ahead);
     decision_.ms.predict = stopwatch.lap_ms();
 
     planned_ = objection.empty();
@@ -177,33 +169,27 @@ class Pilot::Stages {
     if (planned_) objection = watchdog_.lateness(decision_.ms.total);
     if (!objection.empty()) plan_.trajectory.states.clear();
 
-    const Supervisor::Ruling ruling = supervisor_.review(scene, plan_.trajectory);
-    decision_.trajectory = *ruling.trajectory;
+    const Supervisor::Ruling ruling = review(scene, disoriented ? firm_brake_ : 0.0);
     decision_.reason = !objection.empty()      ? objection
                        : ruling.reason.empty() ? plan_.reason
                                                : ruling.reason;
     decision_.ms.check = stopwatch.lap_ms();
 
-    decision_.status = follow_trajectory(observation.time, 0.4 * vehicle_.comfort_brake);
+    decision_.command =
+        ego_.follow(decision_.trajectory, observation.time, 0.4 * vehicle_.comfort_brake);
+    decision_.status = ego_.halts(decision_.trajectory) ? Status::kWaiting : Status::kDriving;
     if (has_arrived(builder_->route(), vehicle_, observation.state, progress, observation.time)) {
       decision_.status = Status::kArrived;
     }
     if (ruling.overruled) decision_.status = Status::kOverruled;
   }
 
-  /// Sets the command that follows the decision's trajectory, or holds the vehicle where it halts.
-  Status follow_trajectory(double time, double holding_brake) {
-    const VehicleState& ego = decision_.trajectory.states.front();
-    const bool halting = halts(decision_.trajectory);
-    const Command planned = history_.send(
-        halting ? Command{-holding_brake, ego.steer} : decision_.trajectory.command(period_), ego,
-        time);
-    last_time_ = time;
-
-    Command trim = estimator_.trim();
-    if (halting) trim.accel = std::abs(trim.accel);  // Brakes hold against a pull either way.
-    decision_.command = shaper_.shape(planned, trim, ego);
-    return halting ? Status::kWaiting : Status::kDriving;
+  Supervisor::Ruling review(const Scene& scene, double least_brake) {
+    const Supervisor::Ruling ruling =
+        supervisor_.review(scene, plan_.trajectory, {least_brake, ego_.estimator().brakes()});
+    decision_.trajectory = *ruling.trajectory;
+    blind_for_ = 0.0;
+    return ruling;
   }
 
   std::span<const Object> perceive(const Observation& observation, double progress) {
@@ -211,7 +197,7 @@ class Pilot::Stages {
     // problem.
     has_lidar_ = has_lidar_ || !observation.clouds.empty();
     if (!has_lidar_) return observation.objects;
-    percept_ = perception_.update({measured_at_, observation.state.pose(), observation.clouds,
+    percept_ = perception_.update({ego_.measured_at(), observation.state.pose(), observation.clouds,
                                    observation.objects, &builder_->route(), progress});
     decision_.ms.ground = percept_.ms.ground;
     decision_.ms.cluster = percept_.ms.cluster;
@@ -219,12 +205,20 @@ class Pilot::Stages {
     return percept_.objects;
   }
 
-  /// An optimiser nears a halt ever more slowly; below a crawl, the brakes finish it.
-  bool halts(const Trajectory& trajectory) const {
-    const double crawl = 0.15 * std::sqrt(vehicle_.scale());
-    const double now = trajectory.states.front().speed;
-    const double soon = std::max(trajectory.at(1.0).speed, trajectory.at(2.0).speed);
-    return now < crawl && soon < (now == 0.0 ? crawl : now);
+  /// Lidar tracks cannot be kept up without a pose.
+  bool helps_to_stop(const Observation& observation) const {
+    return !has_lidar_ && !decision_.trajectory.states.empty() && observation.age < kOldestUseful &&
+           observation.time - observation.age > memory_.time() + 1e-6;
+  }
+
+  /// With new objects but no state: a firm stop among them, from where the last cycle has led.
+  void brake_by_reckoning(const Observation& observation, std::string_view reason) {
+    const VehicleState ego = decision_.trajectory.at(period_);
+    builder_->locate(ego);
+    const auto objects = memory_.recall(observation.objects, observation.time - observation.age);
+    plan_.trajectory.states.clear();
+    review(builder_->build(observation, ego, objects, kInfinity), firm_brake_);
+    follow_stop(reason);
   }
 
   /// With nothing new to go by, the vehicle follows a firm stop that was checked against the last
@@ -236,8 +230,13 @@ class Pilot::Stages {
     decision_.trajectory.states.clear();
     for (std::size_t k = 0; k < blind_stop_.states.size(); ++k)
       decision_.trajectory.states.push_back(blind_stop_.at(blind_for_ + k * blind_stop_.step));
-    // It may be moving when it is thought to stand.
-    follow_trajectory(last_time_ + period_, kBlindBraking * vehicle_.max_brake);
+    follow_stop(reason);
+  }
+
+  /// The vehicle is held firmly, since it may be moving when it is thought to stand.
+  void follow_stop(std::string_view reason) {
+    decision_.command =
+        ego_.follow(decision_.trajectory, ego_.last_sent_at() + period_, firm_brake_);
     decision_.state = decision_.trajectory.states.front();
     decision_.status = Status::kOverruled;
     decision_.reason = reason;
@@ -249,19 +248,18 @@ class Pilot::Stages {
     scene.ego = driven.states.empty() ? decision_.state : driven.states.front();
     scene.ego.speed = std::max(scene.ego.speed, 0.0);
     scene.place = builder_->route().line.project(scene.ego.position, builder_->progress());
-    return supervisor_.stop_after(scene, driven, kBlindBraking * vehicle_.max_brake);
+    return supervisor_.stop_after(scene, driven, firm_brake_);
   }
 
   PilotConfig config_;
   const Vehicle& vehicle_ = config_.vehicle;
   double period_ = config_.period;
+  double firm_brake_ = kBlindBraking * vehicle_.max_brake;
   std::optional<PoseFinder> pose_finder_;
   Watchdog watchdog_{config_.safety, period_};
-  StateEstimator estimator_{config_.estimator, vehicle_};
+  Ego ego_{config_};
   Perception perception_;
   ObjectMemory memory_{config_.safety.memory, Predictor::kMaxObjects};
-  CommandHistory history_;
-  CommandShaper shaper_{vehicle_, period_};
   std::unique_ptr<SceneBuilder> builder_;
   std::unique_ptr<Planner> planner_;
   Supervisor supervisor_;
@@ -272,8 +270,6 @@ class Pilot::Stages {
   bool planned_ = false;
   bool has_lidar_ = false;
   Stopwatch cycle_;
-  double last_time_ = 0.0;
-  double measured_at_ = -kInfinity;
   Trajectory blind_stop_;
   double blind_for_ = 0.0;
 };

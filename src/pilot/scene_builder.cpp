@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pilot/object_memory.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -63,7 +65,7 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
 std::span<const Object> SceneBuilder::moved_on(std::span<const Object> objects, double time) {
   if (time == 0.0 || objects.size() > delayed_.capacity()) return objects;
   delayed_.assign(objects.begin(), objects.end());
-  for (Object& object : delayed_) object.pose.position += time * object.velocity;
+  for (Object& object : delayed_) coast(object, time);
   return delayed_;
 }
 

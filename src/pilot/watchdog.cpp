@@ -19,6 +19,10 @@ bool possible(const VehicleState& state) {
          within(state.accel, kFastest) && within(state.yaw_rate, 50.0);
 }
 
+bool timely(const Observation& observation) {
+  return within(observation.time, kLatest) && Interval{0.0, kLatest}.contains(observation.age);
+}
+
 bool usable(const Object& object) {
   return !object.shape.empty() && within(object.shape.area() + object.shape.radius(), 1e8) &&
          within(norm(object.pose.position), kFarthest) && within(object.pose.yaw, 1e6) &&
@@ -29,20 +33,21 @@ bool usable(const Object& object) {
 }  // namespace
 
 bool plausible(const Observation& observation) {
-  return within(observation.time, kLatest) && Interval{0.0, kLatest}.contains(observation.age) &&
-         possible(observation.state);
+  return timely(observation) && possible(observation.state);
 }
 
 Watchdog::Finding Watchdog::inspect(const Observation& observation) {
   // Without a last time the gap is NaN, which is neither too short nor too long.
   const double time = within(observation.time, kLatest) ? observation.time : std::nan("");
-  const double gap = time - std::exchange(last_time_, time);
+  const double gap = gap_ = time - std::exchange(last_time_, time);
+  const bool has_objects = std::ranges::all_of(observation.objects, usable);
+  const bool timed = timely(observation) && !(gap <= 0.0);
+  const Usable rest = has_objects && timed ? Usable::kObjects : Usable::kNothing;
   if (!plausible(observation))
-    return {"braking: the time or the measured state is impossible", true};
-  if (!std::ranges::all_of(observation.objects, usable))
-    return {"braking: an object is impossible or has no shape", true};
-  if (gap <= 0.0) return {"braking: the clock stands still or has run back", true};
-  if (observation.age > config_.max_age) return {"braking: the measurements are stale", true};
+    return {"braking: the time or the measured state is impossible", rest};
+  if (!has_objects) return {"braking: an object is impossible or has no shape", rest};
+  if (!timed) return {"braking: the clock stands still or has run back", rest};
+  if (observation.age > config_.max_age) return {"braking: the measurements are stale", rest};
   if (gap > period_ + config_.max_age)
     return {"braking: the clock has jumped, or cycles were missed"};
   return {};

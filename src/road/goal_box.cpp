@@ -53,7 +53,8 @@ Interval nearest_chord(const Polygon& area, const Frame2& frame) {
 }
 
 void fit_goal_box(const Route& route, double from, Goal& goal) {
-  constexpr double kMargin = 0.02;  // m, for what lies between two cuts
+  constexpr double kMargin = 0.02;            // m, for what lies between two cuts
+  constexpr std::size_t kLongestBox = 10000;  // Cuts. It keeps the search linear.
   std::vector<Box> boxes;
   double size = 0.0;
   for (const Polygon& area : goal.areas) {
@@ -77,7 +78,8 @@ void fit_goal_box(const Route& route, double from, Goal& goal) {
     // A route that comes round to the area again is not meant to.
     if (offsets[first].empty() && best > 0.0 && goal.d.contains(0.0)) break;
     Interval d = offsets[first];
-    for (std::size_t last = first + 1; last < offsets.size(); ++last) {
+    for (std::size_t last = first + 1; last < std::min(offsets.size(), first + kLongestBox);
+         ++last) {
       d = d.intersection(offsets[last]);
       if (d.empty()) break;
       const double merit = box_merit((last - first) * step, d);

@@ -2,11 +2,14 @@
 
 #include <limits>
 
+#include "scene/road_frame.hpp"
 #include "scene/tracking.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
 namespace {
+
+using Followers = TrajectoryCheck::Followers;
 
 constexpr double kStopStep = 0.1;
 constexpr double kStopDuration = 8.0;  // s. Standing is checked as far ahead as driving.
@@ -30,6 +33,20 @@ std::string_view refusal(Fault fault) {
   }
 }
 
+/// Whether something ahead could come into a stop at `brake`, were it to move otherwise than
+/// forecast. A vehicle that has lost its senses would not notice.
+bool is_among_traffic(const Scene& scene, const Vehicle& vehicle, double brake) {
+  const double duration = scene.ego.speed / brake;
+  const double way = 0.5 * duration * scene.ego.speed + 1.5 * vehicle.length;
+  const Frame2 body = Frame2::at(scene.ego.pose());
+  return std::ranges::any_of(scene.forecasts, [&](const Forecast& forecast) {
+    const Vec2 place = body.to_local(forecast.frames[0].origin);
+    const bool may_move = forecast.moves() || forecast.kind == ObjectKind::kPedestrian;
+    return may_move && place.x > 0.0 && place.x < way + forecast.radius &&
+           std::abs(place.y) < forecast.radius + 4.0 * vehicle.width;
+  });
+}
+
 /// The state of `path` abreast of `position`, searching on from state `index`.
 VehicleState abreast(const Trajectory& path, Vec2 position, std::size_t& index) {
   const auto ahead_of = [&](std::size_t i) {
@@ -44,21 +61,31 @@ VehicleState abreast(const Trajectory& path, Vec2 position, std::size_t& index) 
 }  // namespace
 
 Supervisor::Supervisor(const SafetyConfig& config, const Vehicle& vehicle)
-    : vehicle_(vehicle), check_(config, vehicle), stop_check_({2.0 * config.horizon}, vehicle) {}
+    : config_(config),
+      vehicle_(vehicle),
+      check_(config, vehicle),
+      counted_on_(config.brake_share * vehicle.max_brake) {}
 
-Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan) noexcept {
+Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan,
+                                      Brakes brakes) noexcept {
   passed_ago_ += scene.period;
+  counted_on_ = config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, brakes.most});
   const Verdict verdict = check_.check(scene, plan);
+  const bool excused = scene.rules.traffic_reacts && !verdict.from_behind;
+  followers_ = excused ? Followers::kExcused : Followers::kMinded;
   if (verdict.passed() && leaves_a_stop(scene, plan)) return accept(plan);
   if (verdict.severity() == kInfinity)
-    return {&best_stop(scene, {last_passed_}), true, refusal(verdict.fault)};
+    return {&best_stop(scene, {last_passed_, 0.0, brakes.least}), true, refusal(verdict.fault)};
 
   // Braking does not help against what comes from behind, unless it clears everything.
   const bool only_if_clear = verdict.passed() || verdict.from_behind;
   const double to_beat = only_if_clear ? 1e-6 : kClearlyBetter * verdict.severity();
+  const double strength = verdict.passed() ? vehicle_.max_brake : 0.0;
   double least = to_beat;
-  if (!last_passed_.states.empty()) try_stops(scene, {last_passed_}, least);
-  try_stops(scene, {plan}, least);
+  if (verdict.passed()) try_stops(scene, {plan, 0.0, strength}, least);
+  if (!last_passed_.states.empty()) try_stops(scene, {last_passed_, 0.0, strength}, least);
+  if (!verdict.passed()) try_stops(scene, {plan}, least);
+  if (least > 0.0) try_stops(scene, {along_road(scene), 0.0, strength}, least);
   if (least < to_beat) return {&stop_, true, refusal(verdict.fault)};
   if (verdict.passed()) return accept(plan);
   return {&plan, false, "no plan is clear, and braking would be no safer"};
@@ -66,7 +93,9 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
 
 const Trajectory& Supervisor::stop_after(const Scene& scene, const Trajectory& driven,
                                          double least_brake) noexcept {
-  return best_stop(scene, {driven, scene.period, least_brake});
+  best_stop(scene, {driven, scene.period, least_brake});
+  passed_ago_ = kInfinity;  // How long no scene will come is not known.
+  return stop_;
 }
 
 Supervisor::Ruling Supervisor::accept(const Trajectory& plan) {
@@ -75,20 +104,41 @@ Supervisor::Ruling Supervisor::accept(const Trajectory& plan) {
   return {&plan, false, {}};
 }
 
+const Trajectory& Supervisor::along_road(const Scene& scene) {
+  constexpr int kPoints = 40;
+  const double speed = scene.ego.speed;
+  const double length = square(speed) / (2.0 * vehicle_.comfort_brake) + vehicle_.length;
+  along_road_.states.clear();
+  for (int i = 0; i <= kPoints; ++i) {
+    along_road_.states.push_back(state_on_path(
+        vehicle_, scene.route->line, scene.place.s + length * i / kPoints, {scene.place.d}, speed));
+  }
+  return along_road_;
+}
+
+bool Supervisor::stops_clear(const Scene& scene, const Braking& braking) {
+  brake(scene.ego, braking, kStopStep);
+  const bool stays = scene.ego.speed == 0.0 && trial_.states.back().position == scene.ego.position;
+  return stays || check_.check_for(scene, trial_, kInfinity, Followers::kExcused).passed();
+}
+
 bool Supervisor::leaves_a_stop(const Scene& scene, const Trajectory& plan) {
   const auto stops_from = [&](double onset) {
-    brake(scene.ego, {plan, std::max(onset, scene.period), vehicle_.max_brake}, kStopStep);
-    return check_.check_stop(scene, trial_).passed();
+    return stops_clear(scene, {plan, std::max(onset, scene.period), counted_on_});
   };
   return stops_from(0.0) || std::ranges::any_of(kLateOnsets, stops_from);
 }
 
-const Trajectory& Supervisor::best_stop(const Scene& scene, const Braking& gentlest) {
+const Trajectory& Supervisor::best_stop(const Scene& scene, Braking gentlest) {
+  if (gentlest.strength > 0.0 && is_among_traffic(scene, vehicle_, gentlest.strength))
+    gentlest.strength = vehicle_.max_brake;
   brake(scene.ego, {gentlest.path, gentlest.onset, vehicle_.max_brake}, kStopDuration);
   std::swap(stop_, trial_);
   stop_verdict_ = {};
   double least = std::numeric_limits<double>::max();
   try_stops(scene, gentlest, least);
+  if (least > 0.0 && gentlest.onset == 0.0)
+    try_stops(scene, {along_road(scene), 0.0, gentlest.strength}, least);
 
   // Driving on is only for getting clear, and never for a follower, who can brake too.
   if (least == 0.0 || stop_verdict_.from_behind) return stop_;
@@ -105,9 +155,13 @@ void Supervisor::try_stops(const Scene& scene, const Braking& gentlest, double& 
       std::min(std::max(vehicle_.comfort_brake, gentlest.strength), vehicle_.max_brake);
   for (const double share : {0.0, 0.4, 1.0}) {
     if (least == 0.0) return;
-    brake(scene.ego, {gentlest.path, gentlest.onset, mix(gentle, vehicle_.max_brake, share)},
-          kStopDuration);
-    const Verdict verdict = stop_check_.check(scene, trial_);
+    // More than can be counted on is as good as asked for in full.
+    const double wanted = mix(gentle, vehicle_.max_brake, share);
+    if (share < 1.0 && wanted > std::max(counted_on_, gentlest.strength)) continue;
+    brake(scene.ego, {gentlest.path, gentlest.onset, wanted}, kStopDuration);
+    // It looks further than for a plan, since a standing vehicle can still be hit.
+    const double horizon = std::max(2.0 * config_.horizon, scene.ego.speed / gentle);
+    const Verdict verdict = check_.check_for(scene, trial_, horizon, followers_);
     if (verdict.severity() >= least) continue;
     least = verdict.severity();
     stop_verdict_ = verdict;
@@ -117,6 +171,8 @@ void Supervisor::try_stops(const Scene& scene, const Braking& gentlest, double& 
 
 void Supervisor::brake(const VehicleState& start, const Braking& braking, double duration) {
   const Trajectory& path = braking.path;
+  // Real tyres slide a little beyond their grip; the kinematic model's is a sharp limit.
+  const double grip_share = vehicle_.model == MotionModel::kDynamic ? 1.0 : kGripShare;
   trial_.step = kStopStep;
   trial_.states.assign(1, start);
   std::size_t here = 0;
@@ -137,7 +193,7 @@ void Supervisor::brake(const VehicleState& start, const Braking& braking, double
       const bool on_path = norm(beside.position - state.position) < vehicle_.length;
       if (on_path) wanted.steer = steer_towards(vehicle_, state, beside, feedforward);
     }
-    const Command command = within_grip(vehicle_, state, wanted, kStopStep);
+    const Command command = within_grip(vehicle_, state, wanted, kStopStep, grip_share);
     trial_.states.push_back(obey(vehicle_, state, command, kStopStep));
   }
 }

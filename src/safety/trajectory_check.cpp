@@ -75,23 +75,16 @@ TrajectoryCheck::TrajectoryCheck(const SafetyConfig& config, const Vehicle& vehi
       radius_(footprint_.radius()) {}
 
 Verdict TrajectoryCheck::check(const Scene& scene, const Trajectory& trajectory) const {
-  if (!well_formed(trajectory)) return {Fault::kMalformed};
   const double horizon = std::max(config_.horizon, scene.ego.speed / vehicle_.max_brake);
-  const double steps =
-      std::min(std::ceil(horizon / trajectory.step - 1e-9), trajectory.states.size() - 1.0);
-  return check_steps(scene, trajectory, static_cast<int>(steps), true);
+  return check_for(scene, trajectory, horizon, Followers::kMinded);
 }
 
-Verdict TrajectoryCheck::check_stop(const Scene& scene, const Trajectory& stop) const {
-  if (!well_formed(stop)) return {Fault::kMalformed};
-  int steps = static_cast<int>(stop.states.size()) - 1;
-  while (steps > 0 && stop.states[steps - 1].speed == 0.0) --steps;
-  return steps == 0 ? Verdict{} : check_steps(scene, stop, steps, false);
-}
-
-Verdict TrajectoryCheck::check_steps(const Scene& scene, const Trajectory& trajectory, int steps,
-                                     bool minds_followers) const {
+Verdict TrajectoryCheck::check_for(const Scene& scene, const Trajectory& trajectory, double horizon,
+                                   Followers followers) const {
+  if (!well_formed(trajectory)) return {Fault::kMalformed};
   const auto& states = trajectory.states;
+  const int steps =
+      static_cast<int>(std::min(std::ceil(horizon / trajectory.step - 1e-9), states.size() - 1.0));
   if (const Verdict motion = check_motion(scene, trajectory, steps); !motion.passed())
     return motion;
 
@@ -102,7 +95,7 @@ Verdict TrajectoryCheck::check_steps(const Scene& scene, const Trajectory& traje
   Verdict worst = check_road(scene, sweep);
   for (const Forecast& forecast : scene.forecasts) {
     const Verdict verdict = check_forecast(forecast, sweep);
-    if (verdict.from_behind && !minds_followers) continue;
+    if (verdict.from_behind && followers == Followers::kExcused) continue;
     if (verdict.severity() > worst.severity()) worst = verdict;
   }
   return worst;

@@ -5,10 +5,9 @@
 namespace wayfield {
 namespace {
 
-constexpr double kSettlingTime = 0.7;  // s. Lateral errors decay over the distance of this time.
-constexpr double kPositionGain = 0.5;  // 1/s^2
-constexpr double kGripShare = 0.97;
-constexpr double kCorneringShare = 0.95;  // Of that.
+constexpr double kSettlingTime = 0.7;     // s. Lateral errors decay over the distance of this time.
+constexpr double kPositionGain = 0.5;     // 1/s^2
+constexpr double kCorneringShare = 0.95;  // Of the grip that is used.
 
 }  // namespace
 
@@ -34,9 +33,9 @@ double steer_towards(const Vehicle& vehicle, const VehicleState& state, const Ve
   return feedforward + std::atan(vehicle.effective_wheelbase(state.speed) * curvature);
 }
 
-Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted,
-                    double step) {
-  const double grip = kGripShare * vehicle.grip;
+Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step,
+                    double share) {
+  const double grip = share * vehicle.grip;
   const double speed = state.speed + step * std::max(wanted.accel, 0.0);
   const double gain = square(speed) / vehicle.effective_wheelbase(speed);
   if (gain * std::abs(std::tan(wanted.steer)) > kCorneringShare * grip) {

@@ -16,8 +16,11 @@ VehicleState cornering_state(const Vehicle& vehicle, Vec2 position, double cours
 double steer_towards(const Vehicle& vehicle, const VehicleState& state, const VehicleState& beside,
                      double feedforward);
 
-/// `wanted` within the vehicle's limits and its friction circle.
-Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step);
+inline constexpr double kGripShare = 0.97;
+
+/// `wanted` within the vehicle's limits and a `share` of its friction circle.
+Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step,
+                    double share = kGripShare);
 
 /// Drives `trajectory` again from its first command that an optimiser left beyond those limits.
 void keep_within_grip(const Vehicle& vehicle, Trajectory& trajectory);

@@ -35,7 +35,11 @@ std::string_view name_of(Outcome outcome) {
 RunConfig configure(const Scenario& scenario, std::span<const Assignment> user_settings) {
   RunConfig config;
   const Settings settings = Settings::of(config);
-  if (scenario.commonroad) config.pilot.safety.memory = 0.0;  // What vanishes there has left.
+  if (scenario.commonroad) {
+    // There, what vanishes has left, and the brakes are exactly as stated.
+    config.pilot.safety.memory = 0.0;
+    config.pilot.safety.brake_share = 1.0;
+  }
   settings.apply(scenario.settings);
   const double own_period = config.pilot.period;
   settings.apply(user_settings);

@@ -122,12 +122,17 @@ void Traffic::run_script(Body& body, double step, const EgoOnRoad& ego) const {
   Jet across{body.place.d};
   if (body.begun > 0) {
     const Manoeuvre& manoeuvre = script.manoeuvres[body.begun - 1];
+    // A car that is held up does not slide sideways: its change of lane waits too.
+    const bool held_up = script.follows && !manoeuvre.speed && body.speed < body.wish;
+    const double pace = held_up && busy ? body.speed / body.wish : 1.0;
+    body.begun_at += (1.0 - pace) * step;
     const double elapsed = time_ - body.begun_at;
     body.wish = mix(body.begun_wish, manoeuvre.speed.value_or(body.begun_wish),
                     std::min(elapsed / manoeuvre.duration, 1.0));
     across = Quintic::to_value({body.begun_offset}, manoeuvre.offset.value_or(body.begun_offset),
                                manoeuvre.duration)
                  .at(elapsed);
+    across.first *= pace;
   }
   if (!busy && body.begun < script.manoeuvres.size()) {
     const Manoeuvre& next = script.manoeuvres[body.begun];
@@ -141,7 +146,8 @@ void Traffic::run_script(Body& body, double step, const EgoOnRoad& ego) const {
 
   const double before = body.speed;
   const bool follows = script.follows && body.wish > 0.0;
-  body.speed = follows ? std::max(before + step * following_accel(body, ego), 0.0) : body.wish;
+  body.speed =
+      follows ? std::clamp(before + step * following_accel(body, ego), 0.0, body.wish) : body.wish;
   const double shrink = std::max(1.0 - line_->at(body.place.s).curvature * across.value, 0.2);
   body.place = {body.place.s + (was_present ? step * 0.5 * (before + body.speed) / shrink : 0.0),
                 across.value};

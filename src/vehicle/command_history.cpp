@@ -8,34 +8,31 @@ namespace {
 // s. Wheels that trail their command by more than this time at full rate are held by something
 // else.
 constexpr double kLongestLag = 0.3;
-constexpr double kLongestPause = 1.0;  // s. After a longer one, something else may have driven.
+constexpr double kLongestReckoning = 4.0;  // s
 
 }  // namespace
 
 CommandHistory::CommandHistory(const Vehicle& vehicle, double period, double max_age)
     : vehicle_(vehicle), period_(period) {
-  sent_.reserve(static_cast<std::size_t>(2.0 * (vehicle.actuator_delay + max_age) / period) + 3);
+  const double span = 2.0 * (vehicle.actuator_delay + max_age) + kLongestReckoning;
+  sent_.reserve(static_cast<std::size_t>(span / period) + 3);
 }
 
-bool CommandHistory::carry_on(double now) {
-  if (sent_.empty()) return false;
+double CommandHistory::carry_on(double now) {
+  if (sent_.empty()) return 0.0;
   const double gap = now - sent_.back().time;
   if (gap > kLongestPause + period_) sent_.clear();
-  if (gap <= 0.0) {
-    for (Sent& sent : sent_) sent.time += gap - period_;
-  }
-  return !sent_.empty();
+  const double shift = gap <= 0.0 ? gap - period_ : 0.0;
+  for (Sent& sent : sent_) sent.time += shift;
+  return shift;
 }
 
-VehicleState CommandHistory::expected(const VehicleState& measured, double now, double age) const {
-  const double delay = vehicle_.actuator_delay;
-
-  VehicleState state = measured;
+Command CommandHistory::drive(VehicleState& state, Interval times) const {
   state.speed = std::max(state.speed, 0.0);
   Command acting{state.accel, state.steer};
-  double time = now - age;
-  const auto drive_until = [&](double until, double ramp_end) {
-    while (until - time > 1e-6) {
+  double time = times.low;
+  const auto drive_until = [&](double ramp_end) {
+    for (const double until = std::min(ramp_end, times.high); until - time > 1e-6;) {
       const double step = std::min(until - time, 0.1);
       const double steer = mix(state.steer, acting.steer, step / std::max(ramp_end - time, step));
       state = obey(vehicle_, state, {acting.accel, steer}, step);
@@ -43,24 +40,45 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now, 
     }
   };
   for (const Sent& sent : sent_) {
-    drive_until(sent.time + delay, sent.time + delay);
+    drive_until(sent.time + vehicle_.actuator_delay);
     acting = sent.command;
   }
-  drive_until(now + delay, now + delay);
+  drive_until(times.high);
+  return acting;
+}
+
+VehicleState CommandHistory::expected(const VehicleState& measured, double now, double age) const {
+  const double delay = vehicle_.actuator_delay;
+  VehicleState state = measured;
+  const Command last = drive(state, {now - age, now + delay});
 
   const double lag = vehicle_.max_steer_rate * (kLongestLag + vehicle_.actuator_lag + delay + age);
-  state.steer = Interval{measured.steer, measured.steer}.grown(lag).clamp(acting.steer);
+  state.steer = Interval{measured.steer, measured.steer}.grown(lag).clamp(last.steer);
   state.steer = std::clamp(state.steer, -vehicle_.max_steer, vehicle_.max_steer);
-  state.accel = vehicle_.accel_range(state.speed).clamp(acting.accel);
+  state.accel = vehicle_.accel_range(state.speed).clamp(last.accel);
   if (state.speed == 0.0) state.accel = std::max(state.accel, 0.0);
   return state;
 }
 
-std::optional<double> CommandHistory::mean_accel(Interval times) const {
-  const double delay = vehicle_.actuator_delay;
-  if (sent_.empty() || sent_.front().time + delay > times.low + 1e-6 || !(times.width() > 0.0) ||
-      sent_.back().time + 3.0 * period_ < times.high)
+std::optional<VehicleState> CommandHistory::reckoned(VehicleState state, Interval times) const {
+  const auto is_pause = [&](const Sent& before, const Sent& after) {
+    return after.time > times.low && after.time - before.time > 2.5 * period_;
+  };
+  if (!covers(times) || sent_.back().time + 0.5 * period_ < times.high ||
+      std::ranges::adjacent_find(sent_, is_pause) != sent_.end())
     return std::nullopt;
+  drive(state, times);
+  return state;
+}
+
+bool CommandHistory::covers(Interval times) const {
+  return !sent_.empty() && sent_.front().time + vehicle_.actuator_delay <= times.low + 1e-6 &&
+         times.width() > 0.0 && sent_.back().time + 3.0 * period_ >= times.high;
+}
+
+std::optional<double> CommandHistory::mean_accel(Interval times) const {
+  if (!covers(times)) return std::nullopt;
+  const double delay = vehicle_.actuator_delay;
   double sum = 0.0;
   for (std::size_t i = 0; i < sent_.size(); ++i) {
     const double until = i + 1 < sent_.size() ? sent_[i + 1].time + delay : kInfinity;

@@ -11,16 +11,23 @@ namespace wayfield {
 /// The commands that were sent and may not yet have taken effect.
 class CommandHistory {
  public:
+  /// s. After a longer one between cycles, something else may have driven.
+  static constexpr double kLongestPause = 1.0;
+
   /// Measurements may be up to `max_age` seconds old.
   CommandHistory(const Vehicle& vehicle, double period, double max_age = 0.0);
 
-  /// Begins a cycle. False if the last command, if any, is too old to go on from. A clock that has
-  /// run back is taken to have gone on by a period.
-  bool carry_on(double now);
+  /// Begins a cycle, and forgets commands that are too old to go on from. A clock that has run back
+  /// is taken to have gone on by a period; the result is what that adds to earlier times.
+  double carry_on(double now);
 
   /// The state in which the next command will find the vehicle. Its steering and acceleration are
   /// the last commanded ones, so that lagging actuators do not drag the plan back.
   VehicleState expected(const VehicleState& measured, double now, double age = 0.0) const;
+
+  /// Where the commands have taken a vehicle that was in `state` at the start of `times`, if there
+  /// was one for every cycle.
+  std::optional<VehicleState> reckoned(VehicleState state, Interval times) const;
 
   /// The mean of the accelerations that were in effect during `times`, if they are all known.
   std::optional<double> mean_accel(Interval times) const;
@@ -33,6 +40,10 @@ class CommandHistory {
     double time;
     Command command;
   };
+
+  bool covers(Interval times) const;
+  /// Returns the last command.
+  Command drive(VehicleState& state, Interval times) const;
 
   Vehicle vehicle_;
   double period_;

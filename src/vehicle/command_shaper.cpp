@@ -19,13 +19,12 @@ Command CommandShaper::shape(Command planned, Command trim, const VehicleState& 
   VehicleState from = state;
   from.accel = last.sent.accel;
   from.steer = last.sent.steer;
-  Command sent = limited(vehicle_, from, wanted, period_);
-  // Letting go of the brakes early must not turn into driving.
-  if (planned.accel < 0.0) sent.accel = std::min(sent.accel, std::max(-trim.accel, 0.0));
-  sent = limited(vehicle_, from, sent, period_);
+  // Letting go of the brakes early must not turn into a leap forwards.
+  const double most = std::max(1.5 * planned.accel, 0.0) - std::min(trim.accel, 0.0);
+  const Command sent =
+      limited(vehicle_, from, {std::min(wanted.accel, most), wanted.steer}, period_);
 
-  const double owed =
-      std::clamp(wanted.accel - sent.accel, std::min(lead.accel, 0.0), std::max(lead.accel, 0.0));
+  const double owed = std::clamp(wanted.accel - sent.accel, std::min(lead.accel, 0.0), 0.0);
   last_ = {planned, sent, owed};
   return sent;
 }

@@ -23,7 +23,7 @@ class CommandShaper {
   struct Last {
     Command planned;
     Command sent;
-    double owed = 0.0;  ///< The lead in acceleration that the limits cut off.
+    double owed = 0.0;  ///< The lead in braking that the limits cut off.
   };
 
   Vehicle vehicle_;

@@ -9,11 +9,14 @@ namespace {
 
 constexpr double kLongestGap = 1.0;      // s
 constexpr double kLongestFreeze = 0.3;   // s. A pose may come less often than the cycles.
-constexpr double kConfirmation = 0.5;    // s for which a jump must last, to be believed.
+constexpr double kConfirmation = 3.0;    // s for which a jump must last, to be believed.
 constexpr double kGate = 6.0;            // Standard deviations.
 constexpr double kYawJump = 0.35;        // rad
 constexpr double kLargestPull = 3.0;     // m/s^2
 constexpr double kLargestOffset = 0.15;  // rad
+constexpr double kUsualOffset = 0.01;    // rad, before any has been learned.
+constexpr double kSmallJump = 0.25;      // Of `pose_jump`.
+constexpr double kTakingIn = 0.1;        // Of `pose_jump`, in a second.
 
 /// Nearly `value` when it is well above `noise`, and nearly zero below.
 double significant(double value, double noise) {
@@ -38,9 +41,10 @@ Vec2 StateEstimator::Chain::correct(Vec2 innovations, Vec2 sigmas) {
   return move;
 }
 
-void StateEstimator::update(double time, const VehicleState& measured,
+void StateEstimator::update(double step, const VehicleState& measured,
                             std::optional<double> accel) {
-  const double step = time - std::exchange(time_, time);
+  if (!std::exchange(started_, true)) return restart(measured);
+  if (clock_slipped(measured, step)) step = period_;
   if (!(step > 0.0 && step <= kLongestGap)) {
     restart(measured);
     return;
@@ -52,13 +56,30 @@ void StateEstimator::update(double time, const VehicleState& measured,
     return;
   }
   VehicleState usable = measured;
-  if (!accepted) {
+  if (accepted) {
+    usable.position = smoothed(measured.position, expected.position, step);
+  } else {
     usable.position = expected.position;
     usable.yaw = expected.yaw;
   }
+  const double speed_before = state_.speed;
+  const bool steady = reckoned_over_ == 0.0;
+  reckoned_over_ = accepted ? 0.0 : reckoned_over_ + step * expected.speed;
   state_ = config_.noise.any() ? corrected(usable, expected) : usable;
-  if (config_.trim && accel) learn(expected, *accel, accepted);
+  if (accel && steady) {
+    feel_brakes((state_.speed - speed_before) / step, *accel, step);
+    if (config_.trim) learn(expected, *accel, accepted);
+  }
   state_.steer += trim().steer;
+}
+
+void StateEstimator::bridge(double step, const VehicleState& reckoned) {
+  const double distance = norm(reckoned.position - state_.position);
+  reckoned_over_ += distance + 1e-9;
+  along_.predict(step, {0.05 * distance, 0.5 * step});
+  across_.predict(distance, {0.02 * distance, 0.02 * step});
+  state_ = model_ = reckoned;
+  last_measured_ = reckoned.position + held_back_;
 }
 
 void StateEstimator::restart(const VehicleState& measured) {
@@ -68,7 +89,27 @@ void StateEstimator::restart(const VehicleState& measured) {
   last_measured_ = measured.position;
   along_ = {square(noise.along), 0.0, square(noise.speed)};
   across_ = {square(noise.across), 0.0, square(noise.yaw)};
-  frozen_for_ = doubted_for_ = 0.0;
+  held_back_ = {};
+  frozen_for_ = doubted_for_ = reckoned_over_ = 0.0;
+}
+
+/// Whether two places are within `slack` and the noise of each other.
+bool StateEstimator::is_near(Vec2 apart, double slack) const {
+  const Vec2 local = Frame2{{}, direction(state_.yaw)}.unrotate(apart);
+  // The moment of a measurement is less sure than its place.
+  const double jitter = 0.3 * period_ * std::abs(state_.speed);
+  return std::abs(local.x) <= slack + jitter + kGate * config_.noise.along &&
+         std::abs(local.y) <= slack + kGate * config_.noise.across;
+}
+
+/// Whether the vehicle has come as far as in a period, and not as in the `step` of the clock.
+bool StateEstimator::clock_slipped(const VehicleState& measured, double step) const {
+  if (config_.pose_jump == 0.0) return false;
+  const Vec2 velocity = 0.5 * (state_.speed + measured.speed) * direction(state_.yaw);
+  const Vec2 way = measured.position - last_measured_;
+  const double slack = kSmallJump * config_.pose_jump;
+  return std::abs(measured.speed - state_.speed) < 1.0 + kGate * config_.noise.speed &&
+         is_near(way - period_ * velocity, slack) && !is_near(way - step * velocity, slack);
 }
 
 VehicleState StateEstimator::predicted(const VehicleState& measured, std::optional<double> accel,
@@ -86,8 +127,13 @@ VehicleState StateEstimator::predicted(const VehicleState& measured, std::option
   const bool held = model_.speed == 0.0 && push < 0.0;
   const double distance = step * model_.speed;
   const double sideways = 0.002 + 0.004 * model_.speed + 0.1 * std::abs(model_.lateral_speed);
+  const double unlearned =
+      config_.trim ? kUsualOffset / (1.0 + learned_over_ / (4.0 * vehicle_.wheelbase())) : 0.0;
+  const double veering =
+      0.3 * unlearned * model_.speed / vehicle_.effective_wheelbase(model_.speed);
   along_.predict(step, root * Vec2{0.02, held ? 1e-3 : 0.12 + 0.1 * std::abs(push)});
-  across_.predict(distance, root * Vec2{sideways, 0.002 + 0.1 * std::abs(model_.yaw_rate)});
+  across_.predict(distance,
+                  root * Vec2{sideways, 0.002 + 0.1 * std::abs(model_.yaw_rate) + veering});
   return model_;
 }
 
@@ -103,25 +149,33 @@ bool StateEstimator::accepts_pose(const VehicleState& measured, const VehicleSta
   }
   frozen_for_ = 0.0;
 
-  const Frame2 body{{}, direction(expected.yaw)};
-  const double slack = config_.pose_jump + 0.3 * step * expected.speed;
-  const auto far = [&](Vec2 apart) {
-    return std::abs(body.unrotate(apart).x) > slack + kGate * config_.noise.along ||
-           std::abs(body.unrotate(apart).y) > slack + kGate * config_.noise.across;
-  };
-  const Vec2 jump = measured.position - expected.position;
+  // Reckoning errs more, the further it goes.
+  const double slack = config_.pose_jump + 0.02 * reckoned_over_ +
+                       0.1 * std::max(step - period_, 0.0) * expected.speed;
+  const auto far = [&](Vec2 apart) { return !is_near(apart, slack); };
+  const Vec2 jump = measured.position - held_back_ - expected.position;
   const double turn = std::abs(wrap_angle(measured.yaw - expected.yaw));
   if (!far(jump) &&
       turn < kYawJump + step * std::abs(expected.yaw_rate) + kGate * config_.noise.yaw) {
     doubted_for_ = 0.0;
     return true;
   }
-  if (doubted_for_ == 0.0 || far(jump - jump_)) {
-    jump_ = jump;
-    doubted_for_ = 0.0;
-  }
+  if (far(jump - std::exchange(jump_, jump))) doubted_for_ = 0.0;
   doubted_for_ += step;
   return false;
+}
+
+/// A small jump is as often the receiver's error as its correction, so it is taken in gradually.
+Vec2 StateEstimator::smoothed(Vec2 measured, Vec2 expected, double step) {
+  const double size = config_.pose_jump;
+  // Over a long way, the model errs by as much.
+  if (size == 0.0 || step > 2.5 * period_ || reckoned_over_ > 2.0 * vehicle_.length)
+    return measured - held_back_;
+  const Vec2 jump = measured - held_back_ - expected;
+  if (!is_near(jump, kSmallJump * size) && norm(held_back_ + jump) < 1.5 * size) held_back_ += jump;
+  held_back_ =
+      std::max(1.0 - kTakingIn * size * step / (norm(held_back_) + 1e-12), 0.0) * held_back_;
+  return measured - held_back_;
 }
 
 /// Two Kalman filters in the vehicle's frame, in which motion along it and across it do not mix.
@@ -142,6 +196,18 @@ VehicleState StateEstimator::corrected(const VehicleState& measured, const Vehic
   return state;
 }
 
+/// Low grip shows only when more is asked for than it gives. What it gave is forgotten slowly.
+void StateEstimator::feel_brakes(double achieved, double planned, double step) {
+  constexpr double kProof = 0.25;     // s. For a shorter time, it may be the actuators' lag.
+  constexpr double kRecovery = 10.0;  // s in which the limit doubles.
+  const double hardest = -vehicle_.accel_range(0.0).low;
+  const bool weak = planned < -0.35 * hardest && achieved > 0.8 * planned && state_.speed > 0.5;
+  weak_for_ = weak ? weak_for_ + step : 0.0;
+  brakes_ *= std::exp2(step / kRecovery);
+  if (weak_for_ > kProof) brakes_ = std::max(-achieved, 0.2 * hardest);
+  if (achieved < -brakes_) brakes_ = -achieved;
+}
+
 /// Integrates what the filter keeps having to correct.
 void StateEstimator::learn(const VehicleState& expected, double accel, bool pose_accepted) {
   // At rest the brakes hide the pull, and at the limits the drive cannot make up for it.
@@ -155,7 +221,10 @@ void StateEstimator::learn(const VehicleState& expected, double accel, bool pose
   // In hard cornering, what the model gets wrong is the tyres.
   const double cornering =
       square(expected.speed * expected.yaw_rate / (0.3 * vehicle_.comfort_lateral));
-  const double memory = std::max(2.5 * state_.speed, 5.0 * vehicle_.wheelbase());  // m
+  // As in recursive least squares, the first metres count most.
+  const double longest = std::max(2.5 * state_.speed, 5.0 * vehicle_.wheelbase());
+  const double memory = std::min(0.12 * longest + 0.4 * learned_over_, longest);  // m
+  learned_over_ += period_ * state_.speed / (1.0 + square(cornering));
   const double change = wrap_angle(state_.yaw - expected.yaw) *
                         vehicle_.effective_wheelbase(state_.speed) /
                         (memory * (1.0 + square(cornering)));
@@ -167,7 +236,7 @@ Command StateEstimator::trim() const {
   // In a hard bend, the drag is that of sliding tyres, and pushing against it takes their grip.
   const double cornering = square(model_.speed * model_.yaw_rate / (0.45 * vehicle_.grip));
   const double share = pull_ < 0.0 ? std::max(1.0 - cornering, 0.0) : 1.0;
-  return {share * significant(pull_, 0.15), significant(steering_offset_, 0.003)};
+  return {share * significant(pull_, 0.15), significant(steering_offset_, 0.002)};
 }
 
 }  // namespace wayfield

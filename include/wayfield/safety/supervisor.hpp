@@ -17,10 +17,20 @@ class Supervisor {
 
   const PlanCheck& check() const { return check_; }
 
-  /// A plan must pass the check, and leave a checked way to stop after its first cycle. Else it is
-  /// replaced by the gentlest stop that passes, along the last plan that passed or along this one.
-  /// If no stop passes either, the least severe of them all is taken. Call it once a cycle.
-  Ruling review(const Scene& scene, const Trajectory& plan) noexcept;
+  /// What is known of the vehicle's brakes, and asked of them, in m/s^2.
+  struct Brakes {
+    double least = 0.0;       ///< For a stop in place of a missing plan.
+    double most = kInfinity;  ///< Where they have been found to give less than the vehicle's limit.
+  };
+
+  /// A plan that fails the check is replaced by the gentlest stop that passes, along the last plan
+  /// that passed, this one or the road. If no stop passes either, the least severe of them all is
+  /// taken. A plan that leaves no stop with `brake_share` of the brakes after its first cycle is
+  /// replaced by full braking, if that passes. Call it once a cycle.
+  Ruling review(const Scene& scene, const Trajectory& plan, Brakes brakes) noexcept;
+  Ruling review(const Scene& scene, const Trajectory& plan) noexcept {
+    return review(scene, plan, {});
+  }
 
   /// The stop for when no scene comes after `scene`: it follows `driven`, which was ruled then, for
   /// that cycle, and brakes with at least `least_brake`, m/s^2. It starts at `scene.ego`.
@@ -36,19 +46,26 @@ class Supervisor {
   };
 
   Ruling accept(const Trajectory& plan);
+  /// A path, with no times, that keeps the present offset from the route's line.
+  const Trajectory& along_road(const Scene& scene);
+  /// Whether a stop that begins so passes until it stands.
+  bool stops_clear(const Scene& scene, const Braking& braking);
   bool leaves_a_stop(const Scene& scene, const Trajectory& plan);
-  const Trajectory& best_stop(const Scene& scene, const Braking& gentlest);
+  const Trajectory& best_stop(const Scene& scene, Braking gentlest);
   /// Tries stops from `gentlest` to the hardest, and keeps in `stop_` any that is less severe than
   /// `least`.
   void try_stops(const Scene& scene, const Braking& gentlest, double& least);
   /// Writes `trial_`, which lasts at least `duration` seconds.
   void brake(const VehicleState& start, const Braking& braking, double duration);
 
+  SafetyConfig config_;
   Vehicle vehicle_;
   TrajectoryCheck check_;
-  TrajectoryCheck stop_check_;  ///< Looks further, since a standing vehicle can still be hit.
+  TrajectoryCheck::Followers followers_ = TrajectoryCheck::Followers::kMinded;  ///< In a stop.
+  double counted_on_;  ///< The braking that a plan may count on, m/s^2.
   Trajectory last_passed_;
   double passed_ago_ = kInfinity;  ///< s
+  Trajectory along_road_;
   Trajectory trial_;
   Trajectory stop_;
   Verdict stop_verdict_;

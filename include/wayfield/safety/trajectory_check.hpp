@@ -9,6 +9,7 @@ struct SafetyConfig {
   double max_age = 0.5;
   double deadline = 0.0;
   double memory = 1.5;
+  double brake_share = 0.65;
 
   void declare(Settings& s) {
     s.add("horizon", horizon, "s", {0.2, 8},
@@ -18,6 +19,9 @@ struct SafetyConfig {
     s.add("deadline", deadline, "s", {0, 10},
           "A cycle that takes longer on the wall clock stops the vehicle. 0: none, which keeps "
           "runs repeatable");
+    s.add(
+        "brake_share", brake_share, "", {0.1, 1},
+        "A plan must leave a stop with this share of the brakes' strength; else they go on fully");
     s.add("memory", memory, "s", {0, 10}, "An object that is no longer reported is kept this long");
   }
 };
@@ -32,14 +36,15 @@ class TrajectoryCheck final : public PlanCheck {
 
   Verdict check(const Scene& scene, const Trajectory& trajectory) const override;
 
-  /// The whole of a stop until it stands, but for what runs into it from behind.
-  Verdict check_stop(const Scene& scene, const Trajectory& stop) const;
+  enum class Followers { kMinded, kExcused };
+
+  /// As `check`, over `horizon` seconds.
+  Verdict check_for(const Scene& scene, const Trajectory& trajectory, double horizon,
+                    Followers followers) const;
 
  private:
   struct Sweep;
 
-  Verdict check_steps(const Scene& scene, const Trajectory& trajectory, int steps,
-                      bool minds_followers) const;
   Verdict check_motion(const Scene& scene, const Trajectory& trajectory, int steps) const;
   Verdict check_road(const Scene& scene, const Sweep& sweep) const;
   Verdict check_forecast(const Forecast& forecast, const Sweep& sweep) const;

@@ -31,23 +31,31 @@ struct EstimatorConfig {
 
   void declare(Settings& s) {
     noise.declare(s);
-    s.add("pose_jump", pose_jump, "m", {0, 100},
-          "A pose this far from the expected one, beyond its noise, is in doubt. 0: never");
+    s.add(
+        "pose_jump", pose_jump, "m", {0, 100},
+        "A pose this far from the expected one, beyond its noise, is in doubt. A jump of a quarter "
+        "of this is taken in gradually. 0: never");
     s.add("trim", trim, "Learn and offset a steering offset, and the pull of slopes and drag");
   }
 };
 
 /// Filters the measured state by the vehicle's model, rides out poses that jump or freeze, and
 /// learns the two errors that last: a steering offset, and a pull along the vehicle. Without noise,
-/// a pose that is not in doubt and the speed pass through unchanged. Never allocates.
+/// a pose that has not jumped and the speed pass through unchanged. Never allocates.
 class StateEstimator {
  public:
-  StateEstimator(const EstimatorConfig& config, const Vehicle& vehicle)
-      : config_(config), vehicle_(vehicle) {}
+  /// `period` is the usual time between measurements.
+  StateEstimator(const EstimatorConfig& config, const Vehicle& vehicle, double period)
+      : config_(config), vehicle_(vehicle), period_(period) {}
 
-  /// `measured` is finite. `accel` is the mean that was planned since the last call, and empty if
-  /// something else drove. After a gap of over a second, or a step back in time, it starts anew.
-  void update(double time, const VehicleState& measured, std::optional<double> accel);
+  /// `measured` is finite, and `step` seconds newer than the last. `accel` is the mean that was
+  /// planned since, and empty if something else drove. After a step of over a second, or one back,
+  /// it starts anew.
+  void update(double step, const VehicleState& measured, std::optional<double> accel);
+
+  /// Bridges `step` seconds without measurements, after which the commands should have led to
+  /// `reckoned`. The next pose is judged against that.
+  void bridge(double step, const VehicleState& reckoned);
 
   /// At the last call's time. Its `steer` is where the wheels really point.
   const VehicleState& state() const { return state_; }
@@ -56,6 +64,8 @@ class StateEstimator {
 
   /// To be taken off a planned command, so that the vehicle does as planned.
   Command trim() const;
+  /// The braking at which the vehicle has lately failed to slow any harder, m/s^2; else infinite.
+  double brakes() const { return brakes_; }
 
  private:
   /// The covariance of the error in a place, and in what it is the integral of.
@@ -71,13 +81,21 @@ class StateEstimator {
 
   void restart(const VehicleState& measured);
   VehicleState predicted(const VehicleState& measured, std::optional<double> accel, double step);
+  bool is_near(Vec2 apart, double slack) const;
+  bool clock_slipped(const VehicleState& measured, double step) const;
   bool accepts_pose(const VehicleState& measured, const VehicleState& expected, double step);
+  Vec2 smoothed(Vec2 measured, Vec2 expected, double step);
   VehicleState corrected(const VehicleState& measured, const VehicleState& expected);
+  void feel_brakes(double achieved, double planned, double step);
   void learn(const VehicleState& expected, double accel, bool pose_accepted);
 
   EstimatorConfig config_;
   Vehicle vehicle_;
-  double time_ = -kInfinity;
+  double period_;
+  bool started_ = false;
+  double reckoned_over_ = 0.0;  ///< The metres since a pose was accepted.
+  double brakes_ = kInfinity;
+  double weak_for_ = 0.0;  ///< How long the brakes have fallen short.
   VehicleState state_;
   VehicleState model_;  ///< Holds the sideways motion that the steering alone would give.
   Vec2 last_measured_;
@@ -85,9 +103,11 @@ class StateEstimator {
   Chain across_;  ///< And yaw.
   double pull_ = 0.0;
   double steering_offset_ = 0.0;
+  double learned_over_ = 0.0;  ///< The metres from which the offset is known.
+  Vec2 held_back_;             ///< What has not yet been taken in of small jumps.
   double frozen_for_ = 0.0;
   double doubted_for_ = 0.0;
-  Vec2 jump_;  ///< From the reckoned place to the measured one, when the doubt began.
+  Vec2 jump_;  ///< From the reckoned place to the measured one, when last in doubt.
 };
 
 }  // namespace wayfield

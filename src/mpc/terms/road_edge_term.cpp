@@ -131,8 +131,12 @@ void RoadEdgeTerm::add_sides(const Route& route, const OperatingPoint& at,
 void RoadEdgeTerm::keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room,
                         StageModel& model) const {
   if (room > kWatched * vehicle_.width) return;
-  keep_room(vehicle_, at, local, away, room, 0.06 * vehicle_.scale(), 0.75 * vehicle_.clearance,
-            model);
+  // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
+  const double straying = vehicle_.model == MotionModel::kKinematic
+                              ? 0.0
+                              : std::min(0.02 * at.state.speed * std::min(at.time, 1.0), 0.2);
+  keep_room(vehicle_, at, local, away, room, (0.06 + straying) * vehicle_.scale(),
+            0.75 * vehicle_.clearance, model);
 }
 
 }  // namespace wayfield

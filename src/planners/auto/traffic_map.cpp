@@ -11,6 +11,10 @@ constexpr double kContactCost = 6000.0;
 constexpr double kNearnessCost = 90.0;  // When all but touching.
 constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
 constexpr double kBystanderShare = 0.4;
+constexpr double kDrifterShare = 0.3;
+constexpr double kLeastDrift = 0.3;      // m/s across the road.
+constexpr double kDriftGrowth = 0.5;     // 1/s. A change of lane gathers speed.
+constexpr double kDriftTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
 constexpr double kPursuitTime = 4.0;   // s for which one that does not is taken to keep coming.
@@ -37,6 +41,35 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
   if (scene.exact_forecasts) return;
   if (!scene.rules.traffic_reacts) add_pursuer(scene, obstacles, pace);
   add_bystanders(scene, obstacles, pace);
+  for (const RoadBox& box : obstacles.moving(0)) add_drifter(scene, obstacles, pace, box);
+}
+
+/// A forecast foresees a change of lane only once it is well under way, which is too late to brake
+/// for. So a copy of a driver ahead who has begun to drift keeps drifting, by up to a lane.
+void TrafficMap::add_drifter(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace,
+                             const RoadBox& now) {
+  const Forecast& forecast = scene.forecasts[now.forecast];
+  const double drift =
+      cross(scene.route->line.at(now.s.middle()).tangent, forecast.velocity_at(0.0));
+  if (now.s.high < scene.place.s || now.speed < std::abs(drift) ||
+      std::abs(drift) < kLeastDrift * vehicle_.scale())
+    return;
+  const double lane = 2.0 * now.d.width();
+  for (int moment = 1; moment * kMomentStep <= kDriftTime; ++moment) {
+    const auto boxes = obstacles.moving(moment);
+    const auto box = std::ranges::find(boxes, now.forecast, &RoadBox::forecast);
+    if (box == boxes.end() || bodies_[moment].size() == bodies_[moment].capacity()) continue;
+    const double time = moment * kMomentStep;
+    const double further = std::clamp(drift * time * (1.0 + kDriftGrowth * time), -lane, lane) -
+                           (box->d.middle() - now.d.middle());
+    if (further * std::copysign(1.0, drift) < 0.5 * vehicle_.clearance) continue;
+    // It covers all between the two guesses.
+    Body body = body_of(scene, *box, time, kDrifterShare * pace.weight_at(time));
+    body.frame.origin += 0.5 * further * left_of(scene.route->line.at(box->s.middle()).tangent);
+    body.half.y += 0.5 * std::abs(further);
+    body.d = {body.d.low + std::min(further, 0.0), body.d.high + std::max(further, 0.0)};
+    bodies_[moment].push_back(body);
+  }
 }
 
 /// People who stand may step out, and a tracker is slow to see it. They are passed slowly or

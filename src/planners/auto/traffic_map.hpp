@@ -25,6 +25,8 @@ class TrafficMap {
  private:
   Body body_of(const Scene& scene, const RoadBox& box, double time, double weight) const;
 
+  void add_drifter(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace,
+                   const RoadBox& now);
   void add_bystanders(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace);
   void add_pursuer(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace);
 

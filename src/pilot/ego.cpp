@@ -1,0 +1,62 @@
+#include "pilot/ego.hpp"
+
+namespace wayfield {
+
+Ego::Ego(const PilotConfig& config)
+    : vehicle_(config.vehicle),
+      config_(config.estimator),
+      period_(config.period),
+      max_age_(config.safety.max_age) {}
+
+void Ego::trust_poses() {
+  config_.pose_jump = 0.0;
+  estimator_ = {config_, vehicle_, period_};
+}
+
+bool Ego::measure(const Observation& observation) {
+  measured_at_ += history_.carry_on(observation.time);
+  const double time = observation.time - observation.age;
+  const double since = time - measured_at_;
+  if (since <= 1e-6 && since >= -max_age_ && observation.time >= measured_at_) return false;
+  estimate(observation.state, time);
+  return true;
+}
+
+/// Cycles without a measurement are bridged by their commands.
+void Ego::estimate(const VehicleState& measured, double time) {
+  const Interval gap{measured_at_, time - period_};
+  if (gap.width() > 0.9 * period_) {
+    if (const auto reckoned = history_.reckoned(estimator_.state(), gap)) {
+      estimator_.bridge(gap.width(), *reckoned);
+      measured_at_ = gap.high;
+    }
+  }
+  estimator_.update(time - measured_at_, measured, history_.mean_accel({measured_at_, time}));
+  measured_at_ = time;
+}
+
+VehicleState Ego::expected(double now) const {
+  return history_.expected(estimator_.state(), now, now - measured_at_);
+}
+
+/// An optimiser nears a halt ever more slowly; below a crawl, the brakes finish it.
+bool Ego::halts(const Trajectory& trajectory) const {
+  const double crawl = 0.15 * std::sqrt(vehicle_.scale());
+  const double now = trajectory.states.front().speed;
+  const double soon = std::max(trajectory.at(1.0).speed, trajectory.at(2.0).speed);
+  return now < crawl && soon < (now == 0.0 ? crawl : now);
+}
+
+Command Ego::follow(const Trajectory& trajectory, double now, double holding_brake) {
+  const VehicleState& state = trajectory.states.front();
+  const bool halting = halts(trajectory);
+  const Command planned = history_.send(
+      halting ? Command{-holding_brake, state.steer} : trajectory.command(period_), state, now);
+  sent_at_ = now;
+
+  Command trim = estimator_.trim();
+  if (halting) trim.accel = std::abs(trim.accel);  // Brakes hold against a pull either way.
+  return shaper_.shape(planned, trim, state);
+}
+
+}  // namespace wayfield

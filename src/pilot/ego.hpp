@@ -1,0 +1,48 @@
+#pragma once
+
+#include "vehicle/command_history.hpp"
+#include "vehicle/command_shaper.hpp"
+#include "wayfield/pilot/pilot.hpp"
+
+namespace wayfield {
+
+/// The pilot's own vehicle: its measurements go in, and its commands come out.
+class Ego {
+ public:
+  explicit Ego(const PilotConfig& config);
+
+  /// From now on poses are taken as they come, since they have passed sterner tests.
+  void trust_poses();
+
+  /// Takes in the observed state. False if it has been seen before, and so counts for nothing.
+  bool measure(const Observation& observation);
+  double measured_at() const { return measured_at_; }
+  const StateEstimator& estimator() const { return estimator_; }
+
+  /// The state in which a command that is sent `now` will find the vehicle.
+  VehicleState expected(double now) const;
+
+  /// Whether following `trajectory` means standing still.
+  bool halts(const Trajectory& trajectory) const;
+  /// The command that follows `trajectory`, or holds the vehicle with `holding_brake` if it halts.
+  Command follow(const Trajectory& trajectory, double now, double holding_brake);
+  double last_sent_at() const { return sent_at_; }
+
+  /// Something else drives in this cycle.
+  void let_go() { shaper_.forget(); }
+
+ private:
+  void estimate(const VehicleState& measured, double time);
+
+  Vehicle vehicle_;
+  EstimatorConfig config_;
+  double period_;
+  double max_age_;
+  StateEstimator estimator_{config_, vehicle_, period_};
+  CommandHistory history_{vehicle_, period_, max_age_};
+  CommandShaper shaper_{vehicle_, period_};
+  double measured_at_ = -kInfinity;
+  double sent_at_ = 0.0;
+};
+
+}  // namespace wayfield
