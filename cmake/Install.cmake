@@ -8,6 +8,9 @@ if(WAYFIELD_TOOLS)
   install(DIRECTORY python/wayfield DESTINATION ${WAYFIELD_PYTHON_DIR}
           PATTERN __pycache__ EXCLUDE)
 endif()
+if(WAYFIELD_PYTHON_MODULE)
+  install(TARGETS wayfield_python DESTINATION ${WAYFIELD_PYTHON_DIR}/wayfield)
+endif()
 install(DIRECTORY include/ TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)
 install(EXPORT wayfield-targets NAMESPACE wayfield:: DESTINATION ${package_dir})
@@ -17,3 +20,7 @@ configure_package_config_file(cmake/wayfield-config.cmake.in wayfield-config.cma
 write_basic_package_version_file(wayfield-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/wayfield-config.cmake
               ${PROJECT_BINARY_DIR}/wayfield-config-version.cmake DESTINATION ${package_dir})
+
+if(PROJECT_IS_TOP_LEVEL AND WAYFIELD_TOOLS)
+  include(cmake/Package.cmake)
+endif()

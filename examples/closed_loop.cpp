@@ -1,27 +1,44 @@
-// Drives past a parked car. The bicycle model stands in for a real vehicle.
+// Drives a vehicle of your own past a parked car.
 
 #include <cstdio>
 
 #include "wayfield/pilot/pilot.hpp"
-#include "wayfield/vehicle/bicycle.hpp"
+
+/// Stands in for your vehicle: it takes a command, and reports its motion.
+void move(const wayfield::Command& command, double time, wayfield::VehicleState& cart) {
+  cart.steer = command.steer;
+  cart.accel = std::max(command.accel, -cart.speed / time);
+  cart.speed += cart.accel * time;
+  cart.yaw_rate = cart.speed * std::tan(cart.steer) / 1.8;
+  cart.lateral_speed = 0.9 * cart.yaw_rate;
+  cart.position +=
+      time * wayfield::Frame2::at(cart.pose()).rotate({cart.speed, cart.lateral_speed});
+  cart.yaw += cart.yaw_rate * time;
+}
 
 int main() {
   using namespace wayfield;
   PilotConfig config;
-  config.vehicle = Vehicle::preset("golf-cart");
+  config.vehicle = {.model = MotionModel::kKinematic,
+                    .length = 2.8,
+                    .width = 1.3,
+                    .front_axle = 0.9,
+                    .rear_axle = 0.9,
+                    .max_steer = 0.6,
+                    .max_brake = 4.0,
+                    .cruise_speed = 5.0};
   const Polyline centre_line{{0, 0}, {30, 0}, {60, 10}};
   Pilot pilot(config, Route(centre_line, RoadSection::with_lanes(2, 3.0)));
 
   const Object parked{.pose = {{25, -0.5}}, .shape = ConvexPolygon::rectangle(4.5, 1.8)};
-  VehicleState state;
-  for (int cycle = 0; cycle < 600; ++cycle) {
-    const double time = cycle * config.period;
-    const Decision& decision = pilot.step({.time = time, .state = state, .objects = {&parked, 1}});
+  VehicleState cart;
+  for (double time = 0.0; time < 60.0; time += config.period) {
+    const Decision& decision = pilot.step({.time = time, .state = cart, .objects = {&parked, 1}});
     if (decision.status == Status::kArrived) {
       std::printf("arrived after %.1f s\n", time);
       return 0;
     }
-    state = obey(config.vehicle, state, decision.command, config.period);
+    move(decision.command, config.period, cart);
   }
   return 1;
 }
