@@ -51,26 +51,11 @@ nb::object take_value(const Setting& setting) {
   return nb::int_(static_cast<int>(*number));
 }
 
-nb::dict all_values(const Config& config) {
-  RunConfig copy = config.values();
-  const Settings settings = Settings::of(copy);
-  nb::dict values;
-  for (const Setting& setting : settings.all()) values[setting.key.c_str()] = take_value(setting);
-  return values;
-}
-
-/// For Python: a config, with its values ready to be looked up.
-nb::object values_in(nb::handle self) {
-  if (!nb::hasattr(self, "_values"))
-    self.attr("_values") = all_values(nb::cast<const Config&>(self));
-  return self.attr("_values");
-}
-
-nb::dict given_values(nb::handle self) {
+nb::dict given_values(const Config& config) {
   nb::dict given;
-  for (const Assignment& assignment : nb::cast<const Config&>(self).given()) {
+  for (const Assignment& assignment : config.given()) {
     const nb::str key = text_of(lower_case(trimmed(assignment.key)));
-    given[key] = values_in(self)[key];
+    given[key] = config.by_name()[key];
   }
   return given;
 }
@@ -119,13 +104,23 @@ Config Config::describing(RunConfig values) {
   return Config(std::move(given));
 }
 
+const nb::object& Config::by_name() const {
+  if (by_name_.is_valid()) return by_name_;
+  RunConfig copy = values_;
+  const Settings settings = Settings::of(copy);
+  nb::dict values;
+  for (const Setting& setting : settings.all()) values[setting.key.c_str()] = take_value(setting);
+  by_name_ = values;
+  return by_name_;
+}
+
 const Config& Config::or_default(const Config* config) {
   static const Config defaults;
   return config != nullptr ? *config : defaults;
 }
 
 void bind_config(nb::module_& module) {
-  nb::class_<Config>(module, "Config", nb::dynamic_attr(),
+  nb::class_<Config>(module, "Config",
                      "Every setting, by its dotted name. It never changes: see `replace`.\n\n"
                      "In a simulation, a scenario's own settings fill in those not given here.")
       .def(
@@ -147,24 +142,24 @@ void bind_config(nb::module_& module) {
           },
           "settings"_a, "A copy, with these settings given too.")
       .def("__getitem__",
-           [](nb::handle self, const nb::str& name) {
-             return Typed<"typing.Any">(nb::object(values_in(self)[name]));
+           [](const Config& self, const nb::str& name) {
+             return Typed<"typing.Any">(nb::object(self.by_name()[name]));
            })
       .def("__iter__",
-           [](nb::handle self) {
-             return Typed<"collections.abc.Iterator[str]">(nb::iter(values_in(self)));
+           [](const Config& self) {
+             return Typed<"collections.abc.Iterator[str]">(nb::iter(self.by_name()));
            })
       .def(
           "keys",
-          [](nb::handle self) {
-            return Typed<"collections.abc.KeysView[str]">(values_in(self).attr("keys")());
+          [](const Config& self) {
+            return Typed<"collections.abc.KeysView[str]">(self.by_name().attr("keys")());
           },
           "The names, so that `dict(config)` gives every value.")
       .def("__repr__",
-           [](nb::handle self) { return nb::str("Config({})").format(given_values(self)); })
-      .def("__reduce__", [](nb::handle self) {
+           [](const Config& self) { return nb::str("Config({})").format(given_values(self)); })
+      .def("__reduce__", [](const Config& self) {
         return Typed<"tuple[typing.Any, ...]">(
-            nb::make_tuple(self.type(), nb::make_tuple(given_values(self))));
+            nb::make_tuple(nb::type<Config>(), nb::make_tuple(given_values(self))));
       });
 
   module.def("settings", &list_settings, "Every setting, with its default, unit and meaning.");

@@ -17,10 +17,13 @@ class Config {
   const std::vector<Assignment>& given() const { return given_; }
   const RunConfig& values() const { return values_; }
   const Vehicle& vehicle() const { return values_.pilot.vehicle; }
+  /// A dict of every value, made on first use.
+  const nb::object& by_name() const;
 
  private:
   std::vector<Assignment> given_;
   RunConfig values_;
+  mutable nb::object by_name_;
 };
 
 }  // namespace wayfield::python

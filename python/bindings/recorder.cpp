@@ -12,10 +12,12 @@
 namespace wayfield::python {
 namespace {
 
+using Text = Typed<"str">;
+
 class Recorder {
  public:
-  Recorder(const std::filesystem::path& folder, std::string name)
-      : folder_(absolute(folder)), name_(std::move(name)) {}
+  Recorder(const std::filesystem::path& folder, const Text& name)
+      : folder_(absolute(folder)), name_(string_from(name)) {}
   Recorder(const Recorder&) = delete;
   Recorder& operator=(const Recorder&) = delete;
   ~Recorder() {
@@ -23,7 +25,8 @@ class Recorder {
     if (log_) remove(draft_, absent);
   }
 
-  void add(SharedPilot& shared, const std::string& name) {
+  void add(SharedPilot& shared, const Text& frame_name) {
+    const std::string name = string_from(frame_name);
     const Turn pilots_turn(shared.turnstile);
     const Turn turn(turnstile_);
     Decision decision = shared.last_decision();
@@ -35,11 +38,12 @@ class Recorder {
     });
   }
 
-  void finish(const SharedRoute* route, std::vector<std::string> notes) {
+  void finish(const SharedRoute* route, const std::vector<Text>& notes) {
+    Scenario scenario{.name = name_};
+    for (const Text& note : notes) scenario.notes.push_back(string_from(note));
     const Turn turn(turnstile_);
     if (!log_ || !summary_.is_open()) throw InputError("recorder: there are no frames to write");
     without_gil([&] {
-      Scenario scenario{.name = name_, .notes = std::move(notes)};
       if (route != nullptr) scenario.tasks.push_back({.route = *route->route});
       const std::string report = log_->finish(std::move(scenario));
       summary_.close();
@@ -88,7 +92,7 @@ void bind_recorder(nb::module_& module) {
       module, "Recorder",
       "Writes what a pilot made of recorded frames, as `wayfield perceive` does.\n\n"
       "Memory is bounded: summary.json has every frame, and the report a sample.")
-      .def(nb::init<const std::filesystem::path&, std::string>(), "folder"_a,
+      .def(nb::init<const std::filesystem::path&, const Text&>(), "folder"_a,
            "name"_a = "recording", "`name` heads the report. Without `finish`, no file is left.")
       .def("add", &Recorder::add, "pilot"_a, "name"_a,
            "Records the step that `pilot` has just made.")

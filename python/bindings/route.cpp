@@ -8,6 +8,7 @@
 #include "threads.hpp"
 #include "values.hpp"
 #include "wayfield/base/error.hpp"
+
 namespace wayfield::python {
 namespace {
 
@@ -19,6 +20,24 @@ SharedRoute first_route_of(Scenario scenario) {
           std::move(scenario.notes)};
 }
 
+Body body_for(const Config* config) {
+  const Vehicle& vehicle = Config::or_default(config).vehicle();
+  return {vehicle.length, vehicle.width, vehicle.rear_axle, vehicle.max_curvature()};
+}
+
+OccupancyGrid grid_from(nb::handle grid) {
+  expect(grid, "Grid");
+  const nb::object free = checked("cells", grid.attr("free"), "free");
+  const auto origin =
+      rows_in<Pose2>(checked("finite", grid.attr("origin"), "origin", nb::make_tuple(3)));
+  const double resolution = number_in(grid, "resolution");
+  if (!Interval{1e-3, 10.0}.contains(resolution))
+    throw InputError(fmt::format("resolution: {} is outside 0.001 to 10 m", resolution));
+  const nb::object shape = free.attr("shape");
+  return {Frame2::at(origin[0]), resolution, nb::cast<int>(shape[1]), nb::cast<int>(shape[0]),
+          rows_in<std::uint8_t>(free)};
+}
+
 SharedRoute exact_route(const ArrayLike& points, int lanes, double lane_width, int lane,
                         std::optional<double> speed_limit, const StopLines& stop_lines,
                         bool mapped) {
@@ -27,7 +46,7 @@ SharedRoute exact_route(const ArrayLike& points, int lanes, double lane_width, i
   RoadSection section = RoadSection::with_lanes(lanes, lane_width, lane);
   section.speed_limit = speed_limit.value_or(kInfinity);
   if (!(section.speed_limit > 0.0)) throw InputError("speed_limit: must be above 0");
-  const Polyline line = rows_from<Vec2>(points, "points");
+  const Polyline line = rows_in<Vec2>(checked("places", points, "points"));
   Route route = without_gil([&] { return Route(line, section); });
   route.mapped = mapped;
   for (const auto& [s, signal] : stop_lines) {
@@ -35,6 +54,36 @@ SharedRoute exact_route(const ArrayLike& points, int lanes, double lane_width, i
     route.stop_lines.push_back({s, signal.value_or(StopLine::kStopSign)});
   }
   return {std::make_shared<Route>(std::move(route))};
+}
+
+SharedRoute from_waypoints(const ArrayLike& points, const Config* config, const ArrayLike& widths,
+                           const ArrayLike& speed_limits, const PyGrid& grid, bool mapped) {
+  std::vector<Waypoint> waypoints;
+  for (const auto& [x, y, left, right, limit] :
+       rows_in<std::array<double, 5>>(checked("waypoints", points, widths, speed_limits))) {
+    waypoints.push_back({{x, y}, limit, {-right, left}});
+  }
+  std::optional<OccupancyGrid> ground;
+  if (!grid.is_none()) ground = grid_from(grid);
+  return without_gil([&] {
+    Scenario scenario;
+    routes::route_on_waypoints({WaypointGraph::chain(std::move(waypoints)), routes::Projection()},
+                               std::move(ground), {.map = "the grid"}, body_for(config), scenario);
+    scenario.tasks.front().route.mapped &= mapped;
+    return first_route_of(std::move(scenario));
+  });
+}
+
+SharedRoute from_grid(const PyGrid& grid, const Config* config, const std::array<double, 3>& start,
+                      const std::optional<std::array<double, 2>>& goal) {
+  OccupancyGrid ground = grid_from(grid);
+  const RouteOptions options{.start = fmt::format("{},{},{}", start[0], start[1], start[2]),
+                             .goal = goal ? fmt::format("{},{}", (*goal)[0], (*goal)[1]) : ""};
+  return without_gil([&] {
+    Scenario scenario;
+    routes::route_on_grid(std::move(ground), options, body_for(config), scenario);
+    return first_route_of(std::move(scenario));
+  });
 }
 
 SharedRoute from_file(const std::filesystem::path& path, const Config* config,
@@ -144,6 +193,17 @@ void bind_route(nb::module_& module) {
           "from 0 on the right. A stop line is (s, a traffic light's id), or (s, None) for a "
           "sign.\n"
           "If not `mapped`, the edges are only a bound, and lidar must find the real ones.")
+      .def_static(
+          "from_waypoints", &from_waypoints, "points"_a, "config"_a = nb::none(), nb::kw_only(),
+          "widths"_a = nb::none(), "speed_limits"_a = nb::none(), "grid"_a = nb::none(),
+          "mapped"_a = true,
+          "A line that the vehicle can drive near (N, 2) points, which may be a noisy log.\n\n"
+          "`widths` is the road's width, one for each point, or (N, 2) to the left and right.\n"
+          "`speed_limits` is one for all or one for each. `grid` gives the drivable ground.\n"
+          "Without widths or a grid, or if not `mapped`, lidar must find the road's real edges.")
+      .def_static("from_grid", &from_grid, "grid"_a, "config"_a = nb::none(), nb::kw_only(),
+                  "start"_a, "goal"_a = nb::none(),
+                  "A way over free ground from (x, y, yaw) to (x, y), or to the farthest place.")
       .def_static(
           "from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
           "From a table, GPX, a Lanelet2 map or a ROS map. The options are `wayfield drive`'s:\n"

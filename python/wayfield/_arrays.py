@@ -9,6 +9,7 @@ from wayfield import InputError
 
 Array = NDArray[np.float64]
 Shape = tuple[int | None, ...]
+FARTHEST = 1e8  # m. The pilot takes a place beyond it for a broken reading.
 
 
 def _real(value: ArrayLike, name: str) -> NDArray[Any]:
@@ -39,6 +40,14 @@ def finite(value: ArrayLike, name: str, shape: Shape) -> Array:
     return array
 
 
+def places(value: ArrayLike, name: str) -> Array:
+    """At least two points on the ground."""
+    array = finite(value, name, (None, 2))
+    if len(array) < 2 or np.abs(array).max() > FARTHEST:
+        raise InputError(f"{name}: expected two or more, within {FARTHEST:g} m of the origin")
+    return array
+
+
 def spread(value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
     """Broadcast to `shape`. Infinities are allowed, and NaN is not."""
     array = _real(value, name).astype(np.float64)
@@ -55,7 +64,7 @@ def rigid(value: ArrayLike, name: str) -> Array:
     rotation = matrix[:3, :3]
     if (
         matrix[3].tolist() != [0, 0, 0, 1]
-        or np.abs(matrix).max() > 1e8
+        or np.abs(matrix).max() > FARTHEST
         or np.abs(rotation.T @ rotation - np.eye(3)).max() > 1e-3
         or np.linalg.det(rotation) < 0
     ):
@@ -93,7 +102,7 @@ def cloud_points(value: ArrayLike) -> NDArray[np.float32]:
 def about_origin(value: ArrayLike, name: str) -> tuple[NDArray[np.float32], Array]:
     """A map's valid points, less an origin that keeps them small enough for floats."""
     points = _xyz(value, name)
-    points = points[(np.abs(points) < 1e8).all(axis=1) & points.any(axis=1)]
+    points = points[(np.abs(points) < FARTHEST).all(axis=1) & points.any(axis=1)]
     if len(points) == 0:
         raise InputError(f"{name}: it has no valid point")
     origin = np.zeros(3)
@@ -114,10 +123,8 @@ def cells(value: ArrayLike, name: str) -> NDArray[np.bool_]:
 
 def waypoints(points: ArrayLike, widths: ArrayLike | None, limits: ArrayLike | None) -> Array:
     """Rows of x, y, the road to the left and right, and the speed limit. Infinite: not known."""
-    places = finite(points, "points", (None, 2))
-    count = len(places)
-    if count < 2:
-        raise InputError("points: a route needs at least two")
+    line = places(points, "points")
+    count = len(line)
     sides = np.full((count, 2), np.inf)
     if widths is not None:
         given = _real(widths, "widths")
@@ -128,4 +135,4 @@ def waypoints(points: ArrayLike, widths: ArrayLike | None, limits: ArrayLike | N
     speeds = spread(np.inf if limits is None else limits, "speed_limits", (count,))
     if (speeds <= 0).any():
         raise InputError("speed_limits: each must be above 0")
-    return np.ascontiguousarray(np.column_stack([places, sides, speeds]))
+    return np.ascontiguousarray(np.column_stack([line, sides, speeds]))

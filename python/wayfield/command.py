@@ -7,9 +7,9 @@ import shutil
 import signal
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import NoReturn
 
+import wayfield
 from wayfield import InputError as InputError
 
 BAD_INPUT = 2
@@ -23,8 +23,6 @@ EXTRAS = {
     "rosbags": "bags",
     "safetensors": "learn",
 }
-# Where a wheel has the program.
-PACKAGED_PROGRAM = Path(__file__).parent / "bin" / "wayfield"
 
 
 class Parser(argparse.ArgumentParser):
@@ -32,9 +30,15 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see --help)")
 
 
+def packaged_program() -> str | None:
+    """The one in a wheel. An editable install has several folders."""
+    folders = os.pathsep.join(os.path.join(folder, "bin") for folder in wayfield.__path__)
+    return shutil.which("wayfield", path=folders)
+
+
 def program() -> str:
     """The `wayfield` program that started this process, or the one that came with this package."""
-    for place in (os.environ.get("WAYFIELD_PROGRAM"), PACKAGED_PROGRAM, "wayfield"):
+    for place in (os.environ.get("WAYFIELD_PROGRAM"), packaged_program(), "wayfield"):
         if place and (found := shutil.which(place)):
             return found
     raise InputError("the wayfield program is not on PATH; 'pip install .' in its source gives it")
@@ -42,10 +46,13 @@ def program() -> str:
 
 def main() -> NoReturn:
     """The command that pip installs: becomes the program, which hands back to this interpreter."""
+    packaged = packaged_program()
+    if packaged is None:
+        sys.exit("wayfield: the program is missing from its package; install it again")
     if not os.environ.get("WAYFIELD_PYTHON"):
         os.environ["WAYFIELD_PYTHON"] = sys.executable
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and exec would keep that.
-    os.execv(PACKAGED_PROGRAM, ["wayfield", *sys.argv[1:]])
+    os.execv(packaged, sys.argv)
 
 
 def advice_on_missing(module: str) -> str:

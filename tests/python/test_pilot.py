@@ -41,6 +41,8 @@ def test_settings_are_those_of_the_program(wayfield, tmp_path):
     for same in (pickle.loads(pickle.dumps(config)), wf.Config(dict(config))):
         assert dict(same) == dict(config)
     assert (config.replace({"speed": "5"})["speed"], config["speed"]) == (5, 4)
+    with pytest.raises(AttributeError):
+        config.speed = 9
 
 
 def test_settings_have_types_units_and_owners():
@@ -118,7 +120,7 @@ def car(**changes):
         (lambda: wf.Route([[0, 0], [nan, 1]]), "row 1 is not finite"),
         (lambda: wf.Route([["a", "b"]]), "real numbers"),
         (lambda: wf.Route(np.zeros((0, 2))), "two"),
-        (lambda: wf.Route([[0, 0], [1e300, 0]]), "."),
+        (lambda: wf.Route([[0, 0], [1e300, 0]]), "of the origin"),
         (lambda: wf.Route(ROAD, lanes=9), "lanes"),
         (lambda: wf.Route(ROAD, lane_width=nan), "lane_width"),
         (lambda: wf.Route.from_waypoints(ROAD, widths=[1, 2, 3]), "widths"),

@@ -21,7 +21,7 @@ def test_a_recorder_writes_what_perceive_does(wayfield, tmp_path):
     with pytest.raises(RuntimeError, match="step"):
         recorder.add(pilot, "early")
     pilot.step(wf.Observation(0, wf.State(), [wf.Cloud(points)]))
-    recorder.add(pilot, "scan")
+    recorder.add(pilot, "sc\udce4n")  # A file name in Latin-1.
     recorder.finish(notes=["made up"])
     theirs, ours = (json.loads((tmp_path / out / "summary.json").read_text()) for out in "ab")
     assert ours["notes"] == ["made up"]

@@ -50,7 +50,7 @@ def test_simulate_gives_the_run_of_the_program(wayfield, tmp_path):
 )
 def test_a_loop_in_python_drives_exactly_as_simulate_does(scenario_of, settings):
     scenario = scenario_of(
-        "actors: [{type: car, s: 30, speed: 4}, {type: car, s: 25, d: 7}, {type: car, d: -7}]\n"
+        "actors: [{type: car, s: 30, speed: 4}, {type: car, s: 25, offset: 7}]\n"
         "settings: {vehicle.preset: field-paper, vehicle.width: 1.5}"
     )
     config = wf.Config(settings)
