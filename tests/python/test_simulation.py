@@ -49,9 +49,13 @@ def test_simulate_gives_the_run_of_the_program(wayfield, tmp_path):
     [{}, {"predict": "recorded"}, {"sense": "lidar", "lidar.columns": 600, "sim.pose": "ndt"}],
 )
 def test_a_loop_in_python_drives_exactly_as_simulate_does(scenario_of, settings):
+    sheds = [
+        {"type": "object", "s": s, "offset": 8 * (-1) ** s, "size": [4, 3, 3]}
+        for s in range(0, 100, 9)
+    ]
+    actors = [{"type": "car", "s": 30, "speed": 4}, *sheds]
     scenario = scenario_of(
-        "actors: [{type: car, s: 30, speed: 4}, {type: car, s: 25, offset: 7}]\n"
-        "settings: {vehicle.preset: field-paper, vehicle.width: 1.5}"
+        f"actors: {json.dumps(actors)}\nsettings: {{vehicle.preset: field-paper, vehicle.width: 1.5}}"
     )
     config = wf.Config(settings)
     simulation = wf.Simulation(scenario, config, seed=2)
