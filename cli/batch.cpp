@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <future>
 #include <limits>
+#include <optional>
 #include <thread>
 
 #include "batch_inputs.hpp"
@@ -41,40 +43,80 @@ class FolderLock {
   int descriptor_ = -1;
 };
 
-std::vector<BatchRow> planned_rows(const BatchArguments& arguments) {
-  if (arguments.seed > std::numeric_limits<int>::max() - arguments.seeds) {
+constexpr std::size_t kMostRuns = 1'000'000;
+constexpr std::size_t kMostJobs = 1024;
+
+/// The runs, and beside each the runner of its variant.
+struct BatchPlan {
+  std::vector<BatchRow> rows;
+  std::vector<const BatchRunner*> runners;
+};
+
+BatchPlan plan_batch(const BatchArguments& arguments, std::span<const BatchRunner> runners) {
+  if (arguments.seed > std::numeric_limits<int>::max() - std::max(arguments.seeds, 1)) {
     throw InputError("--seed: too large to count --seeds up from");
   }
-  std::vector<BatchRow> rows;
-  for (const BatchInput& input : find_batch_inputs(arguments.inputs, arguments.out)) {
-    if (arguments.seeds == 0)
-      rows.push_back({input.name, input.source, input.name, arguments.seed});
-    for (int seed = arguments.seed; seed < arguments.seed + arguments.seeds; ++seed) {
-      rows.push_back({input.name, input.source, fmt::format("{}/{}", input.name, seed), seed});
+  const std::vector<BatchInput> inputs = find_batch_inputs(arguments.inputs, arguments.out);
+  const int seeds = std::max(arguments.seeds, 1);
+  if (inputs.size() * runners.size() * seeds > kMostRuns)
+    throw InputError(fmt::format("inputs, settings and seeds make more than {} runs", kMostRuns));
+  BatchPlan plan;
+  for (const BatchInput& input : inputs) {
+    for (const BatchRunner& runner : runners) {
+      const Variant& variant = runner.variant();
+      for (int seed = arguments.seed; seed < arguments.seed + seeds; ++seed) {
+        BatchRow row{input.name, input.source, input.name, seed};
+        if (!variant.folder.empty()) row.folder += '/' + variant.folder;
+        if (arguments.seeds > 0) row.folder += '/' + std::to_string(seed);
+        row.settings = variant.label;
+        plan.rows.push_back(std::move(row));
+        plan.runners.push_back(&runner);
+      }
     }
   }
-  return rows;
+  return plan;
 }
 
-void complete_in_parallel(std::span<BatchRow> rows, std::size_t jobs, const BatchRunner& runner,
+/// Twice what a cluster can do at once keeps its workers busy while files travel, and lets it grow.
+std::size_t runs_in_flight(const Cluster& cluster) {
+  return std::clamp<std::size_t>(2 * cluster.threads(), 4, kMostJobs);
+}
+
+void complete_in_parallel(BatchPlan& plan, std::size_t jobs, Cluster* cluster,
                           BatchProgress& progress) {
   std::atomic<std::size_t> next = 0;
   const auto work = [&] {
-    for (std::size_t i = next++; i < rows.size(); i = next++) {
-      const bool reused = runner.complete(rows[i]);
-      progress.add(rows[i], reused);
+    try {
+      for (std::size_t i = next++; i < plan.rows.size(); i = next++) {
+        const bool reused = plan.runners[i]->complete(plan.rows[i], cluster);
+        progress.add(plan.rows[i], reused);
+      }
+    } catch (...) {
+      next = plan.rows.size();
+      throw;
     }
   };
-  std::vector<std::jthread> others;
-  while (others.size() + 1 < std::min(jobs, rows.size())) others.emplace_back(work);
-  work();
+  std::vector<std::future<void>> threads;
+  while (threads.size() < std::min(jobs, plan.rows.size()))
+    threads.push_back(std::async(std::launch::async, work));
+  for (std::future<void>& thread : threads) thread.get();
 }
 
 }  // namespace
 
 int batch(const BatchArguments& arguments) {
-  const BatchRunner runner(arguments);
-  std::vector<BatchRow> rows = planned_rows(arguments);
+  std::vector<BatchRunner> runners;
+  for (Variant& variant : variants_of(arguments))
+    runners.emplace_back(arguments, std::move(variant));
+  BatchPlan plan = plan_batch(arguments, runners);
+  std::size_t jobs =
+      arguments.jobs > 0 ? arguments.jobs : std::max(std::thread::hardware_concurrency(), 1U);
+  std::optional<Cluster> cluster;
+  if (arguments.on_dask) {
+    cluster.emplace(arguments.scheduler, jobs);
+    if (arguments.jobs == 0) jobs = runs_in_flight(*cluster);
+  }
+
   const std::filesystem::path table = std::filesystem::path(arguments.out) / "results.csv";
   const std::filesystem::path overview = std::filesystem::path(arguments.out) / "report.html";
   const FolderLock lock(arguments.out);
@@ -83,13 +125,11 @@ int batch(const BatchArguments& arguments) {
   std::filesystem::remove(table, absent);
   std::filesystem::remove(overview, absent);
 
-  BatchProgress progress(rows.size());
-  const std::size_t jobs =
-      arguments.jobs > 0 ? arguments.jobs : std::thread::hardware_concurrency();
-  complete_in_parallel(rows, jobs, runner, progress);
+  BatchProgress progress(plan.rows.size());
+  complete_in_parallel(plan, jobs, cluster ? &*cluster : nullptr, progress);
   const int status = progress.finish();
-  write_file(table, results_csv(rows));
-  write_file(overview, batch_overview(rows));
+  write_file(table, results_csv(plan.rows));
+  write_file(overview, batch_overview(plan.rows));
   fmt::print("  table     {}\n  overview  {}\n", table.string(), overview.string());
   return status;
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "base/file_setting.hpp"
 #include "batch_stamp.hpp"
@@ -54,23 +55,31 @@ std::string settings_in_force(RunConfig config) {
   return text;
 }
 
+void replace_run(const std::filesystem::path& folder, const FileSet& files) {
+  OutputFolder output(folder);
+  for (const auto& [name, bytes] : files) output.write(name, bytes);
+  discard_run(folder);
+  output.commit();
+}
+
 }  // namespace
 
-BatchRunner::BatchRunner(const BatchArguments& arguments)
+BatchRunner::BatchRunner(const BatchArguments& arguments, Variant variant)
     : arguments_(arguments),
-      assignments_(arguments.settings.assignments()),
-      vehicle_(configure({}, assignments_).pilot.vehicle),
-      program_(program_digest()) {
+      variant_(std::move(variant)),
+      vehicle_(configure({}, variant_.assignments).pilot.vehicle) {
   // A model that cannot be read is one message, and not a failure of every run.
-  PilotConfig pilot = configure({}, assignments_).pilot;
+  PilotConfig pilot = configure({}, variant_.assignments).pilot;
   const std::string& dynamics = pilot.planning.risk.model_file;
   if (!dynamics.empty()) pilot.vehicle = read_dynamics(dynamics).vehicle();
   load_models(pilot);
 }
 
-bool BatchRunner::complete(BatchRow& row) const {
+bool BatchRunner::complete(BatchRow& row, Cluster* cluster) const {
   try {
-    return drive_or_reuse(row);
+    return drive_or_reuse(row, cluster);
+  } catch (const Abandoned&) {
+    throw;
   } catch (const std::exception& error) {
     const std::string cause = error.what();
     row.error = cause.starts_with(row.input) ? cause : row.input + ": " + cause;
@@ -82,19 +91,25 @@ bool BatchRunner::complete(BatchRow& row) const {
   }
 }
 
-bool BatchRunner::drive_or_reuse(BatchRow& row) const {
+bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
   const std::filesystem::path folder = std::filesystem::path(arguments_.out) / row.folder;
   const std::string input = input_digest(row.input);
   const Scenario scenario = load_scenario(row.input, arguments_.settings.route, vehicle_);
-  RunConfig config = configure(scenario, assignments_);
-  const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}\n{}", program_, scenario.name, input,
-                                         route_digest(arguments_.settings.route, scenario),
+  RunConfig config = configure(scenario, variant_.assignments);
+  const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}\n{}", program_digest(), scenario.name,
+                                         input, route_digest(arguments_.settings.route, scenario),
                                          row.seed, settings_in_force(config));
+  const RunOrder order(row.input, arguments_.settings.route, variant_.assignments, config,
+                       row.seed);
   const auto drive = [&](bool draw) {
     load_models(config.pilot);
-    const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw});
-    discard_run(folder);
-    write_run(folder, scenario, run, draw);
+    if (cluster != nullptr) {
+      replace_run(folder, cluster->drive(order, draw));
+    } else {
+      const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw});
+      discard_run(folder);
+      write_run(folder, scenario, run, draw);
+    }
     stamp_run(folder, recipe);
   };
   const auto read_result = [&] {
@@ -111,6 +126,7 @@ bool BatchRunner::drive_or_reuse(BatchRow& row) const {
     drive(true);
     read_result();
   }
+  if (arguments_.mcap && !exists(folder / RunOrder::kMcapName)) order.write_mcap(folder);
   if (arguments_.seeds > 1) {
     const std::vector<Pose2> path = trace_poses(read_bytes(folder / "trace.csv"));
     if (!path.empty()) row.route_view = route_view(scenario.tasks.front().route, path);

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "io/file.hpp"
+#include "run_order.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::cli {
@@ -15,7 +16,7 @@ namespace {
 constexpr const char* kStampName = ".finished";
 constexpr int kStampVersion = 1;
 
-/// Without the report, which can be made again at any time.
+/// Without the report and the MCAP file, which can be made again at any time.
 std::set<std::filesystem::path> result_files_in(const std::filesystem::path& folder) {
   std::set<std::filesystem::path> files;
   std::error_code absent;
@@ -43,13 +44,16 @@ std::string digest_of(std::string_view bytes) {
   return fmt::format("{}:{:016x}", bytes.size(), std::hash<std::string_view>{}(bytes));
 }
 
-std::string program_digest() {
-  try {
-    return digest_of(read_bytes("/proc/self/exe"));
-  } catch (const InputError&) {
-    std::random_device random;  // A program that cannot be identified reuses nothing.
-    return fmt::format("unknown:{}:{}", random(), random());
-  }
+const std::string& program_digest() {
+  static const std::string digest = [] {
+    try {
+      return digest_of(read_bytes("/proc/self/exe"));
+    } catch (const InputError&) {
+      std::random_device random;  // A program that cannot be identified reuses nothing.
+      return fmt::format("unknown:{}:{}", random(), random());
+    }
+  }();
+  return digest;
 }
 
 bool is_stamped(const std::filesystem::path& folder, std::string_view recipe) {
@@ -70,6 +74,7 @@ void discard_run(const std::filesystem::path& folder) {
   if (!std::filesystem::exists(folder / kStampName, absent)) return;
   for (const auto& file : result_files_in(folder)) std::filesystem::remove(file, absent);
   std::filesystem::remove(folder / "report.html", absent);
+  std::filesystem::remove(folder / RunOrder::kMcapName, absent);
   std::filesystem::remove(folder / kStampName, absent);
 }
 

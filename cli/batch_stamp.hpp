@@ -12,7 +12,7 @@ namespace wayfield::cli {
 std::string digest_of(std::string_view bytes);
 
 /// Of the running program's file.
-std::string program_digest();
+const std::string& program_digest();
 
 bool is_stamped(const std::filesystem::path& folder, std::string_view recipe);
 

@@ -34,6 +34,7 @@ struct DriveArguments {
   std::string input;
   SettingFlags settings;
   int seed = 0;
+  bool mcap = false;
   std::string out;  ///< Empty: wayfield-out/<scenario>.
 };
 

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include "batch_inputs.hpp"
 #include "commands.hpp"
+#include "run_order.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
 #include "wayfield/report/report.hpp"
@@ -36,16 +38,24 @@ Scenario SettingFlags::load(const std::string& input) const {
 
 int drive(const DriveArguments& arguments) {
   const Scenario scenario = arguments.settings.load(arguments.input);
-  RunConfig settings = configure(scenario, arguments.settings.assignments());
+  const std::vector<Assignment> assignments = arguments.settings.assignments();
+  RunConfig settings = configure(scenario, assignments);
   load_models(settings.pilot);
   const Run run = simulate(scenario, settings, {.seed = arguments.seed, .draw = true});
 
   const std::filesystem::path out =
-      arguments.out.empty() ? "wayfield-out" / std::filesystem::path(arguments.input).stem()
+      arguments.out.empty() ? std::filesystem::path("wayfield-out") / safe_stem(arguments.input)
                             : std::filesystem::path(arguments.out);
   write_run(out, scenario, run, true);
   print_result(scenario, run);
   fmt::print("  report         {}\n", (out / "report.html").string());
+  std::error_code absent;
+  std::filesystem::remove(out / RunOrder::kMcapName, absent);  // Of an earlier run.
+  if (arguments.mcap) {
+    RunOrder(arguments.input, arguments.settings.route, assignments, settings, arguments.seed)
+        .write_mcap(out);
+    fmt::print("  recording      {}\n", (out / RunOrder::kMcapName).string());
+  }
   return run.metrics.outcome == Outcome::kGoal ? kDone : kFellShort;
 }
 

@@ -1,7 +1,12 @@
 #include <fmt/format.h>
 
+#include <cerrno>
+#include <csignal>
+#include <iostream>
+
 #include "batch.hpp"
 #include "parser.hpp"
+#include "wayfield/base/error.hpp"
 #include "wayfield/sim/simulate.hpp"
 
 namespace wayfield::cli {
@@ -40,6 +45,8 @@ void add_route_flags(CLI::App& parser, RouteOptions& route) {
 
 namespace {
 
+constexpr const char* kMcapHelp = "Also write run.mcap, in ROS 2 messages for Foxglove and RViz";
+
 void add_drive(CLI::App& app, int& status) {
   auto [parser, arguments] = add_command<DriveArguments>(
       app, status, "drive", "Drive one scenario in the simulator and write a report", drive);
@@ -50,6 +57,7 @@ void add_drive(CLI::App& app, int& status) {
   add_setting_flags(parser, arguments.settings);
   add_route_flags(parser, arguments.settings.route);
   parser.add_option("--seed", arguments.seed, "Of the simulator's noise")->type_name("N");
+  parser.add_flag("--mcap", arguments.mcap, kMcapHelp);
   parser.add_option("--out", arguments.out, "Folder for the results; default wayfield-out/<input>")
       ->type_name("DIR");
   parser.footer(
@@ -58,13 +66,20 @@ void add_drive(CLI::App& app, int& status) {
       "  wayfield drive my-road.yaml --set vehicle.preset=golf-cart --out results");
 }
 
-void add_batch(CLI::App& app, int& status) {
-  auto [parser, arguments] = add_command<BatchArguments>(
-      app, status, "batch", "Drive many scenarios in parallel; repeat the command to resume",
-      batch);
+/// What `batch` and `sweep` share.
+std::pair<CLI::App&, BatchArguments&> add_many_runs(CLI::App& app, int& status,
+                                                    const std::string& name,
+                                                    const std::string& summary) {
+  auto [parser, arguments] = add_command<BatchArguments>(app, status, name, summary, batch);
+  arguments.out = "wayfield-out/" + name;
   parser.add_option("inputs", arguments.inputs, "Built-in names, files, or folders of files")
       ->required();
   add_setting_flags(parser, arguments.settings);
+  parser.get_option("--planner")->description("The planner that drives, or several: auto,field");
+  parser
+      .add_option("--vary", arguments.varied, "Runs with each value of a setting; repeat for more")
+      ->type_name("KEY=A,B,...")
+      ->allow_extra_args(false);
   parser.add_option("--seed", arguments.seed, "Of the simulator's noise")->type_name("N");
   parser.add_option("--seeds", arguments.seeds, "Runs of each input, counting up from --seed")
       ->type_name("N")
@@ -78,10 +93,31 @@ void add_batch(CLI::App& app, int& status) {
   parser.add_option("--out", arguments.out, "Folder for the results; default " + arguments.out)
       ->type_name("DIR");
   add_route_flags(parser, arguments.settings.route);
+  return {parser, arguments};
+}
+
+void add_batch(CLI::App& app, int& status) {
+  auto [parser, arguments] = add_many_runs(
+      app, status, "batch", "Drive many scenarios in parallel; repeat the command to resume");
+  parser.add_flag("--mcap", arguments.mcap, kMcapHelp);
   parser.footer(
       "Examples:\n"
       "  wayfield batch my-scenarios/ --out results\n"
       "  wayfield batch sudden-cut-in geese --sense lidar --seeds 20");
+}
+
+void add_sweep(CLI::App& app, int& status) {
+  auto [parser, arguments] = add_many_runs(
+      app, status, "sweep", "Drive scenarios x planners x settings x seeds on a Dask cluster");
+  arguments.on_dask = true;
+  parser
+      .add_option("--scheduler", arguments.scheduler,
+                  "Dask's; its workers need this program. Default: a cluster on this machine")
+      ->type_name("ADDRESS");
+  parser.footer(
+      "Examples:\n"
+      "  wayfield sweep geese merge --planner auto,field --vary speed=8,12 --seeds 10\n"
+      "  wayfield sweep my-scenarios/ --seeds 100 --scheduler tcp://127.0.0.1:8786");
 }
 
 void add_perceive(CLI::App& app, int& status) {
@@ -146,7 +182,10 @@ int run(int argc, char** argv) {
   int status = kBadInput;
   add_drive(app, status);
   add_batch(app, status);
+  add_sweep(app, status);
   add_perceive(app, status);
+  add_python_command(app, "replay", "Run the pipeline over a ROS 1 or ROS 2 bag", "wayfield.bags");
+  add_python_command(app, "ros", "Run the ROS 2 node, or the simulator as a node", "wayfield.ros");
   add_localization_commands(app, status);
   add_learning_commands(app, status);
   add_scenarios(app, status);
@@ -166,14 +205,22 @@ int run(int argc, char** argv) {
   return status;
 }
 
+void flush_output() {
+  if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+    throw InputError("standard output: cannot write: " + std::generic_category().message(errno));
+}
+
 }  // namespace
 }  // namespace wayfield::cli
 
 int main(int argc, char** argv) {
+  std::signal(SIGXFSZ, SIG_IGN);  // A file that grows too large is an error like any other.
   try {
-    return wayfield::cli::run(argc, argv);
+    const int status = wayfield::cli::run(argc, argv);
+    wayfield::cli::flush_output();
+    return status;
   } catch (const std::exception& error) {
-    std::fprintf(stderr, "wayfield: %s\n", error.what());
+    if (*error.what() != '\0') std::fprintf(stderr, "wayfield: %s\n", error.what());
     return wayfield::cli::kBadInput;
   }
 }

@@ -51,6 +51,7 @@ Cells cells_of(const BatchRow& row) {
     cells[column] = summary.contains(pointer) ? summary[pointer] : nullptr;
   }
   cells["rule_breaches"] = breach_count(summary);
+  cells["settings"] = row.settings;
   cells["input"] = row.input;
   cells["folder"] = row.summary.empty() ? "" : row.folder;
   cells["message"] = row.error;
@@ -111,6 +112,8 @@ std::string batch_overview(std::span<const BatchRow> rows) {
   Cells data = Cells::array();
   for (const BatchRow& row : rows) {
     Cells cells = cells_of(row);
+    // The page sorts, filters and plots by name.
+    if (!row.settings.empty()) cells["name"] = row.name + ' ' + row.settings;
     cells["link"] = row.has_report ? link_to(row.folder + "/report.html") : "";
     cells["routeView"] = pack_shapes(row.route_view, {});
     data.push_back(std::move(cells));

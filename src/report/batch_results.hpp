@@ -19,6 +19,7 @@ struct BatchRow {
   bool has_report = false;
   /// For the density plot: the driven path, then the road's right and left edge, as (s, d).
   std::vector<Polyline> route_view;
+  std::string settings;  ///< The values of those that the batch varies: "planner=field speed=5".
 
   /// The summary's outcome, or "error".
   std::string outcome() const;

@@ -206,6 +206,10 @@ def test_an_input_that_broke_leaves_no_stale_result(batch, add, out):
         (["in", "--seeds", "0"], "--seeds"),
         (["in", "--jobs", "-1"], "--jobs"),
         (["in", "--reports", "--no-reports"], "--reports"),
+        (["in", "--vary", "speed"], "not KEY=VALUE"),
+        (["in", "--vary", "speed=5,500"], "--vary: speed: 500 is outside"),
+        (["in", "--vary", "speed=5,5"], "listed twice"),
+        (["in", "--planner", "auto,field", "--vary", "planner=cone"], "varied twice"),
         (["in/empty"], "in/empty: holds no scenario"),
     ],
 )
@@ -225,3 +229,17 @@ def test_a_terminal_gets_a_progress_bar(wayfield, add):
     os.close(terminal)
     with open(screen, "rb", buffering=0) as shown:
         assert b"[############............] 1/2" in shown.read(4096)
+
+
+def test_planners_and_settings_are_crossed(wayfield, batch, add, out, tmp_path):
+    add("a.yaml")
+    assert batch("in", "--planner", "auto,frenet", "--vary", "Speed=6, 9").returncode == 0
+    rows = table(out)
+    labels = [f"planner={name} speed={speed}" for name in ("auto", "frenet") for speed in (6, 9)]
+    assert [row["settings"] for row in rows] == labels
+    assert rows[2]["folder"] == "a/planner=frenet,speed=6"
+    alone = ["in/a.yaml", "--planner", "frenet", "--set", "speed=6", "--out", "alone"]
+    subprocess.run([wayfield, "drive", *alone], check=True)
+    traces = [(out / row["folder"] / "trace.csv").read_text() for row in rows]
+    assert traces.index((tmp_path / "alone/trace.csv").read_text()) == 2
+    assert f'"a {labels[2]}"' in (out / "report.html").read_text()

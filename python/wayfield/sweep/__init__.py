@@ -1,0 +1,1 @@
+"""The Dask side of `wayfield sweep`. The program plans the runs and keeps their results."""
