@@ -1,0 +1,151 @@
+"""The pilot as a ROS 2 node."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import rclpy
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.parameter import Parameter
+
+import wayfield as wf
+from wayfield.ros import messages as m
+from wayfield.ros import runtime
+from wayfield.ros.driver import Driver
+from wayfield.ros.frames import UnknownError
+from wayfield.ros.rig import Placing, Rig
+from wayfield.ros.roads import road_edges
+from wayfield.ros.runtime import Option
+
+OPTIONS = {
+    "config": Option("", "A file of settings, as 'wayfield config' prints them. Parameters win"),
+    "base_frame": Option("", "The vehicle's frame. Empty: base_link, or else the odometry's child"),
+    "base_mounting": Option("", "X,Y,Z[,ROLL,PITCH,YAW] of base_frame. Empty: under the rear axle"),
+    "lidar_mounting": Option("", "X,Y,Z[,ROLL,PITCH,YAW] of the lidar, in place of TF's"),
+    "left_width": Option(0.0, "Of the road beside the path, m, if there is no grid. 0: one lane"),
+    "right_width": Option(0.0, "Likewise"),
+}
+POLLS = 4  # In a period, for when no message comes.
+
+
+class PilotNode:
+    def __init__(self) -> None:
+        self.node, given = runtime.given_parameters("wayfield")
+        options = runtime.declare_options(self.node, OPTIONS, given)
+        config = wf.Config(given, file=options["config"] or None)
+        settings = [setting for setting in wf.settings() if not setting.simulator_only]
+        runtime.declare_settings(self.node, config, settings, read_only=False)
+        placings = [Placing.parse(options[key], key) for key in ("base_mounting", "lidar_mounting")]
+        self._driver = Driver(Rig(config, options["base_frame"], *placings), _widths(options))
+        self._shown_route: wf.Route | None = None
+        self._logged = ""
+
+        outputs = [m.TWIST, m.PLAN, m.MARKERS, m.ROAD, m.DIAGNOSTICS]
+        self._port = runtime.Port(
+            self.node, outputs + [m.ACKERMANN] * runtime.is_installed(m.ACKERMANN)
+        )
+        self._subscribe()
+        self.node.create_timer(config["period"] / POLLS, self._poll)
+        self.node.add_on_set_parameters_callback(self._on_parameters)
+
+    def _subscribe(self) -> None:
+        port, navigator = self._port, self._driver.navigator
+        port.subscribe(m.ODOMETRY, self._on_odometry, runtime.sensor_data(50))
+        port.subscribe(m.CLOUD, self._on_cloud, runtime.sensor_data(1))
+        port.subscribe_latched_or_not(m.PATH, navigator.set_path)
+        port.subscribe_latched_or_not(m.GRID, navigator.set_grid)
+        if runtime.is_installed(m.TF):
+            port.subscribe(
+                m.TF, partial(self._on_transforms, static=False), runtime.sensor_data(100)
+            )
+            port.subscribe(
+                m.TF_STATIC, partial(self._on_transforms, static=True), runtime.latched(100)
+            )
+        elif not self._driver.rig.lidar:
+            self.node.get_logger().warning(
+                "tf2_msgs is not installed, so TF is not heard: install it, or set lidar_mounting"
+            )
+
+    def _now(self) -> float:
+        return float(self.node.get_clock().now().nanoseconds / 10**9)
+
+    def _on_cloud(self, message: Any) -> None:
+        self._driver.add_cloud(message, self._now())
+        self._poll()
+
+    def _on_odometry(self, message: Any) -> None:
+        self._driver.add_odometry(message, self._now())
+        self._poll()
+
+    def _on_transforms(self, message: Any, static: bool) -> None:
+        self._driver.rig.tree.add(message, static, self._now())
+
+    def _poll(self) -> None:
+        now = self._now()
+        if now > 0 and (cycle := self._driver.poll(now)):  # Simulated time is 0 until it is heard.
+            self._command(cycle)
+            self._diagnose(cycle)
+            self._show(cycle)
+
+    def _command(self, cycle: m.Cycle) -> None:
+        rig = self._driver.rig
+        self._port.publish(m.ACKERMANN, m.ackermann(cycle, rig.config, rig.base_frame()))
+        self._port.publish(m.TWIST, m.twist(cycle, rig.config, rig.base_frame()))
+
+    def _diagnose(self, cycle: m.Cycle) -> None:
+        ages = {"cloud_age": cycle.time - self._driver.scan.time} if self._driver.scan else {}
+        with suppress(UnknownError):
+            ages["odometry_age"] = cycle.time - self._driver.rig.latest()
+        self._port.publish(m.DIAGNOSTICS, m.diagnostics(cycle, self.node.get_name(), **ages))
+        state = cycle.decision.status if cycle.decision and cycle.level == m.OK else cycle.reason
+        wording = "".join(letter for letter in state if not letter.isdigit())
+        if wording != self._logged:
+            self._logged = wording
+            if cycle.level == m.OK:
+                self.node.get_logger().info(state)
+            else:
+                self.node.get_logger().warning(state)
+
+    def _show(self, cycle: m.Cycle) -> None:
+        """These are slow to build, so only for those who listen."""
+        port, config, navigator = self._port, self._driver.rig.config, self._driver.navigator
+        if navigator.route is None or self._driver.pilot is None:
+            return
+        if port.is_heard(m.PLAN):
+            port.publish(m.PLAN, m.plan(cycle, navigator.world))
+        if port.is_heard(m.MARKERS):
+            percept = self._driver.pilot.percept()
+            port.publish(m.MARKERS, m.markers(cycle, navigator.world, config, percept))
+        if port.is_heard(m.ROAD) and navigator.route is not self._shown_route:
+            self._shown_route = navigator.route
+            edges = [edge[:: len(edge) // 500 + 1] for edge in road_edges(navigator.route)]
+            port.publish(m.ROAD, m.road(cycle.time, navigator.world, edges, config))
+
+    def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
+        """New settings need a new pilot, which cannot take over in motion."""
+        changes = {p.name: p.value for p in parameters if not p.name.startswith(runtime.FOREIGN)}
+        if not changes:
+            return SetParametersResult(successful=True)
+        try:
+            if self._driver.is_moving():
+                raise wf.InputError("settings can change only while the vehicle stands")
+            if "period" in changes or "vehicle.preset" in changes:
+                raise wf.InputError("period and vehicle.preset can be set only at the start")
+            self._driver.reconfigure(self._driver.rig.config.replace(changes))
+        except wf.InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+
+def _widths(options: m.Fields) -> tuple[float, float] | None:
+    left, right = options["left_width"], options["right_width"]
+    if left == right == 0:
+        return None
+    if not (0 < left <= 500 and 0 < right <= 500):
+        raise wf.InputError("parameters: give both left_width and right_width, up to 500 m")
+    return left, right
+
+
+def main() -> int:
+    rclpy.spin(PilotNode().node)
+    return 0

@@ -1,0 +1,163 @@
+"""The simulator as a ROS 2 node. It owns the clock, and moves it on when it is answered."""
+
+import time
+from math import atan, copysign, isfinite
+from typing import Any
+
+from rclpy.duration import Duration
+from rclpy.executors import SingleThreadedExecutor
+
+import wayfield as wf
+from wayfield.ros import messages as m
+from wayfield.ros import runtime
+from wayfield.ros.frames import seconds_of
+from wayfield.ros.roads import road_grid
+from wayfield.ros.runtime import Option
+
+OPTIONS = {
+    "scenario": Option("double-lane-change", "A built-in name, or a file that 'drive' takes"),
+    "config": Option("", "A file of settings, as 'wayfield config' prints them. Parameters win"),
+    "seed": Option(0, "Of the simulator's noise"),
+    "out": Option("wayfield-out/ros", "Folder for the results. Empty: none"),
+    "pace": Option(1.0, "Simulated seconds in a real one, at most. 0: no limit"),
+    "command": Option("twist", "What steers: twist or ackermann"),
+    "publish_clouds": Option(True, "False stops the topic", changes=True),
+    "publish_odometry": Option(True, "Likewise", changes=True),
+}
+WORLD = "odom"
+REPEAT_AFTER = 0.25  # Real seconds without an answer: best-effort messages get lost.
+LATE = 0.6  # Of a period: the clock in a cycle without data, so that a controller's timeout passes.
+
+
+class SimulatorNode:
+    def __init__(self) -> None:
+        self.node, given = runtime.given_parameters("wayfield_simulator")
+        self._options = options = runtime.declare_options(self.node, OPTIONS, given)
+        asked = wf.Config({**given, "sense": "lidar"}, file=options["config"] or None)
+        self._scenario = wf.Scenario(options["scenario"], asked)
+        self._simulation = wf.Simulation(self._scenario, asked, seed=options["seed"], draw=True)
+        self._config = self._simulation.config
+        if self._config["sim.pose"] != "truth":
+            raise wf.InputError("sim.pose: the node needs odometry, so it must be 'truth'")
+        runtime.declare_settings(self.node, self._config, wf.settings(), read_only=True)
+
+        outputs = [m.CLOCK, m.CLOUD, m.ODOMETRY, m.PATH, m.GRID]
+        self._port = runtime.Port(
+            self.node, outputs + [m.TF, m.TF_STATIC] * runtime.is_installed(m.TF)
+        )
+        if options["command"] not in ("twist", "ackermann"):
+            raise wf.InputError("parameters: command: it is either twist or ackermann")
+        topic = m.TWIST if options["command"] == "twist" else m.ACKERMANN
+        self._port.subscribe(topic, self._on_command, 10)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self.node)
+        self._answer: Any = None
+        self._command = wf.Command(0.0, 0.0)
+        self._clock = 0.0
+
+    def drive(self) -> int:
+        """The first task, in lock step. Returns the exit status of `wayfield drive`."""
+        simulation, period = self._simulation, self._config["period"]
+        earlier = simulation.warm_up()
+        self._meet_controller(earlier[0].clouds[0])
+        for observation in earlier:
+            self._exchange(observation)
+        while simulation.outcome is None:
+            began = time.monotonic()
+            observation = simulation.observe()
+            self._exchange(observation)
+            self._command = self._obeyed(self._answer, observation.state)
+            simulation.step(self._command)
+            if self._options["pace"] > 0:
+                time.sleep(max(began + period / self._options["pace"] - time.monotonic(), 0))
+        run = simulation.finish()
+        if self._options["out"]:
+            run.write(self._options["out"])
+        self.node.get_logger().info(f"{self._scenario.name}: {run.outcome}")
+        return 0 if run.outcome == "goal" else 1
+
+    def _on_command(self, message: Any) -> None:
+        self._answer = message
+
+    def _meet_controller(self, scan: wf.Cloud) -> None:
+        """The clock runs, and the world stands, until a controller speaks and has the route."""
+        port, period = self._port, self._config["period"]
+        self.node.get_logger().info("waiting for a controller")
+        while self._answer is None or not all(map(port.is_heard, (m.CLOUD, m.ODOMETRY, m.PATH))):
+            self._clock += period
+            port.publish(m.CLOCK, {"clock": m.stamp(self._clock + LATE * period)})
+            self._listen(period)
+        assert scan.mounting is not None
+        port.publish(m.TF_STATIC, m.lidar_transform(self._clock, scan.mounting, self._config))
+        if grid := road_grid(self._scenario, self._config):
+            port.publish(m.GRID, m.grid(self._clock, WORLD, grid))
+        self._await_delivery(m.GRID)
+        port.publish(m.PATH, m.path(self._clock, WORLD, self._simulation.route.points))
+        self._await_delivery(m.PATH)
+        self._await_delivery(m.TF_STATIC)
+
+    def _await_delivery(self, topic: m.Topic) -> None:
+        if publisher := self._port.publishers.get(topic):
+            publisher.wait_for_all_acked(Duration(seconds=10))
+
+    def _exchange(self, observation: wf.Observation) -> None:
+        """Publishes a cycle's data until a command comes that is stamped in this cycle."""
+        period = self._config["period"]
+        self._clock += period
+        data = self._messages(observation)
+        whole = m.CLOUD in data and m.ODOMETRY in data
+        clock = {"clock": m.stamp(self._clock + (0 if whole else LATE * period))}
+        while not self._is_answered():
+            for topic, fields in {**data, m.CLOCK: clock}.items():
+                self._send(topic, fields)
+            self._listen(REPEAT_AFTER)
+
+    def _send(self, topic: m.Topic, fields: m.Fields) -> None:
+        self._port.publish(topic, fields)
+
+    def _messages(self, observation: wf.Observation) -> dict[m.Topic, m.Fields]:
+        measured, data = self._clock - observation.age, {}
+        if self.node.get_parameter("publish_odometry").value and isfinite(observation.state.speed):
+            data[m.ODOMETRY] = m.odometry(measured, WORLD, observation.state, self._config)
+            data[m.TF] = m.base_transform(data[m.ODOMETRY])
+        if self.node.get_parameter("publish_clouds").value and observation.clouds:
+            data[m.CLOUD] = m.cloud(measured, observation.clouds[0])
+        return data
+
+    def _is_answered(self) -> bool:
+        since = self._clock - 0.01 * self._config["period"]
+        return self._answer is not None and seconds_of(self._answer.header.stamp) >= since
+
+    def _listen(self, seconds: float) -> None:
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0:
+            before = self._answer
+            self._executor.spin_once(left)
+            if self._answer is not before and self._is_answered():
+                return
+
+    def _obeyed(self, message: Any, measured: wf.State) -> wf.Command:
+        """What a vehicle's own speed controller makes of a command, knowing its delay."""
+        config, last = self._config, self._command
+        speed = measured.speed if isfinite(measured.speed) else self._simulation.state.speed
+        speed = max(speed + last.accel * config["vehicle.actuator_delay"], 0)
+        if self._options["command"] == "ackermann":
+            target, steer = message.drive.speed, message.drive.steering_angle
+            limit = message.drive.acceleration or float("inf")
+        else:
+            target, limit = message.twist.linear.x, float("inf")
+            turn = message.twist.angular.z * m.wheelbase(config)
+            steer = atan(turn / target) if target > 0 else last.steer
+        accel = (target - speed) / config["period"]
+        if target <= 0:
+            accel = min(accel, -config["vehicle.comfort_brake"])
+        command = wf.Command(copysign(min(abs(accel), limit), accel), steer)
+        return (
+            command
+            if isfinite(sum(command))
+            else wf.Command(-config["vehicle.max_brake"], last.steer)
+        )
+
+
+def main() -> int:
+    return SimulatorNode().drive()
