@@ -1,0 +1,1 @@
+"""`wayfield replay`, and the files of `--mcap`."""

@@ -1,0 +1,39 @@
+"""The flags that the program's own commands have too."""
+
+import argparse
+from typing import Any
+
+from wayfield import InputError
+
+ROUTE_FLAGS = {
+    "columns": ("NAMES", "A table's columns, such as time,lat,lon,-,speed"),
+    "speed_unit": ("m/s|km/h|mph|none", "Of a table's speeds"),
+    "angle_unit": ("rad|deg", "Of a table's yaw"),
+    "width": ("M", "Of the road"),
+    "start": ("X,Y[,YAW]|ID", "In the file's coordinates, or a lanelet's id"),
+    "goal": ("X,Y|ID", "Likewise"),
+    "map": ("YAML", "A ROS occupancy map, as the area in which to drive a route"),
+}
+
+
+def add_set_flag(parser: argparse.ArgumentParser) -> None:
+    meaning = "One setting; repeat for more"
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
+
+
+def settings_in(given: argparse.Namespace) -> dict[str, str]:
+    for text in given.set:
+        if "=" not in text:
+            raise InputError(f"--set: {text!r} is not KEY=VALUE")
+    return dict(text.split("=", 1) for text in given.set)
+
+
+def add_route_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("route files and maps")
+    for name, (form, meaning) in ROUTE_FLAGS.items():
+        kind = float if name == "width" else str
+        group.add_argument("--" + name.replace("_", "-"), type=kind, metavar=form, help=meaning)
+
+
+def route_options_in(given: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in ROUTE_FLAGS if (value := getattr(given, name)) is not None}
