@@ -15,32 +15,53 @@ Region::Region(const std::vector<Polygon>& polygons) {
     if (polygon.empty()) continue;
     for (std::size_t i = 0, j = polygon.size() - 1; i < polygon.size(); j = i++) {
       sides_.push_back({polygon[j], polygon[i]});
-      owners_.push_back(static_cast<int>(boxes_.size()));
       side_boxes.push_back(Box::around(polygon[j], polygon[i]));
     }
     boxes_.push_back(Box::around(polygon));
+    first_sides_.push_back(static_cast<int>(sides_.size()));
   }
   side_index_ = CellIndex(std::move(side_boxes), 8.0);
   polygon_index_ = CellIndex(boxes_, 16.0);
 }
 
-bool Region::contains(Vec2 point) const {
-  bool inside = false;
+/// By the winding number along a ray to the nearer side of the polygon's box.
+bool Region::is_in(int polygon, Vec2 point) const {
+  constexpr int kFewSides = 64;
+  if (!boxes_[polygon].contains(point)) return false;
+  const int first = first_sides_[polygon];
+  const int end = first_sides_[polygon + 1];
+  const Interval span = boxes_[polygon].x;
+  const bool east = point.x > span.middle();
+  int winding = 0;
+  const auto count = [&](int side) {
+    const auto [a, b] = sides_[side];
+    if (side < first || side >= end || (a.y > point.y) == (b.y > point.y)) return;
+    const bool rises = b.y > a.y;
+    if (((cross(b - a, point - a) > 0.0) == rises) == east) winding += rises ? 1 : -1;
+  };
+  // The index holds the sides of every polygon there, which are many on a log of many laps.
+  if (end - first <= kFewSides) {
+    for (int side = first; side < end; ++side) count(side);
+  } else {
+    side_index_.visit(Box::around(point, {east ? span.high : span.low, point.y}), count);
+  }
+  return winding != 0;
+}
+
+bool Region::contains(Vec2 point, int& hint) const {
+  bool inside = hint >= 0 && is_in(hint, point);
+  if (inside) return true;
   polygon_index_.visit(Box::around(point, point), [&](int polygon) {
-    if (inside) return;
-    // The winding number, by a ray to the nearer side of the polygon's box.
-    const Interval span = boxes_[polygon].x;
-    const bool east = point.x > span.middle();
-    int winding = 0;
-    side_index_.visit(Box::around(point, {east ? span.high : span.low, point.y}), [&](int side) {
-      const auto [a, b] = sides_[side];
-      if (owners_[side] != polygon || (a.y > point.y) == (b.y > point.y)) return;
-      const bool rises = b.y > a.y;
-      if (((cross(b - a, point - a) > 0.0) == rises) == east) winding += rises ? 1 : -1;
-    });
-    inside = winding != 0;
+    if (inside || !is_in(polygon, point)) return;
+    inside = true;
+    hint = polygon;
   });
   return inside;
+}
+
+bool Region::contains(Vec2 point) const {
+  int hint = -1;
+  return contains(point, hint);
 }
 
 void Region::trace(Segment side, double crack, std::vector<Segment>& boundary) const {
@@ -63,12 +84,13 @@ void Region::trace(Segment side, double crack, std::vector<Segment>& boundary) c
   std::ranges::sort(cuts);
 
   const Vec2 probe = crack * left_of(tangent);
+  int hint = -1;
   for (std::size_t i = 1; i < cuts.size(); ++i) {
     if (cuts[i] - cuts[i - 1] < kSamePlace) continue;
     const Vec2 from = side.from + cuts[i - 1] * tangent;
     const Vec2 to = side.from + cuts[i] * tangent;
-    const bool on_left = contains(mix(from, to, 0.5) + probe);
-    if (on_left == contains(mix(from, to, 0.5) - probe)) continue;
+    const bool on_left = contains(mix(from, to, 0.5) + probe, hint);
+    if (on_left == contains(mix(from, to, 0.5) - probe, hint)) continue;
     boundary.push_back(on_left ? Segment{from, to} : Segment{to, from});
   }
 }

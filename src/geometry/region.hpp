@@ -37,9 +37,13 @@ class Region {
   void trace(Segment side, double crack, std::vector<Segment>& boundary) const;
 
  private:
+  bool is_in(int polygon, Vec2 point) const;
+  /// Tries the polygon `hint` first, and leaves in it the one that holds the point.
+  bool contains(Vec2 point, int& hint) const;
+
   std::vector<Segment> sides_;
-  std::vector<int> owners_;  ///< The polygon of each side.
-  std::vector<Box> boxes_;   ///< Of each polygon.
+  std::vector<int> first_sides_{0};  ///< Of each polygon, and then their count.
+  std::vector<Box> boxes_;           ///< Of each polygon.
   CellIndex side_index_;
   CellIndex polygon_index_;
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <array>
 #include <cctype>
 #include "base/text.hpp"
 #include "io/file.hpp"
@@ -15,11 +16,21 @@ constexpr std::size_t kNowhere = std::string_view::npos;
 constexpr std::string_view kDigits = "0123456789";
 
 bool is_comment(std::string_view line) {
-  if (!line.starts_with('#')) return line.starts_with('%');
+  if (!line.starts_with('#')) return line.starts_with('%') || line.starts_with("```");
   for (const char* error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}) {
     if (line.starts_with(error)) return false;  // A spreadsheet's, in place of a number.
   }
   return true;
+}
+
+/// A spreadsheet's sums look like one more row of data.
+bool is_summary(const Table::Row& row) {
+  const std::string label =
+      replaced(lower_case(*std::ranges::find_if(
+                   row.fields, [](const std::string& field) { return !field.empty(); })),
+               ":", "");
+  constexpr std::array kLabels{"total", "totals", "grand total", "sum", "summe", "average", "mean"};
+  return std::ranges::count(kLabels, label) > 0;
 }
 
 /// Where the quoted field that begins at `open` has its closing quote.
@@ -159,6 +170,7 @@ Table::Table(const std::filesystem::path& path) : source(path.string()) {
     line += 1 + static_cast<int>(std::ranges::count(record, '\n'));
     text.remove_prefix(std::min(record.size() + 1, text.size()));
   }
+  while (!rows.empty() && is_summary(rows.back())) rows.pop_back();
   find_decimal_marks();
 }
 

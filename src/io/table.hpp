@@ -36,7 +36,7 @@ class Table {
 
   std::string source;
   char separator = ',';   ///< A blank stands for any run of blanks.
-  std::vector<Row> rows;  ///< Without the blank ones.
+  std::vector<Row> rows;  ///< Without the blank ones, and without totals at the end.
 
  private:
   void add_row(int line, std::string_view text);

@@ -5,38 +5,13 @@ import subprocess
 
 import numpy as np
 import pytest
+from support.streets import pose, save_scan
 
 YAWS = [0.0, 0.05, 0.1, 0.15]
 PLACES = [(0, 0, 0), (3, 0.1, 0), (6, 0.3, 0), (9, 0.7, 0)]
 
 
-def pose(place, yaw):
-    matrix = np.eye(4)
-    matrix[:2, :2] = [[np.cos(yaw), -np.sin(yaw)], [np.sin(yaw), np.cos(yaw)]]
-    matrix[:3, 3] = place
-    return matrix
-
-
 POSES = [pose(place, yaw) for place, yaw in zip(PLACES, YAWS, strict=True)]
-
-
-def street(seed, random):
-    """Points on the ground and on walls that face all ways. The seed lays out the walls."""
-    layout = np.random.default_rng(seed)
-    parts = [random.uniform([-20, -20, -1.7], [30, 20, -1.7], (12000, 3))]
-    for _ in range(20):
-        start, angle = layout.uniform([-15, -15], [25, 15]), layout.uniform(0, 7)
-        foot = start + random.uniform(0, 6, (600, 1)) * [np.cos(angle), np.sin(angle)]
-        parts.append(np.column_stack([foot, random.uniform(-1.7, 2, 600)]))
-    points = np.vstack(parts)
-    return points + random.normal(0, 0.01, points.shape)
-
-
-def save_scan(path, map_from_scan, seed=1):
-    points = street(seed, np.random.default_rng(sum(path.name.encode())))
-    points = (points - map_from_scan[:3, 3]) @ map_from_scan[:3, :3]
-    np.column_stack([points, np.zeros(len(points))]).astype("<f4").tofile(path)
-    return path
 
 
 @pytest.fixture

@@ -69,6 +69,14 @@ TEST(ConvexPieces, AreFew) {
   EXPECT_LE(convex_pieces({{0, 0}, {4, 0}, {4, 1}, {1, 1}, {1, 4}, {0, 4}}).size(), 2U);
 }
 
+TEST(CellIndex, TakesManyBoxesThatEachSpanTheMap) {
+  // With an entry for each of them in every fine cell, the count would overflow.
+  const CellIndex index(std::vector(10'000, Box::around({0.0, 0.0}, {1e4, 1e4})), 4.0);
+  int found = 0;
+  index.visit(Box::around({5e3, 5e3}, {6e3, 6e3}), [&](int /*box*/) { ++found; });
+  EXPECT_EQ(found, 10'000);
+}
+
 TEST(Region, OutlineEnclosesExactlyTheUnion) {
   testing::Random random(3);
   for (int trial = 0; trial < 30; ++trial) {

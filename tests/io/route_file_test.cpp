@@ -30,11 +30,12 @@ std::string route_refusal(const std::string& text, const RouteOptions& options =
 Vec2 end_of(const Route& route) { return route.line.at(route.line.length()).position; }
 
 TEST(RouteTable, IsTheSameHoweverItWasSaved) {
-  for (const char* text :
-       {"0,0\n40.5,30.5\n", "x,y\r\n0,0\r\n\r\n,\r\n40.5,30.5",
-        "\xEF\xBB\xBFMy route\nY (m);Name;X (m)\n0;a;0\n30,5;\"b;c\";40,5\n",
-        "# x_m\ty_m\n0\t0\n# half way\n40.5\t30.5\n", " 0  0\n 4.05e1  +30.5\n",
-        "0,0 0,0\n40,5 30,5\n", "sep=;\n\"x\";\"y\"\n\"0\";\"0\"\n\"x\";\"y\"\n40.5;30.5;\n"}) {
+  for (const char* text : {"0,0\n40.5,30.5\n", "x,y\r\n0,0\r\n\r\n,\r\n40.5,30.5",
+                           "\xEF\xBB\xBFMy route\nY (m);Name;X (m)\n0;a;0\n30,5;\"b;c\";40,5\n",
+                           "# x_m\ty_m\n0\t0\n# half way\n40.5\t30.5\n", " 0  0\n 4.05e1  +30.5\n",
+                           "0,0 0,0\n40,5 30,5\n", "```\nx,y\n0,0\n40.5,30.5\n```",
+                           "n,x,y\n1,0,0\n2,40.5,30.5\nTotal:,81,30.5",
+                           "sep=;\n\"x\";\"y\"\n\"0\";\"0\"\n\"x\";\"y\"\n40.5;30.5;\n"}) {
     EXPECT_LT(norm(end_of(route_from(text)) - Vec2{40.5, 30.5}), 1e-6) << text;
   }
 }
@@ -86,6 +87,7 @@ TEST(RouteTable, RefusesToGuess) {
               HasSubstr("route.csv:3: column 2 is 'n/a'"));
   EXPECT_THAT(route_refusal("lat,lon\n120,60\n120.1,60\n"),
               HasSubstr("route.csv:2: 120, 60 is no latitude"));
+  EXPECT_THAT(route_refusal("x,y\n0,0,0,0\n40,5,30,5\n"), HasSubstr("route.csv:2: 4 fields"));
   EXPECT_THAT(route_refusal(counted, {.columns = "x,q"}), HasSubstr("--columns: 'q'"));
 }
 
@@ -162,6 +164,15 @@ TEST(Lanelet2, RoutesByIdOrPlaceOverAllowedLaneChanges) {
   const Route back = route_from(osm_with("dashed", true, "<tag k='one_way' v='no'/>"),
                                 {.start = "1150,1", .goal = "1100,1"}, "map.osm");
   EXPECT_LT(back.line.at(0.0).tangent.x, -0.99);
+}
+
+TEST(Lanelet2, TagsMatchInAnyLetterCase) {
+  const auto with = [](const char* tag) { return osm_with("Dashed", true, tag); };
+  const RouteOptions back{.start = "1150,1", .goal = "1100,1"};
+  EXPECT_THAT(route_refusal(with("<tag k='one_way' v='True'/>"), back, "map.osm"),
+              HasSubstr("no route leads"));
+  EXPECT_EQ(route_refusal(with("<tag k='One_Way' v='NO'/>"), back, "map.osm"), "no error");
+  EXPECT_EQ(route_refusal(with(""), {.start = "3", .goal = "2"}, "map.osm"), "no error");
 }
 
 /// A yard of 60 by 20 m with a corner at (100, 200). A wall across it at x = 130 has a gap of `gap`

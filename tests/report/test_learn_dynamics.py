@@ -93,6 +93,18 @@ def test_learns_and_plots_and_drives(learn, run, open_page, tmp_path):
         assert cause in run(*drive).stderr
 
 
+def test_the_written_config_leaves_a_scenario_its_own_settings(learn, tmp_path):
+    learn(table(SHORT), "--set", "vehicle.mass=1300", "--set", "vehicle.comfort_brake=1")
+    written = yaml.safe_load((tmp_path / "out/config.yaml").read_text())
+    assert (
+        written["vehicle"].keys()
+        < yaml.safe_load((tmp_path / "out/model.yaml").read_text())["vehicle"].keys()
+    )
+    assert written["vehicle"]["mass"] == 1300
+    assert not any("comfort" in key or key == "preset" for key in written["vehicle"])
+    assert "would overwrite" in learn(table(SHORT), "--config", "out/config.yaml")
+
+
 def test_the_same_log_however_it_is_saved(learn):
     expected = nominal_errors(learn(table(SHORT)))
     degrees = np.degrees(1)

@@ -1,18 +1,21 @@
 """Reads tracks from tables and from CommonRoad files."""
 
-import codecs
 import csv
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 import numpy as np
 
 from wayfield.command import InputError
+from wayfield.predictor.saved_text import Numbers, read_text
 from wayfield.predictor.tracks import Recording
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 # By role: the name that --columns documents, then others that files use.
 SPELLINGS = {
@@ -32,6 +35,8 @@ UNITS = {
     "y": LENGTHS,
 }
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
+SUMMARIES = {"total", "totals", "grandtotal", "sum", "summe", "average", "mean"}
+LARGEST = (1e13, 1e8, 1e8)  # Of t, x and y, in s and m.
 
 Columns = dict[str, tuple[int, float]]  # By role: the index, and the size of the unit.
 
@@ -66,41 +71,28 @@ def site_of(scene: str) -> str:
 
 
 def _read_commonroad(path: Path) -> Iterator[Recording]:
+    text = read_text(path).lstrip()
+    if "<!ENTITY" in text:
+        raise InputError(f"{path}: it declares XML entities, which are not read")
     try:
-        root = ElementTree.parse(path).getroot()
+        root = ElementTree.fromstring(text)
         if root.tag != "commonRoad":
-            raise InputError(f"{path}: not a CommonRoad scenario: its root is <{root.tag}>")
+            raise InputError(f"{path}: not a CommonRoad scenario: its root is <{root.tag[:60]}>")
         step = float(root.get("timeStepSize", "0.1"))
+        if not 0.005 <= step <= 1:
+            raise ValueError(f"timeStepSize is {step}, outside 0.005 to 1 s")
         site = site_of(root.get("benchmarkID", path.stem))
         for obstacle in (*root.findall("dynamicObstacle"), *root.findall("obstacle")):
             states = (*obstacle.findall("initialState"), *obstacle.findall("trajectory/state"))
             fields = ("time/exact", "position/point/x", "position/point/y")
             texts = [[state.findtext(field) for field in fields] for state in states]
             exact = np.array([row for row in texts if None not in row], dtype=float)
-            if not np.isfinite(exact).all():
-                raise ValueError(f"obstacle {obstacle.get('id')} has a state that is not finite")
+            if not (np.abs(exact.reshape(-1, 3)) <= LARGEST).all():
+                raise ValueError(f"obstacle {obstacle.get('id')!r} has a state out of range")
             if len(exact) > 1 and obstacle.findtext("type") != "pedestrian":
                 yield Recording(site, str(path), step * exact[:, 0], exact[:, 1:])
     except (ElementTree.ParseError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def _decoded(path: Path) -> str:
-    content = path.read_bytes()
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
-    # Bytes that are not UTF-8 are taken to be of Windows-1252.
-    text = re.sub(
-        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text
-    )
-    return text.replace("\u00a0", " ").replace("\u2212", "-").rstrip("\x1a")
+        raise InputError(f"{path}: {str(error)[:200]}") from error
 
 
 def _letters(name: str) -> str:
@@ -137,7 +129,7 @@ def _columns_in(header: list[str], columns: str) -> Columns:
     return found
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[list[str]]:
+def _rows(lines: list[str], separator: str) -> "Reader":
     cleaned = (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
     return csv.reader(cleaned, delimiter=separator, skipinitialspace=True)
 
@@ -158,41 +150,53 @@ def _find_header(path: Path, lines: list[str], columns: str) -> tuple[int, str, 
     )
 
 
-def _number(text: str, separator: str, place: str) -> float:
-    try:
-        value = float(text if separator == "," else text.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not abs(value) < 1e20:
-        raise InputError(f"{place}: '{text}' is not a number")
-    return value
+def _records(path: Path, columns: str) -> Iterator[tuple[str, dict[str, str], list[float]]]:
+    """Of each row with a position: its place in the file, its cells by role, and t, x and y."""
+    lines = read_text(path).split("\n")
+    first, separator, found = _find_header(path, lines, columns)
+    sizes = [found[role][1] for role in "txy"]
+    numbers = Numbers()
+    rows = _rows(lines[first:], separator)
+    header = next(rows)
+    for row in rows:
+        cells = {role: row[i].strip() if i < len(row) else "" for role, (i, _) in found.items()}
+        if all(_letters(cells[role]) in UNITS[role] for role in "txy"):
+            sizes = [
+                UNITS[role][_letters(cells[role])] if found[role][1] == 1 else found[role][1]
+                for role in "txy"
+            ]
+            continue
+        if row == header or any(cells[role].lower() in MISSING for role in NEEDED):
+            continue
+        if row[0].startswith("#") or _letters(row[0]) in SUMMARIES:
+            continue
+        place = f"{path}:{first + rows.line_num}"
+        if any(row[len(header) :]):
+            raise InputError(f"{place}: more fields than the header has")
+        values = [
+            size * numbers.read(cells[role], place) for role, size in zip("txy", sizes, strict=True)
+        ]
+        if not all(abs(value) <= most for value, most in zip(values, LARGEST, strict=True)):
+            raise InputError(f"{place}: t, x or y is too large; give its unit with --columns")
+        yield place, cells, values
+    numbers.check()
 
 
 def _read_table(path: Path, columns: str) -> Iterator[Recording]:
-    lines = re.split(r"\r\n|\r|\n", _decoded(path))
     tracks: dict[tuple[str, str, str], dict[float, list[float]]] = defaultdict(dict)
     try:
-        header, separator, found = _find_header(path, lines, columns)
-        rows = list(_rows(lines[header:], separator))
+        for place, cells, (t, *position) in _records(path, columns):
+            if cells.get("type", "").lower().startswith(("ped", "person")):
+                continue
+            scene = cells.get("scene", "")
+            site = cells.get("site") or site_of(scene) or path.stem
+            if tracks[site, scene, cells["id"]].setdefault(t, position) != position:
+                raise InputError(
+                    f"{place}: track {cells['id'][:60]} is in two places at {t:g} s; if ids "
+                    "repeat from scene to scene, name that column with --columns scene=NAME"
+                )
     except csv.Error as error:
         raise InputError(f"{path}: not a table: {error}") from error
-    for line, row in enumerate(rows, start=header + 1):
-        cells = {role: row[i].strip() if i < len(row) else "" for role, (i, _) in found.items()}
-        if row == rows[0] or any(cells[role].lower() in MISSING for role in NEEDED):
-            continue
-        if row[0].startswith("#") or cells.get("type", "").lower().startswith(("ped", "person")):
-            continue
-        place = f"{path}:{line}"
-        if any(row[len(rows[0]) :]):
-            raise InputError(f"{place}: more fields than the header has")
-        t, *position = (found[role][1] * _number(cells[role], separator, place) for role in "txy")
-        scene = cells.get("scene", "")
-        site = cells.get("site") or site_of(scene) or path.stem
-        if tracks[site, scene, cells["id"]].setdefault(t, position) != position:
-            raise InputError(
-                f"{place}: track {cells['id']} is in two places at {t:g} s; "
-                "if ids repeat from scene to scene, name that column with --columns scene=NAME"
-            )
     for (site, scene, _), samples in tracks.items():
         times, positions = np.array(list(samples)), np.array(list(samples.values()))
         yield Recording(site, f"{path}:{site}:{scene}", times, positions)
