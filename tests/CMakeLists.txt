@@ -16,6 +16,10 @@ foreach(source IN LISTS test_sources)
     add_executable(test_${folder})
     wayfield_defaults(test_${folder})
     target_compile_options(test_${folder} PRIVATE -O1)  # Halves the time to compile.
+    # Under sanitizers even that is slow, and only pays for tests that compute much themselves.
+    if(WAYFIELD_FUZZER AND NOT folder MATCHES "^(learning|localization|perception|solver)$")
+      target_compile_options(test_${folder} PRIVATE -O0)
+    endif()
     target_link_libraries(test_${folder} PRIVATE test_support)
     gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
   endif()
