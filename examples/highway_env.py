@@ -137,7 +137,7 @@ def score(env: Any, seeds: range) -> int:
     speed = fmean(episode.speed for episode in episodes)
     traffic_speed = fmean(episode.traffic_speed for episode in episodes)
     print(
-        f"{clear} of {len(episodes)} clear, at {speed:.2f} m/s in traffic of {traffic_speed:.2f} m/s"
+        f"{clear} of {len(episodes)} clear, {speed:.2f} m/s among {traffic_speed:.2f} m/s"
     )
     return 0 if clear >= 0.95 * len(episodes) and speed >= traffic_speed else 1
 

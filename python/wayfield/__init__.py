@@ -13,7 +13,8 @@ class InputError(ValueError):
 
 if TYPE_CHECKING:
     from wayfield._api import *  # noqa: F403
-    from wayfield._core import __version__ as __version__
+
+    __version__: str
 else:
     # The names load on first use, so that the `wayfield` command starts without NumPy, and those
     # of its commands that do not need the compiled module run without it.
@@ -23,8 +24,9 @@ else:
         dunder = name.startswith("__") and name not in ("__all__", "__version__")
         if not dunder and not importlib.util.find_spec(f"{__name__}.{name}"):
             api = importlib.import_module(f"{__name__}._api")
+            version = importlib.import_module(f"{__name__}._core").__version__
             globals().update({key: getattr(api, key) for key in api.__all__})
-            globals().update(__all__=["InputError", *api.__all__], __version__=api.__version__)
+            globals().update(__all__=["InputError", *api.__all__], __version__=version)
         if name not in globals():
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return globals()[name]

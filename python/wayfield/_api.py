@@ -17,7 +17,6 @@ from wayfield._core import (
     settings,
     simulate,
 )
-from wayfield._core import __version__ as __version__
 from wayfield.solver import QpSolution, solve_qp
 from wayfield.values import (
     Cloud,

@@ -55,7 +55,7 @@ def test_a_loop_in_python_drives_exactly_as_simulate_does(scenario_of, settings)
     ]
     actors = [{"type": "car", "s": 30, "speed": 4}, *sheds]
     scenario = scenario_of(
-        f"actors: {json.dumps(actors)}\nsettings: {{vehicle.preset: field-paper, vehicle.width: 1.5}}"
+        f"actors: {json.dumps(actors)}\nsettings: {{vehicle: {{preset: golf-cart, width: 1}}}}"
     )
     config = wf.Config(settings)
     simulation = wf.Simulation(scenario, config, seed=2)
