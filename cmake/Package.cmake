@@ -15,8 +15,9 @@ if(WAYFIELD_PYTHON_MODULE)
   math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
   list(APPEND depends "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_minor})"
               python3-numpy)
-  set(CPACK_INSTALL_SCRIPTS ${PROJECT_SOURCE_DIR}/cmake/debian/python-path.cmake)
-  set(CPACK_WAYFIELD_PYTHON_DIR ${WAYFIELD_PYTHON_DIR})
+  # Lets Debian's python3 import the package.
+  file(WRITE ${PROJECT_BINARY_DIR}/debian/wayfield.pth "/usr/${WAYFIELD_PYTHON_DIR}\n")
+  set(CPACK_INSTALLED_DIRECTORIES ${PROJECT_BINARY_DIR}/debian usr/lib/python3/dist-packages)
 endif()
 list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 include(CPack)
