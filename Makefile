@@ -2,6 +2,7 @@
 BUILD ?= build
 PYTHON ?= /usr/bin/python3
 DEV := .venv/bin
+ROS := .venv-ros/bin
 PEERS := .venv-peers/bin
 EVALUATE := $(PEERS)/python bench/evaluate
 ON_DATA = --data $(BUILD)/data --build $(BUILD)
@@ -19,7 +20,7 @@ CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-lev
 SOURCES = $(shell find bench cli examples include python src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: build demo test lint fuzz sanitize check-packages check-cpus format docs stubs \
-	evaluate bench clean build-packages test-packages configure-all data
+	check-ros ros-latency evaluate highway bench clean build-packages test-packages configure-all data
 
 build: build-packages
 	$(CONFIGURE)
@@ -28,12 +29,12 @@ build: build-packages
 demo: build
 	$(BUILD)/wayfield drive double-lane-change --sense lidar --out wayfield-out/demo
 
-test: configure-all $(DEV)/installed
+test: configure-all $(ROS)/installed
 	cmake --build $(BUILD)
 	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --progress -j $$(nproc)
 	WAYFIELD_BUILD=$(BUILD) $(DEV)/pytest -q
 
-lint: configure-all $(DEV)/installed
+lint: configure-all
 	scripts/install-packages lint
 	$(DEV)/python scripts/check_layers.py
 	@clang-format --dry-run --Werror $(SOURCES)
@@ -45,7 +46,7 @@ lint: configure-all $(DEV)/installed
 fuzz sanitize:
 	scripts/$@
 
-check-packages check-cpus: build-packages $(DEV)/installed
+check-packages check-cpus: build $(DEV)/installed
 	scripts/$@
 
 format: $(DEV)/installed
@@ -57,12 +58,28 @@ docs: build
 	sed -i '/^<!-- Generated/q' docs/settings.md
 	$(BUILD)/wayfield config --markdown >> docs/settings.md
 
+# The ament package under colcon, and the nodes with TF and Ackermann commands.
+check-ros: configure-all
+	cmake --build $(BUILD) --target wayfield wayfield_python
+	PYTHON=$(PYTHON) scripts/check-ros $(BUILD) $(DEV)/pytest
+
+ros-latency: configure-all $(ROS)/installed
+	cmake --build $(BUILD) --target wayfield_python
+	PYTHONPATH=$(BUILD)/python scripts/isolated $(ROS)/python bench/ros_latency.py
+
+highway: configure-all
+	cmake --build $(BUILD) --target wayfield_python
+	$(PYTHON) -m venv .venv-highway
+	.venv-highway/bin/pip install -q highway-env==1.12.2
+	PYTHONPATH=$(BUILD)/python .venv-highway/bin/python bench/highway_episodes.py
+
 # Rewrites python/wayfield/_core.pyi from the compiled module.
 stubs: configure-all
 	cmake --build $(BUILD) --target stubs
 
 evaluate: data configure-all $(PEERS)/installed
-	cmake --build $(BUILD) --target wayfield benchmarks
+	cmake --build $(BUILD) --target wayfield wayfield_python benchmarks
+	$(DEV)/python bench/evaluate_bags.py $(ON_DATA)
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(BUILD)/bench/random_scenes_bench
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
@@ -77,7 +94,7 @@ bench: data configure-all $(PEERS)/installed
 	  $(PEERS)/python $$script $(ON_DATA) || exit; done
 
 clean:
-	rm -rf $(BUILD) .venv .venv-peers
+	rm -rf $(BUILD) .venv .venv-peers .venv-ros .venv-highway
 
 build-packages:
 	@scripts/install-packages build
@@ -95,6 +112,11 @@ data:
 $(DEV)/installed: requirements-dev.txt | test-packages
 	$(PYTHON) -m venv .venv
 	$(DEV)/pip install -q -r $<
+	touch $@
+
+$(ROS)/installed: ros/requirements.txt | test-packages
+	$(PYTHON) -m venv .venv-ros
+	$(ROS)/pip install -q -r $<
 	touch $@
 
 $(PEERS)/installed: bench/requirements.txt | test-packages
