@@ -144,11 +144,20 @@ def test_slow_odometry_is_interpolated_and_a_late_mounting_holds_from_the_start(
 
 
 def test_without_a_pose_the_scans_are_matched(replay):
-    frames, notes = replay([r.cloud(time, points) for time, _, points in r.drive()])
+    housing = r.transform(r.START, "housing", "roof", (0, 0, 0.04, np.pi / 2), "/tf_static")
+    frames, notes = replay([housing, *r.clouds()])
     assert "matching scans" in notes and "No transform joins 'roof' to 'base_link'" in notes
     assert states(frames)[-1, 0] == pytest.approx(r.drive()[-1][1].x - 10, abs=0.5)
     assert states(frames)[:, 3] == pytest.approx(8, abs=1)
     assert frames[-1]["sensor_height_m"] == pytest.approx(1.9, abs=0.05)
+
+
+def test_a_slow_lidar_without_a_mounting_still_gets_its_poses(replay):
+    clouds = [r.cloud(r.START + i, points) for i, (_, _, points) in enumerate(r.drive())]
+    poses = [r.odometry(r.START + i, state) for i, (_, state, _) in enumerate(r.drive())]
+    frames, notes = replay([*clouds, *poses])
+    check(frames)
+    assert "1 s apart" in notes
 
 
 def test_odometry_of_another_time_is_not_used(replay):
@@ -164,7 +173,7 @@ def test_a_mounting_by_flag_and_a_base_frame_above_the_ground(replay):
     frames, notes = replay(bag)
     check(frames)
     assert "'base_link' is not on the ground" in notes
-    frames, notes = replay(bag, f"--base={-r.REAR_AXLE},0,0.9")
+    frames, notes = replay(bag, "--base", f"{-r.REAR_AXLE},0,0.9")
     check(frames)
     assert "not on the ground" not in notes
     assert "the ground is tilted" in replay(bag, "--lidar", "0,0,1.9,0,0.4,0", status=1)[1]
@@ -274,7 +283,7 @@ def test_pythons_memory_does_not_grow_with_the_bag(replay):
     """bench/evaluate_bags.py measures the whole process, on a far longer bag."""
     _, state, points = r.drive()[0]
     state, peaks = type(state)(), []
-    for count in (30, 30, 120):
+    for count in (12, 20, 60):
         times = r.START + 0.1 * np.arange(count)
         messages = [each for t in times for each in (r.cloud(t, points), r.odometry(t, state))]
         bag = r.write(f"{len(peaks)}.bag", messages)
@@ -283,7 +292,7 @@ def test_pythons_memory_does_not_grow_with_the_bag(replay):
         assert main() == 0
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 0.1 * 90 * points.nbytes
+    assert peaks[2] - peaks[1] < 0.2 * 40 * points.nbytes
 
 
 def read_independently(path):

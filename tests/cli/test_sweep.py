@@ -177,7 +177,7 @@ def test_named_files_travel_and_a_lost_scheduler_is_one_message(wayfield, start,
     )
     sweep = start("sweep", "in", "--scheduler", cluster.address, "--out", "lost")
     wait_for(Path("hung").exists, sweep)
-    cluster.scheduler.terminate()
+    kill(cluster.scheduler)
     status, _, errors = finish(sweep)
     kill(worker)
     assert (status, errors.count("\n")) == (2, 1)

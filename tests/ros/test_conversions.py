@@ -98,7 +98,7 @@ def test_the_tree_agrees_with_matrix_products():
     assert tree.lookup("0", "car", 1.5) == pytest.approx(wf.transform(x=1.5, yaw=np.pi))
 
 
-@pytest.mark.parametrize("twist", ["in its frame", "in the world", "left at zero"])
+@pytest.mark.parametrize("twist", ["in its frame", "in the world", "left at zero", "not a number"])
 def test_odometry_of_a_sensor_that_is_askew_gives_the_centres_motion(twist):
     def sensor_at(time):
         """The centre drives a circle of 20 m at 10 m/s."""
@@ -113,6 +113,7 @@ def test_odometry_of_a_sensor_that_is_askew_gives_the_centres_motion(twist):
         linear = {"in its frame": velocity @ pose[:3, :3], "in the world": velocity}.get(
             twist, [0] * 3
         )
+        linear = [np.nan] * 3 if twist == "not a number" else linear
         rates = {"linear": linear, "angular": (0, 0, 0.5 * any(linear)) @ pose[:3, :3]}
         move = link("", "", pose).transforms[0].transform
         message = built(m.ODOMETRY.type, {"child_frame_id": "imu"})
@@ -125,7 +126,9 @@ def test_odometry_of_a_sensor_that_is_askew_gives_the_centres_motion(twist):
         place = (20 * np.sin(time / 2), -20 * np.cos(time / 2), time / 2)
         assert (state.x, state.y, state.yaw) == pytest.approx(place, abs=0.01)
         assert (state.speed, state.yaw_rate) == pytest.approx((10, 0.5), abs=0.03)
-        assert abs(state.lateral_speed) < (0.3 if twist == "left at zero" else 0.01)
+        assert abs(state.lateral_speed) < (
+            0.3 if twist in ("left at zero", "not a number") else 0.01
+        )
     with pytest.raises(UnknownError):
         rig.state_at(3.1, "", slack=0.05)
 
@@ -212,6 +215,13 @@ def test_a_path_that_cannot_be_followed_stops_the_vehicle_until_a_good_one(point
     level = m.ERROR
     bench.set_path([(x, 0) for x in range(-10, 200)])
     assert settled().level == m.OK
+
+
+def test_a_lagging_speed_controller_is_led_to_the_commanded_acceleration():
+    cycle = Bench().run(1.5)[-1]
+    target = m.twist(cycle, CONFIG, lag=0.5)["twist"]["linear"]["x"]
+    assert (target - 2) / 0.5 == pytest.approx(cycle.command.accel)
+    assert cycle.command.accel > 0.5
 
 
 def test_a_clock_that_is_reset_starts_the_pilot_afresh():

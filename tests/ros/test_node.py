@@ -51,8 +51,10 @@ def test_drives_double_lane_change_to_the_goal_on_lidar(trial, tmp_path):
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert (summary["outcome"], summary["sense"]) == ("goal", "lidar")
     assert summary["min_clearance_m"] > 0.4
-    y = np.genfromtxt(tmp_path / "out/trace.csv", delimiter=",", names=True)["y"]
-    assert y.max() > 2.5 and abs(y[-1]) < 1
+    trace = np.genfromtxt(tmp_path / "out/trace.csv", delimiter=",", names=True)
+    assert trace["y"].max() > 2.5 and abs(trace["y"][-1]) < 1
+    hardest = wf.Config({"vehicle.preset": "field-paper"})["vehicle.max_brake"]
+    assert trace["command_accel"][0] > -hardest + 0.1, "the node was not ready for the flying start"
 
 
 def test_a_new_path_quiet_topics_and_new_settings(trial):

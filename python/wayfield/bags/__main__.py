@@ -1,6 +1,8 @@
 """`wayfield replay`."""
 
 import argparse
+import re
+import sys
 from pathlib import Path
 
 from wayfield.bags import flags
@@ -10,6 +12,7 @@ EXAMPLES = """\
 Examples:
   wayfield replay drive.mcap
   wayfield replay rosbag2_2025_06_07/ --cloud /ouster/points --route track.csv --mcap"""
+OUT = "wayfield-out/replay"
 PLACING = "X,Y,Z[,ROLL,PITCH,YAW]"
 
 
@@ -32,12 +35,8 @@ def parse() -> argparse.Namespace:
     )
     add("--grid", metavar="TOPIC", help="An OccupancyGrid of the drivable ground along the Path")
     add("--route", metavar="FILE", help="The route, in place of a Path")
-    add(
-        "--lidar",
-        default="",
-        metavar=PLACING,
-        help="The mounting in place of TF's; Z may be 'auto'",
-    )
+    add("--lidar", default="", metavar=PLACING, help="In place of TF's mounting; Z may be 'auto'")
+    add("--sensor-height", default="", metavar="M", help="The same as --lidar 0,0,M")
     add("--base-frame", default="", metavar="FRAME", help="The vehicle's; default base_link")
     add("--base", default="", metavar=PLACING, help="Where that is; default: under the rear axle")
     add("--planner", metavar="NAME", help="The planner that plans")
@@ -45,11 +44,20 @@ def parse() -> argparse.Namespace:
     add("--config", metavar="FILE", help="Settings in YAML, as 'wayfield config' prints them")
     flags.add_set_flag(parser)
     add("--mcap", action="store_true", help="Also write run.mcap, for Foxglove and RViz")
-    add(
-        "--out", type=Path, default="wayfield-out/replay", metavar="DIR", help="Default %(default)s"
-    )
+    add("--out", type=Path, default=OUT, metavar="DIR", help=f"For the results; default {OUT}")
     flags.add_route_flags(parser)
-    return parser.parse_args()
+    return parser.parse_args(with_negatives_attached(sys.argv[1:]))
+
+
+def with_negatives_attached(words: list[str]) -> list[str]:
+    """argparse would take the value in `--lidar -1,0,2` for an option."""
+    attached: list[str] = []
+    for word in words:
+        if attached and re.match(r"-[\d.]", word) and re.fullmatch(r"--[\w-]+", attached[-1]):
+            attached[-1] += f"={word}"
+        else:
+            attached.append(word)
+    return attached
 
 
 def main() -> int:

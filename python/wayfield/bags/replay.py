@@ -75,12 +75,18 @@ class Replay:
             recorder.add(pilot, f"cloud {scan.number} at {scan.time:.3f}")
             if writer:
                 if route is not followed:
-                    writer.add_route(time, route.points)
-                    writer.add_road(time, road_edges(route) if self.route else [])
+                    self._write_route(writer, time, route)
                 writer.add_cycle(messages.Cycle.of(time, decision), seen.state, seen, percept)
             self._count(scan, decision, percept)
             followed, last = route, scan
         self._conclude()
+
+    def _write_route(self, writer: RunWriter, time: float, route: wf.Route) -> None:
+        """A guide's route may change with every scan, so it is thinned."""
+        points = route.points
+        writer.add_route(time, points if self.route else points[:: len(points) // 100 + 1])
+        if self.route:
+            writer.add_road(time, road_edges(route))
 
     def _scans(self) -> Iterator[Scan]:
         scans = motion.in_order(self._reader.scans(), self.config["period"], self._reader.losses)
@@ -131,6 +137,11 @@ def _asked_reading(bag: Bag, given: argparse.Namespace) -> Reading:
     # Bags often have many Paths, and a replay does well without.
     has_one_path = len(set(bag.topics(messages.PATH.type)) - {"/" + messages.PLAN.name}) == 1
     path = "none" if given.route or not (given.path or has_one_path) else given.path
+    if given.grid and path == "none":
+        raise wf.InputError("--grid: it needs a Path to go with; choose one with --path")
+    if given.lidar and given.sensor_height:
+        raise wf.InputError("--sensor-height: give the lidar's height once, in --lidar")
+    level = Placing.parse(given.sensor_height and f"0,0,{given.sensor_height}", "--sensor-height")
     return Reading(
         config,
         choose_topic(bag, messages.CLOUD.type, "--cloud", given.cloud, needed=True),
@@ -138,7 +149,7 @@ def _asked_reading(bag: Bag, given: argparse.Namespace) -> Reading:
         choose_topic(bag, messages.PATH.type, "--path", path),
         given.base_frame,
         Placing.parse(given.base, "--base"),
-        Placing.parse(given.lidar, "--lidar"),
+        Placing.parse(given.lidar, "--lidar") or level,
     )
 
 

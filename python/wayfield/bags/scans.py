@@ -2,7 +2,6 @@
 
 from collections import Counter, deque
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Literal, NamedTuple
@@ -15,10 +14,11 @@ from wayfield.bags.bag import Bag, decoded
 from wayfield.bags.scanners import Record
 from wayfield.ros import messages
 from wayfield.ros.clouds import is_valid, points_of
-from wayfield.ros.frames import UnknownError, frame_name, seconds_of
+from wayfield.ros.frames import RESTART, UnknownError, frame_name, seconds_of
 from wayfield.ros.rig import Placing, Rig
 
 WAITING_CLOUDS = 10  # For a pose that is recorded after them.
+LONGEST_WAIT = 1.5  # s, likewise.
 POSE_SLACK = 0.15  # s
 MOST_CAUSES = 20
 
@@ -51,6 +51,7 @@ class Scan(NamedTuple):
 class Waiting(NamedTuple):
     number: int
     time: float
+    recorded: float
     frame: str
     points: NDArray[np.floating[Any]]
 
@@ -75,7 +76,7 @@ class ScanReader:
     def __init__(self, bag: Bag, reading: Reading, statics: list[Record]) -> None:
         self.rig = Rig(reading.config, reading.base_frame, reading.base, reading.lidar)
         self.losses = Losses()
-        self.guessed_mounting = ""  # The cloud's frame, if nothing said where it is.
+        self.guess = ""  # What was assumed of the mounting, if nothing said where the lidar is.
         self._bag, self._reading = bag, reading
         self._waiting: deque[Waiting] = deque()
         self._clouds = 0
@@ -91,7 +92,7 @@ class ScanReader:
             topics.add(reading.odometry_topic)
         for record in self._bag.records(topics):
             self._take(record)
-            while self._waiting and (len(self._waiting) > WAITING_CLOUDS or self._pose_has_come()):
+            while self._waiting and self._is_due(self._waiting[0], record.time):
                 yield from self._placed(self._waiting.popleft())
             if self._clouds == most_clouds:
                 break
@@ -120,7 +121,8 @@ class ScanReader:
         if not is_valid(points[:: len(points) // 64 + 1]).any() and not is_valid(points).any():
             raise wf.InputError("the cloud has no valid point")
         frame = frame_name(message.header.frame_id)
-        self._waiting.append(Waiting(self._clouds, self._time_of(message, record), frame, points))
+        time = self._time_of(message, record)
+        self._waiting.append(Waiting(self._clouds, time, record.time, frame, points))
 
     def _time_of(self, message: Any, record: Record) -> float:
         """A message without a stamp is taken to be as late as the one before it."""
@@ -130,21 +132,17 @@ class ScanReader:
             return stamp
         return record.time - self._lags.get(topic, 0.0)
 
-    def _pose_has_come(self) -> bool:
-        first = self._waiting[0]
-        if self._reading.pose == "none":
-            return self.rig.tree.joins(self.rig.base_frame(), first.frame)
+    def _is_due(self, cloud: Waiting, now: float) -> bool:
+        """Whether its pose and mounting have come, or it has waited long enough for them."""
         if self._reading.pose == "tf":
-            self.rig.follow_tf(first.frame)
-        with suppress(UnknownError):
-            mounted = self.rig.lidar or self.rig.tree.joins(self.rig.base_frame(), first.frame)
-            return (
-                bool(mounted)
-                and first.time
-                <= self.rig.latest()
-                <= first.time + 2 * WAITING_CLOUDS * self._reading.config["period"]
-            )
-        return False
+            self.rig.follow_tf(cloud.frame)
+        if len(self._waiting) > WAITING_CLOUDS or now - cloud.recorded > LONGEST_WAIT:
+            return True
+        try:
+            self.rig.mounting(cloud.frame, cloud.time)
+            return self._reading.pose == "none" or 0 <= self.rig.latest() - cloud.time <= RESTART
+        except UnknownError:
+            return False
 
     def _placed(self, waiting: Waiting) -> Iterator[Scan]:
         reading, state = self._reading, wf.State()
@@ -161,9 +159,22 @@ class ScanReader:
         try:
             placing = self.rig.mounting(waiting.frame, waiting.time)
         except UnknownError:
-            self.guessed_mounting = repr(waiting.frame)
-            return Placing(np.eye(4), height_known=False)
+            return self._guessed_mounting(waiting)
         return placing if self._reading.trusts_height else Placing(placing.pose, height_known=False)
+
+    def _guessed_mounting(self, cloud: Waiting) -> Placing:
+        """A driver's own frames help: an Ouster's clouds face away from its housing's front."""
+        tree, pose = self.rig.tree, np.eye(4)
+        level = (
+            cloud.frame if tree.moving_link_above(cloud.frame) else tree.lineage(cloud.frame)[-1]
+        )
+        pose[:3, :3] = tree.lookup(level, cloud.frame, cloud.time)[:3, :3]
+        self.guess = (
+            f"No transform joins {cloud.frame!r} to {self.rig.base_frame()!r}, so the lidar is "
+            f"taken to be above the vehicle's centre, with {level!r} level and facing forwards. "
+            "Its height is found from the ground. --lidar says otherwise."
+        )
+        return Placing(pose, height_known=False)
 
 
 def tf_topics(bag: Bag, static: bool) -> list[str]:

@@ -133,13 +133,9 @@ class Survey:
             )
 
     def _check_mounting(self, reader: ScanReader, sample: list[Scan]) -> None:
-        if reader.guessed_mounting:
-            self.notes.append(
-                f"No transform joins {reader.guessed_mounting} to {reader.rig.base_frame()!r}, "
-                "so the lidar is taken to be level above the vehicle's centre, and its height is "
-                "found from the ground. --lidar says otherwise."
-            )
-        if reader.guessed_mounting or self.reading.lidar or self.reading.base:
+        if reader.guess:
+            self.notes.append(reader.guess)
+        if reader.guess or self.reading.lidar or self.reading.base:
             return
         # A base frame need not lie on the ground.
         if not self._fits_ground(sample):

@@ -59,13 +59,12 @@ class Cycle:
             WARN if self.decision is None else ERROR if self.decision.status == "overruled" else OK
         )
 
-    def speed(self, config: wf.Config) -> float:
-        """To be reached a period after the command takes effect."""
+    def speed(self, config: wf.Config, lag: float) -> float:
+        """The target with which a speed controller of time constant `lag` accelerates as asked."""
         if self.decision is None:
             return 0.0
-        return max(
-            0.0, float(self.decision.trajectory[0, 4] + self.command.accel * config["period"])
-        )
+        change = self.command.accel * max(lag, config["period"])
+        return max(0.0, float(self.decision.trajectory[0, 4] + change))
 
 
 def stamp(time: float) -> Fields:
@@ -82,9 +81,9 @@ def wheelbase(config: wf.Config) -> float:
     return float(config["vehicle.front_axle"] + config["vehicle.rear_axle"])
 
 
-def twist(cycle: Cycle, config: wf.Config, frame: str = BASE_FRAME) -> Fields:
+def twist(cycle: Cycle, config: wf.Config, frame: str = BASE_FRAME, lag: float = 0) -> Fields:
     """The turn is a bicycle's whose wheels do not slip, so it gives the steering angle back."""
-    speed = cycle.speed(config)
+    speed = cycle.speed(config, lag)
     turn = speed * tan(cycle.command.steer) / wheelbase(config)
     return {
         "header": header(cycle.time, frame),
@@ -92,12 +91,12 @@ def twist(cycle: Cycle, config: wf.Config, frame: str = BASE_FRAME) -> Fields:
     }
 
 
-def ackermann(cycle: Cycle, config: wf.Config, frame: str = BASE_FRAME) -> Fields:
+def ackermann(cycle: Cycle, config: wf.Config, frame: str = BASE_FRAME, lag: float = 0) -> Fields:
     """Its acceleration is a size, and zero would mean 'as fast as possible'."""
     drive = {
         "steering_angle": cycle.command.steer,
         "steering_angle_velocity": config["vehicle.max_steer_rate"],
-        "speed": cycle.speed(config),
+        "speed": cycle.speed(config, lag),
         "acceleration": max(abs(cycle.command.accel), 1e-3),
     }
     return {"header": header(cycle.time, frame), "drive": drive}

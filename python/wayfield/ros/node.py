@@ -24,6 +24,7 @@ OPTIONS = {
     "lidar_mounting": Option("", "X,Y,Z[,ROLL,PITCH,YAW] of the lidar, in place of TF's"),
     "left_width": Option(0.0, "Of the road beside the path, m, if there is no grid. 0: one lane"),
     "right_width": Option(0.0, "Likewise"),
+    "speed_lag": Option(0.0, "Time constant of the vehicle's speed controller, s"),
 }
 POLLS = 4  # In a period, for when no message comes.
 
@@ -37,6 +38,9 @@ class PilotNode:
         runtime.declare_settings(self.node, config, settings, read_only=False)
         placings = [Placing.parse(options[key], key) for key in ("base_mounting", "lidar_mounting")]
         self._driver = Driver(Rig(config, options["base_frame"], *placings), _widths(options))
+        self._speed_lag = options["speed_lag"]
+        if not 0 <= self._speed_lag <= 5:
+            raise wf.InputError(f"parameters: speed_lag: {self._speed_lag} is outside 0 to 5 s")
         self._shown_route: wf.Route | None = None
         self._logged = ""
 
@@ -88,9 +92,9 @@ class PilotNode:
             self._show(cycle)
 
     def _command(self, cycle: m.Cycle) -> None:
-        rig = self._driver.rig
-        self._port.publish(m.ACKERMANN, m.ackermann(cycle, rig.config, rig.base_frame()))
-        self._port.publish(m.TWIST, m.twist(cycle, rig.config, rig.base_frame()))
+        details = (self._driver.rig.config, self._driver.rig.base_frame(), self._speed_lag)
+        self._port.publish(m.ACKERMANN, m.ackermann(cycle, *details))
+        self._port.publish(m.TWIST, m.twist(cycle, *details))
 
     def _diagnose(self, cycle: m.Cycle) -> None:
         ages = {"cloud_age": cycle.time - self._driver.scan.time} if self._driver.scan else {}

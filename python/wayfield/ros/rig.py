@@ -89,6 +89,8 @@ class Rig:
             self.odometry = Link(parent, child, Track())
         pose, twist = message.pose.pose, message.twist.twist
         rates = [getattr(part, axis) for part in (twist.linear, twist.angular) for axis in "xyz"]
+        if not self._has_twist and not isfinite(sum(rates)):
+            rates = [0.0] * 6
         self._has_twist = self._has_twist or any(rates[:3])
         self.odometry.track.add(time, (*row_of(pose.position, pose.orientation), *rates))
 

@@ -95,16 +95,18 @@ class SimulatorNode:
         port.publish(m.PATH, m.path(self._clock, WORLD, self._simulation.route.points))
         self._await_delivery(m.PATH)
         self._await_delivery(m.TF_STATIC)
+        for _ in range(2):  # What was delivered before one answer has been read by the next.
+            self._exchange(None)
 
     def _await_delivery(self, topic: m.Topic) -> None:
         if publisher := self._port.publishers.get(topic):
             publisher.wait_for_all_acked(Duration(seconds=10))
 
-    def _exchange(self, observation: wf.Observation) -> None:
+    def _exchange(self, observation: wf.Observation | None) -> None:
         """Publishes a cycle's data until a command comes that is stamped in this cycle."""
         period = self._config["period"]
         self._clock += period
-        data = self._messages(observation)
+        data = self._messages(observation) if observation else {}
         whole = m.CLOUD in data and m.ODOMETRY in data
         clock = {"clock": m.stamp(self._clock + (0 if whole else LATE * period))}
         while not self._is_answered():
@@ -151,6 +153,7 @@ class SimulatorNode:
         accel = (target - speed) / config["period"]
         if target <= 0:
             accel = min(accel, -config["vehicle.comfort_brake"])
+        limit = min(limit, config["vehicle.max_accel" if accel > 0 else "vehicle.max_brake"])
         command = wf.Command(copysign(min(abs(accel), limit), accel), steer)
         return (
             command

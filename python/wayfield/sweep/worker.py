@@ -1,7 +1,7 @@
 """What runs on a Dask worker.
 
-This module travels with each task, and so uses only the standard library: a worker needs the
-`wayfield` program, and the scheduler needs nothing of Wayfield.
+This module travels with each task, and so imports nothing of Wayfield: a worker needs only the
+`wayfield` program, and the scheduler not even that.
 """
 
 import os

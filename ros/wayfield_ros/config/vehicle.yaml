@@ -7,6 +7,7 @@
     vehicle:
       preset: golf-cart
       actuator_delay: 0.1
+    speed_lag: 0.3 # Of the vehicle's own speed controller.
     base_frame: base_link
     base_mounting: "" # X,Y,Z of base_frame. Empty: on the ground under the rear axle.
     lidar_mounting: "" # X,Y,Z,ROLL,PITCH,YAW. Empty: from TF.
