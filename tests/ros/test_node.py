@@ -53,8 +53,7 @@ def test_drives_double_lane_change_to_the_goal_on_lidar(trial, tmp_path):
     assert summary["min_clearance_m"] > 0.4
     trace = np.genfromtxt(tmp_path / "out/trace.csv", delimiter=",", names=True)
     assert trace["y"].max() > 2.5 and abs(trace["y"][-1]) < 1
-    hardest = wf.Config({"vehicle.preset": "field-paper"})["vehicle.max_brake"]
-    assert trace["command_accel"][0] > -hardest + 0.1, "the node was not ready for the flying start"
+    assert trace["command_accel"][0] > -2, "the node was not ready for the flying start"
 
 
 def test_a_new_path_quiet_topics_and_new_settings(trial):

@@ -84,7 +84,8 @@ class Driver:
             return None
         self._last_cycle, self._deadline = now, now + period * (OVERDUE if scan else 1)
         cycle = self._cycle(now, scan)
-        self._sent.append((now, *cycle.command))
+        if cycle.decision:  # Until then something else may be driving.
+            self._sent.append((now, *cycle.command))
         return cycle
 
     def _next_scan(self, now: float, least_gap: float) -> Scan | None:
