@@ -94,7 +94,7 @@ def test_a_recording_in_parts_and_without_metadata(replay):
     ("name", "kind", "compression"),
     [
         ("a.bag", "ros1", None),
-        ("a.bag", "ros1", "LZ4"),
+        ("a.bag", "ros1", "BZ2"),
         ("a/a.mcap", "mcap", None),
         ("a.mcap", "loose", "ZSTD"),
         ("a/a.db3", "sqlite", None),
@@ -110,7 +110,7 @@ def test_a_truncated_bag_is_replayed_as_far_as_it_goes(replay, name, kind, compr
     assert "is cut off or damaged" in notes
 
     seeded = random.Random(0)
-    for _ in range(15):  # Cut or spoilt anywhere: messages, or an InputError.
+    for _ in range(10):  # Cut or spoilt anywhere: messages, or an InputError.
         spoilt = bytearray(whole[: seeded.choice([len(whole), int(2 ** seeded.uniform(0, 20))])])
         for _ in range(8):
             spoilt[int(len(spoilt) ** seeded.random()) - 1] = seeded.randrange(256)

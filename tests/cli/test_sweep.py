@@ -172,6 +172,13 @@ def test_named_files_travel_and_a_lost_scheduler_is_one_message(wayfield, start,
     assert (rows, files) == results("batched")
     assert [(row["outcome"], row["predict"]) for row in rows[:2]] == [("goal", "lstm")] * 2
 
+    cluster.script("blind", f'[ "$1" = batch ] || exec {wayfield} "$@"; kill -9 $$')
+    status, _, errors = finish(start("sweep", "in/a.yaml", "--scheduler", cluster.address))
+    assert (status, errors) == (
+        2,
+        "wayfield: in/a.yaml: on the cluster: the program was ended by signal 9\n",
+    )
+
     cluster.script(
         "blind", f'[ "$1" = batch ] || exec {wayfield} "$@"; touch {tmp_path}/hung; sleep 300'
     )
