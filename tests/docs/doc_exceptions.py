@@ -1,0 +1,35 @@
+"""Which of the manual's commands are run, and how. Keys are regular expressions."""
+
+# What is safe to run in a scratch folder. Any other command must be in ELSEWHERE, or the test fails
+# without running it: it might install something, or speak on the network.
+OWN_COMMANDS = "batch|config|drive|learn|localize|map|perceive|replay|scenarios|sweep"
+RUN_HERE = rf"(build/)?wayfield ({OWN_COMMANDS})\b(?!.*--scheduler)|scripts/screenshot|make demo\b"
+
+# Run with a change, to fit a test.
+CHANGED = {
+    r"--seeds \d+": "--seeds 2",
+    r"^(wayfield learn predictor DATA[^#]*)": r"\1 --steps 2",
+    # The program is built already.
+    r"^make demo": 'make --file "$CHECKOUT/Makefile" --old-file build demo',
+}
+
+# They need the public data sets, ROS, an installation or many minutes. For each, the file that does
+# run it, and the text with which it does so.
+ELSEWHERE = {
+    r"^make test\b": (".ci/run", "make test"),
+    r"^make evaluate DATA=": ("Makefile", "\nevaluate:"),
+    r"^\.venv-peers/bin/python bench/evaluate_commonroad": ("Makefile", "_commonroad.py"),
+    r"^scripts/install-packages build$": ("scripts/check-packages", 'install-packages" build'),
+    r"^pip install \.$": ("scripts/check-packages", "pip wheel"),
+    r"^cmake -S \. -B build -G": ("scripts/check-packages", "cmake -S source -B source/build"),
+    r"^cmake --build build$": ("scripts/check-packages", "cmake --build source/build"),
+    r"^cmake --install build ": ("scripts/check-packages", "cmake --install source/build"),
+    r"^cpack ": ("scripts/check-packages", "cpack --config"),
+    r"^sudo apt-get install \./build/wayfield_": ("scripts/check-packages", "install ./deb/"),
+    r"^scripts/install-packages cross$": ("scripts/check-cpus", "install-packages"),
+    r"^scripts/unpack-arm64 ": ("scripts/check-cpus", "scripts/unpack-arm64"),
+    r"^cmake -S \. -B build-aarch64 ": ("scripts/check-cpus", "--toolchain cmake/aarch64.cmake"),
+    r"^cmake --build build-aarch64$": ("scripts/check-cpus", "cmake --build"),
+    r"^wayfield ros (simulator|node) ": ("tests/ros/test_node.py", "test_drives_double_lane"),
+    r"^colcon build$": ("scripts/check-ros", "colcon build"),
+}
