@@ -14,7 +14,7 @@ from wayfield.ros.clouds import NUMBER_TYPES, points_of
 from wayfield.ros.driver import Driver
 from wayfield.ros.frames import FrameTree, UnknownError, pose_of, quaternion_of
 from wayfield.ros.rig import Placing, Rig
-from wayfield.ros.roads import grid_inside
+from wayfield.ros.roads import grid_inside, road_grid
 
 CONFIG = wf.Config({"estimator.pose_jump": 0})  # No vehicle here obeys its commands.
 
@@ -133,15 +133,25 @@ def test_odometry_of_a_sensor_that_is_askew_gives_the_centres_motion(twist):
         rig.state_at(3.1, "", slack=0.05)
 
 
-def test_a_ring_road_becomes_the_cells_inside_it():
-    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
-    grid = grid_inside(
-        [radius * np.column_stack([circle.real, circle.imag]) for radius in (5, 9)], 0.1
-    )
+def test_a_ring_road_that_overlaps_itself_becomes_the_cells_inside_it():
+    turn = np.exp(1j * np.linspace(0, 8, 300))
+    outline = np.concatenate([5 * turn, 9 * turn[::-1]])
+    grid = grid_inside(np.column_stack([outline.real, outline.imag]), 0.1)
     rows, columns = np.indices(grid.free.shape)
     radii = np.abs(complex(*grid.origin[:2]) + 0.1 * (columns + 0.5 + 1j * (rows + 0.5)))
     clear = np.minimum(abs(radii - 5), abs(radii - 9)) > 0.01
     assert (grid.free == ((radii > 5) & (radii < 9)))[clear].all()
+
+
+@pytest.mark.parametrize("name", ["moved-kerb", "rough-lap", "static-curve"])
+def test_the_simulators_path_and_grid_give_its_route_back(name):
+    simulation = wf.Simulation(wf.Scenario(name))
+    route, config = simulation.route, simulation.config
+    laid = wf.Route.from_waypoints(route.points, config, grid=road_grid(route, config))
+    assert laid.length == pytest.approx(route.length, abs=1)
+    assert np.median(laid.widths, axis=0) == pytest.approx(
+        np.median(route.widths, axis=0), abs=0.15
+    )
 
 
 class Bench:

@@ -56,12 +56,12 @@ class RunWriter:
         self._connections: dict[m.Topic, Any] = {}
         self._mounting: Array | None = None
 
-    def add_road(self, time: float, edges: Sequence[Array], grid: wf.Grid | None = None) -> None:
+    def add_road(self, time: float, edges: Sequence[Array]) -> None:
         self._write(m.ROAD, time, m.road(time, WORLD, edges, self._config))
+
+    def add_route(self, time: float, points: Array, grid: wf.Grid | None = None) -> None:
         if grid:
             self._write(m.GRID, time, m.grid(time, WORLD, grid))
-
-    def add_route(self, time: float, points: Array) -> None:
         self._write(m.PATH, time, m.path(time, WORLD, points))
 
     def add_cycle(

@@ -35,10 +35,8 @@ def main() -> int:
                 EPOCH, time + config["period"] - simulation.time
             )  # Tasks follow each other.
             if earlier is None:
-                writer.add_road(
-                    simulation.time + shift, scenario.road_edges, road_grid(scenario, config)
-                )
-            writer.add_route(simulation.time + shift, route.points)
+                writer.add_road(simulation.time + shift, scenario.road_edges)
+            writer.add_route(simulation.time + shift, route.points, road_grid(route, config))
             pilot = wf.Pilot(config, route)
             simulation.prepare(pilot)
             while simulation.outcome is None:

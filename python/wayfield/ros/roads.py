@@ -1,6 +1,5 @@
 """Between routes and ROS's Path and OccupancyGrid."""
 
-from collections.abc import Sequence
 from math import ceil, cos, sin, sqrt
 from typing import Any
 
@@ -37,27 +36,29 @@ def grid_of(message: Any, tree: FrameTree, world: str, time: float) -> wf.Grid:
     return wf.Grid(free.reshape(info.height, info.width), info.resolution, flattened(origin))
 
 
-def grid_inside(outline: Sequence[Array], resolution: float) -> wf.Grid:
-    """Frees the cells whose centres the closed lines enclose. A large area gets coarser cells."""
-    corners = np.vstack(outline)
-    resolution = max(resolution, sqrt(np.prod(np.ptp(corners, axis=0)) / MOST_CELLS))
-    low = corners.min(axis=0) - 2 * resolution
-    columns, rows = (ceil(size) + 2 for size in (corners.max(axis=0) - low) / resolution)
-    crossings = np.zeros((rows, columns), np.bool_)
-    for line in outline:
-        cells = (line - low) / resolution - 0.5
-        for (x0, y0), (x1, y1) in zip(cells, np.roll(cells, -1, axis=0), strict=True):
-            crossed = np.arange(ceil(min(y0, y1)), ceil(max(y0, y1)))
-            if crossed.size:
-                places = x0 + (crossed - y0) * (x1 - x0) / (y1 - y0)
-                crossings[crossed, np.ceil(places).astype(int)] ^= True
-    return wf.Grid(np.logical_xor.accumulate(crossings, axis=1), resolution, (*low.tolist(), 0.0))
+def grid_inside(outline: Array, resolution: float) -> wf.Grid:
+    """Frees the cells whose centres the outline winds round. A large area gets coarser cells."""
+    resolution = max(resolution, sqrt(np.prod(np.ptp(outline, axis=0)) / MOST_CELLS))
+    low = outline.min(axis=0) - 2 * resolution
+    columns, rows = (ceil(size) + 2 for size in (outline.max(axis=0) - low) / resolution)
+    crossings = np.zeros((rows, columns), np.int8)
+    cells = (outline - low) / resolution - 0.5
+    for (x0, y0), (x1, y1) in zip(cells, np.roll(cells, -1, axis=0), strict=True):
+        crossed = np.arange(ceil(min(y0, y1)), ceil(max(y0, y1)))
+        if crossed.size:
+            places = x0 + (crossed - y0) * (x1 - x0) / (y1 - y0)
+            crossings[crossed, np.ceil(places).astype(int)] += 1 if y1 > y0 else -1
+    windings = crossings.cumsum(axis=1, dtype=np.int8)
+    return wf.Grid(windings != 0, resolution, (*low.tolist(), 0.0))
 
 
-def road_grid(scenario: wf.Scenario, config: wf.Config) -> wf.Grid | None:
-    """The scenario's road, in cells of about a twentieth of the vehicle's width."""
-    edges = scenario.road_edges
-    return grid_inside(edges, config["vehicle.width"] / 20) if edges else None
+def road_grid(route: wf.Route, config: wf.Config) -> wf.Grid:
+    """The road as the route has it, with room for the vehicle's body past both ends."""
+    room, (left, right) = config["vehicle.length"], road_edges(route)
+    headings = [route.pose_at(s)[2] for s in (0, route.length)]
+    behind, beyond = np.column_stack([np.cos(headings), np.sin(headings)]) * [[-room], [room]]
+    sides = [np.vstack([side[0] + behind, side, side[-1] + beyond]) for side in (left, right)]
+    return grid_inside(np.vstack([sides[0], sides[1][::-1]]), config["vehicle.width"] / 20)
 
 
 def road_edges(route: wf.Route) -> list[Array]:

@@ -89,10 +89,10 @@ class SimulatorNode:
             self._listen(period)
         assert scan.mounting is not None
         port.publish(m.TF_STATIC, m.lidar_transform(self._clock, scan.mounting, self._config))
-        if grid := road_grid(self._scenario, self._config):
-            port.publish(m.GRID, m.grid(self._clock, WORLD, grid))
+        route = self._simulation.route
+        port.publish(m.GRID, m.grid(self._clock, WORLD, road_grid(route, self._config)))
         self._await_delivery(m.GRID)
-        port.publish(m.PATH, m.path(self._clock, WORLD, self._simulation.route.points))
+        port.publish(m.PATH, m.path(self._clock, WORLD, route.points))
         self._await_delivery(m.PATH)
         self._await_delivery(m.TF_STATIC)
         for _ in range(2):  # What was delivered before one answer has been read by the next.
