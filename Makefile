@@ -81,6 +81,7 @@ evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield wayfield_python benchmarks
 	$(DEV)/python bench/evaluate_bags.py $(ON_DATA)
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	$(BUILD)/bench/endurance_bench
 	$(BUILD)/bench/random_scenes_bench
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict lane --sense lidar $(SIDE_RUNS)

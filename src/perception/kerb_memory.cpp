@@ -11,6 +11,10 @@ namespace {
 
 constexpr double kRemembered = 8.0;  // m beyond the blind zone.
 constexpr double kSameKerb = 0.25;   // m
+// Beyond `kNear` metres, a kerb's place is in doubt by this share of the further distance. It gets
+// the benefit, or it would narrow the road; it is seen better long before it is reached.
+constexpr double kNear = 15.0;
+constexpr double kFarError = 0.02;
 
 double distance_to_step(const Step& step, Vec2 place) {
   return norm(place - nearest_on_segment(place, step.start, step.end));
@@ -21,13 +25,22 @@ double distance_to_step(const Step& step, Vec2 place) {
 KerbMemory::KerbMemory(const VehicleBox& vehicle)
     : scale_(vehicle.scale()),
       footprint_(ConvexPolygon::rectangle(vehicle.length, vehicle.width)),
-      kerbs_(with_capacity<Kerb>(256)) {}
+      kerbs_(with_capacity<Kerb>(256)),
+      seen_(with_capacity<Step>(512)),
+      seen_before_(with_capacity<Step>(512)) {}
 
 void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& scan,
                         std::vector<Object>& objects) {
+  std::swap(seen_, seen_before_);
+  seen_.clear();
   for (const Step& local : scan.steps) {
-    const Step step{vehicle.to_world(local.start), vehicle.to_world(local.end), local.height};
-    objects.push_back(hull_of(step));
+    const Vec2 up = left_of(normalized(local.end - local.start));
+    const auto placed = [&](Vec2 end) {
+      return vehicle.to_world(end + kFarError * std::max(norm(end) - kNear * scale_, 0.0) * up);
+    };
+    const Step step{placed(local.start), placed(local.end), local.height};
+    if (!is_full(seen_)) seen_.push_back(step);
+    if (is_believed(local, step, scan.blind_radius)) objects.push_back(hull_of(step));
     if (norm(mix(local.start, local.end, 0.5)) > scan.blind_radius + kRemembered * scale_) continue;
     for (Kerb& kerb : kerbs_) {
       const Vec2 middle = mix(kerb.step.start, kerb.step.end, 0.5);
@@ -46,6 +59,22 @@ void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& sc
     const bool in_plain_view = kerb.last_seen == time && nearest > scan.blind_radius + scale_;
     if (kerb.scans > 1 && !in_plain_view) objects.push_back(hull_of(kerb.step));
   }
+}
+
+/// Where the slope changes, a kerb throws off spurs across the road that last for one scan. So
+/// what runs across the way, and is not yet near, must have been seen in the scan before.
+bool KerbMemory::is_believed(const Step& local, const Step& step, double blind_radius) const {
+  const Vec2 along = local.end - local.start;
+  const double range = norm(mix(local.start, local.end, 0.5));
+  if (std::abs(along.y) < 0.15 * std::abs(along.x) || range < blind_radius + 3.0 * scale_ ||
+      seen_before_.empty())
+    return true;
+  const auto was_seen = [&](Vec2 place) {
+    return std::ranges::any_of(seen_before_, [&](const Step& before) {
+      return distance_to_step(before, place) < kSameKerb * scale_ + 0.01 * range;
+    });
+  };
+  return was_seen(mix(step.start, step.end, 0.2)) && was_seen(mix(step.start, step.end, 0.8));
 }
 
 bool KerbMemory::is_known(Vec2 place) const {

@@ -25,6 +25,7 @@ class KerbMemory {
     int scans = 1;
   };
 
+  bool is_believed(const Step& local, const Step& step, double blind_radius) const;
   bool is_known(Vec2 place) const;
   bool is_stale(const Kerb& kerb, double time, const Frame2& vehicle, double blind_radius) const;
   Object hull_of(const Step& step) const;
@@ -32,6 +33,8 @@ class KerbMemory {
   double scale_;
   ConvexPolygon footprint_;
   std::vector<Kerb> kerbs_;
+  std::vector<Step> seen_;  ///< In the last scan, in the world frame.
+  std::vector<Step> seen_before_;
 };
 
 }  // namespace wayfield

@@ -11,6 +11,19 @@ namespace wayfield {
 namespace {
 
 constexpr double kLongestSilence = 0.5;  // s without a scan.
+// s for which ground that was seen stays known. A bump tips the lidar for less.
+constexpr double kSightMemory = 0.5;
+
+/// How far the ground was seen ahead, when, and from where.
+struct SeenAhead {
+  double distance = 0.0;
+  double time = -kInfinity;
+  Vec2 from;
+
+  double left_at(const PerceptionInput& now) const {
+    return std::max(distance - norm(now.pose.position - from), 0.0);
+  }
+};
 
 /// If `hull` is the thing that the user's detector reports as `given`, makes `given` cover it.
 bool merge_into(Object& given, const Object& hull, double scale) {
@@ -77,6 +90,7 @@ struct Perception::Stages {
 
   const GroundScan* scan = nullptr;
   double scan_time = 0.0;
+  SeenAhead sight;
   Frame2 scan_frame;
   double time = 0.0;
   std::vector<Object> hulls = with_capacity<Object>(2 * kClusterRoom);
@@ -116,7 +130,10 @@ void Perception::Stages::look(const PerceptionInput& input) {
   scan = &split_ground(input.clouds, guide);
   scan_time = input.time;
   scan_frame = Frame2::at(input.pose);
-  percept.seen_ahead = scan->seen_ahead;
+  if (scan->seen_ahead >= sight.left_at(input) ||
+      !Interval{0.0, kSightMemory}.contains(input.time - sight.time))
+    sight = {scan->seen_ahead, input.time, input.pose.position};
+  percept.seen_ahead = sight.left_at(input);
   percept.sensor_height = scan->sensor_height;
   percept.problem = scan->problem;
   percept.ms.ground = stopwatch.lap_ms();
@@ -133,8 +150,7 @@ void Perception::Stages::look(const PerceptionInput& input) {
 /// For a cycle between two scans.
 void Perception::Stages::carry_on(const PerceptionInput& input) {
   for (Object& hull : hulls) hull.pose.position += (input.time - time) * hull.velocity;
-  percept.seen_ahead =
-      std::max(scan->seen_ahead - norm(input.pose.position - scan_frame.origin), 0.0);
+  percept.seen_ahead = sight.left_at(input);
   percept.sensor_height = scan->sensor_height;
   percept.problem = std::abs(input.time - scan_time) <= kLongestSilence
                         ? scan->problem

@@ -91,9 +91,28 @@ struct MarkFinder {
         [&](int i) {
           const float step = step_in(either(level(-4, -3, i), level(-2, -2, i)), level(-2, -1, i),
                                      level(1, 0, i), level(3, 2, i));
-          if (step >= lowest)
+          if (step >= lowest && sudden_rise(ring, up, i) >= 0.6 * lowest)
             add({range * grid.bearing(i), -up * left_of(grid.bearing(i)), step, i});
         });
+  }
+
+  /// At the foot of a hill the smooth surface lags the ground, which shows as a step. So this is
+  /// the rise in true height that the steeper of the slopes to either side leaves unexplained.
+  double sudden_rise(int ring, int up, int sector) const {
+    const auto lowest_point = [&](std::initializer_list<int> offsets) {
+      const int found = ring + up * *std::ranges::find_if(offsets, [&](int offset) {
+                                 return levels.own(ring + up * offset)[sector] != LevelMap::kNone;
+                               });
+      const CellPoints& cell = cells[PolarGrid::cell(found, sector)];
+      return Vec2{up * (grid.inner_edge(found) + cell.outward() * grid.depth(found)), cell.z()};
+    };
+    // A step was found, so each of these has a level.
+    const Vec2 foot = lowest_point({-2, -1});
+    const Vec2 top = lowest_point({1, 0});
+    const Vec2 before = foot - lowest_point({-4, -3, -2});
+    const Vec2 after = lowest_point({3, 2}) - top;
+    const auto slope = [](Vec2 run) { return run.x > 0.0 ? run.y / run.x : 0.0; };
+    return top.y - foot.y - std::max(slope(before), slope(after)) * (top.x - foot.x);
   }
 
   void add(const StepMark& mark) const {

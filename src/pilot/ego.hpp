@@ -28,8 +28,11 @@ class Ego {
   Command follow(const Trajectory& trajectory, double now, double holding_brake);
   double last_sent_at() const { return sent_at_; }
 
-  /// Something else drives in this cycle.
-  void let_go() { shaper_.forget(); }
+  /// Something else has driven, so the next command goes on from the measured state.
+  void let_go() {
+    history_.clear();
+    shaper_.forget();
+  }
 
  private:
   void estimate(const VehicleState& measured, double time);

@@ -23,11 +23,23 @@ bool timely(const Observation& observation) {
   return within(observation.time, kLatest) && Interval{0.0, kLatest}.contains(observation.age);
 }
 
+bool possible(std::span<const TimedPose> future) {
+  const auto wild = [](const TimedPose& entry) {
+    return !within(entry.time, kLatest) || !within(norm(entry.pose.position), kFarthest) ||
+           !within(entry.pose.yaw, 1e6);
+  };
+  const auto leaps = [](const TimedPose& a, const TimedPose& b) {
+    return norm(b.pose.position - a.pose.position) > 10.0 * kFastest * (b.time - a.time);
+  };
+  return std::ranges::none_of(future, wild) &&
+         std::ranges::adjacent_find(future, leaps) == future.end();
+}
+
 bool usable(const Object& object) {
   return !object.shape.empty() && within(object.shape.area() + object.shape.radius(), 1e8) &&
          within(norm(object.pose.position), kFarthest) && within(object.pose.yaw, 1e6) &&
          within(norm(object.velocity), 10.0 * kFastest) &&
-         std::isfinite(object.accel + object.yaw_rate);
+         std::isfinite(object.accel + object.yaw_rate) && possible(object.future);
 }
 
 }  // namespace

@@ -69,7 +69,12 @@ bool Guide::in_the_way(const Rehearsal& rehearsal, const RoadBox& box) const {
   // Near the start the margin is less, since the vehicle may be using all of it.
   const double ahead =
       (box.s.low - rehearsal.start) / (vehicle_.length + rehearsal.motions[0].speed);
-  const double margin = std::clamp(ahead, 0.4, 1.0) * box.clearance * vehicle_.clearance;
+  double margin = std::clamp(ahead, 0.4, 1.0) * box.clearance * vehicle_.clearance;
+  // As near as it already is to what stands beside it, it may stay.
+  const double beside = box.d.distance(rehearsal.offset_at(rehearsal.start)) - 0.5 * vehicle_.width;
+  if (ahead < 1.0 && box.speed == 0.0 && beside > 0.0 &&
+      rehearsal.motions[0].speed < vehicle_.length)
+    margin = std::min(margin, 0.7 * beside);
   const auto [low, high] =
       std::minmax({rehearsal.offset_at(box.s.low), rehearsal.offset_at(box.s.high)});
   return box.d.grown(0.5 * vehicle_.width + margin).overlaps({low, high});

@@ -2,8 +2,10 @@
 
 #include <limits>
 
+#include "safety/path_follower.hpp"
 #include "scene/road_frame.hpp"
 #include "scene/tracking.hpp"
+#include "wayfield/perception/perception.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -33,8 +35,8 @@ std::string_view refusal(Fault fault) {
   }
 }
 
-/// Whether something ahead could come into a stop at `brake`, were it to move otherwise than
-/// forecast. A vehicle that has lost its senses would not notice.
+/// Whether something ahead could be met in a stop at `brake`, were either to move otherwise than
+/// expected. A vehicle that has lost its senses would not notice.
 bool is_among_traffic(const Scene& scene, const Vehicle& vehicle, double brake) {
   const double duration = scene.ego.speed / brake;
   const double way = 0.5 * duration * scene.ego.speed + 1.5 * vehicle.length;
@@ -42,20 +44,9 @@ bool is_among_traffic(const Scene& scene, const Vehicle& vehicle, double brake) 
   return std::ranges::any_of(scene.forecasts, [&](const Forecast& forecast) {
     const Vec2 place = body.to_local(forecast.frames[0].origin);
     const bool may_move = forecast.moves() || forecast.kind == ObjectKind::kPedestrian;
-    return may_move && place.x > 0.0 && place.x < way + forecast.radius &&
-           std::abs(place.y) < forecast.radius + 4.0 * vehicle.width;
+    return forecast.id != Percept::kKerbId && place.x > 0.0 && place.x < way + forecast.radius &&
+           std::abs(place.y) < forecast.radius + (may_move ? 4.0 : 0.5) * vehicle.width;
   });
-}
-
-/// The state of `path` abreast of `position`, searching on from state `index`.
-VehicleState abreast(const Trajectory& path, Vec2 position, std::size_t& index) {
-  const auto ahead_of = [&](std::size_t i) {
-    return dot(direction(path.states[i].yaw), position - path.states[i].position);
-  };
-  while (index + 1 < path.states.size() && ahead_of(index + 1) >= 0.0) ++index;
-  if (index + 1 == path.states.size()) return path.states.back();
-  const double past = std::max(ahead_of(index), 0.0);
-  return path.at(path.step * (index + past / (past - ahead_of(index + 1))));
 }
 
 }  // namespace
@@ -117,7 +108,7 @@ const Trajectory& Supervisor::along_road(const Scene& scene) {
 }
 
 bool Supervisor::stops_clear(const Scene& scene, const Braking& braking) {
-  brake(scene.ego, braking, kStopStep);
+  brake(scene, braking, kStopStep);
   const bool stays = scene.ego.speed == 0.0 && trial_.states.back().position == scene.ego.position;
   return stays || check_.check_for(scene, trial_, kInfinity, Followers::kExcused).passed();
 }
@@ -126,13 +117,14 @@ bool Supervisor::leaves_a_stop(const Scene& scene, const Trajectory& plan) {
   const auto stops_from = [&](double onset) {
     return stops_clear(scene, {plan, std::max(onset, scene.period), counted_on_});
   };
-  return stops_from(0.0) || std::ranges::any_of(kLateOnsets, stops_from);
+  return stops_from(0.0) || stops_clear(scene, {along_road(scene), scene.period, counted_on_}) ||
+         std::ranges::any_of(kLateOnsets, stops_from);
 }
 
 const Trajectory& Supervisor::best_stop(const Scene& scene, Braking gentlest) {
   if (gentlest.strength > 0.0 && is_among_traffic(scene, vehicle_, gentlest.strength))
     gentlest.strength = vehicle_.max_brake;
-  brake(scene.ego, {gentlest.path, gentlest.onset, vehicle_.max_brake}, kStopDuration);
+  brake(scene, {gentlest.path, gentlest.onset, vehicle_.max_brake}, kStopDuration);
   std::swap(stop_, trial_);
   stop_verdict_ = {};
   double least = std::numeric_limits<double>::max();
@@ -158,7 +150,7 @@ void Supervisor::try_stops(const Scene& scene, const Braking& gentlest, double& 
     // More than can be counted on is as good as asked for in full.
     const double wanted = mix(gentle, vehicle_.max_brake, share);
     if (share < 1.0 && wanted > std::max(counted_on_, gentlest.strength)) continue;
-    brake(scene.ego, {gentlest.path, gentlest.onset, wanted}, kStopDuration);
+    brake(scene, {gentlest.path, gentlest.onset, wanted}, kStopDuration);
     // It looks further than for a plan, since a standing vehicle can still be hit.
     const double horizon = std::max(2.0 * config_.horizon, scene.ego.speed / gentle);
     const Verdict verdict = check_.check_for(scene, trial_, horizon, followers_);
@@ -169,14 +161,13 @@ void Supervisor::try_stops(const Scene& scene, const Braking& gentlest, double& 
   }
 }
 
-void Supervisor::brake(const VehicleState& start, const Braking& braking, double duration) {
+void Supervisor::brake(const Scene& scene, const Braking& braking, double duration) {
   const Trajectory& path = braking.path;
   // Real tyres slide a little beyond their grip; the kinematic model's is a sharp limit.
   const double grip_share = vehicle_.model == MotionModel::kDynamic ? 1.0 : kGripShare;
   trial_.step = kStopStep;
-  trial_.states.assign(1, start);
-  std::size_t here = 0;
-  std::size_t next = 0;
+  trial_.states.assign(1, scene.ego);
+  PathFollower follower(vehicle_, scene, path);
   for (int k = 0; k < Trajectory::kMaxSteps; ++k) {
     const VehicleState state = trial_.states.back();
     if (state.speed == 0.0 && k * kStopStep >= duration) break;
@@ -184,15 +175,11 @@ void Supervisor::brake(const VehicleState& start, const Braking& braking, double
     const double driving = std::clamp(braking.onset / kStopStep - k, 0.0, 1.0);
     if (!path.states.empty() && driving > 0.0) {
       const double age = &path == &last_passed_ ? passed_ago_ : 0.0;
-      wanted.accel = mix(wanted.accel, path.at(age + (k + 0.5) * kStopStep).accel, driving);
+      const double planned = path.at(age + (k + 0.5) * kStopStep).accel;
+      // Only the first cycle's command is as good as sent.
+      wanted.accel = mix(wanted.accel, k == 0 ? planned : std::max(planned, wanted.accel), driving);
     }
-    if (!path.states.empty() && state.speed > 0.0) {
-      const VehicleState beside = abreast(path, state.position, here);
-      const Vec2 soon = state.position + kStopStep * state.speed * direction(state.yaw);
-      const double feedforward = abreast(path, soon, next).steer;
-      const bool on_path = norm(beside.position - state.position) < vehicle_.length;
-      if (on_path) wanted.steer = steer_towards(vehicle_, state, beside, feedforward);
-    }
+    if (!path.states.empty() && state.speed > 0.0) wanted.steer = follower.steer(state, kStopStep);
     const Command command = within_grip(vehicle_, state, wanted, kStopStep, grip_share);
     trial_.states.push_back(obey(vehicle_, state, command, kStopStep));
   }

@@ -20,6 +20,7 @@ class CommandHistory {
   /// Begins a cycle, and forgets commands that are too old to go on from. A clock that has run back
   /// is taken to have gone on by a period; the result is what that adds to earlier times.
   double carry_on(double now);
+  void clear() { sent_.clear(); }
 
   /// The state in which the next command will find the vehicle. Its steering and acceleration are
   /// the last commanded ones, so that lagging actuators do not drag the plan back.

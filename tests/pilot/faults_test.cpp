@@ -88,6 +88,62 @@ TEST(ShortFaults, MissedObjectsAndLowGripReachTheDrive) {
   EXPECT_EQ(name_of(icy.metrics.outcome), "off_road");
 }
 
+TEST(ShortFaults, AnObjectThatIsMissedForASecondIsRemembered) {
+  const Scenario scenario = scenario_of(R"(
+settings: {sim.patience: 1}
+road: {length: 200, speed_limit: 15}
+actors: [{type: object, size: [1, 4, 1], s: 50, appears_within: 18}]
+faults: [{type: missed, time: 1.8, duration: 1.2}]
+start: {s: 5, speed: 15}
+goal: {s: 100})");
+  EXPECT_EQ(name_of(drive(scenario).metrics.outcome), "blocked");
+  EXPECT_EQ(name_of(drive(scenario, {"safety.memory=0"}).metrics.outcome), "collision");
+}
+
+TEST(ShortFaults, AStopWithoutAStateStillMindsNewObjects) {
+  const auto run = drive(scenario_of(R"(
+settings: {sim.patience: 1}
+road: {length: 200, speed_limit: 15}
+actors: [{type: object, size: [1, 4, 1], s: 40, appears_within: 13}]
+faults: [{type: garbage, time: 1.2, duration: 3}]
+start: {s: 5, speed: 15}
+goal: {s: 100})"));
+  EXPECT_EQ(name_of(run.metrics.outcome), "blocked");
+}
+
+TEST(ShortFaults, APoseThatIsWrongForOverASecondDoesNotSteerTheVehicle) {
+  for (const char* left : {"0.8", "2.5"}) {
+    const auto run = drive(scenario_of(
+        std::string("faults: [{type: pose_jump, time: 1, duration: 1.5, left: ") + left + R"(}]
+road: {length: 200, lane_width: 3, speed_limit: 12}
+start: {s: 5, speed: 12}
+goal: {s: 70})"));
+    EXPECT_EQ(name_of(run.metrics.outcome), "goal");
+    EXPECT_LT(range_of(run, y_of).width(), 0.2) << left;
+  }
+}
+
+TEST(ShortFaults, APoseThatStaysInItsNewPlaceIsBelieved) {
+  const auto run = drive(scenario_of(R"(
+faults: [{type: pose_jump, time: 1, left: 2}]
+road: {length: 200, width: 12, speed_limit: 8}
+start: {s: 5, speed: 8}
+goal: {s: 80})"));
+  EXPECT_NEAR(y_of(cycles_of(run).back()), -2.0, 0.2);
+}
+
+TEST(Trim, KeepsWithinALowJerkLimit) {
+  Vehicle vehicle;
+  vehicle.max_jerk = 3.0;
+  const auto run = drive(scenario_of(R"(
+settings: {vehicle.max_jerk: 3, vehicle.actuator_lag: 0.2, sim.actuator_lag: 0.2}
+road: {length: 60, speed_limit: 6, elevation: [[10, 0], [70, 9]]}
+start: {s: 5, speed: 6}
+goal: end)"));
+  EXPECT_EQ(name_of(run.metrics.outcome), "goal");
+  expect_within_limits(run, vehicle);
+}
+
 TEST(ShortFaults, AMissedDeadlineStopsTheVehicle) {
   // No plan takes as little as a nanosecond.
   const auto run = drive(bend_with(""), {"safety.deadline=1e-9", "sim.patience=1"});

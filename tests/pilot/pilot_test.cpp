@@ -5,6 +5,7 @@
 #include "support/allocations.hpp"
 #include "support/drives.hpp"
 #include "support/random.hpp"
+#include "wayfield/sim/simulation.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -37,14 +38,51 @@ TEST(Pilot, DoesNotAllocateAfterItsFirstCycle) {
       // The last one appears too near to avoid, which calls on the supervisor.
       const std::array objects{car_at({30.0 + 0.5 * k, 0.0}, 5.0), car_at({120.0, 3.5}, 0.0),
                                car_at(state.position + Vec2{6.0, 0.0}, 0.0)};
-      const Observation observation{
+      Observation observation{
           .time = 0.1 * k, .state = state, .objects = std::span(objects).first(k == 100 ? 3 : 2)};
+      if (k / 3 == 10) observation.state.speed = std::nan("");
+      if (k / 3 == 15) observation.age = 5.0;
+      if (k / 3 == 20) observation.objects = {};
+      if (k == 70) observation.state.position.y += 3.0;
       const std::size_t count = testing::allocations_in(
           [&] { state = obey(config.vehicle, state, pilot.step(observation).command, 0.1); });
       if (k > 0) allocations += count;
     }
     EXPECT_EQ(allocations, 0U) << kPlannerNames[planner];
   }
+}
+
+TEST(Pilot, DoesNotAllocateOnLidarAfterItsFirstCycles) {
+  const Scenario scenario = load_scenario("double-lane-change");
+  for (const std::string_view planner : kPlannerNames) {
+    const RunConfig config = configure(
+        scenario,
+        std::array{Assignment{"planner", std::string(planner)}, Assignment{"sense", "lidar"}});
+    Simulation simulation(scenario, config);
+    Pilot pilot(config.pilot, simulation.task().route);
+    simulation.prepare(pilot);
+    for (int k = 0; k < 25; ++k) {
+      const Observation& observation = simulation.observe();
+      Command command;
+      const auto count =
+          testing::allocations_in([&] { command = pilot.step(observation).command; });
+      if (k > 0) {
+        EXPECT_EQ(count, 0U) << planner << k;
+      }
+      simulation.step(command);
+    }
+  }
+}
+
+TEST(Pilot, RefusesAnImpossibleFuture) {
+  PilotConfig config;
+  config.predict = PredictorKind::kRecorded;
+  Object object = car_at({20.0, 1.0}, 0.0);
+  const std::array future{TimedPose{0.0, {{20.0, 0.0}}}, TimedPose{5.0, {{-1e300, 0.0}}}};
+  object.future = future;
+  EXPECT_EQ(
+      Pilot(config, two_lanes()).step({.state = {.speed = 5.0}, .objects = {&object, 1}}).reason,
+      "braking: an object is impossible or has no shape");
 }
 
 TEST(Pilot, CommandsStayWithinLimitsOnWildInput) {
@@ -129,6 +167,20 @@ TEST(Pilot, OnlyRecordedPredictionReadsTheFuture) {
     while (first_difference < 39 && same(first_difference)) ++first_difference;
     EXPECT_EQ(first_difference, predictor == "recorded" ? 0 : kTurningPoint + 1) << predictor;
   }
+}
+
+TEST(Pilot, MakesUpForAKnownLag) {
+  const Scenario scenario = load_scenario("double-lane-change");
+  const auto prompt = testing::cycles_of(testing::drive(scenario, {"sim.actuator_lag=0"}));
+  const auto worst_error = [&](const char* told) {
+    const auto lagging =
+        testing::cycles_of(testing::drive(scenario, {"sim.actuator_lag=0.3", told}));
+    double worst = 0.0;
+    for (std::size_t k = 0; k < std::min(prompt.size(), lagging.size()); ++k)
+      worst = std::max(worst, std::abs(lagging[k].state.position.y - prompt[k].state.position.y));
+    return worst;
+  };
+  EXPECT_LT(worst_error("vehicle.actuator_lag=0.3"), 0.4 * worst_error("vehicle.actuator_lag=0"));
 }
 
 TEST(Pilot, CompensatesForAKnownDelay) {

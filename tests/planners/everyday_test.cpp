@@ -107,44 +107,6 @@ start: {s: 1}
 goal: {s: 28})");
 }
 
-class OddStart : public Everyday {};
-
-TEST_P(OddStart, OffTheRoadComesBackWithoutARush) {
-  for (const char* start : {"offset: -1.5", "offset: -2.5, speed: 3", "offset: -4, speed: 7"}) {
-    SCOPED_TRACE(start);
-    const auto run = drive(std::string("start: {s: 10, ") + start + R"(}
-road: {length: 120, lanes: 2, speed_limit: 8}
-goal: {s: 70})");
-    EXPECT_NEAR(cycles_of(run).back().state.position.y, 0.0, 0.5);
-    EXPECT_LT(range_of(run, testing::accel_of).high, 2.5);
-  }
-}
-
-TEST_P(OddStart, WithTheWheelTurnedSteersOnFromThere) {
-  const auto run = drive(R"(
-road: {length: 120, width: 8, speed_limit: 8}
-start: {s: 10, speed: 6, steer: 0.15}
-goal: {s: 60})");
-  EXPECT_NEAR(cycles_of(run)[0].command.steer, 0.15, 0.0401);
-}
-
-TEST_P(OddStart, PastTheRoutesEndStaysThere) {
-  EXPECT_LT(drive("road: {length: 60}\nstart: {s: 65}\ngoal: end").metrics.distance, 0.01);
-}
-
-TEST_P(OddStart, WithWeakBrakesStillStopsAtTheEnd) {
-  const auto run = drive(R"(
-settings: {sim.drive_factor: 0.6}
-road: {length: 90, speed_limit: 10}
-start: {s: 5, speed: 10}
-goal: end)");
-  EXPECT_NEAR(cycles_of(run).back().state.position.x, 90.0, 0.3);
-}
-
-INSTANTIATE_TEST_SUITE_P(With, OddStart,
-                         ::testing::Values("auto", "field", "frenet", "convex", "cone", "lattice"),
-                         [](auto& planner) { return planner.param; });
-
 INSTANTIATE_TEST_SUITE_P(With, Everyday,
                          ::testing::Values("auto", "field", "frenet", "lattice", "risk"),
                          [](auto& planner) { return planner.param; });

@@ -95,7 +95,7 @@ TEST(TrajectoryCheck, SeesACornerOfTheRoadBetweenTheVehiclesOwn) {
 
 TEST(Supervisor, BrakesAsGentlyAsClearsTheObstacle) {
   for (const auto& [x, brake] :
-       {std::pair{24.0, 2.5}, std::pair{13.0, 6.1}, std::pair{9.0, 11.15}}) {
+       {std::pair{24.0, 2.5}, std::pair{13.0, 6.1}, std::pair{9.0, 11.5}}) {
     StagedScene stage({}, 10.0);
     stage.add_box({x, 0.0}, {1.0, 1.0});
     Supervisor supervisor({}, stage.vehicle);
@@ -116,6 +116,31 @@ TEST(Supervisor, StopsAlongTheLastGoodPlanOnABend) {
   const VehicleState end = ruling.trajectory->states.back();
   EXPECT_EQ(end.speed, 0.0);
   EXPECT_LT(norm(end.position - plan.at(2.0).position), 0.3);  // Both have come 20 m.
+}
+
+TEST(Supervisor, BrakesFullyWhenAPlanLeavesNoStopInHand) {
+  // From 10 m/s the plan stops in 5 m, but 65% of the brakes need 6.7 m, after a cycle's 1 m.
+  for (const auto& [gap, overruled] : {std::pair{6.0, true}, std::pair{8.0, false}}) {
+    StagedScene stage({}, 10.0);
+    stage.add_box({0.5 * stage.vehicle.length + gap + 0.5, 0.0}, {1.0, 6.0});
+    const Trajectory plan = stage.holding({-10.0, 0.0});
+    ASSERT_EQ(fault_of(stage, plan), Fault::kNone);
+    Supervisor supervisor({}, stage.vehicle);
+    const Supervisor::Ruling ruling = supervisor.review(stage.scene, plan);
+    EXPECT_EQ(ruling.overruled, overruled);
+    EXPECT_NEAR(ruling.trajectory->command(0.1).accel, overruled ? -11.5 : -10.0, 0.01);
+  }
+}
+
+TEST(Supervisor, DrivesClearOfCrossingTrafficBeforeItStops) {
+  // Any stop at once would end on the crossing, 6 to 20 m ahead.
+  StagedScene stage({}, 10.0);
+  stage.add_box({13.0, -35.0}, {14.0, 4.0}, {0.0, 10.0});
+  Supervisor supervisor({}, stage.vehicle);
+  ASSERT_FALSE(supervisor.review(stage.scene, stage.holding({})).overruled);
+  const Trajectory& stop = *supervisor.review(stage.scene, {}).trajectory;
+  EXPECT_EQ(stop.states.back().speed, 0.0);
+  EXPECT_GT(stop.states.back().position.x, 20.0 + 0.5 * stage.vehicle.length);
 }
 
 TEST(Supervisor, DoesNotBrakeIntoWhatComesFromBehind) {

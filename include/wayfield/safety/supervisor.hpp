@@ -56,7 +56,7 @@ class Supervisor {
   /// `least`.
   void try_stops(const Scene& scene, const Braking& gentlest, double& least);
   /// Writes `trial_`, which lasts at least `duration` seconds.
-  void brake(const VehicleState& start, const Braking& braking, double duration);
+  void brake(const Scene& scene, const Braking& braking, double duration);
 
   SafetyConfig config_;
   Vehicle vehicle_;

@@ -53,13 +53,19 @@ def main() -> int:
         help="to score on; default: about a fifth of the data",
     )
     add(
+        "--favour",
+        default="",
+        metavar="SITE,...",
+        help="to draw most examples from, such as recorded sites among simulated ones",
+    )
+    add(
         "--layers",
         type=_widths,
         default="32,32,64",
         metavar="N,...",
         help="the LSTM layers, then the dense one; default %(default)s",
     )
-    add("--steps", type=_count, default=10000, metavar="N", help="of training; default %(default)s")
+    add("--steps", type=_count, default=6000, metavar="N", help="of training; default %(default)s")
     add("--seed", type=_count, default=0, metavar="N")
     add("--score", type=Path, metavar="WEIGHTS", help="do not train, but score these on the inputs")
     add(

@@ -1,6 +1,6 @@
 """Draws training examples, altered to suit sensors and drivers that the tracks do not have."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,14 +9,20 @@ import numpy as np
 from wayfield.predictor.network import Array, Histories
 from wayfield.predictor.tracks import FUTURE, HISTORY, STEP, Floats, Indices, Tracks, Vectors
 
-# Tracks from video or from a traffic simulator are jerkier than cars are, so half of the examples
+# Tracks from video or from a traffic simulator are jerkier than cars are, so many examples
 # come from smoothed copies. For each copy: its smoothing in s, its share, and how much gets noise.
-COPIES = ((0.0, 0.5, 0.2), (1.0, 0.25, 0.75), (2.0, 0.25, 0.75))
+COPIES = ((0.0, 0.6, 0.15), (1.0, 0.2, 0.75), (2.0, 0.2, 0.75))
 TURN_WEIGHT = 2.0
 LAGGING_SHARE = 0.15
 NEW_SHARE = 0.15
 LEADERLESS_SHARE = 0.25
 PARKED_SHARE = 0.06
+# What drivers do in a street's traffic, they also do in faster traffic. So some scenes are carried
+# along the driver's way, by up to this many m/s.
+CARRIED_SHARE = 0.8
+CARRIED_SPEED = 15.0
+GAP_SPREAD = 0.8  # Drivers keep gaps that differ by up to e to this power, from site to site.
+FAVOURED_SHARE = 0.7
 
 
 class Batch(NamedTuple):
@@ -64,7 +70,7 @@ class Examples:
     random: np.random.Generator
 
     @staticmethod
-    def of(tracks: Tracks, rows: Indices, seed: int) -> "Examples":
+    def of(tracks: Tracks, rows: Indices, seed: int, favoured: Sequence[int] = ()) -> "Examples":
         """Favours small sites, turns, and moments with a past and a future. Skips standing."""
         weights = np.bincount(tracks.site[rows])[tracks.site[rows]] ** -0.3
         weights *= np.where(turn_ahead(tracks, rows) > 0.5, TURN_WEIGHT, 1.0)
@@ -72,6 +78,10 @@ class Examples:
             rows - tracks.first[rows] + 3, 15
         )
         weights *= np.where(abs(tracks.velocities(rows, 1)[:, 0]) > 0.1, 1.0, 1e-6)
+        chosen = np.isin(tracks.site[rows], favoured)
+        if chosen.any() and not chosen.all():
+            weights[chosen] *= FAVOURED_SHARE / weights[chosen].sum()
+            weights[~chosen] *= (1.0 - FAVOURED_SHARE) / weights[~chosen].sum()
         copies = [smoothed(tracks, width) for width, _, _ in COPIES]
         return Examples(
             copies, rows, np.cumsum(weights / weights.sum()), np.random.default_rng(seed)
@@ -104,26 +114,37 @@ class Examples:
             result: Vectors = scale * np.where(mirrored, vectors.conj(), vectors)
             return result
 
-        velocity = self._sensed(
-            altered(histories.velocity), parked | self._some(count, noisy_share)
-        )
+        own, leader, path = map(altered, (histories.velocity, histories.leader_velocity, path))
+        carry = self._carry(own, path, seen)
+        velocity = self._sensed(own + carry, parked | self._some(count, noisy_share))
         known = np.where(
             self._some(count, NEW_SHARE)[:, 0],
             np.minimum(self.random.integers(1, HISTORY, count), histories.known),
             histories.known,
         )
         held = np.maximum(np.arange(HISTORY), HISTORY - known[:, None])
+        gap = np.exp(self.random.uniform(-GAP_SPREAD, GAP_SPREAD, (count, 1)))
+        gap *= ~self._some(count, LEADERLESS_SHARE)
         histories = Histories(
             np.take_along_axis(velocity, held, axis=1),
             known,
-            (altered(histories.to_leader[:, None]) * ~self._some(count, LEADERLESS_SHARE))[:, 0],
-            altered(histories.leader_velocity),
+            (gap * altered(histories.to_leader[:, None]))[:, 0],
+            leader + carry,
         )
         speed, axis = histories.frame()
-        path = altered(path) * axis.conj()[:, None]
+        path = (path + carry * STEP * np.arange(1, FUTURE + 1)) * axis.conj()[:, None]
         return Batch(
             histories.features(), speed, np.stack([path.real, path.imag], axis=1), seen | parked
         )
+
+    def _carry(self, velocity: Vectors, path: Vectors, seen: Array) -> Vectors:
+        """A velocity to add to each example. Zero for one that stands or turns."""
+        count = len(velocity)
+        ahead = np.exp(1j * np.angle(velocity[:, -3:].mean(axis=1, keepdims=True)))
+        aside = abs((path * ahead.conj()).imag * seen).max(axis=1, keepdims=True)
+        suits = (abs(velocity[:, -1:]) > 1.0) & (aside < 4.0) & self._some(count, CARRIED_SHARE)
+        result: Vectors = ahead * suits * self.random.uniform(0.0, CARRIED_SPEED, (count, 1))
+        return result
 
     def _some(self, count: int, share: float) -> Array:
         return self.random.random((count, 1)) < share

@@ -154,11 +154,19 @@ def forecast(weights: Weights, histories: Histories) -> Vectors:
 
 
 def save(path: Path, weights: Weights, notes: dict[str, str]) -> None:
-    """Writes the file whole or not at all."""
     tensors = {name: np.ascontiguousarray(tensor, np.float32) for name, tensor in weights.items()}
+    write_whole(path, safetensors.numpy.save(tensors, FORMAT | notes))
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Or not at all."""
     draft = path.with_name(path.name + ".part")
-    draft.write_bytes(safetensors.numpy.save(tensors, FORMAT | notes))
-    draft.replace(path)
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
 
 
 def load(path: Path) -> Weights:

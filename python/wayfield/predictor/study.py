@@ -32,6 +32,7 @@ def train_and_score(arguments: Namespace) -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     tracks = _read(arguments)
     held = _sites(tracks, arguments.hold_out) if arguments.hold_out else _a_fifth(tracks)
+    favoured = _sites(tracks, arguments.favour or [], "--favour")
     rows = tracks.rows_with(1, 5)
     rows = rows[~np.any(list(held.values()), axis=0)[rows]]
     if len(rows) < FEWEST_MOMENTS:
@@ -47,13 +48,13 @@ def train_and_score(arguments: Namespace) -> None:
         print(f"[{step}/{arguments.steps}] loss {loss:.3f} m, {left:.0f} s left", flush=True)
 
     weights = training.first_weights(arguments.layers[:-1], arguments.layers[-1], arguments.seed)
-    weights = training.train(
-        weights, Examples.of(tracks, rows, arguments.seed), arguments.steps, report
-    )
+    examples = Examples.of(tracks, rows, arguments.seed, [tracks.sites.index(s) for s in favoured])
+    weights = training.train(weights, examples, arguments.steps, report)
     trained_on = [tracks.sites[site] for site in np.unique(tracks.site[rows])]
     notes = {
         "sites": ",".join(trained_on),
         "held_out": ",".join(held),
+        "favoured": ",".join(favoured),
         "steps": str(arguments.steps),
         "seed": str(arguments.seed),
     }
@@ -77,13 +78,13 @@ def _read(arguments: Namespace) -> Tracks:
     return tracks
 
 
-def _sites(tracks: Tracks, names: str | list[str]) -> Groups:
+def _sites(tracks: Tracks, names: str | list[str], flag: str = "--hold-out") -> Groups:
     known = {site.lower(): index for index, site in enumerate(tracks.sites)}
     groups = {}
     for name in names.split(",") if isinstance(names, str) else names:
         index = known.get(name.strip().lower())
         if index is None:
-            raise InputError(f"--hold-out: no site '{name}' among {', '.join(tracks.sites)}")
+            raise InputError(f"{flag}: no site '{name}' among {', '.join(tracks.sites)}")
         groups[tracks.sites[index]] = tracks.site == index
     return groups
 
@@ -120,4 +121,4 @@ def _report(arguments: Namespace, weights: network.Weights, tracks: Tracks, grou
     summary = {name: [each._asdict() for each in found] for name, found in results.items()}
     arguments.out.mkdir(parents=True, exist_ok=True)
     text = json.dumps({"format_version": SUMMARY_VERSION, "sites": summary}, indent=2)
-    (arguments.out / "summary.json").write_text(text + "\n")
+    network.write_whole(arguments.out / "summary.json", (text + "\n").encode())

@@ -61,6 +61,10 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
       norm(forecast.frames[0].origin - middle) > span + 1.5 * watched + forecast.radius)
     return;
   const bool follower = trails(forecast, guide_[0], vehicle_);
+  // From what stands it can do so only by driving on, and should not have to rush.
+  const double drawing_away = forecast.moves() || present_gap > clearance
+                                  ? 0.5
+                                  : std::min(0.3 * scene.ego.speed / vehicle_.length, 0.5);
   std::optional<Vec2> side;  // When they were last apart.
   for (std::size_t k = 0; k < guide_.size(); ++k) {
     const double time = k * step_;
@@ -74,7 +78,7 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
 
     // A vehicle that is already too near gets time to draw away.
     const double distance = std::min(clearance * (1.0 + kTightening * std::min(time, 1.0)),
-                                     present_gap + clearance * (0.5 * time - 0.1));
+                                     present_gap + clearance * (drawing_away * time - 0.1));
     const Neighbour neighbour{index,
                               frame,
                               {gap.distance, *side},

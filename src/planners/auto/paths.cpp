@@ -185,11 +185,17 @@ void PathMaker::propose_detours(const RoadObstacles& obstacles) {
     const CorridorSlice& slice = corridor_.slice(0);
     PerStation<Interval> bounds;
     for (int i = 0; i < road_->count; ++i) bounds[i] = slice.at(road_->s_of(i)).grown(-margin);
+    double widest = 0.0;
     for (const double reach :
          {0.45 * kCalmTime * pace_, 0.3 * kQuickTime * pace_ + 0.5 * vehicle_.length}) {
       const Profile target = fit({}, bounds, reach);
       if (is_new(target)) add_approaches(target, 0.0);
+      widest = std::ranges::max(std::span(target).first(road_->count), {},
+                                [](double d) { return std::abs(d); });
     }
+    // A wide detour is too sharp in that reach. Without a lane to change to, it is begun at once.
+    if (road_->sections[0]->lanes().empty() && std::abs(widest) > 1.5 * vehicle_.width)
+      propose_offset(widest + std::copysign(margin, widest), 0.0);
   }
 }
 

@@ -14,6 +14,7 @@ constexpr double kBystanderShare = 0.4;
 constexpr double kDrifterShare = 0.3;
 constexpr double kLeastDrift = 0.3;      // m/s across the road.
 constexpr double kDriftGrowth = 0.5;     // 1/s. A change of lane gathers speed.
+constexpr double kRunning = 3.0;         // m/s
 constexpr double kDriftTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
@@ -44,30 +45,36 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
   for (const RoadBox& box : obstacles.moving(0)) add_drifter(scene, obstacles, pace, box);
 }
 
-/// A forecast foresees a change of lane only once it is well under way, which is too late to brake
-/// for. So a copy of a driver ahead who has begun to drift keeps drifting, by up to a lane.
+/// A forecast foresees a change of lane only once it is well under way, and a walker may break into
+/// a run. By then it is too late to brake. So a copy of whoever is ahead and has begun to move
+/// across the road gathers speed, and covers all between the two guesses.
 void TrafficMap::add_drifter(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace,
                              const RoadBox& now) {
+  const ReferenceLine& line = scene.route->line;
   const Forecast& forecast = scene.forecasts[now.forecast];
-  const double drift =
-      cross(scene.route->line.at(now.s.middle()).tangent, forecast.velocity_at(0.0));
-  if (now.s.high < scene.place.s || now.speed < std::abs(drift) ||
+  const bool on_foot = forecast.kind == ObjectKind::kPedestrian;
+  const double drift = cross(line.at(now.s.middle()).tangent, forecast.velocity_at(0.0));
+  if (now.s.high < scene.place.s || (!on_foot && now.speed < std::abs(drift)) ||
       std::abs(drift) < kLeastDrift * vehicle_.scale())
     return;
-  const double lane = 2.0 * now.d.width();
   for (int moment = 1; moment * kMomentStep <= kDriftTime; ++moment) {
     const auto boxes = obstacles.moving(moment);
     const auto box = std::ranges::find(boxes, now.forecast, &RoadBox::forecast);
     if (box == boxes.end() || bodies_[moment].size() == bodies_[moment].capacity()) continue;
     const double time = moment * kMomentStep;
-    const double further = std::clamp(drift * time * (1.0 + kDriftGrowth * time), -lane, lane) -
-                           (box->d.middle() - now.d.middle());
+    const double gathered = std::abs(drift) * time * (1.0 + kDriftGrowth * time);
+    const double way = on_foot ? vehicle_.width + std::min(2.0 * gathered, kRunning * time)
+                               : std::min(gathered, 2.0 * now.d.width());  // A lane.
+    const double further = std::copysign(way, drift) - (box->d.middle() - now.d.middle());
     if (further * std::copysign(1.0, drift) < 0.5 * vehicle_.clearance) continue;
-    // It covers all between the two guesses.
+
     Body body = body_of(scene, *box, time, kDrifterShare * pace.weight_at(time));
-    body.frame.origin += 0.5 * further * left_of(scene.route->line.at(box->s.middle()).tangent);
-    body.half.y += 0.5 * std::abs(further);
+    const Vec2 shift = 0.5 * further * left_of(line.at(box->s.middle()).tangent);
+    const Vec2 growth = body.frame.unrotate(shift);
+    body.frame.origin += shift;
+    body.half += {std::abs(growth.x), std::abs(growth.y)};
     body.d = {body.d.low + std::min(further, 0.0), body.d.high + std::max(further, 0.0)};
+    body.caution_price = 0.0;
     bodies_[moment].push_back(body);
   }
 }

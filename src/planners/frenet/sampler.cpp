@@ -4,8 +4,9 @@ namespace wayfield {
 namespace {
 
 constexpr int kMaxOffsets = 3 * RoadSection::kMaxLanes + 2;
-constexpr int kOpenOffsets = 6;             // To each side, on a road without lanes.
-constexpr double kBarred = 300.0;           // Per second outside the corridor or the limits.
+constexpr int kOpenOffsets = 6;    // To each side, on a road without lanes.
+constexpr double kShallow = 0.2;   // The slope of the body up to which the margins cover its nose.
+constexpr double kBarred = 300.0;  // Per second outside the corridor or the limits.
 constexpr double kDiscomfort = 8.0;         // Per second and squared m/s^2 beyond comfort.
 constexpr double kSpeeding = 10.0;          // Per second and squared m/s too fast.
 constexpr double kOffCentreCost = 3.0;      // For ending beside a lane's centre.
@@ -194,8 +195,13 @@ double FrenetSampler::joint_cost(const Along& along, const Across& across,
     const Jet d = across.path.at(s.value - start_s_);
     const int slice_index = field.step_at(check_time(i));
     const CorridorSlice& slice = field.corridor().slice(slice_index);
+    // The corridor is that of the centre. At a steep angle, the nose reaches much further.
+    const double askew = d.first - vehicle_.rear_axle * d.second;
+    const double steep = askew - std::clamp(askew, -kShallow, kShallow);
+    const double nose = d.value + vehicle_.length * steep / (2.0 * std::abs(steep) + 1.0);
+    const Interval free = slice.at(s.value);
     const double outside =
-        slice.at(s.value).distance(d.value) + std::max(s.value - slice.wall, 0.0);
+        std::max(free.distance(d.value), free.distance(nose)) + std::max(s.value - slice.wall, 0.0);
     const double curvature = std::abs(along.road_curvature[i] + d.second);
     const double harsh = std::max(curvature * square(s.first) - vehicle_.comfort_lateral, 0.0);
     const double barred = outside / vehicle_.scale() + std::max(curvature / tightest - 1.0, 0.0);

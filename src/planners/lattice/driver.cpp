@@ -14,6 +14,7 @@ constexpr double kEasyBraking = 0.6;   // Of the comfortable one.
 // Smoothed costs add up to 1 in a narrow gap too. Only a blocked waypoint stops the vehicle.
 constexpr double kHighestCost = 0.7;
 constexpr double kStandOffTime = 1.3;  // s at the waypoints' speed: about two rows of the kernel.
+constexpr double kLateralJerk = 1.5;   // Of the comfortable cornering, in a second.
 constexpr double kTimeGap = 1.3;       // s behind traffic.
 
 }  // namespace
@@ -100,10 +101,17 @@ double Driver::steer(const VehicleState& state, FrenetPoint place, double pursui
   const double time = pursuit_time * std::clamp(std::min(room, 1.0 - 3.0 * tightness), 0.5, 1.0);
   const FrenetPoint aim = target(place.s, look_ahead(state.speed, time));
   const Frame2 body{{place.s, place.d}, direction(heading)};
-  const double curvature =
-      pursuit_curvature(body.to_local({aim.s, aim.d})) +
-      bend_at(place.s + 0.2 * state.speed - 0.5 * pivot) / std::sqrt(1.0 - square(slip_sine));
-  return std::atan(vehicle_.effective_wheelbase(state.speed) * curvature);
+  const double lead = place.s + 0.2 * state.speed - 0.5 * pivot;
+  const double curvature = pursuit_curvature(body.to_local({aim.s, aim.d})) +
+                           bend_at(lead) / std::sqrt(1.0 - square(slip_sine));
+
+  // A path that has leapt, as on a new route, must not jerk the wheel. The road's bends may.
+  const double change =
+      std::abs(bend_at(lead) - bend_at(lead - kDriveStep * state.speed)) +
+      kDriveStep * kLateralJerk * vehicle_.comfort_lateral / (square(state.speed) + 1e-3);
+  const double now = vehicle_.curvature_at(state.steer, state.speed);
+  return std::atan(vehicle_.effective_wheelbase(state.speed) *
+                   std::clamp(curvature, now - change, now + change));
 }
 
 double Driver::accel(const VehicleState& state, FrenetPoint place, double time, double wall) const {

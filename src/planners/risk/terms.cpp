@@ -54,16 +54,21 @@ void RiskTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& mod
                    {{kX, circle.along.x}, {kY, circle.along.y}, {kYaw, circle.by_yaw.x}});
     model.add_cost(0.0, part.slope.y, part.curvature.y,
                    {{kX, circle.across.x}, {kY, circle.across.y}, {kYaw, circle.by_yaw.y}});
-    keep_inside(circle, model);
+    keep_inside(scene, circle, model);
   }
 }
 
-void RiskTerm::keep_inside(const Circle& circle, StageModel& model) const {
+void RiskTerm::keep_inside(const Scene& scene, const Circle& circle, StageModel& model) const {
   using enum Variable;
   const DrivableArea::Cut cut = map_.area().at(circle.place.s);
   for (const double side : {-1.0, 1.0}) {
     const Jet& edge = side > 0.0 ? cut.left : cut.right;
-    const double excess = side * (circle.place.d - edge.value) + 0.5 * vehicle_.width;
+    // One that is off the road is brought back by the guide; else it would rush back.
+    const Interval road = scene.route->edges_at(scene.place.s);
+    const double over =
+        side * (scene.place.d - (side > 0.0 ? road.high : road.low)) + 0.5 * vehicle_.width;
+    const double excused = over > 0.0 ? over + 0.5 * vehicle_.width : 0.0;
+    const double excess = side * (circle.place.d - edge.value) + 0.5 * vehicle_.width - excused;
     if (excess < -0.4 * vehicle_.width) continue;
     const Vec2 outward = side * (circle.across - edge.first * circle.along);
     const double by_yaw = side * (circle.by_yaw.y - edge.first * circle.by_yaw.x);

@@ -21,7 +21,7 @@ class RiskTerm final : public Term {
   struct Circle;
 
   Circle circle_at(const Scene& scene, const OperatingPoint& at, double arm) const;
-  void keep_inside(const Circle& circle, StageModel& model) const;
+  void keep_inside(const Scene& scene, const Circle& circle, StageModel& model) const;
 
   Vehicle vehicle_;
   const RiskMap& map_;

@@ -1,0 +1,33 @@
+#include "safety/path_follower.hpp"
+
+#include "scene/road_frame.hpp"
+#include "scene/tracking.hpp"
+
+namespace wayfield {
+
+double PathFollower::steer(const VehicleState& state, double step) {
+  const VehicleState beside = abreast(state.position, state.speed, here_);
+  const Vec2 soon = state.position + step * state.speed * direction(state.yaw);
+  const double feedforward = abreast(soon, state.speed, next_).steer;
+  s_ += step * state.speed;
+  const bool on_path = norm(beside.position - state.position) < vehicle_.length;
+  return on_path ? steer_towards(vehicle_, state, beside, feedforward) : state.steer;
+}
+
+VehicleState PathFollower::abreast(Vec2 position, double speed, std::size_t& index) {
+  const std::vector<VehicleState>& states = path_.states;
+  const auto ahead_of = [&](std::size_t i) {
+    return dot(direction(states[i].yaw), position - states[i].position);
+  };
+  while (index + 1 < states.size() && ahead_of(index + 1) >= 0.0) ++index;
+  if (index + 1 < states.size()) {
+    const double past = std::max(ahead_of(index), 0.0);
+    return path_.at(path_.step * (index + past / (past - ahead_of(index + 1))));
+  }
+  if (ahead_of(index) < 0.25 * vehicle_.length) return states.back();
+  s_ = line_.project(position, s_).s;
+  if (!end_offset_) end_offset_ = line_.project(states.back().position, s_).d;
+  return state_on_path(vehicle_, line_, s_, {*end_offset_}, speed);
+}
+
+}  // namespace wayfield

@@ -1,0 +1,46 @@
+// A slice of bench/random_scenes_bench.cpp, and a test of its judge.
+
+#include <gtest/gtest.h>
+
+#include "hindsight.hpp"
+#include "random_scene.hpp"
+#include "support/drives.hpp"
+
+namespace wayfield::testing {
+namespace {
+
+TEST(RandomScenes, NoBadCommandNoAvoidableCollisionAndMostArrive) {
+  int passable = 0;
+  int arrived = 0;
+  for (int seed = 0; seed < 100; ++seed) {
+    const RandomScene scene(seed);
+    const Scenario scenario = scenario_of(scene.yaml());
+    const Hindsight result = drive_with_hindsight(scenario, configure(scenario, {}), seed);
+    EXPECT_EQ(result.bad_commands, 0) << scene.yaml();
+    EXPECT_FALSE(result.avoidable) << scene.yaml();
+    passable += scene.passable() ? 1 : 0;
+    arrived += scene.passable() && result.metrics.outcome == Outcome::kGoal ? 1 : 0;
+  }
+  EXPECT_GE(arrived, 0.95 * passable);
+}
+
+TEST(RandomScenes, TheJudgeTellsAvoidableFromUnavoidable) {
+  // The wall is seen for one cycle and then forgotten. A full stop from 15 m/s takes 11 m.
+  for (const auto& [gap, avoidable] : {std::pair{9.0, false}, std::pair{14.0, true}}) {
+    Scenario scenario = scenario_of(R"(
+settings: {safety.memory: 0}
+road: {length: 200, speed_limit: 15}
+actors: [{type: object, size: [1, 4, 1], s: 22.75}]
+faults: [{type: missed, time: 0.1}]
+start: {s: 20, speed: 15}
+goal: {s: 100})");
+    scenario.actors[0].script->start.s += gap;
+    const Hindsight result = drive_with_hindsight(scenario, configure(scenario, {}), 0);
+    ASSERT_EQ(result.metrics.outcome, Outcome::kCollision);
+    EXPECT_EQ(result.visible_at, 0.0);
+    EXPECT_EQ(result.avoidable, avoidable);
+  }
+}
+
+}  // namespace
+}  // namespace wayfield::testing
