@@ -109,12 +109,13 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   if (!behind && !is_fragment(piece)) return false;
 
   const Sighting& whole = sightings_[host.index];
-  // Two people, one behind the other, are not the two ends of a vehicle.
+  // Two people, one behind the other, are not the two ends of a vehicle. Of the second, only the
+  // head may show.
   const auto person = [&](const Silhouette& each) {
-    return each.across.width() * each.along.low < 0.8 * scale_ &&
-           each.along.width() < 0.8 * scale_ && !sightings_[each.index].floats();
+    return each.across.width() * each.along.low < 0.8 * scale_ && each.along.width() < 0.8 * scale_;
   };
-  const bool tall = whole.height.high > 1.5 * scale_;  // More so than most cars.
+  // As tall as a person who is seen between two rings. People do not grow with the vehicle.
+  const bool tall = whole.height.high > 1.4 * std::min(scale_, 1.0);
   if (tall && person(host) && person(piece) && !is_fragment(host)) return false;
   const double beam_step = 0.012 * piece.along.low;
   const double width =

@@ -9,7 +9,6 @@ constexpr double kVehicleSize = 1.3;       // m. Smaller things have no sides to
 constexpr std::array kWholeCar{5.0, 2.0};  // m along and across its motion.
 constexpr double kAccelSigma = 2.5;        // m/s^2. Brisk driving.
 constexpr double kWalkingSigma = 1.0;      // m/s^2
-constexpr int kMergedScans = 12;
 constexpr double kLongestVehicle = 20.0;
 constexpr double kWidestVehicle = 3.6;
 constexpr double kTallestVehicle = 4.6;
@@ -87,8 +86,6 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   unseen = 0.0;
   resting_ = false;
   adopt(sighting, view);
-  if (hits_ > 2 && length() < view.scale && height_ > 1.3 * view.scale && person_sized(view.scale))
-    alone_until_ = hits_ + kMergedScans;
   judge_motion(fits_along && fits_across,
                has_face && same_size && grounded && vehicle_sized(view.scale), view);
 }
@@ -294,9 +291,7 @@ bool Track::vehicle_sized(double scale) const {
 
 bool Track::person_sized(double scale) const {
   const bool walks = norm(filter_.velocity) < 2.5 * scale;  // A sliver of a passing car does not.
-  // Stepping off a kerb, a person is for a moment one cluster with it.
-  const double longest = alone_until_ > hits_ ? 3.0 * scale : scale;
-  return walks && length() < longest && bottom_ < 0.5 * height_ &&
+  return walks && length() < scale && bottom_ < 0.5 * height_ &&
          Interval{0.9 * scale, 2.2 * scale}.contains(height_);
 }
 

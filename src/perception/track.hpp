@@ -65,10 +65,9 @@ class Track {
 
   int id_;
   int hits_ = 1;
-  int alone_until_ = 0;  ///< The count of hits up to which it is still taken for one person.
-  int steady_ = 0;       ///< Scans in a row that showed motion and fitted the prediction.
-  int surprises_ = 0;    ///< Scans in a row that did not fit it.
-  double proof_ = 0.0;   ///< Scans that showed it to change places, fading with each.
+  int steady_ = 0;      ///< Scans in a row that showed motion and fitted the prediction.
+  int surprises_ = 0;   ///< Scans in a row that did not fit it.
+  double proof_ = 0.0;  ///< Scans that showed it to change places, fading with each.
   bool moving_ = false;
   bool resting_ = false;  ///< Out of sight and not moving: it stays as it was.
   MotionFilter filter_;

@@ -11,10 +11,11 @@ constexpr double kContactCost = 6000.0;
 constexpr double kNearnessCost = 90.0;  // When all but touching.
 constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
 constexpr double kBystanderShare = 0.4;
-constexpr double kDrifterShare = 0.3;
+constexpr double kDrifterShare = 0.5;
 constexpr double kLeastDrift = 0.3;      // m/s across the road.
-constexpr double kDriftGrowth = 0.5;     // 1/s. A change of lane gathers speed.
+constexpr double kDriftGrowth = 1.0;     // 1/s. A change of lane gathers speed.
 constexpr double kRunning = 3.0;         // m/s
+constexpr double kSteadyDrift = 3.0;     // s for which it may go on beyond the next lane.
 constexpr double kDriftTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
@@ -63,8 +64,9 @@ void TrafficMap::add_drifter(const Scene& scene, const RoadObstacles& obstacles,
     if (box == boxes.end() || bodies_[moment].size() == bodies_[moment].capacity()) continue;
     const double time = moment * kMomentStep;
     const double gathered = std::abs(drift) * time * (1.0 + kDriftGrowth * time);
+    const double lane = std::max(2.0 * now.d.width(), kSteadyDrift * std::abs(drift));
     const double way = on_foot ? vehicle_.width + std::min(2.0 * gathered, kRunning * time)
-                               : std::min(gathered, 2.0 * now.d.width());  // A lane.
+                               : std::min(gathered, lane);
     const double further = std::copysign(way, drift) - (box->d.middle() - now.d.middle());
     if (further * std::copysign(1.0, drift) < 0.5 * vehicle_.clearance) continue;
 
