@@ -47,9 +47,10 @@ void Components::find(const BitRaster& raster) {
 
 void Components::add_runs(int row, const BitRaster& raster) {
   raster.for_each_word(row, [&](int index, std::uint64_t bits) {
+    const std::uint64_t before = index > 0 ? raster.word(row, index - 1) : 0;
+    const std::uint64_t after = 64 * (index + 1) < raster.rows() ? raster.word(row, index + 1) : 0;
     std::uint64_t eroded = bits & raster.word(row - 1, index) & raster.word(row + 1, index) &
-                           (bits << 1 | raster.word(row, index - 1) >> 63) &
-                           (bits >> 1 | raster.word(row, index + 1) << 63);
+                           (bits << 1 | before >> 63) & (bits >> 1 | after << 63);
     while (eroded != 0) {
       const int start = std::countr_zero(eroded);
       const auto first = static_cast<std::int16_t>(64 * index + start);

@@ -115,7 +115,7 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
     return each.across.width() * each.along.low < 0.8 * scale_ && each.along.width() < 0.8 * scale_;
   };
   // As tall as a person who is seen between two rings. People do not grow with the vehicle.
-  const bool tall = whole.height.high > 1.4 * std::min(scale_, 1.0);
+  const bool tall = whole.height.high > 1.15 * std::min(scale_, 1.0);
   if (tall && person(host) && person(piece) && !is_fragment(host)) return false;
   const double beam_step = 0.012 * piece.along.low;
   const double width =

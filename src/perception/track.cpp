@@ -302,7 +302,7 @@ Object Track::object(double scale) const {
                     shape_.extent(left_of(normalized(velocity()))).width() > kVehicleSize * scale;
   if (moving_ && wide) result.kind = ObjectKind::kVehicle;
   // A post of a person's size is taken for one who may step out.
-  const bool upright = hits_ > 1 && height_ > 1.3 * scale && length() > 0.25 * scale;
+  const bool upright = hits_ > 1 && height_ > 1.15 * scale && length() > 0.25 * scale;
   if ((moving_ || upright) && person_sized(scale)) result.kind = ObjectKind::kPedestrian;
   result.pose = {filter_.position, moving_ ? angle_of(filter_.velocity) : 0.0};
   result.velocity = velocity();

@@ -37,16 +37,21 @@ EdgeContact contact_with(Segment edge, Vec2 half, double end) {
 
 void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   if (at.index == 0) return;
+  // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
+  const double straying = vehicle_.model == MotionModel::kKinematic
+                              ? 0.0
+                              : std::min(0.02 * scene.ego.speed * std::min(at.time, 1.0), 0.2);
+  const double least = (0.06 + straying) * vehicle_.scale();
   // The outline cannot tell the way out to a body that is far over it.
   const RoadEdges* outline = RoadEdges::beside(*scene.route, at.place, vehicle_.length);
   if (outline != nullptr &&
       scene.route->edges_at(at.place.s).grown(-0.25 * vehicle_.width).contains(at.place.d)) {
-    add_outline(*outline, at, model);
+    add_outline(*outline, at, least, model);
     return;
   }
   const std::array<double, 2> excused = overhangs(scene);
-  add_corners(*scene.route, at, excused, model);
-  add_sides(*scene.route, at, excused, model);
+  add_corners(*scene.route, at, excused, least, model);
+  add_sides(*scene.route, at, excused, least, model);
 }
 
 /// How far the right and the left edge give way. A vehicle that is over one may stay so, and is
@@ -64,7 +69,7 @@ std::array<double, 2> RoadEdgeTerm::overhangs(const Scene& scene) const {
           with_swing(scene.place.d + reach - edges.high)};
 }
 
-void RoadEdgeTerm::add_outline(const RoadEdges& outline, const OperatingPoint& at,
+void RoadEdgeTerm::add_outline(const RoadEdges& outline, const OperatingPoint& at, double least,
                                StageModel& model) const {
   const Vec2 half{0.5 * vehicle_.length, 0.5 * vehicle_.width};
   const double watched = kWatched * vehicle_.width;
@@ -79,11 +84,12 @@ void RoadEdgeTerm::add_outline(const RoadEdges& outline, const OperatingPoint& a
                   }
                 });
   for (const EdgeContact& contact : nearest)
-    keep(at, contact.point, at.body.rotate(contact.away), contact.room, model);
+    keep(at, contact.point, at.body.rotate(contact.away), contact.room, least, model);
 }
 
 void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,
-                               std::array<double, 2> excused, StageModel& model) const {
+                               std::array<double, 2> excused, double least,
+                               StageModel& model) const {
   for (const double x : {-0.5 * vehicle_.length, 0.5 * vehicle_.length}) {
     double s = at.place.s + x;
     for (const double side : {-1.0, 1.0}) {
@@ -101,13 +107,13 @@ void RoadEdgeTerm::add_corners(const Route& route, const OperatingPoint& at,
       const double widening =
           (side > 0.0 ? ahead.high - behind.high : behind.low - ahead.low) / (2.0 * span);
       const Frame2 road{{}, route.line.at(s).tangent};
-      keep(at, local, road.rotate({std::clamp(widening, -1.5, 1.5), -side}), room, model);
+      keep(at, local, road.rotate({std::clamp(widening, -1.5, 1.5), -side}), room, least, model);
     }
   }
 }
 
 void RoadEdgeTerm::add_sides(const Route& route, const OperatingPoint& at,
-                             std::array<double, 2> excused, StageModel& model) const {
+                             std::array<double, 2> excused, double least, StageModel& model) const {
   // On each side, the nearest point beside the body. Those beside its ends are the corners' matter.
   std::array<Vec2, 2> nearest{{{0.0, kInfinity}, {0.0, kInfinity}}};
   const double arm = 0.47 * vehicle_.length;
@@ -124,19 +130,14 @@ void RoadEdgeTerm::add_sides(const Route& route, const OperatingPoint& at,
   for (const int i : {0, 1}) {
     const double side = 2.0 * i - 1.0;
     keep(at, {nearest[i].x, 0.5 * side * vehicle_.width}, -side * left_of(at.body.axis),
-         nearest[i].y - 0.5 * vehicle_.width + excused[i], model);
+         nearest[i].y - 0.5 * vehicle_.width + excused[i], least, model);
   }
 }
 
-void RoadEdgeTerm::keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room,
+void RoadEdgeTerm::keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room, double least,
                         StageModel& model) const {
   if (room > kWatched * vehicle_.width) return;
-  // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
-  const double straying = vehicle_.model == MotionModel::kKinematic
-                              ? 0.0
-                              : std::min(0.02 * at.state.speed * std::min(at.time, 1.0), 0.2);
-  keep_room(vehicle_, at, local, away, room, (0.06 + straying) * vehicle_.scale(),
-            0.75 * vehicle_.clearance, model);
+  keep_room(vehicle_, at, local, away, room, least, 0.75 * vehicle_.clearance, model);
 }
 
 }  // namespace wayfield

@@ -12,13 +12,16 @@ class RoadEdgeTerm final : public Term {
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
 
  private:
-  void add_outline(const RoadEdges& outline, const OperatingPoint& at, StageModel& model) const;
+  // Each keeps at least `least` metres from the edges.
+  void add_outline(const RoadEdges& outline, const OperatingPoint& at, double least,
+                   StageModel& model) const;
   std::array<double, 2> overhangs(const Scene& scene) const;
   void add_corners(const Route& route, const OperatingPoint& at, std::array<double, 2> excused,
-                   StageModel& model) const;
+                   double least, StageModel& model) const;
   void add_sides(const Route& route, const OperatingPoint& at, std::array<double, 2> excused,
-                 StageModel& model) const;
-  void keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room, StageModel& model) const;
+                 double least, StageModel& model) const;
+  void keep(const OperatingPoint& at, Vec2 local, Vec2 away, double room, double least,
+            StageModel& model) const;
 
   Vehicle vehicle_;
 };
