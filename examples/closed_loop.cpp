@@ -4,29 +4,23 @@
 
 #include "wayfield/pilot/pilot.hpp"
 
+using namespace wayfield;
+
 /// Stands in for your vehicle: it takes a command, and reports its motion.
-void move(const wayfield::Command& command, double time, wayfield::VehicleState& cart) {
+void move(const Command& command, double time, VehicleState& cart) {
   cart.steer = command.steer;
   cart.accel = std::max(command.accel, -cart.speed / time);
   cart.speed += cart.accel * time;
   cart.yaw_rate = cart.speed * std::tan(cart.steer) / 1.8;
   cart.lateral_speed = 0.9 * cart.yaw_rate;
-  cart.position +=
-      time * wayfield::Frame2::at(cart.pose()).rotate({cart.speed, cart.lateral_speed});
+  cart.position += time * Frame2::at(cart.pose()).rotate({cart.speed, cart.lateral_speed});
   cart.yaw += cart.yaw_rate * time;
 }
 
 int main() {
-  using namespace wayfield;
   PilotConfig config;
-  config.vehicle = {.model = MotionModel::kKinematic,
-                    .length = 2.8,
-                    .width = 1.3,
-                    .front_axle = 0.9,
-                    .rear_axle = 0.9,
-                    .max_steer = 0.6,
-                    .max_brake = 4.0,
-                    .cruise_speed = 5.0};
+  config.vehicle = Vehicle::preset("golf-cart");
+  config.vehicle.front_axle = config.vehicle.rear_axle = 0.9;
   const Polyline centre_line{{0, 0}, {30, 0}, {60, 10}};
   Pilot pilot(config, Route(centre_line, RoadSection::with_lanes(2, 3.0)));
 

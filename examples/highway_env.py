@@ -136,9 +136,7 @@ def score(env: Any, seeds: range) -> int:
     clear = sum(not (episode.crashed or episode.left_road) for episode in episodes)
     speed = fmean(episode.speed for episode in episodes)
     traffic_speed = fmean(episode.traffic_speed for episode in episodes)
-    print(
-        f"{clear} of {len(episodes)} clear, {speed:.2f} m/s among {traffic_speed:.2f} m/s"
-    )
+    print(f"{clear} of {len(episodes)} clear, {speed:.2f} m/s among {traffic_speed:.2f} m/s")
     return 0 if clear >= 0.95 * len(episodes) and speed >= traffic_speed else 1
 
 
