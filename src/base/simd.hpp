@@ -44,8 +44,14 @@ struct Packed {
 };
 
 #if defined(__x86_64__) && !defined(__AVX2__)
+// Clang flattens one level only. A vector that a deeper call returned would then be looked for in
+// the wrong register, so Clang is left to inline what it safely can.
 template <class Kernel>
-__attribute__((target("avx2,fma"), flatten)) auto run_with_avx2(Kernel& kernel) {
+#ifndef __clang__
+__attribute__((flatten))
+#endif
+__attribute__((target("avx2,fma"))) auto
+run_with_avx2(Kernel& kernel) {
   return kernel();
 }
 #endif
