@@ -94,10 +94,12 @@ std::vector<std::string> waypoints() {
     const Vec2 place = 9.0 * direction(0.2 * kPi * i);
     lap += fmt::format("{:.1f};{:.1f};3;2,5\n", place.x, place.y);
   }
+  const std::string spreadsheet =
+      "Monday\r\nX;Y;\"Speed\n(km/"
+      "h)\";width\r\n1.000,5;0;20;4\r\n\r\n1.012,5;1;;4\r\n1.025,0;1;5;5\r\n";
   return {"x,y\n0,0\n0.1,0\n8,0\n16,1\n24,4\n",
           lap,
-          "Monday\r\nX;Y;\"Speed\n(km/"
-          "h)\";width\r\n1.000,5;0;20;4\r\n\r\n1.012,5;1;;4\r\n1.025,0;1;5;5\r\n",
+          spreadsheet,
           "x,y,z,yaw,velocity,change_flag\n0,0,0,1.57,18,0\n0,9,0,1.57,18,0\n0,20,0,1.57,0,0\n",
           "t x y speed\ns m m -\n0 0 0 5\n2 10 0 5\n4 20 0 5\n",
           "1700000000 60 20 9\n1700000001 60.0001 20 8\n1700000002 60.0002 20.0001 8\n",

@@ -18,6 +18,7 @@ def _number_pattern(decimal: str, groups: str) -> re.Pattern[str]:
     return re.compile(rf"[-+]?(?=[{decimal}]?\d)(?:{whole})(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?")
 
 
+PLAIN_NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 NUMBERS = {".": _number_pattern(".", ", '"), ",": _number_pattern(",", ". '")}
 
 
@@ -43,9 +44,10 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: not a text file, or cut off inside a character") from error
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save a workbook as CSV, and unpack an archive")
-    text = re.sub(
-        "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text
-    )
+    if not text.isascii():
+        text = re.sub(
+            "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text
+        )
     return text.translate(PLAIN_SIGNS).replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -57,6 +59,8 @@ class Numbers:
         self._doubtful: dict[str, str] = {}  # By mark: the first place and text.
 
     def read(self, text: str, place: str) -> float:
+        if "." in self._certain and PLAIN_NUMBER.fullmatch(text):
+            return float(text)
         marks = [mark for mark, pattern in NUMBERS.items() if pattern.fullmatch(text)]
         if not marks:
             raise InputError(f"{place}: {text[:60]!r} is not a number")

@@ -5,7 +5,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,9 +12,6 @@ import numpy as np
 from wayfield.command import InputError
 from wayfield.predictor.saved_text import Numbers, read_text
 from wayfield.predictor.tracks import Recording
-
-if TYPE_CHECKING:
-    from _csv import Reader
 
 # By role: the name that --columns documents, then others that files use.
 SPELLINGS = {
@@ -35,7 +31,7 @@ UNITS = {
     "y": LENGTHS,
 }
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
-SUMMARIES = {"total", "totals", "grandtotal", "sum", "summe", "average", "mean"}
+SUMMARIES = {"total", "totals", "grand total", "sum", "summe", "average", "mean"}
 LARGEST = (1e13, 1e8, 1e8)  # Of t, x and y, in s and m.
 
 Columns = dict[str, tuple[int, float]]  # By role: the index, and the size of the unit.
@@ -129,9 +125,11 @@ def _columns_in(header: list[str], columns: str) -> Columns:
     return found
 
 
-def _rows(lines: list[str], separator: str) -> "Reader":
+def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each with the number of its last line."""
     cleaned = (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
-    return csv.reader(cleaned, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(cleaned, delimiter=separator, skipinitialspace=True)
+    return ((reader.line_num, row) for row in reader)
 
 
 def _find_header(path: Path, lines: list[str], columns: str) -> tuple[int, str, Columns]:
@@ -140,7 +138,7 @@ def _find_header(path: Path, lines: list[str], columns: str) -> tuple[int, str, 
     fewest_missing = wanted
     for index, line in enumerate(lines[:50]):
         for separator in ",;\t| ":
-            found = _columns_in(next(_rows([line], separator), []), columns)
+            found = _columns_in(next(_rows([line], separator))[1], columns)
             if not wanted - found.keys():
                 return index, separator, found
             fewest_missing = min(fewest_missing, wanted - found.keys(), key=len)
@@ -157,10 +155,11 @@ def _records(path: Path, columns: str) -> Iterator[tuple[str, dict[str, str], li
     sizes = [found[role][1] for role in "txy"]
     numbers = Numbers()
     rows = _rows(lines[first:], separator)
-    header = next(rows)
-    for row in rows:
+    _, header = next(rows)
+    for line, row in rows:
         cells = {role: row[i].strip() if i < len(row) else "" for role, (i, _) in found.items()}
-        if all(_letters(cells[role]) in UNITS[role] for role in "txy"):
+        timed = cells["t"][:1].isdigit()
+        if not timed and all(_letters(cells[role]) in UNITS[role] for role in "txy"):
             sizes = [
                 UNITS[role][_letters(cells[role])] if found[role][1] == 1 else found[role][1]
                 for role in "txy"
@@ -168,9 +167,9 @@ def _records(path: Path, columns: str) -> Iterator[tuple[str, dict[str, str], li
             continue
         if row == header or any(cells[role].lower() in MISSING for role in NEEDED):
             continue
-        if row[0].startswith("#") or _letters(row[0]) in SUMMARIES:
+        if row[0].startswith("#") or row[0].strip(" :").lower() in SUMMARIES:
             continue
-        place = f"{path}:{first + rows.line_num}"
+        place = f"{path}:{first + line}"
         if any(row[len(header) :]):
             raise InputError(f"{place}: more fields than the header has")
         values = [
