@@ -110,7 +110,7 @@ const nb::object& Config::by_name() const {
   const Settings settings = Settings::of(copy);
   nb::dict values;
   for (const Setting& setting : settings.all()) values[setting.key.c_str()] = take_value(setting);
-  by_name_ = values;
+  by_name_ = std::move(values);
   return by_name_;
 }
 
