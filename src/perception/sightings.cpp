@@ -109,14 +109,16 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   if (!behind && !is_fragment(piece)) return false;
 
   const Sighting& whole = sightings_[host.index];
-  // Two people, one behind the other, are not the two ends of a vehicle. Of the second, only the
-  // head may show.
-  const auto person = [&](const Silhouette& each) {
-    return each.across.width() * each.along.low < 0.8 * scale_ && each.along.width() < 0.8 * scale_;
+  // Two people, one behind the other, are not the two ends of a vehicle. Between a lidar's rings a
+  // person may look lower than a car; then the two must be alike in width.
+  const auto width_of = [](const Silhouette& each) { return each.across.width() * each.along.low; };
+  const auto slim = [&](const Silhouette& each) {
+    return width_of(each) < 0.8 * scale_ && each.along.width() < 0.8 * scale_;
   };
-  // As tall as a person who is seen between two rings. People do not grow with the vehicle.
-  const bool tall = whole.height.high > 1.15 * std::min(scale_, 1.0);
-  if (tall && person(host) && person(piece) && !is_fragment(host)) return false;
+  const bool tall = whole.height.high > 1.5 * scale_ && !sightings_[piece.index].floats();
+  const bool alike = whole.height.high > 1.15 * std::min(scale_, 1.0) &&
+                     std::min(width_of(host), width_of(piece)) > 0.4 * scale_;
+  if ((tall || alike) && slim(host) && slim(piece) && !is_fragment(host)) return false;
   const double beam_step = 0.012 * piece.along.low;
   const double width =
       std::max(across.high, host.across.high) - std::min(across.low, host.across.low);

@@ -7,7 +7,8 @@
 namespace wayfield {
 namespace {
 
-constexpr double kWatched = 0.6;  // Vehicle widths. A farther edge gets no row.
+constexpr double kLeastRoom = 0.06;  // m, for a car.
+constexpr double kWatched = 0.6;     // Vehicle widths. A farther edge gets no row.
 
 /// Where an edge comes nearest to a part of the body, in the body's frame.
 struct EdgeContact {
@@ -37,18 +38,18 @@ EdgeContact contact_with(Segment edge, Vec2 half, double end) {
 
 void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   if (at.index == 0) return;
-  // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
-  const double straying = vehicle_.model == MotionModel::kKinematic
-                              ? 0.0
-                              : std::min(0.02 * scene.ego.speed * std::min(at.time, 1.0), 0.2);
-  const double least = (0.06 + straying) * vehicle_.scale();
   // The outline cannot tell the way out to a body that is far over it.
   const RoadEdges* outline = RoadEdges::beside(*scene.route, at.place, vehicle_.length);
   if (outline != nullptr &&
       scene.route->edges_at(at.place.s).grown(-0.25 * vehicle_.width).contains(at.place.d)) {
-    add_outline(*outline, at, least, model);
+    add_outline(*outline, at, kLeastRoom * vehicle_.scale(), model);
     return;
   }
+  // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
+  const double straying = vehicle_.model == MotionModel::kKinematic
+                              ? 0.0
+                              : std::min(0.02 * scene.ego.speed * std::min(at.time, 1.0), 0.2);
+  const double least = (kLeastRoom + straying) * vehicle_.scale();
   const std::array<double, 2> excused = overhangs(scene);
   add_corners(*scene.route, at, excused, least, model);
   add_sides(*scene.route, at, excused, least, model);
