@@ -110,7 +110,7 @@ MAKERS = {
     "map.yaml": yard,
     "my-car.yaml": lambda path: write(path, "vehicle: {preset: risk-paper}\n"),
     "monday.csv": drive_logs,
-    "DATA/trajectories/ngsim": lambda path: tracks(path / "a.csv", ["US101"]),
+    "DATA/trajectories/ngsim": lambda path: tracks(path / "a.csv", ["Lanker", "US101"]),
     "DATA/commonroad/benchmark": lambda path: tracks(path / "a.csv", HELD_OUT.split(",")),
     "out/report.html": lambda path: wayfield(
         path.parents[1], "drive", "parked-car", "--out", "out"
