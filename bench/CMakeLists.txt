@@ -10,3 +10,10 @@ foreach(source IN LISTS bench_sources)
   target_link_libraries(${name} PRIVATE wayfield::tools benchmark::benchmark fmt::fmt)
   add_dependencies(benchmarks ${name})
 endforeach()
+
+# C functions through which the scripts call the library, in turn with a peer.
+file(GLOB bridge_sources CONFIGURE_DEPENDS bridge/*.cpp)
+add_library(bridge MODULE EXCLUDE_FROM_ALL ${bridge_sources})
+wayfield_defaults(bridge)
+target_link_libraries(bridge PRIVATE wayfield::tools fmt::fmt)
+add_dependencies(benchmarks bridge)

@@ -2,10 +2,17 @@
 
 // Short vectors for small dense kernels, in the vector extension that GCC and Clang share.
 
+#include <array>
+#include <cstdint>
+#include <cstring>
+
 namespace wayfield::simd {
 
 inline constexpr int kLanes = 4;
 using Lanes = double __attribute__((vector_size(kLanes * sizeof(double)), aligned(32)));
+
+/// What comparing lanes gives: all bits, or none.
+using Mask = std::int64_t __attribute__((vector_size(kLanes * sizeof(double)), aligned(32)));
 
 inline Lanes all(double value) { return Lanes{value, value, value, value}; }
 /// Lanes of `b` that are NaN are passed over.
@@ -27,6 +34,14 @@ struct Packed {
   double& operator[](int index) { return reinterpret_cast<double*>(chunks)[index]; }
   double operator[](int index) const { return reinterpret_cast<const double*>(chunks)[index]; }
 
+  /// Zero, but for `value` at `index`.
+  static Packed unit(int index, double value) {
+    Packed result;
+    for (int i = 0; i < kChunks; ++i)
+      result.chunks[i] = Lanes{0, 1, 2, 3} == all(index - i * kLanes) ? all(value) : Lanes{};
+    return result;
+  }
+
   /// Adds `scale * other`, over the chunks that both have.
   template <int M>
   void add(double scale, const Packed<M>& other) {
@@ -42,6 +57,17 @@ struct Packed {
 
   Lanes chunks[kChunks] = {};
 };
+
+template <std::size_t N>
+Packed<N> packed(const std::array<double, N>& values) {
+  static_assert(N % 2 == 0);
+  Packed<N> result;
+  for (std::size_t i = 0; i < N / kLanes; ++i)
+    std::memcpy(&result.chunks[i], &values[i * kLanes], sizeof(Lanes));
+  // Put together in memory, this chunk would stall the load that follows.
+  if constexpr (N % kLanes != 0) result.chunks[N / kLanes] = Lanes{values[N - 2], values[N - 1]};
+  return result;
+}
 
 #if defined(__x86_64__) && !defined(__AVX2__)
 // Clang flattens one level only. A vector that a deeper call returned would then be looked for in

@@ -28,6 +28,7 @@ class QpStageModel final : public StageModel {
 
   /// The costs and the penalties at the operating point.
   double merit() const { return merit_; }
+  const typename Problem::Stage& stage() const { return stage_; }
 
   void add_cost(double cost, double slope, double curvature, Gradient gradient) override {
     merit_ += cost;

@@ -23,6 +23,18 @@ struct RiccatiStage {
   std::array<double, NU> inverse_pivots{};
   std::array<double, NU> feedforward{};
 
+  void load(const std::array<std::array<double, kSize>, NX>& source, bool with_inputs) {
+    has_inputs = with_inputs;
+#pragma GCC unroll 8
+    for (int i = 0; i < NX; ++i) dynamics[i] = simd::packed(source[i]);
+#pragma GCC unroll 10
+    for (int a = 0; a < kSize; ++a) {
+      std::array<double, NX> column;
+      for (int i = 0; i < NX; ++i) column[i] = source[i][a];
+      dynamics_transposed[a] = simd::packed(column);
+    }
+  }
+
   /// Adds to `hessian` the cost to go of the next stage, held in the leading block of `next`.
   void add_cost_to_go(const Matrix& next, Matrix& hessian) const {
     std::array<Vector, NX> weighted;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstring>
 #include <span>
 
 #include "solver/inequalities.hpp"
@@ -8,6 +7,8 @@
 #include "wayfield/solver/qp.hpp"
 
 namespace wayfield::qp {
+
+using simd::packed;
 
 /// Where slacks and multipliers begin.
 struct Start {
@@ -30,13 +31,9 @@ class Stage {
   Vector step;
 
   void load(const typename Problem::Stage& source, bool has_states, bool has_inputs) {
-    riccati.has_inputs = has_inputs;
+    riccati.load(source.dynamics, has_inputs);
     for (int a = 0; a < kSize; ++a) hessian_[a] = packed(source.hessian[a]);
     linear_cost_ = packed(source.gradient);
-    for (int i = 0; i < NX; ++i) {
-      riccati.dynamics[i] = packed(source.dynamics[i]);
-      for (int a = 0; a < kSize; ++a) riccati.dynamics_transposed[a][i] = source.dynamics[i][a];
-    }
     bound_count_ = 0;
     load_bounds(source.lower, -1.0, has_states ? 0 : NX, has_inputs ? kSize : NX);
     load_bounds(source.upper, 1.0, has_states ? 0 : NX, has_inputs ? kSize : NX);
@@ -170,13 +167,6 @@ class Stage {
       return product;
     }
   };
-
-  template <std::size_t N>
-  static simd::Packed<N> packed(const std::array<double, N>& values) {
-    simd::Packed<N> result;
-    std::memcpy(result.chunks, values.data(), sizeof(values));
-    return result;
-  }
 
   std::span<Bounds> bounds() { return std::span(bounds_).first(bound_count_); }
   std::span<Rows> rows() { return std::span(rows_).first(row_block_count_); }

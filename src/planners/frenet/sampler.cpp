@@ -43,7 +43,7 @@ double FrenetSampler::duration(int index) const {
   return mix(config_.max_time, std::min(config_.min_time, config_.max_time), share);
 }
 
-void FrenetSampler::sample(const Scene& scene, const PotentialField& field) {
+void FrenetSampler::sample(const Scene& scene, const PotentialField& field, Search search) {
   start_across_ = start_across(scene);
   sample_along(scene, field, {scene.place.s, scene.ego.speed, scene.ego.accel});
   sample_across(scene, field);
@@ -56,7 +56,7 @@ void FrenetSampler::sample(const Scene& scene, const PotentialField& field) {
   double least = kInfinity;
   for (const Along& along : alongs_) {
     for (const Across& across : acrosses_) {
-      const double cost = joint_cost(along, across, field, least);
+      const double cost = joint_cost(along, across, field, search == Search::kBounded ? least : kInfinity);
       if (cost >= least) continue;
       least = cost;
       best_along_ = along.motion;

@@ -13,8 +13,14 @@ class FrenetSampler {
  public:
   FrenetSampler(const FrenetConfig& config, const Vehicle& vehicle);
 
+  /// Both find the same sample. One drops a sample as soon as it costs more than the best.
+  enum class Search { kBounded, kExhaustive };
+
   /// Does not allocate.
-  void sample(const Scene& scene, const PotentialField& field);
+  void sample(const Scene& scene, const PotentialField& field, Search search = Search::kBounded);
+
+  /// How many samples it chose from.
+  std::size_t size() const { return alongs_.size() * acrosses_.size(); }
 
   /// The offset at which the best sample ends.
   double end_offset() const { return best_across_.value_at(best_across_.span()); }
