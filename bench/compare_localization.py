@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import small_gicp
-from lidar_data import Array, build_pcl_peer, parse_arguments, read_scan
+from lidar_data import build_pcl_peer, read_scan
 from localization_jobs import Job, answers_of, kitti_pairs, put_off, run_program, save_scan
 from markdown_table import print_table
+from timing import Array, parse_arguments
 
 # The scan's voxel, the longest step, and the squared step at which to stop. Of the settings tried,
 # the fastest that is within 2 cm at the median. The tutorial's 0.01 stops 0.4 m short.

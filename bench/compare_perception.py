@@ -1,41 +1,28 @@
 """Times perception beside Patchwork++, linefit and PCL, on one thread."""
 
-import json
+import ctypes
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable
+from collections import defaultdict
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from lidar_data import (
     KITTI_HEIGHT,
     OBSTACLE,
-    Array,
     build_pcl_peer,
     make_linefit,
     make_patchwork,
-    parse_arguments,
     perceive,
     read_scan,
 )
 from markdown_table import print_table
+from timing import load_bridge, microseconds, parse_arguments, pointer, ratios, spread
 
-ROUNDS = 3  # Of everything in turn. The quickest counts, as the least disturbed.
-
-
-def mean_ms(work: Callable[[Array], Any], scans: list[Array]) -> float:
-    start = time.process_time()
-    for scan in scans:
-        work(scan)
-    return 1e3 * (time.process_time() - start) / len(scans)
-
-
-def our_stages(build: Path, files: list[Path]) -> dict[str, Any]:
-    command = [build / "bench" / "perception_bench", "--benchmark_format=json", *files]
-    output = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True)
-    return {row["name"]: row for row in json.loads(output.stdout)["benchmarks"]}
+# The members of StageTimes.
+STAGES = ["localize", "ground", "cluster", "track", "predict", "corridor", "plan", "check", "total"]
+CYCLES = 10  # For each scan, so that tracks and plans carry over as they do on a drive.
 
 
 def write_obstacle_points(build: Path, files: list[Path], folder: Path) -> list[Path]:
@@ -50,49 +37,58 @@ def write_obstacle_points(build: Path, files: list[Path], folder: Path) -> list[
     return paths
 
 
+def time_stages(build: Path, files: list[Path]) -> dict[str, list[float]]:
+    """Milliseconds for each call. No call is repeated, so each finds the caches as the last, a
+    peer's, has left them."""
+    bridge = load_bridge(build)
+    bridge.scan_to_command.restype = ctypes.POINTER(ctypes.c_double)
+    patchwork, lines = make_patchwork(KITTI_HEIGHT), make_linefit(KITTI_HEIGHT)
+    times: dict[str, list[float]] = defaultdict(list)
+    for scan in map(read_scan, files):
+        calls = {
+            "Patchwork++": partial(patchwork.estimateGround, np.asfortranarray(scan)),
+            "ground alone": partial(bridge.remove_ground, pointer(scan), len(scan)),
+            "linefit": partial(lines.run, scan[:, :3]),
+        }
+        for _ in range(CYCLES):
+            for name, call in calls.items():
+                times[name].append(1e-3 * microseconds(call, repeats=1))
+            stages = bridge.scan_to_command(pointer(scan), len(scan))
+            for index, name in enumerate(STAGES):
+                times[name].append(stages[index])
+    return times
+
+
 def main() -> None:
     arguments = parse_arguments(__doc__)
     files = sorted(arguments.data.glob("semantickitti/*/velodyne/*.bin"))
-    scans = [read_scan(file) for file in files]
-    patchwork, lines = make_patchwork(KITTI_HEIGHT), make_linefit(KITTI_HEIGHT)
-    pcl = build_pcl_peer(arguments.build, "pcl_cluster", "segmentation")
-
-    ms: dict[str, float] = {}
-    with tempfile.TemporaryDirectory() as folder:
-        obstacles = write_obstacle_points(arguments.build, files, Path(folder)) if pcl else []
-        for _ in range(ROUNDS):
-            stages = our_stages(arguments.build, files)
-            times = {name: row["cpu_time"] for name, row in stages.items()}
-            times["Patchwork++"] = mean_ms(patchwork.estimateGround, scans)
-            times["linefit"] = mean_ms(lambda scan: lines.run(scan[:, :3]), scans)
-            if pcl:
-                times["PCL"] = float(subprocess.check_output([pcl, *obstacles]))
-            ms = {name: min(value, ms.get(name, value)) for name, value in times.items()}
-
-    def row(title: str, stage: str, peer: str = "") -> tuple[str, ...]:
-        if peer not in ms:
-            return title, f"{ms[stage]:.2f}", "", ""
-        return title, f"{ms[stage]:.2f}", f"{peer} {ms[peer]:.1f}", f"{ms[peer] / ms[stage]:.1f}"
-
+    times = time_stages(arguments.build, files)
+    pairs = [
+        ("Ground removal and kerbs", "ground alone", "Patchwork++"),
+        ("Ground removal and kerbs", "ground alone", "linefit"),
+        ("Scan to command", "total", "Patchwork++"),
+    ]
+    if pcl := build_pcl_peer(arguments.build, "pcl_cluster", "segmentation"):
+        with tempfile.TemporaryDirectory() as folder:
+            obstacles = write_obstacle_points(arguments.build, files, Path(folder))
+            times["PCL"] = [float(subprocess.check_output([pcl, path])) for path in obstacles]
+        pairs.append(("Clustering and hulls", "cluster", "PCL"))
+    else:
+        print("PCL is not installed. To compare with it: scripts/install-packages peers")
     rows = [
-        row("Ground removal and kerbs", "ground", "Patchwork++"),
-        row("Ground removal and kerbs", "ground", "linefit"),
-        row("Clustering and hulls", "cluster", "PCL"),
-        row("Tracking", "track"),
-        row("Scan to command", "scan_to_command", "Patchwork++"),
-        row("Voxel thinning at 0.05 m (off by default)", "voxels"),
-        row("One simulated 32-beam scan among 50 cars", "simulated_scan"),
+        (
+            title,
+            spread(times[ours], 2),
+            peer,
+            spread(times[peer], 1),
+            ratios(times[peer], times[ours]),
+        )
+        for title, ours, peer in pairs
     ]
-    title = f"Perception on {len(files)} KITTI scans, CPU time"
-    print_table(title, ["Stage", "ms", "Peer, ms", "Times as fast"], rows)
-    if not pcl:
-        print("\nPCL is not installed. To compare with it: scripts/install-packages peers")
-    sizes = [
-        (f"{stage['points']:.0f}", f"{ms[name]:.2f}", f"{stage['megabytes']:.1f}")
-        for name, stage in stages.items()
-        if name.startswith("scaling")
-    ]
-    print_table("All of perception on a simulated street", ["Points", "ms", "Heap, MB"], sizes)
+    title = f"{len(files)} KITTI scans: median and 99th percentile"
+    print_table(title, ["Work", "ms", "Peer", "Its ms", "Times as fast"], rows)
+    stages = [[spread(times[name], 2) for name in STAGES[1:]]]
+    print_table("The stages from scan to command, ms", STAGES[1:], stages)
 
 
 if __name__ == "__main__":

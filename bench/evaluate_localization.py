@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from lidar_data import Array, parse_arguments, read_scan
+from lidar_data import read_scan
 from localization_jobs import Job, kitti_pairs, kitti_runs, put_off, run_ours, save_scan
 from markdown_table import print_table
+from timing import Array, parse_arguments
 
 WRONG = 0.2  # m. A pose farther than this from the reference must not count as converged.
 OTHER_SENSORS = ["vlp16", "40p", "vls128", "livox", "nuscenes", "rellis", "three-lidars"]

@@ -11,15 +11,14 @@ from lidar_data import (
     DRIVABLE,
     KITTI_HEIGHT,
     OBSTACLE,
-    Array,
     Frame,
     make_linefit,
     make_patchwork,
-    parse_arguments,
     perceive,
     read_scan,
 )
 from markdown_table import print_table
+from timing import Array, parse_arguments
 
 ROAD = [40, 60]
 SIDEWALK = 48

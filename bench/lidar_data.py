@@ -1,6 +1,5 @@
 """What the perception scripts share: reading scans, running `wayfield perceive`, and the peers."""
 
-import argparse
 import contextlib
 import json
 import os
@@ -14,9 +13,7 @@ from typing import Any
 import linefit
 import numpy as np
 import pypatchworkpp
-from numpy.typing import NDArray
-
-Array = NDArray[Any]
+from timing import Array
 
 KITTI_HEIGHT = 1.73
 DRIVABLE, OBSTACLE, BEYOND_STEP = 0, 1, 2
@@ -42,13 +39,6 @@ line_search_angle = 0.2
 n_threads = 1
 verbose = false
 """
-
-
-def parse_arguments(description: str | None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, required=True, help="the unpacked data sets")
-    parser.add_argument("--build", type=Path, default=Path("build"))
-    return parser.parse_args()
 
 
 def read_scan(path: Path) -> Array:

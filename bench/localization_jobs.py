@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from lidar_data import Array
+from timing import Array
 
 
 @dataclass

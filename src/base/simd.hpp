@@ -25,6 +25,10 @@ inline double largest(Lanes a) {
   return pairs[1] > pairs[0] ? pairs[1] : pairs[0];
 }
 
+// By value, because the standard ones return references, which keeps GCC from vectorising a loop.
+inline float larger(float a, float b) { return a > b ? a : b; }
+inline float smaller(float a, float b) { return a < b ? a : b; }
+
 /// `N` numbers, padded with zeros to whole vectors.
 template <int N>
 struct Packed {

@@ -68,16 +68,20 @@ std::span<Vec2> without_one_edge(std::span<Vec2> hull) {
   return hull.first(size - 1);
 }
 
-/// The edge of `polygon` that `other` is farthest outside of. The normal points at `other`.
-Separation best_edge(const ConvexPolygon& polygon, const ConvexPolygon& other) {
-  Separation best{-kInfinity, {1.0, 0.0}};
-  for (int i = 0; i < polygon.size(); ++i) {
-    const Vec2 outward = normalized(left_of(polygon[i] - polygon.after(i)));
-    double gap = kInfinity;
-    for (const Vec2& corner : other) gap = std::min(gap, dot(outward, corner - polygon[i]));
-    if (gap > best.distance) best = {gap, outward};
+/// The corners, times `sign`, from the lowest on and round again to the second.
+std::array<Vec2, ConvexPolygon::kMaxCorners + 2> from_lowest(const ConvexPolygon& polygon,
+                                                             double sign) {
+  int lowest = 0;
+  for (int i = 1; i < polygon.size(); ++i) {
+    const Vec2 step = sign * (polygon[i] - polygon[lowest]);
+    lowest = step.y < 0.0 || (step.y == 0.0 && step.x < 0.0) ? i : lowest;
   }
-  return best;
+  std::array<Vec2, ConvexPolygon::kMaxCorners + 2> corners;
+  for (int i = 0; i < polygon.size() + 2; ++i) {
+    corners[i] = sign * polygon[lowest];
+    lowest = lowest + 1 == polygon.size() ? 0 : lowest + 1;
+  }
+  return corners;
 }
 
 /// The shortest step from the outline of `polygon` to `point`.
@@ -157,23 +161,40 @@ double ConvexPolygon::distance(Vec2 point) const {
   return inside ? 0.0 : norm(step_from_outline(*this, point));
 }
 
+// The gap is the origin's distance from the polygon `first - second`, whose edges are theirs in
+// order of angle.
 Separation separation(const ConvexPolygon& first, const ConvexPolygon& second) {
-  Separation best = best_edge(second, first);
-  const Separation reverse = best_edge(first, second);
-  if (reverse.distance > best.distance) best = {reverse.distance, -reverse.normal};
-  const bool both_flat = first.size() < 3 && second.size() < 3;
-  if (best.distance < 0.0 && !both_flat) return best;
-  if (best.distance < -1e-12 && first.size() == 2 && second.size() == 2) return best;
-
-  // Apart: the gap runs from a corner of one to the outline of the other.
-  Vec2 shortest{kInfinity, 0.0};
-  const auto consider = [&](Vec2 step) {
-    if (squared_norm(step) < squared_norm(shortest)) shortest = step;
-  };
-  for (const Vec2& corner : first) consider(step_from_outline(second, corner));
-  for (const Vec2& corner : second) consider(-step_from_outline(first, corner));
-  const double gap = norm(shortest);
-  return {gap, gap > 1e-9 ? shortest / gap : best.normal};
+  const auto a = from_lowest(first, 1.0);
+  const auto b = from_lowest(second, -1.0);
+  Vec2 from = a[0] + b[0];
+  Vec2 nearest = from;
+  Vec2 nearest_edge{0.0, -1.0};
+  double least = kInfinity;
+  double twice_area = 0.0;
+  bool enclosed = true;
+  for (int i = 0, j = 0; i < first.size() || j < second.size();) {
+    const double turn = cross(a[i + 1] - a[i], b[j + 1] - b[j]);
+    const bool takes_first = j == second.size() || (i < first.size() && turn >= 0.0);
+    const bool takes_second = j < second.size() && (!takes_first || turn == 0.0);
+    i += takes_first ? 1 : 0;
+    j += takes_second ? 1 : 0;
+    const Vec2 to = a[i] + b[j];
+    const Vec2 edge = to - from;
+    const double share = std::clamp(-dot(from, edge) / (squared_norm(edge) + 1e-300), 0.0, 1.0);
+    const Vec2 point = from + share * edge;
+    twice_area += cross(from, edge);
+    enclosed = enclosed && cross(from, edge) >= 0.0;
+    if (squared_norm(point) < least && edge != Vec2{}) {
+      least = squared_norm(point);
+      nearest = point;
+      nearest_edge = edge;
+    }
+    from = to;
+  }
+  const double gap = norm(nearest);
+  // By rounding, a polygon without area may seem to enclose what is in line with it.
+  const double distance = enclosed && twice_area >= least ? -gap : gap;
+  return {distance, gap > 1e-9 ? nearest / distance : normalized(left_of(nearest_edge))};
 }
 
 }  // namespace wayfield

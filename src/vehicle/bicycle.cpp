@@ -165,15 +165,20 @@ template <Tyres kTyres>
 VehicleState differentiate(const Vehicle& vehicle, const VehicleState& state, Rates rates,
                            double step, StepJacobian& jacobian) {
   return simd::dispatch([&] {
-    using Number = Dual<kVariableCount>;
+    // The position is only carried along, so it needs no derivatives of its own.
+    constexpr int kFirst = static_cast<int>(Variable::kYaw);
+    using Number = Dual<kVariableCount - kFirst>;
     const std::array<double, kVariableCount> values = variables_of(state, rates);
     std::array<Number, kVariableCount> z;
-    for (int i = 0; i < kVariableCount; ++i) z[i] = Number::variable(values[i], i);
+#pragma GCC unroll 10
+    for (int i = 0; i < kVariableCount; ++i) z[i] = Number::variable(values[i], i - kFirst);
     const std::array<Number, kStateCount> next = model_step<kTyres>(vehicle, z, step);
     StateVector x;
+#pragma GCC unroll 8
     for (int i = 0; i < kStateCount; ++i) {
       x[i] = next[i].value;
-      for (int j = 0; j < kVariableCount; ++j) jacobian[i][j] = next[i].slope[j];
+      for (int j = 0; j < kFirst; ++j) jacobian[i][j] = i == j ? 1.0 : 0.0;
+      for (int j = kFirst; j < kVariableCount; ++j) jacobian[i][j] = next[i].slope[j - kFirst];
     }
     return state_of(x);
   });

@@ -13,11 +13,8 @@ struct Dual {
   double value = 0.0;
   simd::Packed<N> slope;
 
-  static Dual variable(double at, int index) {
-    Dual result{at, {}};
-    result.slope[index] = 1.0;
-    return result;
-  }
+  /// With no such index, a constant.
+  static Dual variable(double at, int index) { return {at, simd::Packed<N>::unit(index, 1.0)}; }
 
   /// f(this), given f and its derivative here.
   Dual chain(double result, double derivative) const {

@@ -53,6 +53,29 @@ TEST(ConvexPolygon, SeparationMatchesSegmentDistancesAndItsNormalPartsThem) {
   EXPECT_GT(overlaps, 100);
 }
 
+TEST(ConvexPolygon, SeparationHoldsForPointsSegmentsAndParallelEdges) {
+  testing::Random random(4);
+  const auto on_grid = [&](const Frame2& frame) {
+    Polyline points(random.integer(1, 4));
+    const Vec2 corner{1.0 * random.integer(0, 3), 1.0 * random.integer(0, 2)};
+    for (Vec2& point : points)
+      point = corner + Vec2{1.0 * random.integer(0, 2), 1.0 * random.integer(0, 1)};
+    return ConvexPolygon::hull_of(points).placed(frame);
+  };
+  for (int trial = 0; trial < 20000; ++trial) {
+    // Turned, edges are parallel only to within rounding.
+    const Frame2 frame = Frame2::at({{}, trial % 2 * random.uniform(-kPi, kPi)});
+    const ConvexPolygon a = on_grid(frame);
+    const ConvexPolygon b = on_grid(frame);
+    const Separation found = separation(a, b);
+    // The gap along any direction is at most the distance, and along the normal it is no less.
+    const auto gap_along = [&](Vec2 axis) { return a.extent(axis).low - b.extent(axis).high; };
+    ASSERT_NEAR(gap_along(found.normal), found.distance, 1e-9) << trial;
+    for (int i = 0; i < 16; ++i)
+      ASSERT_LE(gap_along(frame.rotate(direction(i * kPi / 8))), found.distance + 1e-9) << trial;
+  }
+}
+
 TEST(ReferenceLine, MatchesACircleFarFromTheOrigin) {
   const Vec2 shift{650000.0, 5400000.0};
   Polyline points = testing::arc_points(20.0, 5.0);

@@ -163,8 +163,9 @@ float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& stand
   // Beyond the sections lie other roads, from which the route cannot be taken up again.
   rate += kFixedContactCost *
           std::clamp((section.edges.distance(place.d) - off_road_) / vehicle_.width, 0.0, 1.0);
-  rate += around_->map.speeding_rent(trial.speed, trial.accel,
-                                     std::min(section.speed_limit, scene.sight_speed));
+  rate += around_->map.speeding().rent(
+      trial.speed, trial.accel,
+      static_cast<float>(std::min(section.speed_limit, scene.sight_speed)));
   const double line = scene.nearest_halt().s + 0.3 * vehicle_.scale();
   const bool overruns = before <= line && place.s > line;
   return static_cast<float>(weight * (duration * rate + (overruns ? 6.0 * rule : 0.0)) +

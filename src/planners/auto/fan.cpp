@@ -12,8 +12,7 @@ constexpr float kEffortCost = 0.4F;
 constexpr float kRoughCost = 0.6F;      // Beyond comfort.
 constexpr float kSlidingCost = 900.0F;  // Beyond the grip.
 
-float smaller(float a, float b) { return a < b ? a : b; }
-float excess(float value, float limit) { return Placement::larger(value - limit, 0.0F); }
+float excess(float value, float limit) { return simd::larger(value - limit, 0.0F); }
 
 /// A Pade approximant, good to 0.2% up to 1.1 rad.
 float quick_tangent(float angle) {
@@ -45,7 +44,7 @@ void Fan::advance(const Vehicle& vehicle, double typical_speed, double step) {
     const int size = count;
     for (int i = 0; i < size; ++i) {
       const float next_speed = excess(speed[i] + dt * accel[i], 0.0F);
-      const float next_steer = Placement::larger(smaller(steer[i] + dt * rate[i], lock), -lock);
+      const float next_steer = simd::larger(simd::smaller(steer[i] + dt * rate[i], lock), -lock);
       const float curvature = per_wheelbase * quick_tangent(0.5F * (steer[i] + next_steer));
       const float distance = 0.5F * dt * (speed[i] + next_speed);
       const float half = 0.5F * distance * curvature;

@@ -39,8 +39,21 @@ void PathMap::prepare(const Scene& scene, const RoadTable& road, const RoadObsta
         static_cast<float>(std::min(road.sections[i]->speed_limit, scene.sight_speed));
   }
   const Path line{road.start, road.spacing, road.count, {}};
+  const double arm = 0.5 * vehicle_.length;
+  for (std::size_t k = 0; k < kParts.size(); ++k) {
+    const int ahead = static_cast<int>(kParts[k] * road.stations_in(arm));
+    for (int i = 0; i < road.count; ++i) {
+      const double swing = 0.5 * road.line[i].curvature * square(kParts[k] * arm);
+      room_[k].right[i] = road.edges[road.clamped(i + ahead)].low + swing;
+      room_[k].left[i] = road.edges[road.clamped(i + ahead)].high + swing;
+    }
+  }
   trace(line);
-  for (int i = 0; i < road.count; ++i) line_overhang_[i] = overhang(line, i);
+  // The estimate is crude in a tight bend. There, a path is judged against the route's line, which
+  // was laid for a vehicle.
+  const double crudeness = square(vehicle_.length) / (4.0 * vehicle_.width);
+  for (int i = 0; i < road.count; ++i)
+    excused_overhang_[i] = std::min(overhang_[i], crudeness * std::abs(road.line[i].curvature));
   standing_.clear();
   for (const RoadBox& box : obstacles.standing()) standing_.push_back(standing_body(box));
 }
@@ -63,81 +76,110 @@ Body PathMap::standing_body(const RoadBox& box) const {
 void PathMap::lay(const Path& path) {
   halt_ = kInfinity;
   trace(path);
-  price_edges(path);
+  price_edges();
   price_lanes(path);
   price_standing();
   brake_for_halt();
 }
 
 void PathMap::trace(const Path& path) {
-  const double speed = scene_->ego.speed;
-  const double pivot = vehicle_.pivot_distance(speed);
-  const double wheelbase = vehicle_.wheelbase();
-  PerStation<double> curvature;
-  for (int i = 0; i < road_->count; ++i)
-    curvature[i] = path_curvature(road_->line[i].curvature, path.at_station(i));
+  simd::dispatch([&] {
+    PerStation<double> curvature;
+    PerStation<double> per_metre;
+    place(path, curvature, per_metre);
+    const double wheelbase = vehicle_.wheelbase();
+    const int span = std::max(road_->stations_in(wheelbase), 1);
+    const double steering = vehicle_.max_steer_rate * 2 * span * road_->spacing / wheelbase;
+    for (int i = 0; i < road_->count; ++i) {
+      const double before = curvature[std::max(i - span, 0)];
+      const double after = curvature[std::min(i + span, road_->count - 1)];
+      Station& station = stations_[i];
+      station.per_metre =
+          static_cast<float>(std::clamp(per_metre[i], 1.0 / kStretchRange, kStretchRange));
+      station.curvature =
+          static_cast<float>(std::abs(0.5 * curvature[i] + 0.25 * (before + after)));
+      station.top_speed = static_cast<float>(steering * (1.0 + square(wheelbase * curvature[i]))) /
+                          static_cast<float>(std::abs(after - before) + 1e-6);
+    }
+    measure_overhang(path);
+  });
+}
+
+/// Sets the vehicle's pose at each station. The loops but one vectorise.
+void PathMap::place(const Path& path, PerStation<double>& curvature,
+                    PerStation<double>& per_metre) {
+  const int count = road_->count;
+  PerStation<double> slope;
+  PerStation<double> bend;
+  for (int i = 1; i + 1 < count; ++i) {
+    const Jet across = path.within(i);
+    slope[i] = across.first;
+    bend[i] = across.second;
+  }
+  for (const int end : {0, count - 1}) {
+    slope[end] = path.at_station(end).first;
+    bend[end] = path.at_station(end).second;
+  }
+  for (int i = 0; i < count; ++i) {
+    const Jet across{path.offsets[i], slope[i], bend[i]};
+    curvature[i] = path_curvature(road_->line[i].curvature, across);
+    per_metre[i] = 1.0 / (path_stretch(road_->line[i].curvature, across) + 1e-9);
+  }
 
   // The body's slip angle trails the path's curvature, as the rear axle trails the centre.
-  double slip = pivot * vehicle_.curvature_at(scene_->ego.steer, speed);
+  const double pivot = vehicle_.pivot_distance(scene_->ego.speed);
   const double settling = std::min(road_->spacing / vehicle_.rear_axle, 1.0);
-  const int span = std::max(road_->stations_in(wheelbase), 1);
-  for (int i = 0; i < road_->count; ++i) {
-    const LinePoint& foot = road_->line[i];
-    const Jet across = path.at_station(i);
-    const double stretch = std::max(path_stretch(foot.curvature, across), 0.1);
-    const double sine = std::clamp(slip, -0.9, 0.9);
-    const Frame2 course{{}, Vec2{1.0 - foot.curvature * across.value, across.first} / stretch};
-    turn_[i] = course.rotate({std::sqrt(1.0 - square(sine)), -sine});
-    slip = mix(slip, pivot * curvature[i], settling);
+  PerStation<double> sine;
+  double slip = pivot * vehicle_.curvature_at(scene_->ego.steer, scene_->ego.speed);
+  for (int i = 0; i < count; ++i) {
+    sine[i] = std::clamp(slip, -0.9, 0.9);
+    slip = (1.0 - settling) * slip + settling * pivot * curvature[i];
+  }
 
-    const Vec2 axis = Frame2{{}, foot.tangent}.rotate(turn_[i]);
-    const Vec2 position = foot.beside(across.value) - scene_->ego.position;
+  const Vec2 origin = scene_->ego.position;
+  for (int i = 0; i < count; ++i) {
+    const LinePoint& foot = road_->line[i];
+    const Frame2 course{{}, per_metre[i] * Vec2{1.0 - foot.curvature * path.offsets[i], slope[i]}};
+    const Vec2 turn = course.rotate({std::sqrt(1.0 - square(sine[i])), -sine[i]});
+    const Vec2 axis = Frame2{{}, foot.tangent}.rotate(turn);
+    const Vec2 position = foot.beside(path.offsets[i]) - origin;
+    turn_cos_[i] = turn.x;
+    turn_sin_[i] = turn.y;
     placement_.x[i] = static_cast<float>(position.x);
     placement_.y[i] = static_cast<float>(position.y);
     placement_.cos[i] = static_cast<float>(axis.x);
     placement_.sin[i] = static_cast<float>(axis.y);
-    placement_.offset[i] = static_cast<float>(across.value);
-
-    const double before = curvature[road_->clamped(i - span)];
-    const double after = curvature[road_->clamped(i + span)];
-    const double steer_per_metre =
-        wheelbase * std::abs(after - before) /
-        (2 * span * road_->spacing * (1.0 + square(wheelbase * curvature[i])));
-    Station& station = stations_[i];
-    station.per_metre = static_cast<float>(1.0 / stretch);
-    station.curvature = static_cast<float>(std::abs(0.5 * curvature[i] + 0.25 * (before + after)));
-    station.top_speed = static_cast<float>(vehicle_.max_steer_rate / (steer_per_metre + 1e-4));
+    placement_.offset[i] = static_cast<float>(path.offsets[i]);
   }
 }
 
-double PathMap::overhang(const Path& path, int station) const {
+void PathMap::measure_overhang(const Path& path) {
   const double arm = 0.5 * vehicle_.length;
-  const int arm_stations = road_->stations_in(arm);
-  const Vec2 turn = turn_[station];
-  const double swing = 0.5 * road_->line[station].curvature * square(arm);
-  double over = 0.0;
-  for (const double part : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
-    const double centre = path.offsets[station] + part * (arm * turn.y - part * swing);
-    const Interval edges =
-        road_->edges[road_->clamped(station + static_cast<int>(part * arm_stations))];
-    over = std::max(over, edges.grown(-0.5 * vehicle_.width * turn.x).distance(centre));
+  const double side = 0.5 * vehicle_.width;
+  const double per_width = 1.0 / vehicle_.width;
+  std::fill_n(overhang_.begin(), road_->count, 0.0);
+  for (std::size_t k = 0; k < kParts.size(); ++k) {
+    const double lever = kParts[k] * arm;
+    for (int i = 0; i < road_->count; ++i) {
+      const double centre = path.offsets[i] + lever * turn_sin_[i];
+      const double right = room_[k].right[i] - centre;
+      const double left = centre - room_[k].left[i];
+      const double over = ((right > left ? right : left) + side * turn_cos_[i]) * per_width;
+      overhang_[i] = over > overhang_[i] ? over : overhang_[i];
+    }
   }
-  return over / vehicle_.width;
 }
 
-void PathMap::price_edges(const Path& path) {
+void PathMap::price_edges() {
   const double widths_per_station = road_->spacing / vehicle_.width;
+  const double least_radius = 1.0 / vehicle_.max_curvature();
   double excused = 0.0;  // As far as the vehicle is already over an edge.
   // The way back from off the road must not cost more than staying there.
   const bool off_road = !scene_->route->outline || !road_->edges[0].contains(scene_->place.d);
   for (int i = 0; i < road_->count; ++i) {
-    // The estimate is crude in a tight bend. There, a path is judged against the route's line,
-    // which was laid for a vehicle.
-    const double crudeness =
-        std::abs(road_->line[i].curvature) * square(vehicle_.length) / (4.0 * vehicle_.width);
-    const double over = std::max(overhang(path, i) - std::min(line_overhang_[i], crudeness), 0.0);
+    const double over = std::max(overhang_[i] - excused_overhang_[i], 0.0);
     if (i <= 1) excused = std::max(excused, over);
-    const double too_tight = std::max(stations_[i].curvature / vehicle_.max_curvature() - 1.0, 0.0);
+    const double too_tight = std::max(stations_[i].curvature * least_radius - 1.0, 0.0);
     const double beyond = std::max(over - excused - kMendable, 0.0);
     entry_cost_[i] = widths_per_station *
                      (100.0 * ((off_road ? std::max(over - excused, 0.0) : over) + too_tight) +
@@ -174,7 +216,7 @@ void PathMap::price_lanes(const Path& path) {
 
     double miss = goal.d.distance(offset);
     if (goal.yaw.bounded() && goal.s.grown(vehicle_.length).contains(road_->s_of(i))) {
-      const double yaw = road_->line[i].heading + std::asin(turn_[i].y);
+      const double yaw = road_->line[i].heading + std::asin(turn_sin_[i]);
       miss += vehicle_.length *
               std::max(std::abs(wrap_angle(yaw - goal.yaw.middle())) - 0.5 * goal.yaw.width(), 0.0);
     }

@@ -24,6 +24,19 @@ class PathMap {
     float goal_miss = 0.0F;   ///< How far its offset and heading are from the goal's.
   };
 
+  struct Speeding {
+    float price;    ///< Per second and m/s.
+    float braking;  ///< Braking so hard to a limit that it is already over breaks no rule.
+
+    float rent(float speed, float accel, float limit) const {
+      const float excess = simd::smaller(simd::larger(speed - limit - 0.2F, 0.0F), 2.0F);
+      return accel > -braking ? price * excess : 0.0F;
+    }
+  };
+
+  /// The most that `s` and the distance driven may differ by.
+  static constexpr double kStretchRange = 1.3;
+
   explicit PathMap(const Vehicle& vehicle);
 
   /// Once per cycle. The arguments last until the cycle's end.
@@ -40,22 +53,28 @@ class PathMap {
   /// Per second of breaking a traffic rule.
   double rule_price() const { return rule_price_; }
 
-  /// Per second at `speed`. Braking to a limit that it is already over breaks no rule.
-  double speeding_rent(double speed, double accel, double limit) const {
-    const double speeding = speed - limit - 0.2;
-    const bool breaks = speeding > 0.0 && accel > -0.5 * vehicle_.comfort_brake;
-    return breaks ? 0.2 * rule_price_ * std::min(speeding, 2.0) : 0.0;
+  Speeding speeding() const {
+    return {static_cast<float>(0.2 * rule_price_),
+            static_cast<float>(0.5 * vehicle_.comfort_brake)};
   }
   /// Per second at `offset`, for driving against the traffic.
   double trespass_rent(const RoadSection& section, double offset) const;
   std::span<const Body> standing() const { return standing_; }
 
  private:
+  /// The places along the body, in half lengths, at which it is held against the road's edges.
+  static constexpr std::array kParts{-1.0, -0.5, 0.0, 0.5, 1.0};
+
+  /// The edges beside one such place, as offsets from the tangent at the vehicle's station.
+  struct Room {
+    PerStation<double> right, left;
+  };
+
   Body standing_body(const RoadBox& box) const;
   void trace(const Path& path);
-  /// How far the body is over an edge at a station of the traced path, in vehicle widths.
-  double overhang(const Path& path, int station) const;
-  void price_edges(const Path& path);
+  void place(const Path& path, PerStation<double>& curvature, PerStation<double>& per_metre);
+  void measure_overhang(const Path& path);
+  void price_edges();
   void price_lanes(const Path& path);
   void price_standing();
   void brake_for_halt();
@@ -66,13 +85,15 @@ class PathMap {
   const RoadTable* road_ = nullptr;
   const Pace* pace_ = nullptr;
   std::vector<Body> standing_;
+  std::array<Room, kParts.size()> room_;
+  PerStation<double> excused_overhang_;
 
   // Of the present path.
   Placement placement_;
-  PerStation<Vec2> turn_;  ///< The vehicle's axis, in the line's frame.
+  PerStation<double> turn_cos_, turn_sin_;  ///< Of the vehicle's axis, in the line's frame.
+  PerStation<double> overhang_;  ///< How far the body is over an edge, in vehicle widths.
   PerStation<Station> stations_;
   PerStation<double> entry_cost_;
-  PerStation<double> line_overhang_;  ///< Of the route's own line, in this cycle.
   double halt_ = kInfinity;
 };
 

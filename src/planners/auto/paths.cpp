@@ -18,11 +18,12 @@ void average(PerStation<double>& values, int count, int half) {
   const auto at = [&](int i) {
     return i < 0 ? 2.0 * source[0] - source[-i] : source[std::min(i, count - 1)];
   };
+  const double share = 1.0 / (2 * half + 1);
   double sum = 0.0;
   for (int i = -half; i < half; ++i) sum += at(i);
   for (int i = 0; i < count; ++i) {
     sum += at(i + half);
-    values[i] = sum / (2 * half + 1);
+    values[i] = share * sum;
     sum -= at(i - half);
   }
 }
@@ -205,6 +206,10 @@ PathMaker::Profile PathMaker::fit(Profile wish, const PerStation<Interval>& boun
                                   double reach) const {
   const int count = road_->count;
   const int half = std::max(road_->stations_in(0.5 * reach), 1);
+  int level = 0;
+  while (level < count && wish[level] == wish[0] && bounds[level].contains(wish[0])) ++level;
+  if (level == count) return wish;
+
   const PerStation<Interval> narrow = narrowest_within(bounds, count, 2 * half);
   for (int i = 0; i < count; ++i) {
     const Interval here =
@@ -248,16 +253,18 @@ void PathMaker::add(const Profile& target, double distance, double cost) {
   const Quintic error = Quintic::to_value(
       {start_.value - there.value, start_.first - there.first, start_.second - there.second}, 0.0,
       distance);
+  const double behind = scene_->place.s - path.start;
+  const int settled = road_->clamped(static_cast<int>((behind + distance) / path.spacing) + 1);
+  for (int i = 0; i <= settled; ++i) path.offsets[i] += error.value_at(i * path.spacing - behind);
   double travel = 0.0;
-  double apart = 0.0;
-  for (int i = 0; i < path.count; ++i) {
-    path.offsets[i] += error.value_at(road_->s_of(i) - scene_->place.s);
-    if (i > 0) travel += std::abs(path.offsets[i] - path.offsets[i - 1]);
-    apart += std::abs(path.offsets[i] - last_[i]) / path.count;
+  double apart = std::abs(path.offsets[0] - last_[0]);
+  for (int i = 1; i < path.count; ++i) {
+    travel += std::abs(path.offsets[i] - path.offsets[i - 1]);
+    apart += std::abs(path.offsets[i] - last_[i]);
   }
   const double lane = 2.0 * vehicle_.width;
   path.cost = cost + config_.lane_change_cost * travel / lane +
-              kChangeOfMindCost * std::min(apart / lane, 1.0);
+              kChangeOfMindCost * std::min(apart / (path.count * lane), 1.0);
 }
 
 }  // namespace wayfield::autoplan

@@ -18,11 +18,17 @@ struct Path {
   PerStation<double> offsets;
   double cost = 0.0;  ///< Of choosing it at all: swerving, and changing its mind.
 
+  /// At a station that is neither the first nor the last.
+  Jet within(int i) const {
+    const double per_metre = 1.0 / spacing;
+    return {offsets[i], 0.5 * (offsets[i + 1] - offsets[i - 1]) * per_metre,
+            (offsets[i + 1] - 2.0 * offsets[i] + offsets[i - 1]) * square(per_metre)};
+  }
+
   Jet at_station(int station) const {
     const int i = std::clamp(station, 1, count - 2);
-    const double second = (offsets[i + 1] - 2.0 * offsets[i] + offsets[i - 1]) / square(spacing);
-    const double first = (offsets[i + 1] - offsets[i - 1]) / (2.0 * spacing);
-    return {offsets[station], first + (station - i) * spacing * second, second};
+    const Jet near = within(i);
+    return {offsets[station], near.first + (station - i) * spacing * near.second, near.second};
   }
 
   /// Level past the last station.

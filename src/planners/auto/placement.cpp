@@ -27,7 +27,7 @@ void Prices::add(const Placement& placement, const Body& body, Stations run) {
       caution[i] += caution_price * near;
       nearness[i] += nearness_price * near;
       speed[i] = price > worst ? other : worst_speed;
-      contact[i] = Placement::larger(price, worst);
+      contact[i] = simd::larger(price, worst);
     });
   });
 }

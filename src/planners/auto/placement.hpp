@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/simd.hpp"
 #include "planners/auto/road_table.hpp"
 #include "wayfield/scene/road_obstacles.hpp"
 
@@ -50,6 +51,7 @@ struct Placement {
   /// separating-axis test, and nearness rises from 0 at the zone's border to 1 at the body.
   template <class Visit>
   void sweep(const Body& body, Stations run, Visit visit) const {
+    using simd::larger;
     const auto ox = static_cast<float>(body.frame.origin.x);
     const auto oy = static_cast<float>(body.frame.origin.y);
     const auto ax = static_cast<float>(body.frame.axis.x);
@@ -80,9 +82,7 @@ struct Placement {
     }
   }
 
-  // By value, because the standard ones return references, which keeps GCC from vectorising.
-  static float larger(float a, float b) { return a > b ? a : b; }
-  static float unit(float value) { return larger(value < 1.0F ? value : 1.0F, 0.0F); }
+  static float unit(float value) { return simd::larger(simd::smaller(value, 1.0F), 0.0F); }
 };
 
 /// What bodies make each pose of a placement cost, per second.

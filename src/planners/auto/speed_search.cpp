@@ -3,21 +3,28 @@
 namespace wayfield::autoplan {
 namespace {
 
-constexpr double kProgressCost = 3.0;  // Per metre lost.
-constexpr double kAccelCost = 1.0;     // Per second and squared m/s^2.
-constexpr double kHarshCost = 5.0;     // The same, beyond comfort.
-constexpr double kJerkCost = 0.6;      // Per squared change of acceleration.
-constexpr double kSkidCost = 300.0;  // Per second and m/s^2 or m/s beyond what the vehicle can do.
-constexpr double kHasteCost = 30.0;  // Per second and squared m/s too fast for the wheels' rate.
-constexpr double kOverrunCost = 600.0;  // Per second and metre past the route's end.
-constexpr double kStretchRange = 1.3;   // The most that `s` and the distance driven may differ by.
+constexpr float kJerkCost = 0.6F;  // Per squared change of acceleration.
 constexpr int kMostBins = SpeedSearch::kFine.distances * SpeedSearch::kFine.speeds + 1;
-constexpr int kMostActions = 16;
 
-/// Quadratic near zero, and then linear at the price of lost progress.
-double slowness_cost(double deficit) {
-  constexpr double kKnee = 0.5 * kProgressCost;
-  return deficit < kKnee ? square(deficit) : kProgressCost * (deficit - 0.5 * kKnee);
+constexpr int kExactActions = 6;
+
+/// How far each value is from the nearest one before it.
+template <std::size_t N>
+std::array<float, N> gaps_to_earlier(const std::array<float, N>& values) {
+  static constexpr float kFar = 1e9F;
+  static constexpr auto kUpTo = [] {
+    std::array<std::array<float, N>, N> table{};
+    for (std::size_t i = 0; i < N; ++i) std::fill_n(table[i].begin(), i + 1, kFar);
+    return table;
+  }();
+  std::array<float, N> gaps;
+  gaps.fill(kFar);
+  for (std::size_t earlier = 0; earlier < N; ++earlier) {
+#pragma GCC unroll 1  // Unrolled, it is not vectorised.
+    for (std::size_t i = 0; i < N; ++i)
+      gaps[i] = simd::smaller(gaps[i], std::abs(values[i] - values[earlier]) + kUpTo[earlier][i]);
+  }
+  return gaps;
 }
 
 double positive(double value) { return std::max(value, 0.0); }
@@ -45,7 +52,8 @@ void SpeedSearch::prepare(const Scene& scene, const RoadTable& road, const PathM
   for (int moment = 1; moment <= kMoments; ++moment) {
     const double time = moment * kMomentStep;
     const bool open = pace.aims() && pace.is_open_at(moment, kMomentStep);
-    moments_[moment] = {nullptr, pace.speeds_at(time), pace.weight_at(time), open,
+    moments_[moment] = {{nullptr, pace.speeds_at(time), pace.weight_at(time)},
+                        open,
                         open && !pace.is_open_at(moment + 1, kMomentStep)};
   }
 }
@@ -61,9 +69,10 @@ SpeedPlan SpeedSearch::search(TrafficMap& traffic, Bins bins, double bound) {
     const std::size_t end = nodes_.size();
     for (std::size_t parent = first; parent < end; ++parent)
       expand(static_cast<int>(parent), stretch, bound);
+    drive_trials(stretch, bound);
     if (children_.empty()) return {};
     first = end;
-    keep_best_children(bins);
+    keep_best_children(bins, SpeedPlan::kEnds[stretch] * kMomentStep);
   }
 
   const Node* node = &*std::min_element(nodes_.begin() + first, nodes_.end(),
@@ -86,7 +95,8 @@ double SpeedSearch::unavoidable_cost() const {
         std::clamp(0.8 * (free - speed), -vehicle_.comfort_brake, vehicle_.comfort_accel);
     speed += kMomentStep * accel;
     s += kMomentStep * speed;
-    cost += kMomentStep * (kAccelCost * square(accel) + slowness_cost(std::abs(free - speed)));
+    cost += kMomentStep * (kAccelCost * square(accel) +
+                           slowness_cost(static_cast<float>(std::abs(free - speed))));
   }
   return cost;
 }
@@ -94,15 +104,19 @@ double SpeedSearch::unavoidable_cost() const {
 /// Prices the stations that the nodes from `first_node` on can reach within the stretch.
 void SpeedSearch::price_traffic(TrafficMap& traffic, std::size_t first_node, int stretch) {
   const int first = SpeedPlan::first_moment(stretch);
+  Interval places = Interval::none();
+  Interval speeds = Interval::none();
+  for (const Node& node : std::span(nodes_).subspan(first_node)) {
+    places.include(node.s);
+    speeds.include(node.speed);
+  }
+  const double push = vehicle_.accel_range(speeds.low).high;
   for (int moment = first; moment <= SpeedPlan::kEnds[stretch]; ++moment) {
     const double time = (moment - first + 1) * kMomentStep;
-    Interval reach = Interval::none();
-    for (const Node& node : std::span(nodes_).subspan(first_node)) {
-      const double least = positive(node.speed - 0.5 * time * vehicle_.max_brake);
-      const double most = node.speed + 0.5 * time * vehicle_.accel_range(node.speed).high;
-      reach.include(node.s + time * least / kStretchRange);
-      reach.include(node.s + time * most * kStretchRange);
-    }
+    const double least = positive(speeds.low - 0.5 * time * vehicle_.max_brake);
+    const double most = speeds.high + 0.5 * time * push;
+    const Interval reach{places.low + time * least / PathMap::kStretchRange,
+                         places.high + time * most * PathMap::kStretchRange};
     const Stations stations{station_at(reach.low), station_at(reach.high)};
     moments_[moment].traffic = traffic.price(*road_, map_->placement(), moment, stations);
   }
@@ -115,8 +129,7 @@ Interval SpeedSearch::possible_accels(double speed, double duration) const {
           std::min(kShare * range.high, positive(vehicle_.max_speed - speed) / duration)};
 }
 
-void SpeedSearch::expand(int parent, int stretch, double bound) {
-  const Node from = nodes_[parent];
+SpeedSearch::Actions SpeedSearch::actions_from(const Node& from, int stretch) const {
   const int end = SpeedPlan::kEnds[stretch];
   const double begin_time = (SpeedPlan::first_moment(stretch) - 1) * kMomentStep;
   const double duration = end * kMomentStep - begin_time;
@@ -132,7 +145,7 @@ void SpeedSearch::expand(int parent, int stretch, double bound) {
   const double to_halt = -square(from.speed) / (2.0 * std::max(map_->halt() - from.s, 0.05));
   const double before = carried_.accels[stretch];
   const double tweak = from.as_before ? 0.08 * push : 0.0;
-  const std::array<double, kMostActions> actions{
+  const std::array<double, kMostActions> wanted{
       before,
       follow,
       to_halt < -0.2 * brake || from.speed < 1.0 ? to_halt : follow,
@@ -149,90 +162,80 @@ void SpeedSearch::expand(int parent, int stretch, double bound) {
       -2.0 * brake,
       possible.high,
       possible.low};
-  std::array<double, kMostActions> tried;
-  int tried_count = 0;
-  for (const double action : actions) {
-    const double accel = possible.clamp(action);
-    const auto same = [&](double other) {
-      return std::abs(other - accel) < (tried_count < 6 ? 0.01 : 0.1) * push;
-    };
-    if (std::any_of(tried.begin(), tried.begin() + tried_count, same)) continue;
-    tried[tried_count++] = accel;
-
-    Node node = from;
-    node.parent = parent;
-    node.accel = accel;
-    node.as_before = from.as_before && tried_count == 1;
-    node.cost += kJerkCost * square(accel - (from.speed > 0.0 ? from.accel : 0.0));
-    if (!drive(node, stretch, bound)) continue;
-    node.rank = static_cast<float>(node.cost + goal_outlook(node, end * kMomentStep));
-    children_.push_back(node);
-  }
+  Actions actions;
+  for (int i = 0; i < kMostActions; ++i) actions[i] = static_cast<float>(possible.clamp(wanted[i]));
+  return actions;
 }
 
-/// Returns false as soon as the cost passes `bound`.
-bool SpeedSearch::drive(Node& node, int stretch, double bound) const {
-  const double harsh =
-      Interval{-vehicle_.comfort_brake, vehicle_.comfort_accel}.distance(node.accel);
-  const double effort = kAccelCost * square(node.accel) + kHarshCost * square(harsh);
-  const double duration =
-      (SpeedPlan::kEnds[stretch] - SpeedPlan::first_moment(stretch) + 1) * kMomentStep;
-  if (node.speed + duration * node.accel > 0.0 && node.cost + duration * effort >= bound)
-    return false;
-  int station = station_at(node.s);
-  const double per_metre =
-      std::clamp<double>(map_->station(station_at(node.s + 0.4 * node.speed)).per_metre,
-                         1.0 / kStretchRange, kStretchRange);
+/// Makes a trial of each action that differs from those before it.
+void SpeedSearch::expand(int parent, int stretch, double bound) {
+  if (trials_.count + kMostActions > SpeedTrials::kCapacity) drive_trials(stretch, bound);
+  const Node& from = nodes_[parent];
+  const Actions actions = actions_from(from, stretch);
+  const Actions novelty = gaps_to_earlier(actions);
+  const auto speed = static_cast<float>(from.speed);
+  const auto distance = static_cast<float>(from.s - road_->start);
+  const auto accel = static_cast<float>(from.speed > 0.0 ? from.accel : 0.0);
+  const auto push = static_cast<float>(vehicle_.comfort_accel);
+  const auto duration = static_cast<float>(
+      (SpeedPlan::kEnds[stretch] - SpeedPlan::first_moment(stretch) + 1) * kMomentStep);
+  Actions costs;
+  std::array<int, kMostActions> worth;
+#pragma GCC unroll 1
+  for (int i = 0; i < kMostActions; ++i) {
+    costs[i] =
+        static_cast<float>(from.cost) + kJerkCost * (actions[i] - accel) * (actions[i] - accel);
+    const float moving = speed + duration * actions[i] > 0.0F ? duration : 0.0F;
+    const float least =
+        costs[i] + moving * static_cast<float>(kAccelCost) * actions[i] * actions[i];
+    const float resolution = (i < kExactActions ? 0.01F : 0.1F) * push;
+    worth[i] = (novelty[i] >= resolution ? 1 : 0) & (least < static_cast<float>(bound) ? 1 : 0);
+  }
+  int count = trials_.count;
+  for (int i = 0; i < kMostActions; ++i) {
+    origins_[count] = {parent, i == 0};
+    trials_.distance[count] = distance;
+    trials_.speed[count] = speed;
+    trials_.accel[count] = actions[i];
+    trials_.cost[count] = costs[i];
+    count += worth[i];
+  }
+  trials_.count = count;
+}
+
+/// Drives the trials through the stretch. Those whose cost stays below `bound` become children.
+void SpeedSearch::drive_trials(int stretch, double bound) {
+  const SpeedTrials::Ground ground{vehicle_, *scene_, *road_, *map_};
+  for (int i = 0; i < trials_.count; ++i) {
+    Node& child = children_.emplace_back(nodes_[origins_[i].parent]);
+    child.parent = origins_[i].parent;
+    child.accel = trials_.accel[i];
+    child.as_before = child.as_before && origins_[i].carried;
+  }
+  const std::span nodes = std::span(children_).last(trials_.count);
+  const auto updated = [&](int i) -> Node& {
+    nodes[i].s = road_->start + trials_.distance[i];
+    nodes[i].speed = trials_.speed[i];
+    nodes[i].cost = trials_.cost[i];
+    return nodes[i];
+  };
+  trials_.begin(ground);
   for (int moment = SpeedPlan::first_moment(stretch); moment <= SpeedPlan::kEnds[stretch];
        ++moment) {
-    const bool halts = node.speed + node.accel * kMomentStep < 0.0;
-    const double moving = halts ? -node.speed / node.accel : kMomentStep;
-    const double speed = halts ? 0.0 : node.speed + node.accel * kMomentStep;
-    const double s = node.s + 0.5 * moving * (node.speed + speed) * per_metre;
-    const double toll = map_->station(station).toll;
-    const bool runs_signal = node.s <= scene_->signal.s + 0.3 * vehicle_.scale() &&
-                             s > scene_->signal.s + 0.3 * vehicle_.scale();
-    node.s = s;
-    node.speed = speed;
-    station = station_at(s);
-
-    const Moment& now = moments_[moment];
-    node.cost += moving * effort + kMomentStep * running_cost(node, now, station) +
-                 now.weight * (map_->station(station).toll - toll +
-                               (runs_signal ? 6.0 * map_->rule_price() : 0.0));
-    if (now.goal_open && !node.settled) try_goal(node, moment, station);
-    if (node.cost >= bound) return false;
+    trials_.advance(ground, moments_[moment]);
+    for (int i = 0; moments_[moment].goal_open && i < trials_.count; ++i) {
+      if (nodes[i].settled) continue;
+      try_goal(updated(i), moment, trials_.station[i]);
+      trials_.cost[i] = static_cast<float>(nodes[i].cost);
+    }
   }
-  return true;
-}
-
-inline double SpeedSearch::running_cost(const Node& node, const Moment& moment, int station) const {
-  const PathMap::Station& here = map_->station(station);
-  const double speed = node.speed;
-  const double free = moment.speeds.clamp(here.free_speed);
-  const double wish = here.wish < here.free_speed ? std::min<double>(here.wish, free) : free;
-  double cost =
-      here.rent + slowness_cost(positive(free - speed)) + 2.0 * square(positive(speed - wish));
-  // Else it would creep up to a halt. It holds all the way there, or it would be a reason to stay
-  // away.
-  if (map_->halt() < road_->end()) cost += square(positive(wish - speed));
-
-  // Progress past the place to halt at is no gain.
-  if (node.s > map_->halt())
-    cost += moment.weight * kProgressCost * std::min(node.s - map_->halt(), vehicle_.length);
-
-  cost += map_->speeding_rent(speed, node.accel, here.limit);
-  const double lateral = here.curvature * square(speed);
-  if (lateral > vehicle_.comfort_lateral || speed > here.top_speed) {
-    const double grip = std::sqrt(square(lateral) + square(node.accel)) - 0.85 * vehicle_.grip;
-    cost += kHarshCost * square(positive(lateral - vehicle_.comfort_lateral)) +
-            kSkidCost * positive(grip) +
-            moment.weight * kHasteCost * square(positive(speed - here.top_speed));
+  std::size_t kept = 0;
+  for (int i = 0; i < trials_.count; ++i) {
+    nodes[kept] = updated(i);
+    kept += trials_.cost[i] < bound ? 1 : 0;
   }
-  if (node.s > scene_->route_end.s && moment.weight == 1.0)
-    cost += kOverrunCost * (node.s - scene_->route_end.s);
-  if (moment.traffic != nullptr) cost += moment.traffic->at(station, static_cast<float>(speed));
-  return cost;
+  children_.resize(children_.size() - nodes.size() + kept);
+  trials_.count = 0;
 }
 
 void SpeedSearch::try_goal(Node& node, int moment, int station) const {
@@ -288,7 +291,7 @@ double SpeedSearch::accel_for_goal(const Node& node, double time) const {
   return steady + spare * surplus / left;
 }
 
-void SpeedSearch::keep_best_children(Bins bins) {
+void SpeedSearch::keep_best_children(Bins bins, double time) {
   Interval distances = Interval::none();
   Interval speeds = Interval::none();
   for (const Node& node : children_) {
@@ -301,11 +304,13 @@ void SpeedSearch::keep_best_children(Bins bins) {
   const double per_speed =
       bins.speeds / std::max(speeds.width() + 1e-6, bins.speeds * 0.3 * vehicle_.scale());
   std::array<const Node*, kMostBins> best{};
-  for (const Node& node : children_) {
+  for (Node& node : children_) {
     const int bin = node.as_before
                         ? kMostBins - 1
                         : static_cast<int>((node.s - distances.low) * per_distance) * bins.speeds +
                               static_cast<int>((node.speed - speeds.low) * per_speed);
+    if (best[bin] != nullptr && node.cost >= best[bin]->rank) continue;
+    node.rank = static_cast<float>(node.cost + goal_outlook(node, time));
     if (best[bin] == nullptr || node.rank < best[bin]->rank) best[bin] = &node;
   }
   for (const Node* node : best) {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "planners/auto/path_map.hpp"
+#include "planners/auto/speed_trials.hpp"
 #include "planners/auto/traffic_map.hpp"
 
 namespace wayfield::autoplan {
@@ -64,27 +64,31 @@ class SpeedSearch {
     bool settled = false;    ///< The goal is met, or paid for.
   };
 
-  /// What is the same for all nodes at one moment.
-  struct Moment {
-    const Prices* traffic;
-    Interval speeds;
-    double weight;
-    bool goal_open;
-    bool goal_closes;
+  struct Moment : SpeedTrials::Moment {
+    bool goal_open = false;
+    bool goal_closes = false;
   };
+
+  struct Origin {
+    int parent = 0;
+    bool carried = false;  ///< The action is the last plan's.
+  };
+
+  static constexpr int kMostActions = 16;
+  using Actions = std::array<float, kMostActions>;
 
   void price_traffic(TrafficMap& traffic, std::size_t first_node, int stretch);
   Interval possible_accels(double speed, double duration) const;
   int station_at(double s) const {
     return std::min(static_cast<int>((s - road_->start) * per_spacing_ + 0.5), road_->count - 1);
   }
+  Actions actions_from(const Node& from, int stretch) const;
   void expand(int parent, int stretch, double bound);
-  bool drive(Node& node, int stretch, double bound) const;
-  double running_cost(const Node& node, const Moment& moment, int station) const;
+  void drive_trials(int stretch, double bound);
   void try_goal(Node& node, int moment, int station) const;
   double goal_outlook(const Node& node, double time) const;
   double accel_for_goal(const Node& node, double time) const;
-  void keep_best_children(Bins bins);
+  void keep_best_children(Bins bins, double time);
 
   Vehicle vehicle_;
   const Scene* scene_ = nullptr;
@@ -96,6 +100,8 @@ class SpeedSearch {
   std::array<Moment, kMoments + 1> moments_{};
   std::vector<Node> nodes_;
   std::vector<Node> children_;
+  SpeedTrials trials_;  ///< Children to be, which have not been driven yet.
+  SpeedTrials::Each<Origin> origins_;
 };
 
 }  // namespace wayfield::autoplan
