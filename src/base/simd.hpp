@@ -29,6 +29,47 @@ inline double largest(Lanes a) {
 inline float larger(float a, float b) { return a > b ? a : b; }
 inline float smaller(float a, float b) { return a < b ? a : b; }
 
+inline constexpr int kFloatLanes = 8;
+using Floats = float __attribute__((vector_size(32), aligned(32)));
+using Ints = std::int32_t __attribute__((vector_size(32), aligned(32)));
+using Words = std::uint32_t __attribute__((vector_size(32), aligned(32)));
+using Shorts = std::int16_t __attribute__((vector_size(16)));
+
+inline Floats larger(Floats a, Floats b) { return a > b ? a : b; }
+inline Floats smaller(Floats a, Floats b) { return a < b ? a : b; }
+inline Ints larger(Ints a, Ints b) { return a > b ? a : b; }
+inline Ints smaller(Ints a, Ints b) { return a < b ? a : b; }
+inline Floats abs(Floats a) { return larger(a, -a); }
+inline Floats sqrt(Floats a) {
+  for (int i = 0; i < kFloatLanes; ++i) a[i] = __builtin_sqrtf(a[i]);
+  return a;
+}
+/// The highest bit is taken as a sign.
+inline Floats to_floats(Words a) {
+  return __builtin_convertvector(reinterpret_cast<Ints>(a), Floats);
+}
+inline bool any(Ints mask) {
+  const auto pairs = reinterpret_cast<Mask>(mask);
+  return (pairs[0] | pairs[1] | pairs[2] | pairs[3]) != 0;
+}
+
+template <class Vector>
+Vector load(const void* source) {
+  Vector vector;
+  std::memcpy(&vector, source, sizeof vector);
+  return vector;
+}
+template <class Vector>
+void store(Vector vector, void* target) {
+  std::memcpy(target, &vector, sizeof vector);
+}
+inline Ints widened(const std::int16_t* source) {
+  return __builtin_convertvector(load<Shorts>(source), Ints);
+}
+inline void narrow(Ints vector, std::int16_t* target) {
+  store(__builtin_convertvector(vector, Shorts), target);
+}
+
 /// `N` numbers, padded with zeros to whole vectors.
 template <int N>
 struct Packed {

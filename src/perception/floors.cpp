@@ -40,79 +40,59 @@ bool stands_out(const Floor& floor, float rise, float min_height, const LevelMap
 
 }  // namespace
 
-std::span<Floor> list_floors(const PolarGrid& grid, const CellPoints* cells, Floor* floors) {
-  constexpr std::uint32_t kUprightLayers = 0b111100;  // From 0.25 to 1.5 m above the lowest point.
-  std::size_t count = 0;
-  std::array<std::uint16_t, PolarGrid::kSectors> occupied;
-  for (int ring = 0; ring < PolarGrid::kRings; ++ring) {
-    const CellPoints* row = cells + ring * PolarGrid::kSectors;
-    int found = 0;
-    for (int sector = 0; sector < PolarGrid::kSectors; ++sector) {
-      occupied[found] = sector;
-      found += row[sector].layers != 0 ? 1 : 0;
-    }
-    const float edge = grid.inner_edge(ring);
-    const float depth = grid.depth(ring);
-    for (int i = 0; i < found; ++i) {
-      const CellPoints cell = row[occupied[i]];
-      const bool upright = (cell.layers_above() & kUprightLayers) != 0;
-      floors[count++] = {edge + depth * cell.outward(),
-                         cell.z(),
-                         0.0F,
-                         0.0F,
-                         occupied[i],
-                         static_cast<std::uint8_t>(ring),
-                         upright ? Floor::Kind::kUpright : Floor::Kind::kOpen};
-    }
-  }
-  return {floors, count};
-}
-
-void settle_floors(const PolarGrid& grid, LevelMap& levels, float min_height,
-                   std::span<Floor> floors) {
-  struct Trail {
-    float range = 0.0F;
-    float level = 0.0F;
-  };
-  const float scale = grid.scale();
+void settle_floors(FloorMap& map, LevelMap& levels, float min_height) {
+  using enum Floor::Kind;
+  using simd::Floats, simd::Ints, simd::larger, simd::smaller;
+  const float scale = map.grid.scale();
   const float highest_kerb = 0.2F * scale;
   const float highest_bank = 0.5F * scale;  // That ground may climb over the smooth surface.
   const float least_bump = kBumpShare * min_height;
-  std::array<Trail, PolarGrid::kSectors> trails{};
-  for (Floor& floor : floors) {
-    Trail& trail = trails[floor.sector];
-    const float gap = floor.range - trail.range;
+  struct Trails {  // The last ground in each sector.
+    Floats range{};
+    Floats level{};
+  };
+  std::array<Trails, PolarGrid::kSectors / simd::kFloatLanes> all_trails;
+  const auto settle = [&](const Floors& floors) {
+    Trails& trails = all_trails[floors.sector / simd::kFloatLanes];
+    const Floats gap = floors.range - trails.range;
     // What the last ground said of this place fades with distance, and the surface takes over.
-    const float expected =
-        trail.level * std::max(1.0F - gap / (4.0F * scale + 0.1F * floor.range), 0.0F);
-    const float level = floor.z - floor.surface;
-    const float rise = level - expected;
-    const float slack = 0.002F * floor.range;
-    if (std::max(level, rise) < -0.5F * scale - 0.3F * gap) {
-      floor.kind = Floor::Kind::kSunken;
-    } else if (floor.kind == Floor::Kind::kUpright) {
-      floor.level = rise < 0.01F * scale + slack ? level : expected;
-      continue;
-    } else if (rise > least_bump &&
-               (std::min(level, rise + std::max(expected - highest_bank, 0.0F)) >
-                    highest_kerb + slack ||
-                stands_out(floor, rise, min_height, levels, grid))) {
-      floor.kind = Floor::Kind::kRaised;
-    } else {
-      floor.level = level;
-      trail = {floor.range, level};
-      continue;
+    const Floats expected =
+        trails.level * larger(1.0F - gap / (4.0F * scale + 0.1F * floors.range), Floats{});
+    const Floats level = floors.z - simd::load<Floats>(&map.surface[floors.cell]);
+    const Floats rise = level - expected;
+    const Floats slack = 0.002F * floors.range;
+    const Ints sunken = ~floors.are(kNone) & (larger(level, rise) < -0.5F * scale - 0.3F * gap);
+    const Ints open = floors.are(kOpen) & ~sunken;
+    const Ints bumps = open & (rise > least_bump);
+    Ints raised = bumps & (smaller(level, rise + larger(expected - highest_bank, Floats{})) >
+                           highest_kerb + slack);
+    if (simd::any(bumps & ~raised)) {
+      for (int i = 0; i < simd::kFloatLanes; ++i) {
+        if (bumps[i] != 0 && raised[i] == 0 &&
+            stands_out(map.at(floors.ring, floors.sector + i), rise[i], min_height, levels,
+                       map.grid))
+          raised[i] = -1;
+      }
     }
-    floor.level = expected;
-    levels.erase(floor);
-  }
-  levels.fill_gaps();
+    const Ints ground = open & ~raised;
+    const Ints grounded = floors.are(kUpright) & ~sunken & (rise < 0.01F * scale + slack);
+    simd::store((ground | grounded) ? level : expected, &map.level[floors.cell]);
+    const Ints kind = raised ? Floors::all(kRaised) : floors.kind;
+    simd::store(sunken ? Floors::all(kSunken) : kind, &map.kind[floors.cell]);
+    levels.erase(floors, sunken | raised);
+    trails = {ground ? floors.range : trails.range, ground ? level : trails.level};
+  };
+  simd::dispatch([&] {
+    map.for_each(settle);
+    levels.fill_gaps();
+  });
 }
 
-void drop_own_fittings(const PolarGrid& grid, const VehicleBox& vehicle, std::span<Floor> floors) {
+void drop_own_fittings(FloorMap& map, const VehicleBox& vehicle) {
   constexpr double kApron = 0.8;  // m around the body.
   constexpr double kBelt = 0.3;   // m more, in which a thing shows that it goes on outside.
   constexpr int kWidest = 32;     // Sectors.
+  const PolarGrid& grid = map.grid;
   const double scale = grid.scale();
   const auto outside = [&](const Floor& floor) {
     const Vec2 place = floor.range * grid.bearing(floor.sector);
@@ -120,8 +100,7 @@ void drop_own_fittings(const PolarGrid& grid, const VehicleBox& vehicle, std::sp
                     std::abs(place.y) - 0.5 * vehicle.width) /
            scale;
   };
-  const std::span near =
-      floors_within(grid, floors, 0.5 * norm({vehicle.length, vehicle.width}) + 1.6 * scale);
+  const std::span near = map.list_within(0.5 * norm({vehicle.length, vehicle.width}) + 1.6 * scale);
 
   enum class Holds : std::uint8_t { kNothing, kSpeck, kSolid };
   std::array<Holds, PolarGrid::kSectors> sectors{};
@@ -143,6 +122,7 @@ void drop_own_fittings(const PolarGrid& grid, const VehicleBox& vehicle, std::sp
     if (floor.kind == Floor::Kind::kRaised && outside(floor) < kApron &&
         width_towards(floor.sector, -1) + width_towards(floor.sector, 1) < kWidest) {
       floor.kind = Floor::Kind::kOwn;
+      map.revise(floor);
     }
   }
 }

@@ -3,13 +3,12 @@
 #include <optional>
 
 #include "perception/buffers.hpp"
+#include "perception/cell_rules.hpp"
 #include "perception/floors.hpp"
 #include "perception/mounting.hpp"
 #include "perception/point_loops.hpp"
 #include "perception/sight.hpp"
 #include "perception/slabs.hpp"
-#include "perception/steps.hpp"
-#include "perception/surface.hpp"
 
 namespace wayfield {
 
@@ -32,7 +31,6 @@ struct GroundFilter::Stages {
   }
 
   Plane bin(std::span<const CloudView> clouds);
-  void write_rules(std::span<const Floor> floors);
   void label();
   double seen_along(const RoadFrame& road) const;
 
@@ -48,8 +46,7 @@ struct GroundFilter::Stages {
   Sight sight;
   Footprints footprints;
 
-  std::vector<CellPoints> cells{PolarGrid::kCells + 1};
-  std::vector<Floor> floor_storage{PolarGrid::kCells};
+  FloorMap floors{grid};
   std::vector<std::uint32_t> rules = std::vector<std::uint32_t>(PolarGrid::kCells + 1);
 
   std::size_t count = 0;
@@ -68,7 +65,7 @@ Plane GroundFilter::Stages::bin(std::span<const CloudView> clouds) {
   count = 0;
   for (const CloudView& cloud : clouds) count += cloud.size;
   make_room_for(count);
-  std::ranges::fill(cells, CellPoints{});
+  floors.clear();
 
   const float margin = 0.2F * grid.scale();  // Mirrors and bumpers.
   const BinLimits limits{
@@ -84,44 +81,13 @@ Plane GroundFilter::Stages::bin(std::span<const CloudView> clouds) {
     if (scan.problem.empty()) scan.problem = check.problem;
     if (!near && check.sees_ground) near = check.ground;
     cloud.vehicle_from_lidar = check.vehicle_from_lidar;
-    bin_points(cloud, limits, points().from(first), cells.data());
+    bin_points(cloud, limits, points().from(first), floors);
     first += cloud.size;
   }
   if (!near && scan.problem.empty()) {
     scan.problem = "the lidar shows no ground near the vehicle: check it and its mounting";
   }
   return near.value_or(Plane{});
-}
-
-void GroundFilter::Stages::write_rules(std::span<const Floor> floors) {
-  constexpr float kRough = 1.35F;       // How much rougher the ground may be beyond a kerb.
-  constexpr float kBeamError = 0.001F;  // rad
-  constexpr int kLayer = height_units(CellPoints::kLayer);
-  const int highest_step = height_units(0.3F * grid.scale());
-  const int clearance = height_units(vehicle.height + config.headroom * grid.scale());
-  for (const Floor floor : floors) {
-    const int ground = height_units(floor.surface + floor.level);
-    const int lowest = height_units(floor.z) - ground;
-    int margin =
-        height_units((step_finder.borders(floor) ? kRough : 1.0F) * min_height +
-                     kBeamError * floor.range + surface.steepness(floor) * grid.depth(floor.ring));
-    // A cell that a kerb runs through holds ground as high as its neighbour's.
-    const int step = levels.rise_to_neighbours(floor, highest_step);
-    margin = floor.kind == Floor::Kind::kRaised ? std::clamp(lowest - 8, 0, margin)
-                                                : std::max(margin, step + (5 * margin >> 3));
-
-    // What rises from below the clearance with no wide gap is one obstacle to its top.
-    const std::uint32_t layers = cells[floor.cell()].layers_above();
-    const int top = lowest + kLayer * (std::countr_one(layers | layers << 1 | layers << 2) - 2);
-    const int ceiling = std::max(clearance, lowest < clearance ? top : 0);
-    const PointLabel low =
-        step_finder.cuts_off(floor) ? PointLabel::kBeyondStep : PointLabel::kDrivable;
-    rules[floor.cell()] =
-        floor.kind == Floor::Kind::kOwn
-            ? CellRule::invalid()
-            : CellRule::packed(ground, margin, ceiling, low, floor.kind == Floor::Kind::kUpright);
-  }
-  rules[PolarGrid::kCells] = CellRule::invalid();
 }
 
 void GroundFilter::Stages::label() {
@@ -161,15 +127,16 @@ const GroundScan& GroundFilter::split(std::span<const CloudView> clouds, const R
   const RoadFrame road(guide);
   s.scan = {};
   const Plane near = s.bin(clouds);
-  const std::span<Floor> floors = list_floors(s.grid, s.cells.data(), s.floor_storage.data());
-  s.surface.fit(floors, near, road);
-  s.levels.build(floors);
-  settle_floors(s.grid, s.levels, s.min_height, floors);
-  drop_own_fittings(s.grid, s.vehicle, floors);
-  s.sight.survey(s.grid, floors, std::max(s.scan.sensor_height, s.vehicle.height));
-  s.step_finder.find(s.cells.data(), s.levels, road, s.sight.blind_radius());
-  raise_slabs(s.grid, s.min_height, floors);
-  s.write_rules(floors);
+  s.floors.find_kinds();
+  s.surface.fit(s.floors, near, road);
+  s.levels.build(s.floors);
+  settle_floors(s.floors, s.levels, s.min_height);
+  drop_own_fittings(s.floors, s.vehicle);
+  s.sight.survey(s.floors, std::max(s.scan.sensor_height, s.vehicle.height));
+  s.step_finder.find(s.floors, s.levels, road, s.sight.blind_radius());
+  raise_slabs(s.floors, s.min_height);
+  write_cell_rules({s.floors, s.surface, s.levels, s.step_finder}, s.min_height,
+                   s.vehicle.height + s.config.headroom * s.grid.scale(), s.rules.data());
   s.label();
 
   s.scan.steps = s.step_finder.steps();

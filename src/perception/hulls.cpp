@@ -149,13 +149,14 @@ std::size_t HullMaker::split(std::span<Pixel> pixels, std::span<const Vec2> hull
   const Vec2 apex =
       *std::ranges::max_element(hull, {}, [&](Vec2 corner) { return cross(along, corner - from); });
   const double share = std::clamp(dot(along, apex - from) / squared_norm(along), 0.15, 0.85);
-  const double cut = dot(along, from + share * along);
+  const Vec2 per_pixel = frame_.resolution * along;
+  const double cut = dot(along, from + share * along - frame_.centre({}));
 
   make_room(spare_, pixels.size());
   std::size_t before = 0;
   std::size_t after = 0;
   for (const Pixel pixel : pixels) {
-    const bool is_before = dot(along, frame_.centre(pixel)) < cut;
+    const bool is_before = per_pixel.x * pixel.column + per_pixel.y * pixel.row < cut;
     pixels[before] = pixel;
     spare_[after] = pixel;
     before += is_before ? 1 : 0;

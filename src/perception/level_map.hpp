@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "perception/polar_grid.hpp"
+#include "perception/floor_map.hpp"
 
 namespace wayfield {
 
@@ -13,20 +13,25 @@ class LevelMap {
 
   LevelMap() : own_((PolarGrid::kRings + 2 * kPad) * kRow), filled_(PolarGrid::kRings * kRow) {}
 
-  void build(std::span<const Floor> floors) {
-    std::ranges::fill(own_, kNone);
-    rings_ = floors.empty() ? std::pair(0, 0)
-                            : std::pair<int, int>(floors.front().ring, floors.back().ring + 1);
-    for (const Floor& floor : floors) {
-      const int level =
-          std::clamp<int>(height_units(floor.z - floor.surface), 1 - kNone, kNone - 1);
-      at(floor) = floor.kind == Floor::Kind::kOpen ? level : kNone;
-    }
-    fill_gaps();
+  void build(const FloorMap& map) {
+    rings_ = map.rings;
+    const simd::Ints none = simd::Ints{} + kNone;
+    simd::dispatch([&] {
+      std::ranges::fill(own_, kNone);
+      map.for_each([&](const Floors& floors) {
+        const simd::Ints level =
+            height_units(floors.z - simd::load<simd::Floats>(&map.surface[floors.cell]));
+        const simd::Ints clamped = simd::smaller(simd::larger(level, 1 - none), none - 1);
+        simd::narrow(floors.are(Floor::Kind::kOpen) ? clamped : none, at(floors));
+      });
+      fill_gaps();
+    });
   }
 
   /// Shows in `nearest` after the next `fill_gaps`.
-  void erase(const Floor& floor) { at(floor) = kNone; }
+  void erase(const Floors& floors, simd::Ints which) {
+    simd::narrow(which ? simd::Ints{} + kNone : simd::widened(at(floors)), at(floors));
+  }
 
   void fill_gaps() {
     constexpr int kReach = 3;  // Rings: a lidar's ring jumps by about 8% at a kerb.
@@ -57,16 +62,16 @@ class LevelMap {
   /// wrap round by up to 32.
   const std::int16_t* nearest(int ring) const { return &filled_[ring * kRow + kWrap]; }
 
-  /// How far the highest of the four neighbours is over a floor's ground, if by less than `limit`.
-  int rise_to_neighbours(const Floor& floor, int limit) const {
-    const int ground = height_units(floor.level);
-    const auto rise = [&](int level) {
-      return (level - ground) & -static_cast<int>(level - ground < limit);
+  /// How far the highest of each floor's four neighbours is over `ground`, if by less than `limit`.
+  simd::Ints rise_to_neighbours(const Floors& floors, simd::Ints ground, int limit) const {
+    const auto rise = [&](const std::int16_t* levels) {
+      const simd::Ints over = simd::widened(levels) - ground;
+      return over & (over < limit);
     };
-    const std::int16_t* beside = nearest(floor.ring) + floor.sector;
-    const std::int16_t* along = own(floor.ring) + floor.sector;
-    return std::max(std::max(rise(beside[-1]), rise(beside[1])),
-                    std::max(rise(along[-kRow]), rise(along[kRow])));
+    const std::int16_t* beside = nearest(floors.ring) + floors.sector;
+    const std::int16_t* along = own(floors.ring) + floors.sector;
+    return simd::larger(simd::larger(rise(beside - 1), rise(beside + 1)),
+                        simd::larger(rise(along - kRow), rise(along + kRow)));
   }
 
  private:
@@ -74,7 +79,9 @@ class LevelMap {
   static constexpr int kWrap = 32;
   static constexpr int kRow = PolarGrid::kSectors + 2 * kWrap;
 
-  std::int16_t& at(const Floor& floor) { return own_[(floor.ring + kPad) * kRow + floor.sector]; }
+  std::int16_t* at(const Floors& floors) {
+    return &own_[(floors.ring + kPad) * kRow + floors.sector];
+  }
 
   std::vector<std::int16_t> own_;
   std::vector<std::int16_t> filled_;

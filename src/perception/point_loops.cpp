@@ -17,6 +17,35 @@ using FloatLanes = hn::Vec<Floats>;
 HWY_INLINE FloatLanes all(double value) { return hn::Set(Floats(), static_cast<float>(value)); }
 HWY_INLINE hn::Vec<Ints> all_ints(std::int32_t value) { return hn::Set(Ints(), value); }
 
+/// For each choice among eight lanes, the numbers of the chosen ones.
+constexpr auto kChosenLanes = [] {
+  std::array<std::array<std::uint8_t, 8>, 256> table{};
+  for (int choice = 0; choice < 256; ++choice) {
+    for (int lane = 0, count = 0; lane < 8; ++lane) {
+      if ((choice >> lane) % 2 == 1) table[choice][count++] = lane;
+    }
+  }
+  return table;
+}();
+
+/// Writes the chosen lanes, and may write a whole vector. A compressing store is slower.
+template <class Tag>
+HWY_INLINE std::size_t store_chosen(hn::Vec<Tag> lanes, hn::Mask<Tag> chosen, Tag tag,
+                                    hn::TFromD<Tag>* out) {
+#if HWY_TARGET <= HWY_AVX3 || HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE || \
+    HWY_TARGET == HWY_SVE_256 || HWY_TARGET == HWY_SVE2_128
+  hn::StoreU(hn::Compress(lanes, chosen), tag, out);
+#else
+  // Highway 1.0 compresses by a table too, but GCC copies that one to the stack for each call.
+  std::array<std::uint8_t, 8> bits{};
+  hn::StoreMaskBits(tag, chosen, bits.data());
+  const auto order = hn::LoadU(hn::Rebind<std::uint8_t, Tag>(), kChosenLanes[bits[0]].data());
+  hn::StoreU(hn::TableLookupLanes(lanes, hn::IndicesFromVec(tag, hn::PromoteTo(Ints(), order))),
+             tag, out);
+#endif
+  return hn::CountTrue(tag, chosen);
+}
+
 /// atan2(y, x) + pi, to 1e-4 rad.
 HWY_INLINE FloatLanes angle_from_behind(FloatLanes x, FloatLanes y) {
   const auto along = hn::Abs(x);
@@ -95,10 +124,50 @@ HWY_INLINE void bin_block(const float* source, const Pose3& pose, const BinLimit
   }
 }
 
+/// What a block's points add to their cells.
+struct CellEntries {
+  std::array<std::int32_t, kPointBlock + 16> cell, lowest, layers;
+};
+
+/// Neighbours often share a cell, so those among each four are merged. Returns how many are left.
+HWY_INLINE std::size_t merge_entries(const std::uint16_t* cells, const std::int32_t* keys,
+                                     std::size_t count, CellEntries& out) {
+  const Ints ints;
+  const hn::RebindToUnsigned<Ints> words;
+  [[maybe_unused]] const auto lane_numbers = hn::Iota(ints, 0);
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(ints)) {
+    const auto cell = hn::PromoteTo(ints, hn::LoadU(hn::Rebind<std::uint16_t, Ints>(), cells + i));
+    auto lowest = hn::BitCast(words, hn::LoadU(ints, keys + i));
+    auto layers =
+        hn::Shl(hn::Set(words, 1),
+                hn::And(hn::ShiftRight<CellPoints::kLayerShift>(lowest), hn::Set(words, 31)));
+    auto keep = hn::FirstN(ints, count - i);
+#if HWY_TARGET != HWY_SCALAR
+    const auto whole =
+        hn::Lt(hn::Or(lane_numbers, all_ints(3)), all_ints(static_cast<int>(count - i)));
+    const auto merge_with = [&](auto other) HWY_ATTR {
+      const auto same = hn::And(whole, hn::Eq(cell, other(cell)));
+      lowest = hn::IfThenElse(hn::RebindMask(words, same), hn::Min(lowest, other(lowest)), lowest);
+      layers = hn::Or(layers, hn::IfThenElseZero(hn::RebindMask(words, same), other(layers)));
+      keep = hn::AndNot(hn::And(same, hn::Lt(other(lane_numbers), lane_numbers)), keep);
+    };
+    merge_with([](auto lanes) HWY_ATTR { return hn::Shuffle2301(lanes); });
+    merge_with([](auto lanes) HWY_ATTR { return hn::Shuffle1032(lanes); });
+    merge_with([](auto lanes) HWY_ATTR { return hn::Shuffle0123(lanes); });
+#endif
+    store_chosen(hn::BitCast(ints, lowest), keep, ints, &out.lowest[kept]);
+    store_chosen(hn::BitCast(ints, layers), keep, ints, &out.layers[kept]);
+    kept += store_chosen(cell, keep, ints, &out.cell[kept]);
+  }
+  return kept;
+}
+
 void bin_cloud(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
-               CellPoints* grid) {
+               FloorMap& floors) {
   std::array<std::int32_t, kPointBlock> keys;
   std::array<Point, kPointBlock> packed{};
+  CellEntries entries;
   const bool aligned = reinterpret_cast<std::uintptr_t>(cloud.data) % alignof(float) == 0;
   for (std::size_t first = 0; first < cloud.size; first += kPointBlock) {
     const std::size_t count = std::min(kPointBlock, cloud.size - first);
@@ -116,12 +185,17 @@ void bin_cloud(const CloudView& cloud, const BinLimits& limits, const BinnedPoin
     } else {
       bin_block<3>(source, cloud.vehicle_from_lidar, limits, block, keys.data());
     }
-    // Neighbours share cells. Taking four runs in turn keeps each from waiting on the last.
-    const std::size_t run = count / 4;
-    for (std::size_t i = 0; i < run; ++i) {
-      for (std::size_t k = 0; k < 4; ++k) grid[block.cell[i + k * run]].add(keys[i + k * run]);
+    const std::size_t merged = merge_entries(block.cell, keys.data(), count, entries);
+    const auto* next = static_cast<const std::byte*>(cloud.data) + (first + count) * cloud.stride;
+    const std::size_t last_line = first + 2 * count < cloud.size ? count * cloud.stride : 0;
+    std::uint32_t* lowest = floors.lowest.data();
+    std::uint32_t* layers = floors.layers.data();
+    for (std::size_t i = 0; i < merged; ++i) {
+      __builtin_prefetch(next + std::min(64 * i, last_line));
+      const std::size_t cell = entries.cell[i];
+      lowest[cell] = std::min<std::uint32_t>(lowest[cell], entries.lowest[i]);
+      layers[cell] |= entries.layers[i];
     }
-    for (std::size_t i = 4 * run; i < count; ++i) grid[block.cell[i]].add(keys[i]);
   }
 }
 
@@ -141,10 +215,9 @@ HWY_INLINE void label_block(const BinnedPoints points, std::size_t first, const 
   const auto label = [](PointLabel value) { return all_ints(static_cast<int>(value)); };
   const auto lowest_foot = all_ints(static_cast<int>(0.03F * scale / kHeightUnit));
   const auto mirrored = all_ints(static_cast<int>(-0.4F / kHeightUnit));
+  const auto lane_numbers = hn::Iota(ints, 0);  // It is put together in memory, which is slow.
   auto* labels = reinterpret_cast<std::uint8_t*>(out.labels + first);
-  // A compressing store to memory that is not in the cache is very slow.
-  std::array<std::int32_t, kPointBlock + 16> block_feet;
-  std::int32_t* feet = block_feet.data();
+  std::int32_t* feet = out.feet + out.foot_count;
   std::size_t count = 0;
   for (std::size_t i = 0; i < kPointBlock; i += hn::Lanes(ints)) {
     const auto rule = hn::LoadU(ints, rules + i);
@@ -158,16 +231,16 @@ HWY_INLINE void label_block(const BinnedPoints points, std::size_t first, const 
     hn::StoreU(hn::DemoteTo(bytes, result), bytes, labels + i);
 
     const auto obstacle = hn::RebindMask(floats, hn::AndNot(overhead, above));
-    hn::CompressStore(hn::LoadU(floats, points.x + i), obstacle, floats, &raised.x[count]);
-    hn::CompressStore(hn::LoadU(floats, points.y + i), obstacle, floats, &raised.y[count]);
-    count += hn::CompressStore(hn::Mul(hn::ConvertTo(floats, height), all(kHeightUnit)), obstacle,
-                               floats, &raised.height[count]);
+    store_chosen(hn::LoadU(floats, points.x + i), obstacle, floats, &raised.x[count]);
+    store_chosen(hn::LoadU(floats, points.y + i), obstacle, floats, &raised.y[count]);
+    count += store_chosen(hn::Mul(hn::ConvertTo(floats, height), all(kHeightUnit)), obstacle,
+                          floats, &raised.height[count]);
     const auto foot = hn::And(hn::TestBit(rule, all_ints(8)), hn::Gt(height, lowest_foot));
-    feet += hn::CompressStore(hn::Iota(ints, static_cast<std::int32_t>(first + i)),
-                              hn::AndNot(above, foot), ints, feet);
+    feet += store_chosen(hn::Add(lane_numbers, all_ints(static_cast<std::int32_t>(first + i))),
+                         hn::AndNot(above, foot), ints, feet);
   }
   raised.count = count;
-  out.foot_count = std::copy(block_feet.data(), feet, out.feet + out.foot_count) - out.feet;
+  out.foot_count = feet - out.feet;
 }
 
 HWY_INLINE void add_obstacles(const RaisedBlock& raised, float scale, Labelled& out) {
@@ -189,8 +262,8 @@ HWY_INLINE void add_obstacles(const RaisedBlock& raised, float scale, Labelled& 
     hn::StoreInterleaved3(x, y, height, floats, obstacles + 3 * i);
     const auto stands =
         hn::And(hn::FirstN(floats, raised.count - i), hn::Lt(height, all(kBodyHeight * scale)));
-    count += hn::CompressStore(hn::Or(hn::ShiftLeft<8>(square(y)), square(x)),
-                               hn::RebindMask(ints, stands), ints, &squares[count]);
+    count += store_chosen(hn::Or(hn::ShiftLeft<8>(square(y)), square(x)),
+                          hn::RebindMask(ints, stands), ints, &squares[count]);
   }
   bool* covered = out.footprints->covered.data();
   for (std::size_t i = 0; i < count; ++i) covered[squares[i]] = true;
@@ -205,8 +278,12 @@ void label_cloud(const BinnedPoints& points, std::size_t count, const std::uint3
   for (std::size_t first = 0; first < count; first += kPointBlock) {
     const BinnedPoints block = points.from(first);
     // Plain loads, since the gather instruction is slower on many processors.
-    HWY_UNROLL(8)
-    for (std::size_t i = 0; i < kPointBlock; ++i) block_rules[i] = rules[block.cell[i]];
+    for (std::size_t line = 0; line < kPointBlock; line += 16) {
+      __builtin_prefetch(block.x + line);
+      __builtin_prefetch(block.y + line);
+      __builtin_prefetch(block.z + line);
+      for (std::size_t i = line; i < line + 16; ++i) block_rules[i] = rules[block.cell[i]];
+    }
     label_block(block, first, block_rules.data(), scale, out, raised);
     add_obstacles(raised, scale, out);
   }
@@ -216,6 +293,7 @@ std::size_t key_pixels(const PixelKeys raster, std::span<const Point> points, st
   const Floats floats;
   const Ints ints;
   std::array<Point, 16> last{};
+  std::array<std::int32_t, 1 + kPointBlock + 16> every{-1};
   std::size_t count = 0;
   for (std::size_t i = 0; i < points.size(); i += hn::Lanes(floats)) {
     const bool whole = i + hn::Lanes(floats) <= points.size();
@@ -234,11 +312,18 @@ std::size_t key_pixels(const PixelKeys raster, std::span<const Point> points, st
     const auto row = hn::Add(whole_part(y), all_ints(raster.middle));
     const auto height =
         whole_part(hn::Clamp(hn::Mul(z, all(1.0F / raster.z_unit)), all(0.0), all(255.0)));
-    count +=
-        hn::CompressStore(hn::Or(hn::Or(hn::ShiftLeft<20>(row), hn::ShiftLeft<8>(column)), height),
-                          hn::RebindMask(ints, valid), ints, keys + count);
+    count += store_chosen(hn::Or(hn::Or(hn::ShiftLeft<20>(row), hn::ShiftLeft<8>(column)), height),
+                          hn::RebindMask(ints, valid), ints, &every[1 + count]);
   }
-  return count;
+  // Neighbours along a beam often share a pixel and a height.
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(ints)) {
+    const auto key = hn::LoadU(ints, &every[1 + i]);
+    const auto differs =
+        hn::AndNot(hn::Eq(key, hn::LoadU(ints, &every[i])), hn::FirstN(ints, count - i));
+    kept += store_chosen(key, differs, ints, keys + kept);
+  }
+  return kept;
 }
 
 }  // namespace wayfield::HWY_NAMESPACE
@@ -256,8 +341,8 @@ std::size_t PixelKeys::make(std::span<const Point> points, std::int32_t* keys) c
 }
 
 void bin_points(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
-                CellPoints* grid) {
-  HWY_DYNAMIC_DISPATCH(bin_cloud)(cloud, limits, out, grid);
+                FloorMap& floors) {
+  HWY_DYNAMIC_DISPATCH(bin_cloud)(cloud, limits, out, floors);
 }
 
 void label_points(const BinnedPoints& points, std::size_t count, const std::uint32_t* rules,

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "perception/polar_grid.hpp"
+#include "perception/floor_map.hpp"
 #include "wayfield/perception/ground.hpp"
 
 // The passes over every point, vectorised for the processor found at run time.
@@ -30,26 +30,20 @@ struct BinLimits {
   Point body;  ///< Half the length, half the width, and the height of the vehicle's own returns.
 };
 
-/// Moves the cloud into the vehicle's frame, and enters each point in its cell of `grid`, which has
-/// one cell more, for invalid points.
+/// Moves the cloud into the vehicle's frame, and enters each point in its cell of `floors`.
 void bin_points(const CloudView& cloud, const BinLimits& limits, const BinnedPoints& out,
-                CellPoints* grid);
+                FloorMap& floors);
 
-/// How the points of one cell are labelled, by their height over its ground, in 32 bits.
+/// How the points of one cell are labelled, by their height over its ground, in 32 bits. Up to a
+/// margin a point gets the cell's low label; then it is an obstacle, up to a ceiling. In an upright
+/// cell, a point within the margin may yet be the foot of an obstacle.
+///
+/// From the highest bit: 16 for the ground, in kHeightUnit; 6 for the margin, in 8 units; 6 for the
+/// ceiling, in 64 units; 1 for upright; 3 for the low label.
 struct CellRule {
-  /// Up to `margin` a point gets `low`; then it is an obstacle, up to `ceiling`. With `upright`, a
-  /// point within the margin may yet be the foot of an obstacle. Heights are in kHeightUnit, and
-  /// the last two are not negative.
-  static constexpr std::uint32_t packed(int ground, int margin, int ceiling, PointLabel low,
-                                        bool upright) {
-    return static_cast<std::uint32_t>(std::clamp(ground, -32768, 32767)) << 16 |
-           std::min((margin + 4) >> 3, 63) << 10 | std::min((ceiling >> 6) + 1, 63) << 4 |
-           (upright ? 8U : 0U) | static_cast<std::uint32_t>(low);
-  }
   /// Every point lies far below this rule's ground.
-  static constexpr std::uint32_t invalid() {
-    return packed(32767, 0, 0, PointLabel::kInvalid, false);
-  }
+  static constexpr int kInvalid = 32767 << 16 | 1 << 4 | static_cast<int>(PointLabel::kInvalid);
+
   static float ground(std::uint32_t rule) {
     return static_cast<std::int16_t>(rule >> 16) * kHeightUnit;
   }
@@ -94,7 +88,8 @@ struct PixelKeys {
   int middle;
   float z_unit;
 
-  /// Returns how many keys it wrote. `keys` has room for a block and 16 more.
+  /// Returns how many keys it wrote; repeats may be left out. `keys` has room for a block and 16
+  /// more.
   std::size_t make(std::span<const Point> points, std::int32_t* keys) const;
 };
 

@@ -4,7 +4,6 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <span>
 
 #include "wayfield/geometry/pose.hpp"
 
@@ -74,44 +73,10 @@ struct CellPoints {
   std::uint32_t lowest = kEmpty;
   std::uint32_t layers = 0;  ///< A bit for each layer that holds a point, modulo 32.
 
-  void add(std::uint32_t point) {
-    lowest = std::min(lowest, point);
-    layers |= 1U << ((point >> kLayerShift) & 31U);
-  }
   float z() const { return (static_cast<int>(lowest >> 16) - 32768) * kHeightUnit; }
   /// The lowest point's place across its ring and its sector, from 0 to 1.
   float outward() const { return ((lowest >> 8 & 255U) + 0.5F) / 256; }
   float leftward() const { return ((lowest & 255U) + 0.5F) / 256; }
-  /// `layers`, with bit 0 for the lowest point's.
-  std::uint32_t layers_above() const { return std::rotr(layers, (lowest >> kLayerShift) & 31U); }
 };
-
-/// The lowest point of a cell that has any.
-struct Floor {
-  enum class Kind : std::uint8_t {
-    kOpen,     ///< Nothing stands on it: it is ground unless it lies too high or too low.
-    kUpright,  ///< The foot of something upright.
-    kRaised,   ///< Above the ground.
-    kSunken,   ///< Below the ground: a reflection.
-    kOwn,      ///< Part of the vehicle.
-  };
-
-  float range = 0.0F;
-  float z = 0.0F;
-  float surface = 0.0F;  ///< Height of the smooth surface here.
-  float level = 0.0F;    ///< Height of the ground over the smooth surface.
-  std::uint16_t sector = 0;
-
-  std::uint8_t ring = 0;
-  Kind kind = Kind::kOpen;
-
-  int cell() const { return ring * PolarGrid::kSectors + sector; }
-};
-
-/// The first of `floors`, which are in order of their rings: those up to about `range`.
-inline std::span<Floor> floors_within(const PolarGrid& grid, std::span<Floor> floors,
-                                      double range) {
-  return {floors.begin(), std::ranges::upper_bound(floors, grid.ring_of(range), {}, &Floor::ring)};
-}
 
 }  // namespace wayfield

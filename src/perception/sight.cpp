@@ -2,27 +2,32 @@
 
 namespace wayfield {
 
-void Sight::survey(const PolarGrid& grid, std::span<const Floor> floors, float sensor_height) {
+void Sight::survey(const FloorMap& map, float sensor_height) {
   // The rings of a 16-beam lidar are still this close, as a share of the range, at 20 m.
   constexpr float kWidestGap = 0.5F;
   constexpr float kHidden = 1e6F;
   // A beam 7 degrees down, the shallowest lowest beam in use, lands eight heights away.
-  const float blind = 8.0F * sensor_height + 2.5F * grid.scale();
+  const float blind = 8.0F * sensor_height + 2.5F * map.grid.scale();
   std::array<float, PolarGrid::kSectors> first{};
   reach_.fill(0.0F);
-  for (const Floor& floor : floors) {
-    float& reach = reach_[floor.sector];
-    const float above = floor.z - floor.surface - floor.level;
-    if (floor.kind == Floor::Kind::kSunken || floor.kind == Floor::Kind::kOwn ||
-        above > sensor_height || floor.range > std::max(blind, (1.0F + kWidestGap) * reach)) {
-      continue;
-    }
-    if (floor.kind == Floor::Kind::kOpen && first[floor.sector] == 0.0F) {
-      first[floor.sector] = floor.range;
-    }
-    const bool hides = floor.kind == Floor::Kind::kUpright || above > 0.3F * sensor_height;
-    reach = std::max(reach, hides ? kHidden : floor.range);
-  }
+  const auto look = [&](const Floors& floors) {
+    using enum Floor::Kind;
+    using simd::Floats, simd::Ints, simd::load;
+    const auto reach = load<Floats>(&reach_[floors.sector]);
+    const auto nearest = load<Floats>(&first[floors.sector]);
+    const Floats above =
+        floors.z - load<Floats>(&map.surface[floors.cell]) - load<Floats>(&map.level[floors.cell]);
+    const Ints counts =
+        (floors.are(kOpen) | floors.are(kUpright) | floors.are(kRaised)) &
+        (above <= sensor_height) &
+        (floors.range <= simd::larger(Floats{} + blind, (1.0F + kWidestGap) * reach));
+    const Ints is_first = counts & floors.are(kOpen) & (nearest == 0.0F);
+    simd::store(is_first ? floors.range : nearest, &first[floors.sector]);
+    const Ints hides = floors.are(kUpright) | (above > 0.3F * sensor_height);
+    const Floats farthest = simd::larger(reach, hides ? Floats{} + kHidden : floors.range);
+    simd::store(counts ? farthest : reach, &reach_[floors.sector]);
+  };
+  simd::dispatch([&] { map.for_each(look); });
   const auto seen = std::remove(first.begin(), first.end(), 0.0F);
   const auto median = first.begin() + (seen - first.begin()) / 2;
   std::nth_element(first.begin(), median, seen);

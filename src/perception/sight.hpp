@@ -1,6 +1,6 @@
 #pragma once
 
-#include "perception/polar_grid.hpp"
+#include "perception/floor_map.hpp"
 
 namespace wayfield {
 
@@ -8,7 +8,7 @@ namespace wayfield {
 class Sight {
  public:
   /// `sensor_height` sets the blind zone that is taken on trust.
-  void survey(const PolarGrid& grid, std::span<const Floor> floors, float sensor_height);
+  void survey(const FloorMap& map, float sensor_height);
 
   /// Whether the ground up to `place` was seen, or is hidden only by an obstacle.
   bool reaches(Vec2 place) const;

@@ -17,7 +17,7 @@ float arc_between(const Floor& right, const Floor& left) {
 
 class SlabRaiser {
  public:
-  SlabRaiser(float min_height, float scale) : min_height_(min_height), scale_(scale) {}
+  SlabRaiser(FloorMap& map, float min_height) : map_(map), min_height_(min_height) {}
 
   /// The least change of height that counts as a slab's edge.
   float edge() const { return 0.25F * min_height_; }
@@ -40,7 +40,7 @@ class SlabRaiser {
   /// Raises a floor just in front of a slab, if it still stands over the slab's ground.
   void follow(Floor& floor) {
     Tail& tail = tails_[floor.sector];
-    if (floor.range > tail.range || floor.range < tail.range - kLongestRamp * scale_ ||
+    if (floor.range > tail.range || floor.range < tail.range - kLongestRamp * map_.grid.scale() ||
         !raise(floor, tail.ground))
       tail = {};
   }
@@ -55,21 +55,22 @@ class SlabRaiser {
     if (floor.kind == Floor::Kind::kUpright || floor.z < ground + edge()) return false;
     floor.kind = Floor::Kind::kRaised;
     floor.level = ground - floor.surface;
+    map_.revise(floor);
     return true;
   }
 
+  FloorMap& map_;
   float min_height_;
-  float scale_;
   std::array<Tail, PolarGrid::kSectors> tails_{};
 };
 
 }  // namespace
 
 // Rings are walked from the outside in, so that a ramp is followed down to where it is quite low.
-void raise_slabs(const PolarGrid& grid, float min_height, std::span<Floor> floors) {
-  const float widest = kWidestSlab * grid.scale();
-  const std::span near = floors_within(grid, floors, kSlabRange * grid.scale());
-  SlabRaiser slabs(min_height, grid.scale());
+void raise_slabs(FloorMap& map, float min_height) {
+  const float widest = kWidestSlab * map.grid.scale();
+  const std::span near = map.list_within(kSlabRange * map.grid.scale());
+  SlabRaiser slabs(map, min_height);
   std::array<Floor*, 2> before{};
   Floor* foot = nullptr;  // Of the last edge that rose.
   bool rising = false;

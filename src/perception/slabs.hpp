@@ -1,11 +1,11 @@
 #pragma once
 
-#include "perception/polar_grid.hpp"
+#include "perception/floor_map.hpp"
 
 namespace wayfield {
 
 /// Raises low, wide things nearby, such as pallets and loading ramps. They pass for ground but for
 /// an abrupt edge on each side.
-void raise_slabs(const PolarGrid& grid, float min_height, std::span<Floor> floors);
+void raise_slabs(FloorMap& map, float min_height);
 
 }  // namespace wayfield

@@ -62,7 +62,7 @@ struct MarkFinder {
           const float step = step_in(foot[i - up * span], foot[i], top[i], top[i + up * span]);
           if (step < 0.7F * min_step) return;
           // The cell's lowest point is on the step's face, or else the face is in the cell before.
-          const CellPoints& cell = cells[PolarGrid::cell(ring, i)];
+          const CellPoints cell = floors.points(PolarGrid::cell(ring, i));
           const bool on_face = 5 * (top[i] - own[i]) > top[i] - foot[i];
           const double range = grid.inner_edge(ring) + cell.outward() * grid.depth(ring);
           const double aside =
@@ -100,10 +100,11 @@ struct MarkFinder {
   /// the rise in true height that the steeper of the slopes to either side leaves unexplained.
   double sudden_rise(int ring, int up, int sector) const {
     const auto lowest_point = [&](std::initializer_list<int> offsets) {
-      const int found = ring + up * *std::ranges::find_if(offsets, [&](int offset) {
-                                 return levels.own(ring + up * offset)[sector] != LevelMap::kNone;
-                               });
-      const CellPoints& cell = cells[PolarGrid::cell(found, sector)];
+      const int found =
+          ring + up * *std::find_if(offsets.begin(), offsets.end() - 1, [&](int offset) {
+                   return levels.own(ring + up * offset)[sector] != LevelMap::kNone;
+                 });
+      const CellPoints cell = floors.points(PolarGrid::cell(found, sector));
       return Vec2{up * (grid.inner_edge(found) + cell.outward() * grid.depth(found)), cell.z()};
     };
     // A step was found, so each of these has a level.
@@ -120,7 +121,7 @@ struct MarkFinder {
   }
 
   const PolarGrid& grid;
-  const CellPoints* cells;
+  const FloorMap& floors;
   const LevelMap& levels;
   float min_step;
   std::vector<StepMark>& marks;
@@ -128,17 +129,20 @@ struct MarkFinder {
 
 }  // namespace
 
-void find_step_marks(const PolarGrid& grid, const CellPoints* cells, const LevelMap& levels,
-                     float min_step, std::vector<StepMark>& marks) {
+void find_step_marks(const FloorMap& floors, const LevelMap& levels, float min_step,
+                     std::vector<StepMark>& marks) {
   marks.clear();
-  const MarkFinder finder{grid, cells, levels, min_step, marks};
+  const PolarGrid& grid = floors.grid;
+  const MarkFinder finder{grid, floors, levels, min_step, marks};
   const int end = std::min(levels.rings().second, grid.ring_of(kSidewaysRange * grid.scale()));
-  for (int ring = levels.rings().first; ring < end; ++ring) {
-    for (const int up : {-1, 1}) {
-      finder.sideways(ring, up);
-      if (grid.inner_edge(ring) < kOutwardRange * grid.scale()) finder.outward(ring, up);
+  simd::dispatch([&] {
+    for (int ring = levels.rings().first; ring < end; ++ring) {
+      for (const int up : {-1, 1}) {
+        finder.sideways(ring, up);
+        if (grid.inner_edge(ring) < kOutwardRange * grid.scale()) finder.outward(ring, up);
+      }
     }
-  }
+  });
 }
 
 }  // namespace wayfield

@@ -21,7 +21,7 @@ struct StepMark {
 };
 
 /// Replaces `marks`. A mark may be lower than `min_step`, since its chain is judged as a whole.
-void find_step_marks(const PolarGrid& grid, const CellPoints* cells, const LevelMap& levels,
-                     float min_step, std::vector<StepMark>& marks);
+void find_step_marks(const FloorMap& floors, const LevelMap& levels, float min_step,
+                     std::vector<StepMark>& marks);
 
 }  // namespace wayfield

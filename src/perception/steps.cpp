@@ -1,5 +1,6 @@
 #include "perception/steps.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "perception/buffers.hpp"
@@ -18,11 +19,11 @@ StepFinder::StepFinder(const PolarGrid& grid, float min_step)
       chain_(with_capacity<Vec2>(kMaxStepMarks)),
       steps_(with_capacity<Step>(kMaxStepMarks)) {}
 
-void StepFinder::find(const CellPoints* cells, const LevelMap& levels, const RoadFrame& road,
+void StepFinder::find(const FloorMap& floors, const LevelMap& levels, const RoadFrame& road,
                       double blind_radius) {
   beyond_.fill(kFar);
   steps_.clear();
-  find_step_marks(grid_, cells, levels, min_step_, marks_);
+  find_step_marks(floors, levels, min_step_, marks_);
   link_marks();
   for (std::size_t i = 0; i < marks_.size(); ++i) {
     if (marks_[i].previous < 0) trace_chain(static_cast<int>(i));
@@ -42,35 +43,57 @@ void StepFinder::link_marks() {
     return a.sector != b.sector ? a.sector < b.sector
                                 : squared_norm(a.place) < squared_norm(b.place);
   });
-  for (int i = 0; i < std::ssize(marks_); ++i) link_to_next(i);
+  packed_.first_in.fill(0);
+  for (std::size_t i = 0; i < marks_.size(); ++i) {
+    packed_.x[i] = static_cast<float>(marks_[i].place.x);
+    packed_.y[i] = static_cast<float>(marks_[i].place.y);
+    packed_.along_x[i] = static_cast<float>(marks_[i].along.x);
+    packed_.along_y[i] = static_cast<float>(marks_[i].along.y);
+    ++packed_.first_in[marks_[i].sector + 1];
+  }
+  std::partial_sum(packed_.first_in.begin(), packed_.first_in.end(), packed_.first_in.begin());
+  simd::dispatch([&] {
+    for (int i = 0; i < std::ssize(marks_); ++i) link_to_next(i);
+  });
 }
 
 // Takes the nearest mark that lies on along the step. A long link must run outward, where the gaps
 // between a lidar's rings are.
 void StepFinder::link_to_next(int index) {
+  using simd::Floats, simd::Ints, simd::load;
   constexpr int kWindow = 10;  // Sectors.
-  const int count = static_cast<int>(marks_.size());
   StepMark& mark = marks_[index];
-  const double widest = 0.8 * grid_.scale();
-  const double longest = widest + 0.2 * norm(mark.place);
-  const Vec2 bearing = grid_.bearing(mark.sector);
-  double least = 1.5 * longest;
-  for (const int way : {-1, 1}) {
-    for (int k = 1, j = index + way; k < count; ++k, j += way) {
-      j = j < 0 ? count - 1 : (j == count ? 0 : j);
-      const StepMark& other = marks_[j];
-      if (PolarGrid::wrapped(way * (other.sector - mark.sector)) > kWindow) break;
-      const Vec2 link = other.place - mark.place;
-      if (squared_norm(link) > square(std::min(longest, least))) continue;
-      const double length = norm(link);
-      const double straight = std::min(dot(link, mark.along), dot(link, other.along));
-      const double cost = 3.0 * length - 2.0 * straight;
-      if (straight > 0.3 * length && cost < least &&
-          std::abs(cross(bearing, link)) < widest + 0.5 * std::abs(dot(bearing, link))) {
-        least = cost;
-        mark.next = j;
-      }
+  const float widest = 0.8F * grid_.scale();
+  const float longest = widest + 0.2F * static_cast<float>(norm(mark.place));
+  const auto out_x = static_cast<float>(grid_.bearing(mark.sector).x);
+  const auto out_y = static_cast<float>(grid_.bearing(mark.sector).y);
+  Floats costs = Floats{} + 1.5F * longest;
+  Ints nearest = Ints{} - 1;
+  const auto consider = [&](int first_sector, int last_sector) {
+    const int first = packed_.first_in[std::clamp(first_sector, 0, PolarGrid::kSectors)];
+    const int end = packed_.first_in[std::clamp(last_sector + 1, 0, PolarGrid::kSectors)];
+    for (int i = first; i < end; i += simd::kFloatLanes) {
+      const Floats x = load<Floats>(&packed_.x[i]) - packed_.x[index];
+      const Floats y = load<Floats>(&packed_.y[i]) - packed_.y[index];
+      const Floats length = simd::sqrt(x * x + y * y);
+      const Floats straight = simd::smaller(
+          x * packed_.along_x[index] + y * packed_.along_y[index],
+          x * load<Floats>(&packed_.along_x[i]) + y * load<Floats>(&packed_.along_y[i]));
+      const Floats cost = 3.0F * length - 2.0F * straight;
+      const Ints others = Ints{0, 1, 2, 3, 4, 5, 6, 7} + i;
+      const Ints better =
+          (others < end) & (length <= longest) & (straight > 0.3F * length) & (cost < costs) &
+          (simd::abs(out_x * y - out_y * x) < widest + 0.5F * simd::abs(out_x * x + out_y * y));
+      costs = better ? cost : costs;
+      nearest = better ? others : nearest;
     }
+  };
+  for (const int lap : {0, -PolarGrid::kSectors, PolarGrid::kSectors})
+    consider(mark.sector + lap - kWindow, mark.sector + lap + kWindow);
+  float least = kFar;
+  for (int lane = 0; lane < simd::kFloatLanes; ++lane) {
+    mark.next = costs[lane] < least ? nearest[lane] : mark.next;
+    least = simd::smaller(costs[lane], least);
   }
   if (mark.next < 0 || least >= marks_[mark.next].gap) return;
   marks_[mark.next].previous = index;

@@ -13,16 +13,20 @@ class StepFinder {
   StepFinder(const PolarGrid& grid, float min_step);
 
   /// `levels` holds only the floors that are ground.
-  void find(const CellPoints* cells, const LevelMap& levels, const RoadFrame& road,
+  void find(const FloorMap& floors, const LevelMap& levels, const RoadFrame& road,
             double blind_radius);
 
   /// Those that bound the drivable ground near the road.
   std::span<const Step> steps() const { return steps_; }
 
-  /// Whether a step lies between the vehicle and a floor.
-  bool cuts_off(const Floor& floor) const { return floor.range > beyond_[floor.sector]; }
+  /// Whether a step lies between the vehicle and each floor.
+  simd::Ints cuts_off(const Floors& floors) const {
+    return floors.range > simd::load<simd::Floats>(&beyond_[floors.sector]);
+  }
   /// Whether it is cut off, or a step passes close by.
-  bool borders(const Floor& floor) const { return floor.range > rough_from_[floor.sector]; }
+  simd::Ints borders(const Floors& floors) const {
+    return floors.range > simd::load<simd::Floats>(&rough_from_[floors.sector]);
+  }
 
  private:
   void link_marks();
@@ -35,6 +39,11 @@ class StepFinder {
   const PolarGrid& grid_;
   float min_step_;
   std::vector<StepMark> marks_;
+  /// The marks again, in order of sector, for loops that vectorise.
+  struct {
+    std::array<float, kMaxStepMarks + simd::kFloatLanes> x{}, y{}, along_x{}, along_y{};
+    std::array<int, PolarGrid::kSectors + 1> first_in{};  ///< By sector.
+  } packed_;
   std::vector<Vec2> chain_;
   std::vector<Step> steps_;  ///< The high side is on the left of each.
   std::array<float, PolarGrid::kSectors> beyond_{};

@@ -16,8 +16,9 @@ constexpr double kRoadWeight = 3.0;
 
 }  // namespace
 
-void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& road) {
-  pick_samples(floors);
+void Surface::fit(FloorMap& map, const Plane& near, const RoadFrame& road) {
+  map_ = &map;
+  pick_samples();
   if (road.mapped()) mark_road(road);
   // The first plane is trusted across the blind zone, but less ahead and behind, where a ramp
   // starts.
@@ -31,20 +32,26 @@ void Surface::fit(std::span<Floor> floors, const Plane& near, const RoadFrame& r
     }
     spread_sideways(band);
   }
-  evaluate(floors);
+  evaluate(map);
 }
 
-void Surface::pick_samples(std::span<const Floor> floors) {
-  floors_ = floors;
+void Surface::pick_samples() {
   for (auto& row : blocks_) row.fill(kNoSample);
   for (auto& row : on_road_) row.reset();
-  for (std::uint32_t i = 0; i < floors.size(); ++i) {
-    const Floor& floor = floors[i];
-    const std::uint32_t closed = floor.kind == Floor::Kind::kOpen ? 0 : kNoSample;
-    std::uint32_t& block = blocks_[floor.ring / kBlockRings][floor.sector / kBlockSectors];
-    block = std::min(block,
-                     static_cast<std::uint32_t>(height_units(floor.z) + 32768) << 16 | i | closed);
-  }
+  const auto pick = [&](const Floors& floors) {
+    static_assert(simd::kFloatLanes == 2 * kBlockSectors);
+    const auto least = [](simd::Words a, simd::Words b) { return a < b ? a : b; };
+    const simd::Words cells =
+        simd::Words{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<std::uint32_t>(floors.cell);
+    simd::Words keys = (simd::load<simd::Words>(&map_->lowest[floors.cell]) & 0xFFFF0000U) | cells |
+                       reinterpret_cast<simd::Words>(~floors.are(Floor::Kind::kOpen));
+    keys = least(keys, __builtin_shufflevector(keys, keys, 2, 3, 0, 1, 6, 7, 4, 5));
+    keys = least(keys, __builtin_shufflevector(keys, keys, 1, 0, 3, 2, 5, 4, 7, 6));
+    std::uint32_t* blocks = &blocks_[floors.ring / kBlockRings][floors.sector / kBlockSectors];
+    blocks[0] = std::min<std::uint32_t>(blocks[0], +keys[0]);
+    blocks[1] = std::min<std::uint32_t>(blocks[1], +keys[kBlockSectors]);
+  };
+  simd::dispatch([&] { map_->for_each(pick); });
 }
 
 void Surface::mark_road(const RoadFrame& road) {
@@ -123,7 +130,8 @@ Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
   for (int row = band * kRows; row < (band + 1) * kRows; ++row) {
     for (int column = wedge * kColumns; column < (wedge + 1) * kColumns; ++column) {
       if (blocks_[row][column] == kNoSample) continue;
-      const Floor& block = floors_[blocks_[row][column] & 0xFFFF];
+      const int cell = static_cast<int>(blocks_[row][column] & 0xFFFF);
+      const Floor block = map_->at(cell / PolarGrid::kSectors, cell % PolarGrid::kSectors);
       const HeightSample sample{block.range * grid_.bearing(block.sector), block.z,
                                 on_road_[row][column] ? kRoadWeight : 1.0};
       const double unseen = std::max(block.range - prior.seen_to, 0.0);
@@ -160,7 +168,7 @@ Surface::Patch Surface::fitted(int band, int wedge, const Patch& prior) const {
 }
 
 // Heights are interpolated between the patches' middles, so that no border looks like a step.
-void Surface::evaluate(std::span<Floor> floors) {
+void Surface::evaluate(FloorMap& map) {
   for (int band = 0; band < kBands; ++band) {
     const auto middle = [&](int wedge) {
       return static_cast<float>(
@@ -173,21 +181,22 @@ void Surface::evaluate(std::span<Floor> floors) {
         const int sector = PolarGrid::wrapped(wedge * kPatchSectors - kPatchSectors / 2 + i);
         heights_[band][sector] = from + (to - from) * ((i + 0.5F) / kPatchSectors);
       }
+      std::fill_n(&steepness_[band][wedge * kPatchSectors], kPatchSectors,
+                  patches_[band][wedge].steepness);
       from = to;
     }
   }
-  auto floor = floors.begin();
-  for (int band = 0; band + 1 < kBands; ++band) {
-    const int end =
-        band + 2 < kBands ? (band + 1) * kPatchRings + kPatchRings / 2 : PolarGrid::kRings;
-    const float start = band_middle(band);
-    const float per_metre = 1.0F / (band_middle(band + 1) - start);
-    for (; floor != floors.end() && floor->ring < end; ++floor) {
-      const float inner = heights_[band][floor->sector];
-      floor->surface =
-          inner + (floor->range - start) * per_metre * (heights_[band + 1][floor->sector] - inner);
-    }
-  }
+  std::array<float, kBands - 1> per_metre;
+  for (int band = 0; band + 1 < kBands; ++band)
+    per_metre[band] = 1.0F / (band_middle(band + 1) - band_middle(band));
+  const auto interpolate = [&](const Floors& floors) {
+    const int band = std::clamp((floors.ring - kPatchRings / 2) / kPatchRings, 0, kBands - 2);
+    const auto inner = simd::load<simd::Floats>(&heights_[band][floors.sector]);
+    const auto outer = simd::load<simd::Floats>(&heights_[band + 1][floors.sector]);
+    const simd::Floats share = (floors.range - band_middle(band)) * per_metre[band];
+    simd::store(inner + share * (outer - inner), &map.surface[floors.cell]);
+  };
+  simd::dispatch([&] { map.for_each(interpolate); });
 }
 
 }  // namespace wayfield

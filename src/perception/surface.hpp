@@ -1,10 +1,9 @@
 #pragma once
 
 #include <bitset>
-#include <span>
 
+#include "perception/floor_map.hpp"
 #include "perception/plane.hpp"
-#include "perception/polar_grid.hpp"
 #include "perception/road_frame.hpp"
 
 namespace wayfield {
@@ -16,11 +15,11 @@ class Surface {
   explicit Surface(const PolarGrid& grid) : grid_(grid) {}
 
   /// Fits the surface, starting from `near` under the vehicle, and sets each floor's `surface`.
-  void fit(std::span<Floor> floors, const Plane& near, const RoadFrame& road);
+  void fit(FloorMap& map, const Plane& near, const RoadFrame& road);
 
-  /// The size of the slope at a floor.
-  float steepness(const Floor& floor) const {
-    return patches_[floor.ring / kPatchRings][floor.sector / kPatchSectors].steepness;
+  /// The size of the slope.
+  simd::Floats steepness(const Floors& floors) const {
+    return simd::load<simd::Floats>(&steepness_[floors.ring / kPatchRings][floors.sector]);
   }
 
  private:
@@ -43,12 +42,12 @@ class Surface {
     int support = 0;  ///< Its inliers.
   };
 
-  void pick_samples(std::span<const Floor> floors);
+  void pick_samples();
   void mark_road(const RoadFrame& road);
   Patch seed(int band, int wedge) const;
   void spread_sideways(int band);
   Patch fitted(int band, int wedge, const Patch& prior) const;
-  void evaluate(std::span<Floor> floors);
+  void evaluate(FloorMap& map);
 
   Vec2 wedge_bearing(int wedge) const;
   float band_middle(int band) const {
@@ -56,13 +55,14 @@ class Surface {
   }
 
   const PolarGrid& grid_;
-  std::span<const Floor> floors_;
-  /// Each block's lowest open floor: its height, then its index, in 16 bits each.
+  const FloorMap* map_ = nullptr;
+  /// Each block's lowest open floor: its height, then its cell, in 16 bits each.
   std::array<std::array<std::uint32_t, kBlocksRound>, kBlockRows> blocks_;
   std::array<std::bitset<kBlocksRound>, kBlockRows> on_road_;
   std::array<std::array<Patch, kWedges>, kBands> patches_;
-  std::array<std::array<float, PolarGrid::kSectors>, kBands>
-      heights_;  ///< Along each band's middle.
+  using BySector = std::array<std::array<float, PolarGrid::kSectors>, kBands>;
+  BySector heights_;  ///< Along each band's middle.
+  BySector steepness_;
 };
 
 }  // namespace wayfield

@@ -1,5 +1,6 @@
 #include "wayfield/scene/road_obstacles.hpp"
 
+#include "geometry/cell_index.hpp"
 #include "scene/standing.hpp"
 
 namespace wayfield {
@@ -90,12 +91,12 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
 
   // Walks round the outline in short strides, and gathers them into pieces of road.
   const double piece = std::max(piece_, stretch_.width() / (kMaxPieces - 1));
-  const auto piece_of = [&](double s) {  // On a grid that does not move with the vehicle.
-    const double place = std::floor(s / piece) - std::floor(stretch_.low / piece);
-    return static_cast<int>(std::clamp(place, 0.0, kMaxPieces - 1.0));
+  const double origin =
+      piece * std::floor(stretch_.low / piece);  // It does not move with the vehicle.
+  const auto piece_of = [&, per_metre = 1.0 / piece](double s) {
+    return static_cast<int>(std::clamp((s - origin) * per_metre, 0.0, kMaxPieces - 1.0));
   };
-  std::array<RoadBox, kMaxPieces> pieces;
-  pieces.fill({Interval::none(), Interval::none(), 0.0, index, clearance_share(forecast)});
+  std::array<Box, kMaxPieces> pieces;  // Of `s` and `d`.
   FrenetPoint last = line.project(outline[0], nearest_waypoint(outline[0]).s);
   for (int i = 0; i < outline.size(); ++i) {
     const double side = norm(outline.after(i) - outline[i]);
@@ -106,14 +107,13 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
       const double near = std::min(last.s, next.s);
       const double far = std::max(last.s, next.s);
       for (int p = piece_of(near); p <= piece_of(far); ++p) {
-        const double begin = (std::floor(stretch_.low / piece) + p) * piece;
+        const double begin = origin + p * piece;
         const Interval within = Interval{near, far}.intersection({begin, begin + piece});
         if (within.empty()) continue;
         const auto include = [&](double s, double d_if_across) {
           const bool across = far - near < 1e-9;
-          pieces[p].s.include(s);
-          pieces[p].d.include(across ? d_if_across
-                                     : mix(last.d, next.d, (s - last.s) / (next.s - last.s)));
+          pieces[p].include(
+              {s, across ? d_if_across : mix(last.d, next.d, (s - last.s) / (next.s - last.s))});
         };
         include(within.low, last.d);
         include(within.high, next.d);
@@ -121,8 +121,9 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
       last = next;
     }
   }
-  for (const RoadBox& box : pieces) {
-    if (!box.s.empty()) keep(*scene.route, box, standing_);
+  for (const Box& box : pieces) {
+    if (!box.x.empty())
+      keep(*scene.route, {box.x, box.y, 0.0, index, clearance_share(forecast)}, standing_);
   }
 }
 

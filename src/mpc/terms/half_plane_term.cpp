@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "geometry/cell_index.hpp"
 #include "mpc/terms/footprint.hpp"
 #include "wayfield/scene/road_obstacles.hpp"
 
@@ -11,6 +12,17 @@ namespace {
 constexpr double kSameSide = 0.9;  // The cosine between two normals.
 // Of the clearance, added over the first second: what the plant then deviates by breaks no limit.
 constexpr double kTightening = 0.25;
+
+Frame2 relative(const Frame2& frame, const Frame2& to) {
+  return {to.to_local(frame.origin), to.unrotate(frame.axis)};
+}
+
+/// From the vehicle's footprint to the box around `outline`, which is given in its frame.
+double gap_to_bounds(const ConvexPolygon& outline, const Vehicle& vehicle) {
+  const Box box = Box::around(outline);
+  return norm({box.x.grown(0.5 * vehicle.length).distance(0.0),
+               box.y.grown(0.5 * vehicle.width).distance(0.0)});
+}
 
 }  // namespace
 
@@ -37,9 +49,14 @@ void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
     guide_[k] = Frame2::at(guide.at(k * step_).pose());
     neighbours_[k].clear();
   }
+  const Vec2 middle = guide_[guide_.size() / 2].origin;
+  const double reach =
+      norm(guide_.back().origin - middle) + norm(guide_[0].origin - middle) + 1.5 * watched();
   const ConvexPolygon body = footprint_.placed(guide_[0]);
   for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
     const Forecast& forecast = scene.forecasts[index];
+    if (!forecast.moves() && norm(forecast.frames[0].origin - middle) > reach + forecast.radius)
+      continue;
     // The exact gap matters only near the activation distance, and within the clearance.
     const double centres = norm(forecast.frames[0].origin - guide_[0].origin);
     const bool plain = centres - forecast.radius - vehicle_.length > vehicle_.clearance &&
@@ -54,12 +71,6 @@ void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
 void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_gap) {
   const Forecast& forecast = scene.forecasts[index];
   const double clearance = clearance_share(forecast) * vehicle_.clearance;
-  const double watched = vehicle_.length + vehicle_.clearance;
-  const Vec2 middle = guide_[guide_.size() / 2].origin;
-  const double span = norm(guide_.back().origin - middle) + norm(guide_[0].origin - middle);
-  if (!forecast.moves() &&
-      norm(forecast.frames[0].origin - middle) > span + 1.5 * watched + forecast.radius)
-    return;
   const bool follower = trails(forecast, guide_[0], vehicle_);
   // From what stands it can do so only by driving on, and should not have to rush.
   const double drawing_away = forecast.moves() || present_gap > clearance
@@ -70,11 +81,21 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
     const double time = k * step_;
     if (!forecast.present.grown(1e-6).contains(time)) continue;
     const Frame2 frame = forecast.frame_at(time);
-    if (norm(frame.origin - guide_[k].origin) > 1.5 * watched + forecast.radius) continue;
-    const Separation gap = separation(footprint_.placed(guide_[k]), forecast.shape.placed(frame));
+    if (norm(frame.origin - guide_[k].origin) > 1.5 * watched() + forecast.radius) continue;
+    std::vector<Neighbour>& kept = neighbours_[k];
+    const bool full = kept.size() == kMaxNeighbours;
+    const auto farthest =
+        std::ranges::max_element(kept, {}, [](auto& each) { return each.from_guide.distance; });
+    const ConvexPolygon seen = forecast.shape.placed(relative(frame, guide_[k]));
+    // One that is near is needed for its side, even if it is not kept.
+    const double of_use =
+        full ? std::max(farthest->from_guide.distance, 0.4 * vehicle_.length) : watched();
+    if (gap_to_bounds(seen, vehicle_) > of_use) continue;
+    Separation gap = separation(footprint_, seen);
+    gap.normal = guide_[k].rotate(gap.normal);
     if (follower && gap.distance < 0.5 * clearance) return;
     if (gap.distance > 0.0 || !side) side = gap.normal;
-    if (gap.distance > watched) continue;
+    if (gap.distance > watched()) continue;
 
     // A vehicle that is already too near gets time to draw away.
     const double distance = std::min(clearance * (1.0 + kTightening * std::min(time, 1.0)),
@@ -84,25 +105,24 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
                               {gap.distance, *side},
                               follower ? std::min(distance, gap.distance) : distance,
                               follower};
-    std::vector<Neighbour>& kept = neighbours_[k];
-    if (kept.size() < kMaxNeighbours) {
+    if (!full) {
       kept.push_back(neighbour);
-      continue;
+    } else if (gap.distance < farthest->from_guide.distance) {
+      *farthest = neighbour;
     }
-    Neighbour& farthest =
-        *std::ranges::max_element(kept, {}, [](auto& each) { return each.from_guide.distance; });
-    if (gap.distance < farthest.from_guide.distance) farthest = neighbour;
   }
 }
 
 HalfPlaneTerm::HalfPlane HalfPlaneTerm::tangent(const Scene& scene, const Neighbour& neighbour,
                                                 const Frame2& body) const {
-  const ConvexPolygon outline = scene.forecasts[neighbour.forecast].shape.placed(neighbour.frame);
-  const Separation own = separation(footprint_.placed(body), outline);
+  const ConvexPolygon& shape = scene.forecasts[neighbour.forecast].shape;
+  Separation own = separation(footprint_.placed(relative(body, neighbour.frame)), shape);
+  own.normal = neighbour.frame.rotate(own.normal);
   const bool usable =
       own.distance > 0.0 && dot(own.normal, neighbour.from_guide.normal) > kSameSide;
   const Vec2 away = usable ? own.normal : neighbour.from_guide.normal;
-  return {away, outline.extent(away).high};
+  return {away,
+          dot(away, neighbour.frame.origin) + shape.extent(neighbour.frame.unrotate(away)).high};
 }
 
 void HalfPlaneTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {

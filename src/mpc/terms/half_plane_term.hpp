@@ -46,6 +46,8 @@ class HalfPlaneTerm final : public Term {
     double level = 0.0;
   };
 
+  /// The gap beyond which an obstacle gets no row.
+  double watched() const { return vehicle_.length + vehicle_.clearance; }
   void add_neighbour(const Scene& scene, int index, double present_gap);
   HalfPlane tangent(const Scene& scene, const Neighbour& neighbour, const Frame2& body) const;
 
