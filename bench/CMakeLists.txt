@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-# One program per file: solver_bench.cpp gives solver_bench. `make bench` builds and runs them.
+# One program per file: gp_bench.cpp gives gp_bench. `make bench` builds and runs them.
 add_custom_target(benchmarks)
 file(GLOB bench_sources CONFIGURE_DEPENDS *_bench.cpp)
 foreach(source IN LISTS bench_sources)

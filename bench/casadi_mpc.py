@@ -8,14 +8,14 @@ import casadi as ca
 import numpy as np
 from timing import Array
 
-NX, NU = 8, 2
+NX, NU, LIMITS = 8, 2, 6
 GAMMA = 1 - 0.5**0.5
 CRAWL_JERK, GRIP_SHARE = 4.0, 0.93
 MOST_BROKEN = 1e-3
 
 
 def lateral_stage(car: SimpleNamespace, speed: Any, steer: Any, base: Any, h: float) -> Any:
-    """One implicit stage for the lateral speed and the yaw rate, multiplied through by the speed."""
+    """One implicit stage for the lateral speed and the yaw rate, multiplied through by speed."""
     front, rear = car.front_stiffness, car.rear_stiffness
     moment = car.front_axle * front - car.rear_axle * rear
     damping = car.front_axle**2 * front + car.rear_axle**2 * rear
@@ -110,6 +110,7 @@ class Problem:
             (state[1], given.right, given.left),
             (state[3], 0.0, np.inf),
             (state[4], -car.max_steer, car.max_steer),
+            (state[5] * state[3] / (car.max_accel * car.full_power_speed), -np.inf, 1.0),
             (state[5] ** 2 + lateral**2, -np.inf, (GRIP_SHARE * car.grip) ** 2),
         ]
 
@@ -158,7 +159,7 @@ class Peer:
             functions = sum(value for key, value in stats.items() if key.startswith("t_wall_nlp"))
             times.append(1e6 * (stats["t_wall_total"] - functions))
         multipliers = result["lam_g"].full().ravel()
-        first, each = 2 * NX + NU, NX + NU + 5  # Rows of the first stage, and of the others.
+        first, each = 2 * NX + NU, NX + NU + LIMITS  # Rows of the first stage, and of the others.
         self.multipliers = multipliers.copy()
-        self.multipliers[first : -each - 5] = multipliers[first + each : -5]
+        self.multipliers[first : -each - LIMITS] = multipliers[first + each : -LIMITS]
         return float(result["f"]) if stats["success"] else np.inf, min(times)

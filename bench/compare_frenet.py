@@ -68,11 +68,15 @@ def main() -> None:
         count = bridge.frenet_cycle(1)
         handler, matrix = make_handler(radius, speed, cars), sampling_matrix(speed, count)
         times["Wayfield"].append(microseconds(partial(bridge.frenet_cycle, 1)) / count)
-        times["Wayfield, as it drives"].append(microseconds(partial(bridge.frenet_cycle, 0)) / count)
+        times["Wayfield, as it drives"].append(
+            microseconds(partial(bridge.frenet_cycle, 0)) / count
+        )
         times["frenetix"].append(microseconds(partial(run_frenetix, handler, matrix)) / len(matrix))
         if handler.get_feasible_count() == 0:
             raise ValueError("frenetix finds no trajectory, so it is not set up right")
-    rows = [(name, spread(each, 2), ratios(times["frenetix"], each)) for name, each in times.items()]
+    rows = [
+        (name, spread(each, 2), ratios(times["frenetix"], each)) for name, each in times.items()
+    ]
     title = f"{SCENES} scenes with {CARS} cars: median and 99th percentile"
     print_table(title, ["Sampler", "µs a trajectory", "Times as fast as frenetix"], rows)
 

@@ -16,6 +16,9 @@ from timing import Array, load_bridge, microseconds, parse_arguments, pointer, r
 # The speed at the start, the speed wished for, and the other car's.
 DRIVES = [(8.0, 12.0, 5.0), (20.0, 20.0, 12.0), (15.0, 25.0, 0.0)]
 CYCLES = 60
+# In steady cruising the cost is zero. A share of it is then taken of this, which is the cost of
+# being about 0.1 m/s too slow.
+LEAST_COST = 1.0
 BARRIERS = (1e-4, 1e-3, 1e-2, 1e-1)
 
 
@@ -61,12 +64,18 @@ def main() -> None:
             runs[name].append(peer.cycle(task, guess))
 
     costs, times = np.transpose(list(runs.values()), (2, 0, 1))
-    excess = costs / costs.min(axis=0) - 1.0
+    excess = (costs - costs.min(axis=0)) / np.maximum(costs.min(axis=0), LEAST_COST)
     rows = [
-        (name, spread(time), ratios(time, times[0]), (over > 0.01).sum(), f"{over.max():.2%}")
+        (name, spread(time), ratios(time, times[0]), (over > 0.01).sum(), np.isinf(over).sum())
         for name, time, over in zip(runs, times, excess, strict=True)
     ]
-    columns = ["Solver", "µs", "To Wayfield", "Cycles 1% over the least cost", "Worst"]
+    columns = [
+        "Solver",
+        "µs",
+        "To Wayfield",
+        "Cycles 1% over the least cost",
+        "Of them, infeasible",
+    ]
     print_table(f"{len(cycles)} warm MPC cycles: median and 99th percentile", columns, rows)
 
 

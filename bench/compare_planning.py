@@ -1,6 +1,5 @@
 """Times each stage of planning, and repeats the papers' comparisons."""
 
-import argparse
 import json
 import os
 import statistics
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from markdown_table import print_table
+from timing import parse_arguments
 
 SCENES = ["double-lane-change", "slow-then-change", "sudden-cut-in", "geese", "moved-kerb"]
 STAGES = ["predict", "corridor", "plan", "check", "total"]
@@ -87,11 +87,7 @@ def memory_table(program: Path, data: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--build", type=Path, default=Path("build"))
-    arguments = parser.parse_args()
-    subprocess.run([arguments.build / "bench/solver_bench"], check=True)
+    arguments = parse_arguments(__doc__)
     stage_table(arguments.build / "wayfield")
     comparison_table(arguments.build / "wayfield")
     memory_table(arguments.build / "wayfield", arguments.data)

@@ -17,6 +17,7 @@ struct Tally {
   int passed = 0;
   int bad_commands = 0;
   int avoidable = 0;
+  int avoidable_within_jerk = 0;
   std::map<Outcome, int> outcomes;
 };
 
@@ -31,6 +32,7 @@ void drive_scene(int seed, std::span<const Assignment> settings, Tally& tally) {
   tally.passed += scene.passable() && outcome == Outcome::kGoal ? 1 : 0;
   tally.bad_commands += result.bad_commands;
   tally.avoidable += result.avoidable ? 1 : 0;
+  tally.avoidable_within_jerk += result.avoidable_within_jerk ? 1 : 0;
   if (outcome == (scene.passable() ? Outcome::kGoal : Outcome::kBlocked) &&
       result.bad_commands == 0)
     return;
@@ -38,7 +40,8 @@ void drive_scene(int seed, std::span<const Assignment> settings, Tally& tally) {
   if (const auto& collision = result.metrics.collision)
     fmt::print(stderr, " with actor {}", collision->actor_id);
   if (result.visible_at) fmt::print(stderr, ", a hazard from {:.1f} s", *result.visible_at);
-  fmt::print(stderr, "{}{}\n", result.avoidable ? ", AVOIDABLE" : "",
+  fmt::print(stderr, "{}{}{}\n", result.avoidable ? ", AVOIDABLE" : "",
+             result.avoidable_within_jerk ? " within the jerk limit" : "",
              result.bad_commands > 0 ? ", BAD COMMANDS" : "");
 }
 
@@ -58,9 +61,10 @@ int run(const std::vector<std::string>& words) {
   for (int seed = first; seed < first + count; ++seed) drive_scene(seed, settings, tally);
 
   heading("Random scenes",
-          "Scenes | Bad commands | Collisions | Avoidable | Off the road | Passable | At the goal");
-  fmt::print("| {} | {} | {} | {} | {} | {} | {} ({:.1f}%) |\n", count, tally.bad_commands,
-             tally.outcomes[Outcome::kCollision], tally.avoidable,
+          "Scenes | Bad commands | Collisions | Avoidable | Within the jerk limit | "
+          "Off the road | Passable | At the goal");
+  fmt::print("| {} | {} | {} | {} | {} | {} | {} | {} ({:.1f}%) |\n", count, tally.bad_commands,
+             tally.outcomes[Outcome::kCollision], tally.avoidable, tally.avoidable_within_jerk,
              tally.outcomes[Outcome::kOffRoad], tally.passable, tally.passed,
              100.0 * tally.passed / tally.passable);
   return 0;

@@ -24,7 +24,7 @@ OWN_FILES = f"^{re.escape(str(ROOT))}/(bench|cli|examples|include|python|src|tes
 def unit_of(source: Path, text: str) -> str:
     """Programs, and sources that Highway includes again, stand alone."""
     parts = source.relative_to(ROOT).parts
-    if parts[0] in ("bench", "examples") or "foreach_target" in text:
+    if (parts[0] in ("bench", "examples") and parts[1] != "bridge") or "foreach_target" in text:
         return "-".join(parts)
     return parts[0] if parts[0] == "cli" else f"{parts[0]}-{parts[1]}"
 

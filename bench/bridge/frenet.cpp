@@ -10,7 +10,8 @@ constexpr FrenetConfig kSampling{.time_samples = 5, .speed_samples = 12};
 
 struct FrenetCycle {
   FrenetCycle(double radius, double speed)
-      : staged(RoadSection::with_lanes(3, 3.5), speed, testing::arc_points(radius, 150.0 / radius)) {}
+      : staged(RoadSection::with_lanes(3, 3.5), speed,
+               testing::arc_points(radius, 150.0 / radius)) {}
 
   testing::StagedScene staged;
   PotentialField field{{}, staged.vehicle, 0.1, 40};
@@ -31,7 +32,8 @@ extern "C" void frenet_stage(double radius, double speed, const Vec2* cars, int 
 extern "C" int frenet_cycle(int exhaustive) {
   using enum FrenetSampler::Search;
   frenet->field.update(frenet->staged.scene, 0.0);
-  frenet->sampler.sample(frenet->staged.scene, frenet->field, exhaustive != 0 ? kExhaustive : kBounded);
+  frenet->sampler.sample(frenet->staged.scene, frenet->field,
+                         exhaustive != 0 ? kExhaustive : kBounded);
   return static_cast<int>(frenet->sampler.size());
 }
 

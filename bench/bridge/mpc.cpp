@@ -92,8 +92,8 @@ extern "C" double mpc_cycle(const Overtaking* task, const VehicleState* guess,
   scene.place = scene.route->line.project(scene.ego.position, scene.ego.position.x + 10.0);
   cycle.keep_out.task = *task;
   cycle.plan.states.assign(guess, guess + kOptions.steps + 1);
-  cycle.reference.states.assign(2, {.position = {scene.ego.position.x, 0.0},
-                                    .speed = task->wished_speed});
+  cycle.reference.states.assign(
+      2, {.position = {scene.ego.position.x, 0.0}, .speed = task->wished_speed});
   const std::array<const Term*, 4> terms{&cycle.tracking, &cycle.smoothness, &cycle.grip,
                                          &cycle.keep_out};
   const MpcResult outcome = cycle.mpc.solve(scene, cycle.plan, terms, cycle.plan);

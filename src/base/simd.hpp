@@ -3,6 +3,7 @@
 // Short vectors for small dense kernels, in the vector extension that GCC and Clang share.
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 
@@ -18,6 +19,15 @@ inline Lanes all(double value) { return Lanes{value, value, value, value}; }
 /// Lanes of `b` that are NaN are passed over.
 inline Lanes max(Lanes a, Lanes b) { return b > a ? b : a; }
 inline Lanes min(Lanes a, Lanes b) { return b < a ? b : a; }
+inline Lanes max(Lanes a, double b) { return max(a, all(b)); }
+inline Lanes min(Lanes a, double b) { return min(a, all(b)); }
+// For formulas that are written once for a number and for lanes.
+inline double max(double a, double b) { return b > a ? b : a; }
+inline double min(double a, double b) { return b < a ? b : a; }
+inline double pow(double a, double power) { return std::pow(a, power); }
+inline Lanes pow(Lanes a, double power) {
+  return Lanes{pow(a[0], power), pow(a[1], power), pow(a[2], power), pow(a[3], power)};
+}
 inline Lanes abs(Lanes a) { return max(a, -a); }
 inline double sum(Lanes a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 inline double largest(Lanes a) {

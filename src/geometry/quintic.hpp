@@ -4,12 +4,14 @@
 
 namespace wayfield {
 
-/// A value and its first two derivatives.
-struct Jet {
-  double value = 0.0;
-  double first = 0.0;
-  double second = 0.0;
+/// A value and its first two derivatives. `Number` is a double, or a vector of them.
+template <class Number>
+struct alignas(sizeof(Number)) JetOf {
+  Number value{};
+  Number first{};
+  Number second{};
 };
+using Jet = JetOf<double>;
 
 /// A least-jerk polynomial over [0, span] that ends with no second derivative, and runs on
 /// straight.
@@ -38,10 +40,11 @@ class Quintic {
 
   double value_at(double x) const { return at(x).value; }
 
-  Jet at(double x) const {
-    const double t = x < span_ ? x : span_;
+  template <class Number>
+  JetOf<Number> at(Number x) const {
+    const Number t = x < span_ ? x : span_;
     const auto& c = coefficients_;
-    const double first = c[1] + t * (2 * c[2] + t * (3 * c[3] + t * (4 * c[4] + t * 5 * c[5])));
+    const Number first = c[1] + t * (2 * c[2] + t * (3 * c[3] + t * (4 * c[4] + t * 5 * c[5])));
     return {c[0] + t * (c[1] + t * (c[2] + t * (c[3] + t * (c[4] + t * c[5])))) + (x - t) * first,
             first, 2 * c[2] + t * (6 * c[3] + t * (12 * c[4] + t * 20 * c[5]))};
   }

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "safety/path_follower.hpp"
+#include "safety/second_guess.hpp"
 #include "scene/road_frame.hpp"
 #include "scene/tracking.hpp"
 #include "wayfield/perception/perception.hpp"
@@ -64,6 +65,8 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
   const Verdict verdict = check_.check(scene, plan);
   const bool excused = scene.rules.traffic_reacts && !verdict.from_behind;
   followers_ = excused ? Followers::kExcused : Followers::kMinded;
+  if (brakes_for_traffic(scene, plan, verdict))
+    return {&stop_, true, "braking: traffic ahead may leave no room"};
   if (verdict.passed() && leaves_a_stop(scene, plan)) return accept(plan);
   if (verdict.severity() == kInfinity)
     return {&best_stop(scene, {last_passed_, 0.0, brakes.least}), true, refusal(verdict.fault)};
@@ -119,6 +122,18 @@ bool Supervisor::leaves_a_stop(const Scene& scene, const Trajectory& plan) {
   };
   return stops_from(0.0) || stops_clear(scene, {along_road(scene), scene.period, counted_on_}) ||
          std::ranges::any_of(kLateOnsets, stops_from);
+}
+
+bool Supervisor::brakes_for_traffic(const Scene& scene, const Trajectory& plan,
+                                    const Verdict& verdict) {
+  if (verdict.from_behind || verdict.severity() == kInfinity || scene.exact_forecasts ||
+      !scene.rules.traffic_reacts || !is_last_chance(scene, vehicle_, plan, counted_on_))
+    return false;
+  const double to_beat = std::max(verdict.severity(), 1e-6);
+  double least = to_beat;
+  try_stops(scene, {along_road(scene), 0.0, vehicle_.max_brake}, least);
+  try_stops(scene, {plan, 0.0, vehicle_.max_brake}, least);
+  return least < to_beat;
 }
 
 const Trajectory& Supervisor::best_stop(const Scene& scene, Braking gentlest) {

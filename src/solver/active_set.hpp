@@ -238,7 +238,8 @@ class ActiveSet {
     return true;
   }
 
-  /// Stiff springs and floored pivots cost digits, so the result is checked from the problem's data.
+  /// Stiff springs and floored pivots cost digits, so the result is checked from the problem's
+  /// data.
   bool is_stationary() {
     Vector next;
     simd::Lanes scale = simd::all(1.0);
@@ -271,8 +272,9 @@ class ActiveSet {
       const Guessed& stage = stages_[k];
       solution[k] = {};
       for (int a = 0; a < kSize; ++a) solution[k].z[a] = stage.z[a];
-      for_each_bit(stage.pinned | stage.paying,
-                   [&](int index) { multiplier_in(solution[k], index) = stage.multipliers[index]; });
+      for_each_bit(stage.pinned | stage.paying, [&](int index) {
+        multiplier_in(solution[k], index) = stage.multipliers[index];
+      });
     }
   }
 

@@ -16,7 +16,8 @@ constexpr double kLargestPull = 3.0;     // m/s^2
 constexpr double kLargestOffset = 0.15;  // rad
 constexpr double kUsualOffset = 0.01;    // rad, before any has been learned.
 constexpr double kSmallJump = 0.25;      // Of `pose_jump`.
-constexpr double kTakingIn = 0.1;        // Of `pose_jump`, in a second.
+constexpr double kTakingIn =
+    0.1;  // Of `pose_jump` a second at first, and as much more each second.
 
 /// Nearly `value` when it is well above `noise`, and nearly zero below.
 double significant(double value, double noise) {
@@ -155,7 +156,10 @@ bool StateEstimator::accepts_pose(const VehicleState& measured, const VehicleSta
   const auto far = [&](Vec2 apart) { return !is_near(apart, slack); };
   const Vec2 jump = measured.position - held_back_ - expected.position;
   const double turn = std::abs(wrap_angle(measured.yaw - expected.yaw));
-  if (!far(jump) &&
+  // Noise, and the slack's growth, must not let a pose in that is still where it had jumped to.
+  const bool still_away = pose_in_doubt() && norm(jump - jump_) < 0.5 * norm(jump) &&
+                          !is_near(jump, kSmallJump * slack);
+  if (!far(jump) && !still_away &&
       turn < kYawJump + step * std::abs(expected.yaw_rate) + kGate * config_.noise.yaw) {
     doubted_for_ = 0.0;
     return true;
@@ -171,10 +175,15 @@ Vec2 StateEstimator::smoothed(Vec2 measured, Vec2 expected, double step) {
   // Over a long way, the model errs by as much.
   if (size == 0.0 || step > 2.5 * period_ || reckoned_over_ > 2.0 * vehicle_.length)
     return measured - held_back_;
-  const Vec2 jump = measured - held_back_ - expected;
-  if (!is_near(jump, kSmallJump * size) && norm(held_back_ + jump) < 1.5 * size) held_back_ += jump;
-  held_back_ =
-      std::max(1.0 - kTakingIn * size * step / (norm(held_back_) + 1e-12), 0.0) * held_back_;
+  const Vec2 apart = measured - expected;
+  held_for_ += step;
+  if (!is_near(apart - held_back_, kSmallJump * size) && is_near(apart, 1.5 * size)) {
+    const bool jumped_back = is_near(apart, kSmallJump * size);
+    if (held_back_ == Vec2{}) held_for_ = 0.0;
+    held_back_ = jumped_back ? Vec2{} : apart;
+  }
+  const double taken_in = kTakingIn * size * (1.0 + held_for_) * step;
+  held_back_ = std::max(1.0 - taken_in / (norm(held_back_) + 1e-12), 0.0) * held_back_;
   return measured - held_back_;
 }
 

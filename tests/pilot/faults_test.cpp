@@ -1,5 +1,6 @@
 // What the pilot does when its sensors, its clock or the vehicle let it down.
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "support/drives.hpp"
@@ -120,6 +121,21 @@ start: {s: 5, speed: 12}
 goal: {s: 70})"));
     EXPECT_EQ(name_of(run.metrics.outcome), "goal");
     EXPECT_LT(range_of(run, y_of).width(), 0.2) << left;
+  }
+}
+
+TEST(ShortFaults, ANoisyPoseThatHasJumpedAndComeBackLeavesNoError) {
+  for (int seed = 0; seed < 12; ++seed) {
+    const auto run = drive(scenario_of(fmt::format(R"(
+settings: {{sim.along_noise: 0.27, sim.across_noise: 0.09, sim.speed_noise: 0.2,
+  estimator.along_noise: 0.27, estimator.across_noise: 0.09, estimator.speed_noise: 0.2}}
+faults: [{{type: pose_jump, time: 1, duration: 1, ahead: 1.6, left: {}}}]
+road: {{length: 200, lane_width: 3.5, speed_limit: 14}}
+start: {{s: 5, speed: 14}}
+goal: {{s: 80}})",
+                                                   1.0 + 0.07 * seed)),
+                           {}, {.seed = seed});
+    EXPECT_LT(range_of(run, y_of).width(), 0.4) << seed;
   }
 }
 

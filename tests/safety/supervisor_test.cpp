@@ -143,6 +143,28 @@ TEST(Supervisor, DrivesClearOfCrossingTrafficBeforeItStops) {
   EXPECT_GT(stop.states.back().position.x, 20.0 + 0.5 * stage.vehicle.length);
 }
 
+TEST(Supervisor, BrakesAtTheLastChanceForACarThatDriftsOver) {
+  // Closing at 10 m/s, 65% of the brakes need 6.7 m, after a cycle's 1 m. By its forecast, the
+  // other car is passed in every case.
+  struct Case {
+    double gap;
+    double drift;
+    bool brakes;
+  };
+  for (const auto& [gap, drift, brakes] :
+       {Case{7.0, -0.6, true}, Case{7.0, 0.0, false}, Case{7.0, 0.6, false},
+        Case{12.0, -0.6, false}, Case{1.0, -0.6, false}}) {
+    StagedScene stage({.edges = {-2.0, 6.0}}, 16.0);
+    stage.scene.rules.traffic_reacts = true;
+    stage.add_box({0.5 * stage.vehicle.length + gap + 2.0, 3.4}, {4.0, 1.8}, {6.0, drift});
+    const Trajectory plan = stage.holding({});
+    ASSERT_EQ(fault_of(stage, plan), Fault::kNone);
+    const Supervisor::Ruling ruling = Supervisor({}, stage.vehicle).review(stage.scene, plan);
+    EXPECT_EQ(ruling.reason, brakes ? "braking: traffic ahead may leave no room" : "")
+        << gap << " m, " << drift << " m/s";
+  }
+}
+
 TEST(Supervisor, DoesNotBrakeIntoWhatComesFromBehind) {
   StagedScene stage({}, 10.0);
   stage.add_box({-8.0, 0.0}, {4.0, 1.8}, {13.0, 0.0});

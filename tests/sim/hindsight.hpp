@@ -18,6 +18,8 @@ struct Hindsight {
   /// from then on avoids every collision.
   std::optional<double> visible_at;
   bool avoidable = false;
+  /// The same, with brakes that come on no faster than `vehicle.max_jerk` lets the pilot's.
+  bool avoidable_within_jerk = false;
 };
 
 /// `elapsed` is by the pilot's clock, and at least a period.
@@ -48,20 +50,21 @@ inline bool is_hazard(const ReferenceLine& line, const Object& object, const Veh
 }
 
 /// Whether there is no collision if `drive` goes as it did until cycle `onset`, and the vehicle
-/// then brakes with all its strength, keeping its offset from the line.
+/// then brakes with all its strength, keeping its offset from the line. `jerk` may be infinite.
 inline bool full_braking_avoids(const Scenario& scenario, const RunConfig& config, int seed,
-                                const Drive& drive, std::size_t onset) {
+                                const Drive& drive, std::size_t onset, double jerk) {
   const ReferenceLine& line = scenario.tasks[0].route.line;
   const Vehicle& vehicle = config.pilot.vehicle;
   const FrenetPoint start = line.project_anywhere(drive.cycles[onset].state.pose());
   Simulation simulation(scenario, config, {.seed = seed});
   for (std::size_t k = 0; k < onset; ++k) simulation.step(drive.cycles[k].command);
+  double accel = onset == 0 ? 0.0 : drive.cycles[onset - 1].command.accel;
   while (!simulation.outcome() && simulation.now().time < drive.cycles.back().time + 3.0) {
     const VehicleState& state = simulation.now().state;
     const double s = line.project(state.position, start.s).s + vehicle.length + state.speed;
     const Vec2 aim = Frame2::at(state.pose()).to_local(line.to_world({s, start.d}));
-    simulation.step(
-        {-vehicle.max_brake, std::atan(2.0 * vehicle.wheelbase() * aim.y / squared_norm(aim))});
+    accel = std::max(accel - jerk * config.pilot.period, -vehicle.max_brake);
+    simulation.step({accel, std::atan(2.0 * vehicle.wheelbase() * aim.y / squared_norm(aim))});
   }
   return simulation.outcome() != Outcome::kCollision;
 }
@@ -100,7 +103,9 @@ inline Hindsight drive_with_hindsight(const Scenario& scenario, const RunConfig&
     if (other == reported[k].end() || !is_hazard(line, *other, drive.cycles[k].state, strip))
       continue;
     result.visible_at = drive.cycles[k].time;
-    result.avoidable = full_braking_avoids(scenario, config, seed, drive, k);
+    result.avoidable = full_braking_avoids(scenario, config, seed, drive, k, kInfinity);
+    result.avoidable_within_jerk =
+        result.avoidable && full_braking_avoids(scenario, config, seed, drive, k, vehicle.max_jerk);
     break;
   }
   return result;

@@ -39,6 +39,12 @@ goal: {s: 100})");
     ASSERT_EQ(result.metrics.outcome, Outcome::kCollision);
     EXPECT_EQ(result.visible_at, 0.0);
     EXPECT_EQ(result.avoidable, avoidable);
+    EXPECT_EQ(result.avoidable_within_jerk, avoidable);
+    // At this jerk the brakes take a second to come on, and the stop 7 m more.
+    const std::array slow{Assignment{"vehicle.max_jerk", "11.5", "test"}};
+    const Hindsight late = drive_with_hindsight(scenario, configure(scenario, slow), 0);
+    EXPECT_EQ(late.avoidable, avoidable);
+    EXPECT_FALSE(late.avoidable_within_jerk);
   }
 }
 

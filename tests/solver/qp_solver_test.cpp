@@ -139,6 +139,24 @@ TEST(QpSolver, MeetsTheKktConditionsOnRandomProblems) {
 
 TEST(QpSolver, MeetsTheKktConditionsOnLongHorizons) { expect_kkt_points<8>(30, 150); }
 
+TEST(QpSolver, BothMethodsGetTheirShareOfTheRandomProblems) {
+  int quick = 0;
+  int sure = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    Random random(seed);
+    const auto problem = random_problem<6>(random, 1 + seed % 30 * (seed % 2));
+    // The interior-point method needs more than five steps, and the other takes at most sixteen.
+    const Solved hurried(problem, {.max_iterations = 5, .tolerance = 1e-9});
+    if (hurried.result.status == QpStatus::kSolved) {
+      ++quick;
+      EXPECT_LT(kkt_error(problem, hurried), 1e-4) << "seed " << seed;
+    }
+    sure += Solved(problem, kTight).result.iterations > 16 ? 1 : 0;
+  }
+  EXPECT_GT(quick, 15);
+  EXPECT_GT(sure, 15);
+}
+
 TEST(QpSolver, AgreesWithADenseSolver) {
   for (int seed = 0; seed < 40; ++seed) {
     Random random(seed);

@@ -51,6 +51,8 @@ class Supervisor {
   /// Whether a stop that begins so passes until it stands.
   bool stops_clear(const Scene& scene, const Braking& braking);
   bool leaves_a_stop(const Scene& scene, const Trajectory& plan);
+  /// Whether a forecast that is too hopeful calls for full braking now, which is then in `stop_`.
+  bool brakes_for_traffic(const Scene& scene, const Trajectory& plan, const Verdict& verdict);
   const Trajectory& best_stop(const Scene& scene, Braking gentlest);
   /// Tries stops from `gentlest` to the hardest, and keeps in `stop_` any that is less severe than
   /// `least`.

@@ -15,7 +15,7 @@ enum class QpStatus {
 };
 
 struct QpOptions {
-  int max_iterations = 50;
+  int max_iterations = 50;  ///< Of each of the two methods.
   /// On broken constraints, on mean complementarity, and on the gradient relative to its terms.
   double tolerance = 1e-6;
   /// The least curvature of a Newton step along an input. It does not move the solution.
@@ -26,12 +26,12 @@ struct QpOptions {
 
 struct QpResult {
   QpStatus status = QpStatus::kInvalid;
-  int iterations = 0;
+  int iterations = 0;  ///< Of both methods together.
 };
 
-/// A primal-dual interior-point solver (Mehrotra's predictor-corrector) whose Newton steps are
-/// Riccati recursions, so its work is linear in the number of stages. It is built for two inputs
-/// and 4, 6 or 8 states; pad a smaller problem.
+/// Tries a primal-dual active-set method, and then an interior-point one that always converges.
+/// The steps of both are Riccati recursions, so the work is linear in the number of stages. It is
+/// built for two inputs and 4, 6 or 8 states; pad a smaller problem.
 template <int NX, int NU>
 class QpSolver {
  public:

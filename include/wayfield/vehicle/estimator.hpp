@@ -105,6 +105,7 @@ class StateEstimator {
   double steering_offset_ = 0.0;
   double learned_over_ = 0.0;  ///< The metres from which the offset is known.
   Vec2 held_back_;             ///< What has not yet been taken in of small jumps.
+  double held_for_ = 0.0;
   double frozen_for_ = 0.0;
   double doubted_for_ = 0.0;
   Vec2 jump_;  ///< From the reckoned place to the measured one, when last in doubt.

@@ -24,6 +24,25 @@ void PotentialField::update(const Scene& scene, double preferred_offset) {
   for (int step = 0; step < corridor_.slice_count(); ++step) shape(step);
 }
 
+void PotentialField::cut(const std::array<int, simd::kLanes>& steps, simd::Lanes s,
+                         Cuts& cuts) const {
+  constexpr double kNowhere = 1e9;  // The offset of a line that one of the places lacks.
+  cuts.steps = steps;
+  cuts.s = s;
+  cuts.line_count = 0;
+  for (int i = 0; i < simd::kLanes; ++i) {
+    const CorridorSlice& soft = slice(steps[i]);
+    const Interval boundary = boundary_of(soft, s[i]).at;
+    cuts.low[i] = boundary.low;
+    cuts.high[i] = boundary.high;
+    cuts.wall_cost[i] = wall_barrier(soft, s[i]).value;
+    const std::span<const Lane> lanes = lined_lanes(s[i]);
+    while (cuts.line_count < lanes.size()) cuts.lines[cuts.line_count++] = simd::all(kNowhere);
+    for (std::size_t k = 0; k < lanes.size(); ++k)
+      cuts.lines[k][i] = lanes[k].centre - 0.5 * lanes[k].width;
+  }
+}
+
 RoadBox PotentialField::with_headway(const RoadBox& box) const {
   constexpr double kFrontShare = 0.4;  // Of the time gap, left to a vehicle that is cut in on.
   RoadBox wide = corridor_.grown(box);

@@ -55,13 +55,18 @@ void FrenetSampler::sample(const Scene& scene, const PotentialField& field, Sear
   std::sort(acrosses_.begin(), acrosses_.end(), cheaper);
   double least = kInfinity;
   for (const Along& along : alongs_) {
-    for (const Across& across : acrosses_) {
-      const double cost = joint_cost(along, across, field, search == Search::kBounded ? least : kInfinity);
-      if (cost >= least) continue;
-      least = cost;
-      best_along_ = along.motion;
-      best_across_ = across.path;
-    }
+    const auto budget = [&] { return search == Search::kBounded ? least - along.cost : kInfinity; };
+    if (acrosses_.front().cost >= budget()) break;
+    prepare_checks(along, field);
+    simd::dispatch([&] {
+      for (const Across& across : acrosses_) {
+        const double cost = along.cost + joint_cost(across, field, budget());
+        if (cost >= least) continue;
+        least = cost;
+        best_along_ = along.motion;
+        best_across_ = across.path;
+      }
+    });
   }
 }
 
@@ -185,29 +190,48 @@ void FrenetSampler::add_across(double speed, double offset, double extra_cost) {
   }
 }
 
-double FrenetSampler::joint_cost(const Along& along, const Across& across,
-                                 const PotentialField& field, double budget) const {
+void FrenetSampler::prepare_checks(const Along& along, const PotentialField& field) {
+  int index = 0;
+  for (Checks& checks : checks_) {
+    std::array<int, simd::kLanes> steps{};
+    simd::Lanes places{};
+    for (int i = 0; i < simd::kLanes; ++i, ++index) {
+      const Jet s = along.at[index];
+      steps[i] = field.step_at(check_time(index));
+      const CorridorSlice& slice = field.corridor().slice(steps[i]);
+      const Interval free = slice.at(s.value);
+      places[i] = s.value;
+      checks.squared_speed[i] = square(s.first);
+      checks.road_curvature[i] = along.road_curvature[index];
+      checks.free_low[i] = free.low;
+      checks.free_high[i] = free.high;
+      checks.past_wall[i] = std::max(s.value - slice.wall, 0.0);
+    }
+    checks.way = places - start_s_;
+    field.cut(steps, places, checks.field);
+  }
+}
+
+double FrenetSampler::joint_cost(const Across& across, const PotentialField& field,
+                                 double budget) const {
+  using simd::Lanes, simd::max, simd::min;
   const double step = config_.max_time / kChecks;
-  const double tightest = vehicle_.max_curvature();
-  double cost = along.cost + across.cost;
-  for (int i = kChecks - 1; i >= 0 && cost < budget; --i) {  // The far end is likeliest to fail.
-    const Jet s = along.at[i];
-    const Jet d = across.path.at(s.value - start_s_);
-    const int slice_index = field.step_at(check_time(i));
-    const CorridorSlice& slice = field.corridor().slice(slice_index);
+  double cost = across.cost;
+  // The far end is likeliest to fail.
+  for (auto at = checks_.rbegin(); at != checks_.rend() && cost < budget; ++at) {
+    const auto d = across.path.at(at->way);
     // The corridor is that of the centre. At a steep angle, the nose reaches much further.
-    const double askew = d.first - vehicle_.rear_axle * d.second;
-    const double steep = askew - std::clamp(askew, -kShallow, kShallow);
-    const double nose = d.value + vehicle_.length * steep / (2.0 * std::abs(steep) + 1.0);
-    const Interval free = slice.at(s.value);
-    const double outside =
-        std::max(free.distance(d.value), free.distance(nose)) + std::max(s.value - slice.wall, 0.0);
-    const double curvature = std::abs(along.road_curvature[i] + d.second);
-    const double harsh = std::max(curvature * square(s.first) - vehicle_.comfort_lateral, 0.0);
-    const double barred = outside / vehicle_.scale() + std::max(curvature / tightest - 1.0, 0.0);
-    cost +=
-        step * (config_.field_weight * field.value(slice_index, {s.value, d.value}) +
-                kDiscomfort * square(harsh) + kBarred * (barred + std::min(10.0 * barred, 1.0)));
+    const Lanes askew = d.first - vehicle_.rear_axle * d.second;
+    const Lanes steep = askew - min(max(askew, -kShallow), kShallow);
+    const Lanes nose = d.value + vehicle_.length * steep / (2.0 * simd::abs(steep) + 1.0);
+    const Lanes beside = max(at->free_low - min(d.value, nose), max(d.value, nose) - at->free_high);
+    const Lanes curvature = simd::abs(at->road_curvature + d.second);
+    const Lanes harsh = max(curvature * at->squared_speed - vehicle_.comfort_lateral, 0.0);
+    const Lanes barred = (max(beside, 0.0) + at->past_wall) * per_scale_ +
+                         max(curvature * turning_radius_ - 1.0, 0.0);
+    cost += step *
+            simd::sum(config_.field_weight * field.values(at->field, d.value) +
+                      kDiscomfort * harsh * harsh + kBarred * (barred + min(10.0 * barred, 1.0)));
   }
   return cost;
 }

@@ -46,6 +46,17 @@ class FrenetSampler {
     double cost = 0.0;
   };
 
+  /// What four checks of a motion along the road have in common for every path across it.
+  struct Checks {
+    simd::Lanes way;  ///< From the start.
+    simd::Lanes squared_speed;
+    simd::Lanes road_curvature;
+    simd::Lanes free_low;
+    simd::Lanes free_high;
+    simd::Lanes past_wall;
+    PotentialField::Cuts field;
+  };
+
   double check_time(int index) const { return config_.max_time * (index + 1) / kChecks; }
   double duration(int index) const;
   Jet start_across(const Scene& scene) const;
@@ -53,13 +64,17 @@ class FrenetSampler {
   void add_along(const Scene& scene, const PotentialField& field, const Quintic& motion);
   void sample_across(const Scene& scene, const PotentialField& field);
   void add_across(double speed, double offset, double extra_cost);
-  double joint_cost(const Along& along, const Across& across, const PotentialField& field,
-                    double budget) const;
+  void prepare_checks(const Along& along, const PotentialField& field);
+  /// Of the motion whose checks are prepared. It may stop short once it is over `budget`.
+  double joint_cost(const Across& across, const PotentialField& field, double budget) const;
 
   FrenetConfig config_;
   Vehicle vehicle_;
+  double per_scale_ = 1.0 / vehicle_.scale();
+  double turning_radius_ = 1.0 / vehicle_.max_curvature();
   std::vector<Along> alongs_;
   std::vector<Across> acrosses_;
+  std::array<Checks, kChecks / simd::kLanes> checks_;
   double start_s_ = kInfinity;
   Jet start_across_;
   Quintic best_along_;

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "wayfield/scene/scene.hpp"
+#include "wayfield/scene/trajectory.hpp"
+
+namespace wayfield {
+
+/// Whether the vehicle is about to lose its last chance to stay behind a vehicle that `plan`
+/// would meet, were its forecast too hopeful: one that brakes goes on braking to a halt, and one
+/// that drifts towards the vehicle's way gathers speed.
+///
+/// That is so when `counted_on`, in m/s^2, would not be enough after one more cycle, and full
+/// braking is about enough now. Later, braking would only keep the vehicle beside the danger.
+bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
+                    double counted_on);
+
+}  // namespace wayfield
