@@ -159,6 +159,21 @@ goal: {s: 120})");
   EXPECT_EQ(run.metrics.breaches.lane_direction, 1);
 }
 
+TEST(Auto, PullsOutFromBehindAParkedCarOnceOncomingTrafficHasPassed) {
+  for (const std::string preset : {"commonroad2", "golf-cart"}) {
+    for (const std::string oncoming : {"120", "135", "150"}) {
+      SCOPED_TRACE(preset + " " + oncoming);
+      expect_clean(testing::drive(scenario_of(R"(
+road: {length: 250, oncoming: 1, speed_limit: 5}
+start: {speed: 5}
+goal: {s: 65}
+actors: [{type: car, s: 50}, {type: car, lane: 1, speed: -8, s: )" +
+                                              oncoming + "}]"),
+                                  {"rules.use_oncoming_lanes=true", "vehicle.preset=" + preset}));
+    }
+  }
+}
+
 TEST(Auto, PassesAheadOfOrBehindCrossingTraffic) {
   int ahead = 0;
   int behind = 0;

@@ -12,6 +12,7 @@ constexpr double kOffLineRent = 2.2;     // Per second and lane.
 constexpr double kStraddlingRent = 4.0;  // Per second on a lane line.
 constexpr double kOvertakingRent = 5.0;  // Per second in an oncoming lane, where that is allowed.
 constexpr double kMendable = 0.15;  // Car widths over an edge that the MPC can still put right.
+constexpr double kRunUp = 1.5;      // Metres along the road for one across it, from rest.
 
 double rule_price_for(RuleBreaking breaking) {
   constexpr std::array<double, 3> kPrices{1e5, 400.0, 50.0};
@@ -224,6 +225,17 @@ void PathMap::price_lanes(const Path& path) {
   }
 }
 
+/// How far before touching `body` at `station` to halt, so as to be able to steer round it later.
+double PathMap::room_to_pass(const Body& body, int station) const {
+  const Interval barred =
+      Interval{body.d.middle(), body.d.middle()}.grown(body.half.y + 0.5 * vehicle_.width);
+  const Interval road = road_->edges[station].grown(-0.5 * vehicle_.width);
+  const double offset = placement_.offset[station];
+  const double shift = std::min(road.contains(barred.low) ? offset - barred.low : kInfinity,
+                                road.contains(barred.high) ? barred.high - offset : kInfinity);
+  return vehicle_.length + (shift < 2.0 * vehicle_.width ? kRunUp * std::max(shift, 0.0) : 0.0);
+}
+
 void PathMap::price_standing() {
   const double widths_per_station = road_->spacing / vehicle_.width;
   PerStation<double> worst{};
@@ -234,8 +246,7 @@ void PathMap::price_standing() {
       // As near as the vehicle already is, it may stay.
       if (i <= 1) contact = std::min(contact, gap - 0.02 * vehicle_.width);
       worst[i] = std::max(worst[i], gap < contact ? kWallCost : body.nearness_price * nearness);
-      if (gap < contact)
-        halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);  // Room to steer.
+      if (gap < contact) halt_ = std::min(halt_, road_->s_of(i) - room_to_pass(body, i));
     });
   }
   double toll = 0.0;

@@ -76,6 +76,7 @@ class PathMap {
   void measure_overhang(const Path& path);
   void price_edges();
   void price_lanes(const Path& path);
+  double room_to_pass(const Body& body, int station) const;
   void price_standing();
   void brake_for_halt();
 

@@ -10,6 +10,8 @@ constexpr double kQuickTime = 2.0;  // s for a swerve.
 constexpr double kQuickCost = 10.0;
 constexpr double kShiftCost = 5.0;         // For leaving a lane's centre.
 constexpr double kChangeOfMindCost = 3.0;  // For lying a lane's width from the last path.
+constexpr double kCrawl = 1.0;             // m/s
+constexpr double kPatience = 1.0;  // s of crawling that halve the reluctance to leave the line.
 
 /// A moving average over `half` stations to each side, which keeps a straight ramp as it is.
 void average(PerStation<double>& values, int count, int half) {
@@ -70,6 +72,10 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
   scene_ = &scene;
   road_ = &road;
   pace_ = std::max(scene.ego.speed, 0.8 * vehicle_.length);
+  // Within one horizon, pulling out from rest gains too little to pay for itself.
+  const bool crawls = scene.ego.speed < kCrawl * vehicle_.scale();
+  reluctance_ = crawls ? reluctance_ * std::exp2(-scene.period / kPatience)
+                       : std::min(reluctance_ + scene.period / kCalmTime, 1.0);
   targets_.clear();
   paths_.clear();
 
@@ -263,7 +269,7 @@ void PathMaker::add(const Profile& target, double distance, double cost) {
     apart += std::abs(path.offsets[i] - last_[i]);
   }
   const double lane = 2.0 * vehicle_.width;
-  path.cost = cost + config_.lane_change_cost * travel / lane +
+  path.cost = reluctance_ * (cost + config_.lane_change_cost * travel / lane) +
               kChangeOfMindCost * std::min(apart / (path.count * lane), 1.0);
 }
 

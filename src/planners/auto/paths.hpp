@@ -71,7 +71,8 @@ class PathMaker {
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
   Jet start_;
-  double pace_ = 0.0;  ///< The speed for which lengths are chosen.
+  double reluctance_ = 1.0;  ///< The share of its own cost that a path is charged.
+  double pace_ = 0.0;        ///< The speed for which lengths are chosen.
   Profile last_;
   PerStation<Interval> on_road_;
   std::vector<Profile> targets_;
