@@ -12,7 +12,8 @@ constexpr double kOffLineRent = 2.2;     // Per second and lane.
 constexpr double kStraddlingRent = 4.0;  // Per second on a lane line.
 constexpr double kOvertakingRent = 5.0;  // Per second in an oncoming lane, where that is allowed.
 constexpr double kMendable = 0.15;  // Car widths over an edge that the MPC can still put right.
-constexpr double kRunUp = 1.5;      // Metres along the road for one across it, from rest.
+constexpr double kSteeringShare = 0.75;  // Of the wheels' rate. The rest is left to the MPC.
+constexpr double kRunUp = 1.5;           // Metres along the road for one across it, from rest.
 
 double rule_price_for(RuleBreaking breaking) {
   constexpr std::array<double, 3> kPrices{1e5, 400.0, 50.0};
@@ -90,7 +91,8 @@ void PathMap::trace(const Path& path) {
     place(path, curvature, per_metre);
     const double wheelbase = vehicle_.wheelbase();
     const int span = std::max(road_->stations_in(wheelbase), 1);
-    const double steering = vehicle_.max_steer_rate * 2 * span * road_->spacing / wheelbase;
+    const double steering =
+        kSteeringShare * vehicle_.max_steer_rate * 2 * span * road_->spacing / wheelbase;
     for (int i = 0; i < road_->count; ++i) {
       const double before = curvature[std::max(i - span, 0)];
       const double after = curvature[std::min(i + span, road_->count - 1)];
