@@ -9,7 +9,7 @@
 #include <ctime>
 #include <iostream>
 
-#include "wayfield/vehicle/learned_dynamics.hpp"
+#include "vehicle/learned_dynamics.hpp"
 
 namespace wayfield {
 namespace {

@@ -5,11 +5,11 @@
 #include <fmt/core.h>
 #include <malloc.h>
 
+#include "perception/voxels.hpp"
+#include "sim/lidar.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/cloud_file.hpp"
-#include "wayfield/perception/voxels.hpp"
 #include "wayfield/pilot/pilot.hpp"
-#include "wayfield/sim/lidar.hpp"
 
 namespace wayfield {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <random>
 
+#include "sim/lidar.hpp"
 #include "wayfield/perception/perception.hpp"
-#include "wayfield/sim/lidar.hpp"
 
 namespace wayfield {
 namespace {

@@ -5,8 +5,8 @@
 #include <set>
 #include <string>
 
+#include "base/stopwatch.hpp"
 #include "report/batch_results.hpp"
-#include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield::cli {
 

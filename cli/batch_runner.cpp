@@ -7,6 +7,7 @@
 
 #include "base/file_setting.hpp"
 #include "batch_stamp.hpp"
+#include "io/dynamics/dynamics_file.hpp"
 #include "io/file.hpp"
 #include "io/run_files.hpp"
 #include "report/route_shapes.hpp"

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "commands.hpp"
+#include "io/config_markdown.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/config_file.hpp"
 #include "wayfield/sim/simulate.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/dynamics/model_config.hpp"
+#include "io/dynamics/dynamics_file.hpp"
 #include "io/file.hpp"
 #include "report/dynamics_report.hpp"
 #include "wayfield/base/error.hpp"

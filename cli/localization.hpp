@@ -4,6 +4,7 @@
 
 #include "commands.hpp"
 #include "io/file.hpp"
+#include "report/frames_report.hpp"
 #include "wayfield/localization/localizer.hpp"
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/sim/run.hpp"
@@ -53,6 +54,7 @@ class MatchLog {
  private:
   double cell_;
   Run run_;
+  FrameList scans_{.only_matched = true};
   std::string frames_;
   std::size_t failures_ = 0;
 };

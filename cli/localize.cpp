@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
+#include "base/stopwatch.hpp"
 #include "localization.hpp"
 #include "pose_flag.hpp"
 #include "wayfield/base/error.hpp"
-#include "wayfield/base/stopwatch.hpp"
 #include "wayfield/io/cloud_file.hpp"
 #include "wayfield/sim/simulate.hpp"
 

@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
+#include "base/stopwatch.hpp"
 #include "io/clouds/records.hpp"
 #include "io/file.hpp"
+#include "io/pose_file.hpp"
 #include "localization.hpp"
 #include "wayfield/base/error.hpp"
-#include "wayfield/base/stopwatch.hpp"
 #include "wayfield/io/cloud_file.hpp"
-#include "wayfield/io/pose_file.hpp"
 #include "wayfield/localization/mapping.hpp"
 #include "wayfield/sim/simulate.hpp"
 

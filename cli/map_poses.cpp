@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "io/pose_file.hpp"
 #include "localization.hpp"
 #include "wayfield/base/error.hpp"
-#include "wayfield/io/pose_file.hpp"
 
 namespace wayfield::cli {
 namespace {

@@ -2,7 +2,6 @@
 #include "io/file.hpp"
 #include "localization.hpp"
 #include "localization/plan_view.hpp"
-#include "wayfield/report/report.hpp"
 
 namespace wayfield::cli {
 namespace {
@@ -19,10 +18,7 @@ FrameJson triple_of(Vec3 a) { return {a.x, a.y, a.z}; }
 
 MatchLog::MatchLog(const PilotConfig& config)
     : cell_(config.localization.cell),
-      run_{.period = config.period,
-           .footprint = config.vehicle.footprint(),
-           .drives = {Drive{}},
-           .only_matched = true} {}
+      run_{.period = config.period, .footprint = config.vehicle.footprint(), .drives = {Drive{}}} {}
 
 void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, double ms,
                    std::string_view reason) {
@@ -49,21 +45,21 @@ void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, d
                     .ms = {.localize = ms, .total = ms},
                     .localized = {{place, fix.score, fix.converged}}});
   draw_scan(scan, pose, cell_, cycles.back().sketch);
-  run_.frame_names.push_back(std::filesystem::path(file).filename().string());
+  scans_.names.push_back(std::filesystem::path(file).filename().string());
   fmt::print("{}: x {:.3f}, y {:.3f}, z {:.3f}, yaw {:.4f}; score {:.2f}, {:.1f} ms{}{}\n",
-             run_.frame_names.back(), pose.position.x, pose.position.y, pose.position.z, place.yaw,
+             scans_.names.back(), pose.position.x, pose.position.y, pose.position.z, place.yaw,
              fix.score, ms, fix.converged ? "" : "; not converged: ", fix.converged ? "" : reason);
 }
 
 void MatchLog::write(OutputFolder& out, const std::string& title, const Cloud& map,
                      const std::vector<std::string>& notes) {
   draw_map(map, cell_, run_.backdrop);
-  out.write("report.html", run_report({.name = title, .notes = notes}, run_));
+  out.write("report.html", frames_report({.name = title, .notes = notes}, run_, scans_));
   out.write("summary.json", frames_summary(frames_, notes));
   out.commit();
   for (const std::string& note : notes) fmt::print("note: {}\n", note);
-  fmt::print("{} of {} scans converged\nreport: {}\n", run_.frame_names.size() - failures_,
-             run_.frame_names.size(), out.path_of("report.html"));
+  fmt::print("{} of {} scans converged\nreport: {}\n", scans_.names.size() - failures_,
+             scans_.names.size(), out.path_of("report.html"));
 }
 
 }  // namespace wayfield::cli

@@ -4,6 +4,7 @@
 
 #include "base/file_setting.hpp"
 #include "base/text.hpp"
+#include "io/config_markdown.hpp"
 #include "io/yaml_node.hpp"
 
 namespace wayfield {

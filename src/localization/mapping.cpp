@@ -1,5 +1,6 @@
 #include "wayfield/localization/mapping.hpp"
 
+#include "perception/voxels.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -13,9 +14,13 @@ constexpr std::size_t kRecentScans = 5;
 
 }  // namespace
 
-MapBuilder::MapBuilder(double spacing) : spacing_(spacing) {
+MapBuilder::MapBuilder(double spacing) : spacing_(spacing), cubes_(std::make_unique<CubeIndex>()) {
   if (!(spacing > 0.0)) throw InputError("a map's spacing must be positive");
 }
+
+MapBuilder::MapBuilder(MapBuilder&&) noexcept = default;
+MapBuilder& MapBuilder::operator=(MapBuilder&&) noexcept = default;
+MapBuilder::~MapBuilder() = default;
 
 void MapBuilder::add(std::span<const CloudView> clouds, const Pose3& map_from_vehicle) {
   const Vec3 place = map_from_vehicle.position;
@@ -28,7 +33,7 @@ void MapBuilder::add(std::span<const CloudView> clouds, const Pose3& map_from_ve
       const Vec3 point = lidar * to_vec3(cloud[i]);
       const Vec3 scaled = (1.0 / spacing_) * point;
       if (!is_valid(cloud[i]) || !CubeIndex::reaches(scaled)) continue;
-      const std::uint32_t cube = cubes_.add(CubeIndex::key_at(scaled));
+      const std::uint32_t cube = cubes_->add(CubeIndex::key_at(scaled));
       if (cube == counts_.size()) {
         counts_.push_back(0.0F);
         cloud_.points.emplace_back();

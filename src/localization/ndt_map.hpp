@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
+#include "perception/voxels.hpp"
 #include "wayfield/base/interval.hpp"
-#include "wayfield/perception/voxels.hpp"
 
 namespace wayfield::ndt {
 

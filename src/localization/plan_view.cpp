@@ -1,7 +1,7 @@
 #include "localization/plan_view.hpp"
 
+#include "perception/voxels.hpp"
 #include "wayfield/base/interval.hpp"
-#include "wayfield/perception/voxels.hpp"
 
 namespace wayfield {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "wayfield/perception/voxels.hpp"
+#include "perception/voxels.hpp"
 
 namespace wayfield::ndt {
 

@@ -2,10 +2,10 @@
 
 #include <unordered_set>
 
+#include "base/stopwatch.hpp"
 #include "perception/buffers.hpp"
 #include "perception/kerb_memory.hpp"
-#include "wayfield/base/stopwatch.hpp"
-#include "wayfield/perception/voxels.hpp"
+#include "perception/voxels.hpp"
 
 namespace wayfield {
 namespace {

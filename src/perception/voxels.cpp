@@ -1,4 +1,4 @@
-#include "wayfield/perception/voxels.hpp"
+#include "perception/voxels.hpp"
 
 #include <bit>
 

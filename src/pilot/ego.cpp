@@ -49,13 +49,13 @@ bool Ego::halts(const Trajectory& trajectory) const {
 
 Command Ego::follow(const Trajectory& trajectory, double now, double holding_brake) {
   const VehicleState& state = trajectory.states.front();
-  const bool halting = halts(trajectory);
+  halting_ = halts(trajectory);
   const Command planned = history_.send(
-      halting ? Command{-holding_brake, state.steer} : trajectory.command(period_), state, now);
+      halting_ ? Command{-holding_brake, state.steer} : trajectory.command(period_), state, now);
   sent_at_ = now;
 
   Command trim = estimator_.trim();
-  if (halting) trim.accel = std::abs(trim.accel);  // Brakes hold against a pull either way.
+  if (halting_) trim.accel = std::abs(trim.accel);  // Brakes hold against a pull either way.
   return shaper_.shape(planned, trim, state);
 }
 

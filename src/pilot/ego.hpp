@@ -3,6 +3,7 @@
 #include "vehicle/command_history.hpp"
 #include "vehicle/command_shaper.hpp"
 #include "wayfield/pilot/pilot.hpp"
+#include "wayfield/vehicle/estimator.hpp"
 
 namespace wayfield {
 
@@ -22,10 +23,10 @@ class Ego {
   /// The state in which a command that is sent `now` will find the vehicle.
   VehicleState expected(double now) const;
 
-  /// Whether following `trajectory` means standing still.
-  bool halts(const Trajectory& trajectory) const;
   /// The command that follows `trajectory`, or holds the vehicle with `holding_brake` if it halts.
   Command follow(const Trajectory& trajectory, double now, double holding_brake);
+  /// Whether the last command holds the vehicle.
+  bool halting() const { return halting_; }
   double last_sent_at() const { return sent_at_; }
 
   /// Something else has driven, so the next command goes on from the measured state.
@@ -36,6 +37,7 @@ class Ego {
 
  private:
   void estimate(const VehicleState& measured, double time);
+  bool halts(const Trajectory& trajectory) const;
 
   Vehicle vehicle_;
   EstimatorConfig config_;
@@ -46,6 +48,7 @@ class Ego {
   CommandShaper shaper_{vehicle_, period_};
   double measured_at_ = -kInfinity;
   double sent_at_ = 0.0;
+  bool halting_ = false;
 };
 
 }  // namespace wayfield

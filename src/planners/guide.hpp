@@ -4,7 +4,7 @@
 
 #include "geometry/quintic.hpp"
 #include "planners/pace.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield {

@@ -5,7 +5,6 @@
 #include <nlohmann/json.hpp>
 
 #include "io/stages.hpp"
-#include "wayfield/report/report.hpp"
 
 namespace wayfield {
 namespace {
@@ -115,7 +114,7 @@ void FrameLog::add(const Frame& frame, const Pilot& pilot, const Decision& decis
   pilot.draw(cycle.sketch);
   if (few_points_) keep_few_points(cycle.sketch);
   bytes_ += bytes_of(cycle);
-  run_.frame_names.push_back(frame.name);
+  shown_.names.push_back(frame.name);
   run_.drives[0].cycles.push_back(std::move(cycle));
   if (bytes_ > budget_) thin();
 }
@@ -125,7 +124,7 @@ void FrameLog::thin() {
   std::vector<Cycle>& cycles = run_.drives[0].cycles;
   if (few_points_) {
     keep_every(2, cycles);
-    keep_every(2, run_.frame_names);
+    keep_every(2, shown_.names);
     frame_stride_ *= 2;
     run_.period *= 2.0;
   } else {
@@ -143,7 +142,7 @@ std::string FrameLog::finish(Scenario scenario) {
     scenario.notes.push_back(fmt::format(
         "This page shows one frame in {}. summary.json has all {}.", frame_stride_, frames_));
   }
-  return run_report(scenario, run_);
+  return frames_report(scenario, run_, shown_);
 }
 
 }  // namespace wayfield

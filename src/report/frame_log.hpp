@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "report/frames_report.hpp"
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/sim/run.hpp"
 #include "wayfield/sim/scenario.hpp"
@@ -40,6 +41,7 @@ class FrameLog {
   std::ostream& summary_;
   std::size_t budget_;
   Run run_;
+  FrameList shown_;
   double start_time_ = std::numeric_limits<double>::quiet_NaN();
   std::size_t frames_ = 0;
   std::size_t bytes_ = 0;

@@ -6,6 +6,7 @@
 
 #include "io/run_files.hpp"
 #include "io/stages.hpp"
+#include "report/frames_report.hpp"
 #include "report/layers.hpp"
 #include "report/packing.hpp"
 #include "report/page.hpp"
@@ -129,12 +130,16 @@ Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
 }  // namespace
 
 std::string run_report(const Scenario& scenario, const Run& run) {
+  return frames_report(scenario, run, {});
+}
+
+std::string frames_report(const Scenario& scenario, const Run& run, const FrameList& frames) {
   const Vec2 origin = origin_of(run);
   const Polygon footprint(run.footprint.begin(), run.footprint.end());
   Json data{{"summary", Json::parse(summary_json(scenario, run))},
             {"description", scenario.description},
-            {"frameNames", run.frame_names},
-            {"isMatches", run.only_matched},
+            {"frameNames", frames.names},
+            {"isMatches", frames.only_matched},
             {"origin", {origin.x, origin.y}},
             {"footprint", pack_shapes({&footprint, 1}, {})},
             {"road", road_data(scenario, origin)},

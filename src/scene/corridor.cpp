@@ -1,4 +1,4 @@
-#include "wayfield/scene/corridor.hpp"
+#include "scene/corridor.hpp"
 
 namespace wayfield {
 namespace {

@@ -1,4 +1,4 @@
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 
 #include "geometry/cell_index.hpp"
 #include "scene/standing.hpp"

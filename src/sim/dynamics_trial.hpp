@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "wayfield/vehicle/learned_dynamics.hpp"
+#include "vehicle/learned_dynamics.hpp"
 
 namespace wayfield {
 

@@ -1,4 +1,4 @@
-#include "wayfield/sim/lidar.hpp"
+#include "sim/lidar.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,7 @@
 #include "sim/sensors.hpp"
 
+#include "sim/lidar.hpp"
+
 namespace wayfield {
 namespace {
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <random>
 
+#include "sim/lidar.hpp"
 #include "sim/traffic.hpp"
 #include "wayfield/sim/simulate.hpp"
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "localization/plan_view.hpp"
+#include "sim/lidar.hpp"
 #include "sim/metrics.hpp"
 #include "sim/plant.hpp"
 #include "sim/referee.hpp"

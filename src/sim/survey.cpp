@@ -1,5 +1,6 @@
 #include "sim/survey.hpp"
 
+#include "sim/lidar.hpp"
 #include "sim/traffic.hpp"
 #include "wayfield/localization/mapping.hpp"
 

@@ -4,6 +4,7 @@
 #include <random>
 
 #include "geometry/quintic.hpp"
+#include "sim/lidar.hpp"
 #include "wayfield/prediction/forecast.hpp"
 
 namespace wayfield {

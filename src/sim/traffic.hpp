@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "sim/lidar.hpp"
 #include "wayfield/sim/actor.hpp"
 #include "wayfield/sim/landscape.hpp"
 

@@ -64,7 +64,7 @@ void StateEstimator::update(double step, const VehicleState& measured,
     usable.yaw = expected.yaw;
   }
   const double speed_before = state_.speed;
-  const bool steady = reckoned_over_ == 0.0;
+  const bool steady = !std::exchange(reckoning_, !accepted);
   reckoned_over_ = accepted ? 0.0 : reckoned_over_ + step * expected.speed;
   state_ = config_.noise.any() ? corrected(usable, expected) : usable;
   if (accel && steady) {
@@ -76,7 +76,8 @@ void StateEstimator::update(double step, const VehicleState& measured,
 
 void StateEstimator::bridge(double step, const VehicleState& reckoned) {
   const double distance = norm(reckoned.position - state_.position);
-  reckoned_over_ += distance + 1e-9;
+  reckoning_ = true;
+  reckoned_over_ += distance;
   along_.predict(step, {0.05 * distance, 0.5 * step});
   across_.predict(distance, {0.02 * distance, 0.02 * step});
   state_ = model_ = reckoned;
@@ -91,6 +92,7 @@ void StateEstimator::restart(const VehicleState& measured) {
   along_ = {square(noise.along), 0.0, square(noise.speed)};
   across_ = {square(noise.across), 0.0, square(noise.yaw)};
   held_back_ = {};
+  reckoning_ = false;
   frozen_for_ = doubted_for_ = reckoned_over_ = 0.0;
 }
 

@@ -1,4 +1,4 @@
-#include "wayfield/vehicle/learned_dynamics.hpp"
+#include "vehicle/learned_dynamics.hpp"
 
 #include <fmt/core.h>
 

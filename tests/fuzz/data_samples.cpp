@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "fuzz/readers.hpp"
+#include "io/dynamics/dynamics_file.hpp"
 #include "prediction/lstm_coding.hpp"
 #include "support/cloud_forms.hpp"
 #include "wayfield/io/model_files.hpp"

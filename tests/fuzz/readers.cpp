@@ -6,7 +6,9 @@
 
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
+#include "io/dynamics/dynamics_file.hpp"
 #include "io/dynamics/log_file.hpp"
+#include "io/pose_file.hpp"
 #include "io/routes/parts.hpp"
 #include "road/lane_limits.hpp"
 #include "road/waypoint_log.hpp"
@@ -14,7 +16,6 @@
 #include "wayfield/io/commonroad.hpp"
 #include "wayfield/io/config_file.hpp"
 #include "wayfield/io/model_files.hpp"
-#include "wayfield/io/pose_file.hpp"
 #include "wayfield/io/scenario_file.hpp"
 #include "wayfield/sim/simulate.hpp"
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "sim/lidar.hpp"
 #include "sim/traffic.hpp"
 #include "support/errors.hpp"
 #include "support/scratch_folder.hpp"

@@ -4,12 +4,12 @@
 #include <gmock/gmock.h>
 
 #include "io/dynamics/log_file.hpp"
+#include "io/pose_file.hpp"
 #include "support/errors.hpp"
 #include "support/scratch_folder.hpp"
 #include "wayfield/io/cloud_file.hpp"
 #include "wayfield/io/config_file.hpp"
 #include "wayfield/io/model_files.hpp"
-#include "wayfield/io/pose_file.hpp"
 #include "wayfield/io/scenario_file.hpp"
 
 namespace wayfield::testing {

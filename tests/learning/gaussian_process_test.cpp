@@ -5,7 +5,7 @@
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
 #include "support/random.hpp"
-#include "wayfield/vehicle/learned_dynamics.hpp"
+#include "vehicle/learned_dynamics.hpp"
 
 namespace wayfield {
 namespace {

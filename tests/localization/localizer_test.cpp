@@ -3,6 +3,7 @@
 #include "localization/cost.hpp"
 #include "localization/sample.hpp"
 #include "localization/towns.hpp"
+#include "sim/lidar.hpp"
 #include "support/allocations.hpp"
 
 namespace wayfield::testing {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "perception/scenes.hpp"
+#include "sim/lidar.hpp"
 #include "support/random.hpp"
 #include "wayfield/localization/mapping.hpp"
 

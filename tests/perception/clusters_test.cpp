@@ -5,8 +5,8 @@
 
 #include "perception/raster.hpp"
 #include "perception/scenes.hpp"
+#include "perception/voxels.hpp"
 #include "support/random.hpp"
-#include "wayfield/perception/voxels.hpp"
 
 namespace wayfield::testing {
 namespace {

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "perception/scenes.hpp"
+#include "sim/lidar.hpp"
 #include "support/random.hpp"
 
 namespace wayfield::testing {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "sim/lidar.hpp"
 #include "wayfield/perception/perception.hpp"
-#include "wayfield/sim/lidar.hpp"
 
 namespace wayfield::testing {
 

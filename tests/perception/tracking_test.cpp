@@ -4,6 +4,7 @@
 #include <set>
 
 #include "perception/scenes.hpp"
+#include "sim/lidar.hpp"
 #include "support/allocations.hpp"
 #include "support/random.hpp"
 

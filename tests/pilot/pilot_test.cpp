@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "sim/lidar.hpp"
 #include "support/allocations.hpp"
 #include "support/drives.hpp"
 #include "support/random.hpp"

@@ -5,6 +5,7 @@
 #include "io/file.hpp"
 #include "io/run_files.hpp"
 #include "report/batch_results.hpp"
+#include "report/frames_report.hpp"
 #include "report/route_shapes.hpp"
 #include "report/sample_run.hpp"
 #include "wayfield/report/report.hpp"
@@ -52,11 +53,12 @@ SampleRun markup_sample() {
   return sample;
 }
 
-SampleRun frames_sample(int count) {
+std::string frames_page(int count) {
   SampleRun sample(count);
   sample.draw_heavily().scenario = {};
-  for (int i = 0; i < count; ++i) sample.run.frame_names.push_back(std::to_string(i) + ".bin");
-  return sample;
+  FrameList frames;
+  for (int i = 0; i < count; ++i) frames.names.push_back(std::to_string(i) + ".bin");
+  return frames_report(sample.scenario, sample.run, frames);
 }
 
 SampleRun long_sample() {
@@ -101,8 +103,8 @@ int main(int count, char** arguments) {
   };
   write("plain.html", plain_sample());
   write("markup.html", markup_sample());
-  write("frame.html", frames_sample(1));
-  write("frames.html", frames_sample(3));
+  wayfield::write_file(folder / "frame.html", frames_page(1));
+  wayfield::write_file(folder / "frames.html", frames_page(3));
   write("minute.html", SampleRun(600).draw_heavily());
   write("long.html", long_sample());
   write("empty.html", SampleRun(0));

@@ -1,4 +1,4 @@
-#include "wayfield/scene/corridor.hpp"
+#include "scene/corridor.hpp"
 
 #include <gtest/gtest.h>
 

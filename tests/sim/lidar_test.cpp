@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "perception/scenes.hpp"
+#include "sim/lidar.hpp"
 
 namespace wayfield::testing {
 namespace {

@@ -14,7 +14,4 @@ std::vector<Assignment> read_config(const std::filesystem::path& path);
 /// A file that `read_config` reads, with each setting's unit, range and meaning as a comment.
 std::string config_yaml(const Settings& settings);
 
-/// The same as Markdown, with a table per section.
-std::string config_markdown(const Settings& settings);
-
 }  // namespace wayfield

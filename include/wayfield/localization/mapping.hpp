@@ -3,15 +3,19 @@
 #include <deque>
 
 #include "wayfield/localization/localizer.hpp"
-#include "wayfield/perception/voxels.hpp"
 
 namespace wayfield {
+
+class CubeIndex;
 
 /// Lays scans together into a map, which keeps the mean of the points in each cube of a grid.
 class MapBuilder {
  public:
   /// `spacing` is a cube's side, m. Throws InputError unless it is positive.
   explicit MapBuilder(double spacing);
+  MapBuilder(MapBuilder&&) noexcept;
+  MapBuilder& operator=(MapBuilder&&) noexcept;
+  ~MapBuilder();
 
   /// The first pose, in whole metres, becomes the cloud's origin.
   void add(std::span<const CloudView> clouds, const Pose3& map_from_vehicle);
@@ -21,7 +25,7 @@ class MapBuilder {
 
  private:
   double spacing_;
-  CubeIndex cubes_;
+  std::unique_ptr<CubeIndex> cubes_;
   std::vector<float> counts_;
   Cloud cloud_;
 };

@@ -9,8 +9,8 @@
 #include "wayfield/planners/planners.hpp"
 #include "wayfield/prediction/lstm_config.hpp"
 #include "wayfield/prediction/predictor.hpp"
-#include "wayfield/safety/trajectory_check.hpp"
-#include "wayfield/vehicle/estimator.hpp"
+#include "wayfield/safety/config.hpp"
+#include "wayfield/vehicle/estimator_config.hpp"
 
 namespace wayfield {
 

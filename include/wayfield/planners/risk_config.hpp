@@ -23,7 +23,8 @@ struct RiskConfig {
   bool use_map = true;
   bool learn = true;
   std::string model_file;
-  /// What `model_file` holds, or a model of your own. The planner learns on in a copy.
+  /// `load_models` (wayfield/io/model_files.hpp) sets it from the file. The planner learns on in a
+  /// copy.
   std::shared_ptr<const LearnedDynamics> model;
   double violation = 0.05;
   double max_slip = 0.0698;

@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "wayfield/geometry/convex_polygon.hpp"
 #include "wayfield/geometry/polygon.hpp"
 
 namespace wayfield {
@@ -23,13 +22,6 @@ struct Landscape {
 
   /// Of the ground at `point`, without kerbs.
   double height_at(Vec2 point) const;
-};
-
-/// An upright prism for the lidar to hit. Heights are above the ground beneath it.
-struct Solid {
-  ConvexPolygon outline;
-  double bottom = 0.0;
-  double top = 1.5;
 };
 
 }  // namespace wayfield

@@ -83,11 +83,6 @@ struct Run {
   ConvexPolygon footprint;
   std::vector<Drive> drives;
   Metrics metrics;
-  /// Set when nothing was driven, and the cycles of the one drive are lidar frames: their files'
-  /// names, in order. Outcome and metrics then mean nothing.
-  std::vector<std::string> frame_names;
-  /// Whether those frames were only matched to a map: the status `kOverruled` marks a failure.
-  bool only_matched = false;
   Sketch backdrop;  ///< Layers that are the same in every cycle.
 };
 

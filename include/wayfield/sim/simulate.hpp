@@ -3,7 +3,7 @@
 #include <span>
 
 #include "wayfield/pilot/pilot.hpp"
-#include "wayfield/sim/lidar.hpp"
+#include "wayfield/sim/lidar_config.hpp"
 #include "wayfield/sim/plant_mismatch.hpp"
 #include "wayfield/sim/run.hpp"
 #include "wayfield/sim/scenario.hpp"

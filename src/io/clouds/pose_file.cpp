@@ -1,4 +1,4 @@
-#include "wayfield/io/pose_file.hpp"
+#include "io/pose_file.hpp"
 
 #include <fmt/core.h>
 

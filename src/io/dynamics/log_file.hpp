@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfield/vehicle/learned_dynamics.hpp"
+#include "vehicle/learned_dynamics.hpp"
 
 namespace wayfield {
 

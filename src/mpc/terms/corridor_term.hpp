@@ -1,7 +1,7 @@
 #pragma once
 
+#include "scene/corridor.hpp"
 #include "wayfield/mpc/term.hpp"
-#include "wayfield/scene/corridor.hpp"
 
 namespace wayfield {
 

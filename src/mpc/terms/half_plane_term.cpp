@@ -4,7 +4,7 @@
 
 #include "geometry/cell_index.hpp"
 #include "mpc/terms/footprint.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 
 namespace wayfield {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "base/stopwatch.hpp"
 #include "planners/reason.hpp"
 #include "scene/tracking.hpp"
-#include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield::autoplan {
 namespace {

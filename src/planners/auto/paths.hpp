@@ -5,8 +5,8 @@
 
 #include "geometry/quintic.hpp"
 #include "planners/auto/road_table.hpp"
+#include "scene/corridor.hpp"
 #include "wayfield/planners/auto_config.hpp"
-#include "wayfield/scene/corridor.hpp"
 
 namespace wayfield::autoplan {
 

@@ -2,7 +2,7 @@
 
 #include "base/simd.hpp"
 #include "planners/auto/road_table.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 
 namespace wayfield::autoplan {
 

@@ -2,7 +2,7 @@
 
 #include "mpc/terms/half_plane_term.hpp"
 #include "planners/cone/path_layer.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 
 namespace wayfield {
 namespace {

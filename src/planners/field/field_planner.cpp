@@ -1,8 +1,8 @@
 #include "planners/field/field_planner.hpp"
 
+#include "base/stopwatch.hpp"
 #include "planners/reason.hpp"
 #include "scene/tracking.hpp"
-#include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield {
 namespace {

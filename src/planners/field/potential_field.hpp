@@ -4,8 +4,8 @@
 
 #include "base/simd.hpp"
 #include "geometry/quintic.hpp"
+#include "scene/corridor.hpp"
 #include "wayfield/planners/field_config.hpp"
-#include "wayfield/scene/corridor.hpp"
 
 namespace wayfield {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "planners/lattice/grid.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield::lattice {

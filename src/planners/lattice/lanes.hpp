@@ -2,8 +2,8 @@
 
 #include "planners/lattice/grid.hpp"
 #include "planners/pace.hpp"
+#include "scene/road_obstacles.hpp"
 #include "wayfield/planners/lattice_config.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
 
 namespace wayfield::lattice {
 

@@ -1,8 +1,8 @@
 #include "planners/lattice/lattice_planner.hpp"
 
+#include "base/stopwatch.hpp"
 #include "planners/lattice/costs.hpp"
 #include "planners/reason.hpp"
-#include "wayfield/base/stopwatch.hpp"
 
 namespace wayfield::lattice {
 namespace {

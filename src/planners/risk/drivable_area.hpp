@@ -5,7 +5,7 @@
 #include "geometry/quintic.hpp"
 #include "learning/grnn.hpp"
 #include "planners/risk/risk.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 
 namespace wayfield::risk {
 

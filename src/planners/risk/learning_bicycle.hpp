@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "vehicle/learned_dynamics.hpp"
 #include "wayfield/mpc/dynamics.hpp"
 #include "wayfield/planners/risk_config.hpp"
-#include "wayfield/vehicle/learned_dynamics.hpp"
 
 namespace wayfield::risk {
 

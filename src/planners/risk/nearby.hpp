@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "wayfield/scene/road_obstacles.hpp"
+#include "scene/road_obstacles.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield::risk {

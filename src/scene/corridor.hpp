@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "scene/road_obstacles.hpp"
 #include "wayfield/geometry/sketch.hpp"
-#include "wayfield/scene/road_obstacles.hpp"
 
 namespace wayfield {
 

@@ -1,0 +1,148 @@
+// One control cycle, from the observation to the command.
+
+#include "pilot/stages.hpp"
+#include "scene/arrival.hpp"
+
+namespace wayfield {
+
+const Decision& Pilot::Stages::step(const Observation& given) {
+  begin_cycle();
+  Observation observation = localize(given);
+  const Watchdog::Finding input = inspect(observation);
+  if (input.usable != Watchdog::Usable::kAll) return stop_blind(observation, input);
+  if (!estimate(observation)) {
+    return stop_blind(observation,
+                      {"braking: the vehicle is far from the route", Watchdog::Usable::kNothing});
+  }
+  const std::span<const Object> objects = perceive(observation);
+  const Scene& scene = predict(observation, objects);
+  plan(scene, input.reason.empty() ? doubt() : input.reason);
+  supervise(scene, doubt().empty() ? 0.0 : firm_brake_);
+  return command(observation);
+}
+
+void Pilot::Stages::watch(const Observation& given) {
+  planned_ = false;
+  Observation observation = localize(given);
+  ego_.let_go();
+  decision_.trajectory.states.clear();
+  blind_for_ = 0.0;
+  if (inspect(observation).usable != Watchdog::Usable::kAll) return;
+  estimate(observation);
+  perceive(observation);
+}
+
+void Pilot::Stages::begin_cycle() {
+  cycle_ = {};
+  decision_.ms = {};
+  planned_ = false;
+  percept_ = {};
+}
+
+Observation Pilot::Stages::localize(Observation observation) {
+  if (!pose_finder_) return observation;
+  observation.state.position = {};
+  observation.state.yaw = 0.0;
+  if (!plausible(observation)) {
+    observation.state.position = decision_.state.position;
+    observation.state.yaw = decision_.state.yaw;
+    return observation;
+  }
+  Stopwatch stopwatch;
+  observation.state = pose_finder_->locate(observation);
+  decision_.ms.localize = stopwatch.lap_ms();
+  return observation;
+}
+
+Watchdog::Finding Pilot::Stages::inspect(const Observation& observation) {
+  const Watchdog::Finding finding = watchdog_.inspect(observation);
+  if (watchdog_.gap() > period_ + CommandHistory::kLongestPause) ego_.let_go();
+  return finding;
+}
+
+bool Pilot::Stages::estimate(Observation& observation) {
+  constexpr double kLost = 200.0;  // m from the route
+  const double measured_at = observation.time - observation.age;
+  if (const bool is_new = ego_.measure(observation); !is_new) {
+    observation.clouds = {};
+    if (has_lidar_) observation.age = observation.time - ego_.measured_at();
+  }
+  observation.objects = memory_.recall(observation.objects, measured_at);
+  observation.state = decision_.state = ego_.estimator().state();
+  const ReferenceLine& line = builder_->route().line;
+  const double s = Interval{0.0, line.length()}.clamp(builder_->locate(observation.state));
+  return norm(observation.state.position - line.at(s).position) <= kLost;
+}
+
+std::span<const Object> Pilot::Stages::perceive(const Observation& observation) {
+  // A lidar that falls silent does not mean an empty road: its tracks coast, and then it is a
+  // problem.
+  has_lidar_ = has_lidar_ || !observation.clouds.empty();
+  if (!has_lidar_) return observation.objects;
+  percept_ = perception_.update({ego_.measured_at(), observation.state.pose(), observation.clouds,
+                                 observation.objects, &builder_->route(), builder_->progress()});
+  decision_.ms.ground = percept_.ms.ground;
+  decision_.ms.cluster = percept_.ms.cluster;
+  decision_.ms.track = percept_.ms.track;
+  return percept_.objects;
+}
+
+const Scene& Pilot::Stages::predict(const Observation& observation,
+                                    std::span<const Object> objects) {
+  Stopwatch stopwatch;
+  const Scene& scene =
+      builder_->build(observation, ego_.expected(observation.time), objects, percept_.seen_ahead);
+  decision_.ms.predict = stopwatch.lap_ms();
+  return scene;
+}
+
+std::string_view Pilot::Stages::doubt() const {
+  const std::string_view lost = pose_finder_ ? pose_finder_->problem() : "";
+  if (!lost.empty()) return lost;
+  if (ego_.estimator().pose_in_doubt()) return "braking: the measured pose has jumped or frozen";
+  return percept_.problem;
+}
+
+void Pilot::Stages::plan(const Scene& scene, std::string_view objection) {
+  planned_ = objection.empty();
+  if (planned_) {
+    Stopwatch stopwatch;
+    planner_->plan(scene, supervisor_.check(), plan_);
+    decision_.ms.corridor = plan_.corridor_ms;
+    decision_.ms.plan = stopwatch.lap_ms() - plan_.corridor_ms;
+    decision_.ms.total = cycle_.lap_ms();
+    objection = watchdog_.lateness(decision_.ms.total);
+  }
+  if (!objection.empty()) plan_.trajectory.states.clear();
+  decision_.reason = objection;
+}
+
+void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
+  Stopwatch stopwatch;
+  const Supervisor::Ruling ruling =
+      supervisor_.review(scene, plan_.trajectory, {least_brake, ego_.estimator().brakes()});
+  decision_.trajectory = *ruling.trajectory;
+  decision_.status = ruling.overruled ? Status::kOverruled : Status::kDriving;
+  if (decision_.reason.empty())
+    decision_.reason = ruling.reason.empty() ? plan_.reason : ruling.reason;
+  blind_for_ = 0.0;
+  decision_.ms.check = stopwatch.lap_ms();
+}
+
+const Decision& Pilot::Stages::command(const Observation& observation) {
+  decision_.command =
+      ego_.follow(decision_.trajectory, observation.time, 0.4 * vehicle_.comfort_brake);
+  if (decision_.status == Status::kOverruled) return end_cycle();
+  if (ego_.halting()) decision_.status = Status::kWaiting;
+  if (has_arrived(builder_->route(), vehicle_, observation.state, builder_->progress(),
+                  observation.time))
+    decision_.status = Status::kArrived;
+  return end_cycle();
+}
+
+const Decision& Pilot::Stages::end_cycle() {
+  decision_.ms.total += cycle_.lap_ms();
+  return decision_;
+}
+
+}  // namespace wayfield
