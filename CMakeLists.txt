@@ -34,6 +34,10 @@ wayfield_stop_if_missing()
 wayfield_library(core base geometry solver learning vehicle road perception localization
                  prediction scene mpc planners safety pilot)
 target_link_libraries(wayfield_core PRIVATE fmt::fmt hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
+# GCC clears and copies polygons and states with `rep`, which takes longer to start than a call.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(wayfield_core PRIVATE -mstringop-strategy=libcall)
+endif()
 wayfield_embed(wayfield_core predictor_weights
                ${PROJECT_SOURCE_DIR}/src/prediction/default.safetensors)
 

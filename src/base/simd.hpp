@@ -131,7 +131,7 @@ template <class Kernel>
 #ifndef __clang__
 __attribute__((flatten))
 #endif
-__attribute__((target("avx2,fma"))) auto
+__attribute__((target("avx2,fma,bmi,bmi2"))) auto
 run_with_avx2(Kernel& kernel) {
   return kernel();
 }
@@ -141,7 +141,9 @@ run_with_avx2(Kernel& kernel) {
 template <class Kernel>
 auto dispatch(Kernel kernel) {
 #if defined(__x86_64__) && !defined(__AVX2__)
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return run_with_avx2(kernel);
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+      __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2"))
+    return run_with_avx2(kernel);
 #endif
   return kernel();
 }

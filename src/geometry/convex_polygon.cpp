@@ -1,14 +1,39 @@
 #include "wayfield/geometry/convex_polygon.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace wayfield {
 namespace {
 
+constexpr auto kComesBefore = [](Vec2 a, Vec2 b) { return a.x < b.x || (a.x == b.x && a.y < b.y); };
+
+/// If `points` only turn left and go round once, the index of the one that comes first; else their
+/// count.
+std::size_t start_of_ready_hull(std::span<const Vec2> points) {
+  std::size_t start = 0;
+  int starts = 0;
+  Vec2 before = points[points.size() - 2];
+  Vec2 corner = points.back();
+  for (std::size_t next = 0; next < points.size(); ++next) {
+    if (!(cross(corner - before, points[next] - corner) > 0.0)) return points.size();
+    const bool is_start = kComesBefore(corner, before) && kComesBefore(corner, points[next]);
+    start = is_start ? next : start;
+    starts += is_start ? 1 : 0;
+    before = std::exchange(corner, points[next]);
+  }
+  if (starts != 1) return points.size();
+  return (start == 0 ? points.size() : start) - 1;
+}
+
 /// Andrew's monotone chain, in place. Returns the hull, at the front of `points`.
 std::span<Vec2> exact_hull(std::span<Vec2> points) {
-  const auto before = [](Vec2 a, Vec2 b) { return a.x < b.x || (a.x == b.x && a.y < b.y); };
-  const auto [lowest, highest] = std::minmax_element(points.begin(), points.end(), before);
+  const std::size_t start = points.size() < 3 ? points.size() : start_of_ready_hull(points);
+  if (start < points.size()) {
+    std::rotate(points.begin(), points.begin() + start, points.end());
+    return points;
+  }
+  const auto [lowest, highest] = std::minmax_element(points.begin(), points.end(), kComesBefore);
   const Vec2 first = *lowest;
   const Vec2 last = *highest;
   if (first == last) return points.first(1);
@@ -17,8 +42,8 @@ std::span<Vec2> exact_hull(std::span<Vec2> points) {
   const auto upper = std::partition(points.begin(), points.end(), [&](Vec2 point) {
     return point == first || point == last || cross(last - first, point - first) <= 0.0;
   });
-  std::sort(points.begin(), upper, before);
-  std::sort(upper, points.end(), [&](Vec2 a, Vec2 b) { return before(b, a); });
+  std::sort(points.begin(), upper, kComesBefore);
+  std::sort(upper, points.end(), [&](Vec2 a, Vec2 b) { return kComesBefore(b, a); });
 
   std::size_t size = 0;
   std::size_t kept = 1;  // Corners that can no longer be dropped.
@@ -44,18 +69,20 @@ std::span<Vec2> without_one_edge(std::span<Vec2> hull) {
   std::size_t best = 0;
   Vec2 best_apex = hull[0];
   double least_growth = kInfinity;
+  const auto at = [&](std::size_t index) { return hull[index < size ? index : index - size]; };
   for (std::size_t i = 0; i < size; ++i) {
     const Vec2 start = hull[i];
-    const Vec2 end = hull[(i + 1) % size];
-    const Vec2 incoming = start - hull[(i + size - 1) % size];
-    const Vec2 outgoing = hull[(i + 2) % size] - end;
+    const Vec2 end = at(i + 1);
+    const Vec2 incoming = start - at(i + size - 1);
+    const Vec2 outgoing = at(i + 2) - end;
     const double turn = cross(incoming, outgoing);
     if (turn <= 0.0 && dot(incoming, outgoing) <= 0.0) continue;
     // Neighbours that meet at a sharp angle would throw the apex far along a thin hull.
     const double reach = turn > 1e-12 ? cross(end - start, outgoing) / turn : 0.0;
     const Vec2 apex = start + reach * incoming;
-    const double growth = std::abs(cross(apex - start, end - start)) +
-                          square(norm(apex - start) + norm(apex - end) - norm(end - start));
+    const double area = std::abs(cross(apex - start, end - start));
+    if (area >= least_growth) continue;
+    const double growth = area + square(norm(apex - start) + norm(apex - end) - norm(end - start));
     if (growth < least_growth) {
       least_growth = growth;
       best = i;

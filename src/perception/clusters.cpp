@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/simd.hpp"
+#include "perception/batched.hpp"
 #include "perception/buffers.hpp"
 #include "perception/hulls.hpp"
 #include "perception/point_loops.hpp"
@@ -73,16 +75,20 @@ void Clusterer::Stages::draw(std::span<const Point> points) {
   occupied.clear();
   const PixelKeys keyer{static_cast<float>(1.0 / frame.resolution),
                         static_cast<float>(frame.middle - kRasterBorder), frame.middle, kTileUnit};
+  const BitRaster::Pen pen = occupied.pen();
+  TileHeights* const heights = tiles.data();
+  const int tiles_a_row = 2 * frame.middle >> kTileShift;
   std::array<std::int32_t, kPointBlock + 16> keys;
   for (std::size_t first = 0; first < points.size(); first += kPointBlock) {
     const std::size_t count = keyer.make(
         points.subspan(first, std::min(kPointBlock, points.size() - first)), keys.data());
-    for (const std::uint32_t key : std::span(keys).first(count)) {
+    for_each_batched(std::span<const std::int32_t>(keys).first(count), [&](std::uint32_t key) {
       const int row = static_cast<int>(key >> 20);
       const int column = static_cast<int>(key >> 8 & 4095);
-      occupied.set(row, column);
-      tile_at(row, column).include(static_cast<int>(key & 255));
-    }
+      pen.set(row, column);
+      heights[(row >> kTileShift) * tiles_a_row + (column >> kTileShift)].include(
+          static_cast<int>(key & 255));
+    });
   }
 }
 
@@ -90,11 +96,14 @@ void Clusterer::Stages::draw(std::span<const Point> points) {
 // as a lidar's returns draw apart.
 void Clusterer::Stages::dilate() {
   constexpr double kGrowth = 0.003;  // rad
+  const int least = static_cast<int>(radius + 0.5) + 1;
   dilated.clear();
   for (int row = 0; row < occupied.rows(); ++row) {
     occupied.for_each_word(row, [&](int index, std::uint64_t bits) {
-      const double distance = norm({64.0 * index + 32.0 - frame.middle, 1.0 * row - frame.middle});
-      const int reach = static_cast<int>(std::max(radius, kGrowth * distance) + 0.5) + 1;
+      const Vec2 place{64.0 * index + 32.0 - frame.middle, 1.0 * row - frame.middle};
+      const int reach = squared_norm(place) < square((least - 0.5) / kGrowth)
+                            ? least
+                            : static_cast<int>(kGrowth * norm(place) + 0.5) + 1;
       dilate_word(row, index, bits, std::min(reach, 31), dilated);
     });
   }
@@ -153,10 +162,12 @@ Clusterer::~Clusterer() = default;
 
 std::span<const Cluster> Clusterer::cluster(std::span<const Point> points) {
   Stages& s = *stages_;
-  s.draw(points);
-  s.dilate();
-  s.components.find(s.dilated);
-  s.group_pixels();
+  simd::dispatch([&] {  // For the instructions that shift and count bits.
+    s.draw(points);
+    s.dilate();
+    s.components.find(s.dilated);
+    s.group_pixels();
+  });
   s.describe_clusters();
   return s.clusters;
 }

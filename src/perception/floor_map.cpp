@@ -4,8 +4,7 @@ namespace wayfield {
 
 void FloorMap::clear() {
   for (const auto& [ring, sector] : std::span(occupied).first(occupied_count)) {
-    std::fill_n(&lowest[PolarGrid::cell(ring, sector)], simd::kFloatLanes, CellPoints::kEmpty);
-    std::fill_n(&layers[PolarGrid::cell(ring, sector)], simd::kFloatLanes, 0);
+    cells[PolarGrid::cell(ring, sector) / simd::kFloatLanes] = {};
   }
 }
 
@@ -17,7 +16,7 @@ void FloorMap::find_kinds() {
       for (int sector = 0; sector < PolarGrid::kSectors; sector += simd::kFloatLanes) {
         occupied[count] = {ring, sector};
         count +=
-            simd::any(simd::load<simd::Ints>(&layers[ring * PolarGrid::kSectors + sector])) ? 1 : 0;
+            simd::any(simd::load<simd::Ints>(layers(ring * PolarGrid::kSectors + sector))) ? 1 : 0;
       }
     }
     occupied_count = count;

@@ -47,6 +47,14 @@ inline simd::Ints height_units(simd::Floats metres) {
   return __builtin_convertvector(metres * (1.0F / kHeightUnit), simd::Ints);
 }
 
+/// The members of CellPoints for eight cells, in one line of the cache.
+struct alignas(64) EightCells {
+  EightCells() { lowest.fill(CellPoints::kEmpty); }
+
+  std::array<std::uint32_t, simd::kFloatLanes> lowest;
+  std::array<std::uint32_t, simd::kFloatLanes> layers{};
+};
+
 /// Every cell's floor, with an array for each member. Only `occupied` cells are kept up.
 struct FloorMap {
   explicit FloorMap(const PolarGrid& polar) : grid(polar) {}
@@ -56,7 +64,9 @@ struct FloorMap {
   /// Finds the cells that hold points, and tells open floors from upright ones.
   void find_kinds();
 
-  CellPoints points(int cell) const { return {lowest[cell], layers[cell]}; }
+  const std::uint32_t* lowest(unsigned cell) const { return &cells[cell / 8].lowest[cell % 8]; }
+  const std::uint32_t* layers(unsigned cell) const { return &cells[cell / 8].layers[cell % 8]; }
+  CellPoints points(int cell) const { return {*lowest(cell), *layers(cell)}; }
   Floor at(int ring, int sector) const {
     const int cell = ring * PolarGrid::kSectors + sector;
     return {grid.inner_edge(ring) + grid.depth(ring) * points(cell).outward(),
@@ -80,7 +90,7 @@ struct FloorMap {
   void for_each(Visit visit) const {
     for (const auto& [ring, sector] : std::span(occupied).first(occupied_count)) {
       const int cell = ring * PolarGrid::kSectors + sector;
-      const auto point = simd::load<simd::Words>(&lowest[cell]);
+      const auto point = simd::load<simd::Words>(lowest(cell));
       const simd::Floats outward = simd::to_floats(point >> 8 & 255) + 0.5F;
       visit(Floors{ring, sector, cell, grid.inner_edge(ring) + grid.depth(ring) / 256 * outward,
                    (simd::to_floats(point >> 16) - 32768.0F) * kHeightUnit,
@@ -90,8 +100,8 @@ struct FloorMap {
 
   /// `layers` from `cell` on, with bit 0 for the lowest point's.
   simd::Words layers_above(int cell) const {
-    const auto bits = simd::load<simd::Words>(&layers[cell]);
-    const simd::Words layer = simd::load<simd::Words>(&lowest[cell]) >> CellPoints::kLayerShift;
+    const auto bits = simd::load<simd::Words>(layers(cell));
+    const simd::Words layer = simd::load<simd::Words>(lowest(cell)) >> CellPoints::kLayerShift;
     return bits >> (layer & 31) | bits << (-layer & 31);
   }
 
@@ -100,9 +110,8 @@ struct FloorMap {
   /// The ring and the first sector of each eight cells that are not all empty.
   std::array<std::pair<std::int16_t, std::int16_t>, PolarGrid::kCells / simd::kFloatLanes> occupied;
   std::size_t occupied_count = 0;
-  // The members of CellPoints, with one cell more for invalid points.
-  std::vector<std::uint32_t> lowest = std::vector(PolarGrid::kCells + 1, CellPoints::kEmpty);
-  std::vector<std::uint32_t> layers = std::vector(PolarGrid::kCells + 1, 0U);
+  std::vector<EightCells> cells{PolarGrid::kCells / simd::kFloatLanes +
+                                1};  ///< The last is for invalid points.
   std::vector<float> surface = std::vector(PolarGrid::kCells, 0.0F);
   std::vector<float> level = std::vector(PolarGrid::kCells, 0.0F);
   std::vector<std::int32_t> kind = std::vector(PolarGrid::kCells, 0);

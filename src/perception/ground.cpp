@@ -27,14 +27,14 @@ struct GroundFilter::Stages {
 
   void make_room_for(std::size_t points) {
     const auto grow = [&](auto&... buffers) { (make_room(buffers, points + kPointBlock), ...); };
-    grow(x, y, z, cell, labels, obstacles, feet);
+    grow(places, z, cell, labels, obstacles, feet);
   }
 
   Plane bin(std::span<const CloudView> clouds);
   void label();
   double seen_along(const RoadFrame& road) const;
 
-  BinnedPoints points() { return {x.data(), y.data(), z.data(), cell.data()}; }
+  BinnedPoints points() { return {places.data(), z.data(), cell.data()}; }
 
   PerceptionConfig config;
   VehicleBox vehicle;
@@ -50,8 +50,7 @@ struct GroundFilter::Stages {
   std::vector<std::uint32_t> rules = std::vector<std::uint32_t>(PolarGrid::kCells + 1);
 
   std::size_t count = 0;
-  std::vector<float> x;
-  std::vector<float> y;
+  std::vector<std::int32_t> places;
   std::vector<std::int16_t> z;
   std::vector<std::uint16_t> cell;
   std::vector<PointLabel> labels;
@@ -96,10 +95,10 @@ void GroundFilter::Stages::label() {
   label_points(points(), count, rules.data(), grid.scale(), out);
   // A tyre or the base of a wall is as low as the ground's own roughness, but has more above it.
   for (const std::int32_t i : std::span(feet).first(out.foot_count)) {
-    if (!footprints.holds(x[i], y[i])) continue;
+    const Point foot = points().at(i, grid.scale());
+    if (!footprints.holds(foot.x, foot.y)) continue;
     labels[i] = PointLabel::kObstacle;
-    obstacles[out.obstacle_count++] = {x[i], y[i],
-                                       z[i] * kHeightUnit - CellRule::ground(rules[cell[i]])};
+    obstacles[out.obstacle_count++] = {foot.x, foot.y, foot.z - CellRule::ground(rules[cell[i]])};
   }
   scan.labels = std::span(labels).first(count);
   scan.obstacles = std::span(obstacles).first(out.obstacle_count);
@@ -146,7 +145,8 @@ const GroundScan& GroundFilter::split(std::span<const CloudView> clouds, const R
 }
 
 Vec2 GroundFilter::position(std::size_t index) const {
-  return {stages_->x[index], stages_->y[index]};
+  const Point point = stages_->points().at(index, stages_->grid.scale());
+  return {point.x, point.y};
 }
 
 }  // namespace wayfield

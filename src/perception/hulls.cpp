@@ -1,7 +1,9 @@
 #include "perception/hulls.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "perception/batched.hpp"
 #include "perception/buffers.hpp"
 
 namespace wayfield {
@@ -19,14 +21,19 @@ void add_side(std::span<Pixel> ends, int turn, std::vector<Pixel>& side) {
   const std::size_t widest = std::ranges::max_element(ends, {}, outward) - ends.begin();
   const Pixel tip = ends[widest];
   std::size_t head = 1;
-  for (std::size_t i = 1; i <= widest; ++i) {
-    ends[head] = ends[i];
-    head += outward(ends[i]) > outward(ends[head - 1]) ? 1 : 0;
-  }
+  int record = outward(ends[0]);
+  for_each_batched(std::span<const Pixel>(ends).subspan(1, widest), [&](Pixel pixel) {
+    ends[head] = pixel;
+    head += outward(pixel) > record ? 1 : 0;
+    record = std::max(record, outward(pixel));
+  });
   std::size_t tail = ends.size() - 1;
+  record = outward(ends[tail]);
   for (std::size_t i = tail; i-- > widest + 1;) {
-    ends[tail - 1] = ends[i];
-    tail -= outward(ends[i]) > outward(ends[tail]) ? 1 : 0;
+    const Pixel pixel = ends[i];
+    ends[tail - 1] = pixel;
+    tail -= outward(pixel) > record ? 1 : 0;
+    record = std::max(record, outward(pixel));
   }
 
   side.clear();
@@ -85,11 +92,12 @@ void HullMaker::wrap(std::span<Pixel> pixels, std::vector<ConvexPolygon>& hulls)
 std::span<Vec2> HullMaker::exact_hull(std::span<const Pixel> pixels) {
   std::size_t rows = 0;
   left_[0] = right_[0] = pixels[0];
-  for (std::size_t i = 1; i < pixels.size(); ++i) {
-    left_[rows + 1] = pixels[i];
-    rows += pixels[i].row != pixels[i - 1].row ? 1 : 0;
-    right_[rows] = pixels[i];
-  }
+  for_each_batched(pixels.subspan(1), [&, left = left_.data(), right = right_.data(),
+                                       last_row = pixels[0].row](Pixel pixel) mutable {
+    left[rows + 1] = pixel;
+    rows += pixel.row != std::exchange(last_row, pixel.row) ? 1 : 0;
+    right[rows] = pixel;
+  });
   const auto place = [&](Pixel corner) { return frame_.place(corner.column, corner.row); };
   corners_.clear();
   add_side(std::span(right_).first(rows + 1), 1, side_);
@@ -155,13 +163,13 @@ std::size_t HullMaker::split(std::span<Pixel> pixels, std::span<const Vec2> hull
   make_room(spare_, pixels.size());
   std::size_t before = 0;
   std::size_t after = 0;
-  for (const Pixel pixel : pixels) {
+  for_each_batched(std::span<const Pixel>(pixels), [&, spare = spare_.data()](Pixel pixel) {
     const bool is_before = per_pixel.x * pixel.column + per_pixel.y * pixel.row < cut;
     pixels[before] = pixel;
-    spare_[after] = pixel;
+    spare[after] = pixel;
     before += is_before ? 1 : 0;
     after += is_before ? 0 : 1;
-  }
+  });
   std::copy_n(spare_.begin(), after, pixels.begin() + before);
   return before;
 }

@@ -20,6 +20,13 @@ double distance_to_step(const Step& step, Vec2 place) {
   return norm(place - nearest_on_segment(place, step.start, step.end));
 }
 
+bool is_within(double reach, const Step& step, Vec2 place) {
+  const bool apart = place.x + reach < std::min(step.start.x, step.end.x) ||
+                     place.x - reach > std::max(step.start.x, step.end.x);
+  return !apart &&
+         squared_norm(place - nearest_on_segment(place, step.start, step.end)) < square(reach);
+}
+
 }  // namespace
 
 KerbMemory::KerbMemory(const VehicleBox& vehicle)
@@ -44,7 +51,7 @@ void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& sc
     if (norm(mix(local.start, local.end, 0.5)) > scan.blind_radius + kRemembered * scale_) continue;
     for (Kerb& kerb : kerbs_) {
       const Vec2 middle = mix(kerb.step.start, kerb.step.end, 0.5);
-      if (kerb.last_seen == time || distance_to_step(step, middle) > kSameKerb * scale_) continue;
+      if (kerb.last_seen == time || !is_within(kSameKerb * scale_, step, middle)) continue;
       kerb.last_seen = time;
       ++kerb.scans;
     }
@@ -71,16 +78,15 @@ bool KerbMemory::is_believed(const Step& local, const Step& step, double blind_r
     return true;
   const auto was_seen = [&](Vec2 place) {
     return std::ranges::any_of(seen_before_, [&](const Step& before) {
-      return distance_to_step(before, place) < kSameKerb * scale_ + 0.01 * range;
+      return is_within(kSameKerb * scale_ + 0.01 * range, before, place);
     });
   };
   return was_seen(mix(step.start, step.end, 0.2)) && was_seen(mix(step.start, step.end, 0.8));
 }
 
 bool KerbMemory::is_known(Vec2 place) const {
-  return std::ranges::any_of(kerbs_, [&](const Kerb& kerb) {
-    return distance_to_step(kerb.step, place) < kSameKerb * scale_;
-  });
+  return std::ranges::any_of(
+      kerbs_, [&](const Kerb& kerb) { return is_within(kSameKerb * scale_, kerb.step, place); });
 }
 
 bool KerbMemory::is_stale(const Kerb& kerb, double time, const Frame2& vehicle,

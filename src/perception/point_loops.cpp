@@ -1,5 +1,7 @@
 #include "perception/point_loops.hpp"
 
+#include "perception/batched.hpp"
+
 // Highway includes this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "perception/point_loops.cpp"
@@ -46,26 +48,54 @@ HWY_INLINE std::size_t store_chosen(hn::Vec<Tag> lanes, hn::Mask<Tag> chosen, Ta
   return hn::CountTrue(tag, chosen);
 }
 
-/// atan2(y, x) + pi, to 1e-4 rad.
-HWY_INLINE FloatLanes angle_from_behind(FloatLanes x, FloatLanes y) {
-  const auto along = hn::Abs(x);
-  const auto across = hn::Abs(y);
-  const auto ratio = hn::Div(hn::Min(along, across), hn::Max(hn::Max(along, across), all(1e-9)));
+/// Copies those of the `count` values after `values[0]` that differ from the one before, as few
+/// do along a beam. Returns how many.
+HWY_INLINE std::size_t without_repeats(const std::int32_t* values, std::size_t count,
+                                       std::int32_t* out) {
+  const Ints ints;
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < count; i += hn::Lanes(ints)) {
+    const auto value = hn::LoadU(ints, values + 1 + i);
+    const auto differs =
+        hn::AndNot(hn::Eq(value, hn::LoadU(ints, values + i)), hn::FirstN(ints, count - i));
+    kept += store_chosen(value, differs, ints, out + kept);
+  }
+  return kept;
+}
+
+HWY_INLINE FloatLanes in_metres(hn::Vec<Ints> units, float unit) {
+  return hn::Mul(hn::ConvertTo(Floats(), units), all(unit));
+}
+
+/// `value` times `scale`, rounded, in the low 22 bits of two's complement. Converting takes five
+/// instructions more.
+HWY_INLINE hn::Vec<Ints> low_bits(FloatLanes value, double scale) {
+  constexpr double kWholeNumbers = 0x1.8p23;  // From here, floats step by one.
+  return hn::BitCast(Ints(), hn::MulAdd(value, all(scale), all(kWholeNumbers)));
+}
+
+/// atan2(y, x) + pi, to 1e-4 rad. `ratio` is the lesser of their sizes over the greater.
+HWY_INLINE FloatLanes angle_from_behind(FloatLanes x, FloatLanes y, FloatLanes ratio) {
   const auto squared = hn::Mul(ratio, ratio);
   auto angle = hn::MulAdd(squared, all(-0.0389865), all(0.1462645));
   angle = hn::MulAdd(squared, angle, all(-0.3211750));
   angle = hn::Mul(ratio, hn::MulAdd(squared, angle, all(0.9992138)));
-  angle = hn::IfThenElse(hn::Gt(across, along), hn::Sub(all(0.5 * kPi), angle), angle);
+  angle = hn::IfThenElse(hn::Gt(hn::Abs(y), hn::Abs(x)), hn::Sub(all(0.5 * kPi), angle), angle);
   angle = hn::IfThenElse(hn::Lt(x, all(0.0)), hn::Sub(all(kPi), angle), angle);
   return hn::Add(hn::CopySign(angle, y), all(kPi));
 }
 
-/// Bins one whole block of points that lie `kFloats` floats apart.
+/// A block of points in the vehicle's frame. Binning is in two loops, since one would be too long
+/// for the processor to overlap its rounds.
+struct MovedBlock {
+  alignas(64) std::array<float, kPointBlock> x, y, z, ratio;
+  alignas(64) std::array<float, kPointBlock> range;  ///< Not a number for no return.
+};
+
+/// Moves one whole block of points that lie `kFloats` floats apart.
 template <int kFloats>
-HWY_INLINE void bin_block(const float* source, const Pose3& pose, const BinLimits limits,
-                          const BinnedPoints out, std::int32_t* HWY_RESTRICT keys) {
+HWY_INLINE void move_block(const float* source, const Pose3& pose, MovedBlock& out) {
   const Floats floats;
-  const Ints ints;
   const auto row = [&](double Vec3::*part) {
     return [a = static_cast<float>(pose.axes[0].*part), b = static_cast<float>(pose.axes[1].*part),
             c = static_cast<float>(pose.axes[2].*part),
@@ -86,41 +116,60 @@ HWY_INLINE void bin_block(const float* source, const Pose3& pose, const BinLimit
     }
     const auto x = to_x(u, v, w);
     const auto y = to_y(u, v, w);
-    const auto z = to_z(u, v, w);
+    const auto returned = hn::Gt(hn::Add(hn::Add(hn::Abs(u), hn::Abs(v)), hn::Abs(w)), all(0.0));
     const auto range = hn::Sqrt(hn::MulAdd(x, x, hn::Mul(y, y)));
+    const auto greater = hn::Max(hn::Max(hn::Abs(x), hn::Abs(y)), all(1e-9));
+    hn::Store(x, floats, &out.x[i]);
+    hn::Store(y, floats, &out.y[i]);
+    hn::Store(to_z(u, v, w), floats, &out.z[i]);
+    hn::Store(hn::Div(hn::Min(hn::Abs(x), hn::Abs(y)), greater), floats, &out.ratio[i]);
+    hn::Store(hn::IfThenElse(returned, range, hn::NaN(floats)), floats, &out.range[i]);
+  }
+}
+
+/// A key has the form of `CellPoints::lowest`. Meanwhile `next` is fetched into the cache.
+HWY_INLINE void bin_block(const MovedBlock& moved, const BinLimits limits, const BinnedPoints out,
+                          std::int32_t* HWY_RESTRICT keys, std::span<const std::byte> next) {
+  constexpr int kTurn = 256 * PolarGrid::kSectors;
+  const Floats floats;
+  const Ints ints;
+  const double per_unit = 1.0 / (kPlaceUnit * limits.scale);
+  for (std::size_t i = 0; i < kPointBlock; i += hn::Lanes(floats)) {
+    for (std::size_t byte = 16 * i; byte < 16 * (i + hn::Lanes(floats)); byte += 64)
+      __builtin_prefetch(&next[std::min(byte, next.size() - 1)]);
+    const auto x = hn::Load(floats, &moved.x[i]);
+    const auto y = hn::Load(floats, &moved.y[i]);
+    const auto z = hn::Load(floats, &moved.z[i]);
+    const auto range = hn::Load(floats, &moved.range[i]);
 
     // Comparisons with NaN are false, so such points are invalid.
-    const auto returned = hn::Gt(hn::Add(hn::Add(hn::Abs(u), hn::Abs(v)), hn::Abs(w)), all(0.0));
     const auto in_range = hn::And(hn::Lt(range, all(limits.range)), hn::Lt(hn::Abs(z), all(60.0)));
     const auto on_body = hn::And(
         hn::And(hn::Lt(hn::Abs(x), all(limits.body.x)), hn::Lt(hn::Abs(y), all(limits.body.y))),
         hn::And(hn::Gt(z, all(0.15 * limits.scale)), hn::Lt(z, all(limits.body.z))));
-    const auto valid = hn::AndNot(on_body, hn::And(returned, in_range));
+    const auto valid = hn::RebindMask(ints, hn::AndNot(on_body, in_range));
 
     // Ring and sector, each with eight bits of fraction.
     const auto shifted = hn::MulAdd(range, all(1.0 / limits.scale), all(PolarGrid::kCore));
     const auto ring = hn::ShiftRight<PolarGrid::kRingShift - 8>(
         hn::Sub(hn::BitCast(ints, shifted), hn::BitCast(ints, all(PolarGrid::kCore))));
-    const auto turn = hn::IfThenElseZero(valid, angle_from_behind(x, y));
-    const auto sector =
-        hn::Min(hn::ConvertTo(ints, hn::Mul(turn, all(256.0 / PolarGrid::kSectorAngle))),
-                all_ints(256 * PolarGrid::kSectors - 1));
-    const auto cell =
-        hn::IfThenElse(hn::RebindMask(ints, valid),
-                       hn::Add(hn::Mul(hn::ShiftRight<8>(ring), all_ints(PolarGrid::kSectors)),
-                               hn::ShiftRight<8>(sector)),
-                       all_ints(PolarGrid::kCells));
-    const auto height = hn::NearestInt(hn::IfThenElseZero(valid, hn::Mul(z, all(1 / kHeightUnit))));
-    const auto place =
+    const auto turn = angle_from_behind(x, y, hn::Load(floats, &moved.ratio[i]));
+    const auto sector = hn::And(low_bits(turn, (kTurn - 1) / (2.0 * kPi)), all_ints(0x1FFFF));
+    const auto cell = hn::Add(hn::Mul(hn::ShiftRight<8>(ring), all_ints(PolarGrid::kSectors)),
+                              hn::ShiftRight<8>(sector));
+    const auto within =
         hn::Or(hn::ShiftLeft<8>(hn::And(ring, all_ints(255))), hn::And(sector, all_ints(255)));
+    const auto height = hn::IfThenElseZero(valid, hn::ShiftLeft<16>(low_bits(z, 1 / kHeightUnit)));
 
     const hn::Rebind<std::int16_t, Floats> shorts;
     const hn::Rebind<std::uint16_t, Floats> words;
-    hn::StoreU(x, floats, out.x + i);
-    hn::StoreU(y, floats, out.y + i);
-    hn::StoreU(hn::DemoteTo(shorts, height), shorts, out.z + i);
-    hn::StoreU(hn::DemoteTo(words, cell), words, out.cell + i);
-    hn::StoreU(hn::Or(hn::ShiftLeft<16>(hn::Add(height, all_ints(32768))), place), ints, keys + i);
+    hn::StoreU(hn::Or(hn::ShiftLeft<16>(low_bits(y, per_unit)),
+                      hn::And(low_bits(x, per_unit), all_ints(0xFFFF))),
+               ints, out.place + i);
+    hn::StoreU(hn::DemoteTo(shorts, hn::ShiftRight<16>(height)), shorts, out.z + i);
+    hn::StoreU(hn::DemoteTo(words, hn::IfThenElse(valid, cell, all_ints(PolarGrid::kCells))), words,
+               out.cell + i);
+    hn::StoreU(hn::Or(hn::Xor(height, hn::SignBit(ints)), within), ints, keys + i);
   }
 }
 
@@ -167,6 +216,7 @@ void bin_cloud(const CloudView& cloud, const BinLimits& limits, const BinnedPoin
                FloorMap& floors) {
   std::array<std::int32_t, kPointBlock> keys;
   std::array<Point, kPointBlock> packed{};
+  MovedBlock moved;
   CellEntries entries;
   const bool aligned = reinterpret_cast<std::uintptr_t>(cloud.data) % alignof(float) == 0;
   for (std::size_t first = 0; first < cloud.size; first += kPointBlock) {
@@ -181,35 +231,35 @@ void bin_cloud(const CloudView& cloud, const BinLimits& limits, const BinnedPoin
     const float* source =
         in_place ? static_cast<const float*>(cloud.data) + first * cloud.stride / 4 : &packed[0].x;
     if (in_place && cloud.stride == 16) {
-      bin_block<4>(source, cloud.vehicle_from_lidar, limits, block, keys.data());
+      move_block<4>(source, cloud.vehicle_from_lidar, moved);
     } else {
-      bin_block<3>(source, cloud.vehicle_from_lidar, limits, block, keys.data());
+      move_block<3>(source, cloud.vehicle_from_lidar, moved);
     }
+    const std::size_t next = first + 2 * count < cloud.size ? first + count : first;
+    bin_block(
+        moved, limits, block, keys.data(),
+        {static_cast<const std::byte*>(cloud.data) + next * cloud.stride, count * cloud.stride});
     const std::size_t merged = merge_entries(block.cell, keys.data(), count, entries);
-    const auto* next = static_cast<const std::byte*>(cloud.data) + (first + count) * cloud.stride;
-    const std::size_t last_line = first + 2 * count < cloud.size ? count * cloud.stride : 0;
-    std::uint32_t* lowest = floors.lowest.data();
-    std::uint32_t* layers = floors.layers.data();
-    for (std::size_t i = 0; i < merged; ++i) {
-      __builtin_prefetch(next + std::min(64 * i, last_line));
-      const std::size_t cell = entries.cell[i];
-      lowest[cell] = std::min<std::uint32_t>(lowest[cell], entries.lowest[i]);
-      layers[cell] |= entries.layers[i];
-    }
+    EightCells* cells = floors.cells.data();
+    std::size_t i = 0;
+    const auto enter = [&](std::uint32_t cell) HWY_ATTR {
+      std::uint32_t& lowest = cells[cell / 8].lowest[cell % 8];
+      lowest = std::min<std::uint32_t>(lowest, entries.lowest[i]);
+      cells[cell / 8].layers[cell % 8] |= entries.layers[i++];
+    };
+    for_each_batched(std::span<const std::int32_t>(entries.cell).first(merged), enter);
   }
 }
 
 /// One block's obstacle points.
 struct RaisedBlock {
-  std::array<float, kPointBlock + 16> x{};
-  std::array<float, kPointBlock + 16> y{};
-  std::array<float, kPointBlock + 16> height{};
+  std::array<std::int32_t, kPointBlock + 16> place{};
+  std::array<std::int32_t, kPointBlock + 16> height{};
   std::size_t count = 0;
 };
 
 HWY_INLINE void label_block(const BinnedPoints points, std::size_t first, const std::int32_t* rules,
                             float scale, Labelled& out, RaisedBlock& raised) {
-  const Floats floats;
   const Ints ints;
   const hn::Rebind<std::uint8_t, Ints> bytes;
   const auto label = [](PointLabel value) { return all_ints(static_cast<int>(value)); };
@@ -230,11 +280,9 @@ HWY_INLINE void label_block(const BinnedPoints points, std::size_t first, const 
     result = hn::IfThenElse(hn::Lt(height, mirrored), label(PointLabel::kInvalid), result);
     hn::StoreU(hn::DemoteTo(bytes, result), bytes, labels + i);
 
-    const auto obstacle = hn::RebindMask(floats, hn::AndNot(overhead, above));
-    store_chosen(hn::LoadU(floats, points.x + i), obstacle, floats, &raised.x[count]);
-    store_chosen(hn::LoadU(floats, points.y + i), obstacle, floats, &raised.y[count]);
-    count += store_chosen(hn::Mul(hn::ConvertTo(floats, height), all(kHeightUnit)), obstacle,
-                          floats, &raised.height[count]);
+    const auto obstacle = hn::AndNot(overhead, above);
+    store_chosen(hn::LoadU(ints, points.place + i), obstacle, ints, &raised.place[count]);
+    count += store_chosen(height, obstacle, ints, &raised.height[count]);
     const auto foot = hn::And(hn::TestBit(rule, all_ints(8)), hn::Gt(height, lowest_foot));
     feet += store_chosen(hn::Add(lane_numbers, all_ints(static_cast<std::int32_t>(first + i))),
                          hn::AndNot(above, foot), ints, feet);
@@ -252,21 +300,26 @@ HWY_INLINE void add_obstacles(const RaisedBlock& raised, float scale, Labelled& 
     return hn::And(hn::ConvertTo(ints, hn::MulAdd(value, per_metre, all(Footprints::kOffset))),
                    all_ints(Footprints::kSide - 1));
   };
-  std::array<std::int32_t, kPointBlock + 16> squares;
+  std::array<std::int32_t, 1 + kPointBlock + 16> every;
+  every[0] = -1;
   std::size_t count = 0;
   float* obstacles = &out.obstacles[out.obstacle_count].x;
   for (std::size_t i = 0; i < raised.count; i += hn::Lanes(floats)) {
-    const auto x = hn::LoadU(floats, &raised.x[i]);
-    const auto y = hn::LoadU(floats, &raised.y[i]);
-    const auto height = hn::LoadU(floats, &raised.height[i]);
+    const auto place = hn::LoadU(ints, &raised.place[i]);
+    const auto x = in_metres(hn::ShiftRight<16>(hn::ShiftLeft<16>(place)), kPlaceUnit * scale);
+    const auto y = in_metres(hn::ShiftRight<16>(place), kPlaceUnit * scale);
+    const auto height = in_metres(hn::LoadU(ints, &raised.height[i]), kHeightUnit);
     hn::StoreInterleaved3(x, y, height, floats, obstacles + 3 * i);
     const auto stands =
         hn::And(hn::FirstN(floats, raised.count - i), hn::Lt(height, all(kBodyHeight * scale)));
     count += store_chosen(hn::Or(hn::ShiftLeft<8>(square(y)), square(x)),
-                          hn::RebindMask(ints, stands), ints, &squares[count]);
+                          hn::RebindMask(ints, stands), ints, &every[1 + count]);
   }
+  std::array<std::int32_t, kPointBlock + 16> squares;
+  count = without_repeats(every.data(), count, squares.data());
   bool* covered = out.footprints->covered.data();
-  for (std::size_t i = 0; i < count; ++i) covered[squares[i]] = true;
+  for_each_batched(std::span<const std::int32_t>(squares).first(count),
+                   [covered](std::int32_t index) HWY_ATTR { covered[index] = true; });
   out.obstacle_count += raised.count;
 }
 
@@ -279,10 +332,14 @@ void label_cloud(const BinnedPoints& points, std::size_t count, const std::uint3
     const BinnedPoints block = points.from(first);
     // Plain loads, since the gather instruction is slower on many processors.
     for (std::size_t line = 0; line < kPointBlock; line += 16) {
-      __builtin_prefetch(block.x + line);
-      __builtin_prefetch(block.y + line);
+      __builtin_prefetch(block.place + line);
       __builtin_prefetch(block.z + line);
-      for (std::size_t i = line; i < line + 16; ++i) block_rules[i] = rules[block.cell[i]];
+#pragma GCC unroll 16
+      for (std::size_t i = line; i < line + 16; ++i) {
+        std::uint32_t rule = rules[block.cell[i]];
+        asm("" : "+r"(rule));  // Else GCC puts vectors together from them, which is slower.
+        block_rules[i] = static_cast<std::int32_t>(rule);
+      }
     }
     label_block(block, first, block_rules.data(), scale, out, raised);
     add_obstacles(raised, scale, out);
@@ -315,15 +372,7 @@ std::size_t key_pixels(const PixelKeys raster, std::span<const Point> points, st
     count += store_chosen(hn::Or(hn::Or(hn::ShiftLeft<20>(row), hn::ShiftLeft<8>(column)), height),
                           hn::RebindMask(ints, valid), ints, &every[1 + count]);
   }
-  // Neighbours along a beam often share a pixel and a height.
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < count; i += hn::Lanes(ints)) {
-    const auto key = hn::LoadU(ints, &every[1 + i]);
-    const auto differs =
-        hn::AndNot(hn::Eq(key, hn::LoadU(ints, &every[i])), hn::FirstN(ints, count - i));
-    kept += store_chosen(key, differs, ints, keys + kept);
-  }
-  return kept;
+  return without_repeats(every.data(), count, keys);
 }
 
 }  // namespace wayfield::HWY_NAMESPACE

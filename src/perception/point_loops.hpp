@@ -12,15 +12,21 @@ namespace wayfield {
 /// The passes take this many points at a time, and may read and write up to the end of a block.
 inline constexpr std::size_t kPointBlock = 512;
 
-/// Points in the vehicle's frame, an array a field.
+/// Places are stored in 16 bits each way, in these units times the vehicle's scale.
+inline constexpr float kPlaceUnit = 1.0F / 256;
+
+/// Points in the vehicle's frame, an array a field. The passes wait for memory, so it is small.
 struct BinnedPoints {
-  float* x;
-  float* y;
-  std::int16_t* z;  ///< In kHeightUnit.
+  std::int32_t* place;  ///< y in the upper half, and x in the lower.
+  std::int16_t* z;      ///< In kHeightUnit.
   std::uint16_t* cell;
 
-  BinnedPoints from(std::size_t first) const {
-    return {x + first, y + first, z + first, cell + first};
+  BinnedPoints from(std::size_t first) const { return {place + first, z + first, cell + first}; }
+
+  Point at(std::size_t index, float scale) const {
+    const float unit = kPlaceUnit * scale;
+    return {unit * static_cast<std::int16_t>(place[index]), unit * (place[index] >> 16),
+            z[index] * kHeightUnit};
   }
 };
 

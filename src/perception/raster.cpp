@@ -1,30 +1,62 @@
 #include "perception/raster.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "perception/buffers.hpp"
 
 namespace wayfield {
 
-void dilate_word(int row, int index, std::uint64_t bits, int radius, BitRaster& out) {
-  std::uint64_t before = 0;
-  std::uint64_t within = bits;
-  std::uint64_t after = 0;
-  const bool spills = (bits << (64 - radius) | bits >> (64 - radius)) != 0;
+namespace {
+
+/// How far a disc reaches to each side, `offset` rows from its middle.
+constexpr int half_width(int radius, int offset) {
   int width = 0;
+  while ((width + 1) * (width + 1) + offset * offset <= radius * (radius + 1)) ++width;
+  return width;
+}
+
+constexpr auto kHalfWidths = [] {
+  std::array<std::array<std::uint8_t, 32>, 32> table{};
+  for (int radius = 0; radius < 32; ++radius) {
+    for (int offset = 0; offset <= radius; ++offset)
+      table[radius][offset] = half_width(radius, offset);
+  }
+  return table;
+}();
+
+/// Adds to word `index` of each row of the disc about `row` what `shifted(by)` gives, for every
+/// distance up to the disc's width in that row.
+template <class Shifted>
+[[gnu::always_inline]] inline void stamp(BitRaster::Pen pen, int row, int index, int radius,
+                                         Shifted shifted) {
+  std::uint64_t bits = shifted(0);
+  int width = 0;
+#pragma GCC unroll 4
   for (int offset = radius; offset >= 0; --offset) {
-    while ((width + 1) * (width + 1) + offset * offset <= radius * (radius + 1)) {
-      ++width;
-      before |= bits << (64 - width);
-      within |= bits << width | bits >> width;
-      after |= bits >> (64 - width);
-    }
-    for (const int target : {row - offset, row + offset}) {
-      out.add_word(target, index, within);
-      if (!spills) continue;
-      out.add_word(target, index - 1, before);
-      out.add_word(target, index + 1, after);
-    }
+    while (width < kHalfWidths[radius][offset]) bits |= shifted(++width);
+    pen.add_word(row - offset, index, bits);
+    if (offset > 0) pen.add_word(row + offset, index, bits);
+  }
+}
+
+[[gnu::always_inline]] inline void dilate_by(int radius, int row, int index, std::uint64_t bits,
+                                             BitRaster::Pen pen) {
+  stamp(pen, row, index, radius, [=](int by) { return bits << by | bits >> by; });
+  if (bits << (64 - radius) != 0)
+    stamp(pen, row, index - 1, radius, [=](int by) { return bits << (63 - by) << 1; });
+  if (bits >> (64 - radius) != 0)
+    stamp(pen, row, index + 1, radius, [=](int by) { return bits >> (63 - by) >> 1; });
+}
+
+}  // namespace
+
+void dilate_word(int row, int index, std::uint64_t bits, int radius, BitRaster& out) {
+  constexpr int kUsualRadius = 3;  // Its loops are unrolled.
+  if (radius == kUsualRadius) {
+    dilate_by(kUsualRadius, row, index, bits, out.pen());
+  } else {
+    dilate_by(radius, row, index, bits, out.pen());
   }
 }
 

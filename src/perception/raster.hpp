@@ -14,17 +14,25 @@ class BitRaster {
 
   int rows() const { return static_cast<int>(used_.size()); }
 
-  void set(int row, int column) {
-    words_[(column >> 6) * side_ + row] |= std::uint64_t{1} << (column & 63);
-    used_[row] |= std::uint64_t{1} << (column >> 6);
-  }
+  /// Sets pixels. As a local value it stays in registers, which the raster's members cannot.
+  struct Pen {
+    std::uint64_t* words;
+    std::uint64_t* used;
+    int side;
+
+    void add_word(int row, int index, std::uint64_t bits) const {
+      words[index * side + row] |= bits;
+      used[row] |= static_cast<std::uint64_t>(bits != 0) << index;
+    }
+    void set(int row, int column) const {
+      add_word(row, column >> 6, std::uint64_t{1} << (column & 63));
+    }
+  };
+  Pen pen() { return {words_.data(), used_.data(), side_}; }
+
   bool at(int row, int column) const { return (word(row, column >> 6) >> (column & 63) & 1U) != 0; }
 
   std::uint64_t word(int row, int index) const { return words_[index * side_ + row]; }
-  void add_word(int row, int index, std::uint64_t bits) {
-    words_[index * side_ + row] |= bits;
-    used_[row] |= static_cast<std::uint64_t>(bits != 0) << index;
-  }
 
   /// Calls `visit(index, bits)` for each word of the row that is not zero, from left to right.
   template <class Visit>

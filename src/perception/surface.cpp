@@ -43,7 +43,7 @@ void Surface::pick_samples() {
     const auto least = [](simd::Words a, simd::Words b) { return a < b ? a : b; };
     const simd::Words cells =
         simd::Words{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<std::uint32_t>(floors.cell);
-    simd::Words keys = (simd::load<simd::Words>(&map_->lowest[floors.cell]) & 0xFFFF0000U) | cells |
+    simd::Words keys = (simd::load<simd::Words>(map_->lowest(floors.cell)) & 0xFFFF0000U) | cells |
                        reinterpret_cast<simd::Words>(~floors.are(Floor::Kind::kOpen));
     keys = least(keys, __builtin_shufflevector(keys, keys, 2, 3, 0, 1, 6, 7, 4, 5));
     keys = least(keys, __builtin_shufflevector(keys, keys, 1, 0, 3, 2, 5, 4, 7, 6));

@@ -1,6 +1,7 @@
 #include "wayfield/perception/tracker.hpp"
 
 #include "perception/buffers.hpp"
+#include "perception/disc_index.hpp"
 #include "perception/track.hpp"
 
 namespace wayfield {
@@ -16,13 +17,10 @@ struct Pairing {
   int sighting;
 };
 
-/// A sighting's bounding circle, compact for searching.
-struct Disc {
-  float x;
-  float y;
-  float radius;
-  int sighting;
-};
+Disc disc_at(Vec2 centre, double radius, int id) {
+  return {static_cast<float>(centre.x), static_cast<float>(centre.y), static_cast<float>(radius),
+          id};
+}
 
 }  // namespace
 
@@ -36,15 +34,7 @@ struct Tracker::Stages {
   template <class Visit>
   void for_each_near(const Track& track, double reach, Visit&& visit) const {
     const Vec2 place = view.frame.to_local(track.position());
-    const auto x = static_cast<float>(place.x);
-    const auto y = static_cast<float>(place.y);
-    const auto radius = static_cast<float>(reach);
-    for (const Disc& disc : discs) {
-      const float limit = radius + disc.radius;
-      if ((disc.x - x) * (disc.x - x) + (disc.y - y) * (disc.y - y) < limit * limit) {
-        visit(disc.sighting);
-      }
-    }
+    discs.for_each_overlapping(disc_at(place, reach, 0), visit);
   }
 
   void match();
@@ -61,7 +51,7 @@ struct Tracker::Stages {
   int next_id = kFirstId;
 
   std::vector<Track> tracks = with_capacity<Track>(2 * kClusterRoom);
-  std::vector<Disc> discs = with_capacity<Disc>(kClusterRoom);
+  DiscIndex discs{2.5 * view.scale};  ///< Of the sightings.
   std::vector<Pairing> pairings = with_capacity<Pairing>(8 * kClusterRoom);
   std::vector<int> sighting_of = with_capacity<int>(2 * kClusterRoom);
   std::vector<int> track_of = with_capacity<int>(kClusterRoom);
@@ -73,10 +63,9 @@ void Tracker::Stages::match() {
   const std::span<const Sighting> seen = sightings.all();
   discs.clear();
   for (int i = 0; i < std::ssize(seen); ++i) {
-    if (seen[i].absorbed) continue;
-    discs.push_back({static_cast<float>(seen[i].centre.x), static_cast<float>(seen[i].centre.y),
-                     static_cast<float>(seen[i].radius), i});
+    if (!seen[i].absorbed) discs.add(disc_at(seen[i].centre, seen[i].radius, i));
   }
+  discs.sort();
   pairings.clear();
   for (int t = 0; t < std::ssize(tracks); ++t) {
     for_each_near(tracks[t], tracks[t].reach(view.scale), [&](int i) {

@@ -76,7 +76,11 @@ void Predictor::choose(double now, std::span<const Object> objects, Vec2 vehicle
       chosen_.emplace_back(0.0, i);
       continue;
     }
-    const double gap = object.outline().distance(vehicle);
+    const Vec2 apart = vehicle - object.pose.position;
+    // A circle about a small thing is near enough to its shape.
+    const double radius = object.shape.radius();
+    const double gap =
+        radius < 0.1 * norm(apart) ? norm(apart) - radius : object.outline().distance(vehicle);
     double seconds = gap / (kOwnSpeed + norm(object.velocity));
     if (replays(object)) seconds = std::max(seconds, object.future.front().time - now);
     chosen_.emplace_back(std::isfinite(seconds) ? seconds : kHorizon, i);

@@ -8,6 +8,7 @@ namespace {
 constexpr double kLeastDrift = 0.3;    // m/s across the road.
 constexpr double kDriftNotice = 4.0;   // s. One who would take longer to arrive is only wandering.
 constexpr double kSwerving = 4.0;      // m/s^2 across the road.
+constexpr double kRunning = 3.0;       // m/s
 constexpr double kLeastBraking = 0.8;  // m/s^2
 constexpr double kMarginTime = 0.03;   // s. The margin is this times the difference in speed.
 constexpr double kModelTolerance = 1.3;  // Of the hardest braking, up to which it is still tried.
@@ -68,7 +69,9 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
            const Forecast& forecast, const Guess& other) {
   const ReferenceLine& line = scene.route->line;
   const double margin =
+      (forecast.moves() ? 1.0 : 2.0) *
       std::min(kMarginTime * (scene.ego.speed - other.speed), 0.75 * vehicle.clearance);
+  const double fastest_drift = forecast.kind == ObjectKind::kPedestrian ? kRunning : kInfinity;
   double s = scene.place.s;
   for (std::size_t k = 1; k < plan.states.size(); ++k) {
     const VehicleState& state = plan.states[k];
@@ -90,7 +93,8 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
     const double drift = std::abs(other.drift);
     const double gap = other.drift > 0.0 ? own.low - other.d.high : other.d.low - own.high;
     if (drift > kLeastDrift * vehicle.scale() && gap < kDriftNotice * drift) {
-      const double way = drift * time + 0.5 * kSwerving * square(time);
+      const double way =
+          time * std::max(std::min(drift + 0.5 * kSwerving * time, fastest_drift), drift);
       moved.include(std::copysign(way, other.drift));
     }
     if (own.overlaps({other.d.low + moved.low, other.d.high + moved.high})) return true;
@@ -106,9 +110,12 @@ bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory
   const double onset = scene.period + vehicle.actuator_lag + 0.5 * counted_on / vehicle.max_jerk;
   const double reach = vehicle.length + scene.ego.speed * (onset + scene.ego.speed / counted_on);
   return std::ranges::any_of(scene.forecasts, [&](const Forecast& forecast) {
-    if (!forecast.moves() || forecast.kind == ObjectKind::kPedestrian) return false;
     const std::optional<Guess> other = guess_of(scene, vehicle, forecast, reach);
-    return other && braking_needed(scene, vehicle, *other, onset) > counted_on &&
+    // What stands is a danger only if it takes a swerve to miss it.
+    if (!other ||
+        !(forecast.moves() || other->d.grown(0.25 * vehicle.width).contains(scene.place.d)))
+      return false;
+    return braking_needed(scene, vehicle, *other, onset) > counted_on &&
            braking_needed(scene, vehicle, *other, 0.0) < kModelTolerance * hardest &&
            meets(scene, vehicle, plan, forecast, *other);
   });

@@ -5,9 +5,9 @@
 
 namespace wayfield {
 
-/// Whether the vehicle is about to lose its last chance to stay behind a vehicle that `plan`
-/// would meet, were its forecast too hopeful: one that brakes goes on braking to a halt, and one
-/// that drifts towards the vehicle's way gathers speed.
+/// Whether the vehicle is about to lose its last chance to stay behind something that `plan`
+/// would meet, were all less hopeful: one that brakes goes on braking to a halt, one that drifts
+/// towards the vehicle's way gathers speed, and a swerve falls a little short.
 ///
 /// That is so when `counted_on`, in m/s^2, would not be enough after one more cycle, and full
 /// braking is about enough now. Later, braking would only keep the vehicle beside the danger.

@@ -20,6 +20,8 @@ constexpr double kStopDuration = 8.0;  // s. Standing is checked as far ahead as
 constexpr std::array kLateOnsets{0.5, 1.0, 1.5};
 // A plan that fails is kept unless a stop is clearly less bad, so that the two do not alternate.
 constexpr double kClearlyBetter = 0.7;
+constexpr double kCornering = 0.1;      // Of the grip.
+constexpr double kStableBraking = 0.8;  // Of the hardest.
 
 std::string_view refusal(Fault fault) {
   switch (fault) {
@@ -137,8 +139,11 @@ bool Supervisor::brakes_for_traffic(const Scene& scene, const Trajectory& plan,
 }
 
 const Trajectory& Supervisor::best_stop(const Scene& scene, Braking gentlest) {
-  if (gentlest.strength > 0.0 && is_among_traffic(scene, vehicle_, gentlest.strength))
-    gentlest.strength = vehicle_.max_brake;
+  if (gentlest.strength > 0.0 && is_among_traffic(scene, vehicle_, gentlest.strength)) {
+    // In a bend the hardest braking swings the tail round, and nothing would correct that.
+    const bool turns = std::abs(scene.ego.speed * scene.ego.yaw_rate) > kCornering * vehicle_.grip;
+    gentlest.strength = (turns ? kStableBraking : 1.0) * vehicle_.max_brake;
+  }
   brake(scene, {gentlest.path, gentlest.onset, vehicle_.max_brake}, kStopDuration);
   std::swap(stop_, trial_);
   stop_verdict_ = {};

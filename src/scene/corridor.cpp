@@ -10,6 +10,8 @@ constexpr std::size_t kMaxFollowers = 64;
 }  // namespace
 
 void Corridor::Gaps::remove(Interval blocked) {
+  const auto is_cut = [&](Interval range) { return range.overlaps(blocked); };
+  if (std::ranges::none_of(std::span(ranges).first(count), is_cut)) return;
   Gaps left;
   const auto keep = [&left](Interval range) {
     if (range.width() <= 0.0) return;

@@ -37,9 +37,10 @@ RoadObstacles::RoadObstacles(double step, int steps, double piece)
   for (auto& boxes : moving_) boxes.reserve(kMaxMoving);
 }
 
-void RoadObstacles::update(const Scene& scene, Interval stretch, double margin) {
+void RoadObstacles::update(const Scene& scene, Interval stretch, double margin, Reach standing) {
   stretch_ = stretch;
   margin_ = margin;
+  standing_reach_ = standing;
   const double spacing = stretch.width() / (waypoints_.size() - 1.0);
   double widest = 0.0;
   for (std::size_t i = 0; i < waypoints_.size(); ++i) {
@@ -74,27 +75,39 @@ RoadObstacles::Nearest RoadObstacles::nearest_waypoint(Vec2 point) const {
   return {mix(stretch_.low, stretch_.high, best / (waypoints_.size() - 1.0)), std::sqrt(least)};
 }
 
-void RoadObstacles::keep(const Route& route, const RoadBox& box,
+void RoadObstacles::keep(const Route& route, const RoadBox& box, double margin,
                          std::vector<RoadBox>& boxes) const {
   if (!box.s.overlaps(stretch_) || boxes.size() == boxes.capacity()) return;
-  if (box.d.overlaps(route.edges_at(box.s.low).grown(margin_)) ||
-      box.d.overlaps(route.edges_at(box.s.high).grown(margin_))) {
+  if (box.d.overlaps(route.edges_at(box.s.low).grown(margin)) ||
+      box.d.overlaps(route.edges_at(box.s.high).grown(margin))) {
     boxes.push_back(box);
   }
 }
 
 void RoadObstacles::add_standing(const Scene& scene, int index) {
   const Forecast& forecast = scene.forecasts[index];
-  if (nearest_waypoint(forecast.frames[0].origin).distance > reach_ + forecast.radius) return;
-  const ConvexPolygon outline = forecast.outline_at(0.0);
+  const Vec2 origin = forecast.frames[0].origin;
+  const Nearest nearest = nearest_waypoint(origin);
+  if (nearest.distance > reach_ + forecast.radius) return;
   const ReferenceLine& line = scene.route->line;
+  const FrenetPoint foot = line.project(origin, nearest.s);
+  // Inside a bend, `s` grows faster than the distance.
+  if (forecast.radius < 2.0 * piece_ && foot.s + 3.0 * forecast.radius < standing_reach_.from)
+    return;
+  const ConvexPolygon outline = forecast.outline_at(0.0);
+  if (forecast.radius < 0.5 * piece_) {
+    const RoadBox box = box_near(line, foot, outline);
+    keep(*scene.route, {box.s, box.d, 0.0, index, clearance_share(forecast)},
+         standing_reach_.margin, standing_);
+    return;
+  }
 
   // Walks round the outline in short strides, and gathers them into pieces of road.
   const double piece = std::max(piece_, stretch_.width() / (kMaxPieces - 1));
-  const double origin =
+  const double first =
       piece * std::floor(stretch_.low / piece);  // It does not move with the vehicle.
   const auto piece_of = [&, per_metre = 1.0 / piece](double s) {
-    return static_cast<int>(std::clamp((s - origin) * per_metre, 0.0, kMaxPieces - 1.0));
+    return static_cast<int>(std::clamp((s - first) * per_metre, 0.0, kMaxPieces - 1.0));
   };
   std::array<Box, kMaxPieces> pieces;  // Of `s` and `d`.
   FrenetPoint last = line.project(outline[0], nearest_waypoint(outline[0]).s);
@@ -107,7 +120,7 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
       const double near = std::min(last.s, next.s);
       const double far = std::max(last.s, next.s);
       for (int p = piece_of(near); p <= piece_of(far); ++p) {
-        const double begin = origin + p * piece;
+        const double begin = first + p * piece;
         const Interval within = Interval{near, far}.intersection({begin, begin + piece});
         if (within.empty()) continue;
         const auto include = [&](double s, double d_if_across) {
@@ -123,7 +136,8 @@ void RoadObstacles::add_standing(const Scene& scene, int index) {
   }
   for (const Box& box : pieces) {
     if (!box.x.empty())
-      keep(*scene.route, {box.x, box.y, 0.0, index, clearance_share(forecast)}, standing_);
+      keep(*scene.route, {box.x, box.y, 0.0, index, clearance_share(forecast)},
+           standing_reach_.margin, standing_);
   }
 }
 
@@ -147,7 +161,7 @@ void RoadObstacles::add_moving(const Scene& scene, int index) {
     RoadBox box = box_near(line, foot, forecast.shape.placed(frame));
     box.speed = dot(forecast.velocity_at(time), line.at(foot.s).tangent);
     box.forecast = index;
-    keep(*scene.route, box, moving_[k]);
+    keep(*scene.route, box, margin_, moving_[k]);
   }
 }
 

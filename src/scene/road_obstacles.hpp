@@ -39,8 +39,17 @@ class RoadObstacles {
   /// `piece` is the length into which standing obstacles are cut, so that a slanted one stays slim.
   RoadObstacles(double step, int steps, double piece);
 
+  /// Where on the road what stands may matter, if that is less far than for what moves.
+  struct Reach {
+    double from;  ///< An `s`.
+    double margin;
+  };
+
   /// Keeps what lies within `stretch`, and within `margin` of the road. Does not allocate.
-  void update(const Scene& scene, Interval stretch, double margin);
+  void update(const Scene& scene, Interval stretch, double margin, Reach standing);
+  void update(const Scene& scene, Interval stretch, double margin) {
+    update(scene, stretch, margin, {stretch.low, margin});
+  }
 
   double step() const { return step_; }
   int steps() const { return static_cast<int>(moving_.size()) - 1; }
@@ -61,12 +70,14 @@ class RoadObstacles {
   Nearest nearest_waypoint(Vec2 point) const;
   void add_standing(const Scene& scene, int index);
   void add_moving(const Scene& scene, int index);
-  void keep(const Route& route, const RoadBox& box, std::vector<RoadBox>& boxes) const;
+  void keep(const Route& route, const RoadBox& box, double margin,
+            std::vector<RoadBox>& boxes) const;
 
   double step_;
   double piece_;
   Interval stretch_;
   double margin_ = 0.0;
+  Reach standing_reach_{};
   double reach_ = 0.0;  ///< Nothing farther than this from every waypoint touches the road.
   bool any_moving_ = false;
   std::array<Vec2, 32> waypoints_;

@@ -5,6 +5,7 @@
 #include "geometry/cell_index.hpp"
 #include "mpc/terms/footprint.hpp"
 #include "scene/road_obstacles.hpp"
+#include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield {
 namespace {
@@ -17,9 +18,8 @@ Frame2 relative(const Frame2& frame, const Frame2& to) {
   return {to.to_local(frame.origin), to.unrotate(frame.axis)};
 }
 
-/// From the vehicle's footprint to the box around `outline`, which is given in its frame.
-double gap_to_bounds(const ConvexPolygon& outline, const Vehicle& vehicle) {
-  const Box box = Box::around(outline);
+/// From the vehicle's footprint to a box in its frame.
+double gap_to(const Box& box, const Vehicle& vehicle) {
   return norm({box.x.grown(0.5 * vehicle.length).distance(0.0),
                box.y.grown(0.5 * vehicle.width).distance(0.0)});
 }
@@ -39,7 +39,9 @@ HalfPlaneTerm::HalfPlaneTerm(const Vehicle& vehicle, int steps, double step)
       step_(step),
       footprint_(vehicle.footprint()),
       guide_(steps + 1),
+      sweeps_(steps + 1),
       neighbours_(steps + 1) {
+  candidates_.reserve(Predictor::kMaxObjects);
   for (auto& neighbours : neighbours_) neighbours.reserve(kMaxNeighbours);
 }
 
@@ -52,11 +54,22 @@ void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
   const Vec2 middle = guide_[guide_.size() / 2].origin;
   const double reach =
       norm(guide_.back().origin - middle) + norm(guide_[0].origin - middle) + 1.5 * watched();
-  const ConvexPolygon body = footprint_.placed(guide_[0]);
+  for (std::size_t k = 0; k + 1 < guide_.size(); ++k) {
+    sweeps_[k] = norm(guide_[k + 1].origin - guide_[k].origin) +
+                 vehicle_.length * norm(guide_[k + 1].axis - guide_[k].axis);
+  }
+  // With the nearest first, most of the others need no exact gap.
+  candidates_.clear();
   for (int index = 0; index < static_cast<int>(scene.forecasts.size()); ++index) {
     const Forecast& forecast = scene.forecasts[index];
-    if (!forecast.moves() && norm(forecast.frames[0].origin - middle) > reach + forecast.radius)
-      continue;
+    const Vec2 origin = forecast.frames[0].origin;
+    if (forecast.moves() || norm(origin - middle) <= reach + forecast.radius)
+      candidates_.emplace_back(std::abs(guide_[guide_.size() / 2].to_local(origin).y), index);
+  }
+  std::ranges::sort(candidates_);
+  const ConvexPolygon body = footprint_.placed(guide_[0]);
+  for (const auto& [aside, index] : candidates_) {
+    const Forecast& forecast = scene.forecasts[index];
     // The exact gap matters only near the activation distance, and within the clearance.
     const double centres = norm(forecast.frames[0].origin - guide_[0].origin);
     const bool plain = centres - forecast.radius - vehicle_.length > vehicle_.clearance &&
@@ -76,22 +89,29 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
   const double drawing_away = forecast.moves() || present_gap > clearance
                                   ? 0.5
                                   : std::min(0.3 * scene.ego.speed / vehicle_.length, 0.5);
+  double least_gap = 0.0;
   std::optional<Vec2> side;  // When they were last apart.
   for (std::size_t k = 0; k < guide_.size(); ++k) {
     const double time = k * step_;
     if (!forecast.present.grown(1e-6).contains(time)) continue;
+    // What stands comes no nearer than the vehicle sweeps.
+    if (k > 0) least_gap -= forecast.moves() ? kInfinity : sweeps_[k - 1];
     const Frame2 frame = forecast.frame_at(time);
-    if (norm(frame.origin - guide_[k].origin) > 1.5 * watched() + forecast.radius) continue;
+    if (squared_norm(frame.origin - guide_[k].origin) > square(1.5 * watched() + forecast.radius))
+      continue;
     std::vector<Neighbour>& kept = neighbours_[k];
     const bool full = kept.size() == kMaxNeighbours;
     const auto farthest =
         std::ranges::max_element(kept, {}, [](auto& each) { return each.from_guide.distance; });
+    // One that the next step may touch is needed for its side, even if it is not kept.
+    const double touchable = forecast.moves() ? 0.4 * vehicle_.length : sweeps_[k];
+    const double of_use = full ? std::max(farthest->from_guide.distance, touchable) : watched();
+    if (least_gap > of_use) continue;
     const ConvexPolygon seen = forecast.shape.placed(relative(frame, guide_[k]));
-    // One that is near is needed for its side, even if it is not kept.
-    const double of_use =
-        full ? std::max(farthest->from_guide.distance, 0.4 * vehicle_.length) : watched();
-    if (gap_to_bounds(seen, vehicle_) > of_use) continue;
+    least_gap = gap_to(Box::around(seen), vehicle_);
+    if (least_gap > of_use) continue;
     Separation gap = separation(footprint_, seen);
+    least_gap = gap.distance;
     gap.normal = guide_[k].rotate(gap.normal);
     if (follower && gap.distance < 0.5 * clearance) return;
     if (gap.distance > 0.0 || !side) side = gap.normal;

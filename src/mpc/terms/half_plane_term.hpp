@@ -55,6 +55,8 @@ class HalfPlaneTerm final : public Term {
   double step_;
   ConvexPolygon footprint_;
   std::vector<Frame2> guide_;
+  std::vector<double> sweeps_;  ///< No point of the body moves farther in each step.
+  std::vector<std::pair<double, int>> candidates_;
   std::vector<std::vector<Neighbour>> neighbours_;
 };
 

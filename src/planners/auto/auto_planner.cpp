@@ -126,8 +126,10 @@ void AutoPlanner::survey(const Scene& scene) {
                std::max(pace_.speed_at(scene.place.s),
                         pace_.speed_at(scene.place.s + 3.0 * scene.ego.speed)));
   const double behind = 8.0 * vehicle_.length + scene.ego.speed;
-  obstacles_.update(scene, {scene.place.s - behind, road_.end() + vehicle_.length},
-                    vehicle_.length);
+  const double astray = road_.edges[0].grown(-0.25 * vehicle_.width).distance(scene.place.d);
+  obstacles_.update(scene, {scene.place.s - behind, road_.end() + vehicle_.length}, vehicle_.length,
+                    {scene.place.s - 2.0 * vehicle_.length,
+                     std::min(0.5 * vehicle_.length + 2.0 * astray, vehicle_.length)});
   map_.prepare(scene, road_, obstacles_, pace_);
   traffic_.prepare(scene, obstacles_, pace_);
   search_.prepare(scene, road_, map_, pace_, chosen_speeds_);

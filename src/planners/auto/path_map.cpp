@@ -240,16 +240,27 @@ double PathMap::room_to_pass(const Body& body, int station) const {
 
 void PathMap::price_standing() {
   const double widths_per_station = road_->spacing / vehicle_.width;
-  PerStation<double> worst{};
+  PerStation<float> worst{};
+  PerStation<float> gaps;
   for (const Body& body : standing_) {
     double contact = body.margin;
     const Stations run = placement_.near(*road_, body, {0, road_->count - 1});
-    placement_.sweep(body, run, [&](int i, float gap, float nearness) {
-      // As near as the vehicle already is, it may stay.
-      if (i <= 1) contact = std::min(contact, gap - 0.02 * vehicle_.width);
-      worst[i] = std::max(worst[i], gap < contact ? kWallCost : body.nearness_price * nearness);
-      if (gap < contact) halt_ = std::min(halt_, road_->s_of(i) - room_to_pass(body, i));
+    if (run.first > run.last) continue;
+    simd::dispatch([&] {
+      placement_.sweep(
+          body, run,
+          [&, price = static_cast<float>(body.nearness_price)](int i, float gap, float nearness) {
+            gaps[i] = gap;
+            worst[i] = simd::larger(worst[i], price * nearness);
+          });
     });
+    for (int i = run.first; i <= run.last; ++i) {
+      // As near as the vehicle already is, it may stay.
+      if (i <= 1) contact = std::min(contact, gaps[i] - 0.02 * vehicle_.width);
+      if (gaps[i] >= contact) continue;
+      worst[i] = kWallCost;
+      halt_ = std::min(halt_, road_->s_of(i) - room_to_pass(body, i));
+    }
   }
   double toll = 0.0;
   for (int i = 0; i < road_->count; ++i) {

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "perception/buffers.hpp"
+
+namespace wayfield {
+
+struct Disc {
+  float x;
+  float y;
+  float radius;
+  int id;
+};
+
+/// Finds the discs that overlap another, without looking at most of the rest.
+class DiscIndex {
+ public:
+  /// Nearly all discs have a radius below `usual`.
+  explicit DiscIndex(double usual) : usual_(static_cast<float>(usual)) {}
+
+  void clear() {
+    small_.clear();
+    large_.clear();
+  }
+  void add(const Disc& disc) { (disc.radius < usual_ ? small_ : large_).push_back(disc); }
+  /// Call it after the last `add`.
+  void sort() { std::ranges::sort(small_, {}, &Disc::x); }
+
+  /// Calls `visit(id)`.
+  template <class Visit>
+  void for_each_overlapping(const Disc& probe, Visit&& visit) const {
+    const auto look_at = [&](const Disc& disc) {
+      const float x = disc.x - probe.x;
+      const float y = disc.y - probe.y;
+      const float limit = probe.radius + disc.radius;
+      if (x * x + y * y < limit * limit) visit(disc.id);
+    };
+    std::ranges::for_each(large_, look_at);
+    const float reach = probe.radius + usual_;
+    auto disc = std::ranges::lower_bound(small_, probe.x - reach, {}, &Disc::x);
+    for (; disc != small_.end() && disc->x <= probe.x + reach; ++disc) look_at(*disc);
+  }
+
+ private:
+  float usual_;
+  std::vector<Disc> small_ = with_capacity<Disc>(kClusterRoom);
+  std::vector<Disc> large_ = with_capacity<Disc>(kClusterRoom);
+};
+
+}  // namespace wayfield
