@@ -8,6 +8,7 @@ foreach(source IN LISTS bench_sources)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   wayfield_defaults(${name})
   target_link_libraries(${name} PRIVATE wayfield::tools benchmark::benchmark fmt::fmt)
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   add_dependencies(benchmarks ${name})
 endforeach()
 

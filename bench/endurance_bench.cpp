@@ -1,8 +1,7 @@
 // Drives each planner for a simulated hour among traffic that keeps being renewed, and prints the
 // heap that is in use after the first minute and at the end.
 
-#include <malloc.h>
-
+#include "heap.hpp"
 #include "trial.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
@@ -33,11 +32,6 @@ std::array<Object, 2> traffic_near(const ReferenceLine& line, double s, double t
            .velocity = kSpeed * foot.tangent};
   }
   return cars;
-}
-
-std::size_t heap_in_use() {
-  const struct mallinfo2 heap = mallinfo2();
-  return heap.uordblks + heap.hblkhd;
 }
 
 void endure(const Route& route, PlannerKind kind) {

@@ -3,46 +3,15 @@
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
-#include <malloc.h>
 
 #include "perception/voxels.hpp"
-#include "sim/lidar.hpp"
+#include "street.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/cloud_file.hpp"
 #include "wayfield/pilot/pilot.hpp"
 
 namespace wayfield {
 namespace {
-
-constexpr double kSensorHeight = 1.73;  // KITTI's.
-
-Landscape street_ground() {
-  return {{}, {{{{-200.0, 9.0}, {200.0, 9.0}}}, {{{200.0, -9.0}, {-200.0, -9.0}}}}};
-}
-
-/// Fifty cars in four lanes, between two rows of houses.
-std::vector<Solid> street_solids() {
-  std::vector<Solid> solids;
-  for (int i = 0; i < 50; ++i) {
-    const Vec2 place{3.1 * i - 75.0, std::array{-7.0, 3.5, -3.5, 7.0}[i % 4]};
-    solids.push_back({ConvexPolygon::rectangle(4.5, 1.8).placed({place})});
-  }
-  for (int i = 0; i < 20; ++i) {
-    const Vec2 place{8.0 * i - 80.0, i % 2 == 0 ? 17.0 : -17.0};
-    solids.push_back({ConvexPolygon::rectangle(13.0, 8.0).placed({place}), 0.0, 7.0});
-  }
-  return solids;
-}
-
-Cloud street_scan(int beams, int columns) {
-  Lidar lidar({.beams = beams, .columns = columns, .height = kSensorHeight}, street_ground(), 1);
-  const CloudView view = lidar.scan({}, street_solids());
-  Cloud cloud;
-  for (std::size_t i = 0; i < view.size; ++i) cloud.points.push_back(view[i]);
-  return cloud;
-}
-
-CloudView mounted(const Cloud& cloud) { return cloud.view({{0.0, 0.0, kSensorHeight}}); }
 
 std::vector<Cloud> clouds;
 
@@ -103,20 +72,6 @@ void scan_to_command(benchmark::State& state) {
   }
 }
 
-std::size_t heap_bytes() { return mallinfo2().uordblks + mallinfo2().hblkhd; }
-
-void scaling(benchmark::State& state) {
-  const Cloud cloud = street_scan(state.range(0), state.range(1));
-  const std::size_t before = heap_bytes();
-  Perception perception({}, {});
-  const std::array views{mounted(cloud)};
-  double time = 0.0;
-  perception.update({time, {}, views});
-  while (state.KeepRunning()) perception.update({time += 0.1, {}, views});
-  state.counters["points"] = cloud.points.size();
-  state.counters["megabytes"] = 1e-6 * (heap_bytes() - before);
-}
-
 void simulated_scan(benchmark::State& state) {
   Lidar lidar({}, street_ground(), 1);
   const std::vector<Solid> solids = street_solids();
@@ -128,7 +83,6 @@ BENCHMARK(ground);
 BENCHMARK(cluster);
 BENCHMARK(track);
 BENCHMARK(scan_to_command);
-BENCHMARK(scaling)->Args({64, 2000})->Args({256, 5000});
 BENCHMARK(simulated_scan);
 
 }  // namespace

@@ -6,7 +6,8 @@
 namespace wayfield::autoplan {
 namespace {
 
-constexpr double kNearMiss = 0.15;  // What such a miss counts as, at most.
+constexpr double kNearMiss = 0.15;       // What such a miss counts as, at most.
+constexpr double kRealEdgeMargin = 0.3;  // m, for a car whose tyres and actuators stray.
 constexpr std::size_t kMaxFixed = 1024;
 constexpr double kFixedContactCost = 5000.0;  // Per second.
 constexpr double kLagCost = 3.0;              // Per second and metre behind the manoeuvre.
@@ -82,7 +83,8 @@ void EscapeCosts::add_edge(Vec2 from, Vec2 to) {
   if (length < 1e-6) return;
   add_obstacle({.frame = {mix(from, to, 0.5) - around_->scene.ego.position, (to - from) / length},
                 .half = {0.5 * length, 0.0},
-                .margin = 0.05 * vehicle_.scale(),
+                .margin = (vehicle_.model == MotionModel::kKinematic ? 0.05 : kRealEdgeMargin) *
+                          vehicle_.scale(),
                 .room = 1.0,
                 .front_zone = 1.0,
                 .rear_zone = 1.0});
