@@ -41,7 +41,8 @@ class SizedLoop final : public Mpc::Loop {
     approximate(scene, terms, false);
     outcome.cost = kInfinity;  // The guess may break the model, so its cost does not compare.
     double trust = 1.0;
-    while (outcome.iterations < options_.max_iterations && !outcome.converged) {
+    while (outcome.iterations < options_.max_iterations && !outcome.converged &&
+           outcome.qp_iterations < options_.qp_budget) {
       confine(trust);
       if (!solve_qp(outcome)) break;
       accepted_ = points_;

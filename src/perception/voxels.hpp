@@ -54,7 +54,11 @@ class CubeIndex {
 
  private:
   std::size_t slot_of(Key key) const {
-    std::size_t slot = key * 0x9E3779B97F4A7C15 >> shift_;
+    // Cubes that lie together get slots that do, or a large map would miss the cache at each one.
+    constexpr Key kWithinBlock = step(1, 1, 1);
+    const Key within = (key >> 40 & 4) | (key >> 20 & 2) | (key & 1);
+    std::size_t slot =
+        (((key & ~kWithinBlock) * 0x9E3779B97F4A7C15 >> shift_) + within) & (slots_.size() - 1);
     while (slots_[slot] != kAbsent && keys_[slots_[slot]] != key) {
       slot = (slot + 1) & (slots_.size() - 1);
     }

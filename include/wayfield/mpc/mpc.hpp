@@ -22,6 +22,8 @@ struct MpcOptions {
   /// finite, the guess must keep the vehicle's limits.
   double trust_speed = kInfinity;
   double trust_turn_rate = kInfinity;
+  /// No further QP is begun once the solver has taken this many iterations in all.
+  int qp_budget = 10000;
 };
 
 struct MpcResult {

@@ -19,6 +19,8 @@ constexpr double kRunnerUpMargin = 100.0;
 constexpr double kDesperateCost = 1000.0;  // About a collision, or a missed goal.
 constexpr int kMostCyclesHeld = 4;         // From one fine search to the next.
 constexpr int kRestCycles = 3;             // After a search for an escape that found none.
+// The solver's iterations in a cycle, after which no further manoeuvre is refined.
+constexpr int kRefinementBudget = 70;
 
 }  // namespace
 
@@ -61,7 +63,9 @@ double AutoPlanner::refine_best(const Scene& scene, const PlanCheck& check,
   trajectory.states.clear();
   strayed_ = true;
   double least_severity = kInfinity;
+  const std::int64_t work_before = refiner_.work();
   for (int attempt = 0; attempt < config_.attempts && least_severity > 0.0; ++attempt) {
+    if (refiner_.work() - work_before >= kRefinementBudget) break;
     Manoeuvre* manoeuvre = best_untried();
     if (manoeuvre == nullptr) break;
     manoeuvre->tried = true;

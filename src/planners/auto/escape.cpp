@@ -7,9 +7,9 @@ namespace wayfield::autoplan {
 namespace {
 
 constexpr double kEscapeStep = 0.5 * kMomentStep;
-constexpr int kSpeedBins = 4;
-constexpr int kSteerBins = 3;
-constexpr int kSideBins = 3;
+constexpr int kSpeedBins = 5;
+constexpr int kSteerBins = 4;
+constexpr int kSideBins = 4;
 constexpr int kEscapeBins = kSpeedBins * kSteerBins * kSideBins;
 constexpr int kMostChildren = 32;  // Of one node.
 // A plan that has been refined is smoother than anything found here, so it is kept unless it costs

@@ -6,8 +6,12 @@
 namespace wayfield::autoplan {
 namespace {
 
-constexpr MpcOptions kRefinement{
-    .steps = 30, .control_steps = 30, .step = 0.1, .max_iterations = 6, .tolerance = 0.01};
+constexpr MpcOptions kRefinement{.steps = 30,
+                                 .control_steps = 30,
+                                 .step = 0.1,
+                                 .max_iterations = 6,
+                                 .tolerance = 0.01,
+                                 .qp_budget = 50};
 constexpr double kEasyCost = 50.0;
 constexpr double kHighestStakes = 12.0;
 
@@ -54,7 +58,9 @@ void Refiner::solve(const Scene& scene, const Trajectory& guess, double stakes,
   obstacles_.convexify(scene, reference_, kInfinity);
   const std::array<const Term*, 6> terms{&tracking_, &smoothness_, &grip_,
                                          &edges_,    &obstacles_,  &arrival_};
-  if (!mpc_.solve(scene, guess, terms, result).solved) result.states.clear();
+  const MpcResult outcome = mpc_.solve(scene, guess, terms, result);
+  work_ += outcome.qp_iterations;
+  if (!outcome.solved) result.states.clear();
   keep_within_grip(vehicle_, result);
 }
 

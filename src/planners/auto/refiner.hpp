@@ -30,6 +30,9 @@ class Refiner {
   /// The whole manoeuvre that was last refined.
   const Trajectory& reference() const { return reference_; }
 
+  /// The solver's iterations since it was made.
+  std::int64_t work() const { return work_; }
+
  private:
   /// Returns the `s` at which it ends.
   double write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds);
@@ -48,6 +51,7 @@ class Refiner {
   HalfPlaneTerm obstacles_;
   ArrivalTerm arrival_;
   Mpc mpc_;
+  std::int64_t work_ = 0;
 };
 
 }  // namespace wayfield::autoplan
