@@ -1,14 +1,12 @@
-"""Times NDT beside PCL's NDT and small_gicp, on one thread, and on a map ten times as large."""
+"""Times NDT beside PCL's NDT and small_gicp, on one thread."""
 
-import tempfile
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import numpy as np
 import small_gicp
 from lidar_data import build_pcl_peer, read_scan
-from localization_jobs import Job, answers_of, kitti_pairs, put_off, run_program, save_scan
+from localization_jobs import Job, answers_of, kitti_pairs, put_off, run_program
 from markdown_table import print_table
 from timing import Array, parse_arguments
 
@@ -59,25 +57,6 @@ def compare(matchers: dict[str, Callable[[Sequence[Job]], Array]], jobs: list[Jo
     print_table(f"{len(jobs)} KITTI pairs from 0.5 m and 1 degree off, CPU time", columns, rows)
 
 
-def grow_map(ours: Callable[[Sequence[Job]], Array], jobs: list[Job], folder: Path) -> None:
-    """The first job's map, with other scans laid beside it."""
-    maps = [read_scan(job.map) + np.array([0, 200 * i, 0, 0]) for i, job in enumerate(jobs)]
-    rows = []
-    for count in (1, 10):
-        points = np.vstack(maps[:count])
-        job = Job(save_scan(folder / f"{count}.bin", points), jobs[0].scan, jobs[0].guess, None)
-        each = answers_of([job] * 50, ours([job] * 50))
-        rows.append(
-            (
-                len(points),
-                f"{np.median(each.ms):.2f}",
-                f"{each.map_ms[0]:.0f}",
-                f"{each.megabytes[0]:.1f}",
-            )
-        )
-    print_table("NDT on a larger map", ["Map's points", "Scan, ms", "Map, ms", "Heap, MB"], rows)
-
-
 def main() -> None:
     arguments = parse_arguments(__doc__)
     jobs = put_off(kitti_pairs(arguments.data), 0.5, 1.0, tries=1)
@@ -91,8 +70,6 @@ def main() -> None:
     compare(matchers, jobs)
     if not pcl:
         print("\nPCL is not installed. To compare with it: scripts/install-packages peers")
-    with tempfile.TemporaryDirectory() as folder:
-        grow_map(matchers["Wayfield"], jobs, Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times each stage of planning, and repeats the papers' comparisons."""
+"""Times each stage of planning, its tail and its growth, and repeats the papers' comparisons."""
 
 import json
 import os
@@ -91,7 +91,10 @@ def main() -> None:
     stage_table(arguments.build / "wayfield")
     comparison_table(arguments.build / "wayfield")
     memory_table(arguments.build / "wayfield", arguments.data)
-    subprocess.run([arguments.build / "bench/convex_cone_bench"], check=True)
+    scenarios = sorted(arguments.data.glob("commonroad/benchmark/*.xml"))
+    subprocess.run([arguments.build / "bench/tail_bench", *scenarios], check=True)
+    for name in ("scaling", "convex_cone"):
+        subprocess.run([arguments.build / f"bench/{name}_bench"], check=True)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,9 @@
 
 namespace wayfield {
 
+/// How far past a halt the vehicle may come to rest, m.
+inline double allowed_overrun(const Vehicle& vehicle) { return 0.3 * vehicle.scale(); }
+
 /// Whether the drive is done: a goal is met or, with no goals, the vehicle stands at the route's
 /// end. A goal that names nothing but a time is driven until its window closes.
 inline bool has_arrived(const Route& route, const Vehicle& vehicle, const VehicleState& state,

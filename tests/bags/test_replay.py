@@ -152,6 +152,11 @@ def test_without_a_pose_the_scans_are_matched(replay):
     assert frames[-1]["sensor_height_m"] == pytest.approx(1.9, abs=0.05)
 
 
+def test_a_turned_lidar_without_a_mounting_is_noticed(replay):
+    assert "If the lidar is turned by 90 degrees" in replay(r.clouds())[1]
+    assert "own x axis" not in replay(r.clouds(), "--lidar", "0,0,auto,0,0,90deg")[1]
+
+
 def test_a_slow_lidar_without_a_mounting_still_gets_its_poses(replay):
     clouds = [r.cloud(r.START + i, points) for i, (_, _, points) in enumerate(r.drive())]
     poses = [r.odometry(r.START + i, state) for i, (_, state, _) in enumerate(r.drive())]

@@ -135,5 +135,21 @@ TEST(Quintic, MeetsItsEndConditionsAndIntegratesItsJerk) {
   }
 }
 
+TEST(ConvexPolygon, TheOrderOfThePointsDoesNotChangeAHull) {
+  for (const int count : {5, 7, 11, 23}) {
+    // In order from any start; and by twos, which also turns only left, but goes round twice.
+    std::vector<Polyline> hulls;
+    for (const auto& [first, stride] : {std::pair{0, -1}, {0, 1}, {3, 1}, {count - 1, 1}, {1, 2}}) {
+      Polyline points;
+      for (int i = 0; i < count; ++i)
+        points.push_back(
+            direction(0.1 + 2.0 * kPi / count * ((first + stride * i + count) % count)));
+      const ConvexPolygon hull = ConvexPolygon::hull_of(points);
+      EXPECT_EQ(hulls.emplace_back(hull.begin(), hull.end()).size(), std::min(count, 12));
+      EXPECT_EQ(hulls.back(), hulls.front()) << count << " from " << first << " by " << stride;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace wayfield

@@ -97,5 +97,21 @@ TEST(CloudFile, DamagedFilesAreReadOrRefusedAndNothingWorse) {
   EXPECT_GT(refused, 500);
 }
 
+TEST(CloudFile, WhatIsWrittenReadsBack) {
+  const ScratchFolder folder;
+  folder.write("map.pcd", "an older map");
+  for (const Vec3 origin : {Vec3{}, Vec3{500000.0, 5400000.0, 100.0}}) {
+    const Cloud cloud{{{1.25F, -2.0F, 3.0F}, {4.0F, 5.0F, 6.5F}}, origin};
+    write_pcd(folder.path() / "map.pcd", cloud);
+    const Cloud read = read_cloud(folder.path() / "map.pcd");
+    ASSERT_EQ(read.points.size(), 2U);
+    for (const int i : {0, 1}) {
+      const Vec3 error =
+          read.origin + to_vec3(read.points[i]) - (origin + to_vec3(cloud.points[i]));
+      EXPECT_LT(dot(error, error), 1e-6);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace wayfield::testing

@@ -237,5 +237,14 @@ TEST(Mpc, ReportsHardLimitsThatCannotBeMet) {
                    .solved);
 }
 
+TEST(Mpc, BeginsNoQpOnceItsBudgetIsSpent) {
+  const MpcResult free = LaneChange().solve({.max_iterations = 60, .tolerance = 1e-6});
+  const MpcResult bounded =
+      LaneChange().solve({.max_iterations = 60, .tolerance = 1e-6, .qp_budget = 1});
+  EXPECT_GT(free.iterations, 2);
+  EXPECT_TRUE(bounded.solved);
+  EXPECT_EQ(bounded.iterations, 1);
+}
+
 }  // namespace
 }  // namespace wayfield

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "perception/disc_index.hpp"
 #include "perception/raster.hpp"
 #include "perception/scenes.hpp"
 #include "perception/voxels.hpp"
@@ -161,6 +162,30 @@ TEST(VoxelFilter, KeepsTheFirstPointOfEachCube) {
   EXPECT_EQ(filter.kept_for()[1], VoxelFilter::kDropped);
   for (std::size_t i = 2; i < cloud.points.size(); ++i) {
     ASSERT_EQ(thin[filter.kept_for()[i]].x, firsts[cube_of(cloud.points[i])].x);
+  }
+}
+
+TEST(DiscIndex, FindsWhatBruteForceDoes) {
+  Random random(1);
+  const auto random_disc = [&](int id) {
+    const Vec2 centre = random.point(30.0);
+    return Disc{static_cast<float>(centre.x), static_cast<float>(centre.y),
+                static_cast<float>(random.uniform(0.0, id % 10 == 0 ? 15.0 : 2.0)), id};
+  };
+  DiscIndex index(2.0);
+  std::vector<Disc> discs;
+  for (int id = 0; id < 300; ++id) index.add(discs.emplace_back(random_disc(id)));
+  index.sort();
+  for (int trial = 0; trial < 200; ++trial) {
+    const Disc probe = random_disc(trial);
+    std::set<int> expected;
+    for (const Disc& disc : discs) {
+      if (std::hypot(disc.x - probe.x, disc.y - probe.y) < disc.radius + probe.radius)
+        expected.insert(disc.id);
+    }
+    std::set<int> found;
+    index.for_each_overlapping(probe, [&](int id) { found.insert(id); });
+    ASSERT_EQ(found, expected);
   }
 }
 

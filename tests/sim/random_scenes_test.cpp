@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <map>
+
 #include "hindsight.hpp"
 #include "random_scene.hpp"
 #include "support/drives.hpp"
@@ -45,6 +47,17 @@ goal: {s: 100})");
     const Hindsight late = drive_with_hindsight(scenario, configure(scenario, slow), 0);
     EXPECT_EQ(late.avoidable, avoidable);
     EXPECT_FALSE(late.avoidable_within_jerk);
+  }
+}
+
+TEST(RandomScenes, ThoseThatOnceEndedInAnAvoidableCollisionDoNot) {
+  const std::map<int, const char*> kinds{{442, "a blind stop in the middle of a swerve"},
+                                         {564, "a race to pass in front of a walker"},
+                                         {1000637, "a swerve that barely clears a parked car"}};
+  for (const auto& [seed, kind] : kinds) {
+    const Scenario scenario = scenario_of(RandomScene(seed).yaml());
+    EXPECT_FALSE(drive_with_hindsight(scenario, configure(scenario, {}), seed).metrics.collision)
+        << kind;
   }
 }
 

@@ -1,8 +1,9 @@
 """Stages between a bag's scans and the pilot. Each takes a stream of scans and gives one."""
 
+from cmath import phase, rect
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from math import atan, copysign
+from math import atan, copysign, degrees
 
 import wayfield as wf
 from wayfield.bags.scans import Losses, Scan
@@ -27,6 +28,25 @@ def in_order(scans: Iterable[Scan], period: float, losses: Losses) -> Iterator[S
 def is_break(gap: float, config: wf.Config) -> bool:
     """Whether nothing carries over from one scan to the next."""
     return not 0 < gap <= config["period"] + config["safety.max_age"]
+
+
+class Course:
+    """The way driven, as the vehicle sees it. Unless that is ahead, the mounting is wrong."""
+
+    def __init__(self) -> None:
+        self._way = 0j
+
+    def add(self, before: wf.State, after: wf.State) -> None:
+        self._way += complex(after.x - before.x, after.y - before.y) * rect(1, -before.yaw)
+
+    def notes(self) -> list[str]:
+        angle = degrees(phase(self._way))
+        if abs(self._way) < 1.0 or abs(angle) < 30:
+            return []
+        return [
+            f"The vehicle moves at {angle:.0f} degrees to its own x axis. If the lidar is turned "
+            f"by {-angle:.0f} degrees, give that as the yaw in --lidar."
+        ]
 
 
 class ScanMatching:

@@ -46,6 +46,7 @@ class Replay:
         self._bag, self._reading = bag, reading
         self._reader = ScanReader(bag, reading, statics)
         self._matching = motion.ScanMatching(self.config)
+        self._course = motion.Course()
         ahead = motion.in_order(
             ScanReader(bag, reading, statics).scans(), self.config["period"], Losses()
         )
@@ -78,6 +79,8 @@ class Replay:
                     self._write_route(writer, time, route)
                 writer.add_cycle(messages.Cycle.of(time, decision), seen.state, seen, percept)
             self._count(scan, decision, percept)
+            if last and not motion.is_break(gap, self.config):
+                self._course.add(last.state, scan.state)
             followed, last = route, scan
         self._conclude()
 
@@ -124,6 +127,7 @@ class Replay:
             )
         if self.breaks:
             notes.append(f"Tracking started afresh {self.breaks} x, where the time jumps.")
+        notes += self._course.notes()
         notes += self._reader.losses.notes()
         notes += [f"{damage}. What comes before was replayed." for damage in self._bag.damage()]
         notes += [f"In {n} scans, {problem}. See --lidar." for problem, n in self.problems.items()]

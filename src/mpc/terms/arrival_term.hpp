@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scene/arrival.hpp"
 #include "wayfield/mpc/term.hpp"
 
 namespace wayfield {
@@ -8,13 +9,21 @@ namespace wayfield {
 class ArrivalTerm final : public Term {
  public:
   explicit ArrivalTerm(const Vehicle& vehicle)
-      : arm_(vehicle.length), penalty_{300.0 / vehicle.scale(), 0.0} {}
+      : arm_(vehicle.length),
+        overrun_(allowed_overrun(vehicle)),
+        penalty_{300.0 / vehicle.scale(), 0.0} {}
+
+  /// Holds the scene's nearest halt, unless the planner's own way, which ends at `end`, overruns
+  /// it.
+  void heed_halt(const Scene& scene, double end) {
+    const double halt = scene.nearest_halt().s + overrun_;
+    halt_ = end <= halt ? halt : kInfinity;
+  }
 
   /// `goal` outlives the solve, and its areas are not used. `stage` may be past the last.
-  void aim(const Goal& goal, int stage, double halt) {
+  void aim(const Goal& goal, int stage) {
     goal_ = &goal;
     stage_ = stage;
-    halt_ = halt;
   }
 
   void add(const Scene& /*scene*/, const OperatingPoint& at, StageModel& model) const override {
@@ -41,7 +50,8 @@ class ArrivalTerm final : public Term {
   }
 
  private:
-  double arm_;  ///< Turns an error in heading into metres.
+  double arm_;
+  double overrun_;  ///< Turns an error in heading into metres.
   Penalty penalty_;
   const Goal* goal_ = nullptr;
   int stage_ = -1;

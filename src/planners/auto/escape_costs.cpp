@@ -1,6 +1,7 @@
 #include "planners/auto/escape_costs.hpp"
 
 #include "road/road_edges.hpp"
+#include "scene/arrival.hpp"
 #include "scene/road_frame.hpp"
 
 namespace wayfield::autoplan {
@@ -168,7 +169,7 @@ float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& stand
   rate += around_->map.speeding().rent(
       trial.speed, trial.accel,
       static_cast<float>(std::min(section.speed_limit, scene.sight_speed)));
-  const double line = scene.nearest_halt().s + 0.3 * vehicle_.scale();
+  const double line = scene.nearest_halt().s + allowed_overrun(vehicle_);
   const bool overruns = before <= line && place.s > line;
   return static_cast<float>(weight * (duration * rate + (overruns ? 6.0 * rule : 0.0)) +
                             (goal_is_open(moment) ? goal_cost(trial, foot, standing) : 0.0));

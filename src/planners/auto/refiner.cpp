@@ -30,8 +30,8 @@ Refiner::Refiner(const Vehicle& vehicle)
 void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& speeds,
                      const Goal& goal, const Trajectory& last, Trajectory& result) {
   const double end = write_reference(scene, path, speeds);
-  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
-  aim(goal, speeds.goal_time, end <= halt + 0.1 ? halt : kInfinity);
+  arrival_.heed_halt(scene, end - 0.1);
+  aim(goal, speeds.goal_time);
   // Comfort may blur an easy manoeuvre, but one that was hard to find must be followed closely.
   solve(scene, guess(scene, last), std::clamp(speeds.cost / kEasyCost, 1.0, kHighestStakes),
         result);
@@ -40,13 +40,14 @@ void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& spee
 void Refiner::polish(const Scene& scene, const Trajectory& rough, const Goal& goal,
                      double goal_time, Trajectory& result) {
   reference_ = rough;
-  aim(goal, goal_time, kInfinity);
+  arrival_.heed_halt(scene, kInfinity);
+  aim(goal, goal_time);
   solve(scene, rough, 4.0 * kHighestStakes, result);
 }
 
-void Refiner::aim(const Goal& goal, double goal_time, double halt) {
+void Refiner::aim(const Goal& goal, double goal_time) {
   const double stage = std::min(goal_time / kRefinement.step + 0.5, kRefinement.steps + 1.0);
-  arrival_.aim(goal, std::max(static_cast<int>(stage), 1), halt);
+  arrival_.aim(goal, std::max(static_cast<int>(stage), 1));
 }
 
 void Refiner::solve(const Scene& scene, const Trajectory& guess, double stakes,

@@ -38,7 +38,7 @@ class Refiner {
   double write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds);
   /// `stakes` is 1 for an easy manoeuvre, and more for one that must be followed closely.
   void solve(const Scene& scene, const Trajectory& guess, double stakes, Trajectory& result);
-  void aim(const Goal& goal, double goal_time, double halt);
+  void aim(const Goal& goal, double goal_time);
   const Trajectory& guess(const Scene& scene, const Trajectory& last);
 
   Vehicle vehicle_;

@@ -1,6 +1,7 @@
 #include "planners/auto/speed_trials.hpp"
 
 #include "base/simd.hpp"
+#include "scene/arrival.hpp"
 
 namespace wayfield::autoplan {
 namespace {
@@ -47,8 +48,8 @@ void SpeedTrials::advance(const Ground& ground, const Moment& moment) {
 void SpeedTrials::move(const Ground& ground, float weight) {
   const auto per_spacing = static_cast<float>(1.0 / ground.road.spacing);
   const auto last = static_cast<float>(ground.road.count - 1);
-  const auto signal =
-      static_cast<float>(ground.scene.signal.s + 0.3 * ground.vehicle.scale() - ground.road.start);
+  const auto signal = static_cast<float>(ground.scene.signal.s + allowed_overrun(ground.vehicle) -
+                                         ground.road.start);
   const auto fine = static_cast<float>(weight * 6.0 * ground.map.rule_price());
   const int size = (count + 7) / 8 * 8;
   for (int i = 0; i < size; ++i) {

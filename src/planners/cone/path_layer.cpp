@@ -56,8 +56,7 @@ void PathLayer::plan(const Scene& scene, Trajectory& result) {
   track(kinematic_, start.ego, targets_, guess_);
 
   obstacles_.convexify(start, targets_, kInfinity);
-  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
-  halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
+  halt_.heed_halt(scene, guide_.places().back().s);
   const std::array<const Term*, 6> terms{&waypoints_, &smoothness_, &grip_,
                                          &halt_,      &edges_,      &obstacles_};
   if (!mpc_.solve(start, guess_, terms, result).solved) result = guess_;

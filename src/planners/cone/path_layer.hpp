@@ -30,7 +30,6 @@ class PathLayer {
   Vehicle vehicle_;
   Vehicle kinematic_;
   Guide guide_;
-  Goal no_goal_;
   Trajectory targets_;
   Trajectory guess_;
   WaypointTerm waypoints_;

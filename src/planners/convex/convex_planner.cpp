@@ -62,8 +62,7 @@ void ConvexPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan)
 
 bool ConvexPlanner::solve(const Scene& scene, bool track_line, Trajectory& result) {
   write_reference(scene, track_line);
-  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
-  halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
+  halt_.heed_halt(scene, guide_.places().back().s);
   bool solved = false;
   if (field_) {
     const FieldTerm potential(*field_);

@@ -33,7 +33,6 @@ class ConvexPlanner final : public Planner {
   Vehicle vehicle_;
   Guide guide_;
   std::optional<PotentialField> field_;  ///< Only to compare with.
-  Goal no_goal_;
   Trajectory reference_;
   Trajectory guess_;
   Trajectory stop_;

@@ -1,5 +1,6 @@
 #include "planners/lattice/driver.hpp"
 
+#include "scene/arrival.hpp"
 #include "scene/road_frame.hpp"
 #include "scene/tracking.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
@@ -122,7 +123,7 @@ double Driver::accel(const VehicleState& state, FrenetPoint place, double time, 
   const double halt = scene_->nearest_halt().s - place.s;
   const double wanted =
       std::min({cruise, accel_behind_traffic(speed, place, time),
-                accel_to_halt(speed, halt, halt + 0.3 * vehicle_.scale()),
+                accel_to_halt(speed, halt, halt + allowed_overrun(vehicle_)),
                 accel_to_halt(speed, blocked_ - stand_off_ - place.s, blocked_ - place.s),
                 accel_to_halt(speed, wall - vehicle_.length - place.s,
                               wall - 0.5 * vehicle_.clearance - place.s)});

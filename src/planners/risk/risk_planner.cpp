@@ -86,8 +86,7 @@ void RiskPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
 Verdict RiskPlanner::solve(const Scene& scene, const PlanCheck& check, const Trajectory& from,
                            double since, Trajectory& result) {
   uncertainty_.propagate(model_, scene.ego, from, since, guess_);
-  const double halt = scene.nearest_halt().s + 0.3 * vehicle_.scale();
-  halt_.aim(no_goal_, -1, guide_.places().back().s <= halt ? halt : kInfinity);
+  halt_.heed_halt(scene, guide_.places().back().s);
   const Scene& near = nearby_.select(scene, guide_.obstacles(), guide_.places(), guess_);
   half_planes_.convexify(near, guide_.trajectory(), kInfinity);
   const std::array<const Term*, 6> all{&tracking_, &no_hurry_, &grip_,

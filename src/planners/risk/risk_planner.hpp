@@ -38,7 +38,6 @@ class RiskPlanner final : public Planner {
   Guide guide_;
   RiskMap map_;
   Nearby nearby_;
-  Goal no_goal_;
   Trajectory guess_;
   Trajectory other_;
   Trajectory last_;
