@@ -19,7 +19,7 @@ CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-lev
 	$(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) $(CMAKE_FLAGS)
 SOURCES = $(shell find bench cli examples include python src tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: build demo test test-cpp test-python lint fuzz sanitize check-packages check-cpus format docs stubs \
+.PHONY: build demo test test-cpp test-python test-pages lint fuzz sanitize check-packages check-cpus format docs stubs \
 	check-ros ros-latency evaluate highway bench clean build-packages test-packages configure-all data
 
 build: build-packages
@@ -31,14 +31,17 @@ demo: build
 
 test: configure-all $(ROS)/installed
 	cmake --build $(BUILD)
-	@$(MAKE) --no-print-directory --output-sync -j2 test-cpp test-python
+	@$(MAKE) --no-print-directory --output-sync -j2 test-python test-cpp test-pages
 
-# Side by side, since pytest uses one core.
+# Two at a time, since pytest uses one core.
 test-cpp:
 	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error -j $$(nproc)
 
 test-python:
-	WAYFIELD_BUILD=$(BUILD) $(DEV)/pytest -q
+	WAYFIELD_BUILD=$(BUILD) $(DEV)/pytest -q --ignore tests/docs --ignore tests/report
+
+test-pages:
+	WAYFIELD_BUILD=$(BUILD) $(DEV)/pytest -q tests/docs tests/report
 
 lint: configure-all
 	scripts/install-packages lint

@@ -9,6 +9,9 @@ constexpr double kLeastDrift = 0.3;    // m/s across the road.
 constexpr double kDriftNotice = 4.0;   // s. One who would take longer to arrive is only wandering.
 constexpr double kSwerving = 4.0;      // m/s^2 across the road.
 constexpr double kRunning = 3.0;       // m/s
+constexpr double kHurrying = 2.0;      // m/s
+constexpr double kDeadlySpeed = 10.0;  // m/s
+constexpr double kSwerveTime = 0.3;    // s
 constexpr double kLeastBraking = 0.8;  // m/s^2
 constexpr double kMarginTime = 0.03;   // s. The margin is this times the difference in speed.
 constexpr double kModelTolerance = 1.3;  // Of the hardest braking, up to which it is still tried.
@@ -102,6 +105,18 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
   return false;
 }
 
+/// A swerve round what stands is in doubt when the wheels cannot turn faster to mend it. Someone on
+/// foot is doubted when they hurry already, or when a mistake could kill.
+bool is_in_doubt(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
+                 const Forecast& forecast, const Guess& other) {
+  if (forecast.moves())
+    return forecast.kind != ObjectKind::kPedestrian || std::abs(other.drift) > kHurrying ||
+           scene.ego.speed > kDeadlySpeed;
+  const double turn = std::abs(plan.at(kSwerveTime).steer - plan.states[0].steer);
+  return turn > 0.9 * kSwerveTime * vehicle.max_steer_rate &&
+         other.d.grown(0.25 * vehicle.width).contains(scene.place.d);
+}
+
 }  // namespace
 
 bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
@@ -111,10 +126,7 @@ bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory
   const double reach = vehicle.length + scene.ego.speed * (onset + scene.ego.speed / counted_on);
   return std::ranges::any_of(scene.forecasts, [&](const Forecast& forecast) {
     const std::optional<Guess> other = guess_of(scene, vehicle, forecast, reach);
-    // What stands is a danger only if it takes a swerve to miss it.
-    if (!other ||
-        !(forecast.moves() || other->d.grown(0.25 * vehicle.width).contains(scene.place.d)))
-      return false;
+    if (!other || !is_in_doubt(scene, vehicle, plan, forecast, *other)) return false;
     return braking_needed(scene, vehicle, *other, onset) > counted_on &&
            braking_needed(scene, vehicle, *other, 0.0) < kModelTolerance * hardest &&
            meets(scene, vehicle, plan, forecast, *other);

@@ -153,8 +153,8 @@ def test_without_a_pose_the_scans_are_matched(replay):
 
 
 def test_a_turned_lidar_without_a_mounting_is_noticed(replay):
-    assert "If the lidar is turned by 90 degrees" in replay(r.clouds())[1]
-    assert "own x axis" not in replay(r.clouds(), "--lidar", "0,0,auto,0,0,90deg")[1]
+    assert "give that as the yaw in --lidar" in replay(r.clouds())[1]
+    assert "own x axis" not in replay("made.bag", "--lidar", "0,0,auto,0,0,90deg")[1]
 
 
 def test_a_slow_lidar_without_a_mounting_still_gets_its_poses(replay):
