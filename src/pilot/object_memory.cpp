@@ -26,7 +26,26 @@ void coast(Object& object, double elapsed) {
   object.velocity = velocity;
 }
 
-ObjectMemory::ObjectMemory(double span, std::size_t capacity) : span_(span) {
+void swell(Object& object, Interval unseen, double scale) {
+  constexpr double kOwnDrift = 0.2;  // m/s, of the frame in which it is remembered.
+  constexpr double kSwerving = 3.0;  // m/s^2
+  constexpr double kMost = 1.5;      // m
+  if (unseen.width() <= 0.0 || object.shape.empty()) return;
+  const double accel = norm(object.velocity) > 0.3 * scale ? kSwerving : 0.0;
+  const auto straying = [&](double time) {
+    return scale * std::min(time * (kOwnDrift + 0.5 * accel * time), kMost);
+  };
+  const double by = straying(unseen.high) - straying(unseen.low);
+  std::array<Vec2, 4 * ConvexPolygon::kMaxCorners> corners;
+  auto* end = corners.begin();
+  for (const Vec2 corner : object.shape) {
+    for (const Vec2 way : ConvexPolygon::rectangle(2.0 * by, 2.0 * by)) *end++ = corner + way;
+  }
+  object.shape = ConvexPolygon::hull_of({corners.begin(), end});
+}
+
+ObjectMemory::ObjectMemory(double span, std::size_t capacity, double scale)
+    : span_(span), scale_(scale) {
   for (Objects* each : {&known_, &before_}) {
     each->objects.reserve(span > 0.0 ? capacity : 0);
     each->unseen_for.reserve(span > 0.0 ? capacity : 0);
@@ -54,6 +73,7 @@ std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, d
     // Lists mostly keep their order.
     if ((i < reported.size() && is_it(reported[i])) || std::ranges::any_of(reported, is_it))
       continue;
+    swell(object, {before_.unseen_for[i], unseen_for}, scale_);
     known_.objects.push_back(object);
     known_.unseen_for.push_back(unseen_for);
   }

@@ -12,11 +12,16 @@ namespace wayfield {
 /// counted on.
 void coast(Object& object, double elapsed);
 
-/// Bridges a detector's misses: an object that is no longer reported goes on as it last went.
+/// Grows `object` by how much farther it may have strayed, as the time since it was measured goes
+/// from `unseen.low` to `unseen.high`. `scale` is the vehicle's.
+void swell(Object& object, Interval unseen, double scale);
+
+/// Bridges a detector's misses: an object that is no longer reported goes on as it last went, and
+/// swells.
 class ObjectMemory {
  public:
   /// Objects are kept for `span` seconds, and while there are at most `capacity` in all.
-  ObjectMemory(double span, std::size_t capacity);
+  ObjectMemory(double span, std::size_t capacity, double scale);
 
   /// `reported`, which were measured at `time`, and after them the remembered ones that none of
   /// them accounts for. Valid until the next call.
@@ -31,6 +36,7 @@ class ObjectMemory {
   };
 
   double span_;
+  double scale_;
   double time_ = -kInfinity;
   Objects known_;
   Objects before_;

@@ -7,6 +7,8 @@
 namespace wayfield {
 namespace {
 
+constexpr double kUsualAge = 0.15;  // s
+
 /// After a second's reaction, and at half the brakes' strength.
 double speed_to_stop_in(const Vehicle& vehicle, double distance) {
   const double brake = 0.5 * vehicle.max_brake;
@@ -55,17 +57,21 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.ego = ego;
   scene_.place = route_.line.project(ego.position, progress_);
   scene_.forecasts =
-      predictor_.predict(scene_.time, moved_on(objects, observation.age + vehicle_.actuator_delay),
-                         route_, scene_.place.s);
+      predictor_.predict(scene_.time, moved_on(objects, observation.age), route_, scene_.place.s);
   scene_.signal = stop_rules_.next_halt(scene_, observation.signals);
   scene_.sight_speed = speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length);
   return scene_;
 }
 
-std::span<const Object> SceneBuilder::moved_on(std::span<const Object> objects, double time) {
+std::span<const Object> SceneBuilder::moved_on(std::span<const Object> objects, double age) {
+  const double time = age + vehicle_.actuator_delay;
   if (time == 0.0 || objects.size() > delayed_.capacity()) return objects;
   delayed_.assign(objects.begin(), objects.end());
-  for (Object& object : delayed_) coast(object, time);
+  for (Object& object : delayed_) {
+    coast(object, time);
+    // Every measurement is somewhat old, which the clearance allows for.
+    swell(object, {std::min(age, kUsualAge), age}, vehicle_.scale());
+  }
   return delayed_;
 }
 

@@ -25,7 +25,7 @@ class SceneBuilder {
                      std::span<const Object> objects, double seen_ahead);
 
  private:
-  std::span<const Object> moved_on(std::span<const Object> objects, double time);
+  std::span<const Object> moved_on(std::span<const Object> objects, double age);
 
   Vehicle vehicle_;
   double wish_;

@@ -51,9 +51,12 @@ goal: {s: 100})");
 }
 
 TEST(RandomScenes, ThoseThatOnceEndedInAnAvoidableCollisionDoNot) {
-  const std::map<int, const char*> kinds{{442, "a blind stop in the middle of a swerve"},
-                                         {564, "a race to pass in front of a walker"},
-                                         {1000637, "a swerve that barely clears a parked car"}};
+  const std::map<int, const char*> kinds{
+      {442, "a blind stop in the middle of a swerve"},
+      {564, "a race to pass in front of a walker"},
+      {3264, "a lane change beside a car that is no longer seen"},
+      {3363, "a close pass of what is only remembered"},
+      {1000637, "a swerve that barely clears a parked car"}};
   for (const auto& [seed, kind] : kinds) {
     const Scenario scenario = scenario_of(RandomScene(seed).yaml());
     EXPECT_FALSE(drive_with_hindsight(scenario, configure(scenario, {}), seed).metrics.collision)
