@@ -17,6 +17,7 @@ CHANGED = {
 # run it, and the text with which it does so.
 ELSEWHERE = {
     r"^make test\b": (".ci/run", "make test"),
+    r"^make bench DATA=": ("Makefile", "\nbench:"),
     r"^make evaluate DATA=": ("Makefile", "\nevaluate:"),
     r"^\.venv-peers/bin/python bench/evaluate_commonroad": ("Makefile", "_commonroad.py"),
     r"^scripts/install-packages build$": ("scripts/check-packages", 'install-packages" build'),
