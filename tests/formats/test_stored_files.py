@@ -1,4 +1,4 @@
-"""Files as earlier releases stored them. They are never changed: a new version gets a new folder."""
+"""Files as earlier releases stored them. They never change: a new version gets a new folder."""
 
 import json
 import subprocess
