@@ -1,5 +1,7 @@
 // Records the QPs of real drives, and solves them again, for compare_solver.py.
 
+#include <optional>
+
 #include "../../tests/sim/random_scene.hpp"
 #include "../trial.hpp"
 #include "mpc/qp_stage_model.hpp"
@@ -37,7 +39,7 @@ class QpRecorder final : public Term {
 
 std::vector<Problem> problems;
 std::vector<Problem::Point> solution;
-Solver solver(0);
+std::optional<Solver> solver;
 
 }  // namespace
 
@@ -58,7 +60,7 @@ extern "C" int qp_record(const char* planner, int steps, double step) {
   for (int seed = 0; seed < 12; ++seed)
     record(parse_scenario(testing::RandomScene(seed).yaml(), "a random scene"));
   solution.resize(steps + 1);
-  solver = Solver(steps);
+  solver.emplace(steps);
   return static_cast<int>(problems.size());
 }
 
@@ -67,7 +69,8 @@ extern "C" const Problem::Point* qp_solution() { return solution.data(); }
 
 /// Returns the Newton steps taken, or -1 if it is not solved.
 extern "C" int qp_solve(int index) {
-  const QpResult result = solver.solve(problems[index], solution);
+  if (!solver) return -1;
+  const QpResult result = solver->solve(problems[index], solution);
   return result.status == QpStatus::kSolved ? result.iterations : -1;
 }
 

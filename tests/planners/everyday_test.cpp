@@ -162,7 +162,7 @@ goal: {s: 120})");
 TEST(Auto, PullsOutFromBehindAParkedCarOnceOncomingTrafficHasPassed) {
   for (const std::string preset : {"commonroad2", "golf-cart"}) {
     for (const std::string oncoming : {"120", "135", "150"}) {
-      SCOPED_TRACE(preset + " " + oncoming);
+      SCOPED_TRACE(::testing::Message() << preset << " " << oncoming);
       expect_clean(testing::drive(scenario_of(R"(
 road: {length: 250, oncoming: 1, speed_limit: 5}
 start: {speed: 5}
