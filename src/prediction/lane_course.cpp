@@ -90,15 +90,17 @@ std::optional<LaneCourse> LaneCourse::on_route(const Route& route, double progre
 
 void LaneCourse::settle(const Object& object, double right, double left) {
   constexpr double kDrift = 0.3;  // m/s sideways. Less is wandering.
-  constexpr double kSoon =
-      1.2;  // s. One that will have crossed the marking by then is changing lane.
-  constexpr double kKeptOffset =
-      0.9;  // Drivers keep their place in the lane, and cyclists its side.
+  // One that will have crossed the marking within that time or that way is changing lane.
+  constexpr double kSoon = 1.2;  // s
+  constexpr double kNear = 6.0;  // m
+  // Drivers keep their place in the lane, and cyclists its side.
+  constexpr double kKeptOffset = 0.9;
   const LanePoint lane = at(0.0);
   const double sideways = cross(lane.tangent, object.velocity);
   const double next = sideways > 0.0 ? left : right;
+  const double soon = std::max(kSoon, kNear / std::max(norm(object.velocity), 1.5));
   const bool changes = next != 0.0 && offset_ / next > 0.0 && std::abs(sideways) > kDrift &&
-                       (offset_ + kSoon * sideways) / next > 0.5;
+                       (offset_ + soon * sideways) / next > 0.5;
   settled_offset_ = changes ? next : kKeptOffset * offset_;
 }
 

@@ -2,18 +2,21 @@
 
 #include <optional>
 
+#include "prediction/drift.hpp"
+
 namespace wayfield {
 namespace {
 
-constexpr double kLeastDrift = 0.3;    // m/s across the road.
-constexpr double kDriftNotice = 4.0;   // s. One who would take longer to arrive is only wandering.
-constexpr double kSwerving = 4.0;      // m/s^2 across the road.
-constexpr double kRunning = 3.0;       // m/s
-constexpr double kHurrying = 2.0;      // m/s
-constexpr double kDeadlySpeed = 10.0;  // m/s
-constexpr double kSwerveTime = 0.3;    // s
-constexpr double kLeastBraking = 0.8;  // m/s^2
-constexpr double kMarginTime = 0.03;   // s. The margin is this times the difference in speed.
+// One who would take more time and more way than this to arrive is only wandering.
+constexpr double kNoticeTime = 4.0;      // s
+constexpr double kNoticeWay = 30.0;      // m
+constexpr double kSwerving = 4.0;        // m/s^2 across the road.
+constexpr double kRunning = 3.0;         // m/s
+constexpr double kHurrying = 2.0;        // m/s
+constexpr double kDeadlySpeed = 10.0;    // m/s
+constexpr double kSwerveTime = 0.3;      // s
+constexpr double kLeastBraking = 0.8;    // m/s^2
+constexpr double kMarginTime = 0.03;     // s. The margin is this times the difference in speed.
 constexpr double kModelTolerance = 1.3;  // Of the hardest braking, up to which it is still tried.
 
 /// A road user in the route's frame, as it may go on.
@@ -75,6 +78,11 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
       (forecast.moves() ? 1.0 : 2.0) *
       std::min(kMarginTime * (scene.ego.speed - other.speed), 0.75 * vehicle.clearance);
   const double fastest_drift = forecast.kind == ObjectKind::kPedestrian ? kRunning : kInfinity;
+  const double notice = steers_a_course(forecast.kind, other.speed)
+                            ? std::max(kNoticeTime, kNoticeWay / std::max(other.speed, 2.0))
+                            : kNoticeTime;
+  const double drift = std::abs(other.drift);
+  const bool drifts = drift > least_drift(forecast.kind, other.speed) * vehicle.scale();
   double s = scene.place.s;
   for (std::size_t k = 1; k < plan.states.size(); ++k) {
     const VehicleState& state = plan.states[k];
@@ -93,9 +101,8 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
     const double shift = line.project(forecast.frame_at(time).origin, s).d - other.d.middle();
     Interval moved{shift, shift};
     if (other.braking > 0.0) moved.include(0.0);
-    const double drift = std::abs(other.drift);
     const double gap = other.drift > 0.0 ? own.low - other.d.high : other.d.low - own.high;
-    if (drift > kLeastDrift * vehicle.scale() && gap < kDriftNotice * drift) {
+    if (drifts && gap < notice * drift) {
       const double way =
           time * std::max(std::min(drift + 0.5 * kSwerving * time, fastest_drift), drift);
       moved.include(std::copysign(way, other.drift));
@@ -117,20 +124,32 @@ bool is_in_doubt(const Scene& scene, const Vehicle& vehicle, const Trajectory& p
          other.d.grown(0.25 * vehicle.width).contains(scene.place.d);
 }
 
-}  // namespace
-
-bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
-                    double counted_on) {
-  const double hardest = -vehicle.accel_range(0.0).low;
+/// Whether `plan` would meet something in doubt that takes more than `counted_on` to stay behind
+/// after this cycle, and less than `most` now.
+bool calls_for_braking(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
+                       double counted_on, double most) {
   const double onset = scene.period + vehicle.actuator_lag + 0.5 * counted_on / vehicle.max_jerk;
   const double reach = vehicle.length + scene.ego.speed * (onset + scene.ego.speed / counted_on);
   return std::ranges::any_of(scene.forecasts, [&](const Forecast& forecast) {
     const std::optional<Guess> other = guess_of(scene, vehicle, forecast, reach);
     if (!other || !is_in_doubt(scene, vehicle, plan, forecast, *other)) return false;
     return braking_needed(scene, vehicle, *other, onset) > counted_on &&
-           braking_needed(scene, vehicle, *other, 0.0) < kModelTolerance * hardest &&
+           braking_needed(scene, vehicle, *other, 0.0) < most &&
            meets(scene, vehicle, plan, forecast, *other);
   });
+}
+
+}  // namespace
+
+bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
+                    double counted_on) {
+  const double hardest = -vehicle.accel_range(0.0).low;
+  return calls_for_braking(scene, vehicle, plan, counted_on, kModelTolerance * hardest);
+}
+
+bool is_still_urgent(const Scene& scene, const Vehicle& vehicle, const Trajectory& straight_on,
+                     double counted_on) {
+  return calls_for_braking(scene, vehicle, straight_on, 0.5 * counted_on, kInfinity);
 }
 
 }  // namespace wayfield

@@ -14,4 +14,10 @@ namespace wayfield {
 bool is_last_chance(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
                     double counted_on);
 
+/// Whether braking that began at a last chance should go on: `straight_on` would still meet such a
+/// thing, and half of `counted_on` is not enough to stay behind it. Else a planner would let go of
+/// the brakes as soon as it saw a way round, and lose that chance.
+bool is_still_urgent(const Scene& scene, const Vehicle& vehicle, const Trajectory& straight_on,
+                     double counted_on);
+
 }  // namespace wayfield

@@ -67,8 +67,8 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
   const Verdict verdict = check_.check(scene, plan);
   const bool excused = scene.rules.traffic_reacts && !verdict.from_behind;
   followers_ = excused ? Followers::kExcused : Followers::kMinded;
-  if (brakes_for_traffic(scene, plan, verdict))
-    return {&stop_, true, "braking: traffic ahead may leave no room"};
+  braking_for_traffic_ = brakes_for_traffic(scene, plan, verdict);
+  if (braking_for_traffic_) return {&stop_, true, "braking: traffic ahead may leave no room"};
   if (verdict.passed() && leaves_a_stop(scene, plan)) return accept(plan);
   if (verdict.severity() == kInfinity)
     return {&best_stop(scene, {last_passed_, 0.0, brakes.least}), true, refusal(verdict.fault)};
@@ -104,6 +104,7 @@ const Trajectory& Supervisor::along_road(const Scene& scene) {
   constexpr int kPoints = 40;
   const double speed = scene.ego.speed;
   const double length = square(speed) / (2.0 * vehicle_.comfort_brake) + vehicle_.length;
+  along_road_.step = length / (kPoints * std::max(speed, 0.1));
   along_road_.states.clear();
   for (int i = 0; i <= kPoints; ++i) {
     along_road_.states.push_back(state_on_path(
@@ -129,7 +130,10 @@ bool Supervisor::leaves_a_stop(const Scene& scene, const Trajectory& plan) {
 bool Supervisor::brakes_for_traffic(const Scene& scene, const Trajectory& plan,
                                     const Verdict& verdict) {
   if (verdict.from_behind || verdict.severity() == kInfinity || scene.exact_forecasts ||
-      !scene.rules.traffic_reacts || !is_last_chance(scene, vehicle_, plan, counted_on_))
+      !scene.rules.traffic_reacts)
+    return false;
+  if (!is_last_chance(scene, vehicle_, plan, counted_on_) &&
+      !(braking_for_traffic_ && is_still_urgent(scene, vehicle_, along_road(scene), counted_on_)))
     return false;
   const double to_beat = std::max(verdict.severity(), 1e-6);
   double least = to_beat;

@@ -81,6 +81,16 @@ TEST(Predictor, LaneChangeEndsInTheNextLaneAndWanderingDoesNot) {
               0.2, 0.15);
 }
 
+TEST(Predictor, ASlowCarsLaneChangeIsSeenFromItsSlant) {
+  const auto offset_at_the_end = [](double yaw) {
+    return first_forecast({car({{20.0, 0.4}, yaw}, 2.5)}, parallel_lanelets(3, 300.0))
+        .frame_at(8.0)
+        .origin.y;
+  };
+  EXPECT_GT(offset_at_the_end(0.26), 0.75 * kLaneWidth);
+  EXPECT_LT(offset_at_the_end(0.13), 0.25 * kLaneWidth);
+}
+
 TEST(Predictor, QueuesBehindAStandingCarInItsOwnLaneOnly) {
   const auto end_with_car_at = [](double y) {
     return first_forecast({car({{10.0, 0.0}}, 10.0), car({{50.0, y}}, 0.0, 2)},

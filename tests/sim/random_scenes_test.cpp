@@ -56,7 +56,9 @@ TEST(RandomScenes, ThoseThatOnceEndedInAnAvoidableCollisionDoNot) {
       {564, "a race to pass in front of a walker"},
       {3264, "a lane change beside a car that is no longer seen"},
       {3363, "a close pass of what is only remembered"},
-      {1000637, "a swerve that barely clears a parked car"}};
+      {1000637, "a swerve that barely clears a parked car"},
+      {1047647, "a late answer to a cut-in, on low grip"},
+      {1056553, "a race to pass a slow car that has begun to change lanes"}};
   for (const auto& [seed, kind] : kinds) {
     const Scenario scenario = scenario_of(RandomScene(seed).yaml());
     EXPECT_FALSE(drive_with_hindsight(scenario, configure(scenario, {}), seed).metrics.collision)

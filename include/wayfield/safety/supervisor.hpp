@@ -46,7 +46,7 @@ class Supervisor {
   };
 
   Ruling accept(const Trajectory& plan);
-  /// A path, with no times, that keeps the present offset from the route's line.
+  /// Keeps the present speed, and the present offset from the route's line.
   const Trajectory& along_road(const Scene& scene);
   /// Whether a stop that begins so passes until it stands.
   bool stops_clear(const Scene& scene, const Braking& braking);
@@ -64,7 +64,8 @@ class Supervisor {
   Vehicle vehicle_;
   TrajectoryCheck check_;
   TrajectoryCheck::Followers followers_ = TrajectoryCheck::Followers::kMinded;  ///< In a stop.
-  double counted_on_;  ///< The braking that a plan may count on, m/s^2.
+  double counted_on_;                 ///< The braking that a plan may count on, m/s^2.
+  bool braking_for_traffic_ = false;  ///< In the last cycle.
   Trajectory last_passed_;
   double passed_ago_ = kInfinity;  ///< s
   Trajectory along_road_;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "prediction/drift.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield::autoplan {
@@ -12,7 +13,6 @@ constexpr double kNearnessCost = 90.0;  // When all but touching.
 constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
 constexpr double kBystanderShare = 0.4;
 constexpr double kDrifterShare = 0.5;
-constexpr double kLeastDrift = 0.3;      // m/s across the road.
 constexpr double kDriftGrowth = 1.0;     // 1/s. A change of lane gathers speed.
 constexpr double kRunning = 3.0;         // m/s
 constexpr double kSteadyDrift = 3.0;     // s for which it may go on beyond the next lane.
@@ -56,7 +56,7 @@ void TrafficMap::add_drifter(const Scene& scene, const RoadObstacles& obstacles,
   const bool on_foot = forecast.kind == ObjectKind::kPedestrian;
   const double drift = cross(line.at(now.s.middle()).tangent, forecast.velocity_at(0.0));
   if (now.s.high < scene.place.s || (!on_foot && now.speed < std::abs(drift)) ||
-      std::abs(drift) < kLeastDrift * vehicle_.scale())
+      std::abs(drift) < least_drift(forecast.kind, now.speed) * vehicle_.scale())
     return;
   for (int moment = 1; moment * kMomentStep <= kDriftTime; ++moment) {
     const auto boxes = obstacles.moving(moment);
