@@ -105,6 +105,8 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
     forecast.kind = object.kind;
     forecast.shape = object.shape;
     forecast.radius = object.shape.radius();
+    const double variance = 0.5 * (object.velocity_covariance.xx + object.velocity_covariance.yy);
+    forecast.velocity_noise = variance > 0.0 ? std::sqrt(variance) : 0.0;
     forecast.present = {};
     forecast.frame_count = 1;
     forecast.frames[0] = Frame2::at(object.pose);

@@ -78,11 +78,11 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
       (forecast.moves() ? 1.0 : 2.0) *
       std::min(kMarginTime * (scene.ego.speed - other.speed), 0.75 * vehicle.clearance);
   const double fastest_drift = forecast.kind == ObjectKind::kPedestrian ? kRunning : kInfinity;
-  const double notice = steers_a_course(forecast.kind, other.speed)
+  const double notice = steers_a_course(forecast, other.speed)
                             ? std::max(kNoticeTime, kNoticeWay / std::max(other.speed, 2.0))
                             : kNoticeTime;
   const double drift = std::abs(other.drift);
-  const bool drifts = drift > least_drift(forecast.kind, other.speed) * vehicle.scale();
+  const bool drifts = drift > least_drift(forecast, other.speed) * vehicle.scale();
   double s = scene.place.s;
   for (std::size_t k = 1; k < plan.states.size(); ++k) {
     const VehicleState& state = plan.states[k];

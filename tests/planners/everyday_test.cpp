@@ -159,6 +159,13 @@ goal: {s: 120})");
   EXPECT_EQ(run.metrics.breaches.lane_direction, 1);
 }
 
+TEST(Auto, DoesNotTakeATrackersNoiseForACutIn) {
+  const auto run = testing::drive(load_scenario("double-lane-change"), {"sense=lidar"});
+  expect_clean(run);
+  for (const Cycle& cycle : cycles_of(run))
+    ASSERT_GT(cycle.state.speed, 0.9 * cycles_of(run).front().state.speed) << cycle.time;
+}
+
 TEST(Auto, PullsOutFromBehindAParkedCarOnceOncomingTrafficHasPassed) {
   for (const std::string preset : {"commonroad2", "golf-cart"}) {
     for (const std::string oncoming : {"120", "135", "150"}) {

@@ -18,6 +18,7 @@ struct Forecast {
   Interval present;     ///< When the object exists.
   int frame_count = 1;  ///< One for an object that stays where it is.
   std::array<Frame2, kMaxFrames> frames;
+  double velocity_noise = 0.0;  ///< Its standard deviation on each axis, m/s; zero when not known.
 
   bool moves() const { return frame_count > 1; }
 

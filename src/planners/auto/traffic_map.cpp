@@ -56,7 +56,7 @@ void TrafficMap::add_drifter(const Scene& scene, const RoadObstacles& obstacles,
   const bool on_foot = forecast.kind == ObjectKind::kPedestrian;
   const double drift = cross(line.at(now.s.middle()).tangent, forecast.velocity_at(0.0));
   if (now.s.high < scene.place.s || (!on_foot && now.speed < std::abs(drift)) ||
-      std::abs(drift) < least_drift(forecast.kind, now.speed) * vehicle_.scale())
+      std::abs(drift) < least_drift(forecast, now.speed) * vehicle_.scale())
     return;
   for (int moment = 1; moment * kMomentStep <= kDriftTime; ++moment) {
     const auto boxes = obstacles.moving(moment);
