@@ -8,10 +8,13 @@ namespace {
 
 constexpr double kFarthestLeap = 10.0;  // m. Beyond it, an id has been given to something else.
 
-/// Detectors renumber, so the place counts as well as the id.
+/// Detectors renumber, so the place counts as well as the id. A neighbour does not: a car beside a
+/// lorry is nearer to its centre than the lorry's own ends are.
 bool accounts_for(const Object& reported, const Object& expected, double radius) {
-  const double reach = reported.id == expected.id ? kFarthestLeap : radius;
-  return squared_norm(reported.pose.position - expected.pose.position) < square(reach);
+  const double apart = squared_norm(reported.pose.position - expected.pose.position);
+  if (reported.id == expected.id) return apart < square(kFarthestLeap);
+  return apart < square(radius) &&
+         separation(reported.outline(), expected.outline()).distance <= 0.0;
 }
 
 }  // namespace
