@@ -20,6 +20,8 @@ constexpr double kStopDuration = 8.0;  // s. Standing is checked as far ahead as
 constexpr std::array kLateOnsets{0.5, 1.0, 1.5};
 // A plan that fails is kept unless a stop is clearly less bad, so that the two do not alternate.
 constexpr double kClearlyBetter = 0.7;
+// Any failure is more severe than this, and a pass without the margin less.
+constexpr double kPassing = 1e-6;
 constexpr double kCornering = 0.1;      // Of the grip.
 constexpr double kStableBraking = 0.8;  // Of the hardest.
 
@@ -36,6 +38,15 @@ std::string_view refusal(Fault fault) {
     default:
       return "braking: the planner found no plan";
   }
+}
+
+/// The room, in m, that a stop should keep from obstacles, since a vehicle follows it the less well
+/// the faster it goes. It is less than the planners keep. Replayed traffic is met in simulation
+/// only.
+double margin_for_stops(const Scene& scene, const Vehicle& vehicle) {
+  constexpr double kPerSpeed = 0.04;  // s
+  if (!scene.rules.traffic_reacts) return 0.0;
+  return std::min(kPerSpeed * scene.ego.speed, 0.75 * vehicle.clearance);
 }
 
 /// Whether something ahead could be met in a stop at `brake`, were either to move otherwise than
@@ -75,7 +86,7 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
 
   // Braking does not help against what comes from behind, unless it clears everything.
   const bool only_if_clear = verdict.passed() || verdict.from_behind;
-  const double to_beat = only_if_clear ? 1e-6 : kClearlyBetter * verdict.severity();
+  const double to_beat = only_if_clear ? kPassing : kClearlyBetter * verdict.severity();
   const double strength = verdict.passed() ? vehicle_.max_brake : 0.0;
   double least = to_beat;
   if (verdict.passed()) try_stops(scene, {plan, 0.0, strength}, least);
@@ -116,7 +127,8 @@ const Trajectory& Supervisor::along_road(const Scene& scene) {
 bool Supervisor::stops_clear(const Scene& scene, const Braking& braking) {
   brake(scene, braking, kStopStep);
   const bool stays = scene.ego.speed == 0.0 && trial_.states.back().position == scene.ego.position;
-  return stays || check_.check_for(scene, trial_, kInfinity, Followers::kExcused).passed();
+  const double margin = margin_for_stops(scene, vehicle_);
+  return stays || check_.check_for(scene, trial_, kInfinity, Followers::kExcused, margin).passed();
 }
 
 bool Supervisor::leaves_a_stop(const Scene& scene, const Trajectory& plan) {
@@ -135,7 +147,7 @@ bool Supervisor::brakes_for_traffic(const Scene& scene, const Trajectory& plan,
   if (!is_last_chance(scene, vehicle_, plan, counted_on_) &&
       !(braking_for_traffic_ && is_still_urgent(scene, vehicle_, along_road(scene), counted_on_)))
     return false;
-  const double to_beat = std::max(verdict.severity(), 1e-6);
+  const double to_beat = std::max(verdict.severity(), kPassing);
   double least = to_beat;
   try_stops(scene, {along_road(scene), 0.0, vehicle_.max_brake}, least);
   try_stops(scene, {plan, 0.0, vehicle_.max_brake}, least);
@@ -157,8 +169,8 @@ const Trajectory& Supervisor::best_stop(const Scene& scene, Braking gentlest) {
     try_stops(scene, {along_road(scene), 0.0, gentlest.strength}, least);
 
   // Driving on is only for getting clear, and never for a follower, who can brake too.
-  if (least == 0.0 || stop_verdict_.from_behind) return stop_;
-  least = 1e-6;
+  if (least < kPassing || stop_verdict_.from_behind) return stop_;
+  least = kPassing;
   for (const double onset : kLateOnsets) {
     if (onset - passed_ago_ > gentlest.onset)
       try_stops(scene, {gentlest.path, onset - passed_ago_, gentlest.strength}, least);
@@ -178,8 +190,13 @@ void Supervisor::try_stops(const Scene& scene, const Braking& gentlest, double& 
     // It looks further than for a plan, since a standing vehicle can still be hit.
     const double horizon = std::max(2.0 * config_.horizon, scene.ego.speed / gentle);
     const Verdict verdict = check_.check_for(scene, trial_, horizon, followers_);
-    if (verdict.severity() >= least) continue;
-    least = verdict.severity();
+    double severity = verdict.severity();
+    if (const double margin = margin_for_stops(scene, vehicle_); verdict.passed() && margin > 0.0) {
+      const double graze = check_.check_for(scene, trial_, horizon, followers_, margin).severity();
+      severity = kPassing * graze / (1.0 + graze);
+    }
+    if (severity >= least) continue;
+    least = severity;
     stop_verdict_ = verdict;
     std::swap(stop_, trial_);
   }

@@ -2,6 +2,7 @@
 
 #include "road/edge_walk.hpp"
 #include "road/road_edges.hpp"
+#include "wayfield/perception/perception.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -80,7 +81,7 @@ Verdict TrajectoryCheck::check(const Scene& scene, const Trajectory& trajectory)
 }
 
 Verdict TrajectoryCheck::check_for(const Scene& scene, const Trajectory& trajectory, double horizon,
-                                   Followers followers) const {
+                                   Followers followers, double margin) const {
   if (!well_formed(trajectory)) return {Fault::kMalformed};
   const auto& states = trajectory.states;
   const int steps =
@@ -94,7 +95,8 @@ Verdict TrajectoryCheck::check_for(const Scene& scene, const Trajectory& traject
   }
   Verdict worst = check_road(scene, sweep);
   for (const Forecast& forecast : scene.forecasts) {
-    const Verdict verdict = check_forecast(forecast, sweep);
+    const Verdict verdict =
+        check_forecast(forecast, sweep, forecast.id == Percept::kKerbId ? 0.0 : margin);
     if (verdict.from_behind && followers == Followers::kExcused) continue;
     if (verdict.severity() > worst.severity()) worst = verdict;
   }
@@ -152,13 +154,14 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
 }
 
 /// Conservative advancement: from each moment, skips as far as the gap could not close.
-Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& sweep) const {
+Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& sweep,
+                                        double margin) const {
   if (!forecast.moves() && squared_norm(forecast.frames[0].origin - sweep.middle) >
-                               square(sweep.reach + forecast.radius)) {
+                               square(sweep.reach + forecast.radius + margin)) {
     return {};
   }
   const double step = sweep.trajectory.step;
-  double allowed = 0.0;
+  double allowed = margin;
   for (int k = 0; k < sweep.steps; ++k) {
     const Interval times = forecast.present.intersection({k * step, (k + 1) * step});
     if (times.empty()) continue;
@@ -168,7 +171,7 @@ Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& s
     const Frame2 to = forecast.frame_at((k + 1) * step);
     const Vec2 closing = (b.position - a.position) - (to.origin - from.origin);
     const double centres = norm(a.position - from.origin) - norm(closing);
-    if (centres > radius_ + forecast.radius) continue;
+    if (centres > radius_ + forecast.radius + margin) continue;
 
     const double turning =
         radius_ * std::abs(wrap_angle(b.yaw - a.yaw)) + forecast.radius * norm(to.axis - from.axis);
@@ -176,7 +179,7 @@ Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& s
     for (double time = times.low; time <= times.high;) {
       const Frame2 body = Frame2::at(mix(a.pose(), b.pose(), time / step - k));
       const Separation gap = separation(footprint_.placed(body), forecast.outline_at(time));
-      if (time == 0.0 && gap.distance < 0.0) allowed = gap.distance - kResolution;
+      if (time == 0.0 && gap.distance < margin) allowed = std::min(gap.distance - kResolution, 0.0);
       if (gap.distance < allowed) {
         const bool behind = dot(gap.normal, body.axis) > 0.5;
         return {Fault::kCollision, time, std::max(-dot(closing, gap.normal) / step, 0.0), behind};

@@ -6,6 +6,7 @@
 #include "sim/contact.hpp"
 #include "support/random.hpp"
 #include "support/staged_scene.hpp"
+#include "wayfield/perception/perception.hpp"
 
 namespace wayfield {
 namespace {
@@ -129,6 +130,26 @@ TEST(Supervisor, BrakesFullyWhenAPlanLeavesNoStopInHand) {
     const Supervisor::Ruling ruling = supervisor.review(stage.scene, plan);
     EXPECT_EQ(ruling.overruled, overruled);
     EXPECT_NEAR(ruling.trajectory->command(0.1).accel, overruled ? -11.5 : -10.0, 0.01);
+  }
+}
+
+TEST(Supervisor, DoesNotCountOnAStopThatGrazesAnObstacle) {
+  // The margin is 0.3 m at 10 m/s. Only full braking ends short of the post.
+  struct Case {
+    double beside;
+    int id;
+    bool brakes;
+  };
+  for (const auto& [beside, id, brakes] :
+       {Case{0.1, 1, true}, Case{0.35, 1, false}, Case{0.1, Percept::kKerbId, false}}) {
+    StagedScene stage({}, 10.0);
+    stage.scene.rules.traffic_reacts = true;
+    const Vec2 corner{0.5 * stage.vehicle.length + 6.0, 0.5 * stage.vehicle.width + beside};
+    stage.add_box(corner + Vec2{0.5, 0.5}, {1.0, 1.0}).id = id;
+    const Trajectory plan = stage.holding({});
+    ASSERT_EQ(fault_of(stage, plan), Fault::kNone);
+    EXPECT_EQ(Supervisor({}, stage.vehicle).review(stage.scene, plan).overruled, brakes)
+        << beside << " m from " << id;
   }
 }
 

@@ -58,7 +58,9 @@ TEST(RandomScenes, ThoseThatOnceEndedInAnAvoidableCollisionDoNot) {
       {3363, "a close pass of what is only remembered"},
       {1000637, "a swerve that barely clears a parked car"},
       {1047647, "a late answer to a cut-in, on low grip"},
-      {1056553, "a race to pass a slow car that has begun to change lanes"}};
+      {1056553, "a race to pass a slow car that has begun to change lanes"},
+      {2000478, "a stop that counts on grazing a car"},
+      {2005442, "a missed lorry that is forgotten for a ghost beside it"}};
   for (const auto& [seed, kind] : kinds) {
     const Scenario scenario = scenario_of(RandomScene(seed).yaml());
     EXPECT_FALSE(drive_with_hindsight(scenario, configure(scenario, {}), seed).metrics.collision)

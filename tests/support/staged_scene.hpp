@@ -23,7 +23,7 @@ class StagedScene {
   StagedScene(const StagedScene&) = delete;
   StagedScene& operator=(const StagedScene&) = delete;
 
-  void add_box(Vec2 centre, Vec2 size, Vec2 velocity = {}) {
+  Forecast& add_box(Vec2 centre, Vec2 size, Vec2 velocity = {}) {
     Forecast& forecast = forecasts_.emplace_back();
     forecast.shape = ConvexPolygon::rectangle(size.x, size.y);
     forecast.radius = forecast.shape.radius();
@@ -31,6 +31,7 @@ class StagedScene {
     forecast.frames[0].origin = centre;
     forecast.frames[1].origin = centre + Forecast::kStep * velocity;
     scene.forecasts = forecasts_;
+    return forecast;
   }
 
   /// Three seconds under one command, within the limits.

@@ -26,7 +26,8 @@ class Supervisor {
   /// A plan that fails the check is replaced by the gentlest stop that passes, along the last plan
   /// that passed, this one or the road. If no stop passes either, the least severe of them all is
   /// taken. A plan that leaves no stop with `brake_share` of the brakes after its first cycle is
-  /// replaced by full braking, if that passes. Call it once a cycle.
+  /// replaced by full braking, if that passes. A stop that keeps a small margin from objects is
+  /// preferred, and only such a one counts as left. Call it once a cycle.
   Ruling review(const Scene& scene, const Trajectory& plan, Brakes brakes) noexcept;
   Ruling review(const Scene& scene, const Trajectory& plan) noexcept {
     return review(scene, plan, {});

@@ -17,16 +17,17 @@ class TrajectoryCheck final : public PlanCheck {
 
   enum class Followers { kMinded, kExcused };
 
-  /// As `check`, over `horizon` seconds.
+  /// As `check`, over `horizon` seconds. To come within `margin` metres of an object counts as
+  /// contact, unless it is a kerb or is that near already.
   Verdict check_for(const Scene& scene, const Trajectory& trajectory, double horizon,
-                    Followers followers) const;
+                    Followers followers, double margin = 0.0) const;
 
  private:
   struct Sweep;
 
   Verdict check_motion(const Scene& scene, const Trajectory& trajectory, int steps) const;
   Verdict check_road(const Scene& scene, const Sweep& sweep) const;
-  Verdict check_forecast(const Forecast& forecast, const Sweep& sweep) const;
+  Verdict check_forecast(const Forecast& forecast, const Sweep& sweep, double margin) const;
 
   SafetyConfig config_;
   Vehicle vehicle_;
