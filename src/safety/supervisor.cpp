@@ -5,6 +5,7 @@
 #include "safety/path_follower.hpp"
 #include "safety/second_guess.hpp"
 #include "scene/road_frame.hpp"
+#include "scene/stop_margin.hpp"
 #include "scene/tracking.hpp"
 #include "wayfield/perception/perception.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
@@ -38,15 +39,6 @@ std::string_view refusal(Fault fault) {
     default:
       return "braking: the planner found no plan";
   }
-}
-
-/// The room, in m, that a stop should keep from obstacles, since a vehicle follows it the less well
-/// the faster it goes. It is less than the planners keep. Replayed traffic is met in simulation
-/// only.
-double margin_for_stops(const Scene& scene, const Vehicle& vehicle) {
-  constexpr double kPerSpeed = 0.04;  // s
-  if (!scene.rules.traffic_reacts) return 0.0;
-  return std::min(kPerSpeed * scene.ego.speed, 0.75 * vehicle.clearance);
 }
 
 /// Whether something ahead could be met in a stop at `brake`, were either to move otherwise than
@@ -127,7 +119,7 @@ const Trajectory& Supervisor::along_road(const Scene& scene) {
 bool Supervisor::stops_clear(const Scene& scene, const Braking& braking) {
   brake(scene, braking, kStopStep);
   const bool stays = scene.ego.speed == 0.0 && trial_.states.back().position == scene.ego.position;
-  const double margin = margin_for_stops(scene, vehicle_);
+  const double margin = stop_margin(scene, vehicle_, scene.ego.speed);
   return stays || check_.check_for(scene, trial_, kInfinity, Followers::kExcused, margin).passed();
 }
 
@@ -191,7 +183,8 @@ void Supervisor::try_stops(const Scene& scene, const Braking& gentlest, double& 
     const double horizon = std::max(2.0 * config_.horizon, scene.ego.speed / gentle);
     const Verdict verdict = check_.check_for(scene, trial_, horizon, followers_);
     double severity = verdict.severity();
-    if (const double margin = margin_for_stops(scene, vehicle_); verdict.passed() && margin > 0.0) {
+    if (const double margin = stop_margin(scene, vehicle_, scene.ego.speed);
+        verdict.passed() && margin > 0.0) {
       const double graze = check_.check_for(scene, trial_, horizon, followers_, margin).severity();
       severity = kPassing * graze / (1.0 + graze);
     }

@@ -263,6 +263,20 @@ goal: {s: 45})");
   EXPECT_LT(arrivals[0], 4);
 }
 
+TEST(Auto, SlowsInGoodTimeForATightGap) {
+  // It leaves 0.27 m a side, which is the supervisor's margin at 6.75 m/s.
+  const auto run = testing::drive(scenario_of(R"(
+road: {length: 200, lane_width: 5, speed_limit: 12}
+actors:
+  - {type: object, size: [4, 2, 1], s: 70, offset: 2.075}
+  - {type: object, size: [4, 2, 1], s: 70, offset: -2.075}
+start: {s: 5, speed: 12}
+goal: {s: 90})"));
+  expect_clean(run);
+  EXPECT_LT(range_of(run, testing::speed_of).low, 6.75);
+  EXPECT_GT(range_of(run, testing::accel_of).low, -2.5);
+}
+
 TEST(Auto, BrakesAtTheLimitOnlyToAvoidACrash) {
   const auto run = testing::drive(scenario_of(R"(
 road: {length: 200, speed_limit: 12}

@@ -1,6 +1,7 @@
 #include "planners/auto/path_map.hpp"
 
 #include "scene/road_frame.hpp"
+#include "scene/stop_margin.hpp"
 
 namespace wayfield::autoplan {
 namespace {
@@ -57,7 +58,8 @@ void PathMap::prepare(const Scene& scene, const RoadTable& road, const RoadObsta
   for (int i = 0; i < road.count; ++i)
     excused_overhang_[i] = std::min(overhang_[i], crudeness * std::abs(road.line[i].curvature));
   standing_.clear();
-  for (const RoadBox& box : obstacles.standing()) standing_.push_back(standing_body(box));
+  boxes_ = obstacles.standing();
+  for (const RoadBox& box : boxes_) standing_.push_back(standing_body(box));
 }
 
 Body PathMap::standing_body(const RoadBox& box) const {
@@ -242,7 +244,10 @@ void PathMap::price_standing() {
   const double widths_per_station = road_->spacing / vehicle_.width;
   PerStation<float> worst{};
   PerStation<float> gaps;
-  for (const Body& body : standing_) {
+  for (auto* gaps_beside : {&gap_left_, &gap_right_})
+    std::fill_n(gaps_beside->begin(), road_->count, kInfinity);
+  for (std::size_t k = 0; k < standing_.size(); ++k) {
+    const Body& body = standing_[k];
     double contact = body.margin;
     const Stations run = placement_.near(*road_, body, {0, road_->count - 1});
     if (run.first > run.last) continue;
@@ -254,7 +259,10 @@ void PathMap::price_standing() {
             worst[i] = simd::larger(worst[i], price * nearness);
           });
     });
+    const bool is_kerb = boxes_[k].clearance < 1.0;
     for (int i = run.first; i <= run.last; ++i) {
+      double& beside = (body.d.middle() > placement_.offset[i] ? gap_left_ : gap_right_)[i];
+      if (!is_kerb) beside = std::min<double>(beside, gaps[i]);
       // As near as the vehicle already is, it may stay.
       if (i <= 1) contact = std::min(contact, gaps[i] - 0.02 * vehicle_.width);
       if (gaps[i] >= contact) continue;
@@ -269,16 +277,39 @@ void PathMap::price_standing() {
   }
 }
 
+/// The supervisor wants a margin that grows with speed, and would brake for it at the last moment.
+/// A gap that is too near for comfortable braking is left to it: a swerve must stay affordable.
+double PathMap::passing_speed(int station) const {
+  constexpr double kReserve = 0.85;  // The search may exceed the speed a little.
+  constexpr double kCrawl = 1.8;     // m/s
+  // The MPC centres the vehicle between two objects, and uses the road beside one.
+  const double left = gap_left_[station];
+  const double right = gap_right_[station];
+  const Interval road = road_->edges[station].grown(-0.5 * vehicle_.width);
+  const double offset = placement_.offset[station];
+  const double gap =
+      std::min({0.5 * (left + right), left + offset - road.low, right + road.high - offset});
+  const double margin = stop_margin(*scene_, vehicle_, kInfinity);
+  if (margin == 0.0 || gap >= 1.1 * margin || std::min(left, right) < 0.0) return kInfinity;
+  const double most = std::max(gap / kStopMarginPerSpeed, kCrawl * vehicle_.scale());
+  const double shed = 2.0 * vehicle_.comfort_brake * station * road_->spacing;
+  return square(scene_->ego.speed) - shed > square(most) ? kInfinity : kReserve * most;
+}
+
 void PathMap::brake_for_halt() {
   const double brake = 0.55 * vehicle_.comfort_brake;
   const double end = scene_->route_end.s;
   const double time_to_end = (end - scene_->place.s) / std::max(scene_->ego.speed, 0.1);
   if (pace_->weight_at(time_to_end) == 1.0) halt_ = std::min(halt_, end);
   halt_ = std::min(halt_, scene_->signal.s);
-  for (int i = 0; i < road_->count; ++i) {
+  double passing = kInfinity;  // The square of the speed from which all gaps ahead can be met.
+  for (int i = road_->count - 1; i >= 0; --i) {
+    passing = std::min(passing + 2.0 * brake * road_->spacing, square(passing_speed(i)));
+    stations_[i].top_speed =
+        std::min(stations_[i].top_speed, static_cast<float>(std::sqrt(passing)));
     const double room = std::max(halt_ - road_->s_of(i) - 0.5 * road_->spacing, 0.0);
-    stations_[i].wish =
-        std::min(stations_[i].free_speed, static_cast<float>(std::sqrt(2.0 * brake * room)));
+    const double most = std::sqrt(std::min(2.0 * brake * room, passing));
+    stations_[i].wish = std::min(stations_[i].free_speed, static_cast<float>(most));
   }
 }
 

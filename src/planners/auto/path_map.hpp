@@ -15,9 +15,9 @@ class PathMap {
   struct Station {
     float per_metre = 1.0F;   ///< `s` gained per metre driven.
     float curvature = 0.0F;   ///< Its size.
-    float top_speed = 0.0F;   ///< Beyond it, the wheels cannot turn fast enough.
+    float top_speed = 0.0F;   ///< As the wheels' rate and tight gaps allow.
     float free_speed = 0.0F;  ///< The pace.
-    float wish = 0.0F;        ///< The pace, braked for what ends the path.
+    float wish = 0.0F;        ///< The pace, braked for tight gaps and what ends the path.
     float limit = 0.0F;       ///< The legal speed.
     float rent = 0.0F;        ///< Per second: off the line, or in the wrong lane.
     float toll = 0.0F;        ///< For getting this far: past standing things and over edges.
@@ -78,6 +78,7 @@ class PathMap {
   void price_lanes(const Path& path);
   double room_to_pass(const Body& body, int station) const;
   void price_standing();
+  double passing_speed(int station) const;
   void brake_for_halt();
 
   Vehicle vehicle_;
@@ -85,6 +86,7 @@ class PathMap {
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
   const Pace* pace_ = nullptr;
+  std::span<const RoadBox> boxes_;  ///< Of `standing_`.
   std::vector<Body> standing_;
   std::array<Room, kParts.size()> room_;
   PerStation<double> excused_overhang_;
@@ -95,6 +97,7 @@ class PathMap {
   PerStation<double> overhang_;  ///< How far the body is over an edge, in vehicle widths.
   PerStation<Station> stations_;
   PerStation<double> entry_cost_;
+  PerStation<double> gap_left_, gap_right_;  ///< To standing objects that are near.
   double halt_ = kInfinity;
 };
 
