@@ -14,6 +14,7 @@ constexpr double kStraddlingRent = 4.0;  // Per second on a lane line.
 constexpr double kOvertakingRent = 5.0;  // Per second in an oncoming lane, where that is allowed.
 constexpr double kMendable = 0.15;  // Car widths over an edge that the MPC can still put right.
 constexpr double kSteeringShare = 0.75;  // Of the wheels' rate. The rest is left to the MPC.
+constexpr double kWishedBraking = 0.55;  // Of the comfortable, for a halt or a gap.
 constexpr double kRunUp = 1.5;           // Metres along the road for one across it, from rest.
 
 double rule_price_for(RuleBreaking breaking) {
@@ -84,6 +85,7 @@ void PathMap::lay(const Path& path) {
   price_lanes(path);
   price_standing();
   brake_for_halt();
+  slow_for_gaps();
 }
 
 void PathMap::trace(const Path& path) {
@@ -297,19 +299,27 @@ double PathMap::passing_speed(int station) const {
 }
 
 void PathMap::brake_for_halt() {
-  const double brake = 0.55 * vehicle_.comfort_brake;
+  const double brake = kWishedBraking * vehicle_.comfort_brake;
   const double end = scene_->route_end.s;
   const double time_to_end = (end - scene_->place.s) / std::max(scene_->ego.speed, 0.1);
   if (pace_->weight_at(time_to_end) == 1.0) halt_ = std::min(halt_, end);
   halt_ = std::min(halt_, scene_->signal.s);
+  for (int i = 0; i < road_->count; ++i) {
+    const double room = std::max(halt_ - road_->s_of(i) - 0.5 * road_->spacing, 0.0);
+    stations_[i].wish =
+        std::min(stations_[i].free_speed, static_cast<float>(std::sqrt(2.0 * brake * room)));
+  }
+}
+
+void PathMap::slow_for_gaps() {
+  if (standing_.empty()) return;
+  const double brake = kWishedBraking * vehicle_.comfort_brake;
   double passing = kInfinity;  // The square of the speed from which all gaps ahead can be met.
   for (int i = road_->count - 1; i >= 0; --i) {
     passing = std::min(passing + 2.0 * brake * road_->spacing, square(passing_speed(i)));
-    stations_[i].top_speed =
-        std::min(stations_[i].top_speed, static_cast<float>(std::sqrt(passing)));
-    const double room = std::max(halt_ - road_->s_of(i) - 0.5 * road_->spacing, 0.0);
-    const double most = std::sqrt(std::min(2.0 * brake * room, passing));
-    stations_[i].wish = std::min(stations_[i].free_speed, static_cast<float>(most));
+    const auto most = static_cast<float>(std::sqrt(passing));
+    stations_[i].top_speed = std::min(stations_[i].top_speed, most);
+    stations_[i].wish = std::min(stations_[i].wish, most);
   }
 }
 

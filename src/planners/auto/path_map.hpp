@@ -80,6 +80,7 @@ class PathMap {
   void price_standing();
   double passing_speed(int station) const;
   void brake_for_halt();
+  void slow_for_gaps();
 
   Vehicle vehicle_;
   double rule_price_ = 0.0;
