@@ -32,7 +32,7 @@ endif()
 wayfield_stop_if_missing()
 
 wayfield_library(core base geometry solver learning vehicle road perception localization
-                 prediction scene mpc planners safety pilot)
+                 prediction rules scene mpc planners safety control pilot)
 target_link_libraries(wayfield_core PRIVATE fmt::fmt hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
 # GCC clears and copies polygons and states with `rep`, which takes longer to start than a call.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

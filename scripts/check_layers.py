@@ -16,10 +16,12 @@ CORE = [
     "perception",
     "localization",
     "prediction",
+    "rules",
     "scene",
     "mpc",
     "planners",
     "safety",
+    "control",
     "pilot",
 ]
 LAYERS = [*CORE, "sim", "io", "report"]

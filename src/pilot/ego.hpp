@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vehicle/command_history.hpp"
-#include "vehicle/command_shaper.hpp"
+#include "control/command_history.hpp"
+#include "control/command_shaper.hpp"
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/vehicle/estimator.hpp"
 

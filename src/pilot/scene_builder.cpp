@@ -58,7 +58,7 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.place = route_.line.project(ego.position, progress_);
   scene_.forecasts =
       predictor_.predict(scene_.time, moved_on(objects, observation.age), route_, scene_.place.s);
-  scene_.signal = stop_rules_.next_halt(scene_, observation.signals);
+  scene_.signal = stop_rules_.next_halt(route_, scene_.place.s, ego.speed, observation.signals);
   scene_.sight_speed = speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length);
   return scene_;
 }

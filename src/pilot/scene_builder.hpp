@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "scene/stop_rules.hpp"
+#include "rules/stop_rules.hpp"
 #include "wayfield/pilot/pilot.hpp"
 
 namespace wayfield {

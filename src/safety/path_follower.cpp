@@ -1,7 +1,7 @@
 #include "safety/path_follower.hpp"
 
 #include "scene/road_frame.hpp"
-#include "scene/tracking.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield {
 

@@ -6,7 +6,7 @@
 #include "safety/second_guess.hpp"
 #include "scene/road_frame.hpp"
 #include "scene/stop_margin.hpp"
-#include "scene/tracking.hpp"
+#include "vehicle/steering.hpp"
 #include "wayfield/perception/perception.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 

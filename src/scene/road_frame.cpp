@@ -1,6 +1,6 @@
 #include "scene/road_frame.hpp"
 
-#include "scene/tracking.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield {
 

@@ -1,7 +1,7 @@
 #include "scene/road_obstacles.hpp"
 
 #include "geometry/cell_index.hpp"
-#include "scene/standing.hpp"
+#include "prediction/standing.hpp"
 
 namespace wayfield {
 namespace {

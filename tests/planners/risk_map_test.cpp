@@ -6,10 +6,10 @@
 
 #include "planners/risk/terms.hpp"
 #include "planners/risk/uncertainty.hpp"
-#include "scene/tracking.hpp"
 #include "sim/plant.hpp"
 #include "support/random.hpp"
 #include "support/staged_scene.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield::risk {
 namespace {

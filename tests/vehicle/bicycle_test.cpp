@@ -2,9 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include "control/command_history.hpp"
 #include "sim/plant.hpp"
 #include "support/random.hpp"
-#include "vehicle/command_history.hpp"
 
 namespace wayfield {
 namespace {

@@ -6,19 +6,14 @@
 
 #include "wayfield/prediction/forecast.hpp"
 #include "wayfield/road/route.hpp"
-#include "wayfield/scene/rules.hpp"
+#include "wayfield/rules/constraint.hpp"
+#include "wayfield/rules/rules.hpp"
 #include "wayfield/scene/speed_profile.hpp"
 #include "wayfield/vehicle/state.hpp"
 
 namespace wayfield {
 
 class Term;
-
-/// A place on the route that the vehicle's centre should not pass.
-struct Halt {
-  double s = kInfinity;
-  std::string_view reason;
-};
 
 /// All that a planner may know in one cycle. It refers to data that lasts for that cycle.
 struct Scene {

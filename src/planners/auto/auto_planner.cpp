@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "base/stopwatch.hpp"
+#include "mpc/rollout.hpp"
 #include "planners/reason.hpp"
-#include "scene/tracking.hpp"
 
 namespace wayfield::autoplan {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "planners/auto/escape.hpp"
+#include "planners/auto/escape/escape.hpp"
 #include "planners/auto/refiner.hpp"
 #include "wayfield/planners/planner.hpp"
 

@@ -1,7 +1,7 @@
 #include "planners/auto/refiner.hpp"
 
+#include "mpc/rollout.hpp"
 #include "scene/road_frame.hpp"
-#include "scene/tracking.hpp"
 
 namespace wayfield::autoplan {
 namespace {

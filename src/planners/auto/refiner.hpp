@@ -6,7 +6,7 @@
 #include "mpc/terms/road_edge_term.hpp"
 #include "mpc/terms/smoothness_term.hpp"
 #include "mpc/terms/tracking_term.hpp"
-#include "planners/auto/speed_search.hpp"
+#include "planners/auto/speed/speed_search.hpp"
 #include "wayfield/mpc/mpc.hpp"
 
 namespace wayfield::autoplan {

@@ -1,7 +1,7 @@
 #include "planners/cone/cone_planner.hpp"
 
+#include "mpc/rollout.hpp"
 #include "planners/reason.hpp"
-#include "scene/tracking.hpp"
 
 namespace wayfield {
 namespace {

@@ -1,6 +1,7 @@
 #include "planners/cone/path_layer.hpp"
 
-#include "scene/tracking.hpp"
+#include "mpc/rollout.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield {
 namespace {

@@ -1,10 +1,10 @@
 #include "planners/convex/convex_planner.hpp"
 
 #include "base/stopwatch.hpp"
+#include "mpc/rollout.hpp"
 #include "planners/field/field_term.hpp"
 #include "planners/reason.hpp"
 #include "scene/road_frame.hpp"
-#include "scene/tracking.hpp"
 
 namespace wayfield {
 namespace {

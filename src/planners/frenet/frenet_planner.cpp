@@ -1,8 +1,8 @@
 #include "planners/frenet/frenet_planner.hpp"
 
 #include "base/stopwatch.hpp"
+#include "mpc/rollout.hpp"
 #include "planners/reason.hpp"
-#include "scene/tracking.hpp"
 
 namespace wayfield {
 

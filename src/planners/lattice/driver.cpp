@@ -2,7 +2,7 @@
 
 #include "scene/arrival.hpp"
 #include "scene/road_frame.hpp"
-#include "scene/tracking.hpp"
+#include "vehicle/steering.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield::lattice {

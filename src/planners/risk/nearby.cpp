@@ -1,6 +1,6 @@
 #include "planners/risk/nearby.hpp"
 
-#include "scene/standing.hpp"
+#include "prediction/standing.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield::risk {

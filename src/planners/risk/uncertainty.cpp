@@ -1,6 +1,6 @@
 #include "planners/risk/uncertainty.hpp"
 
-#include "scene/tracking.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield::risk {
 namespace {

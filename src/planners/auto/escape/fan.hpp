@@ -1,7 +1,7 @@
 #pragma once
 
 #include "geometry/cell_index.hpp"
-#include "planners/auto/placement.hpp"
+#include "planners/auto/path/placement.hpp"
 
 namespace wayfield::autoplan {
 

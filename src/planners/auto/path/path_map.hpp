@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "planners/auto/paths.hpp"
-#include "planners/auto/placement.hpp"
+#include "planners/auto/path/paths.hpp"
+#include "planners/auto/path/placement.hpp"
 #include "planners/pace.hpp"
 
 namespace wayfield::autoplan {

@@ -1,4 +1,4 @@
-#include "planners/auto/speed_search.hpp"
+#include "planners/auto/speed/speed_search.hpp"
 
 namespace wayfield::autoplan {
 namespace {

@@ -1,4 +1,4 @@
-#include "planners/auto/traffic_map.hpp"
+#include "planners/auto/speed/traffic_map.hpp"
 
 #include <utility>
 

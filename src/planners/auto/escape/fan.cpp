@@ -1,4 +1,4 @@
-#include "planners/auto/fan.hpp"
+#include "planners/auto/escape/fan.hpp"
 
 #include <tuple>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "planners/auto/path_map.hpp"
+#include "planners/auto/path/path_map.hpp"
 
 namespace wayfield::autoplan {
 

@@ -1,7 +1,7 @@
-#include "planners/auto/escape.hpp"
+#include "planners/auto/escape/escape.hpp"
 
 #include "scene/road_frame.hpp"
-#include "scene/tracking.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield::autoplan {
 namespace {

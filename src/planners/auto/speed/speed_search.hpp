@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "planners/auto/speed_trials.hpp"
-#include "planners/auto/traffic_map.hpp"
+#include "planners/auto/speed/speed_trials.hpp"
+#include "planners/auto/speed/traffic_map.hpp"
 
 namespace wayfield::autoplan {
 

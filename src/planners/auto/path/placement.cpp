@@ -1,4 +1,4 @@
-#include "planners/auto/placement.hpp"
+#include "planners/auto/path/placement.hpp"
 
 #include "base/simd.hpp"
 

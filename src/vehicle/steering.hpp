@@ -1,8 +1,8 @@
 #pragma once
 
-// The tracking controller: feedforward from a reference, and feedback on the errors from it.
+// Steering along a path: feedforward from it, and feedback on the errors from it.
 
-#include "wayfield/scene/trajectory.hpp"
+#include "wayfield/vehicle/state.hpp"
 #include "wayfield/vehicle/vehicle.hpp"
 
 namespace wayfield {
@@ -21,12 +21,5 @@ inline constexpr double kGripShare = 0.97;
 /// `wanted` within the vehicle's limits and a `share` of its friction circle.
 Command within_grip(const Vehicle& vehicle, const VehicleState& state, Command wanted, double step,
                     double share = kGripShare);
-
-/// Drives `trajectory` again from its first command that an optimiser left beyond those limits.
-void keep_within_grip(const Vehicle& vehicle, Trajectory& trajectory);
-
-/// Drives the vehicle's model from `start` after `reference`, within its limits.
-void track(const Vehicle& vehicle, const VehicleState& start, const Trajectory& reference,
-           Trajectory& driven);
 
 }  // namespace wayfield

@@ -1,4 +1,4 @@
-#include "vehicle/command_shaper.hpp"
+#include "control/command_shaper.hpp"
 
 #include "wayfield/vehicle/bicycle.hpp"
 

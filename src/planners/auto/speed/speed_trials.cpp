@@ -1,4 +1,4 @@
-#include "planners/auto/speed_trials.hpp"
+#include "planners/auto/speed/speed_trials.hpp"
 
 #include "base/simd.hpp"
 #include "scene/arrival.hpp"

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "planners/auto/fan.hpp"
-#include "planners/auto/path_map.hpp"
-#include "planners/auto/traffic_map.hpp"
+#include "planners/auto/escape/fan.hpp"
+#include "planners/auto/path/path_map.hpp"
+#include "planners/auto/speed/traffic_map.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield::autoplan {

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "wayfield/scene/scene.hpp"
+#include "wayfield/road/route.hpp"
+#include "wayfield/rules/constraint.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
 
 namespace wayfield {
 
@@ -9,8 +11,8 @@ class StopRules {
  public:
   explicit StopRules(const Vehicle& vehicle) : vehicle_(vehicle) {}
 
-  /// Uses the scene's route, place and ego. A light that is not among `signals` counts as off.
-  Halt next_halt(const Scene& scene, std::span<const SignalState> signals);
+  /// A light that is not among `signals` counts as off.
+  Halt next_halt(const Route& route, double s, double speed, std::span<const SignalState> signals);
 
  private:
   Vehicle vehicle_;

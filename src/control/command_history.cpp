@@ -1,4 +1,4 @@
-#include "vehicle/command_history.hpp"
+#include "control/command_history.hpp"
 
 #include "wayfield/vehicle/bicycle.hpp"
 

@@ -1,4 +1,4 @@
-#include "planners/auto/escape_costs.hpp"
+#include "planners/auto/escape/escape_costs.hpp"
 
 #include "road/road_edges.hpp"
 #include "scene/arrival.hpp"

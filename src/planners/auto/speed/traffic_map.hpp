@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "planners/auto/placement.hpp"
+#include "planners/auto/path/placement.hpp"
 #include "planners/pace.hpp"
 #include "wayfield/planners/auto_config.hpp"
 

@@ -1,4 +1,4 @@
-#include "planners/auto/path_map.hpp"
+#include "planners/auto/path/path_map.hpp"
 
 #include "scene/road_frame.hpp"
 #include "scene/stop_margin.hpp"

@@ -1,4 +1,4 @@
-#include "planners/auto/paths.hpp"
+#include "planners/auto/path/paths.hpp"
 
 #include "scene/road_frame.hpp"
 

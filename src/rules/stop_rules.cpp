@@ -1,4 +1,4 @@
-#include "scene/stop_rules.hpp"
+#include "rules/stop_rules.hpp"
 
 #include <utility>
 
@@ -17,20 +17,21 @@ SignalColour colour_of(int id, std::span<const SignalState> signals) {
 
 }  // namespace
 
-Halt StopRules::next_halt(const Scene& scene, std::span<const SignalState> signals) {
-  const double front = scene.place.s + 0.5 * vehicle_.length;
+Halt StopRules::next_halt(const Route& route, double s, double speed,
+                          std::span<const SignalState> signals) {
+  const double front = s + 0.5 * vehicle_.length;
   const double margin = 0.5 * vehicle_.scale();
   const double chosen_before = std::exchange(halting_at_, kInfinity);
-  const auto& lines = scene.route->stop_lines;
+  const auto& lines = route.stop_lines;
   auto line = std::partition_point(lines.begin(), lines.end(),
                                    [&](const StopLine& other) { return other.s < front; });
   for (; line != lines.end() && line->s < front + kSight; ++line) {
     const double room = line->s - front;
-    const double needed_brake = square(scene.ego.speed) / (2.0 * room + 1e-3);
+    const double needed_brake = square(speed) / (2.0 * room + 1e-3);
     std::string_view reason;
     double tolerable_brake = 0.6 * vehicle_.max_brake;
     if (line->signal_id == StopLine::kStopSign) {
-      if (scene.ego.speed < kHaltedSpeed && room < vehicle_.length) served_until_ = line->s;
+      if (speed < kHaltedSpeed && room < vehicle_.length) served_until_ = line->s;
       if (line->s > served_until_) reason = "stopping at a stop sign";
     } else if (const SignalColour colour = colour_of(line->signal_id, signals);
                colour == SignalColour::kRed) {

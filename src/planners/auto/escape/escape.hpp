@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "planners/auto/escape_costs.hpp"
+#include "planners/auto/escape/escape_costs.hpp"
 
 namespace wayfield::autoplan {
 
