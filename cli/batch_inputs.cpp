@@ -15,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr auto kInputEndings = std::to_array<std::string_view>(
-    {".xml", ".yaml", ".yml", ".csv", ".tsv", ".txt", ".dat", ".gpx", ".osm"});
+    {".xml", ".yaml", ".yml", ".csv", ".tsv", ".txt", ".dat", ".gpx", ".geojson", ".osm"});
 
 constexpr auto kNoInputs =
     std::to_array<std::string_view>({"readme.txt", "license.txt", "results.csv"});

@@ -1,8 +1,12 @@
 #include <fmt/core.h>
 
+#include <map>
+
 #include "base/text.hpp"
+#include "io/file.hpp"
 #include "io/pose_file.hpp"
 #include "localization.hpp"
+#include "road/warning.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::cli {
@@ -29,10 +33,10 @@ double as_seconds(double stamp) {
   return stamp;
 }
 
-/// Interpolated at each stamp; empty unless the list covers them all.
-std::vector<Pose3> poses_at(const PoseList& list, const std::vector<double>& stamps) {
+/// Interpolated at each stamp; empty unless the list's `times` cover them all.
+std::vector<Pose3> poses_at(const PoseList& list, std::vector<double> times,
+                            const std::vector<double>& stamps) {
   constexpr double kSlack = 0.005;  // s
-  std::vector<double> times = list.times;
   std::ranges::transform(times, times.begin(), as_seconds);
   if (times.size() < 2 || !std::ranges::is_sorted(times)) return {};
   std::vector<Pose3> poses;
@@ -50,10 +54,47 @@ std::vector<Pose3> poses_at(const PoseList& list, const std::vector<double>& sta
   return poses;
 }
 
+/// The poses whose `stamps` are the `numbers`; empty unless each has one.
+std::vector<Pose3> poses_numbered(const PoseList& list, const std::vector<double>& stamps,
+                                  const std::vector<double>& numbers) {
+  std::map<double, std::size_t> rows;
+  for (std::size_t i = 0; i < stamps.size(); ++i) rows.emplace(stamps[i], i);
+  std::vector<Pose3> poses;
+  for (const double number : numbers) {
+    if (!rows.contains(number)) return {};
+    poses.push_back(list.poses[rows.at(number)]);
+  }
+  return poses;
+}
+
+/// KITTI-360 leaves out the frames in which the car hardly moved.
+std::vector<Pose3> paired_by_frame(const PoseList& list, const MapArguments& arguments,
+                                   const std::vector<double>& numbers,
+                                   std::vector<std::string>& notes) {
+  std::vector<Pose3> poses = poses_numbered(list, list.frames, numbers);
+  const bool all_listed = !poses.empty();
+  if (!all_listed) poses = poses_at(list, list.frames, numbers);
+  if (!poses.empty()) {
+    notes.emplace_back("The number in a scan's name is taken for its frame.");
+    if (!all_listed)
+      notes.push_back(
+          warning("some frames have no pose, and are placed between those around them."));
+    return poses;
+  }
+  const auto [first, last] = std::ranges::minmax(list.frames);
+  const std::string cause = fmt::format(
+      "the poses are of frames {} to {}, and not every scan's name is one of those numbers", first,
+      last);
+  if (list.poses.size() != arguments.scans.size()) throw file_error(arguments.poses, cause);
+  notes.push_back(warning(cause + ": they are paired in order."));
+  return list.poses;
+}
+
 std::vector<Pose3> paired(const PoseList& list, const MapArguments& arguments,
                           std::vector<std::string>& notes) {
-  if (list.poses.size() == arguments.scans.size()) return list.poses;
   const std::vector<double> numbers = numbers_in_names(arguments.scans);
+  if (!list.frames.empty()) return paired_by_frame(list, arguments, numbers, notes);
+  if (list.poses.size() == arguments.scans.size()) return list.poses;
   const auto is_row = [&](double number) {
     return number == std::floor(number) && number < list.poses.size();
   };
@@ -64,7 +105,7 @@ std::vector<Pose3> paired(const PoseList& list, const MapArguments& arguments,
       poses.push_back(list.poses[static_cast<std::size_t>(number)]);
     return poses;
   }
-  poses = poses_at(list, numbers);
+  poses = poses_at(list, list.times, numbers);
   if (poses.empty()) {
     throw InputError(
         fmt::format("{}: it has {} poses for {} scans, and the scans' names are neither its rows' "

@@ -11,10 +11,11 @@ namespace wayfield::limits {
 // In MB of 2^20 bytes.
 inline constexpr std::size_t kBinaryMegabytes = 2048;
 inline constexpr std::size_t kTextMegabytes = 1024;
+inline constexpr std::size_t kJsonMegabytes = 64;
 inline constexpr std::size_t kYamlMegabytes = 8;
 inline constexpr std::size_t kLineMegabytes = 1;  ///< Of a table or cloud; also a cloud's header.
 
-inline constexpr std::size_t kNesting = 64;  ///< Of XML and YAML.
+inline constexpr std::size_t kNesting = 64;  ///< Of XML, YAML and GeoJSON.
 
 inline constexpr std::size_t kTableRows = 20'000'000;
 inline constexpr std::size_t kTableColumns = 10'000;
@@ -28,6 +29,7 @@ inline constexpr std::size_t kCorners = 5'000;             ///< Of an obstacle.
 inline constexpr std::size_t kScriptedActors = 10'000;     ///< In convex pieces.
 inline constexpr std::size_t kRecordedActors = 2'000'000;  ///< Likewise.
 inline constexpr std::size_t kRecordedPoses = 20'000'000;
+inline constexpr std::size_t kStopLineComparisons = 200'000'000;  ///< Of segments, in a map.
 /// Planning problems, and the goals and areas of each; manoeuvres, lights, phases and faults.
 inline constexpr std::size_t kListItems = 1'000;
 

@@ -11,9 +11,10 @@ namespace wayfield {
 /// The rows of a file of poses. docs/localization.md lists the forms.
 struct PoseList {
   std::vector<Pose3> poses;
-  std::vector<double> times;  ///< One per pose, as written; or empty.
-  bool matrices = false;      ///< Whether the rows were matrices, as KITTI's are.
-  std::string note;           ///< How the columns were read.
+  std::vector<double> times;   ///< One per pose, as written; or empty.
+  std::vector<double> frames;  ///< Likewise, the numbers of their scans.
+  bool matrices = false;       ///< Whether the rows were matrices, as KITTI's are.
+  std::string note;            ///< How the columns were read.
 };
 
 /// `angle_unit` is "rad" or "deg"; if empty, the header's or else radians. Throws InputError.

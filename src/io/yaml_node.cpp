@@ -66,6 +66,12 @@ void YamlNode::check_format_version(int newest) const {
   }
 }
 
+std::vector<std::string> YamlNode::keys() const {
+  std::vector<std::string> names;
+  for (const YamlNode& entry : entries()) names.push_back(entry.key_);
+  return names;
+}
+
 std::optional<YamlNode> YamlNode::find(std::string_view key) const {
   for (const YamlNode& entry : entries()) {
     if (entry.key_ == key) return entry;

@@ -36,6 +36,8 @@ class YamlNode {
   /// Refuses a `format_version` above `newest`. A file without one is of version 1.
   void check_format_version(int newest) const;
 
+  /// Of a map, in lower case.
+  std::vector<std::string> keys() const;
   std::optional<YamlNode> find(std::string_view key) const;
   YamlNode at(std::string_view key) const;
   /// Refuses more than `most`.

@@ -5,6 +5,7 @@
 #include "geometry/polyline.hpp"
 #include "geometry/smoothing.hpp"
 #include "road/goal_box.hpp"
+#include "road/lane_limits.hpp"
 #include "road/lane_line.hpp"
 #include "road/lane_row.hpp"
 #include "road/line_fit.hpp"
@@ -14,6 +15,7 @@ namespace wayfield {
 namespace {
 
 constexpr double kSectionSpacing = 0.5;  // m
+constexpr double kNearStop = 5.0;        // m between a stop and the line that it halts
 
 Polyline smoothed(const LaneLine& line, const RoadEdges& edges, const RouteRequest& request) {
   Polyline points;
@@ -53,24 +55,41 @@ bool governs(const Lanelet::Stop& stop, double turn) {
   return turn > 0.0 ? stop.left : stop.right;
 }
 
+/// Where the line passes a stop of the lanelet that it takes from station `first` to `last`: there,
+/// or else on the way to it.
+std::optional<double> place_of_stop(Vec2 stop, const LaneLine& line,
+                                    const std::vector<double>& arcs, const ReferenceLine& reference,
+                                    std::size_t first, std::size_t last) {
+  const auto distance = [&](std::size_t i) { return norm(line.stations[i].position - stop); };
+  const auto foot = [&](std::size_t from, std::size_t to) {
+    std::size_t nearest = to;
+    for (std::size_t i = from; i < to; ++i) nearest = distance(i) < distance(nearest) ? i : nearest;
+    return reference.project(stop, arcs[nearest]);
+  };
+  const Interval driven{arcs[first], arcs[last]};
+  const FrenetPoint own = foot(first, last);
+  if (driven.contains(own.s) && std::abs(own.d) < kNearStop) return own.s;
+  const FrenetPoint earlier = foot(locate(arcs, arcs[first] - kFarthestStopLine).index, first);
+  if (earlier.s < arcs[first] && std::abs(earlier.d) < kNearStop) return earlier.s;
+  return driven.distance(own.s) < kNearStop ? std::optional(own.s) : std::nullopt;
+}
+
 std::vector<StopLine> stop_lines_along(const LaneMap& map, const LaneLine& line,
                                        const std::vector<double>& arcs,
                                        const ReferenceLine& reference) {
-  constexpr double kNear = 5.0;  // m between a stop and the stretch of its lanelet that is driven
   std::vector<StopLine> lines;
   for (std::size_t first = 0, last = 0; first < arcs.size(); first = ++last) {
     const int index = line.stations[first].lane.lanelet;
     while (last + 1 < arcs.size() && line.stations[last + 1].lane.lanelet == index) ++last;
     const int next = line.stations[last].next_lanelet;
     for (const Lanelet::Stop& stop : map[index].stops) {
-      const double s = reference.project(stop.position, arcs[last]).s;
+      const std::optional<double> s =
+          place_of_stop(stop.position, line, arcs, reference, first, last);
+      if (!s || !governs(stop, map.turn(next < 0 ? index : next))) continue;
       const bool known = std::ranges::any_of(lines, [&](const StopLine& other) {
-        return other.signal_id == stop.signal_id && std::abs(other.s - s) < kNear;
+        return other.signal_id == stop.signal_id && std::abs(other.s - *s) < kNearStop;
       });
-      if (!known && Interval{arcs[first], arcs[last]}.distance(s) < kNear &&
-          governs(stop, map.turn(next < 0 ? index : next))) {
-        lines.push_back({s, stop.signal_id});
-      }
+      if (!known) lines.push_back({*s, stop.signal_id});
     }
   }
   std::ranges::stable_sort(lines, {}, &StopLine::s);

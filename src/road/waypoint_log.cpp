@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/polyline.hpp"
+#include "road/warning.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -67,6 +68,67 @@ void drop_corners(Log& log, Wrong wrong) {
     if (kept.empty() || kept.back().position != next.position) kept.push_back(next);
   }
   log = std::move(kept);
+}
+
+/// The way that the log goes from `first`, over a vehicle's length; nothing if it dithers or ends.
+template <class Iterator>
+std::optional<Vec2> steady_course(Iterator first, Iterator end, const Body& body) {
+  double arc = 0.0;
+  for (Iterator next = std::next(first); next != end && arc < 1.2 * body.length; ++next) {
+    arc += norm(next->position - std::prev(next)->position);
+    const Vec2 chord = next->position - first->position;
+    if (arc >= body.length)
+      return norm(chord) > 0.9 * arc ? std::optional(normalized(chord)) : std::nullopt;
+  }
+  return std::nullopt;
+}
+
+/// How many of `before` lead into `landing`, if that lies back on their way and goes on along it.
+std::optional<std::size_t> rejoin(const Log& before, Vec2 landing, Vec2 course, const Body& body) {
+  constexpr double kBlend = 6.0;  // Of the offset: the length over which it is made up.
+  const double step = norm(landing - before.back().position);
+  std::pair<double, std::size_t> nearest{body.length, 0};
+  double arc = 0.0;
+  for (std::size_t i = before.size() - 1; i > 0 && arc < 2.0 * step; --i) {
+    const Vec2 from = before[i - 1].position;
+    const Vec2 along = before[i].position - from;
+    arc += norm(along);
+    if (dot(along, course) > 0.7 * norm(along))
+      nearest =
+          std::min(nearest, {norm(landing - nearest_on_segment(landing, from, from + along)), i});
+  }
+  auto [offset, count] = nearest;
+  if (count == 0) return std::nullopt;
+  while (count > 0 && dot(landing - before[count - 1].position, course) <= kBlend * offset) --count;
+  return count;
+}
+
+/// A jump of the localisation: one step back along the way, after which the log carries on. The
+/// stretch is then there twice, and the later one is kept.
+void drop_steps_back(Log& log, const Body& body, std::vector<std::string>& notes) {
+  Log kept;
+  int jumps = 0;
+  std::pair<double, Waypoint> longest;
+  for (auto next = log.begin(); next != log.end(); kept.push_back(*next++)) {
+    if (kept.size() < 2) continue;
+    const Vec2 step = next->position - kept.back().position;
+    const std::optional<Vec2> behind = steady_course(kept.rbegin(), kept.rend(), body);
+    if (!behind || dot(step, *behind) < 0.1 * body.length) continue;
+    const std::optional<Vec2> course = steady_course(next, log.end(), body);
+    if (!course || dot(step, *course) >= 0.0) continue;
+    if (const std::optional<std::size_t> count = rejoin(kept, next->position, *course, body)) {
+      kept.resize(*count);
+      ++jumps;
+      if (norm(step) > longest.first) longest = {norm(step), *next};
+    }
+  }
+  log = std::move(kept);
+  if (jumps == 0) return;
+  notes.push_back(warning(fmt::format(
+      "the log steps back {:.1f} m at {}{}, as after a jump of the localisation. What it records "
+      "twice is driven once.",
+      longest.first, place_of(longest.second),
+      jumps > 1 ? fmt::format(", and in {} more places", jumps - 1) : "")));
 }
 
 InputError reversal_at(const Waypoint& waypoint) {
@@ -172,13 +234,17 @@ void clean_log(Log& log, const Body& body, std::vector<std::string>& notes) {
   const std::size_t given = log.size();
   drop_repeats(log, 0.1 * body.length);
   const std::size_t distinct = log.size();
-  // A road whose widths were surveyed is no raw log.
-  if (distinct > 2 && !log[0].edges.bounded()) {
+  // A road whose widths were surveyed has no stray fixes and no standstills.
+  const bool raw = distinct > 2 && !log[0].edges.bounded();
+  if (raw) {
     const double step = usual_step(positions_of(log));
     drop_corners(log, [&](const Corner& corner) {
       return corner.turn() > kReversal && corner.shorter_leg() > 5.0 * step &&
              norm(corner.in + corner.out) < 4.0 * step;
     });
+  }
+  drop_steps_back(log, body, notes);
+  if (raw) {
     drop_tangles(log, body.length);
     drop_jitter(log, body);
   }
@@ -189,7 +255,7 @@ void clean_log(Log& log, const Body& body, std::vector<std::string>& notes) {
   if (log.size() < given) {
     notes.push_back(
         fmt::format("Of {} points, dropped {} within {:.2f} m of the one before, and {} as "
-                    "standstill jitter or stray fixes.",
+                    "standstill jitter, stray fixes or steps back.",
                     given, given - distinct, 0.1 * body.length, distinct - log.size()));
   }
   for (const char* end : {"end", "start"}) {

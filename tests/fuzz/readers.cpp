@@ -8,6 +8,7 @@
 #include "geometry/polyline.hpp"
 #include "io/dynamics/dynamics_file.hpp"
 #include "io/dynamics/log_file.hpp"
+#include "io/images/image.hpp"
 #include "io/pose_file.hpp"
 #include "io/routes/parts.hpp"
 #include "road/lane_limits.hpp"
@@ -109,6 +110,19 @@ void try_gpx(std::string_view input, const ScratchFolder& folder) {
   drive_waypoints(routes::read_gpx(path), path, {});
 }
 
+void try_geojson(std::string_view input, const ScratchFolder& folder) {
+  const std::filesystem::path path = saved(folder, "route.geojson", input);
+  drive_waypoints(routes::read_geojson(path), path, {});
+}
+
+/// Without the route across it, which takes most of the time of `try_occupancy`.
+void try_image(std::string_view input, const ScratchFolder& folder) {
+  const images::Mask mask =
+      images::read_mask(saved(folder, "image", input), [](float shade) { return shade > 0.5F; });
+  require(std::ssize(mask.chosen) == std::ptrdiff_t{mask.columns} * mask.rows,
+          "every pixel is there");
+}
+
 void try_lanelet2(std::string_view input, const ScratchFolder& folder) {
   const RouteOptions options = take_ends(input);
   const std::filesystem::path path = saved(folder, "map.osm", input);
@@ -176,6 +190,8 @@ constexpr std::array kReaders{Reader{"cloud", try_cloud, samples::clouds},
                               Reader{"poses", try_poses, samples::poses},
                               Reader{"waypoints", try_waypoints, samples::waypoints},
                               Reader{"gpx", try_gpx, samples::gpx},
+                              Reader{"geojson", try_geojson, samples::geojson},
+                              Reader{"image", try_image, samples::images},
                               Reader{"lanelet2", try_lanelet2, samples::lanelet2},
                               Reader{"occupancy", try_occupancy, samples::occupancy},
                               Reader{"commonroad", try_commonroad, samples::commonroad},

@@ -38,6 +38,8 @@ std::vector<std::string> clouds();
 std::vector<std::string> poses();
 std::vector<std::string> waypoints();
 std::vector<std::string> gpx();
+std::vector<std::string> geojson();
+std::vector<std::string> images();
 std::vector<std::string> lanelet2();
 std::vector<std::string> occupancy();
 std::vector<std::string> commonroad();

@@ -5,6 +5,7 @@
 #include <png.h>
 
 #include "fuzz/readers.hpp"
+#include "support/bitmaps.hpp"
 #include "wayfield/io/scenario_file.hpp"
 
 namespace wayfield::testing::samples {
@@ -64,7 +65,8 @@ std::string osm_map(bool local) {
   for (const auto& [id, left, right] : {std::array{1, 12, 10}, {2, 13, 11}, {3, 14, 12}}) {
     text += fmt::format(
         "<relation id='{}'><member role='left' ref='{}'/><member role='right' ref='{}'/>\n"
-        "<member role='regulatory_element' ref='{}'/>\n<tag k='type' v='lanelet'/>\n"
+        "<member role='regulatory_element' ref='{}'/>\n<member role='regulatory_element' "
+        "ref='22'/>\n<tag k='type' v='lanelet'/>\n"
         "<tag k='speed_limit' v='20 mph'/>\n<tag k='one_way' v='{}'/>\n</relation>\n",
         id, left, right, 20 + id % 2, id == 2 ? "no" : "yes");
   }
@@ -73,7 +75,9 @@ std::string osm_map(bool local) {
          "v='de274-40'/></relation>\n"
          "<relation id='21'><tag k='subtype' v='traffic_light'/>\n<member role='ref_line' "
          "ref='15'/>\n"
-         "<member type='way' role='refers' ref='15'/>\n</relation>\n</osm>\n";
+         "<member type='way' role='refers' ref='15'/>\n</relation>\n"
+         "<relation id='22'><tag k='subtype' v='all_way_stop'/>\n<member role='yield' ref='2'/>\n"
+         "<member role='ref_line' ref='15'/>\n</relation>\n</osm>\n";
 }
 
 std::string png_of(const std::string& greys, unsigned columns) {
@@ -117,6 +121,31 @@ std::vector<std::string> gpx() {
   return {"<?xml version='1.0'?>\n<gpx><trk><trkseg>\n" + points("trkpt") +
               "</trkseg></trk>\n<rte>\n" + points("rtept") + "</rte></gpx>\n",
           "<g:gpx>\n" + points("g:wpt") + "</g:gpx>\n"};
+}
+
+std::vector<std::string> geojson() {
+  const std::string ring = "[[8, 60],\n[8.001, 60],\n[8.001, 60.0005],\n[8, 60.0005],\n[8, 60]]";
+  const std::string point = R"({"type": "Point", "coordinates": [8.0005, 60, 3]})";
+  return {R"({"type": "FeatureCollection", "features": [{"type": "Feature",
+              "properties": {"width": 4}, "geometry": {"type": "MultiLineString", "coordinates":
+              [[[8, 60], [8.0004, 60]],
+               [[8.0004, 60], [8.0008, 60.0001]]]}},
+             )" +
+              point + "]}",
+          R"({"type": "GeometryCollection", "geometries": [{"type": "Polygon", "coordinates": [)" +
+              ring + "]}]}",
+          R"({"crs": {"properties": {"name": "EPSG:32632"}}, "type": "MultiPoint",
+              "coordinates": [[500000, 0],
+                              [500040, 5]]})"};
+}
+
+std::vector<std::string> images() {
+  using namespace std::string_literals;
+  const std::string masks = little_endian(0xFF00) + little_endian(0xFF0000) +
+                            little_endian(0xFF000000) + little_endian(0xFF);
+  return {bmp_file(3, 2, 8, 1, two_colours(), "\0\3\0\1\1\0\0\0\0\2\1\0\2\1\0\1"s),
+          bmp_file(9, -2, 1, 0, two_colours(), "\x60\0\0\0\x80\0\0\0"s),
+          bmp_file(2, 1, 32, 6, masks, "12345678"), png_of("123456", 3), "P2 2 1 9\n0 9\n"};
 }
 
 std::vector<std::string> lanelet2() {

@@ -113,5 +113,46 @@ TEST(CloudFile, WhatIsWrittenReadsBack) {
   }
 }
 
+/// A spinning lidar's rings on level ground, with intensity, beam and time after x, y and z.
+template <class Number>
+std::string bare_scan(std::size_t width, int points, bool shuffled) {
+  std::string bytes;
+  for (int n = 0; n < points; ++n) {
+    const int i = shuffled ? n * 389 % points : n;
+    const double range = 4.0 + 2.1 * (i % 16);
+    const std::array<double, 8> values{range * std::cos(0.01 * i),
+                                       range * std::sin(0.01 * i),
+                                       -1.8,
+                                       0.01 * (i * 37 % 100),
+                                       0.0,
+                                       1e-5 * i,
+                                       1.0 * (i % 16),
+                                       700.0};
+    for (std::size_t k = 0; k < width; ++k) {
+      const auto value = static_cast<Number>(values[k]);
+      bytes.append(reinterpret_cast<const char*>(&value), sizeof(value));
+    }
+  }
+  return bytes;
+}
+
+TEST(CloudFile, ABinIsReadWithTheWidthThatItsValuesShow) {
+  const testing::ScratchFolder folder;
+  for (std::size_t width = 3; width <= 8; ++width) {
+    for (const bool shuffled : {false, true}) {
+      const Cloud cloud =
+          read_cloud(folder.write("a.bin", bare_scan<float>(width, 1680, shuffled)));
+      EXPECT_EQ(cloud.points.size(), 1680U) << width;
+      EXPECT_EQ(cloud.points.back().z, -1.8F) << width;
+    }
+  }
+  const auto refusal = [&](const std::string& bytes) {
+    return testing::error_of([&] { read_cloud(folder.write("a.bin", bytes)); });
+  };
+  EXPECT_THAT(refusal(bare_scan<float>(6, 1680, false).substr(0, 16 * 1001)),
+              ::testing::HasSubstr("6 floats a point"));
+  EXPECT_THAT(refusal(bare_scan<double>(4, 1680, false)), ::testing::HasSubstr("64 bits"));
+}
+
 }  // namespace
 }  // namespace wayfield::testing

@@ -7,6 +7,7 @@
 #include "sim/traffic.hpp"
 #include "support/errors.hpp"
 #include "support/scratch_folder.hpp"
+#include "wayfield/road/lane_map.hpp"
 
 namespace wayfield {
 namespace {
@@ -182,6 +183,100 @@ TEST(CommonRoad, SolutionCountsStepsAndKeepsTheFirstHeadingUnwrapped) {
   run.vehicle = "golf-cart";
   EXPECT_THAT(testing::error_of([&] { commonroad_solution(scenario, run); }),
               HasSubstr("not golf-cart"));
+}
+
+/// An obstacle at x = 100 that points along y.
+Scenario with_shape(const std::string& shape, const std::string& in_state = "") {
+  const std::string start =
+      xml("position", point(100, 0)) + exact("orientation", kPi / 2) + in_state;
+  return commonroad_with("<staticObstacle id='5'>" + xml("shape", shape) +
+                         xml("initialState", start) + "</staticObstacle>");
+}
+
+void expect_span(const Scenario& scenario, Vec2 from, Vec2 to) {
+  const Vec2 little = 0.01 * normalized(to - from);
+  EXPECT_TRUE(covered(scenario, 0, from + little) && covered(scenario, 0, to - little));
+  EXPECT_FALSE(covered(scenario, 0, from - little) || covered(scenario, 0, to + little));
+}
+
+TEST(CommonRoad, ShiftsShapesAlongTheirHeading) {
+  expect_span(with_shape(rectangle(10, 2, xml("originXShift", "3"))), {100, -8}, {100, 2});
+  const std::string dimensions =
+      xml("truckDims", xml("length", "6") + xml("width", "2") + xml("distFromRearToRearAxle", "1") +
+                           xml("distFromRearAxleToHitch", "0.5"));
+  expect_span(with_shape(xml("truckShape", dimensions)), {100, -1}, {100, 5});
+  const std::string tractor = xml("truckShape", dimensions + xml("originXShift", "1"));
+  expect_span(with_shape(tractor), {100, -4}, {100, 2});
+  const std::string semi =
+      xml("semiTrailerTruckShape",
+          tractor + xml("trailerDims", xml("length", "12") + xml("width", "2") +
+                                           xml("distFromFrontToHitch", "2")));
+  expect_span(with_shape(semi), {100, -12.5}, {100, 2});
+  expect_span(with_shape(semi, exact("hitchAngle", kPi / 2)), {98, -2.5}, {110, -2.5});
+  EXPECT_TRUE(covered(with_shape(semi, range("hitchAngle", -0.3, 0.3)), 0, {103.8, -11.8}));
+}
+
+TEST(CommonRoad, ReadsShapesInGroupsOfGroups) {
+  const std::string inner = xml("shapeGroup", xml("shape", rectangle(8, 1)));
+  const Scenario scenario =
+      with_shape(xml("shapeGroup", xml("shape", rectangle(1, 6)) + xml("shape", inner)));
+  expect_span(scenario, {100, -4}, {100, 4});
+  expect_span(scenario, {97, 0}, {103, 0});
+}
+
+/// A lanelet for each sign, in a row. A sign is a code, with or without "=value".
+Scenario with_signs(const char* country, const std::vector<std::string>& signs) {
+  std::string text =
+      fmt::format("<commonRoad benchmarkID='{}_Test-1' timeStepSize='0.2'>", country);
+  for (int i = 0; i < std::ssize(signs); ++i) {
+    const std::size_t mark = std::min(signs[i].find('='), signs[i].size());
+    std::string links =
+        i + 1 < std::ssize(signs) ? fmt::format("<successor ref='{}'/>", i + 1) : "";
+    if (!signs[i].empty()) {
+      links += fmt::format("<trafficSignRef ref='{}'/>", 50 + i);
+      const std::string value =
+          mark < signs[i].size() ? xml("additionalValue", signs[i].substr(mark + 1)) : "";
+      text += fmt::format(
+          "<trafficSign id='{}'>{}</trafficSign>", 50 + i,
+          xml("trafficSignElement", xml("trafficSignID", signs[i].substr(0, mark)) + value));
+    }
+    text += lanelet(i, 30.0 * i, 30.0 * i + 30.0, links);
+  }
+  return read_commonroad(testing::ScratchFolder().write("signs.xml", text + "</commonRoad>"));
+}
+
+std::vector<double> limits_by(const char* country, const std::vector<std::string>& signs) {
+  const auto map = with_signs(country, signs).tasks[0].route.map;
+  std::vector<double> limits(map->size());
+  for (int i = 0; i < map->size(); ++i) limits[i] = (*map)[i].speed_limit;
+  return limits;
+}
+
+TEST(CommonRoad, ALimitHoldsUntilASignOfItsCountryEndsIt) {
+  using Limits = std::vector<double>;
+  EXPECT_EQ(limits_by("DEU", {"", "274=5", "", "278=5", ""}),
+            (Limits{kInfinity, 5, 5, kInfinity, kInfinity}));
+  EXPECT_EQ(limits_by("C-GRC", {"\u03A1-32=5", "P-32=6", "282"}), (Limits{5, 6, kInfinity}));
+  EXPECT_EQ(limits_by("FRA", {"B14=5", "B31"}), (Limits{5, kInfinity}));
+  EXPECT_EQ(limits_by("HRV", {"B31=5", "B33"}), (Limits{5, 5}));
+  const double town = 50.0 / 3.6;
+  const double zone = 30.0 / 3.6;
+  EXPECT_EQ(limits_by("DEU", {"274=20", "310=Ulm", "274.1", "274=3", "278", "274.2", "311"}),
+            (Limits{20, town, zone, 3, zone, town, kInfinity}));
+}
+
+TEST(CommonRoad, WarnsOnceOfEachKindThatItDoesNotUse) {
+  EXPECT_THAT(with_signs("DEU", {"274=5", "206"}).notes,
+              ::testing::Not(Contains(HasSubstr("Warning"))));
+  EXPECT_THAT(with_signs("DEU", {"267", "267"}).notes,
+              Contains("Warning: not used: <trafficSign> '267' (id 50, 51).").Times(1));
+  const Scenario scenario =
+      commonroad_with("<intersection id='8'/><phantomObstacle id='9'/>", "<stopLine/>");
+  for (const char* words :
+       {"<intersection> (id 8)", "<phantomObstacle> (id 9)", "<stopLine>", "<successor>"})
+    EXPECT_THAT(scenario.notes, Contains(HasSubstr(words)));
+  EXPECT_THAT(with_shape(rectangle(1, 1) + "<ellipse/>").notes,
+              Contains(HasSubstr("<ellipse> (id 5)")));
 }
 
 }  // namespace

@@ -208,5 +208,58 @@ TEST(OccupancyMap, BoundsARoute) {
   EXPECT_THAT(route_refusal("x,y\n105,205\n155,205\n", options), HasSubstr("yard.yaml"));
 }
 
+TEST(GeoJson, GivesTheSameRouteInEveryForm) {
+  const std::string line =
+      R"({"type": "LineString", "coordinates": [[120, 60, 7], [120.002, 60.001]]})";
+  const std::string feature =
+      R"({"type": "Feature", "properties": null, "geometry": )" + line + "}";
+  for (const std::string& text : std::vector<std::string>{
+           line, "\xEF\xBB\xBF" + feature + "\r\n",
+           R"({"Type": "FEATURECOLLECTION", "Features": [{"type": "Feature", "geometry": null}, )" +
+               feature + "]}",
+           R"({"type": "MultiPoint", "coordinates": [[120, 60], [120.002, 60.001]]})",
+           R"({"type": "MultiLineString", "coordinates": [[[120, 60], [120.001, 60.0005]],
+               [[120.001, 60.0005], [120.002, 60.001]]]})",
+           R"({"crs": {"properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}, "type": "LineString",
+               "coordinates": [[0, 0], [111.6, 111.412]]})"}) {
+    EXPECT_LT(norm(end_of(route_from(text, {}, "a.GeoJSON")) - Vec2{111.600, 111.412}), 0.01)
+        << text;
+  }
+}
+
+TEST(GeoJson, SaysWhatIsWrongOrLeftOut) {
+  const auto refusal = [](const std::string& text) { return route_refusal(text, {}, "a.geojson"); };
+  EXPECT_THAT(refusal(R"({"type": "LineString", "coordinates": [[8, 60], [60, 120]]})"),
+              HasSubstr("at $.coordinates[1], 60, 120 is no longitude and latitude"));
+  EXPECT_THAT(refusal("{\n\"type\" 1}"), HasSubstr("line 2"));
+  EXPECT_THAT(refusal(R"({"crs": {"properties": {"name": "EPSG:3857"}}})"), HasSubstr("3857"));
+  const Scenario scenario = route_scenario(
+      R"({"type": "Feature", "properties": {"maxspeed": 30}, "geometry": {"type": "MultiLineString",
+          "coordinates": [[[8, 60], [8, 60.001]], [[9, 60], [9, 60.001]]]}})",
+      {}, "a.geojson");
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("not used: the property 'maxspeed'")));
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("not used: LineString that does not begin")));
+}
+
+TEST(RouteTable, WarnsOfColumnsThatSaySomethingOfDriving) {
+  const Scenario scenario = route_scenario("x,y,z,stop_flag,change_flag\n0,0,1,0,0\n50,0,1,1,0\n");
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("Warning")).Times(1));
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("the column 'stop_flag'")));
+}
+
+TEST(RouteTable, ALogThatStepsBackIsDrivenForwardsWithAWarning) {
+  for (const auto& [spacing, back] : {std::pair{6.0, 14.0}, {0.5, 2.0}, {0.5, 30.0}}) {
+    std::string text = "x,y\n";
+    for (int i = 0; i * spacing <= 60.0; ++i) text += fmt::format("{},0\n", i * spacing);
+    for (int i = 0; i * spacing <= 90.0; ++i)
+      text += fmt::format("{},0.8\n", 60.0 - back + i * spacing);
+    const Scenario scenario = route_scenario(text);
+    EXPECT_NEAR(scenario.tasks[0].route.line.length(), 150.0 - back, 0.2);
+    EXPECT_THAT(scenario.notes,
+                Contains(HasSubstr(
+                    fmt::format("Warning: the log steps back {:.1f} m", std::hypot(back, 0.8)))));
+  }
+}
+
 }  // namespace
 }  // namespace wayfield

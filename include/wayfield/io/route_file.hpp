@@ -22,8 +22,8 @@ struct RouteOptions {
   std::string map;  ///< A ROS occupancy map that gives a route's drivable area.
 };
 
-/// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, a Lanelet2 map or
-/// the YAML of a ROS occupancy map.
+/// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, GeoJSON, a
+/// Lanelet2 map or the YAML of a ROS occupancy map.
 bool is_route_file(const std::filesystem::path& path);
 
 /// A drive from rest along the file's route, on a line laid for `vehicle`. Its notes say what was

@@ -24,7 +24,7 @@ struct Lanelet {
 
   /// A traffic light or stop sign, and the ways on that it governs.
   struct Stop {
-    Vec2 position;
+    Vec2 position;  ///< On the lanelet, or on a way that leads to it.
     int signal_id = StopLine::kStopSign;
     bool left = true;
     bool straight = true;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <utility>
 
 #include "base/text.hpp"
 #include "io/file.hpp"
@@ -35,6 +36,7 @@ std::vector<std::string> name_parts(const std::string& text) {
 
 std::string usual_name(const std::string& name) {
   if (name == "t" || name == "timestamp" || name == "stamp") return "time";
+  if (name == "index" || name == "frameindex" || name == "scan") return "frame";
   return name == "tx" || name == "ty" || name == "tz" ? name.substr(1) : name;
 }
 
@@ -49,6 +51,16 @@ PoseColumns columns_named_in(const Table::Row& row) {
   }
   columns.named = row.fields.size();
   return columns.has("x") && columns.has("y") ? columns : PoseColumns{};
+}
+
+/// As KITTI-360's: whole, too small for a date, and somewhere only one apart.
+bool are_frame_numbers(const std::vector<double>& stamps) {
+  const auto is_count = [](double stamp) {
+    return stamp == std::floor(stamp) && std::abs(stamp) < 1e8;
+  };
+  const auto follows = [](double a, double b) { return std::abs(b - a) == 1.0; };
+  return std::ranges::all_of(stamps, is_count) &&
+         std::ranges::adjacent_find(stamps, follows) != stamps.end();
 }
 
 class PoseReader {
@@ -70,8 +82,15 @@ class PoseReader {
       const auto time =
           columns_.has("time") ? table_.number(*row, columns_.index["time"]) : std::nullopt;
       if (time) list.times.push_back(*time);
+      if (columns_.has("frame") && table_.number(*row, columns_.index["frame"]))
+        list.frames.push_back(value_in(*row, "frame"));
     }
+    if (list.frames.size() != list.poses.size()) list.frames.clear();
     if (list.times.size() != list.poses.size()) list.times.clear();
+    if (columns_.named == 0 && are_frame_numbers(list.times)) {
+      list.frames = std::exchange(list.times, {});
+      columns_.form = replaced(columns_.form, "time", "frame");
+    }
     list.note = fmt::format("{} holds {} poses, read as {}{}.", table_.source, list.poses.size(),
                             columns_.form,
                             !columns_.has("yaw") || columns_.has("qw") ? ""
@@ -107,7 +126,7 @@ class PoseReader {
             fmt::format("no column is named {}; name roll, pitch, yaw or qx, qy, qz, qw", name));
       }
       for (const char* name :
-           {"time", "x", "y", "z", "roll", "pitch", "yaw", "qx", "qy", "qz", "qw"}) {
+           {"frame", "time", "x", "y", "z", "roll", "pitch", "yaw", "qx", "qy", "qz", "qw"}) {
         if (columns_.has(name))
           columns_.form += (columns_.form.empty() ? "" : ", ") + std::string(name);
       }

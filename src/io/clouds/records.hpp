@@ -90,6 +90,8 @@ Cloud read_binary_records(std::string_view bytes, std::size_t count, const Coord
 Cloud read_text_records(CloudSource& source, std::size_t count, std::size_t words,
                         const Coordinates& columns);
 
+/// Bare floats: three to eight a point, as the values show.
+Cloud read_bin(const CloudSource& source, bool named_as_nuscenes);
 Cloud read_pcd(CloudSource& source);
 Cloud read_ply(CloudSource& source);
 

@@ -16,10 +16,11 @@ struct ObstacleState {
   Interval steps;
   Pose2 pose;
   std::optional<double> speed;
-  Vec2 spread;              ///< Length and width of the uncertain position.
-  double yaw_spread = 0.0;  ///< To each side.
+  Vec2 spread;               ///< Length and width of the uncertain position.
+  double yaw_spread = 0.0;   ///< To each side.
+  Interval hitch{0.0, 0.0};  ///< A trailer's heading, less the tractor's.
 
-  bool uncertain() const { return spread != Vec2{} || yaw_spread > 0.0; }
+  bool uncertain() const { return spread != Vec2{} || yaw_spread + hitch.width() > 0.0; }
 };
 
 Vec2 size_of(const std::vector<Shape>& shapes, double yaw) {
@@ -47,6 +48,8 @@ ObstacleState read_state(const XmlFile& file, pugi::xml_node node) {
     state.pose.yaw = angle_of(velocity);
     state.speed = norm(velocity);
   }
+  if (const pugi::xml_node hitch = node.child("hitchAngle"))
+    state.hitch = read_range(file, hitch, kLargestMotion);
   const pugi::xml_node position = file.child(node, "position");
   if (const pugi::xml_node point = position.child("point")) {
     state.pose.position = read_point(file, point);
@@ -71,6 +74,20 @@ ConvexPolygon enclosing_rectangle(Vec2 size, const ObstacleState& state) {
   };
   return ConvexPolygon::rectangle(size.x + state.spread.x + growth(size.x, size.y),
                                   size.y + state.spread.y + growth(size.y, size.x));
+}
+
+/// Around all that `state` allows a shape that swings about a point other than its centre.
+ConvexPolygon swept_rectangle(const Shape& shape, ObstacleState state) {
+  if (shape.behind_hitch) {
+    state.yaw_spread += 0.5 * state.hitch.width();
+    const Vec2 turn = direction(state.hitch.middle());
+    state.spread = {std::abs(turn.x) * state.spread.x + std::abs(turn.y) * state.spread.y,
+                    std::abs(turn.y) * state.spread.x + std::abs(turn.x) * state.spread.y};
+  }
+  const double arm = std::abs(shape.ahead) + std::abs(shape.behind_hitch.value_or(0.0));
+  const double swing = 2.0 * arm * std::min(state.yaw_spread, 2.0);
+  state.spread += {swing, swing};
+  return enclosing_rectangle(size_of({shape}, 0.0), state);
 }
 
 /// Relative to the shape's centre.
@@ -128,7 +145,8 @@ class ObstacleReader {
         blank_(blank_actor(file, node)),
         shapes_(read_shapes(file, file.child(node, "shape"))) {
     if (shapes_.empty())
-      throw file.error(node.child("shape"), "a <shape> needs a rectangle, circle or polygon");
+      throw file.error(node.child("shape"),
+                       "a <shape> needs a rectangle, circle, polygon or truck");
   }
 
   void read(bool fixed) {
@@ -162,7 +180,7 @@ class ObstacleReader {
       Actor actor = blank_;
       for (const ObstacleState& state : states) {
         actor.track.push_back(
-            {period_ * state.steps.high, {state.pose.position + shape.centre, state.pose.yaw}});
+            {period_ * state.steps.high, shape.placed(state.pose, state.hitch.middle())});
         if (has_speeds) actor.speeds.push_back(state.speed.value_or(0.0));
       }
       for (const ConvexPolygon& piece : pieces_of(shape)) {
@@ -186,13 +204,21 @@ class ObstacleReader {
   }
 
   void add_moment(const ObstacleState& state) {
-    if (state.uncertain()) {
+    const auto is_shifted = [](const Shape& shape) {
+      return shape.ahead != 0.0 || shape.behind_hitch;
+    };
+    if (state.uncertain() && std::ranges::none_of(shapes_, is_shifted)) {
       add_still(enclosing_rectangle(size_of(shapes_, 0.0), state), state.pose, state);
       return;
     }
     for (const Shape& shape : shapes_) {
+      if (state.uncertain()) {
+        add_still(swept_rectangle(shape, state), shape.placed(state.pose, state.hitch.middle()),
+                  state);
+        continue;
+      }
       for (const ConvexPolygon& piece : pieces_of(shape)) {
-        add_still(piece, {state.pose.position + shape.centre, state.pose.yaw}, state);
+        add_still(piece, shape.placed(state.pose, state.hitch.middle()), state);
       }
     }
   }
@@ -223,18 +249,12 @@ class ObstacleReader {
 }  // namespace
 
 void read_obstacles(const XmlFile& file, double period, Scenario& scenario) {
-  int skipped = 0;
   ActorList actors(file, scenario.actors);
   for (const pugi::xml_node node : file.root().children()) {
     const std::string_view name = node.name();
-    if (name == "environmentObstacle" || name == "phantomObstacle") ++skipped;
     if (name != "obstacle" && name != "staticObstacle" && name != "dynamicObstacle") continue;
     const std::string_view role = node.child("role").text().get();
     ObstacleReader(file, node, period, actors).read(name == "staticObstacle" || role == "static");
-  }
-  if (skipped > 0) {
-    scenario.notes.push_back(fmt::format(
-        "Left out {} environment or phantom obstacles, as the CommonRoad checker does.", skipped));
   }
 }
 

@@ -186,7 +186,8 @@ Scenario read_commonroad(const std::filesystem::path& path) {
       throw file.error(node, error.what());
     }
   };
-  std::vector<Lanelet> lanelets = read_lanelets(file, period, scenario);
+  Omissions unused;
+  std::vector<Lanelet> lanelets = read_lanelets(file, period, scenario, unused);
   const auto map = at(root, [&] { return std::make_shared<const LaneMap>(std::move(lanelets)); });
   RoadSurface surface = surface_of(*map);
   scenario.surface = std::move(surface.pieces);
@@ -209,6 +210,8 @@ Scenario read_commonroad(const std::filesystem::path& path) {
   for (const Problem& problem : problems) {
     scenario.tasks.push_back(at(problem.node, [&] { return routed(problem, map, scenario); }));
   }
+  note_unread(file, unused);
+  unused.add_warnings(scenario.notes);
   return scenario;
 }
 

@@ -211,7 +211,7 @@ Columns columns_of(const Table& table, const std::string& given) {
       columns = named_columns(with_units(table.rows[i].fields, table.rows[i + 1].fields));
     if (!has_position(columns)) continue;
     columns.first_row = i + (has_units ? 2 : 1);
-    columns.named = table.rows[i].fields.size();
+    columns.names = table.rows[i].fields;
     if (!columns.geographic() &&
         look_like_degrees({table, i + 1, std::size_t(columns.index[kX])},
                           {table, i + 1, std::size_t(columns.index[kY])})) {

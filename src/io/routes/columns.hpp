@@ -30,8 +30,8 @@ struct Columns {
   std::string speed_unit;             ///< If the header names it.
   std::string angle_unit;
   bool autoware = false;
-  std::size_t named = 0;      ///< How many the header has; zero without one.
-  std::size_t first_row = 0;  ///< Of the data.
+  std::size_t first_row = 0;       ///< Of the data.
+  std::vector<std::string> names;  ///< The header's, if it chose the columns.
   std::string note;
 
   Columns() { index.fill(-1); }

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "io/omissions.hpp"
 #include "io/routes/parts.hpp"
 #include "io/xml_file.hpp"
 
@@ -47,16 +48,19 @@ WaypointFile read_gpx(const std::filesystem::path& path) {
   if (lists[0].size() < 2) throw xml.error(xml.root(), "no track or route has two points");
 
   WaypointFile file{.projection = Projection(true)};
+  Omissions unused;
   if (lists.size() > 1)
-    file.notes.push_back(
-        fmt::format("Of {} tracks and routes, the first is driven.", lists.size()));
+    unused.add(fmt::format("all but the first of {} tracks and routes", lists.size()));
   std::vector<Waypoint> waypoints;
   for (const pugi::xml_node point : lists[0]) {
     const std::optional<Vec2> position =
         file.projection(xml.number_attribute(point, "lat"), xml.number_attribute(point, "lon"));
     if (!position) throw xml.error(point, "the latitude or longitude is out of range");
     waypoints.push_back({*position});
+    if (point.find_node([](pugi::xml_node node) { return local_name(node) == "speed"; }))
+      unused.add("<speed>, since the vehicle drives at vehicle.cruise_speed");
   }
+  unused.add_warnings(file.notes);
   file.graph = WaypointGraph::chain(std::move(waypoints));
   return file;
 }

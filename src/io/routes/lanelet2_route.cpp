@@ -190,6 +190,7 @@ void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Bod
         "Without both --start and --goal, the route is as long as the lanes allow.");
   }
   scenario.notes.push_back(fmt::format("The route takes lanelets {}.", fmt::join(ids, " ")));
+  scenario.notes.insert(scenario.notes.end(), file.notes.begin(), file.notes.end());
   scenario.surface = std::move(surface.pieces);
   scenario.road_edges = std::move(surface.edges);
   scenario.markings = std::move(file.markings);

@@ -44,15 +44,18 @@ struct WaypointFile {
 
 WaypointFile read_waypoint_table(const std::filesystem::path& path, const RouteOptions& options);
 WaypointFile read_gpx(const std::filesystem::path& path);
+WaypointFile read_geojson(const std::filesystem::path& path);
 
 /// The grid that a ROS map's YAML file describes. Unknown cells are not free.
-OccupancyGrid read_occupancy_map(const std::filesystem::path& path);
+OccupancyGrid read_occupancy_map(const std::filesystem::path& path,
+                                 std::vector<std::string>& notes);
 
 struct Lanelet2File {
   /// Those that cars may use. One that is not one-way is here twice, under the same id.
   std::vector<Lanelet> lanelets;
   std::vector<Polyline> markings;
   Projection projection;
+  std::vector<std::string> notes;
 };
 
 Lanelet2File read_lanelet2(const std::filesystem::path& path);

@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
 #include "io/file.hpp"
+#include "io/omissions.hpp"
 #include "io/routes/parts.hpp"
 #include "io/yaml_node.hpp"
 #include "road/waypoint_log.hpp"
@@ -119,12 +120,27 @@ double time_allowed(const Route& route, const Vehicle& vehicle) {
 }
 
 bool is_yaml(const std::string& extension) { return extension == ".yaml" || extension == ".yml"; }
+bool is_geojson(const std::string& extension) {
+  return extension == ".geojson" || extension == ".json";
+}
+
+void note_idle_flags(const std::string& extension, const RouteOptions& options,
+                     std::vector<std::string>& notes) {
+  const bool is_map = extension == ".osm" || is_yaml(extension);
+  const bool is_table = !is_map && extension != ".gpx" && !is_geojson(extension);
+  Omissions unused;
+  if (is_map && options.width > 0.0) unused.add("--width, since a map has its own edges");
+  if (is_map && !options.map.empty()) unused.add("--map, since the input is a map itself");
+  if (!is_table && !(options.columns + options.speed_unit + options.angle_unit).empty())
+    unused.add("--columns, --speed-unit and --angle-unit, which are for tables");
+  unused.add_warnings(notes);
+}
 
 }  // namespace
 
 void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> grid,
                         const RouteOptions& options, const Body& body, Scenario& scenario) {
-  scenario.notes = file.notes;
+  scenario.notes.insert(scenario.notes.end(), file.notes.begin(), file.notes.end());
   file.projection.add_note(scenario.notes);
   std::vector<Waypoint> way = chosen_way(file, options, scenario.notes);
   std::optional<RoadSurface> surface;
@@ -185,7 +201,7 @@ bool is_route_file(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
   if (routes::is_yaml(extension)) return YamlNode::read(path).find("image").has_value();
   return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat" ||
-         extension == ".gpx" || extension == ".osm";
+         extension == ".gpx" || extension == ".osm" || routes::is_geojson(extension);
 }
 
 Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptions& options,
@@ -201,15 +217,17 @@ Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptio
     Lanelet2File file = read_lanelet2(path);
     within_file(path, [&] { route_on_lanelets(std::move(file), options, body, scenario); });
   } else if (is_yaml(extension)) {
-    OccupancyGrid grid = read_occupancy_map(path);
+    OccupancyGrid grid = read_occupancy_map(path, scenario.notes);
     within_file(path, [&] { route_on_grid(std::move(grid), options, body, scenario); });
   } else {
-    const WaypointFile file =
-        extension == ".gpx" ? read_gpx(path) : read_waypoint_table(path, options);
+    const WaypointFile file = extension == ".gpx"     ? read_gpx(path)
+                              : is_geojson(extension) ? read_geojson(path)
+                                                      : read_waypoint_table(path, options);
     std::optional<OccupancyGrid> grid;
-    if (!options.map.empty()) grid = read_occupancy_map(options.map);
+    if (!options.map.empty()) grid = read_occupancy_map(options.map, scenario.notes);
     within_file(path, [&] { route_on_waypoints(file, std::move(grid), options, body, scenario); });
   }
+  note_idle_flags(extension, options, scenario.notes);
   scenario.tasks[0].end_time = time_allowed(scenario.tasks[0].route, vehicle);
   return scenario;
 }

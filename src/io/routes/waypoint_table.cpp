@@ -6,6 +6,7 @@
 #include <span>
 #include "base/text.hpp"
 #include "io/file.hpp"
+#include "io/omissions.hpp"
 #include "io/routes/columns.hpp"
 #include "io/routes/parts.hpp"
 #include "wayfield/base/error.hpp"
@@ -34,10 +35,34 @@ class TableReader {
     } else {
       file_.graph = WaypointGraph::chain(waypoints_);
     }
+    note_unused_columns();
     return std::move(file_);
   }
 
  private:
+  /// Those whose names speak of driving, unless they hold only zeros.
+  void note_unused_columns() {
+    constexpr auto kWords = std::to_array<std::string_view>(
+        {"stop", "flag", "speed", "limit", "width", "gear", "direction", "reverse", "lane"});
+    Omissions unused;
+    for (int i = 0; i < std::ssize(columns_.names); ++i) {
+      const std::string name = lower_case(columns_.names[i]);
+      const auto in_name = [&](std::string_view word) {
+        return name.find(word) != std::string::npos;
+      };
+      const auto says_something = [&](const Table::Row* row) {
+        return i < std::ssize(row->fields) && !row->fields[i].empty() &&
+               table_.number(*row, i) != 0.0;
+      };
+      if (std::ranges::count(columns_.index, i) == 0 && std::ranges::any_of(kWords, in_name) &&
+          std::ranges::any_of(rows_, says_something))
+        unused.add(fmt::format("the column '{}'", columns_.names[i]));
+    }
+    if (columns_.has(kRight) != columns_.has(kLeft)) unused.add("a width to only one side");
+    if (columns_.has(kNext) && !columns_.has(kId)) unused.add("the column 'next', without 'id'");
+    unused.add_warnings(file_.notes);
+  }
+
   /// The header or its row of units, as where files were joined.
   bool repeats_heading(const Table::Row& row) const {
     const std::size_t count = std::min<std::size_t>(columns_.first_row, 2);
@@ -55,7 +80,7 @@ class TableReader {
   }
 
   Waypoint waypoint_of(const Table::Row& row) {
-    if (columns_.named > 0) table_.check_uncut(row, columns_.named);
+    if (!columns_.names.empty()) table_.check_uncut(row, columns_.names.size());
     const bool geographic = columns_.geographic();
     const double first = number(row, geographic ? kLatitude : kX);
     const double second = number(row, geographic ? kLongitude : kY);
