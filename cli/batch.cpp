@@ -1,9 +1,6 @@
 #include "batch.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -15,33 +12,11 @@
 #include "batch_inputs.hpp"
 #include "batch_progress.hpp"
 #include "batch_runner.hpp"
-#include "io/file.hpp"
+#include "io/output/output_folder.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::cli {
 namespace {
-
-/// Makes the folder and keeps other batches out of it. The lock ends with the process, however
-/// that ends. On a file system without locks, there is none.
-class FolderLock {
- public:
-  explicit FolderLock(const std::filesystem::path& folder) {
-    std::error_code error;
-    std::filesystem::create_directories(folder, error);
-    if (error) throw InputError(folder.string() + ": cannot make the folder: " + error.message());
-    descriptor_ = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
-    if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      close(descriptor_);
-      throw InputError(folder.string() + ": another batch is writing here; choose another --out");
-    }
-  }
-  FolderLock(const FolderLock&) = delete;
-  FolderLock& operator=(const FolderLock&) = delete;
-  ~FolderLock() { close(descriptor_); }
-
- private:
-  int descriptor_ = -1;
-};
 
 constexpr std::size_t kMostRuns = 1'000'000;
 constexpr std::size_t kMostJobs = 1024;
@@ -56,7 +31,7 @@ BatchPlan plan_batch(const BatchArguments& arguments, std::span<const BatchRunne
   if (arguments.seed > std::numeric_limits<int>::max() - std::max(arguments.seeds, 1)) {
     throw InputError("--seed: too large to count --seeds up from");
   }
-  const std::vector<BatchInput> inputs = find_batch_inputs(arguments.inputs, arguments.out);
+  const std::vector<BatchInput> inputs = find_batch_inputs(arguments.inputs);
   const int seeds = std::max(arguments.seeds, 1);
   if (inputs.size() * runners.size() * seeds > kMostRuns)
     throw InputError(fmt::format("inputs, settings and seeds make more than {} runs", kMostRuns));
@@ -109,6 +84,8 @@ int batch(const BatchArguments& arguments) {
   for (Variant& variant : variants_of(arguments))
     runners.emplace_back(arguments, std::move(variant));
   BatchPlan plan = plan_batch(arguments, runners);
+  OutputFolder out(arguments.out, {"results.csv", "report.html"},
+                   arguments.settings.files_with(arguments.inputs));
   std::size_t jobs =
       arguments.jobs > 0 ? arguments.jobs : std::max(std::thread::hardware_concurrency(), 1U);
   std::optional<Cluster> cluster;
@@ -117,20 +94,20 @@ int batch(const BatchArguments& arguments) {
     if (arguments.jobs == 0) jobs = runs_in_flight(*cluster);
   }
 
-  const std::filesystem::path table = std::filesystem::path(arguments.out) / "results.csv";
-  const std::filesystem::path overview = std::filesystem::path(arguments.out) / "report.html";
-  const FolderLock lock(arguments.out);
-  // After an interruption, an earlier batch's table would describe runs that have been replaced.
-  std::error_code absent;
-  std::filesystem::remove(table, absent);
-  std::filesystem::remove(overview, absent);
+  const FolderLock lock(arguments.out, FolderLock::IfTaken::kRefuse);
+  for (std::size_t i = 0; i < plan.rows.size(); ++i) plan.runners[i]->check_folder(plan.rows[i]);
 
   BatchProgress progress(plan.rows.size());
   complete_in_parallel(plan, jobs, cluster ? &*cluster : nullptr, progress);
+  out.write("results.csv", results_csv(plan.rows));
+  out.write("report.html", batch_overview(plan.rows));
+  for (std::size_t i = 0; i < plan.rows.size(); ++i) plan.runners[i]->publish(plan.rows[i]);
+  out.commit(lock);
+  std::error_code absent;
+  std::filesystem::remove_all(runners.front().waiting_room(), absent);
   const int status = progress.finish();
-  write_file(table, results_csv(plan.rows));
-  write_file(overview, batch_overview(plan.rows));
-  fmt::print("  table     {}\n  overview  {}\n", table.string(), overview.string());
+  fmt::print("  table     {}\n  overview  {}\n", out.path_of("results.csv"),
+             out.path_of("report.html"));
   return status;
 }
 

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "base/text.hpp"
+#include "io/output/ledger.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::cli {
@@ -25,14 +26,19 @@ bool looks_like_input(const fs::path& file) {
          std::ranges::count(kNoInputs, lower_case(file.filename().string())) == 0;
 }
 
-bool holds_results(const fs::path& folder, const fs::path& out) {
+/// A run's folder may also hold scenarios, and a trace that is not beside its summary may be a
+/// route.
+bool is_earlier_result(const fs::path& file) {
+  const std::string name = file.filename().string();
   std::error_code absent;
-  return fs::equivalent(folder, out, absent) ||
-         (fs::exists(folder / "summary.json", absent) && fs::exists(folder / "trace.csv", absent));
+  if (!is_run_record(name) || !fs::exists(file.parent_path() / "summary.json", absent))
+    return false;
+  const Ledger ledger(file.parent_path());
+  return ledger.lists(name) || ledger.lists("trace.csv");
 }
 
 /// In order of path. Hidden entries and links to folders are passed over.
-std::vector<std::string> input_files_in(const fs::path& folder, const fs::path& out) {
+std::vector<std::string> input_files_in(const fs::path& folder) {
   std::vector<std::string> files;
   std::error_code error;
   for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
@@ -40,9 +46,9 @@ std::vector<std::string> input_files_in(const fs::path& folder, const fs::path& 
     const fs::path& path = entry->path();
     std::error_code unknown;  // Such an entry counts as a file, and gets a row that says why.
     const bool is_folder = entry->is_directory(unknown);
-    if (path.filename().string().starts_with('.') || (is_folder && holds_results(path, out))) {
+    if (path.filename().string().starts_with('.')) {
       entry.disable_recursion_pending();
-    } else if (!is_folder && looks_like_input(path)) {
+    } else if (!is_folder && looks_like_input(path) && !is_earlier_result(path)) {
       files.push_back(path.string());
     }
   }
@@ -73,19 +79,18 @@ std::string safe_stem(const fs::path& source) {
   const std::string stem = source.stem().string();
   const std::string lower = lower_case(stem);
   const bool unsafe = stem.find_first_not_of('.') == std::string::npos ||
-                      lower.starts_with("results.csv") || lower.starts_with("report.html");
+                      lower.starts_with(".wayfield") || lower.starts_with("results.csv") ||
+                      lower.starts_with("report.html");
   return unsafe ? "_" + stem : stem;
 }
 
-std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments,
-                                          const fs::path& out) {
+std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments) {
   std::vector<BatchInput> inputs;
   std::set<fs::path> seen;
   for (const std::string& argument : arguments) {
     std::error_code unknown;
     const bool is_folder = fs::is_directory(argument, unknown);
-    for (const std::string& source :
-         is_folder ? input_files_in(argument, out) : std::vector{argument}) {
+    for (const std::string& source : is_folder ? input_files_in(argument) : std::vector{argument}) {
       if (!seen.insert(fs::absolute(source, unknown).lexically_normal()).second) continue;
       inputs.push_back({source, safe_stem(source)});
     }

@@ -16,9 +16,8 @@ struct BatchInput {
 std::string safe_stem(const std::filesystem::path& source);
 
 /// The inputs in the order given, with each folder replaced by the scenario files below it, and
-/// each file once. Results, in `out` or elsewhere, are not taken for inputs. Throws InputError for
+/// each file once. Earlier results are not taken for inputs. Throws InputError for
 /// a folder that cannot be listed or holds no input.
-std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments,
-                                          const std::filesystem::path& out);
+std::vector<BatchInput> find_batch_inputs(std::span<const std::string> arguments);
 
 }  // namespace wayfield::cli

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 
@@ -24,6 +25,10 @@ void BatchProgress::add(const BatchRow& row, bool reused) {
   erase_bar();
   if (row.error.empty()) {
     if (outcome != "goal") fmt::print("{}: {}\n", row.folder, outcome);
+    // Runs of one input share their warnings.
+    if (warned_.insert(row.input).second) {
+      for (const std::string& text : row.warnings()) warnings_.push_back(row.name + ": " + text);
+    }
     std::fflush(stdout);
   } else if (errors_.insert(row.error).second) {  // Once, however many seeds meet it.
     fmt::print(stderr, "wayfield: {}\n", row.error);
@@ -40,6 +45,8 @@ int BatchProgress::finish() {
   }
   if (reused_ > 0) line += fmt::format(" ({} kept from an earlier batch)", reused_);
   fmt::print("{}\n", line);
+  std::ranges::sort(warnings_);
+  for (const std::string& text : warnings_) fmt::print("  {}\n", text);
   if (!errors_.empty()) return kBadInput;
   return goals == total_ ? kDone : kFellShort;
 }

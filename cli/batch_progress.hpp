@@ -18,7 +18,7 @@ class BatchProgress {
   /// May be called from any thread.
   void add(const BatchRow& row, bool reused);
 
-  /// Removes the bar, prints the totals and returns the exit status.
+  /// Removes the bar, prints the totals and the warnings, and returns the exit status.
   int finish();
 
  private:
@@ -32,6 +32,8 @@ class BatchProgress {
   std::size_t reused_ = 0;
   std::map<std::string, std::size_t> outcomes_;
   std::set<std::string> errors_;
+  std::set<std::string> warned_;  ///< Inputs.
+  std::vector<std::string> warnings_;
   Stopwatch watch_;
   double seconds_ = 0.0;
 };

@@ -6,15 +6,17 @@
 #include <utility>
 
 #include "base/file_setting.hpp"
+#include "base/text.hpp"
 #include "batch_stamp.hpp"
 #include "io/dynamics/dynamics_file.hpp"
 #include "io/file.hpp"
+#include "io/output/ledger.hpp"
 #include "io/run_files.hpp"
 #include "report/route_shapes.hpp"
+#include "report/run_folder.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
-#include "wayfield/report/report.hpp"
 #include "wayfield/sim/simulate.hpp"
 
 namespace wayfield::cli {
@@ -56,13 +58,6 @@ std::string settings_in_force(RunConfig config) {
   return text;
 }
 
-void replace_run(const std::filesystem::path& folder, const FileSet& files) {
-  OutputFolder output(folder);
-  for (const auto& [name, bytes] : files) output.write(name, bytes);
-  discard_run(folder);
-  output.commit();
-}
-
 }  // namespace
 
 BatchRunner::BatchRunner(const BatchArguments& arguments, Variant variant)
@@ -76,24 +71,41 @@ BatchRunner::BatchRunner(const BatchArguments& arguments, Variant variant)
   load_models(pilot);
 }
 
+void BatchRunner::check_folder(const BatchRow& row) const {
+  std::vector<std::string> names{"trace.csv", "summary.json"};
+  if (lower_case(row.input).ends_with(".xml")) names.emplace_back("solution.xml");
+  if (!arguments_.no_reports) names.emplace_back("report.html");
+  if (arguments_.mcap) names.emplace_back(RunOrder::kMcapName);
+  const OutputFolder checked(folder_of(row), names, arguments_.settings.files_with({row.input}));
+}
+
+void BatchRunner::publish(const BatchRow& row) const {
+  std::error_code absent;
+  if (!row.error.empty()) {
+    // Whoever reads the folder must not find the result of an earlier version of the input.
+    discard_run(folder_of(row));
+  } else if (exists(waiting_room() / row.folder / Ledger::kBatchStampName, absent)) {
+    move_run(waiting_room() / row.folder, folder_of(row));
+  }
+}
+
 bool BatchRunner::complete(BatchRow& row, Cluster* cluster) const {
   try {
     return drive_or_reuse(row, cluster);
   } catch (const Abandoned&) {
+    throw;
+  } catch (const WriteError&) {
     throw;
   } catch (const std::exception& error) {
     const std::string cause = error.what();
     row.error = cause.starts_with(row.input) ? cause : row.input + ": " + cause;
     row.summary.clear();
     row.has_report = false;
-    // Whoever reads the folder must not find the result of an earlier version of the input.
-    discard_run(std::filesystem::path(arguments_.out) / row.folder);
     return false;
   }
 }
 
 bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
-  const std::filesystem::path folder = std::filesystem::path(arguments_.out) / row.folder;
   const std::string input = input_digest(row.input);
   const Scenario scenario = load_scenario(row.input, arguments_.settings.route, vehicle_);
   RunConfig config = configure(scenario, variant_.assignments);
@@ -102,20 +114,28 @@ bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
                                          row.seed, settings_in_force(config));
   const RunOrder order(row.input, arguments_.settings.route, variant_.assignments, config,
                        row.seed);
+  std::filesystem::path folder = folder_of(row);
+  if (is_stamped(folder, recipe) || !Ledger(folder).lists("summary.json")) {
+    discard_run(waiting_room() / row.folder);  // Of another batch, which was interrupted.
+  } else {
+    folder = waiting_room() / row.folder;
+  }
   const auto drive = [&](bool draw) {
     load_models(config.pilot);
+    OutputFolder out(folder);
     if (cluster != nullptr) {
-      replace_run(folder, cluster->drive(order, draw));
+      for (const auto& [name, bytes] : cluster->drive(order, draw)) out.write(name, bytes);
     } else {
-      const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw});
-      discard_run(folder);
-      write_run(folder, scenario, run, draw);
+      LayerLog layers;
+      const Run run = simulate(scenario, config, {.seed = row.seed, .draw = draw}, layers);
+      draft_run(out, scenario, run, draw ? &layers : nullptr);
     }
+    out.commit();
     stamp_run(folder, recipe);
   };
   const auto read_result = [&] {
     row.summary = read_bytes(folder / "summary.json");
-    row.has_report = std::filesystem::exists(folder / "report.html");
+    row.has_report = Ledger(folder).lists("report.html");
   };
 
   const bool reused = is_stamped(folder, recipe);
@@ -127,7 +147,11 @@ bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
     drive(true);
     read_result();
   }
-  if (arguments_.mcap && !exists(folder / RunOrder::kMcapName)) order.write_mcap(folder);
+  if (arguments_.mcap && !exists(folder / RunOrder::kMcapName)) {
+    OutputFolder out(folder);
+    order.draft_mcap(out);
+    out.commit();
+  }
   if (arguments_.seeds > 1) {
     const std::vector<Pose2> path = trace_poses(read_bytes(folder / "trace.csv"));
     if (!path.empty()) row.route_view = route_view(scenario.tasks.front().route, path);

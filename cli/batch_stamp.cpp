@@ -7,25 +7,20 @@
 #include <set>
 
 #include "io/file.hpp"
-#include "run_order.hpp"
+#include "io/output/ledger.hpp"
+#include "io/output/output_folder.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield::cli {
 namespace {
 
-constexpr const char* kStampName = ".finished";
+constexpr const char* kStampName = Ledger::kBatchStampName;
 constexpr int kStampVersion = 1;
 
-/// Without the report and the MCAP file, which can be made again at any time.
 std::set<std::filesystem::path> result_files_in(const std::filesystem::path& folder) {
   std::set<std::filesystem::path> files;
-  std::error_code absent;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, absent)) {
-    const std::string name = entry.path().filename().string();
-    if (name == "summary.json" || name == "solution.xml" || name == "trace.csv" ||
-        (name.starts_with("trace-") && name.ends_with(".csv"))) {
-      files.insert(entry.path());
-    }
+  for (const std::string& name : Ledger(folder).names()) {
+    if (is_run_result(name)) files.insert(folder / name);
   }
   return files;
 }
@@ -72,10 +67,22 @@ void stamp_run(const std::filesystem::path& folder, std::string_view recipe) {
 void discard_run(const std::filesystem::path& folder) {
   std::error_code absent;
   if (!std::filesystem::exists(folder / kStampName, absent)) return;
-  for (const auto& file : result_files_in(folder)) std::filesystem::remove(file, absent);
-  std::filesystem::remove(folder / "report.html", absent);
-  std::filesystem::remove(folder / RunOrder::kMcapName, absent);
+  OutputFolder out(folder);
+  out.remove_run_records();
+  out.commit();
   std::filesystem::remove(folder / kStampName, absent);
+}
+
+void move_run(const std::filesystem::path& from, const std::filesystem::path& to) {
+  const auto move = [](const std::filesystem::path& file, const std::filesystem::path& place) {
+    std::error_code error;
+    std::filesystem::rename(file, place, error);
+    if (error) throw WriteError(place, error.message());
+  };
+  OutputFolder out(to);
+  for (const std::string& name : Ledger(from).names()) move(from / name, out.draft(name));
+  out.commit();
+  move(from / kStampName, to / kStampName);
 }
 
 }  // namespace wayfield::cli

@@ -21,4 +21,7 @@ void stamp_run(const std::filesystem::path& folder, std::string_view recipe);
 /// Removes the files of an earlier run, if `folder` has a stamp of any recipe.
 void discard_run(const std::filesystem::path& folder);
 
+/// Puts a stamped run in the place of an earlier one.
+void move_run(const std::filesystem::path& from, const std::filesystem::path& to);
+
 }  // namespace wayfield::cli

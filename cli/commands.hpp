@@ -28,6 +28,8 @@ struct SettingFlags {
   std::vector<Assignment> assignments() const;
   /// The input, with a route laid for the vehicle that the flags choose. Throws InputError.
   Scenario load(const std::string& input) const;
+  /// `inputs`, and the files that the flags name.
+  std::vector<std::string> files_with(std::vector<std::string> inputs) const;
 };
 
 struct DriveArguments {

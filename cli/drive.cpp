@@ -2,10 +2,10 @@
 
 #include "batch_inputs.hpp"
 #include "commands.hpp"
+#include "report/run_folder.hpp"
 #include "run_order.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
-#include "wayfield/report/report.hpp"
 #include "wayfield/sim/simulate.hpp"
 
 namespace wayfield::cli {
@@ -36,26 +36,33 @@ Scenario SettingFlags::load(const std::string& input) const {
   return load_scenario(input, route, configure({}, assignments()).pilot.vehicle);
 }
 
+std::vector<std::string> SettingFlags::files_with(std::vector<std::string> inputs) const {
+  inputs.insert(inputs.end(), {config_file, route.map});
+  return inputs;
+}
+
 int drive(const DriveArguments& arguments) {
   const Scenario scenario = arguments.settings.load(arguments.input);
   const std::vector<Assignment> assignments = arguments.settings.assignments();
   RunConfig settings = configure(scenario, assignments);
   load_models(settings.pilot);
-  const Run run = simulate(scenario, settings, {.seed = arguments.seed, .draw = true});
+  std::vector<std::string> names = run_file_names(scenario, true);
+  if (arguments.mcap) names.emplace_back(RunOrder::kMcapName);
+  OutputFolder out(
+      arguments.out.empty() ? "wayfield-out/" + safe_stem(arguments.input) : arguments.out, names,
+      arguments.settings.files_with({arguments.input}));
 
-  const std::filesystem::path out =
-      arguments.out.empty() ? std::filesystem::path("wayfield-out") / safe_stem(arguments.input)
-                            : std::filesystem::path(arguments.out);
-  write_run(out, scenario, run, true);
-  print_result(scenario, run);
-  fmt::print("  report         {}\n", (out / "report.html").string());
-  std::error_code absent;
-  std::filesystem::remove(out / RunOrder::kMcapName, absent);  // Of an earlier run.
+  LayerLog layers;
+  const Run run = simulate(scenario, settings, {.seed = arguments.seed, .draw = true}, layers);
   if (arguments.mcap) {
     RunOrder(arguments.input, arguments.settings.route, assignments, settings, arguments.seed)
-        .write_mcap(out);
-    fmt::print("  recording      {}\n", (out / RunOrder::kMcapName).string());
+        .draft_mcap(out);
   }
+  draft_run(out, scenario, run, &layers);
+  out.commit();
+  print_result(scenario, run);
+  fmt::print("  report         {}\n", out.path_of("report.html"));
+  if (arguments.mcap) fmt::print("  recording      {}\n", out.path_of(RunOrder::kMcapName));
   return run.metrics.outcome == Outcome::kGoal ? kDone : kFellShort;
 }
 

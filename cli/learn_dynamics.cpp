@@ -69,15 +69,6 @@ void print_errors(const DynamicsStudy& study) {
   }
 }
 
-/// The user's own settings may well be in a file of that name.
-void check_config_is_spared(const LearnDynamicsArguments& arguments) {
-  const std::string& given = arguments.settings.config_file;
-  std::error_code absent;
-  if (std::filesystem::equivalent(given, std::filesystem::path(arguments.out) / "config.yaml",
-                                  absent))
-    throw file_error(given, "the results would overwrite this file; give another --out");
-}
-
 /// The written config.yaml lacks the rest of a vehicle that the user described.
 std::string flags_to_drive(const SettingFlags& given, const OutputFolder& out) {
   std::string flags = given.config_file.empty()
@@ -93,7 +84,9 @@ std::string flags_to_drive(const SettingFlags& given, const OutputFolder& out) {
 int learn_dynamics(const LearnDynamicsArguments& arguments) {
   if (!(std::abs(arguments.reading.steering_ratio) > 0.0))
     throw InputError("--steering-ratio: cannot be 0");
-  check_config_is_spared(arguments);
+  OutputFolder out(arguments.out,
+                   {"config.yaml", "model.yaml", "residuals.csv", "report.html", "summary.json"},
+                   arguments.settings.files_with(arguments.logs));
   const Vehicle vehicle = configure({}, arguments.settings.assignments()).pilot.vehicle;
   DynamicsStudy study;
   const std::vector<Transition> training = split_logs(arguments, vehicle, study);
@@ -108,7 +101,6 @@ int learn_dynamics(const LearnDynamicsArguments& arguments) {
   study.trial = try_dynamics(model, training, study.test.steps);
   print_errors(study);
 
-  OutputFolder out(arguments.out);
   write_dynamics_study(out, model, study);
   out.write("model.yaml", dynamics_yaml(model));
   out.write("config.yaml", dynamics_config_yaml(vehicle, "model.yaml"));

@@ -3,7 +3,7 @@
 // `wayfield localize` and `wayfield map`, and what they share.
 
 #include "commands.hpp"
-#include "io/file.hpp"
+#include "io/output/output_folder.hpp"
 #include "report/frames_report.hpp"
 #include "wayfield/localization/localizer.hpp"
 #include "wayfield/pilot/pilot.hpp"
@@ -54,6 +54,8 @@ class MatchLog {
  private:
   double cell_;
   Run run_;
+  LayerLog layers_;
+  Sketch last_sketch_;
   FrameList scans_{.only_matched = true};
   std::string frames_;
   std::size_t failures_ = 0;

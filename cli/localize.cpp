@@ -14,6 +14,8 @@ int localize(const LocalizeArguments& arguments) {
   const PoseFlag guess = parse_pose("--guess", arguments.guess);
   if (!guess.height_known)
     throw InputError("--guess: Z must be a number; a metre or two off will do");
+  OutputFolder out(arguments.out, {"report.html", "summary.json"},
+                   arguments.settings.files_with({}));
   const Cloud map = read_cloud(arguments.map);
   if (std::ranges::none_of(map.points, is_valid)) {
     throw InputError(arguments.map + ": the map has no valid point");
@@ -37,7 +39,6 @@ int localize(const LocalizeArguments& arguments) {
     notes.push_back(fmt::format(
         "For velocities, scans are taken to be {} s apart (--set period=S).", config.period));
   }
-  OutputFolder out(arguments.out);
   log.write(out, std::filesystem::path(arguments.map).filename().string(), map, notes);
   return log.failures() == 0 ? kDone : kFellShort;
 }

@@ -2,7 +2,6 @@
 
 #include "base/stopwatch.hpp"
 #include "io/clouds/records.hpp"
-#include "io/file.hpp"
 #include "io/pose_file.hpp"
 #include "localization.hpp"
 #include "wayfield/base/error.hpp"
@@ -109,6 +108,15 @@ int map(const MapArguments& given) {
   MapArguments arguments = given;
   std::vector<std::string> notes;
   put_in_number_order(arguments.scans, notes);
+  std::vector<std::string> inputs = arguments.scans;
+  inputs.push_back(arguments.poses);
+  // A map may be made again from the poses that lie beside it. Those are then left as they are.
+  std::error_code absent;
+  const bool keeps_poses = std::filesystem::equivalent(
+      arguments.poses, std::filesystem::path(arguments.out) / "poses.csv", absent);
+  std::vector<std::string> names{"map.pcd", "route.csv", "report.html", "summary.json"};
+  if (!keeps_poses) names.emplace_back("poses.csv");
+  OutputFolder out(arguments.out, names, arguments.settings.files_with(std::move(inputs)));
   const bool posed = !arguments.poses.empty();
   const std::vector<Pose3> poses = posed ? poses_of_scans(arguments, notes) : std::vector<Pose3>();
 
@@ -145,9 +153,8 @@ int map(const MapArguments& given) {
                              : "Scans that did not fit are left out. Where a scan could slide, the "
                                "last velocity is assumed. With --poses, neither matters.");
   }
-  OutputFolder out(arguments.out);
   out.write("map.pcd", pcd_content(builder.cloud()));
-  out.write("poses.csv", poses_csv(all));
+  if (!keeps_poses) out.write("poses.csv", poses_csv(all));
   fmt::print("map: {} ({} points)\n", out.path_of("map.pcd"), builder.cloud().points.size());
   write_route(out, way, config.localization.cell, notes);
   log.write(out, "map.pcd", builder.cloud(), notes);

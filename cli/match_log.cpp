@@ -1,5 +1,6 @@
+#include <utility>
+
 #include "frame_summary.hpp"
-#include "io/file.hpp"
 #include "localization.hpp"
 #include "localization/plan_view.hpp"
 
@@ -44,7 +45,8 @@ void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, d
                     .reason = reason,
                     .ms = {.localize = ms, .total = ms},
                     .localized = {{place, fix.score, fix.converged}}});
-  draw_scan(scan, pose, cell_, cycles.back().sketch);
+  if (cycles.size() > 1) layers_.add(std::exchange(last_sketch_, {}), false);
+  draw_scan(scan, pose, cell_, last_sketch_);
   scans_.names.push_back(std::filesystem::path(file).filename().string());
   fmt::print("{}: x {:.3f}, y {:.3f}, z {:.3f}, yaw {:.4f}; score {:.2f}, {:.1f} ms{}{}\n",
              scans_.names.back(), pose.position.x, pose.position.y, pose.position.z, place.yaw,
@@ -53,8 +55,9 @@ void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, d
 
 void MatchLog::write(OutputFolder& out, const std::string& title, const Cloud& map,
                      const std::vector<std::string>& notes) {
+  layers_.add(std::move(last_sketch_), true);
   draw_map(map, cell_, run_.backdrop);
-  out.write("report.html", frames_report({.name = title, .notes = notes}, run_, scans_));
+  out.write("report.html", frames_report({.name = title, .notes = notes}, run_, layers_, scans_));
   out.write("summary.json", frames_summary(frames_, notes));
   out.commit();
   for (const std::string& note : notes) fmt::print("note: {}\n", note);

@@ -4,9 +4,8 @@
 
 #include <set>
 
-#include <sstream>
 #include "base/text.hpp"
-#include "io/file.hpp"
+#include "io/output/output_folder.hpp"
 #include "report/frame_log.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/model_files.hpp"
@@ -45,31 +44,26 @@ Route route_from_file(const std::string& file, const Vehicle& vehicle,
   return task.route;
 }
 
-/// Writes each cloud's labels as <stem>.labels, numbering stems that come again.
-class LabelWriter {
- public:
-  explicit LabelWriter(OutputFolder& folder) : folder_(folder) {}
-
-  std::vector<std::string> write(std::span<const std::string> files,
-                                 std::span<const CloudView> clouds,
-                                 std::span<const PointLabel> labels) {
-    std::vector<std::string> names;
-    for (std::size_t i = 0; i < files.size(); ++i) {
-      const std::string stem = std::filesystem::path(files[i]).stem().string();
-      std::string name = stem + ".labels";
-      for (int copy = 2; !taken_.insert(lower_case(name)).second; ++copy)
-        name = fmt::format("{}-{}.labels", stem, copy);
-      folder_.write(name, {reinterpret_cast<const char*>(labels.data()), clouds[i].size});
-      labels = labels.subspan(clouds[i].size);
-      names.push_back(name);
-    }
-    return names;
+/// <stem>.labels for each cloud, with a number for stems that come again.
+std::vector<std::string> label_names(const std::vector<std::string>& files) {
+  std::vector<std::string> names;
+  std::set<std::string> taken;
+  for (const std::string& file : files) {
+    const std::string stem = std::filesystem::path(file).stem().string();
+    std::string& name = names.emplace_back(stem + ".labels");
+    for (int copy = 2; !taken.insert(lower_case(name)).second; ++copy)
+      name = fmt::format("{}-{}.labels", stem, copy);
   }
+  return names;
+}
 
- private:
-  OutputFolder& folder_;
-  std::set<std::string> taken_;
-};
+void write_labels(OutputFolder& out, std::span<const std::string> names,
+                  std::span<const CloudView> clouds, std::span<const PointLabel> labels) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    out.write(names[i], {reinterpret_cast<const char*>(labels.data()), clouds[i].size});
+    labels = labels.subspan(clouds[i].size);
+  }
+}
 
 void print_frame(const std::string& name, const Percept& percept, const Decision& decision) {
   const StageTimes& ms = decision.ms;
@@ -98,6 +92,9 @@ int perceive(const PerceiveArguments& arguments) {
                                  arguments.speed.value_or(0.0), config.vehicle.max_speed));
   }
   Recording recording(arguments);
+  std::vector<std::string> names = label_names(arguments.clouds);
+  names.insert(names.end(), {"report.html", "summary.json"});
+  OutputFolder out(arguments.out, names, arguments.settings.files_with({arguments.route}));
   Scenario scenario{.name = std::filesystem::path(arguments.clouds.front()).filename().string()};
   std::vector<VehicleState> states =
       recording.estimate_motion(config, arguments.speed, scenario.notes);
@@ -112,10 +109,8 @@ int perceive(const PerceiveArguments& arguments) {
   }
 
   Pilot pilot(config, route);
-  OutputFolder out(arguments.out);
-  LabelWriter labels(out);
-  std::ostringstream summary;
-  FrameLog log(config, summary);
+  DraftStream summary(out, "summary.json");
+  FrameLog log(config, summary.stream());
   bool trusted = true;
   for (std::size_t frame = 0; frame < recording.frames(); ++frame) {
     if (arguments.route.empty() && frame > 0)
@@ -125,14 +120,14 @@ int perceive(const PerceiveArguments& arguments) {
     const Percept& percept = pilot.percept();
     const std::span files = recording.files_of(frame);
     const std::string name = std::filesystem::path(files[0]).filename().string();
-    const std::vector<std::string> label_files =
-        labels.write(files, observation.clouds, percept.labels);
+    const std::span label_files = std::span(names).subspan(frame * files.size(), files.size());
+    write_labels(out, label_files, observation.clouds, percept.labels);
     log.add({name, files, label_files, observation.time, observation.state}, pilot, decision);
     print_frame(name, percept, decision);
     trusted &= percept.problem.empty();
   }
   out.write("report.html", log.finish(scenario));
-  out.write("summary.json", summary.str());
+  summary.close();
   out.commit();
   for (const std::string& note : scenario.notes) fmt::print("note: {}\n", note);
   fmt::print("report: {}\n", out.path_of("report.html"));

@@ -97,9 +97,9 @@ std::vector<std::string> RunOrder::arguments() const {
   return words;
 }
 
-void RunOrder::write_mcap(const std::filesystem::path& folder) const {
+void RunOrder::draft_mcap(OutputFolder& out) const {
   std::vector<std::string> words = arguments();
-  words.push_back("--out=" + (folder / kMcapName).string());
+  words.push_back("--out=" + out.draft(kMcapName).string());
   PythonChild("wayfield.bags.record", words).join();
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/output/output_folder.hpp"
 #include "wayfield/io/route_file.hpp"
 #include "wayfield/sim/simulate.hpp"
 
@@ -28,7 +29,7 @@ class RunOrder {
   std::vector<std::string> arguments() const;
 
   /// Makes the run once more, in Python, and records it as `kMcapName`. Throws Abandoned.
-  void write_mcap(const std::filesystem::path& folder) const;
+  void draft_mcap(OutputFolder& out) const;
   static constexpr const char* kMcapName = "run.mcap";
 
  private:

@@ -16,7 +16,7 @@ wayfield_stop_if_missing()
 wayfield_library(tools sim io report)
 target_link_libraries(wayfield_tools PUBLIC wayfield::core
                       PRIVATE fmt::fmt liblzf::liblzf PNG::PNG pugixml::pugixml yaml-cpp
-                              ${GEOGRAPHICLIB}
+                              ${GEOGRAPHICLIB} $<BUILD_INTERFACE:Boost::headers>
                               $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 file(GLOB scenarios CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenarios/*.yaml)

@@ -14,7 +14,7 @@ void Buffer::Release::operator()(Py_buffer* view) const {
 }
 
 nb::object new_array(std::span<const std::byte> bytes, const nb::tuple& shape, const char* dtype) {
-  nb::object array = nb::module_::import_("numpy").attr("empty")(shape, dtype);
+  nb::object array = imported("numpy", "empty")(shape, dtype);
   const Buffer buffer(array, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE);
   std::ranges::copy(bytes, static_cast<std::byte*>(buffer->buf));
   return array;

@@ -44,8 +44,7 @@ Array matrix_of(const Pose3& pose);
 /// Calls a function of wayfield/_arrays.py. They raise InputError for what does not fit.
 template <class... Arguments>
 nb::object checked(const char* function, Arguments&&... arguments) {
-  return nb::module_::import_("wayfield._arrays")
-      .attr(function)(std::forward<Arguments>(arguments)...);
+  return imported("wayfield._arrays", function)(std::forward<Arguments>(arguments)...);
 }
 
 /// The contents of a contiguous array whose rows are laid out as `Row` is.

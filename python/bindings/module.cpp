@@ -11,7 +11,7 @@ NB_MODULE(_core, module) {
     try {
       std::rethrow_exception(thrown);
     } catch (const wayfield::InputError& error) {
-      const nb::object type = nb::module_::import_("wayfield").attr("InputError");
+      const nb::object type = imported("wayfield", "InputError").callable;
       PyErr_SetObject(type.ptr(), text_of(error.what()).ptr());
     }
   });

@@ -1,6 +1,5 @@
 #include "planner.hpp"
 
-#include <cxxabi.h>
 #include <fmt/core.h>
 
 #include <utility>
@@ -79,20 +78,14 @@ class HookedPlanner final : public Planner {
     plan.trajectory.states.clear();
     plan.reason = {};
     if (hook_.error) return;
-    try {
-      const PyGILState_STATE gil = PyGILState_Ensure();
-      ask_python(scene, check, plan);
-      PyGILState_Release(gil);
-    } catch (const abi::__forced_unwind&) {
-      wait_for_exit();
-    }
+    ReleasedGil::suspended_for([&] { ask_python(scene, check, plan); });
   }
 
  private:
   void ask_python(const Scene& scene, const PlanCheck& check, Plan& plan) {
     const auto checker = std::make_shared<Checker>(Checker{&scene, &check, &vehicle_});
     try {
-      const nb::object answer = hook_.function(scene_of(scene, checker));
+      const nb::object answer = Function{hook_.function}(scene_of(scene, checker));
       if (!answer.is_none()) {
         plan.reason = hook_.reasons.keep(string_from(nb::getattr(answer, "reason", nb::none())));
         CommandList(answer).roll_out(vehicle_, scene.ego, plan.trajectory);

@@ -1,8 +1,4 @@
-#include <fmt/core.h>
-
-#include <fstream>
-
-#include "io/file.hpp"
+#include "io/output/output_folder.hpp"
 #include "module.hpp"
 #include "pilot.hpp"
 #include "report/frame_log.hpp"
@@ -17,12 +13,14 @@ using Text = Typed<"str">;
 class Recorder {
  public:
   Recorder(const std::filesystem::path& folder, const Text& name)
-      : folder_(absolute(folder)), name_(string_from(name)) {}
-  Recorder(const Recorder&) = delete;
-  Recorder& operator=(const Recorder&) = delete;
-  ~Recorder() {
-    std::error_code absent;
-    if (log_) remove(draft_, absent);
+      : folder_(absolute(folder)), name_(string_from(name)) {
+    unfinished();
+  }
+
+  std::filesystem::path draft(const std::string& name) {
+    const Turn turn(turnstile_);
+    const OutputFolder checked(folder_, {name});
+    return unfinished().draft(name);
   }
 
   void add(SharedPilot& shared, const Text& frame_name) {
@@ -32,9 +30,10 @@ class Recorder {
     Decision decision = shared.last_decision();
     decision.reason = reasons_.keep(decision.reason);
     without_gil([&] {
-      if (!log_) begin(shared.config);
+      if (!log_)
+        log_.emplace(shared.config, summary_.emplace(unfinished(), "summary.json").stream());
       log_->add({name, {&name, 1}, {}, shared.time, decision.state}, shared.pilot, decision);
-      check_written();
+      summary_->check();
     });
   }
 
@@ -42,45 +41,32 @@ class Recorder {
     Scenario scenario{.name = name_};
     for (const Text& note : notes) scenario.notes.push_back(string_from(note));
     const Turn turn(turnstile_);
-    if (!log_ || !summary_.is_open()) throw InputError("recorder: there are no frames to write");
+    if (!log_) throw InputError("recorder: there are no frames to write");
     without_gil([&] {
       if (route != nullptr) scenario.tasks.push_back({.route = *route->route});
+      const std::unique_ptr<OutputFolder> out = std::move(out_);
       const std::string report = log_->finish(std::move(scenario));
-      summary_.close();
-      check_written();
-      write_file(folder_ / "report.html", report);
-      std::error_code error;
-      rename(draft_, folder_ / "summary.json", error);
-      if (error) throw cannot_write(error);
       log_.reset();
+      summary_->close();
+      out->write("report.html", report);
+      out->commit();
     });
   }
 
  private:
-  void begin(const PilotConfig& config) {
-    std::error_code error;
-    create_directories(folder_, error);
-    if (error) throw cannot_write(error);
-    summary_.open(draft_, std::ios::binary);
-    check_written();
-    log_.emplace(config, summary_);
-  }
-
-  InputError cannot_write(std::error_code error) const {
-    return InputError{
-        fmt::format("{}: cannot write: {}", (folder_ / "summary.json").string(), error.message())};
-  }
-
-  void check_written() const {
-    if (!summary_) throw cannot_write({errno, std::generic_category()});
+  /// After `finish`, further frames begin another recording.
+  OutputFolder& unfinished() {
+    if (!out_)
+      out_ = std::make_unique<OutputFolder>(
+          folder_, std::vector<std::string>{"report.html", "summary.json"});
+    return *out_;
   }
 
   Turnstile turnstile_;
   std::filesystem::path folder_;
-  std::filesystem::path draft_ =
-      folder_ / fmt::format(".summary.json.{}.{}", getpid(), static_cast<void*>(this));
   std::string name_;
-  std::ofstream summary_;
+  std::unique_ptr<OutputFolder> out_;
+  std::optional<DraftStream> summary_;
   Reasons reasons_;
   std::optional<FrameLog> log_;
 };
@@ -96,6 +82,8 @@ void bind_recorder(nb::module_& module) {
            "name"_a = "recording", "`name` heads the report. Without `finish`, no file is left.")
       .def("add", &Recorder::add, "pilot"_a, "name"_a,
            "Records the step that `pilot` has just made.")
+      .def("_draft", &Recorder::draft, "name"_a,
+           "Where to write one more file, which `finish` moves in.")
       .def("finish", &Recorder::finish, "route"_a = nb::none(), "notes"_a = nb::tuple(),
            "Writes report.html and summary.json.");
 }

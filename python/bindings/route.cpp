@@ -1,6 +1,6 @@
 #include "route.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config.hpp"
 #include "io/routes/parts.hpp"
@@ -163,10 +163,19 @@ RouteOptions route_options_from(const nb::kwargs& keywords) {
     const nb::object value = left.attr("pop")(name, nb::none());
     return value.is_none() ? std::string() : string_from(value);
   };
+  // Text as on the command line, a lanelet's id, or numbers.
+  const auto take_place = [&](const char* name) {
+    const nb::object value = left.attr("get")(name);
+    if (nb::isinstance<nb::str>(value) || PySequence_Check(value.ptr()) == 0) return take(name);
+    left.attr("pop")(name);
+    const auto numbers =
+        rows_in<double>(checked("finite", value, name, nb::make_tuple(nb::none())));
+    return fmt::format("{}", fmt::join(numbers, ","));
+  };
   RouteOptions options{
-      take("columns"),    take("speed_unit"),
-      take("angle_unit"), nb::cast<double>(nb::float_(left.attr("pop")("width", 0.0))),
-      take("start"),      take("goal"),
+      take("columns"),     take("speed_unit"),
+      take("angle_unit"),  nb::cast<double>(nb::float_(left.attr("pop")("width", 0.0))),
+      take_place("start"), take_place("goal"),
       take("map")};
   if (nb::len(left) > 0) {
     throw nb::type_error(

@@ -4,13 +4,13 @@
 #include "io/run_files.hpp"
 #include "module.hpp"
 #include "pilot.hpp"
+#include "report/run_folder.hpp"
 #include "route.hpp"
 #include "sim/metrics.hpp"
 #include "values.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
-#include "wayfield/report/report.hpp"
 
 namespace wayfield::python {
 namespace {
@@ -29,8 +29,8 @@ struct SharedScenario {
 
 /// A run that owns the texts of its reasons.
 struct FinishedRun {
-  FinishedRun(SharedScenario driven, Run record)
-      : scenario(std::move(driven)), run(std::move(record)) {
+  FinishedRun(SharedScenario driven, Run record, LayerLog drawn)
+      : scenario(std::move(driven)), run(std::move(record)), layers(std::move(drawn)) {
     for (Drive& drive : run.drives) {
       for (Cycle& cycle : drive.cycles) cycle.reason = reasons->keep(cycle.reason);
     }
@@ -38,6 +38,7 @@ struct FinishedRun {
 
   SharedScenario scenario;
   Run run;
+  LayerLog layers;
   std::shared_ptr<Reasons> reasons = std::make_shared<Reasons>();
 };
 
@@ -48,7 +49,8 @@ class SharedSimulation {
       : scenario_(std::move(scenario)),
         config_(scenario_.configured(config)),
         draw_(draw),
-        earlier_(scenario_, after != nullptr ? after->run : Run{}),
+        earlier_(scenario_, after != nullptr ? after->run : Run{},
+                 after != nullptr ? after->layers : LayerLog()),
         simulation_(*scenario_.scenario, config_, {seed, draw}, earlier_.run.drives) {}
 
   Config config() const { return Config::describing(config_); }
@@ -90,14 +92,8 @@ class SharedSimulation {
     const Decision* decision = shared != nullptr ? &shared->last_decision() : nullptr;
     without_gil([&] {
       Cycle& cycle = simulation_.step(wanted);
-      if (shared == nullptr) return;
-      planner_ = shared->config.planning.name();
-      cycle.status = decision->status;
-      cycle.reason = reasons_.keep(decision->reason);
-      cycle.ms = decision->ms;
-      if (const Fix* fix = shared->pilot.fix())
-        cycle.localized = {decision->state.pose(), fix->score, fix->converged};
-      if (draw_) shared->pilot.draw(cycle.sketch);
+      if (shared != nullptr) record(*shared, *decision, cycle);
+      earlier_.layers.add(std::exchange(cycle.sketch, {}), false);
     });
   }
 
@@ -106,13 +102,24 @@ class SharedSimulation {
     check_unfinished();
     finished_ = true;
     Run run = simulation_.finish();
+    earlier_.layers.add(std::exchange(run.drives.back().cycles.back().sketch, {}), true);
     if (!planner_.empty()) run.planner = planner_;
     run.drives.insert(run.drives.begin(), earlier_.run.drives.begin(), earlier_.run.drives.end());
     run.metrics = measure(run.drives, run.period);
-    return {scenario_, std::move(run)};
+    return {scenario_, std::move(run), std::move(earlier_.layers)};
   }
 
  private:
+  void record(SharedPilot& shared, const Decision& decision, Cycle& cycle) {
+    planner_ = shared.config.planning.name();
+    cycle.status = decision.status;
+    cycle.reason = reasons_.keep(decision.reason);
+    cycle.ms = decision.ms;
+    if (const Fix* fix = shared.pilot.fix())
+      cycle.localized = {decision.state.pose(), fix->score, fix->converged};
+    if (draw_) shared.pilot.draw(cycle.sketch);
+  }
+
   void check_unfinished() const {
     if (finished_) throw InputError("simulation: it has been finished");
   }
@@ -121,7 +128,7 @@ class SharedSimulation {
   SharedScenario scenario_;
   RunConfig config_;
   bool draw_;
-  FinishedRun earlier_;
+  FinishedRun earlier_;  ///< Its layers go on with this task's.
   Simulation simulation_;
   Reasons reasons_;
   std::string_view planner_;
@@ -134,9 +141,12 @@ FinishedRun simulate_whole(const SharedScenario& scenario, const Config* config,
   load_models(settings.pilot);
   PlannerHook hook{planner};
   hook.install(settings.pilot.planning);
-  Run run = without_gil([&] { return simulate(*scenario.scenario, settings, {seed, draw}); });
+  LayerLog layers;
+  Run run = without_gil([&] {
+    return simulate(*scenario.scenario, settings, {seed, draw}, layers);
+  });
   hook.rethrow();
-  return {scenario, std::move(run)};
+  return {scenario, std::move(run), std::move(layers)};
 }
 
 void bind_scenario(nb::module_& module) {
@@ -186,8 +196,7 @@ void bind_run(nb::module_& module) {
           "How it ended.")
       .def_prop_ro(
           "summary", [](const FinishedRun& self) -> Typed<"dict[str, typing.Any]"> {
-            return nb::module_::import_("json").attr("loads")(
-                summary_json(*self.scenario.scenario, self.run));
+            return imported("json", "loads")(summary_json(*self.scenario.scenario, self.run));
           },
           "The contents of summary.json.")
       .def_prop_ro(
@@ -207,7 +216,11 @@ void bind_run(nb::module_& module) {
       .def(
           "write",
           [](const FinishedRun& self, const std::filesystem::path& folder, bool report) {
-            without_gil([&] { write_run(folder, *self.scenario.scenario, self.run, report); });
+            without_gil([&] {
+              OutputFolder out(folder);
+              draft_run(out, *self.scenario.scenario, self.run, report ? &self.layers : nullptr);
+              out.commit();
+            });
           },
           "folder"_a, nb::kw_only(), "report"_a = true,
           "Writes the files of `wayfield drive`. The report has layers if the run had `draw`.");

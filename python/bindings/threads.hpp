@@ -3,19 +3,27 @@
 // Work runs without the GIL, so each object that has state guards it with a lock of its own.
 
 #include <Python.h>
+#include <cxxabi.h>
 #include <unistd.h>
 
 #include <atomic>
 #include <mutex>
 #include <stdexcept>
 #include <thread>
+#include <utility>
 
 namespace wayfield::python {
 
-/// An interpreter that is exiting unwinds a daemon thread that asks for the GIL, which would abort
-/// the process at the next `noexcept`. Such a thread waits here for the end instead.
-[[noreturn]] inline void wait_for_exit() {
-  while (true) pause();
+/// Runs `work`, which may ask for the GIL, as any Python code does. An interpreter that is exiting
+/// answers that by unwinding the thread, and our destructors would then free Python objects without
+/// the GIL. So the thread waits here for the end instead. `work` owns no Python object.
+template <class Work>
+decltype(auto) unless_exiting(Work work) {
+  try {
+    return work();
+  } catch (const abi::__forced_unwind&) {
+    while (true) pause();
+  }
 }
 
 class ReleasedGil {
@@ -24,14 +32,26 @@ class ReleasedGil {
   ReleasedGil(const ReleasedGil&) = delete;
   ReleasedGil& operator=(const ReleasedGil&) = delete;
   ~ReleasedGil() {
-    try {
-      PyEval_RestoreThread(state_);
-    } catch (...) {
-      wait_for_exit();
-    }
+    innermost = outer_;
+    restore();
+  }
+
+  /// Runs `work` with the GIL again, from within `without_gil` on the same thread.
+  /// `PyGILState_Ensure` would do, but it crashes once the interpreter has gone.
+  template <class Work>
+  static void suspended_for(Work work) noexcept {
+    innermost->restore();
+    work();
+    PyEval_SaveThread();
   }
 
  private:
+  void restore() const {
+    unless_exiting([this] { PyEval_RestoreThread(state_); });
+  }
+
+  static inline thread_local const ReleasedGil* innermost = nullptr;
+  const ReleasedGil* outer_ = std::exchange(innermost, this);
   PyThreadState* state_ = PyEval_SaveThread();
 };
 

@@ -12,6 +12,8 @@
 #include <algorithm>
 #include <string_view>
 
+#include "threads.hpp"
+
 namespace wayfield::python {
 
 namespace nb = nanobind;
@@ -34,6 +36,22 @@ class Typed : public nb::object {
   using nb::object::object;
   Typed(nb::object any) : nb::object(std::move(any)) {}
 };
+
+/// Something to call that may run Python code. See `unless_exiting`.
+struct Function {
+  nb::object callable;
+
+  template <class... Arguments>
+  nb::object operator()(Arguments&&... arguments) const {
+    return unless_exiting([&] { return callable(std::forward<Arguments>(arguments)...); });
+  }
+};
+
+inline Function imported(const char* module, const char* name) {
+  PyObject* found = unless_exiting([&] { return PyImport_ImportModule(module); });
+  if (found == nullptr) throw nb::python_error();
+  return {nb::steal(found).attr(name)};
+}
 
 /// Names in files need not be UTF-8.
 inline nb::str text_of(std::string_view text) {

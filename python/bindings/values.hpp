@@ -22,7 +22,7 @@ inline constexpr std::array<const char*, 4> kKindNames{"unknown", "vehicle", "cy
 inline constexpr std::array<const char*, 4> kColourNames{"off", "green", "yellow", "red"};
 
 /// The class of that name in wayfield/values.py.
-nb::object value_class(const char* name);
+Function value_class(const char* name);
 /// Raises TypeError unless `value` is of that class.
 void expect(nb::handle value, const char* name);
 double number_in(nb::handle value, const char* field);

@@ -34,10 +34,11 @@ ConvexPolygon shape_from(nb::handle corners) {
   return usable && !points.empty() ? ConvexPolygon::hull_of(points) : ConvexPolygon();
 }
 
+/// One that is not finite counts as not known.
 Covariance covariance_in(nb::handle object, const char* field) {
   const nb::object matrix = object.attr(field);
   if (matrix.is_none()) return {};
-  const Polyline rows = rows_in<Vec2>(checked("finite", matrix, field, nb::make_tuple(2, 2)));
+  const Polyline rows = rows_in<Vec2>(checked("numbers", matrix, field, nb::make_tuple(2, 2)));
   return {rows[0].x, rows[0].y, rows[1].y};
 }
 
@@ -49,7 +50,7 @@ nb::object clouds_in(nb::handle observation) {
 }  // namespace
 
 void expect(nb::handle value, const char* name) {
-  if (nb::isinstance(value, value_class(name))) return;
+  if (nb::isinstance(value, value_class(name).callable)) return;
   throw nb::type_error(
       fmt::format("expected a wayfield.{}, not {}", name, nb::inst_name(value).c_str()).c_str());
 }
@@ -107,7 +108,7 @@ void HeldObservation::add_object(nb::handle object) {
   const auto get = [&](const char* field) { return number_in(object, field); };
   std::vector<TimedPose>& future = futures_.emplace_back();
   if (const nb::object poses = object.attr("future"); !poses.is_none())
-    future = rows_from<TimedPose>(poses, "future");
+    future = rows_in<TimedPose>(checked("numbers", poses, "future", nb::make_tuple(nb::none(), 4)));
   if (std::ranges::adjacent_find(future, std::greater_equal(), &TimedPose::time) != future.end())
     throw InputError("future: its times must rise from row to row");
   objects_.push_back({.id = id_from(object.attr("id"), "id"),

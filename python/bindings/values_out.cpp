@@ -43,9 +43,7 @@ Array cells_of(const HeatMap& heat) {
 
 }  // namespace
 
-nb::object value_class(const char* name) {
-  return nb::module_::import_("wayfield.values").attr(name);
-}
+Function value_class(const char* name) { return imported("wayfield.values", name); }
 
 StateRow row_of(double time, const VehicleState& state) {
   return {time,        state.position.x, state.position.y, state.yaw,

@@ -8,6 +8,7 @@ from collections.abc import (
     Sequence
 )
 import os
+import pathlib
 from typing import Any
 
 import numpy
@@ -168,6 +169,9 @@ class Recorder:
 
     def add(self, pilot: Pilot, name: str) -> None:
         """Records the step that `pilot` has just made."""
+
+    def _draft(self, name: str) -> pathlib.Path:
+        """Where to write one more file, which `finish` moves in."""
 
     def finish(self, route: Route | None = None, notes: Sequence[str] = ()) -> None:
         """Writes report.html and summary.json."""

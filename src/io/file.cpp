@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -20,10 +21,6 @@ struct CloseFile {
 };
 
 std::string last_error() { return std::generic_category().message(errno); }
-
-InputError write_error(const std::filesystem::path& path, const std::string& cause) {
-  return file_error(path.string(), "cannot write: " + cause);
-}
 
 }  // namespace
 
@@ -65,67 +62,63 @@ std::string read_text(const std::filesystem::path& path, std::size_t most_megaby
   return decode_text(read_bytes(path, most_megabytes), path.string());
 }
 
-OutputFolder::OutputFolder(std::filesystem::path folder) : folder_(std::move(folder)) {
-  const std::filesystem::path place = folder_.empty() ? "." : folder_;
-  std::error_code error;
-  std::filesystem::create_directories(place, error);
-  if (error) throw write_error(place, error.message());
-  std::string drafts = (place / ".partial-XXXXXX").string();
-  if (mkdtemp(drafts.data()) == nullptr) throw write_error(place, last_error());
-  drafts_ = drafts;
-}
+WriteError::WriteError(const std::filesystem::path& path, std::string_view cause)
+    : InputError(file_error(path.string(), fmt::format("cannot write: {}", cause))) {}
 
-OutputFolder::~OutputFolder() {
+Drafts::Drafts(std::filesystem::path folder) : folder_(std::move(folder)) {}
+
+Drafts::~Drafts() {
   std::error_code ignored;
-  std::filesystem::remove_all(drafts_, ignored);
+  if (!hidden_.empty()) std::filesystem::remove_all(hidden_, ignored);
 }
 
-void OutputFolder::check_name(const std::string& name) const {
+std::filesystem::path Drafts::add(const std::string& name) {
   using namespace std::string_view_literals;
   if (name.empty() || name == "." || name == ".." ||
       name.find_first_of("/\0"sv) != std::string::npos) {
-    throw write_error(folder_, fmt::format("'{}' is not the name of a file in it", name));
+    throw WriteError(folder_, fmt::format("'{}' is not the name of a file in it", name));
   }
+  std::error_code error;
+  if (hidden_.empty()) {
+    const std::filesystem::path place = folder_.empty() ? "." : folder_;
+    std::filesystem::create_directories(place, error);
+    if (error) throw WriteError(place, error.message());
+    std::string hidden = (place / ".partial-XXXXXX").string();
+    if (mkdtemp(hidden.data()) == nullptr) throw WriteError(place, last_error());
+    hidden_ = hidden;
+  }
+  // What would stop the move half way is found now.
+  const std::filesystem::file_status old = std::filesystem::symlink_status(folder_ / name, error);
+  if (!status_known(old)) throw WriteError(folder_ / name, error.message());
+  if (is_directory(old)) throw WriteError(folder_ / name, "a folder has that name");
+  // Drafts are numbered, so that a search for results never finds one.
+  return files_.emplace_back(name, hidden_ / std::to_string(files_.size())).second;
 }
 
-void OutputFolder::write(const std::string& name, std::string_view content) {
-  check_name(name);
-  // What would stop the commit half way is found now.
-  std::error_code error;
-  const std::filesystem::file_status old = std::filesystem::symlink_status(folder_ / name, error);
-  if (!status_known(old)) throw write_error(folder_ / name, error.message());
-  if (is_directory(old)) throw write_error(folder_ / name, "a folder has that name");
-  // Drafts are numbered, so that a search for results never finds one.
-  std::FILE* file = std::fopen((drafts_ / std::to_string(written_.size())).c_str(), "wb");
-  if (file == nullptr) throw write_error(folder_ / name, last_error());
+void Drafts::write(const std::string& name, std::string_view content) {
+  std::FILE* file = std::fopen(add(name).c_str(), "wb");
+  if (file == nullptr) throw WriteError(folder_ / name, last_error());
   const bool whole =
       content.empty() || std::fwrite(content.data(), 1, content.size(), file) == content.size();
-  if (std::fclose(file) != 0 || !whole) throw write_error(folder_ / name, last_error());
-  written_.push_back(name);
+  if (std::fclose(file) != 0 || !whole) throw WriteError(folder_ / name, last_error());
 }
 
-void OutputFolder::remove(const std::string& name) {
-  check_name(name);
-  removed_.push_back(name);
+void Drafts::put_last(std::string_view name) {
+  std::ranges::stable_partition(files_, [&](const auto& file) { return file.first != name; });
 }
 
-void OutputFolder::commit() {
-  std::error_code error;
-  for (const std::string& name : std::exchange(removed_, {})) {
-    std::filesystem::remove(folder_ / name, error);
-    if (error) throw write_error(folder_ / name, error.message());
-  }
-  int number = 0;
-  for (const std::string& name : std::exchange(written_, {})) {
-    std::filesystem::rename(drafts_ / std::to_string(number++), folder_ / name, error);
-    if (error) throw write_error(folder_ / name, error.message());
+void Drafts::move_into_place() {
+  for (const auto& [name, draft] : std::exchange(files_, {})) {
+    std::error_code error;
+    std::filesystem::rename(draft, folder_ / name, error);
+    if (error) throw WriteError(folder_ / name, error.message());
   }
 }
 
 void write_file(const std::filesystem::path& path, std::string_view content) {
-  OutputFolder folder(path.parent_path());
-  folder.write(path.filename().string(), content);
-  folder.commit();
+  Drafts drafts(path.parent_path());
+  drafts.write(path.filename().string(), content);
+  drafts.move_into_place();
 }
 
 }  // namespace wayfield

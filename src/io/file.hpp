@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "io/limits.hpp"
@@ -31,32 +32,33 @@ bool was_saved_by_editor(std::string_view bytes);
 std::string read_text(const std::filesystem::path& path,
                       std::size_t most_megabytes = limits::kTextMegabytes);
 
-/// Files that belong together. They are drafted in a hidden folder, and the folder's own files do
-/// not change until `commit`. Every method throws InputError.
-class OutputFolder {
+/// A file could not be written, as on a full disk, or must not be.
+struct WriteError : InputError {
+  WriteError(const std::filesystem::path& path, std::string_view cause);
+};
+
+/// Files that are written in a hidden folder, and moved into `folder` together. Nothing is made
+/// before the first is added. Every method throws WriteError.
+class Drafts {
  public:
-  /// Makes the folder if needed.
-  explicit OutputFolder(std::filesystem::path folder);
-  OutputFolder(const OutputFolder&) = delete;
-  OutputFolder& operator=(const OutputFolder&) = delete;
-  ~OutputFolder();
+  explicit Drafts(std::filesystem::path folder);
+  Drafts(const Drafts&) = delete;
+  Drafts& operator=(const Drafts&) = delete;
+  ~Drafts();
 
-  /// Refuses a name that would lead anywhere but into the folder.
+  /// Where to write the file `name`. Refuses a name that would lead anywhere but into the folder.
+  std::filesystem::path add(const std::string& name);
   void write(const std::string& name, std::string_view content);
-  /// For what an earlier run may have left.
-  void remove(const std::string& name);
-  /// Files appear in the order in which they were written.
-  void commit();
-
-  std::string path_of(std::string_view name) const { return (folder_ / name).string(); }
+  /// Each name with its draft, in the order in which they were added.
+  const std::vector<std::pair<std::string, std::filesystem::path>>& all() const { return files_; }
+  void put_last(std::string_view name);
+  /// In that order.
+  void move_into_place();
 
  private:
-  void check_name(const std::string& name) const;
-
   std::filesystem::path folder_;
-  std::filesystem::path drafts_;
-  std::vector<std::string> written_;
-  std::vector<std::string> removed_;
+  std::filesystem::path hidden_;
+  std::vector<std::pair<std::string, std::filesystem::path>> files_;
 };
 
 /// Writes the file whole or not at all, making its folder if needed. Throws InputError.

@@ -1,5 +1,7 @@
 #include "pilot/pose_finder.hpp"
 
+#include <utility>
+
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -14,6 +16,7 @@ PoseFinder::PoseFinder(const PilotConfig& config, const Cloud& map, const Pose3&
     : vehicle_(config.vehicle),
       coast_time_(config.localization.coast_time),
       localizer_(map, first_guess, config.localization),
+      speed_check_({.speed = config.estimator.noise.speed}, vehicle_.scale()),
       pose_(squared_up(first_guess)),
       last_{.yaw = flattened(pose_).yaw} {
   if (!std::isfinite(norm(pose_.position) + norm(pose_.axes[2]))) {
@@ -26,7 +29,9 @@ PoseFinder::PoseFinder(const PilotConfig& config, const Cloud& map, const Pose3&
 
 VehicleState PoseFinder::locate(const Observation& observation) {
   const double elapsed = std::max(observation.time - observation.age - last_time_, 0.0);
-  reckon(observation.state, std::min(elapsed, kLongestReckoning));
+  VehicleState state = observation.state;
+  if (speed_check_.in_doubt() && !is_lost()) state.speed = std::max(state.speed, last_.speed);
+  reckon(state, std::min(elapsed, kLongestReckoning));
   unmatched_for_ += elapsed;
   // A scan that is passed again, with a greater age, has been matched already.
   const bool repeated = std::abs(observation.time - observation.age - last_time_) <= 1e-6;
@@ -43,7 +48,17 @@ VehicleState PoseFinder::locate(const Observation& observation) {
   last_ = observation.state;
   last_.position = pose.position;
   last_.yaw = yaw;
+  last_.speed = unmatched_for_ == 0.0 && !repeated ? checked_speed(last_time_, last_) : state.speed;
   return last_;
+}
+
+/// Only a match can contradict the speed: a reckoned pose comes from it.
+double PoseFinder::checked_speed(double time, const VehicleState& located) {
+  const double step = time - std::exchange(checked_at_, time);
+  if (step > 0.0 && step <= kLongestReckoning)
+    return speed_check_.update(step, located, located.accel);
+  speed_check_.restart(located);
+  return located.speed;
 }
 
 void PoseFinder::reckon(const VehicleState& state, double elapsed) {
@@ -55,7 +70,8 @@ void PoseFinder::reckon(const VehicleState& state, double elapsed) {
 }
 
 std::string_view PoseFinder::problem() const {
-  if (!is_lost()) return {};
+  if (!is_lost())
+    return speed_check_.in_doubt() ? "braking: the measured speed and the scans disagree" : "";
   constexpr std::array<std::string_view, 6> kProblems{
       "localisation is lost: no scan has come",
       "localisation is lost: the scans are missing or empty",

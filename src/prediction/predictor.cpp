@@ -2,14 +2,13 @@
 
 #include <algorithm>
 
+#include "prediction/crowd.hpp"
 #include "prediction/lane_traffic.hpp"
 #include "prediction/learned_traffic.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
 namespace {
-
-constexpr double kHorizon = (Forecast::kMaxFrames - 1) * Forecast::kStep;
 
 void keep_velocity(const Object& object, Forecast& forecast) {
   const Frame2 start = forecast.frames[0];
@@ -43,13 +42,26 @@ void replay(std::span<const TimedPose> track, double now, Forecast& forecast) {
   }
 }
 
+/// As if it stayed where it is.
+void begin_forecast(const Object& object, Forecast& forecast) {
+  forecast.id = object.id;
+  forecast.kind = object.kind;
+  forecast.shape = object.shape;
+  forecast.radius = object.shape.radius();
+  const double variance = 0.5 * (object.velocity_covariance.xx + object.velocity_covariance.yy);
+  forecast.velocity_noise = variance > 0.0 && variance < kInfinity ? std::sqrt(variance) : 0.0;
+  forecast.present = {};
+  forecast.frame_count = 1;
+  forecast.frames[0] = Frame2::at(object.pose);
+}
+
 }  // namespace
 
 Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map, const LstmConfig& lstm)
     : kind_(kind),
       traffic_(std::make_unique<LaneTraffic>(std::move(map), kMaxObjects)),
-      forecasts_(kMaxObjects) {
-  chosen_.reserve(kMaxObjects + 1);
+      crowd_(std::make_unique<Crowd>(kMaxObjects)),
+      forecasts_(kMaxObjects + 1) {
   if (!lstm.weights_file.empty() && !lstm.network) {
     throw InputError("lstm.weights: " + lstm.weights_file +
                      " is not loaded; call load_models first");
@@ -65,63 +77,35 @@ bool Predictor::replays(const Object& object) const {
   return kind_ == PredictorKind::kRecorded && !object.future.empty();
 }
 
-void Predictor::choose(double now, std::span<const Object> objects, Vec2 vehicle) {
-  constexpr double kOwnSpeed = 10.0;  // m/s. Only weighs distance against time.
-  const bool crowded = objects.size() > kMaxObjects;
-  chosen_.clear();
-  for (std::size_t i = 0; i < objects.size(); ++i) {
-    const Object& object = objects[i];
-    if (object.shape.empty()) continue;
-    if (!crowded) {
-      chosen_.emplace_back(0.0, i);
-      continue;
-    }
-    const Vec2 apart = vehicle - object.pose.position;
-    // A circle about a small thing is near enough to its shape.
-    const double radius = object.shape.radius();
-    const double gap =
-        radius < 0.1 * norm(apart) ? norm(apart) - radius : object.outline().distance(vehicle);
-    double seconds = gap / (kOwnSpeed + norm(object.velocity));
-    if (replays(object)) seconds = std::max(seconds, object.future.front().time - now);
-    chosen_.emplace_back(std::isfinite(seconds) ? seconds : kHorizon, i);
-    std::push_heap(chosen_.begin(), chosen_.end());
-    if (chosen_.size() > kMaxObjects) {
-      std::pop_heap(chosen_.begin(), chosen_.end());
-      chosen_.pop_back();
-    }
-  }
-  if (crowded) std::ranges::sort(chosen_, {}, &std::pair<double, std::size_t>::second);
-}
-
 std::span<const Forecast> Predictor::predict(double now, std::span<const Object> objects,
                                              const Route& route, double progress) {
-  choose(now, objects, route.line.at(progress).position);
+  const bool crowded = objects.size() > kMaxObjects;
+  if (crowded) crowd_->arrange(objects, {&route, progress, now, kind_ == PredictorKind::kRecorded});
   traffic_->clear();
   if (learned_) learned_->begin_cycle(now);
-  for (std::size_t i = 0; i < chosen_.size(); ++i) {
-    const Object& object = objects[chosen_[i].second];
-    Forecast& forecast = forecasts_[i];
-    forecast.id = object.id;
-    forecast.kind = object.kind;
-    forecast.shape = object.shape;
-    forecast.radius = object.shape.radius();
-    const double variance = 0.5 * (object.velocity_covariance.xx + object.velocity_covariance.yy);
-    forecast.velocity_noise = variance > 0.0 ? std::sqrt(variance) : 0.0;
-    forecast.present = {};
-    forecast.frame_count = 1;
-    forecast.frames[0] = Frame2::at(object.pose);
+  std::size_t count = 0;
+  merged_ = 0;
+  for (std::size_t i = 0; i < objects.size(); ++i) {
+    const Object& object = objects[i];
+    if (crowded ? !crowd_->matters(object) : object.shape.empty()) continue;
+    const bool own = !crowded || crowd_->keeps_own(i);
+    Forecast& forecast = own ? forecasts_[count++] : forecasts_.back();
+    begin_forecast(object, forecast);
     if (replays(object)) {
       replay(object.future, now, forecast);
-      continue;
+    } else {
+      const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
+      const bool on_lane = own && uses_lanes && traffic_->add(object, route, progress, forecast);
+      if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
+      if (own && learned_) learned_->add(object, forecast);
     }
-    const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
-    const bool on_lane = uses_lanes && traffic_->add(object, route, progress, forecast);
-    if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
-    if (learned_) learned_->add(object, forecast);
+    if (own) continue;
+    if (crowd_->merge(object, forecast, &forecasts_[count])) ++count;
+    ++merged_;
   }
   traffic_->drive();
   if (learned_) learned_->drive();
-  return std::span(forecasts_).first(chosen_.size());
+  return std::span(forecasts_).first(count);
 }
 
 }  // namespace wayfield

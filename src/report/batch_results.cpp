@@ -8,6 +8,7 @@
 
 #include "report/packing.hpp"
 #include "report/page.hpp"
+#include "road/warning.hpp"
 
 namespace wayfield {
 namespace {
@@ -94,6 +95,13 @@ std::string link_to(std::string_view path) {
 
 std::string BatchRow::outcome() const {
   return summary.empty() ? "error" : Cells::parse(summary).at("outcome").get<std::string>();
+}
+
+std::vector<std::string> BatchRow::warnings() const {
+  std::vector<std::string> notes =
+      summary.empty() ? Cells::array() : Cells::parse(summary).value("notes", Cells::array());
+  std::erase_if(notes, [](const std::string& note) { return !note.starts_with(kWarning); });
+  return notes;
 }
 
 std::string results_csv(std::span<const BatchRow> rows) {

@@ -23,6 +23,8 @@ struct BatchRow {
 
   /// The summary's outcome, or "error".
   std::string outcome() const;
+  /// Among the summary's notes.
+  std::vector<std::string> warnings() const;
 };
 
 /// The text of results.csv. No cell can act as a spreadsheet's formula.

@@ -4,7 +4,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "io/file.hpp"
 #include "report/page.hpp"
 
 namespace wayfield {

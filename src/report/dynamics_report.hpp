@@ -3,7 +3,7 @@
 #include <string>
 
 #include "io/dynamics/log_file.hpp"
-#include "io/file.hpp"
+#include "io/output/output_folder.hpp"
 #include "sim/dynamics_trial.hpp"
 
 namespace wayfield {

@@ -63,13 +63,10 @@ FrameJson frame_json(const FrameLog::Frame& frame, const Percept& percept,
           {"hulls", hulls}};
 }
 
-std::size_t bytes_of(const Cycle& cycle) {
+std::size_t bytes_in(const Cycle& cycle) {
   std::size_t bytes = sizeof(Cycle);
-  for (const Sketch::Layer& layer : cycle.sketch.layers) {
-    bytes += sizeof(layer) + layer.heat.values.capacity() * sizeof(float);
-    for (const Polyline& shape : layer.shapes)
-      bytes += sizeof(Polyline) + shape.capacity() * sizeof(Vec2);
-  }
+  for (const Sketch::Layer& layer : cycle.sketch.layers)
+    bytes += sizeof(layer) + bytes_of(layer.shapes, layer.heat);
   return bytes;
 }
 
@@ -113,7 +110,7 @@ void FrameLog::add(const Frame& frame, const Pilot& pilot, const Decision& decis
               decision.status,          decision.reason, decision.ms};
   pilot.draw(cycle.sketch);
   if (few_points_) keep_few_points(cycle.sketch);
-  bytes_ += bytes_of(cycle);
+  bytes_ += bytes_in(cycle);
   shown_.names.push_back(frame.name);
   run_.drives[0].cycles.push_back(std::move(cycle));
   if (bytes_ > budget_) thin();
@@ -132,7 +129,7 @@ void FrameLog::thin() {
     few_points_ = true;
   }
   bytes_ = 0;
-  for (const Cycle& cycle : cycles) bytes_ += bytes_of(cycle);
+  for (const Cycle& cycle : cycles) bytes_ += bytes_in(cycle);
 }
 
 std::string FrameLog::finish(Scenario scenario) {
@@ -142,7 +139,7 @@ std::string FrameLog::finish(Scenario scenario) {
     scenario.notes.push_back(fmt::format(
         "This page shows one frame in {}. summary.json has all {}.", frame_stride_, frames_));
   }
-  return frames_report(scenario, run_, shown_);
+  return frames_report(scenario, run_, LayerLog(run_), shown_);
 }
 
 }  // namespace wayfield

@@ -24,7 +24,7 @@ class FrameLog {
     VehicleState state;
   };
 
-  static constexpr std::size_t kBudget = 48'000'000;  ///< Bytes; more than a report can show.
+  static constexpr std::size_t kBudget = LayerLog::kBudget;
 
   /// `summary` outlives the log.
   FrameLog(const PilotConfig& config, std::ostream& summary, std::size_t budget = kBudget);

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "report/layer_log.hpp"
 #include "wayfield/report/report.hpp"
 
 namespace wayfield {
@@ -14,7 +15,9 @@ struct FrameList {
   bool only_matched = false;
 };
 
-/// As `run_report`. The cycles of the run's one drive are the frames, and its metrics mean nothing.
-std::string frames_report(const Scenario& scenario, const Run& run, const FrameList& frames);
+/// As `run_report`, with `layers` in place of the run's sketches. With `frames`, the cycles of the
+/// run's one drive are those, and its metrics mean nothing.
+std::string frames_report(const Scenario& scenario, const Run& run, const LayerLog& layers,
+                          const FrameList& frames = {});
 
 }  // namespace wayfield

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "wayfield/sim/run.hpp"
+#include "report/layer_log.hpp"
 
 namespace wayfield {
 
@@ -20,8 +20,9 @@ struct PackedLayer {
   std::vector<std::string> cycles;
 };
 
-/// Every layer of `run`, in about `budget` characters. Light layers stay whole, and the heavy ones
-/// share the rest equally.
-std::vector<PackedLayer> pack_layers(const Run& run, Vec2 origin, std::size_t budget);
+/// The backdrop of `run` and every layer of its `log`, in about `budget` characters. Light layers
+/// stay whole, and the heavy ones share the rest equally.
+std::vector<PackedLayer> pack_layers(const Run& run, const LayerLog& log, Vec2 origin,
+                                     std::size_t budget);
 
 }  // namespace wayfield

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "io/run_files.hpp"
 #include "io/stages.hpp"
@@ -130,10 +131,11 @@ Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
 }  // namespace
 
 std::string run_report(const Scenario& scenario, const Run& run) {
-  return frames_report(scenario, run, {});
+  return frames_report(scenario, run, LayerLog(run));
 }
 
-std::string frames_report(const Scenario& scenario, const Run& run, const FrameList& frames) {
+std::string frames_report(const Scenario& scenario, const Run& run, const LayerLog& layers,
+                          const FrameList& frames) {
   const Vec2 origin = origin_of(run);
   const Polygon footprint(run.footprint.begin(), run.footprint.end());
   Json data{{"summary", Json::parse(summary_json(scenario, run))},
@@ -149,12 +151,13 @@ std::string frames_report(const Scenario& scenario, const Run& run, const FrameL
     data["drives"].push_back(drive_data(scenario, drive, origin));
   }
   const std::size_t used = std::min(json_text(data).size(), kDataBudget - kLeastLayerBudget);
-  for (const PackedLayer& layer : pack_layers(run, origin, kDataBudget - used)) {
+  for (PackedLayer& layer : pack_layers(run, layers, origin, kDataBudget - used)) {
     data["layers"].push_back({{"name", layer.name},
                               {"kind", layer.kind},
                               {"pointStride", layer.point_stride},
                               {"cycleStride", layer.cycle_stride},
-                              {"cycles", layer.cycles}});
+                              {"cycles", nullptr}});
+    data["layers"].back()["cycles"] = std::exchange(layer.cycles, {});
   }
   return html_page(kReportAssets, json_text(data));
 }

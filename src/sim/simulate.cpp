@@ -1,13 +1,16 @@
 #include "wayfield/sim/simulate.hpp"
 
+#include <utility>
+
 #include "sim/metrics.hpp"
+#include "sim/sketch_sink.hpp"
 #include "wayfield/sim/simulation.hpp"
 
 namespace wayfield {
 namespace {
 
 Run drive_next_task(const Scenario& scenario, const RunConfig& config, const RunOptions& options,
-                    std::span<const Drive> earlier) {
+                    std::span<const Drive> earlier, const SketchSink& sink) {
   Simulation simulation(scenario, config, options, earlier);
   Pilot pilot(config.pilot, simulation.task().route);
   simulation.prepare(pilot);
@@ -20,8 +23,11 @@ Run drive_next_task(const Scenario& scenario, const RunConfig& config, const Run
     if (const Fix* fix = pilot.fix())
       cycle.localized = {decision.state.pose(), fix->score, fix->converged};
     if (options.draw) pilot.draw(cycle.sketch);
+    if (sink) sink(std::exchange(cycle.sketch, {}), false);
   }
-  return simulation.finish();
+  Run run = simulation.finish();
+  if (sink) sink(std::exchange(run.drives.back().cycles.back().sketch, {}), true);
+  return run;
 }
 
 }  // namespace
@@ -52,9 +58,14 @@ RunConfig configure(const Scenario& scenario, std::span<const Assignment> user_s
 }
 
 Run simulate(const Scenario& scenario, const RunConfig& config, const RunOptions& options) {
-  Run run = drive_next_task(scenario, config, options, {});
+  return simulate(scenario, config, options, {});
+}
+
+Run simulate(const Scenario& scenario, const RunConfig& config, const RunOptions& options,
+             const SketchSink& sink) {
+  Run run = drive_next_task(scenario, config, options, {}, sink);
   while (run.drives.size() < scenario.tasks.size()) {
-    Run next = drive_next_task(scenario, config, options, run.drives);
+    Run next = drive_next_task(scenario, config, options, run.drives, sink);
     run.drives.push_back(std::move(next.drives.front()));
   }
   run.metrics = measure(run.drives, run.period);

@@ -44,12 +44,24 @@ Vec2 StateEstimator::Chain::correct(Vec2 innovations, Vec2 sigmas) {
 
 void StateEstimator::update(double step, const VehicleState& measured,
                             std::optional<double> accel) {
-  if (!std::exchange(started_, true)) return restart(measured);
-  if (clock_slipped(measured, step)) step = period_;
-  if (!(step > 0.0 && step <= kLongestGap)) {
-    restart(measured);
-    return;
+  const double gap = std::exchange(bridged_for_, 0.0);
+  const bool follows = std::exchange(started_, true);
+  if (follows && clock_slipped(measured, step)) step = period_;
+  if (!follows || !(step > 0.0 && step <= kLongestGap)) {
+    speed_check_.restart(measured);
+    return restart(measured);
   }
+  if (config_.pose_jump == 0.0) return filter(step, measured, accel);
+  const bool doubted = speed_in_doubt();
+  VehicleState checked = measured;
+  checked.speed = speed_check_.update(step + gap, measured, accel.value_or(measured.accel));
+  // What the model has made of the false speed is of no use, and nothing is learned from a doubt.
+  if (!doubted && checked.speed != measured.speed) return restart(checked);
+  filter(step, checked, speed_in_doubt() ? std::nullopt : accel);
+}
+
+void StateEstimator::filter(double step, const VehicleState& measured,
+                            std::optional<double> accel) {
   const VehicleState expected = predicted(measured, accel, step);
   const bool accepted = accepts_pose(measured, expected, step);
   if (doubted_for_ > kConfirmation && frozen_for_ == 0.0) {
@@ -77,6 +89,7 @@ void StateEstimator::update(double step, const VehicleState& measured,
 void StateEstimator::bridge(double step, const VehicleState& reckoned) {
   const double distance = norm(reckoned.position - state_.position);
   reckoning_ = true;
+  bridged_for_ += step;
   reckoned_over_ += distance;
   along_.predict(step, {0.05 * distance, 0.5 * step});
   across_.predict(distance, {0.02 * distance, 0.02 * step});
@@ -159,7 +172,7 @@ bool StateEstimator::accepts_pose(const VehicleState& measured, const VehicleSta
   const Vec2 jump = measured.position - held_back_ - expected.position;
   const double turn = std::abs(wrap_angle(measured.yaw - expected.yaw));
   // Noise, and the slack's growth, must not let a pose in that is still where it had jumped to.
-  const bool still_away = pose_in_doubt() && norm(jump - jump_) < 0.5 * norm(jump) &&
+  const bool still_away = doubted_for_ > 0.0 && norm(jump - jump_) < 0.5 * norm(jump) &&
                           !is_near(jump, kSmallJump * slack);
   if (!far(jump) && !still_away &&
       turn < kYawJump + step * std::abs(expected.yaw_rate) + kGate * config_.noise.yaw) {

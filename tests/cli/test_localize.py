@@ -56,6 +56,16 @@ def test_a_run_is_mapped_localised_and_driven(run, scans, tmp_path):
     assert_poses(run("map", *scans, "--poses", made / "poses.csv"), POSES)
 
 
+def test_poses_that_begin_with_a_frame_number_go_to_the_scan_of_that_number(run, scans, tmp_path):
+    def with_frames(frames, status=0):
+        rows = [[frame, *POSES[min(frame // 4, 3)][:3].ravel()] for frame in frames]
+        np.savetxt(tmp_path / "poses.txt", rows)
+        return run("map", *scans[1:], "--poses", tmp_path / "poses.txt", status=status)
+
+    assert "frames 5 to 29" in with_frames(range(5, 30), status=2)
+    assert_poses(with_frames([1, *range(4, 30)]), POSES[1:])
+
+
 def test_frames_that_do_not_fit_are_marked_and_the_rest_go_on(run, scans, tmp_path):
     (tmp_path / "empty.bin").touch()
     (tmp_path / "empty.pcd").write_text("FIELDS x y z\nWIDTH 0\nPOINTS 0\nDATA ascii\n")

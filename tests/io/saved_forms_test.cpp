@@ -1,8 +1,6 @@
-// What every reader shares: text, tables and YAML as people save them, and writing.
+// What every reader shares: text, tables and YAML as people save them.
 
 #include <gmock/gmock.h>
-
-#include <set>
 
 #include "base/text.hpp"
 #include "io/table.hpp"
@@ -82,44 +80,6 @@ TEST(SavedYaml, MergesAnchorsAndExplainsADecimalComma) {
   EXPECT_EQ(root.at("b").at("x").number(), 8.0);
   EXPECT_EQ(root.at("b").at("y").number(), -2.0);
   EXPECT_THAT(error_of([&] { root.at("b").allow_only({"x", "y"}); }), HasSubstr("with a point"));
-}
-
-std::set<std::string> names_in(const ScratchFolder& folder) {
-  std::set<std::string> names;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder.path()))
-    names.insert(entry.path().filename().string());
-  return names;
-}
-
-TEST(Output, ChangesNothingUntilItIsCommitted) {
-  const ScratchFolder folder;
-  const std::filesystem::path kept = folder.write("kept", "old");
-  folder.write("stale", "old");
-  for (const bool commit : {false, true}) {
-    {
-      OutputFolder out(folder.path());
-      out.write("kept", "new");
-      out.write("more", "new");
-      out.remove("stale");
-      if (commit) out.commit();
-    }
-    EXPECT_EQ(read_bytes(kept), commit ? "new" : "old");
-    EXPECT_THAT(names_in(folder), ElementsAre("kept", commit ? "more" : "stale"));
-  }
-}
-
-TEST(Output, StaysInItsFolder) {
-  const ScratchFolder folder;
-  const std::filesystem::path outside = folder.write("outside", "old");
-  OutputFolder out(folder.path() / "out");
-  for (const std::string& name :
-       {"../outside"s, outside.string(), ".."s, ""s, "a\0b"s, std::string(300, 'a')})
-    EXPECT_THAT(error_of([&] { out.write(name, "new"); }), HasSubstr("cannot write")) << name;
-  std::filesystem::create_symlink(outside, out.path_of("link"));
-  out.write("link", "new");
-  out.write(std::string(255, 'a'), "the longest name");
-  out.commit();
-  EXPECT_EQ(read_bytes(outside), "old");
 }
 
 }  // namespace

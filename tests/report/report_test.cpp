@@ -86,7 +86,7 @@ TEST(Layers, FitTheBudgetWhileLightOnesStayWhole) {
   for (const std::size_t budget : {100'000, 300'000, 1'000'000}) {
     std::size_t size = 0;
     bool thinned = false;
-    for (const PackedLayer& layer : pack_layers(sample.run, {}, budget)) {
+    for (const PackedLayer& layer : pack_layers(sample.run, LayerLog(sample.run), {}, budget)) {
       for (const std::string& text : layer.cycles) size += text.size();
       thinned = thinned || layer.cycle_stride * layer.point_stride > 1;
       EXPECT_TRUE(layer.name != "plan" || layer.cycle_stride == 1);
@@ -97,9 +97,30 @@ TEST(Layers, FitTheBudgetWhileLightOnesStayWhole) {
   }
 }
 
+TEST(Layers, OfALongDriveAreThinnedAsTheyComeAndSaySo) {
+  constexpr std::size_t kBudget = 400'000;
+  const SampleRun sample(300);
+  LayerLog log(kBudget);
+  for (int i = 0; i < 300; ++i) {
+    Sketch sketch;
+    sketch.add("cloud", Sketch::Kind::kPoints, Polyline(8000, {1.0 * i, 0.0}));
+    sketch.add("plan", Sketch::Kind::kLines, {{0.0, 0.0}, {1.0 * i, 0.0}});
+    log.add(std::move(sketch), i == 299);
+    ASSERT_LE(log.layers()[0].bytes + log.layers()[1].bytes, kBudget);
+  }
+  for (const PackedLayer& layer : pack_layers(sample.run, log, {}, 1'000'000)) {
+    EXPECT_EQ(layer.point_stride > 1 && layer.cycle_stride > 1, layer.name == "cloud");
+    for (int i = 0; i < 300; ++i) {
+      EXPECT_FALSE(layer.cycles[i].empty());
+      EXPECT_EQ(layer.cycles[i] == PackedLayer::kHeld, i % layer.cycle_stride != 0 && i != 299);
+    }
+  }
+}
+
 TEST(Layers, KeepADrivesEndsWithNoBudgetAtAll) {
   SampleRun sample(4);
-  for (const PackedLayer& layer : pack_layers(sample.draw_heavily().run, {}, 0)) {
+  sample.draw_heavily();
+  for (const PackedLayer& layer : pack_layers(sample.run, LayerLog(sample.run), {}, 0)) {
     EXPECT_GT(layer.cycles.front().size(), 1U);
     EXPECT_EQ(layer.cycles[1], PackedLayer::kHeld);
   }

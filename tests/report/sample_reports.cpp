@@ -58,7 +58,7 @@ std::string frames_page(int count) {
   sample.draw_heavily().scenario = {};
   FrameList frames;
   for (int i = 0; i < count; ++i) frames.names.push_back(std::to_string(i) + ".bin");
-  return frames_report(sample.scenario, sample.run, frames);
+  return frames_report(sample.scenario, sample.run, LayerLog(sample.run), frames);
 }
 
 SampleRun long_sample() {

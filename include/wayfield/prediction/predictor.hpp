@@ -13,6 +13,7 @@
 
 namespace wayfield {
 
+class Crowd;
 class LaneTraffic;
 class LearnedTraffic;
 
@@ -39,20 +40,24 @@ class Predictor {
   ~Predictor();
 
   /// A forecast per object, in the objects' order, valid until the next call. Of more than
-  /// `kMaxObjects`, it keeps those that could soonest reach the vehicle, which is `progress` metres
-  /// along `route`. Does not allocate. kLstm keeps each id's past, so call it in every cycle.
+  /// `kMaxObjects`, those that could soonest be in the way of the vehicle, which is `progress`
+  /// metres along `route`, keep their own; the rest share forecasts that cover them all. Does not
+  /// allocate. kLstm keeps each id's past, so call it in every cycle.
   std::span<const Forecast> predict(double now, std::span<const Object> objects, const Route& route,
                                     double progress);
 
+  /// How many objects had no forecast of their own in the last call.
+  std::size_t merged() const { return merged_; }
+
  private:
-  void choose(double now, std::span<const Object> objects, Vec2 vehicle);
   bool replays(const Object& object) const;
 
   PredictorKind kind_;
   std::unique_ptr<LaneTraffic> traffic_;
   std::unique_ptr<LearnedTraffic> learned_;
-  std::vector<std::pair<double, std::size_t>> chosen_;  ///< Remoteness and index of each object.
-  std::vector<Forecast> forecasts_;
+  std::unique_ptr<Crowd> crowd_;
+  std::vector<Forecast> forecasts_;  ///< The last is for an object that is about to be merged.
+  std::size_t merged_ = 0;
 };
 
 }  // namespace wayfield

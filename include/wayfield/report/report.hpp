@@ -13,7 +13,8 @@ namespace wayfield {
 std::string run_report(const Scenario& scenario, const Run& run);
 
 /// Writes summary.json, the traces, solution.xml for a CommonRoad scenario, and report.html if
-/// asked; if not, an earlier run's report is removed. Makes `folder` if needed. Throws InputError.
+/// asked, in place of an earlier run's files. Makes `folder` if needed. Throws InputError, and
+/// changes nothing, if a file that no run wrote is in the way.
 void write_run(const std::filesystem::path& folder, const Scenario& scenario, const Run& run,
                bool with_report);
 

@@ -65,7 +65,7 @@ RunConfig configure(const Scenario& scenario, std::span<const Assignment> user_s
 
 struct RunOptions {
   int seed = 0;
-  bool draw = false;  ///< Fills in each cycle's sketch, for a report.
+  bool draw = false;  ///< Fills in each cycle's sketch, for a report: on lidar, 6 MB a second.
 };
 
 /// Drives the scenario's tasks in closed loop. The same arguments give the same run, but for its

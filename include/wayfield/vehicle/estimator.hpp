@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "wayfield/vehicle/estimator_config.hpp"
+#include "wayfield/vehicle/speed_check.hpp"
 #include "wayfield/vehicle/state.hpp"
 #include "wayfield/vehicle/vehicle.hpp"
 
@@ -28,8 +29,10 @@ class StateEstimator {
 
   /// At the last call's time. Its `steer` is where the wheels really point.
   const VehicleState& state() const { return state_; }
-  /// The measured pose has jumped or frozen, and the state is dead-reckoned.
-  bool pose_in_doubt() const { return doubted_for_ > 0.0; }
+  /// The measured pose has jumped or frozen, and the state is dead-reckoned; or `speed_in_doubt`.
+  bool pose_in_doubt() const { return doubted_for_ > 0.0 || speed_in_doubt(); }
+  /// The measured speed and the pose's motion disagree, and the state has the greater of them.
+  bool speed_in_doubt() const { return speed_check_.in_doubt(); }
 
   /// To be taken off a planned command, so that the vehicle does as planned.
   Command trim() const;
@@ -48,6 +51,7 @@ class StateEstimator {
     Vec2 correct(Vec2 innovations, Vec2 sigmas);
   };
 
+  void filter(double step, const VehicleState& measured, std::optional<double> accel);
   void restart(const VehicleState& measured);
   VehicleState predicted(const VehicleState& measured, std::optional<double> accel, double step);
   bool is_near(Vec2 apart, double slack) const;
@@ -61,9 +65,11 @@ class StateEstimator {
   EstimatorConfig config_;
   Vehicle vehicle_;
   double period_;
+  SpeedCheck speed_check_{config_.noise, vehicle_.scale()};
   bool started_ = false;
   bool reckoning_ = false;      ///< The last pose was missing, or was not accepted.
   double reckoned_over_ = 0.0;  ///< The metres since a pose was accepted.
+  double bridged_for_ = 0.0;    ///< The seconds since the last measurement.
   double brakes_ = kInfinity;
   double weak_for_ = 0.0;  ///< How long the brakes have fallen short.
   VehicleState state_;

@@ -108,9 +108,9 @@ def mcap_file(path: Path, config: wf.Config) -> Iterator[RunWriter]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(prefix=".draft-", dir=path.parent) as drafts:
-            folder = Path(drafts, path.stem)
+            folder = Path(drafts, "run")
             with Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP) as writer:
                 yield RunWriter(writer, config)
-            (folder / f"{path.stem}.mcap").replace(path)
+            (folder / "run.mcap").replace(path)
     except OSError as error:
         raise wf.InputError(f"{path}: cannot write: {error.strerror}") from None

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -160,21 +160,19 @@ def _asked_reading(bag: Bag, given: argparse.Namespace) -> Reading:
 def replay(given: argparse.Namespace) -> int:
     """Returns 1 if the bag is damaged, or most clouds could not be planned from."""
     out: Path = given.out
-    with closing(Bag(given.bag)) as bag, ExitStack() as stack:
+    with closing(Bag(given.bag)) as bag:
         if given.topics:
             print(topic_table(bag))
             return 0
         mcap = out / "run.mcap"
         if mcap.exists() and given.bag.resolve() in (mcap.resolve(), out.resolve()):
             raise wf.InputError(f"{mcap}: it is being replayed; choose another --out")
-        played = Replay(bag, given)
         recorder = wf.Recorder(out, given.bag.resolve().name)
-        played.play(
-            recorder, stack.enter_context(mcap_file(mcap, played.config)) if given.mcap else None
-        )
+        played = Replay(bag, given)
+        draft = recorder._draft(mcap.name) if given.mcap else None
+        with mcap_file(draft, played.config) if draft else nullcontext() as writer:
+            played.play(recorder, writer)
         recorder.finish(played.route, played.notes)
-        if not given.mcap:
-            mcap.unlink(missing_ok=True)  # Of an earlier run.
     print(f"{given.bag}: {played.scans} scans, {played.total_ms / played.scans:.1f} ms each")
     for note in played.notes:
         print(f"  note       {note if note.isprintable() else repr(note)}")

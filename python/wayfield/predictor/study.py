@@ -2,8 +2,10 @@
 
 import gc
 import json
+import os
 import time
 from argparse import Namespace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,20 +17,38 @@ from wayfield.predictor.track_files import read_recordings
 from wayfield.predictor.tracks import Tracks
 
 SUMMARY_VERSION = 1
+SUMMARY_SIGNATURE = b'{\n  "format_version": 1,\n  "sites": {'
 FEWEST_MOMENTS = 100
 
 Groups = dict[str, NDArray[np.bool_]]  # Named sets of rows.
 
 
 def score_only(arguments: Namespace) -> None:
+    _check_replaceable(arguments.out / "summary.json", SUMMARY_SIGNATURE)
     weights = network.load(arguments.score)
     tracks = _read(arguments)
     _report(arguments, weights, tracks, _sites(tracks, arguments.hold_out or tracks.sites))
 
 
+def _check_replaceable(path: Path, signature: bytes) -> None:
+    """Only what this command wrote is replaced. Its files begin by saying so."""
+    if not os.path.lexists(path):
+        return
+    if path.is_file() and not path.is_symlink():
+        with path.open("rb") as file:
+            if signature in file.read(1 << 16):
+                return
+    raise InputError(
+        f"{path}: cannot write: a file that no earlier run wrote is in the way; "
+        "move it, or give another --out"
+    )
+
+
 def train_and_score(arguments: Namespace) -> None:
     from wayfield.predictor import training  # Needs JAX, which scoring does not.
 
+    _check_replaceable(arguments.out / "weights.safetensors", network.FORMAT["format"].encode())
+    _check_replaceable(arguments.out / "summary.json", SUMMARY_SIGNATURE)
     arguments.out.mkdir(parents=True, exist_ok=True)
     tracks = _read(arguments)
     held = _sites(tracks, arguments.hold_out) if arguments.hold_out else _a_fifth(tracks)
