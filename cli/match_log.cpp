@@ -24,17 +24,19 @@ MatchLog::MatchLog(const PilotConfig& config)
 void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, double ms,
                    std::string_view reason) {
   const Pose3& pose = fix.map_from_vehicle;
-  append_frame({{"file", file},
-                {"points", scan.points.size()},
-                {"map_from_scan", rows_of(pose)},
-                {"converged", fix.converged},
-                {"reason", reason},
-                {"score", fix.score},
-                {"ms", ms},
-                {"velocity", triple_of(fix.velocity)},
-                {"turn_rate", triple_of(fix.turn_rate)},
-                {"covariance", fix.covariance}},
-               frames_);
+  append_frame(
+      {{"file", file},
+       {"points", scan.points.size()},
+       {"map_from_scan", rows_of(pose)},
+       {"converged", fix.converged},
+       {"reason", reason},
+       {"unobserved", norm(fix.unobserved) > 0.0 ? triple_of(fix.unobserved) : FrameJson()},
+       {"score", fix.score},
+       {"ms", ms},
+       {"velocity", triple_of(fix.velocity)},
+       {"turn_rate", triple_of(fix.turn_rate)},
+       {"covariance", fix.covariance}},
+      frames_);
   failures_ += fix.converged ? 0 : 1;
 
   std::vector<Cycle>& cycles = run_.drives[0].cycles;
@@ -51,6 +53,9 @@ void MatchLog::add(const std::string& file, const Cloud& scan, const Fix& fix, d
   fmt::print("{}: x {:.3f}, y {:.3f}, z {:.3f}, yaw {:.4f}; score {:.2f}, {:.1f} ms{}{}\n",
              scans_.names.back(), pose.position.x, pose.position.y, pose.position.z, place.yaw,
              fix.score, ms, fix.converged ? "" : "; not converged: ", fix.converged ? "" : reason);
+  if (const Vec3 way = fix.unobserved; norm(way) > 0.0)
+    fmt::print("  nothing fixes the position along ({:.2f}, {:.2f}, {:.2f})\n", way.x, way.y,
+               way.z);
 }
 
 void MatchLog::write(OutputFolder& out, const std::string& title, const Cloud& map,

@@ -96,9 +96,10 @@ PyPercept to_python(const Percept& percept) {
 
 PyFix to_python(const Fix& fix) {
   const auto triple = [](Vec3 v) { return vector_of(std::array{v.x, v.y, v.z}); };
-  return value_class("Fix")(matrix_of(fix.map_from_vehicle), fix.converged, fix.score,
-                            text_of(reason_for(fix.match)), triple(fix.velocity),
-                            triple(fix.turn_rate), vector_of(fix.covariance).attr("reshape")(6, 6));
+  return value_class("Fix")(
+      matrix_of(fix.map_from_vehicle), fix.converged, fix.score, text_of(reason_for(fix.match)),
+      triple(fix.velocity), triple(fix.turn_rate), vector_of(fix.covariance).attr("reshape")(6, 6),
+      norm(fix.unobserved) > 0.0 ? nb::object(triple(fix.unobserved)) : nb::none());
 }
 
 PyLayers to_python(const Sketch& sketch) {

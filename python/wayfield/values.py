@@ -197,6 +197,7 @@ class Fix:
 
     `score` is the share of the scan that lies on the map's surfaces. `velocity` and `turn_rate` are
     in the vehicle's frame. `covariance` is 6 by 6: along the map's axes, then about them.
+    `unobserved` is the direction in the map along which the scan could slide, if there is one.
     """
 
     pose: Array
@@ -206,6 +207,7 @@ class Fix:
     velocity: Array
     turn_rate: Array
     covariance: Array = field(repr=False)
+    unobserved: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,11 +13,14 @@ constexpr Interval kStrayHeights{0.5, 2.5};  // Above the ground.
 /// a corridor, and at the spot from which the map was scanned.
 class GrazedWalls {
  public:
-  explicit GrazedWalls(const Placing& all)
+  /// A guardrail has too few points to be told in a sample, or by its share of the scan. With
+  /// `low_too`, a wall is also what holds much of all that stands upright.
+  GrazedWalls(const Placing& all, bool low_too)
       : grid_(all.grid), vehicle_(all.pose.position), per_cell_(1.0 / all.grid.side) {
     constexpr double kLeastShare = 0.03;  // Of the points, in one strip.
+    constexpr double kLeastOfUpright = 0.08;
     Placing placing = all;
-    placing.points = all.points.first(std::min(kFewPoints, all.points.size()));
+    if (!low_too) placing.points = all.points.first(std::min(kFewPoints, all.points.size()));
     const auto facing = [](const Pairing& pairing) {
       return pairing.is_pole() ? Vec2{} : Vec2{pairing.cell.axes[0].x, pairing.cell.axes[0].y};
     };
@@ -28,11 +31,17 @@ class GrazedWalls {
     across_ = direction(0.5 * angle_of(doubled));
 
     std::array<int, kStrips> counts{};
+    double upright = 0.0;
     for_each_pairing(placing, [&](const Pairing& pairing) {
-      counts[strip_of(pairing.arm)] += std::abs(dot(facing(pairing), across_)) > 0.95 ? 1 : 0;
+      // A rail's cells take in ground, and so lean.
+      counts[strip_of(pairing.arm)] +=
+          std::abs(dot(facing(pairing), across_)) > (low_too ? 0.6 : 0.95) ? 1 : 0;
+      upright += squared_norm(facing(pairing));
     });
+    const double least = std::min(kLeastShare * placing.points.size(),
+                                  low_too ? std::max(kLeastOfUpright * upright, 1.0) : kInfinity);
     for (int i = 2; i + 2 < kStrips; ++i) {
-      if (counts[i] >= kLeastShare * placing.points.size()) std::fill_n(&by_wall_[i - 2], 5, true);
+      if (counts[i] >= least) std::fill_n(&by_wall_[i - 2], 5, true);
     }
   }
 
@@ -90,12 +99,9 @@ Matrix<3> swing_of(const Placing& placing) {
   return swing;
 }
 
-}  // namespace
-
-Evidence evidence_for(const Map& map, const Placing& placing) {
+Evidence evidence_beside(const GrazedWalls& walls, const Map& map, const Placing& placing) {
   const double tolerance = square(kOnSurface * placing.grid.side);
   const double each = 1.0 / placing.points.size();
-  const GrazedWalls walls(placing);
   RowSums missing;
   RowSums fitting;
   Evidence evidence{.strays = strays_among(placing, map.ground), .swing = swing_of(placing)};
@@ -113,6 +119,23 @@ Evidence evidence_for(const Map& map, const Placing& placing) {
   for (int i = 0; i < 6; ++i) missing.sums[i].add(1.0, fitting.sums[i]);
   evidence.near = missing.matrix();
   return evidence;
+}
+
+/// Whether one way over the ground is held by so few points that a lidar's rings could feign them.
+bool is_thinly_held(const Evidence& evidence, std::size_t points) {
+  constexpr double kFeigned = 0.01;  // Of the points.
+  const Matrix<6>& hold = evidence.fitting;
+  const double weakest =
+      0.5 * (hold[0][0] + hold[1][1]) - std::hypot(0.5 * (hold[0][0] - hold[1][1]), hold[0][1]);
+  return weakest < kFeigned * points;
+}
+
+}  // namespace
+
+Evidence evidence_for(const Map& map, const Placing& placing) {
+  const Evidence evidence = evidence_beside(GrazedWalls(placing, false), map, placing);
+  if (!is_thinly_held(evidence, placing.points.size())) return evidence;
+  return evidence_beside(GrazedWalls(placing, true), map, placing);
 }
 
 }  // namespace wayfield::ndt

@@ -120,8 +120,10 @@ Fix match(const Map& map, const Sample& sample, const Pose3& guess, Localizer::S
   Matrix<6> curvature{};
   if (fix.converged || fix.match == Match::kDegenerate) {
     curvature = cost_of(matcher.placing(0, found.pose)).curvature;
-    if (!fix.converged)
+    if (!fix.converged) {
       found.pose = held_part_of(found.pose, start, found.evidence, sample.lever());
+      fix.unobserved = unobserved_direction(found.evidence);
+    }
     fix.map_from_vehicle = {found.pose.position + map.origin, found.pose.axes};
   }
   fix.covariance = covariance_of(curvature, found.evidence, sample.lever());

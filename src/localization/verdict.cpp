@@ -101,6 +101,17 @@ std::array<double, 36> covariance_of(const Matrix<6>& curvature, const Evidence&
   return covariance;
 }
 
+Vec3 unobserved_direction(const Evidence& evidence) {
+  constexpr double kLeastShift = 0.1;  // Of an open way's square.
+  Matrix<3> shifts{};
+  for (const Nudge& open : OpenWays(evidence.fitting, evidence.swing)) {
+    for (int i = 0; i < 9; ++i) shifts[i / 3][i % 3] += open[i / 3] * open[i % 3];
+  }
+  const Eigenpair<3> freest = eigenpairs<3>(shifts)[2];
+  return freest.value < kLeastShift ? Vec3{}
+                                    : Vec3{freest.vector[0], freest.vector[1], freest.vector[2]};
+}
+
 Pose3 held_part_of(const Pose3& pose, const Pose3& guess, const Evidence& evidence, double lever) {
   const Vec3 shift = guess.position - pose.position;
   const Vec3 turn = lever * turn_of(guess * inverse(pose));

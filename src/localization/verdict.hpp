@@ -12,6 +12,9 @@ Match judge(const Evidence& evidence);
 std::array<double, 36> covariance_of(const Matrix<6>& curvature, const Evidence& evidence,
                                      double lever);
 
+/// As `Fix::unobserved`. Zero if the scan can only turn.
+Vec3 unobserved_direction(const Evidence& evidence);
+
 /// `pose`, moved back to `guess` in the directions that the evidence leaves open.
 Pose3 held_part_of(const Pose3& pose, const Pose3& guess, const Evidence& evidence, double lever);
 

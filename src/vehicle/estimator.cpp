@@ -55,9 +55,11 @@ void StateEstimator::update(double step, const VehicleState& measured,
   const bool doubted = speed_in_doubt();
   VehicleState checked = measured;
   checked.speed = speed_check_.update(step + gap, measured, accel.value_or(measured.accel));
-  // What the model has made of the false speed is of no use, and nothing is learned from a doubt.
+  if (speed_check_.trusted()) return filter(step, checked, accel);
+  // What the model has made of a false speed is of no use, and nothing more is learned from it.
+  pull_ = 0.0;
   if (!doubted && checked.speed != measured.speed) return restart(checked);
-  filter(step, checked, speed_in_doubt() ? std::nullopt : accel);
+  filter(step, checked, std::nullopt);
 }
 
 void StateEstimator::filter(double step, const VehicleState& measured,

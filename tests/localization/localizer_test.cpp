@@ -148,6 +148,22 @@ TEST(Localizer, ACorridorHoldsThePoseOnlyAcrossItself) {
   }
 }
 
+TEST(ScanOdometry, BetweenGuardrailsSaysThatTheWayAlongThemIsNotObserved) {
+  for (int i = 0; i < 6; ++i) {
+    SCOPED_TRACE(i);
+    const double yaw = 0.2 * i;
+    const double bottom = i % 2 == 0 ? 0.0 : 0.45;
+    const Frame2 road = Frame2::at({{}, yaw});
+    World world({block_at(road.to_world({0.0, 2.5 + i}), {600.0, 0.1}, 0.8, bottom, yaw),
+                 block_at(road.to_world({0.0, -4.0}), {600.0, 0.1}, 0.8, bottom, yaw)});
+    ScanOdometry odometry;
+    odometry.update(0.0, world.scan({}));
+    const Fix fix = odometry.update(0.1, world.scan({road.to_world({2.0, 0.0})}));
+    EXPECT_EQ(fix.match, Match::kDegenerate);
+    EXPECT_GT(std::abs(dot(Vec2{fix.unobserved.x, fix.unobserved.y}, road.axis)), 0.99);
+  }
+}
+
 TEST(Localizer, APlainHoldsNothingEvenWhereItsRingsMatch) {
   World world({});
   for (const Interval mapped : {Interval{0.0, 0.0}, Interval{-8.0, 8.0}}) {

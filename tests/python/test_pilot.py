@@ -182,3 +182,23 @@ def test_broken_readings_stop_the_vehicle(readings):
     )
     assert decision.status == "overruled"
     assert decision.command.accel < 0 and np.isfinite(decision.trajectory).all()
+
+
+@pytest.mark.parametrize("broken", [np.nan, np.inf])
+def test_a_covariance_that_is_no_number_counts_as_unknown(broken):
+    def decide(**fields):
+        car = wf.Object(1, 40, 0, 0, wf.box(4.5, 1.8), vx=3, **fields)
+        pilot = wf.Pilot(wf.Config(), wf.Route(ROAD))
+        return pilot.step(wf.Observation(0, CRUISING, objects=[car]))
+
+    matrix = np.full((2, 2), broken)
+    decision = decide(position_covariance=matrix, velocity_covariance=matrix)
+    assert decision.command == decide().command
+    assert decide(future=[[0, 40, 0, 0], [1, broken, 0, 0]]).status == "overruled"
+
+
+def test_a_route_files_ends_may_be_numbers_or_text(tmp_path):
+    (tmp_path / "way.csv").write_text("x,y\n0,0\n20,0\n50,0\n90,0\n")
+    for start, goal in [("20,0,0", "50,0"), ((20, 0, 0), [50, 0]), (np.array([20.0, 0]), "50, 0")]:
+        route = wf.Route.from_file(tmp_path / "way.csv", start=start, goal=goal)
+        assert route.length == pytest.approx(30)

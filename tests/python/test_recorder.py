@@ -29,6 +29,7 @@ def test_a_recorder_writes_what_perceive_does(wayfield, tmp_path):
     for key in ("points", "sensor_height_m"):
         assert ours["frames"][0][key] == theirs["frames"][0][key]
     assert sorted(path.name for path in (tmp_path / "b").iterdir()) == [
+        ".wayfield-files",
         "report.html",
         "summary.json",
     ]

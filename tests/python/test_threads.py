@@ -85,3 +85,28 @@ driving.wait()
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
     assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_a_thread_that_the_exit_ends_inside_a_planner_frees_nothing():
+    """It has no GIL then. `Slow` keeps the interpreter exiting until the thread has woken."""
+    program = """
+import os, threading, time, wayfield as wf
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+class Held:
+    def __del__(self, write=os.write):
+        write(2, b"freed")
+inside = threading.Event()
+def plan(scene):
+    scene.forecasts.append(Held())
+    del scene
+    inside.set()
+    time.sleep(0.1)
+pilot = wf.Pilot(wf.Config(), wf.Route([[0, 0], [200, 0]]), planner=plan)
+threading.Thread(target=pilot.step, args=[wf.Observation(0, wf.State(10))], daemon=True).start()
+inside.wait()
+time.slow = Slow()
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
+    assert (result.returncode, result.stderr) == (0, b"")

@@ -37,6 +37,9 @@ struct Fix {
   double score = 0.0;  ///< The share of the scan's sample that lies on the map's surfaces, 0 to 1.
   Match match = Match::kNoPoints;
   bool converged = false;  ///< Whether `match` is `kConverged`.
+  /// With `kDegenerate`, the direction in the map along which the scan could slide, of length 1 and
+  /// either sign; the pose is the guess along it. On a plain it is one of many. Else zero.
+  Vec3 unobserved;
 };
 
 /// Finds lidar scans in a point-cloud map by the normal distributions transform.

@@ -19,6 +19,8 @@ class SpeedCheck {
 
   /// They have disagreed, and have not agreed for long enough since.
   bool in_doubt() const { return proof_needed_ > 0.0; }
+  /// They have never disagreed, or have since agreed in motion.
+  bool trusted() const { return last_proof_ == 0.0; }
 
  private:
   void begin_stretch(const VehicleState& measured);
