@@ -1,80 +1,13 @@
 #include "localization/evidence.hpp"
 
+#include "localization/grazed_walls.hpp"
+
 namespace wayfield::ndt {
 namespace {
 
 // Lengths are in cells.
 constexpr double kOnSurface = 0.1;
-constexpr std::size_t kFewPoints = 600;      // Enough for the rough shape of a scan.
 constexpr Interval kStrayHeights{0.5, 2.5};  // Above the ground.
-
-/// The long walls beside the vehicle. In a map of few scans, one column of points on a wall looks
-/// like a pole, and with a ring on the floor like a surface. Either would seem to fix the place in
-/// a corridor, and at the spot from which the map was scanned.
-class GrazedWalls {
- public:
-  /// A guardrail has too few points to be told in a sample, or by its share of the scan. With
-  /// `low_too`, a wall is also what holds much of all that stands upright.
-  GrazedWalls(const Placing& all, bool low_too)
-      : grid_(all.grid), vehicle_(all.pose.position), per_cell_(1.0 / all.grid.side) {
-    constexpr double kLeastShare = 0.03;  // Of the points, in one strip.
-    constexpr double kLeastOfUpright = 0.08;
-    Placing placing = all;
-    if (!low_too) placing.points = all.points.first(std::min(kFewPoints, all.points.size()));
-    const auto facing = [](const Pairing& pairing) {
-      return pairing.is_pole() ? Vec2{} : Vec2{pairing.cell.axes[0].x, pairing.cell.axes[0].y};
-    };
-    Vec2 doubled;  // With their angles doubled, opposite directions add up.
-    for_each_pairing(placing, [&](const Pairing& pairing) {
-      doubled += Frame2{{}, facing(pairing)}.rotate(facing(pairing));
-    });
-    across_ = direction(0.5 * angle_of(doubled));
-
-    std::array<int, kStrips> counts{};
-    double upright = 0.0;
-    for_each_pairing(placing, [&](const Pairing& pairing) {
-      // A rail's cells take in ground, and so lean.
-      counts[strip_of(pairing.arm)] +=
-          std::abs(dot(facing(pairing), across_)) > (low_too ? 0.6 : 0.95) ? 1 : 0;
-      upright += squared_norm(facing(pairing));
-    });
-    const double least = std::min(kLeastShare * placing.points.size(),
-                                  low_too ? std::max(kLeastOfUpright * upright, 1.0) : kInfinity);
-    for (int i = 2; i + 2 < kStrips; ++i) {
-      if (counts[i] >= least) std::fill_n(&by_wall_[i - 2], 5, true);
-    }
-  }
-
-  /// Whether the cell's shape may be one of the lidar's making.
-  bool cast_doubt_on(const Pairing& pairing) const {
-    constexpr double kGrazing = 57.0;  // Columns half a degree apart are then half a cell apart.
-    const Vec2 place = per_cell_ * Vec2{pairing.arm.x, pairing.arm.y};
-    if (!by_wall_[strip_of(pairing.arm)]) return false;
-    if (pairing.is_pole() || squared_norm(place) > kGrazing * std::abs(dot(place, across_))) {
-      return true;
-    }
-    const Vec3 normal = to_vec3(pairing.cell.axes[0]);
-    if (std::abs(cross(across_, Vec2{normal.x, normal.y})) < 0.1) return false;
-    // A true recess or cross wall goes on upward.
-    const Cell* above = grid_.cell_at(vehicle_ + pairing.arm + Vec3{0.0, 0.0, 0.75 * grid_.side});
-    return above == nullptr || above->precision[1] > 0.0F ||
-           std::abs(dot(to_vec3(above->axes[0]), normal)) < 0.97;
-  }
-
- private:
-  static constexpr int kStrips = 64;  // Each a cell wide.
-
-  int strip_of(Vec3 arm) const {
-    const double offset = per_cell_ * dot(Vec2{arm.x, arm.y}, across_);
-    return static_cast<int>(std::clamp(offset + 0.5 * kStrips, 0.0, kStrips - 1.0));
-  }
-
-  const Grid& grid_;
-  Vec3 vehicle_;
-  double per_cell_;
-  Vec2 across_;
-  std::array<bool, kStrips> by_wall_{};
-};
 
 double strays_among(const Placing& placing, const BareGround& ground) {
   constexpr std::size_t kEnough = 2000;
@@ -99,7 +32,41 @@ Matrix<3> swing_of(const Placing& placing) {
   return swing;
 }
 
-Evidence evidence_beside(const GrazedWalls& walls, const Map& map, const Placing& placing) {
+/// How firmly things too tall to be a guardrail hold the pose over the ground.
+class TallHold {
+ public:
+  explicit TallHold(const Placing& placing) : placing_(placing) {}
+
+  bool holds_all_ways() const {
+    constexpr double kEnough = 4.0;  // Points.
+    return total_ - 2.0 * kEnough > 0.0 && square(total_ - 2.0 * kEnough) > squared_norm(doubled_);
+  }
+
+  void add(const Pairing& pairing) {
+    const Vec3 normal = to_vec3(pairing.cell.axes[0]);
+    if (std::abs(normal.z) > 0.5 || holds_all_ways()) return;
+    const auto goes_on = [&](double up) {
+      const Cell* other = placing_.grid.cell_at(placing_.pose.position + pairing.arm +
+                                                Vec3{0.0, 0.0, up * placing_.grid.side});
+      return other != nullptr && std::abs(other->axes[0].z) < 0.5F;
+    };
+    if (!goes_on(kAboveRails) && !goes_on(-kAboveRails)) return;
+    for (int i = 0; i < (pairing.is_pole() ? 2 : 1); ++i) {
+      const Vec2 facing{pairing.cell.axes[i].x, pairing.cell.axes[i].y};
+      total_ += squared_norm(facing);
+      doubled_ += Frame2{{}, facing}.rotate(facing);
+    }
+  }
+
+ private:
+  const Placing& placing_;
+  // The weakest way is held by half of the total less the length of the sum at doubled angles.
+  double total_ = 0.0;
+  Vec2 doubled_;
+};
+
+Evidence evidence_beside(const GrazedWalls& walls, const Map& map, const Placing& placing,
+                         TallHold& tall) {
   const double tolerance = square(kOnSurface * placing.grid.side);
   const double each = 1.0 / placing.points.size();
   RowSums missing;
@@ -111,6 +78,7 @@ Evidence evidence_beside(const GrazedWalls& walls, const Map& map, const Placing
     evidence.fitting_share += fits ? each : 0.0;
     const bool foliage = pairing.cell.precision[0] * tolerance < 1.0;  // It fits anything.
     if (foliage || walls.cast_doubt_on(pairing)) return;
+    if (fits) tall.add(pairing);
     RowSums& sums = fits ? fitting : missing;
     sums.add(1.0, pairing.row(0));
     if (pairing.is_pole()) sums.add(1.0, pairing.row(1));
@@ -121,21 +89,15 @@ Evidence evidence_beside(const GrazedWalls& walls, const Map& map, const Placing
   return evidence;
 }
 
-/// Whether one way over the ground is held by so few points that a lidar's rings could feign them.
-bool is_thinly_held(const Evidence& evidence, std::size_t points) {
-  constexpr double kFeigned = 0.01;  // Of the points.
-  const Matrix<6>& hold = evidence.fitting;
-  const double weakest =
-      0.5 * (hold[0][0] + hold[1][1]) - std::hypot(0.5 * (hold[0][0] - hold[1][1]), hold[0][1]);
-  return weakest < kFeigned * points;
-}
-
 }  // namespace
 
 Evidence evidence_for(const Map& map, const Placing& placing) {
-  const Evidence evidence = evidence_beside(GrazedWalls(placing, false), map, placing);
-  if (!is_thinly_held(evidence, placing.points.size())) return evidence;
-  return evidence_beside(GrazedWalls(placing, true), map, placing);
+  TallHold tall(placing);
+  const Evidence evidence = evidence_beside(GrazedWalls::high(placing), map, placing, tall);
+  if (tall.holds_all_ways()) return evidence;
+  // What holds some way may be only the lidar's rings at the foot of a rail.
+  const std::optional<GrazedWalls> rails = GrazedWalls::high_and_low(placing);
+  return rails ? evidence_beside(*rails, map, placing, tall) : evidence;
 }
 
 }  // namespace wayfield::ndt

@@ -190,7 +190,18 @@ std::vector<std::string> commonroad() {
   };
   const std::string moving = "<dynamicObstacle id='7'><type>car</type><shape>\n" + ell +
                              "</shape>" + xml_state("initialState", 0, 9);
-  return {xml_scenario(rules +
+  const std::string lorry =
+      "<shapeGroup><shape><semiTrailerTruckShape><truckShape><truckDims><length>5</length>\n"
+      "<width>2</width><distFromRearToRearAxle>1</distFromRearToRearAxle>\n"
+      "<distFromRearAxleToHitch>0.5</distFromRearAxleToHitch></truckDims>\n"
+      "<originXShift>-1</originXShift></truckShape><trailerDims><length>9</length>\n"
+      "<width>2</width><distFromFrontToHitch>1</distFromFrontToHitch></trailerDims>\n"
+      "</semiTrailerTruckShape></shape></shapeGroup>\n";
+  return {xml_scenario("<dynamicObstacle id='7'><shape>" + lorry + "</shape>" +
+                       xml_state("initialState", 0, 9) + "<trajectory><state><position>" + box +
+                       "</position>" + span("hitchAngle") + span("time") +
+                       "</state></trajectory></dynamicObstacle>\n"),
+          xml_scenario(rules +
                        problem(8, "<position><lanelet ref='3'/></position>\n" + span("velocity"))),
           xml_scenario(problem(8, "<position>" + box + "</position>" + span("orientation")) +
                        problem(9, "")),

@@ -87,26 +87,16 @@ driving.wait()
     assert (result.returncode, result.stderr) == (0, b"")
 
 
-def test_a_thread_that_the_exit_ends_inside_a_planner_frees_nothing():
-    """It has no GIL then. `Slow` keeps the interpreter exiting until the thread has woken."""
+def test_a_thread_may_come_to_its_planner_when_the_interpreter_has_gone():
+    """The scenario first surveys its map. The process lingers, as it does on a loaded machine."""
     program = """
-import os, threading, time, wayfield as wf
-class Slow:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.2)
-class Held:
-    def __del__(self, write=os.write):
-        write(2, b"freed")
-inside = threading.Event()
-def plan(scene):
-    scene.forecasts.append(Held())
-    del scene
-    inside.set()
-    time.sleep(0.1)
-pilot = wf.Pilot(wf.Config(), wf.Route([[0, 0], [200, 0]]), planner=plan)
-threading.Thread(target=pilot.step, args=[wf.Observation(0, wf.State(10))], daemon=True).start()
-inside.wait()
-time.slow = Slow()
+import ctypes, threading, time, wayfield as wf
+libc = ctypes.CDLL(None)
+getattr(libc, "__cxa_atexit")(libc.usleep, ctypes.c_void_p(600_000), None)
+scenario = wf.Scenario("campus-route")
+drive = lambda: wf.simulate(scenario, planner=lambda scene: None)
+threading.Thread(target=drive, daemon=True).start()
+time.sleep(0.01)
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
     assert (result.returncode, result.stderr) == (0, b"")
