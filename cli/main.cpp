@@ -37,7 +37,7 @@ void add_route_flags(CLI::App& parser, RouteOptions& route) {
   add("--columns", route.columns, "NAMES", "A table's columns, such as time,lat,lon,-,speed");
   add("--speed-unit", route.speed_unit, "m/s|km/h|mph|none", "Of a table's speeds");
   add("--angle-unit", route.angle_unit, "rad|deg", "Of a table's yaw");
-  add("--width", route.width, "M", "Of the road along a table's or GPX file's points");
+  add("--width", route.width, "M", "Of the road along a table, GPX or GeoJSON file");
   add("--start", route.start, "X,Y[,YAW]|ID", "In the file's coordinates, or a lanelet's id");
   add("--goal", route.goal, "X,Y|ID", "Likewise");
   add("--map", route.map, "YAML", "A ROS occupancy map, as the area in which to drive a route");

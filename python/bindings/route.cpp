@@ -215,8 +215,9 @@ void bind_route(nb::module_& module) {
                   "A way over free ground from (x, y, yaw) to (x, y), or to the farthest place.")
       .def_static(
           "from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
-          "From a table, GPX, a Lanelet2 map or a ROS map. The options are `wayfield drive`'s:\n"
-          "columns, speed_unit, angle_unit, width, start, goal and map.");
+          "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
+          "drive`'s:\n"
+          "columns, speed_unit, angle_unit, width, start, goal and map. The ends may be numbers.");
   bind_route_queries(route_class);
 }
 

@@ -83,8 +83,8 @@ class Route:
     @staticmethod
     def from_file(path: str | os.PathLike, config: Config | None = None, **options) -> Route:
         """
-        From a table, GPX, a Lanelet2 map or a ROS map. The options are `wayfield drive`'s:
-        columns, speed_unit, angle_unit, width, start, goal and map.
+        From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield drive`'s:
+        columns, speed_unit, angle_unit, width, start, goal and map. The ends may be numbers.
         """
 
     @property

@@ -5,8 +5,8 @@
 namespace wayfield {
 namespace {
 
-/// One in `stride`, chosen so that no beam of a lidar is favoured.
-Polyline sample_of(const std::vector<Polyline>& groups, std::size_t stride) {
+/// One in `stride`, chosen so that no beam of a lidar is favoured, as a single group.
+std::vector<Polyline> sample_of(const std::vector<Polyline>& groups, std::size_t stride) {
   constexpr std::uint32_t kGolden = 2654435769U;  // Its multiples spread evenly, and never repeat.
   Polyline kept;
   std::uint32_t place = 0;
@@ -16,8 +16,7 @@ Polyline sample_of(const std::vector<Polyline>& groups, std::size_t stride) {
       place += kGolden;
     }
   }
-  kept.shrink_to_fit();
-  return kept;
+  return {kept};  // The copy has no spare room.
 }
 
 void count_entry(const LayerLog::Entry& entry, LayerLog::Layer& layer) {
@@ -51,7 +50,7 @@ void LayerLog::add(Sketch sketch, bool ends_drive) {
     if (layer == layers_.end()) layer = layers_.insert(layer, {drawn.name, drawn.kind});
     if (step_ % layer->cycle_stride != 0 && !ends_drive) continue;
     if (drawn.kind == Sketch::Kind::kPoints)
-      drawn.shapes = {sample_of(drawn.shapes, layer->point_stride)};
+      drawn.shapes = sample_of(drawn.shapes, layer->point_stride);
     layer->entries.push_back(
         {cycle_, step_, ends_drive, std::move(drawn.shapes), std::move(drawn.heat)});
     count_entry(layer->entries.back(), *layer);
@@ -71,7 +70,7 @@ bool LayerLog::thin() {
   Layer& layer = *std::ranges::max_element(layers_, {}, &Layer::bytes);
   if (layer.most_points >= 2 * kFewestPoints) {
     layer.point_stride *= 2;
-    for (Entry& entry : layer.entries) entry.shapes = {sample_of(entry.shapes, 2)};
+    for (Entry& entry : layer.entries) entry.shapes = sample_of(entry.shapes, 2);
   } else if (static_cast<std::size_t>(layer.cycle_stride) < cycle_) {
     layer.cycle_stride *= 2;
     std::erase_if(layer.entries, [&](const Entry& entry) {

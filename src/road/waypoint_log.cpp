@@ -72,7 +72,7 @@ void drop_corners(Log& log, Wrong wrong) {
 
 /// The way that the log goes from `first`, over a vehicle's length; nothing if it dithers or ends.
 template <class Iterator>
-std::optional<Vec2> steady_course(Iterator first, Iterator end, const Body& body) {
+std::optional<Vec2> steady_course(const Iterator& first, const Iterator& end, const Body& body) {
   double arc = 0.0;
   for (Iterator next = std::next(first); next != end && arc < 1.2 * body.length; ++next) {
     arc += norm(next->position - std::prev(next)->position);

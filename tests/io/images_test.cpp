@@ -47,8 +47,8 @@ TEST(MapImage, KeepsItsStoredValuesWhateverItsGamma) {
 
 TEST(MapImage, IsTheSameInEveryFormOfBmp) {
   const std::string palette = two_colours();
-  const std::string white = "\xFF\xFF\xFF";
-  const std::string black(3, '\0');
+  const std::string colours = std::string(3, '\0') + std::string(6, '\xFF') + std::string(3, '\0') +
+                              std::string(3, '\xFF') + std::string(9, '\0');
   const std::string masks = little_endian(0xF800) + little_endian(0x7E0) + little_endian(0x1F);
   for (const std::string& bmp :
        {bmp_file(3, 2, 8, 0, palette, "\0\1\1\0\1\0\0\0"s),
@@ -58,7 +58,7 @@ TEST(MapImage, IsTheSameInEveryFormOfBmp) {
         bmp_file(3, 2, 8, 1, palette, "\0\3\0\1\1\0\0\0\1\1\3\0\0\1"s),
         bmp_file(3, 2, 4, 2, palette, "\0\2\1\0\2\x11\0\0\2\x10\0\1"s),
         bmp_file(3, 2, 16, 3, masks, "\0\0\xFF\xFF\xFF\xFF\0\0\xFF\xFF\0\0\0\0\0\0"s),
-        bmp_file(3, 2, 24, 0, "", black + white + white + black + white + black + black + black)}) {
+        bmp_file(3, 2, 24, 0, "", colours)}) {
     EXPECT_THAT(pixels_above(0.9F, bmp), ElementsAre(1, 0, 0, 0, 1, 1));
   }
 }

@@ -71,6 +71,7 @@ struct Street {
   std::vector<double> stops() const {
     const Route route = read().tasks[0].route;
     std::vector<double> places;
+    places.reserve(route.stop_lines.size());
     for (const StopLine& stop : route.stop_lines)
       places.push_back(route.line.at(stop.s).position.x);
     return places;

@@ -117,6 +117,18 @@ TEST(Layers, OfALongDriveAreThinnedAsTheyComeAndSaySo) {
   }
 }
 
+TEST(Layers, AreNotThinnedForRoomThatTheirPointsDoNotUse) {
+  LayerLog log(100'000);
+  for (int i = 0; i < 50; ++i) {
+    Polyline points(10);
+    points.reserve(10'000);
+    Sketch sketch;
+    sketch.add("cloud", Sketch::Kind::kPoints, std::move(points));
+    log.add(std::move(sketch), false);
+  }
+  EXPECT_EQ(log.layers()[0].entries.size(), 50U);
+}
+
 TEST(Layers, KeepADrivesEndsWithNoBudgetAtAll) {
   SampleRun sample(4);
   sample.draw_heavily();
