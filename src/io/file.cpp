@@ -104,7 +104,8 @@ void Drafts::write(const std::string& name, std::string_view content) {
 }
 
 void Drafts::put_last(std::string_view name) {
-  std::ranges::stable_partition(files_, [&](const auto& file) { return file.first != name; });
+  std::stable_partition(files_.begin(), files_.end(),
+                        [&](const auto& file) { return file.first != name; });
 }
 
 void Drafts::move_into_place() {

@@ -5,6 +5,29 @@
 
 namespace wayfield::ndt {
 
+namespace {
+
+/// Whether some surfaces are thin, plumb and square to `along`, as the ends of parked cars and of
+/// sheds are. What rings feign is thicker, and leans any way.
+bool has_true_ends(const Placing& all, Vec2 along) {
+  constexpr double kThickest = 0.045;   // Cells; a standard deviation.
+  constexpr int kFewest = 10;           // Points.
+  constexpr double kLeastShare = 0.15;  // Of those that face that way at all.
+  int facing = 0;
+  int ends = 0;
+  for_each_pairing(all, [&](const Pairing& pairing) {
+    const Point normal = pairing.cell.axes[0];
+    const double lengthwise =
+        pairing.is_pole() ? 0.0 : std::abs(dot(Vec2{normal.x, normal.y}, along));
+    const bool thin = pairing.cell.precision[0] * square(kThickest * all.grid.side) > 1.0;
+    facing += lengthwise > 0.4 ? 1 : 0;
+    ends += lengthwise > 0.9 && std::abs(normal.z) < 0.05F && thin ? 1 : 0;
+  });
+  return ends >= std::max<double>(kFewest, kLeastShare * facing);
+}
+
+}  // namespace
+
 void GrazedWalls::mark_wall(int strip, int reach) {
   if (strip >= reach && strip + reach < kStrips)
     std::fill_n(&by_wall_[strip - reach], 2 * reach + 1, true);
@@ -74,7 +97,9 @@ std::optional<GrazedWalls> GrazedWalls::high_and_low(const Placing& all) {
   }
   const auto beside = std::ranges::count_if(
       upright, [&](Vec2 place) { return walls.by_wall_[strip_of(dot(place, walls.across_))]; });
-  return beside > kNearlyAll * count ? std::optional(walls) : std::nullopt;
+  if (beside <= kNearlyAll * count || has_true_ends(all, left_of(walls.across_)))
+    return std::nullopt;
+  return walls;
 }
 
 bool GrazedWalls::cast_doubt_on(const Pairing& pairing) const {

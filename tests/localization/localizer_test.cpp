@@ -164,6 +164,19 @@ TEST(ScanOdometry, BetweenGuardrailsSaysThatTheWayAlongThemIsNotObserved) {
   }
 }
 
+TEST(ScanOdometry, RowsOfParkedCarsAreNoGuardrails) {
+  std::vector<Solid> cars;
+  cars.reserve(24);
+  for (int i = -12; i < 12; ++i)
+    cars.push_back(block_at({7.0 * i + 0.5 * (i * i % 3), i % 2 == 0 ? 6.0 : -6.5}, {4.5, 1.8}));
+  World world(cars);
+  ScanOdometry odometry;
+  odometry.update(0.0, world.scan({}));
+  const Fix fix = odometry.update(0.1, world.scan({{0.5, 0.0}}));
+  EXPECT_TRUE(fix.converged);
+  EXPECT_NEAR(fix.map_from_vehicle.position.x, 0.5, 0.05);
+}
+
 TEST(Localizer, APlainHoldsNothingEvenWhereItsRingsMatch) {
   World world({});
   for (const Interval mapped : {Interval{0.0, 0.0}, Interval{-8.0, 8.0}}) {
