@@ -46,6 +46,7 @@ void Track::predict(double dt, double scale) {
 
 void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   align(sighting, view);
+  const bool was_person = hits_ > 3 && person_sized(view.scale);
   const Sides seen = measure(sighting, view);
   const Vec2 predicted = filter_.position;
   const Vec2 predicted_velocity = filter_.velocity;
@@ -65,7 +66,10 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   for (int i = 0; i < 4; ++i) {
     Side& side = sides_[i];
     const double offset = seen[i].offset - dot(normal(i), filter_.position - predicted);
+    // One scan that has joined a person to a neighbour leaves no memory of it.
+    if (offset < side.offset - 0.5 * leaps_[i]) side.offset -= leaps_[i];
     const double change = offset - side.offset;
+    leaps_[i] = was_person && change > 0.5 * view.scale ? change : 0.0;
     shown_[i] = offset;
     const double tolerance = 2.0 * std::min(seen[i].sigma, side.sigma) + 0.05 * view.scale;
     has_face |= std::max(seen[i].sigma, side.sigma) <= kSideSigma * view.scale;

@@ -74,6 +74,7 @@ class Track {
   Vec2 axis_;
   Sides sides_;
   std::array<double, 4> shown_{};  ///< The offsets of what was last seen.
+  std::array<double, 4> leaps_{};  ///< By which a person's sides have grown in the last scan.
   ConvexPolygon shape_;            ///< About the position, along the world's axes.
   double height_ = 0.0;
   double bottom_ = 0.0;  ///< Of what was seen.

@@ -113,6 +113,18 @@ TEST(Tracking, WalkersWhoseClustersMergeAndPartKeepTheirIdentities) {
   EXPECT_EQ(ids[0].size() + ids[1].size(), 2U);
 }
 
+TEST(Tracking, APersonWhoIsJoinedToANeighbourForOneScanIsAPersonAgain) {
+  Watcher watcher;
+  for (int step = 0; step < 16; ++step) {
+    const std::array solids{step == 10 ? block_at({15.2, -3.0}, {2.9, 0.5}, 1.7)
+                                       : block_at({14.0, -3.0}, {0.5, 0.5}, 1.7)};
+    const Percept& percept = watcher.look(0.1 * step, {}, solids);
+    if (step < 12) continue;
+    ASSERT_EQ(percept.objects.size(), 1U);
+    EXPECT_EQ(percept.objects[0].kind, ObjectKind::kPedestrian) << step;
+  }
+}
+
 TEST(Perception, LowThingsAndKerbsOutlastTheBlindZone) {
   Watcher watcher(kerbed_road(-1.8, 5.0));
   const std::array goose{block_at({20.0, 1.6}, {0.3, 0.3}, 0.3)};
