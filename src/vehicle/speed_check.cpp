@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace wayfield {
 namespace {
@@ -60,6 +61,14 @@ void SpeedCheck::judge_stretch(const VehicleState& measured, double way, double 
   begin_stretch(measured);
 }
 
+/// Noise in the pose makes one step too long and the next too short. A false speed does not.
+void SpeedCheck::learn_scatter(double excess, double step) {
+  constexpr double kMemory = 3.0;  // s
+  learned_for_ = std::min(learned_for_ + step, kMemory);
+  const double sample = -excess * std::exchange(last_excess_, excess);
+  scatter_ = std::max(mix(scatter_, sample, std::min(step / learned_for_, 1.0)), 0.0);
+}
+
 double SpeedCheck::update(double step, const VehicleState& measured, double accel) {
   const Vec2 heading = direction(last_.yaw + 0.5 * wrap_angle(measured.yaw - last_.yaw));
   const bool repeated = measured.position == last_.position;
@@ -71,6 +80,9 @@ double SpeedCheck::update(double step, const VehicleState& measured, double acce
     doubt();
     speed_ = last_.speed;
   }
+  // A pose that comes less often than the cycles stands and leaps in turn, which is no noise.
+  learn_scatter(repeated ? 0.0 : step * (moved - 0.5 * (last_.speed + measured.speed)), step);
+  const double pose_noise = std::max(noise_.along, std::sqrt(scatter_));
   const double speed = speed_ + accel * step;
   speed_ = speed * speed_ > 0.0 ? speed : 0.0;
   seconds_ += step;
@@ -78,14 +90,14 @@ double SpeedCheck::update(double step, const VehicleState& measured, double acce
   last_ = measured;
 
   // Over a shorter time, the pose's noise would be taken for speed.
-  const double shortest = std::min(4.0 * noise_.along / scale_, 1.0);
+  const double shortest = std::min(4.0 * pose_noise / scale_, 1.0);
   if (repeated && seconds_ > kSlowestPose && std::abs(measured.speed) > 0.5 * tolerance(0.0)) {
     restart(measured);  // A frozen pose says nothing of the speed.
   } else if (seconds_ >= shortest && (!repeated || seconds_ > kSlowestPose)) {
     judge_stretch(measured, dot(measured.position - from_, heading), accel);
   }
   const bool faster =
-      std::abs(speed_) > std::abs(measured.speed) + 4.0 * noise_.along / std::max(shortest, step);
+      std::abs(speed_) > std::abs(measured.speed) + 4.0 * pose_noise / std::max(shortest, step);
   return in_doubt() && faster ? speed_ : measured.speed;
 }
 

@@ -48,6 +48,20 @@ TEST(SpeedReading, IsNotBlamedForAPoseThatIsNoisyLateFrozenOrDisplaced) {
             kInfinity);
 }
 
+TEST(SpeedReading, IsNotBlamedAtRestForNoiseThatNobodyHasStated) {
+  for (const double noise : {0.05, 0.2, 0.5}) {
+    SpeedCheck check({}, 1.0);
+    Random random(5);
+    check.restart({});
+    int doubts = 0;
+    for (int i = 0; i < 3000; ++i) {
+      check.update(0.1, {.position = {random.normal(noise), 0.0}}, 0.0);
+      doubts += check.in_doubt() ? 1 : 0;
+    }
+    EXPECT_EQ(doubts, 0) << noise;
+  }
+}
+
 /// Drives at 10 m/s towards a car at x = 60, with a reading of zero over `dead` seconds.
 VehicleState after_driving(Interval dead, double seconds, World* world = nullptr) {
   const PilotConfig config{.speed = 10.0};

@@ -25,6 +25,7 @@ class SpeedCheck {
  private:
   void begin_stretch(const VehicleState& measured);
   void judge_stretch(const VehicleState& measured, double way, double accel);
+  void learn_scatter(double excess, double step);
   void doubt();
   double tolerance(double speed) const;
 
@@ -32,6 +33,10 @@ class SpeedCheck {
   double scale_;
   VehicleState last_;
   double speed_ = 0.0;  ///< By the poses.
+  // The pose's variance along the way as it shows itself, m^2, since it may not have been set.
+  double scatter_ = 0.0;
+  double learned_for_ = 0.0;
+  double last_excess_ = 0.0;
   // The stretch over which the two are compared.
   Vec2 from_;
   double seconds_ = 0.0;
