@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include "commands.hpp"
+#include "io/run_files.hpp"
 
 namespace wayfield::cli {
 
@@ -25,6 +26,8 @@ void BatchProgress::add(const BatchRow& row, bool reused) {
   erase_bar();
   if (row.error.empty()) {
     if (outcome != "goal") fmt::print("{}: {}\n", row.folder, outcome);
+    if (std::string profile = profile_text(row.summary); !profile.empty())
+      profiles_.insert(std::move(profile));
     // Runs of one input share their warnings.
     if (warned_.insert(row.input).second) {
       for (const std::string& text : row.warnings()) warnings_.push_back(row.name + ": " + text);
@@ -45,6 +48,7 @@ int BatchProgress::finish() {
   }
   if (reused_ > 0) line += fmt::format(" ({} kept from an earlier batch)", reused_);
   fmt::print("{}\n", line);
+  for (const std::string& profile : profiles_) fmt::print("  profile   {}\n", profile);
   std::ranges::sort(warnings_);
   for (const std::string& text : warnings_) fmt::print("  {}\n", text);
   if (!errors_.empty()) return kBadInput;

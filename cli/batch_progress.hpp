@@ -32,6 +32,7 @@ class BatchProgress {
   std::size_t reused_ = 0;
   std::map<std::string, std::size_t> outcomes_;
   std::set<std::string> errors_;
+  std::set<std::string> profiles_;
   std::set<std::string> warned_;  ///< Inputs.
   std::vector<std::string> warnings_;
   Stopwatch watch_;

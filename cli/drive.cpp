@@ -2,6 +2,7 @@
 
 #include "batch_inputs.hpp"
 #include "commands.hpp"
+#include "io/run_files.hpp"
 #include "report/run_folder.hpp"
 #include "run_order.hpp"
 #include "wayfield/io/model_files.hpp"
@@ -16,6 +17,8 @@ void print_result(const Scenario& scenario, const Run& run) {
   fmt::print("{}: {} after {:.1f} s and {:.1f} m ({} on {}, {} prediction)\n", scenario.name,
              name_of(metrics.outcome), metrics.duration, metrics.distance, run.planner, run.sense,
              run.predict);
+  if (const std::string profile = profile_text(summary_json(scenario, run)); !profile.empty())
+    fmt::print("  profile        {}\n", profile);
   for (const std::string& note : scenario.notes) fmt::print("  note           {}\n", note);
   if (metrics.outcome != Outcome::kGoal) {
     for (const Drive& drive : run.drives) {
@@ -25,6 +28,11 @@ void print_result(const Scenario& scenario, const Run& run) {
   }
   if (metrics.min_clearance < kInfinity)
     fmt::print("  clearance      {:.2f} m at least\n", metrics.min_clearance);
+  const ComfortPeaks& peaks = metrics.comfort;
+  fmt::print(
+      "  comfort        {}; peaks of {:+.1f} and {:+.1f} m/s2 along, {:.1f} across, {:.1f} m/s3\n",
+      peaks.within_bounds() ? "within bounds" : "beyond bounds", peaks.accel, -peaks.brake,
+      peaks.lateral, peaks.jerk);
   fmt::print("  interventions  {}\n", metrics.interventions);
   fmt::print("  cycle          {:.2f} ms mean, {:.2f} ms at the 99th percentile\n",
              metrics.cycle_ms_mean, metrics.cycle_ms_p99);

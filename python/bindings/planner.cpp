@@ -46,7 +46,8 @@ struct Checker {
   const Vehicle* vehicle;
 
   nb::object fault_of(nb::handle plan) const {
-    constexpr std::array kFaults{"", "off_road", "collision", "beyond_limits", "malformed"};
+    constexpr std::array kFaults{"",          "off_road",   "collision", "beyond_limits",
+                                 "malformed", "breaks_rule"};
     const CommandList list(plan);
     if (scene == nullptr) throw std::runtime_error("a scene can check plans only in its own cycle");
     Trajectory trajectory;

@@ -112,9 +112,8 @@ class SharedSimulation {
  private:
   void record(SharedPilot& shared, const Decision& decision, Cycle& cycle) {
     planner_ = shared.config.planning.name();
-    cycle.status = decision.status;
+    cycle.explain(decision);
     cycle.reason = reasons_.keep(decision.reason);
-    cycle.ms = decision.ms;
     if (const Fix* fix = shared.pilot.fix())
       cycle.localized = {decision.state.pose(), fix->score, fix->converged};
     if (draw_) shared.pilot.draw(cycle.sketch);

@@ -77,10 +77,18 @@ PyDecision to_python(const Decision& decision) {
     rows.push_back(row_of(rows.size() * decision.trajectory.step, state));
   nb::dict ms;
   for (const Stage& stage : kStages) ms[stage.name] = decision.ms.*stage.ms;
+  nb::dict costs;
+  for (const NamedCost& cost : decision.costs) {
+    if (!cost.name.empty()) costs[text_of(cost.name)] = cost.value;
+  }
+  const auto& [code, id, place] = decision.cause;
+  const nb::object cause =
+      value_class("Cause")(text_of(name_of(code)), id ? nb::object(nb::int_(*id)) : nb::none(),
+                           place ? nb::object(nb::make_tuple(place->x, place->y)) : nb::none());
   return value_class("Decision")(
       value_class("Command")(decision.command.accel, decision.command.steer), table_of(rows),
       to_python(decision.state), kNames[static_cast<int>(decision.status)],
-      text_of(decision.reason), ms);
+      text_of(decision.reason), ms, cause, decision.beyond_comfort, costs, decision.merged_objects);
 }
 
 PyPercept to_python(const Percept& percept) {

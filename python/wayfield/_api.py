@@ -19,6 +19,7 @@ from wayfield._core import (
 )
 from wayfield.solver import QpSolution, solve_qp
 from wayfield.values import (
+    Cause,
     Cloud,
     Command,
     Decision,
@@ -39,6 +40,7 @@ from wayfield.values import (
 )
 
 __all__ = [
+    "Cause",
     "Cloud",
     "Command",
     "Config",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from wayfield._core import Route
 
 Colour = Literal["off", "green", "yellow", "red"]
-Fault = Literal["off_road", "collision", "beyond_limits", "malformed"]
+Fault = Literal["off_road", "collision", "beyond_limits", "malformed", "breaks_rule"]
 Kind = Literal["unknown", "vehicle", "cyclist", "pedestrian"]
 Outcome = Literal["goal", "timeout", "blocked", "collision", "off_road"]
 Status = Literal["driving", "waiting", "arrived", "overruled"]
@@ -148,13 +148,26 @@ class Observation:
     age: float = 0.0
 
 
+class Cause(NamedTuple):
+    """A reason as a `code`, such as "red_light", and the object or signal that binds, if one does.
+
+    `place` is the x and y of that object, or of the rule's line.
+    """
+
+    code: str = "unstated"
+    id: int | None = None
+    place: tuple[float, float] | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Decision:
     """The result of one cycle. `command` is always finite and within the vehicle's limits.
 
     `trajectory` has rows of t, x, y, yaw, speed, accel and steer, with t from 0. `state` is the
     estimate. `status` is "overruled" while the supervisor stops the vehicle, and `reason` is for a
-    person. `ms` has each stage's milliseconds, and their "total".
+    person; programs read `cause`. `ms` has each stage's milliseconds, and their "total".
+    `beyond_comfort` says that the command exceeds the comfort settings. `costs` names what the plan
+    costs. `merged_objects` counts those that, being too many, share forecasts.
     """
 
     command: Command
@@ -163,6 +176,10 @@ class Decision:
     status: Status
     reason: str
     ms: dict[str, float] = field(repr=False)
+    cause: Cause = field(default_factory=Cause)
+    beyond_comfort: bool = False
+    costs: dict[str, float] = field(default_factory=dict, repr=False)
+    merged_objects: int = 0
 
 
 class Label(IntEnum):

@@ -68,8 +68,27 @@ SummaryJson localization_summary(std::span<const Drive> drives) {
           {"unconverged_cycles", failures}};
 }
 
+SummaryJson comfort_summary(const ComfortPeaks& peaks) {
+  return {{"within_bounds", peaks.within_bounds()},
+          {"accel_m_s2", peaks.accel},
+          {"brake_m_s2", peaks.brake},
+          {"lateral_m_s2", peaks.lateral},
+          {"jerk_along_m_s3", peaks.jerk_along},
+          {"jerk_m_s3", peaks.jerk},
+          {"yaw_rate_rad_s", peaks.yaw_rate},
+          {"yaw_accel_rad_s2", peaks.yaw_accel}};
+}
+
 SummaryJson figures_summary(const Scenario& scenario, const Metrics& metrics,
                             std::span<const Drive> drives) {
+  int beyond_comfort = 0;
+  int most_merged = 0;
+  for (const Drive& drive : drives) {
+    for (const Cycle& cycle : drive.cycles) {
+      beyond_comfort += cycle.beyond_comfort ? 1 : 0;
+      most_merged = std::max(most_merged, cycle.merged_objects);
+    }
+  }
   return {{"outcome", name_of(metrics.outcome)},
           {"duration_s", metrics.duration},
           {"distance_m", metrics.distance},
@@ -78,6 +97,9 @@ SummaryJson figures_summary(const Scenario& scenario, const Metrics& metrics,
           {"rms_jerk_m_s3", metrics.rms_jerk},
           {"rms_steer_rate_rad_s", metrics.rms_steer_rate},
           {"max_lateral_accel_m_s2", metrics.max_lateral_accel},
+          {"comfort", comfort_summary(metrics.comfort)},
+          {"cycles_beyond_comfort", beyond_comfort},
+          {"most_merged_objects", most_merged},
           {"rule_breaches",
            {{"speed_limit", metrics.breaches.speed_limit},
             {"red_light", metrics.breaches.red_light},
@@ -102,9 +124,15 @@ std::string summary_json(const Scenario& scenario, const Run& run) {
                       {"predict", run.predict},
                       {"used_recorded_future", run.predict == "recorded"},
                       {"vehicle", run.vehicle},
+                      {"profile", run.profile},
+                      {"profile_settings", SummaryJson::object()},
                       {"seed", run.seed},
                       {"period_s", run.period}};
+  for (const Assignment& each : run.profile_settings)
+    summary["profile_settings"][each.key] = each.value;
   summary.update(figures_summary(scenario, run.metrics, run.drives));
+  summary["comfort_bounds"] = comfort_summary(ComfortPeaks::bounds());
+  summary["comfort_bounds"].erase("within_bounds");
   summary["notes"] = scenario.notes;
   summary["tasks"] = SummaryJson::array();
   for (const Drive& drive : run.drives) {
@@ -113,6 +141,16 @@ std::string summary_json(const Scenario& scenario, const Run& run) {
     summary["tasks"].push_back(std::move(task));
   }
   return summary.dump(2, ' ', false, SummaryJson::error_handler_t::replace) + '\n';
+}
+
+std::string profile_text(const std::string& summary_text) {
+  const SummaryJson summary = SummaryJson::parse(summary_text);
+  const std::string name = summary.value("profile", "default");
+  if (name == "default") return {};
+  std::vector<std::string> settings;
+  for (const auto& item : summary.at("profile_settings").items())
+    settings.push_back(item.key() + '=' + item.value().get<std::string>());
+  return fmt::format("{}, with {}", name, fmt::join(settings, " "));
 }
 
 std::string trace_csv(const Drive& drive) {

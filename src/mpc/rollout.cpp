@@ -17,7 +17,10 @@ void keep_within_grip(const Vehicle& vehicle, Trajectory& trajectory) {
     VehicleState& state = trajectory.states[k];
     const Command command =
         within_grip(vehicle, before, {state.accel, state.steer}, trajectory.step);
-    altered = altered || state.speed < -1e-3 || std::abs(command.accel - state.accel) > 0.05 ||
+    // An optimiser takes the drive's power at the speeds that it started from.
+    const bool overpowered = state.accel > 1.01 * vehicle.accel_range(before.speed).high;
+    altered = altered || overpowered || state.speed < -1e-3 ||
+              std::abs(command.accel - state.accel) > 0.05 ||
               std::abs(command.steer - state.steer) > 1e-4;
     if (altered) state = obey(vehicle, before, command, trajectory.step);
   }

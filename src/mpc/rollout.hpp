@@ -7,7 +7,8 @@
 
 namespace wayfield {
 
-/// Drives `trajectory` again from its first command that an optimiser left beyond the grip.
+/// Drives `trajectory` again from its first command that an optimiser left beyond the grip or the
+/// power.
 void keep_within_grip(const Vehicle& vehicle, Trajectory& trajectory);
 
 /// Drives the vehicle's model from `start` after `reference`, within its limits.

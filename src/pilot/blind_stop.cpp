@@ -15,6 +15,7 @@ const Decision& Pilot::Stages::stop_blind(const Observation& observation, Watchd
   decision_.state = decision_.trajectory.states.front();
   decision_.status = Status::kOverruled;
   decision_.reason = input.reason;
+  decision_.cause = {Reason::kBadInput};
   return end_cycle();
 }
 

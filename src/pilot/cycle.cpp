@@ -1,5 +1,6 @@
 // One control cycle, from the observation to the command.
 
+#include "control/comfort.hpp"
 #include "pilot/stages.hpp"
 #include "scene/arrival.hpp"
 
@@ -35,6 +36,8 @@ void Pilot::Stages::watch(const Observation& given) {
 void Pilot::Stages::begin_cycle() {
   cycle_ = {};
   decision_.ms = {};
+  decision_.costs = {};
+  decision_.merged_objects = 0;
   planned_ = false;
   percept_ = {};
 }
@@ -92,6 +95,7 @@ const Scene& Pilot::Stages::predict(const Observation& observation,
   Stopwatch stopwatch;
   const Scene& scene =
       builder_->build(observation, ego_.expected(observation.time), objects, percept_.seen_ahead);
+  decision_.merged_objects = static_cast<int>(builder_->merged_objects());
   decision_.ms.predict = stopwatch.lap_ms();
   return scene;
 }
@@ -107,7 +111,10 @@ void Pilot::Stages::plan(const Scene& scene, std::string_view objection) {
   planned_ = objection.empty();
   if (planned_) {
     Stopwatch stopwatch;
+    plan_.cause = {};
+    plan_.costs = {};
     planner_->plan(scene, supervisor_.check(), plan_);
+    decision_.costs = plan_.costs;
     decision_.ms.corridor = plan_.corridor_ms;
     decision_.ms.plan = stopwatch.lap_ms() - plan_.corridor_ms;
     decision_.ms.total = cycle_.lap_ms();
@@ -115,6 +122,7 @@ void Pilot::Stages::plan(const Scene& scene, std::string_view objection) {
   }
   if (!objection.empty()) plan_.trajectory.states.clear();
   decision_.reason = objection;
+  decision_.cause = {Reason::kBadInput};
 }
 
 void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
@@ -123,15 +131,20 @@ void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
       supervisor_.review(scene, plan_.trajectory, {least_brake, ego_.estimator().brakes()});
   decision_.trajectory = *ruling.trajectory;
   decision_.status = ruling.overruled ? Status::kOverruled : Status::kDriving;
-  if (decision_.reason.empty())
+  if (decision_.reason.empty()) {
     decision_.reason = ruling.reason.empty() ? plan_.reason : ruling.reason;
+    decision_.cause = ruling.reason.empty() ? plan_.cause : ruling.cause;
+  }
+  if (decision_.merged_objects > 0 && decision_.cause.code == Reason::kCruising)
+    decision_.reason = "cruising among too many objects: those that matter least are merged";
   blind_for_ = 0.0;
   decision_.ms.check = stopwatch.lap_ms();
 }
 
 const Decision& Pilot::Stages::command(const Observation& observation) {
   decision_.command =
-      ego_.follow(decision_.trajectory, observation.time, 0.4 * vehicle_.comfort_brake);
+      ego_.follow(decision_.trajectory, observation.time, 0.4 * vehicle_.comfort_brake,
+                  decision_.cause.code == Reason::kTightSpot);
   if (decision_.status == Status::kOverruled) return end_cycle();
   if (ego_.halting()) decision_.status = Status::kWaiting;
   if (has_arrived(builder_->route(), vehicle_, observation.state, builder_->progress(),
@@ -141,6 +154,8 @@ const Decision& Pilot::Stages::command(const Observation& observation) {
 }
 
 const Decision& Pilot::Stages::end_cycle() {
+  decision_.beyond_comfort =
+      !ego_.halting() && exceeds_comfort(vehicle_, decision_.trajectory, period_);
   decision_.ms.total += cycle_.lap_ms();
   return decision_;
 }

@@ -47,11 +47,13 @@ bool Ego::halts(const Trajectory& trajectory) const {
   return now < crawl && soon < (now == 0.0 ? crawl : now);
 }
 
-Command Ego::follow(const Trajectory& trajectory, double now, double holding_brake) {
+Command Ego::follow(const Trajectory& trajectory, double now, double holding_brake,
+                    bool steers_at_rest) {
   const VehicleState& state = trajectory.states.front();
   halting_ = halts(trajectory);
-  const Command planned = history_.send(
-      halting_ ? Command{-holding_brake, state.steer} : trajectory.command(period_), state, now);
+  Command wanted = trajectory.command(period_);
+  if (halting_) wanted = {-holding_brake, steers_at_rest ? wanted.steer : state.steer};
+  const Command planned = history_.send(wanted, state, now);
   sent_at_ = now;
 
   Command trim = estimator_.trim();

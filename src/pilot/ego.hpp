@@ -24,7 +24,9 @@ class Ego {
   VehicleState expected(double now) const;
 
   /// The command that follows `trajectory`, or holds the vehicle with `holding_brake` if it halts.
-  Command follow(const Trajectory& trajectory, double now, double holding_brake);
+  /// The wheels are then held too, since an optimiser's wander, unless it `steers_at_rest`.
+  Command follow(const Trajectory& trajectory, double now, double holding_brake,
+                 bool steers_at_rest = false);
   /// Whether the last command holds the vehicle.
   bool halting() const { return halting_; }
   double last_sent_at() const { return sent_at_; }

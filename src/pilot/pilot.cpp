@@ -27,10 +27,25 @@ Route checked(Route route) {
   return route;
 }
 
+/// The outline of the object that binds, or else a diamond at the rule's place.
+Polygon mark_of(const Cause& cause, const Scene& scene, const Vehicle& vehicle) {
+  const Vec2 place = cause.place.value_or(Vec2{});
+  for (const Forecast& forecast : scene.forecasts) {
+    if (forecast.id != cause.id || norm(forecast.frames[0].origin - place) > forecast.radius)
+      continue;
+    const ConvexPolygon outline = forecast.shape.placed(forecast.frames[0]);
+    return {outline.begin(), outline.end()};
+  }
+  const double size = 0.5 * vehicle.width;
+  return {place + Vec2{size, 0.0}, place + Vec2{0.0, size}, place - Vec2{size, 0.0},
+          place - Vec2{0.0, size}};
+}
+
 }  // namespace
 
 Pilot::Stages::Stages(const PilotConfig& config, Route route)
-    : config_(config), builder_(std::make_unique<SceneBuilder>(config, std::move(route))) {}
+    : config_(config),
+      builder_(std::make_unique<SceneBuilder>(config, std::move(route), rulebook_)) {}
 
 void Pilot::Stages::localize_in(const Cloud& map, const Pose3& guess) {
   pose_finder_ = PoseFinder(config_, map, guess);
@@ -40,7 +55,7 @@ void Pilot::Stages::localize_in(const Cloud& map, const Pose3& guess) {
 /// A planner remembers its plan along the old line, so a new one takes over. It plans the last
 /// cycle again, which leaves it a plan to go on from and nothing to allocate.
 void Pilot::Stages::set_route(Route route) {
-  auto builder = std::make_unique<SceneBuilder>(config_, std::move(route));
+  auto builder = std::make_unique<SceneBuilder>(config_, std::move(route), rulebook_);
   planner_ = make_planner(config_.planning, vehicle_);
   if (std::exchange(planned_, false)) {
     const Scene& last = builder_->scene();
@@ -66,6 +81,8 @@ void Pilot::Stages::draw(Sketch& sketch) const {
       sketch.add("predictions", kLines, std::move(path));
     }
     sketch.add("plan", kLines, plan_.trajectory.path());
+    if (decision_.cause.place)
+      sketch.add("what binds", kPolygons, mark_of(decision_.cause, builder_->scene(), vehicle_));
   }
   if (pose_finder_) {
     const ConvexPolygon outline = vehicle_.footprint().placed(Frame2::at(decision_.state.pose()));

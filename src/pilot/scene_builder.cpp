@@ -18,13 +18,13 @@ double speed_to_stop_in(const Vehicle& vehicle, double distance) {
 
 }  // namespace
 
-SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
+SceneBuilder::SceneBuilder(const PilotConfig& config, Route route, Rulebook& rulebook)
     : vehicle_(config.vehicle),
       wish_(config.speed > 0.0 ? config.speed : kInfinity),
       route_(std::move(route)),
       speeds_(route_, vehicle_, wish_, vehicle_.cruise_speed),
       predictor_(config.predict, route_.map, config.lstm),
-      stop_rules_(vehicle_),
+      rulebook_(rulebook),
       terms_(config.planning.terms),
       scene_{.period = config.period,
              .route = &route_,
@@ -36,7 +36,10 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route)
   delayed_.reserve(4 * Predictor::kMaxObjects);
   // Beyond a goal the line ends where the road does; with none, its end is the place to stop at.
   const double overhang = route_.goals.empty() ? 0.0 : 0.5 * vehicle_.length + vehicle_.clearance;
-  scene_.route_end = {route_.line.length() - overhang, "stopping at the route's end"};
+  scene_.route_end = {route_.line.length() - overhang,
+                      describe(Reason::kRouteEnd),
+                      {Reason::kRouteEnd, {}, route_.line.at(route_.line.length()).position}};
+  constraints_.reserve(rulebook.most_constraints(route_));
 }
 
 double SceneBuilder::locate(const VehicleState& state) {
@@ -58,7 +61,11 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.place = route_.line.project(ego.position, progress_);
   scene_.forecasts =
       predictor_.predict(scene_.time, moved_on(objects, observation.age), route_, scene_.place.s);
-  scene_.signal = stop_rules_.next_halt(route_, scene_.place.s, ego.speed, observation.signals);
+  rulebook_.apply({scene_.rules, vehicle_, route_, scene_.time, scene_.place.s, ego.speed,
+                   ego.accel, observation.signals, scene_.forecasts},
+                  constraints_);
+  scene_.constraints = constraints_;
+  scene_.signal = nearest_stop(constraints_);
   scene_.sight_speed = speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length);
   return scene_;
 }

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "rules/stop_rules.hpp"
+#include "rules/rulebook.hpp"
 #include "wayfield/pilot/pilot.hpp"
 
 namespace wayfield {
@@ -11,9 +11,11 @@ namespace wayfield {
 /// Keeps the vehicle's place on the route, and puts together each cycle's Scene.
 class SceneBuilder {
  public:
-  SceneBuilder(const PilotConfig& config, Route route);
+  /// `rulebook` outlives it, and keeps its memory from one route to the next.
+  SceneBuilder(const PilotConfig& config, Route route, Rulebook& rulebook);
 
   const Route& route() const { return route_; }
+  std::size_t merged_objects() const { return predictor_.merged(); }
   const Scene& scene() const { return scene_; }
   double progress() const { return progress_; }
 
@@ -32,7 +34,8 @@ class SceneBuilder {
   Route route_;
   SpeedProfile speeds_;
   Predictor predictor_;
-  StopRules stop_rules_;
+  Rulebook& rulebook_;
+  std::vector<Constraint> constraints_;
   std::optional<Vec2> last_position_;
   double progress_ = 0.0;
   std::vector<Object> delayed_;

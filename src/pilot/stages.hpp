@@ -65,6 +65,7 @@ class Pilot::Stages {
   Ego ego_{config_};
   Perception perception_{config_.perception, {vehicle_.length, vehicle_.width, vehicle_.height}};
   ObjectMemory memory_{config_.safety.memory, Predictor::kMaxObjects, vehicle_.scale()};
+  Rulebook rulebook_;
   std::unique_ptr<SceneBuilder> builder_;
   std::unique_ptr<Planner> planner_ = make_planner(config_.planning, vehicle_);
   Supervisor supervisor_{config_.safety, vehicle_};

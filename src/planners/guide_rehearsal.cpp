@@ -1,6 +1,7 @@
 // One rehearsal of the guide: a path to an offset, and the speeds that traffic leaves along it.
 
 #include "planners/guide.hpp"
+#include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
 
 namespace wayfield {
@@ -124,8 +125,11 @@ void Guide::drive(const Scene& scene, const Limits& limits, Manner manner,
     const bool too_fast = square(now.speed) * std::abs(bend) > 2.0 * vehicle_.comfort_lateral;
     const double free = std::clamp((wish - now.speed) / kSpeedResponse,
                                    too_fast ? -2.0 * brake : -brake, 0.8 * vehicle_.comfort_accel);
+    const double lawful =
+        limits_give_way(scene) ? kInfinity : scene.route->section_at(now.s + now.speed).speed_limit;
     const double hurry =
-        std::min({(most_hurry * scene.free_speed(now.s + now.speed) - now.speed) / kSpeedResponse,
+        std::min({(std::min(most_hurry * scene.free_speed(now.s + now.speed), lawful) - now.speed) /
+                      kSpeedResponse,
                   2.0 * vehicle_.comfort_accel, vehicle_.accel_range(now.speed).high});
     Interval wanted{manner == Manner::kHurried ? hurry : std::min(accel_to_escape(now), hurry),
                     free};

@@ -22,20 +22,23 @@ class Pace {
   /// How much what happens at `time` counts. A benchmark's run ends with its goal's window, and its
   /// map may end there too.
   double weight_at(double time) const { return may_hurry_ && time > deadline_ + 0.3 ? 0.01 : 1.0; }
+  /// Whether the road is still known at `time`. A replay ends with its goal's window, and its map
+  /// is a cut-out of roads that go on.
+  bool lasts_until(double time) const {
+    return time <= deadline_ + 0.3 || (scene_->rules.traffic_reacts && !may_hurry_);
+  }
   /// Whether the goal's window is open at about `moment * step` seconds from now. The first moment
   /// stands for a window that closes sooner.
   bool is_open_at(int moment, double step) const {
     const Interval window = target_.time.grown(0.5 * step);
     return window.contains(moment * step) || (moment == 1 && step > window.high);
   }
-  /// For missing the target by so many metres or m/s. It is more than a broken rule costs only if
-  /// the settings say so.
+  /// For missing the target by so many metres or m/s.
   double miss_cost(double miss) const {
     constexpr double kMissCost = 1200.0;
     constexpr double kMissSlope = 150.0;
-    return (may_hurry_ ? 1.0 : 0.08) *
-           (kMissCost * std::min(square(miss / (0.6 * vehicle_.scale())), 1.0) +
-            kMissSlope * miss / (1.0 + 0.02 * miss));
+    return kMissCost * std::min(square(miss / (0.6 * vehicle_.scale())), 1.0) +
+           kMissSlope * miss / (1.0 + 0.02 * miss);
   }
   /// When the goal is expected to be met, within its window.
   double due() const { return due_; }

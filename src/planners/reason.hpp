@@ -1,12 +1,17 @@
 #pragma once
 
 #include "scene/road_obstacles.hpp"
-#include "wayfield/scene/trajectory.hpp"
+#include "wayfield/planners/planner.hpp"
 
 namespace wayfield {
 
-/// Says in a few words what `trajectory` does, and for what.
-std::string_view reason_for(const Vehicle& vehicle, const Scene& scene,
-                            const RoadObstacles& obstacles, const Trajectory& trajectory);
+/// What `trajectory` does, and for what.
+Cause cause_of(const Vehicle& vehicle, const Scene& scene, const RoadObstacles& obstacles,
+               const Trajectory& trajectory);
+
+inline void give_reason(const Cause& cause, Plan& plan) {
+  plan.cause = cause;
+  plan.reason = describe(cause.code);
+}
 
 }  // namespace wayfield

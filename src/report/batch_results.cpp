@@ -47,16 +47,19 @@ Cells breach_count(const Cells& summary) {
 Cells cells_of(const BatchRow& row) {
   const Cells summary = Cells::parse(row.summary, nullptr, false);
   Cells cells{{"name", row.name}, {"seed", row.seed}, {"outcome", row.outcome()}};
-  for (const auto& [column, place] : kSummaryColumns) {
+  const auto copy = [&](const char* column, const char* place) {
     const Cells::json_pointer pointer(place);
     cells[column] = summary.contains(pointer) ? summary[pointer] : nullptr;
-  }
+  };
+  for (const auto& [column, place] : kSummaryColumns) copy(column, place);
   cells["rule_breaches"] = breach_count(summary);
   cells["settings"] = row.settings;
   cells["input"] = row.input;
   cells["folder"] = row.summary.empty() ? "" : row.folder;
   cells["message"] = row.error;
   cells["format_version"] = kResultsVersion;
+  copy("profile", "/profile");
+  copy("comfortable", "/comfort/within_bounds");
   return cells;
 }
 

@@ -50,6 +50,7 @@ FrameJson frame_json(const FrameLog::Frame& frame, const Percept& percept,
           {"obstacles", percept.objects.size()},
           {"command", {{"accel", decision.command.accel}, {"steer", decision.command.steer}}},
           {"reason", decision.reason},
+          {"reason_code", name_of(decision.cause.code)},
           {"problem", percept.problem.empty() ? FrameJson() : FrameJson(percept.problem)},
           {"sensor_height_m", to_thousandths(percept.sensor_height)},
           {"seen_ahead_m", to_thousandths(percept.seen_ahead)},
@@ -106,8 +107,8 @@ void FrameLog::add(const Frame& frame, const Pilot& pilot, const Decision& decis
   if (!std::isfinite(start_time_)) start_time_ = frame.time;
   if (frames_++ % frame_stride_ != 0) return;
 
-  Cycle cycle{frame.time - start_time_, frame.state,     decision.command,
-              decision.status,          decision.reason, decision.ms};
+  Cycle cycle{frame.time - start_time_, frame.state, decision.command};
+  cycle.explain(decision);
   pilot.draw(cycle.sketch);
   if (few_points_) keep_few_points(cycle.sketch);
   bytes_ += bytes_in(cycle);

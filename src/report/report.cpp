@@ -110,6 +110,21 @@ Json motion_data(const Drive& drive, Vec2 origin) {
   return data;
 }
 
+/// A series for each name that the planner ever gave a cost.
+Json costs_data(const Drive& drive) {
+  Json costs = Json::object();
+  for (const Cycle& cycle : drive.cycles) {
+    for (const NamedCost& cost : cycle.costs) {
+      if (cost.name.empty() || costs.contains(cost.name)) continue;
+      costs[std::string(cost.name)] = series_of(drive, 0.1, [&](const Cycle& c) {
+        const auto* const same = std::ranges::find(c.costs, cost.name, &NamedCost::name);
+        return same == c.costs.end() ? 0.0 : same->value;
+      });
+    }
+  }
+  return costs;
+}
+
 Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
   Json stages;
   for (const Stage& stage : kStages) {
@@ -119,13 +134,18 @@ Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
   for (const TrafficLight& light : scenario.lights) {
     lights.push_back(changes_of(drive, [&](const Cycle& c) { return light.colour_at(c.time); }));
   }
-  return {{"count", drive.cycles.size()},
-          {"route", route_data(scenario, drive, origin)},
-          {"motion", motion_data(drive, origin)},
-          {"stages", stages},
-          {"status", changes_of(drive, [](const Cycle& c) { return c.status; })},
-          {"reason", changes_of(drive, [](const Cycle& c) { return c.reason; })},
-          {"lights", lights}};
+  return {
+      {"count", drive.cycles.size()},
+      {"route", route_data(scenario, drive, origin)},
+      {"motion", motion_data(drive, origin)},
+      {"stages", stages},
+      {"status", changes_of(drive, [](const Cycle& c) { return c.status; })},
+      {"reason", changes_of(drive, [](const Cycle& c) { return c.reason; })},
+      {"binds",
+       changes_of(drive, [](const Cycle& c) { return c.cause.id ? Json(*c.cause.id) : Json(); })},
+      {"beyondComfort", changes_of(drive, [](const Cycle& c) { return c.beyond_comfort; })},
+      {"costs", costs_data(drive)},
+      {"lights", lights}};
 }
 
 }  // namespace

@@ -2,8 +2,8 @@
 
 #include <limits>
 
+#include "safety/last_chance.hpp"
 #include "safety/path_follower.hpp"
-#include "safety/second_guess.hpp"
 #include "scene/road_frame.hpp"
 #include "scene/stop_margin.hpp"
 #include "vehicle/steering.hpp"
@@ -26,19 +26,26 @@ constexpr double kPassing = 1e-6;
 constexpr double kCornering = 0.1;      // Of the grip.
 constexpr double kStableBraking = 0.8;  // Of the hardest.
 
-std::string_view refusal(Fault fault) {
-  switch (fault) {
+Cause cause_to_refuse(const Verdict& verdict) {
+  switch (verdict.fault) {
     case Fault::kNone:
-      return "braking: the plan leaves no way to stop";
+      return {Reason::kNoStopLeft};
     case Fault::kOffRoad:
-      return "braking: the plan leaves the road";
-    case Fault::kCollision:
-      return "braking: the plan meets an obstacle";
+      return {Reason::kOffRoad};
     case Fault::kBeyondLimits:
-      return "braking: the plan exceeds the vehicle's limits";
+      return {Reason::kBeyondLimits};
+    case Fault::kMalformed:
+      return {Reason::kNoPlan};
     default:
-      return "braking: the planner found no plan";
+      return verdict.cause;
   }
+}
+
+Supervisor::Ruling refusal(const Trajectory& stop, const Verdict& verdict) {
+  const Cause cause = cause_to_refuse(verdict);
+  const bool unlawful = verdict.fault == Fault::kBreaksRule;
+  return {&stop, true, unlawful ? "braking: the plan breaks a traffic rule" : describe(cause.code),
+          cause};
 }
 
 /// Whether something ahead could be met in a stop at `brake`, were either to move otherwise than
@@ -70,11 +77,17 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
   const Verdict verdict = check_.check(scene, plan);
   const bool excused = scene.rules.traffic_reacts && !verdict.from_behind;
   followers_ = excused ? Followers::kExcused : Followers::kMinded;
-  braking_for_traffic_ = brakes_for_traffic(scene, plan, verdict);
-  if (braking_for_traffic_) return {&stop_, true, "braking: traffic ahead may leave no room"};
+  const Forecast* ahead = brakes_for_traffic(scene, plan, verdict);
+  braking_for_traffic_ = ahead != nullptr;
+  if (braking_for_traffic_) {
+    return {&stop_,
+            true,
+            describe(Reason::kTrafficAhead),
+            {Reason::kTrafficAhead, ahead->id, ahead->frames[0].origin}};
+  }
   if (verdict.passed() && leaves_a_stop(scene, plan)) return accept(plan);
   if (verdict.severity() == kInfinity)
-    return {&best_stop(scene, {last_passed_, 0.0, brakes.least}), true, refusal(verdict.fault)};
+    return refusal(best_stop(scene, {last_passed_, 0.0, brakes.least}), verdict);
 
   // Braking does not help against what comes from behind, unless it clears everything.
   const bool only_if_clear = verdict.passed() || verdict.from_behind;
@@ -85,9 +98,12 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
   if (!last_passed_.states.empty()) try_stops(scene, {last_passed_, 0.0, strength}, least);
   if (!verdict.passed()) try_stops(scene, {plan}, least);
   if (least > 0.0) try_stops(scene, {along_road(scene), 0.0, strength}, least);
-  if (least < to_beat) return {&stop_, true, refusal(verdict.fault)};
+  if (least < to_beat) return refusal(stop_, verdict);
   if (verdict.passed()) return accept(plan);
-  return {&plan, false, "no plan is clear, and braking would be no safer"};
+  return {&plan,
+          false,
+          describe(Reason::kNoClearPlan),
+          {Reason::kNoClearPlan, verdict.cause.id, verdict.cause.place}};
 }
 
 const Trajectory& Supervisor::stop_after(const Scene& scene, const Trajectory& driven,
@@ -131,19 +147,20 @@ bool Supervisor::leaves_a_stop(const Scene& scene, const Trajectory& plan) {
          std::ranges::any_of(kLateOnsets, stops_from);
 }
 
-bool Supervisor::brakes_for_traffic(const Scene& scene, const Trajectory& plan,
-                                    const Verdict& verdict) {
+const Forecast* Supervisor::brakes_for_traffic(const Scene& scene, const Trajectory& plan,
+                                               const Verdict& verdict) {
   if (verdict.from_behind || verdict.severity() == kInfinity || scene.exact_forecasts ||
       !scene.rules.traffic_reacts)
-    return false;
-  if (!is_last_chance(scene, vehicle_, plan, counted_on_) &&
-      !(braking_for_traffic_ && is_still_urgent(scene, vehicle_, along_road(scene), counted_on_)))
-    return false;
+    return nullptr;
+  const Forecast* ahead = last_chance_behind(scene, vehicle_, plan, counted_on_);
+  if (ahead == nullptr && braking_for_traffic_)
+    ahead = still_urgent(scene, vehicle_, along_road(scene), counted_on_);
+  if (ahead == nullptr) return nullptr;
   const double to_beat = std::max(verdict.severity(), kPassing);
   double least = to_beat;
   try_stops(scene, {along_road(scene), 0.0, vehicle_.max_brake}, least);
   try_stops(scene, {plan, 0.0, vehicle_.max_brake}, least);
-  return least < to_beat;
+  return least < to_beat ? ahead : nullptr;
 }
 
 const Trajectory& Supervisor::best_stop(const Scene& scene, Braking gentlest) {

@@ -2,6 +2,8 @@
 
 #include "road/edge_walk.hpp"
 #include "road/road_edges.hpp"
+#include "safety/rule_check.hpp"
+#include "scene/lawful.hpp"
 #include "wayfield/perception/perception.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
@@ -10,6 +12,7 @@ namespace {
 
 constexpr double kLimitSlack = 1.02;  // Solvers meet their constraints only to a tolerance.
 constexpr double kResolution = 0.02;  // m. No contact deeper than this is missed between steps.
+constexpr double kRolling = 0.05;     // m/s
 
 bool well_formed(const Trajectory& trajectory) {
   return trajectory.states.size() >= 2 && trajectory.step > 0.0 &&
@@ -93,7 +96,9 @@ Verdict TrajectoryCheck::check_for(const Scene& scene, const Trajectory& traject
   for (int k = 0; k <= steps; ++k) {
     sweep.reach = std::max(sweep.reach, radius_ + norm(states[k].position - sweep.middle));
   }
-  Verdict worst = check_road(scene, sweep);
+  Verdict worst =
+      std::ranges::max(check_road(scene, sweep), check_rules(vehicle_, scene, trajectory, steps),
+                       {}, &Verdict::severity);
   for (const Forecast& forecast : scene.forecasts) {
     const Verdict verdict =
         check_forecast(forecast, sweep, forecast.id == Percept::kKerbId ? 0.0 : margin);
@@ -147,7 +152,9 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
     // Steering back onto the road first swings the tail further out.
     if (k == 0 && beyond > 0.0) allowed = beyond + 0.15 * vehicle_.width;
     if (beyond <= allowed) continue;
-    if (verdict.passed()) verdict = {Fault::kOffRoad, k * sweep.trajectory.step};
+    if (verdict.passed())
+      verdict = {
+          .fault = Fault::kOffRoad, .time = k * sweep.trajectory.step, .weight = Verdict::kCertain};
     verdict.harm = std::max(verdict.harm, 10.0 * (beyond - allowed) / vehicle_.width);
   }
   return verdict;
@@ -182,7 +189,14 @@ Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& s
       if (time == 0.0 && gap.distance < margin) allowed = std::min(gap.distance - kResolution, 0.0);
       if (gap.distance < allowed) {
         const bool behind = dot(gap.normal, body.axis) > 0.5;
-        return {Fault::kCollision, time, std::max(-dot(closing, gap.normal) / step, 0.0), behind};
+        const bool own_making = !behind && a.speed > kRolling;
+        const bool certain = own_making && (time <= kCertainTime || !forecast.moves());
+        return {Fault::kCollision,
+                time,
+                std::max(-dot(closing, gap.normal) / step, 0.0),
+                behind,
+                certain ? Verdict::kCertain : 1.0,
+                {Reason::kCollision, forecast.id, forecast.frames[0].origin}};
       }
       time += std::max(gap.distance - allowed, kResolution) / fastest;
     }

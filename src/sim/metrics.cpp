@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "sim/comfort.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -24,6 +26,7 @@ Metrics measure(std::span<const Drive> drives, double period) {
   std::vector<double> times;
   for (const Drive& drive : drives) {
     add_verdicts(drive.metrics, all);
+    all.comfort = worst_of(all.comfort, comfort_of(drive, period));
     for (std::size_t i = 0; i < drive.cycles.size(); ++i) {
       const Cycle& cycle = drive.cycles[i];
       all.min_clearance = std::min(all.min_clearance, cycle.clearance);

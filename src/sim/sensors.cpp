@@ -45,6 +45,14 @@ Observation Sensors::observe(double time, const VehicleState& state,
   signals_.clear();
   for (const TrafficLight& light : scenario_.lights)
     signals_.push_back({light.id, light.colour_at(snapshot.time)});
+  // A map's lights have no phases, and are dark.
+  for (const Task& task : scenario_.tasks) {
+    for (const StopLine& line : task.route.stop_lines) {
+      if (std::ranges::count(signals_, line.signal_id, &SignalState::id) == 0 &&
+          line.signal_id != StopLine::kStopSign)
+        signals_.push_back({line.signal_id, SignalColour::kOff});
+    }
+  }
   const InjectedFault* jump = active(FaultKind::kClockJump, time);
   Observation observation{.time = time + (jump != nullptr ? jump->size : 0.0),
                           .state = snapshot.measured,

@@ -17,9 +17,7 @@ Run drive_next_task(const Scenario& scenario, const RunConfig& config, const Run
   while (!simulation.outcome()) {
     const Decision& decision = pilot.step(simulation.observe());
     Cycle& cycle = simulation.step(decision.command);
-    cycle.status = decision.status;
-    cycle.reason = decision.reason;
-    cycle.ms = decision.ms;
+    cycle.explain(decision);
     if (const Fix* fix = pilot.fix())
       cycle.localized = {decision.state.pose(), fix->score, fix->converged};
     if (options.draw) pilot.draw(cycle.sketch);
@@ -41,11 +39,6 @@ std::string_view name_of(Outcome outcome) {
 RunConfig configure(const Scenario& scenario, std::span<const Assignment> user_settings) {
   RunConfig config;
   const Settings settings = Settings::of(config);
-  if (scenario.commonroad) {
-    // There, what vanishes has left, and the brakes are exactly as stated.
-    config.pilot.safety.memory = 0.0;
-    config.pilot.safety.brake_share = 1.0;
-  }
   settings.apply(scenario.settings);
   const double own_period = config.pilot.period;
   settings.apply(user_settings);

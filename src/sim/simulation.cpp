@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "localization/plan_view.hpp"
+#include "pilot/profile.hpp"
 #include "sim/lidar.hpp"
 #include "sim/metrics.hpp"
 #include "sim/plant.hpp"
@@ -119,7 +120,9 @@ class Simulation::World {
             .period = period_,
             .footprint = vehicle_.footprint(),
             .metrics = drive_.metrics,
-            .backdrop = std::exchange(backdrop_, {})};
+            .backdrop = std::exchange(backdrop_, {}),
+            .profile = std::string(kProfileNames[static_cast<int>(pilot.profile)]),
+            .profile_settings = profile_settings(pilot)};
     run.drives.push_back(std::exchange(drive_, {.task_id = task_.id}));
     return run;
   }

@@ -46,7 +46,8 @@ std::array<Vehicle, kVehiclePresetNames.size()> presets() {
                      .clearance = 0.3,
                      .comfort_accel = 1.0,
                      .comfort_brake = 1.2,
-                     .comfort_lateral = 1.5};
+                     .comfort_lateral = 1.5,
+                     .comfort_jerk = 2.0};
   const Vehicle racer{.max_steer = 0.4189,
                       .max_steer_rate = 3.2,
                       .max_speed = 20.0,
@@ -57,7 +58,33 @@ std::array<Vehicle, kVehiclePresetNames.size()> presets() {
                       .clearance = 0.08,
                       .comfort_accel = 3.0,
                       .comfort_brake = 3.5,
-                      .comfort_lateral = 4.0};
+                      .comfort_lateral = 4.0,
+                      .comfort_jerk = 20.0};
+  // Both carry people who stand.
+  const Vehicle shuttle{.max_steer = 0.55,
+                        .max_steer_rate = 0.5,
+                        .max_speed = 11.0,
+                        .max_accel = 1.5,
+                        .full_power_speed = 6.0,
+                        .max_brake = 5.0,
+                        .max_jerk = 15.0,
+                        .grip = 6.5,
+                        .cruise_speed = 5.5,
+                        .comfort_accel = 1.0,
+                        .comfort_brake = 1.2,
+                        .comfort_lateral = 1.2,
+                        .comfort_jerk = 1.5};
+  const Vehicle bus{.max_steer = 0.8,
+                    .max_speed = 25.0,
+                    .max_accel = 1.5,
+                    .full_power_speed = 10.0,
+                    .max_brake = 6.0,
+                    .max_jerk = 15.0,
+                    .grip = 6.5,
+                    .comfort_accel = 1.0,
+                    .comfort_brake = 1.3,
+                    .comfort_lateral = 1.5,
+                    .comfort_jerk = 1.5};
   return {
       Vehicle{},
       with_body(escort, {4.298, 1.674, 1.4}, {0.88392, 1.50876}, {1225.9, 1538.9}, {166200, 97400}),
@@ -66,7 +93,9 @@ std::array<Vehicle, kVehiclePresetNames.size()> presets() {
       with_body(ordinary_car(), {4.8, 1.9, 1.65}, {1.4, 1.6}, {2270, 4600}, {127000, 130000}),
       with_body(ordinary_car(), {4.7, 1.9, 1.7}, {1.41, 1.37}, {2060, 3430}, {168000, 168000}),
       with_body(cart, {2.4, 1.2, 1.8}, {0.85, 0.8}, {550, 330}, {24000, 28000}),
-      with_body(racer, {0.58, 0.31, 0.2}, {0.15875, 0.17145}, {3.74, 0.04712}, {94, 101})};
+      with_body(racer, {0.58, 0.31, 0.2}, {0.15875, 0.17145}, {3.74, 0.04712}, {94, 101}),
+      with_body(shuttle, {4.8, 2.1, 2.65}, {1.5, 1.5}, {3000, 6500}, {130000, 160000}),
+      with_body(bus, {12.0, 2.55, 3.2}, {3.3, 2.6}, {14000, 160000}, {380000, 720000})};
 }
 
 }  // namespace

@@ -29,6 +29,28 @@ def test_drive_writes_its_files(run, tmp_path):
     assert float(rows[-1]["x"]) >= 130
 
 
+def test_a_profile_is_stated_with_the_settings_in_effect(run, tmp_path):
+    (tmp_path / "road.yaml").write_text("settings: {profile: benchmark}\n" + ROAD)
+    for command in ("drive", "batch"):
+        printed = run(
+            command, "road.yaml", "--set", "rules.breaking=crash", "--out", command
+        ).stdout
+        assert "benchmark, with rules.breaking=crash rules.traffic_reacts=false" in printed
+    summary = json.loads((tmp_path / "drive/summary.json").read_text())
+    assert (summary["profile"], summary["profile_settings"]["safety.memory"]) == ("benchmark", "0")
+    assert "profile" not in run("drive", "road.yaml", "--set", "profile=default").stdout
+
+
+def test_the_comfort_peaks_are_those_of_the_trace(run, tmp_path):
+    (tmp_path / "launch.yaml").write_text("road: {length: 150}\nstart: {speed: 0}\ngoal: {s: 60}\n")
+    run("drive", "launch.yaml", "--out", "out")
+    comfort = json.loads((tmp_path / "out/summary.json").read_text())["comfort"]
+    with (tmp_path / "out/trace.csv").open() as trace:
+        most = max(float(row["accel"]) for row in csv.DictReader(trace))
+    assert comfort["accel_m_s2"] == pytest.approx(most, abs=0.05)
+    assert comfort["within_bounds"]
+
+
 def test_falling_short_is_exit_one(run, tmp_path):
     (tmp_path / "short.yaml").write_text("time_limit: 1\n" + ROAD)
     result = run("drive", "short.yaml")

@@ -249,7 +249,7 @@ TEST(Auto, EscapesFromStartsThatNoManoeuvreAlongTheRoadSuits) {
     for (const double speed : {6.0, 9.0}) {
       Scenario scenario = scenario_of(std::string("road: {length: 120, width: ") + width + R"(}
 settings: {sim.plant: kinematic, vehicle.model: kinematic, sim.patience: 4}
-start: {s: 20, offset: -2, yaw: 1.1}
+start: {s: 20, offset: -2, yaw: 1.2}
 goal: {s: 45})");
       scenario.tasks[0].start.speed = speed;
       for (const int escape : {0, 1}) {

@@ -67,6 +67,7 @@ goal: {s: 160})");
 
 TEST_P(GuidedPlanner, KeepsAheadOfAFollowerThatDoesNotBrake) {
   drive(R"(
+settings: {rules.traffic_reacts: false}
 road: {length: 300, speed_limit: 12}
 actors: [{type: car, s: 5, speed: 12}]
 start: {s: 21, speed: 4}

@@ -27,6 +27,16 @@ def drive(route, config, seconds, start=CRUISING, **readings):
     return states
 
 
+def test_a_decision_names_what_binds_and_what_it_costs():
+    assert pilot_on().step(wf.Observation(0, CRUISING)).cause == wf.Cause("cruising")
+    wall = wf.Object(7, 28, 0, 0, wf.box(1, 30))
+    decision = pilot_on().step(wf.Observation(0, CRUISING, objects=[wall]))
+    assert decision.cause == ("blocked", 7, (28, 0))
+    assert max(decision.costs, key=decision.costs.get) == "progress"
+    near = dataclasses.replace(wall, x=19)
+    assert pilot_on().step(wf.Observation(0, CRUISING, objects=[near])).beyond_comfort
+
+
 def test_settings_are_those_of_the_program(wayfield, tmp_path):
     (tmp_path / "car.yaml").write_text("speed: 3\nvehicle: {length: 2.5, preset: golf-cart}\n")
     config = wf.Config(

@@ -161,7 +161,7 @@ TEST(Results, HoldARowPerRunWithTextThatIsNoFormula) {
   EXPECT_THAT(text, StartsWith("name,seed,outcome,planner,"));
   EXPECT_THAT(text, HasSubstr("\ngood,3,goal,field,lidar,constant,0.300,3.000,,0,,0.000,"));
   EXPECT_THAT(text, HasSubstr("\n'=1+1,0,error,,"));
-  EXPECT_THAT(text, EndsWith(",\"' @x;=2\",,\"'-a, \"\"b\"\"\n\xEF\xBF\xBD\",1\n"));
+  EXPECT_THAT(text, EndsWith(",\"' @x;=2\",,\"'-a, \"\"b\"\"\n\xEF\xBF\xBD\",1,,\n"));
 }
 
 }  // namespace

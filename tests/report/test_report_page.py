@@ -131,6 +131,20 @@ def test_each_drive_has_its_own_figures(show):
     expect(page.locator("#plots")).not_to_contain_text("Clearance")
 
 
+def test_a_drive_shows_what_binds_its_costs_comfort_and_profile(wayfield, open_page, tmp_path):
+    (tmp_path / "wall.yaml").write_text(
+        "road: {length: 99}\nactors: [{type: object, size: [1, 4, 1], s: 40}]\n"
+        "start: {speed: 8}\ngoal: end\nsettings: {profile: benchmark, sim.patience: 1}\n"
+    )
+    subprocess.run([wayfield, "drive", "wall.yaml", "--out", "out"], cwd=tmp_path, check=False)
+    page = open_page(tmp_path / "out/report.html", "t=3")
+    expect(page.locator("#binds")).to_contain_text("id ")
+    expect(page.locator("#layers")).to_contain_text("what binds")
+    expect(page.locator("#costs")).to_contain_text("progress")
+    expect(page.locator("#comfort")).to_contain_text("4.05")
+    expect(page.locator("body")).to_contain_text("rules.breaking=goal")
+
+
 def test_text_stays_text_and_bad_numbers_break_nothing(show):
     page = show("markup")
     for place in ["#name", "#description", "#reason", "#notes", "#layers", "#facts"]:

@@ -2,6 +2,8 @@
 
 #include <string_view>
 
+#include "wayfield/rules/cause.hpp"
+#include "wayfield/scene/costs.hpp"
 #include "wayfield/scene/trajectory.hpp"
 
 namespace wayfield {
@@ -34,6 +36,11 @@ struct Decision {
   Status status = Status::kDriving;
   std::string_view reason;  ///< For a person. Points to a string literal.
   StageTimes ms;
+  Cause cause;  ///< The reason as a code, with the object or rule that binds.
+  /// The command exceeds the vehicle's comfort settings. From `auto`, that is to keep a guarantee.
+  bool beyond_comfort = false;
+  NamedCosts costs;        ///< Of the planner's choice, if it names them.
+  int merged_objects = 0;  ///< Beyond Predictor::kMaxObjects. They share forecasts that cover them.
 };
 
 }  // namespace wayfield

@@ -14,6 +14,11 @@
 
 namespace wayfield {
 
+/// kBenchmark is for replays such as CommonRoad's, and never for a vehicle.
+enum class Profile { kDefault, kBenchmark };
+
+inline constexpr std::array<std::string_view, 2> kProfileNames{"default", "benchmark"};
+
 struct PilotConfig {
   double period = 0.1;
   double speed = 0.0;
@@ -26,8 +31,18 @@ struct PilotConfig {
   PerceptionConfig perception;
   LocalizationConfig localization;
   SafetyConfig safety;
+  Profile profile = Profile::kDefault;  ///< The last that was adopted.
+
+  /// Overwrites the settings that a profile governs.
+  void adopt(Profile chosen);
 
   void declare(Settings& s) {
+    s.add_indexed(
+        "profile", kProfileNames,
+        "benchmark, which CommonRoad input chooses, sets rules.breaking=goal, "
+        "rules.traffic_reacts=false, safety.memory=0 and safety.brake_share=1",
+        [this] { return static_cast<int>(profile); },
+        [this](int index) { adopt(static_cast<Profile>(index)); }, true);
     s.add("period", period, "s", {0.005, 1}, "Time between cycles");
     s.add("speed", speed, "m/s", {0, 120},
           "Highest speed wished for. 0: the road's limit or, where it has none, the greater of "

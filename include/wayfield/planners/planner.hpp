@@ -1,6 +1,7 @@
 #pragma once
 
 #include "wayfield/geometry/sketch.hpp"
+#include "wayfield/scene/costs.hpp"
 #include "wayfield/scene/plan_check.hpp"
 
 namespace wayfield {
@@ -10,6 +11,8 @@ struct Plan {
   Trajectory trajectory;
   std::string_view reason;  ///< What it is doing, for a person. Points to a string literal.
   double corridor_ms = 0.0;
+  Cause cause;  ///< The reason as a code, with what binds.
+  NamedCosts costs;
 };
 
 /// Turns a scene into a trajectory. It may remember its last plan, so it serves one vehicle.

@@ -11,19 +11,32 @@ enum class RuleBreaking { kNever, kToAvoidCrash, kToMeetGoal };
 
 inline constexpr std::array<std::string_view, 3> kRuleBreakingNames{"never", "crash", "goal"};
 
+/// What to do at a light whose colour is not known.
+enum class UnknownLight { kStop, kGo };
+
+inline constexpr std::array<std::string_view, 2> kUnknownLightNames{"stop", "go"};
+
 /// How the traffic rules are taken.
 struct Rules {
   RuleBreaking breaking = RuleBreaking::kToAvoidCrash;
   bool use_oncoming_lanes = false;
   bool traffic_reacts = true;
+  UnknownLight unknown_light = UnknownLight::kStop;
+  double yellow_time = 3.0;
 
   void declare(Settings& s) {
     s.add_choice("breaking", breaking, kRuleBreakingNames,
-                 "What justifies breaking a traffic rule: nothing, avoiding a crash, or for auto "
-                 "also meeting a goal's window. CommonRoad files set goal");
-    s.add("use_oncoming_lanes", use_oncoming_lanes, "auto may overtake against the traffic");
+                 "What justifies breaking a traffic rule: nothing, a crash that is certain "
+                 "otherwise, or for auto also a goal's window of time, which then outranks comfort "
+                 "too. The benchmark profile sets goal");
+    s.add("use_oncoming_lanes", use_oncoming_lanes, "The vehicle may overtake against the traffic");
     s.add("traffic_reacts", traffic_reacts,
-          "auto may expect traffic behind to brake for it. CommonRoad files set false");
+          "auto may expect traffic behind to brake for it. The benchmark profile sets false");
+    s.add_choice("unknown_light", unknown_light, kUnknownLightNames,
+                 "At a light that has never been reported, or whose green is over a second old");
+    s.add("yellow_time", yellow_time, "s", {0, 20},
+          "The shortest that a light shows yellow. A vehicle that cannot reach the line in that "
+          "time stops, even a little beyond comfort");
   }
 };
 

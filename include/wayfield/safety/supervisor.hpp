@@ -11,6 +11,7 @@ class Supervisor {
     const Trajectory* trajectory = nullptr;  ///< The plan or a stop; valid until the next call.
     bool overruled = false;
     std::string_view reason;  ///< Empty when the plan passed.
+    Cause cause;
   };
 
   Supervisor(const SafetyConfig& config, const Vehicle& vehicle);
@@ -52,8 +53,9 @@ class Supervisor {
   /// Whether a stop that begins so passes until it stands.
   bool stops_clear(const Scene& scene, const Braking& braking);
   bool leaves_a_stop(const Scene& scene, const Trajectory& plan);
-  /// Whether a forecast that is too hopeful calls for full braking now, which is then in `stop_`.
-  bool brakes_for_traffic(const Scene& scene, const Trajectory& plan, const Verdict& verdict);
+  /// Whose forecast is so hopeful that it calls for full braking now, which is then in `stop_`.
+  const Forecast* brakes_for_traffic(const Scene& scene, const Trajectory& plan,
+                                     const Verdict& verdict);
   const Trajectory& best_stop(const Scene& scene, Braking gentlest);
   /// Tries stops from `gentlest` to the hardest, and keeps in `stop_` any that is less severe than
   /// `least`.

@@ -5,8 +5,8 @@
 
 namespace wayfield {
 
-/// Checks a trajectory against the vehicle's limits, the road's edges and the forecasts, with the
-/// exact footprint and between its steps too. It uses nothing that a planner worked out.
+/// Checks a trajectory against the vehicle's limits, the road's edges, the rules and the forecasts,
+/// with the exact footprint and between its steps too. It uses nothing that a planner worked out.
 ///
 /// A vehicle that starts off the road or touching something passes if it gets no deeper.
 class TrajectoryCheck final : public PlanCheck {

@@ -32,6 +32,8 @@ struct Scene {
   Rules rules;
   /// The user's own costs and limits, which `Mpc` adds to a planner's.
   std::span<const std::shared_ptr<const Term>> terms;
+  /// All that the traffic rules demand. `signal` is the nearest stop among them.
+  std::span<const Constraint> constraints;
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.

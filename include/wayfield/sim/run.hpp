@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "wayfield/base/settings.hpp"
 #include "wayfield/geometry/convex_polygon.hpp"
 #include "wayfield/geometry/sketch.hpp"
 #include "wayfield/pilot/decision.hpp"
@@ -32,6 +33,21 @@ struct Cycle {
     bool converged = false;
   };
   std::optional<Localized> localized;  ///< Set if the pilot found its own pose.
+  Cause cause;
+  bool beyond_comfort = false;
+  NamedCosts costs;
+  int merged_objects = 0;
+
+  /// Takes over all that a decision says of itself.
+  void explain(const Decision& decision) {
+    status = decision.status;
+    reason = decision.reason;
+    ms = decision.ms;
+    cause = decision.cause;
+    beyond_comfort = decision.beyond_comfort;
+    costs = decision.costs;
+    merged_objects = decision.merged_objects;
+  }
 };
 
 struct Collision {
@@ -46,6 +62,27 @@ struct RuleBreaches {
   int red_light = 0;
   int stop_sign = 0;
   int lane_direction = 0;
+};
+
+/// The greatest values along a smoothed trace, in SI units.
+struct ComfortPeaks {
+  double accel = 0.0;
+  double brake = 0.0;
+  double lateral = 0.0;
+  double jerk_along = 0.0;
+  double jerk = 0.0;  ///< Along and across together.
+  double yaw_rate = 0.0;
+  double yaw_accel = 0.0;
+
+  /// Those of the nuPlan benchmark.
+  static constexpr ComfortPeaks bounds() { return {2.40, 4.05, 4.89, 4.13, 8.37, 0.95, 1.93}; }
+
+  bool within_bounds() const {
+    const ComfortPeaks most = bounds();
+    return accel <= most.accel && brake <= most.brake && lateral <= most.lateral &&
+           jerk_along <= most.jerk_along && jerk <= most.jerk && yaw_rate <= most.yaw_rate &&
+           yaw_accel <= most.yaw_accel;
+  }
 };
 
 /// The figures of a drive, or of a run's drives together.
@@ -63,6 +100,7 @@ struct Metrics {
   double cycle_ms_max = 0.0;
   RuleBreaches breaches;
   std::optional<Collision> collision;
+  ComfortPeaks comfort;
 };
 
 /// One task, driven. The last cycle holds the state in which the drive ended.
@@ -84,6 +122,9 @@ struct Run {
   std::vector<Drive> drives;
   Metrics metrics;
   Sketch backdrop;  ///< Layers that are the same in every cycle.
+  std::string profile = "default";
+  /// Those that a profile governs, as they were in effect.
+  std::vector<Assignment> profile_settings;
 };
 
 }  // namespace wayfield

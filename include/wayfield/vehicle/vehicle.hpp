@@ -14,8 +14,9 @@ enum class MotionModel {
 };
 
 inline constexpr std::array<std::string_view, 2> kMotionModelNames{"dynamic", "kinematic"};
-inline constexpr std::array<std::string_view, 7> kVehiclePresetNames{
-    "commonroad2", "commonroad1", "commonroad3", "field-paper", "risk-paper", "golf-cart", "racer"};
+inline constexpr std::array<std::string_view, 9> kVehiclePresetNames{
+    "commonroad2", "commonroad1", "commonroad3", "field-paper", "risk-paper",
+    "golf-cart",   "racer",       "shuttle",     "bus"};
 
 /// A front-steered vehicle. Its centre of mass is taken to be at the centre of its footprint. The
 /// defaults are CommonRoad's type 2, a BMW 320i.
@@ -52,6 +53,7 @@ struct Vehicle {
   double comfort_accel = 2.0;
   double comfort_brake = 2.5;
   double comfort_lateral = 3.0;
+  double comfort_jerk = 2.5;
 
   void declare(Settings& s) {
     s.add_indexed(
@@ -85,6 +87,8 @@ struct Vehicle {
     s.add("comfort_accel", comfort_accel, "m/s^2", {0.1, 30}, "Acceleration in ordinary driving");
     s.add("comfort_brake", comfort_brake, "m/s^2", {0.1, 50}, "Braking in ordinary driving");
     s.add("comfort_lateral", comfort_lateral, "m/s^2", {0.1, 50}, "Cornering in ordinary driving");
+    s.add("comfort_jerk", comfort_jerk, "m/s^3", {0.1, 1000},
+          "Change of acceleration in ordinary driving, for auto");
   }
 
   double wheelbase() const { return front_axle + rear_axle; }

@@ -107,6 +107,12 @@ def diagnostics(cycle: Cycle, name: str, **figures: float) -> Fields:
     if cycle.decision:
         values["cycle_ms"] = cycle.decision.ms["total"]
     texts: dict[str, str] = {"status": cycle.decision.status if cycle.decision else "not ready"}
+    if cycle.decision:
+        cause = cycle.decision.cause
+        texts["reason_code"] = cause.code
+        texts["reason_id"] = "" if cause.id is None else str(cause.id)
+        texts["beyond_comfort"] = str(cycle.decision.beyond_comfort).lower()
+        texts["merged_objects"] = str(cycle.decision.merged_objects)
     texts |= {key: f"{value:.4f}" for key, value in values.items()}
     status = {
         "level": cycle.level,

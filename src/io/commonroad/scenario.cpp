@@ -174,8 +174,7 @@ Scenario read_commonroad(const std::filesystem::path& path) {
     scenario.notes.push_back(fmt::format("Format {} is read as 2018b and 2020a are.", version));
   }
   scenario.settings = {{"vehicle.preset", "commonroad2", path.string()},
-                       {"rules.breaking", "goal", path.string()},
-                       {"rules.traffic_reacts", "false", path.string()},
+                       {"profile", "benchmark", path.string()},
                        {"period", fmt::format("{}", period), path.string()}};
 
   // The map and the router know nothing of files.

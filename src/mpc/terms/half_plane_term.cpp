@@ -4,6 +4,7 @@
 
 #include "geometry/cell_index.hpp"
 #include "mpc/terms/footprint.hpp"
+#include "scene/lawful.hpp"
 #include "scene/road_obstacles.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
@@ -13,6 +14,7 @@ namespace {
 constexpr double kSameSide = 0.9;  // The cosine between two normals.
 // Of the clearance, added over the first second: what the plant then deviates by breaks no limit.
 constexpr double kTightening = 0.25;
+constexpr double kLeastShare = 0.3;  // Of the clearance, whatever the guide does.
 
 Frame2 relative(const Frame2& frame, const Frame2& to) {
   return {to.to_local(frame.origin), to.unrotate(frame.axis)};
@@ -46,7 +48,8 @@ HalfPlaneTerm::HalfPlaneTerm(const Vehicle& vehicle, int steps, double step)
 }
 
 void HalfPlaneTerm::convexify(const Scene& scene, const Trajectory& guide,
-                              double activation_distance) {
+                              double activation_distance, Keep keep) {
+  keep_ = keep;
   for (std::size_t k = 0; k < guide_.size(); ++k) {
     guide_[k] = Frame2::at(guide.at(k * step_).pose());
     neighbours_[k].clear();
@@ -114,16 +117,24 @@ void HalfPlaneTerm::add_neighbour(const Scene& scene, int index, double present_
     least_gap = gap.distance;
     gap.normal = guide_[k].rotate(gap.normal);
     if (follower && gap.distance < 0.5 * clearance) return;
+    // A late meeting that the guide found no way round is not worth twisting the whole plan for.
+    if (keep_ == Keep::kAsGuide && forecast.moves() && gap.distance < 0.0 && time > kCertainTime)
+      return;
     if (gap.distance > 0.0 || !side) side = gap.normal;
     if (gap.distance > watched()) continue;
 
     // A vehicle that is already too near gets time to draw away.
     const double distance = std::min(clearance * (1.0 + kTightening * std::min(time, 1.0)),
                                      present_gap + clearance * (drawing_away * time - 0.1));
+    const double firm =
+        keep_ == Keep::kClearance
+            ? distance
+            : std::min(distance, std::max(0.9 * gap.distance, kLeastShare * clearance));
     const Neighbour neighbour{index,
                               frame,
                               {gap.distance, *side},
-                              follower ? std::min(distance, gap.distance) : distance,
+                              follower ? std::min(distance, gap.distance) : firm,
+                              keep_ == Keep::kAsGuide && !follower ? distance : -kInfinity,
                               follower};
     if (!full) {
       kept.push_back(neighbour);
@@ -157,8 +168,8 @@ void HalfPlaneTerm::add(const Scene& scene, const OperatingPoint& at, StageModel
     };
     std::ranges::sort(corners, {}, room);
     for (const Vec2 corner : std::span(corners).first(2)) {
-      keep_room(vehicle_, at, corner, plane.away, room(corner), neighbour.distance, -kInfinity,
-                model);
+      keep_room(vehicle_, at, corner, plane.away, room(corner), neighbour.distance,
+                neighbour.wished, model);
     }
   }
 }

@@ -14,11 +14,16 @@ namespace wayfield {
 /// side of it than a guide is, at the guide.
 class HalfPlaneTerm final : public Term {
  public:
+  /// Whether the whole clearance is a limit, or only as much of it as the guide keeps. The rest is
+  /// then merely wished for, so that it cannot push the vehicle off the road.
+  enum class Keep { kClearance, kAsGuide };
+
   HalfPlaneTerm(const Vehicle& vehicle, int steps, double step);
 
   /// Takes the obstacles that are now within `activation_distance`. One that follows the vehicle
   /// counts only for as long as the guide stays ahead of it. Does not allocate.
-  void convexify(const Scene& scene, const Trajectory& guide, double activation_distance);
+  void convexify(const Scene& scene, const Trajectory& guide, double activation_distance,
+                 Keep keep = Keep::kClearance);
 
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override;
 
@@ -37,6 +42,7 @@ class HalfPlaneTerm final : public Term {
     Frame2 frame;
     Separation from_guide;
     double distance = 0.0;  ///< To be kept.
+    double wished = 0.0;
     bool follower = false;
   };
 
@@ -53,6 +59,7 @@ class HalfPlaneTerm final : public Term {
 
   Vehicle vehicle_;
   double step_;
+  Keep keep_ = Keep::kClearance;
   ConvexPolygon footprint_;
   std::vector<Frame2> guide_;
   std::vector<double> sweeps_;  ///< No point of the body moves farther in each step.

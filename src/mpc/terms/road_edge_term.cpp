@@ -49,7 +49,12 @@ void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel&
   const double straying = vehicle_.model == MotionModel::kKinematic
                               ? 0.0
                               : std::min(0.02 * scene.ego.speed * std::min(at.time, 1.0), 0.2);
-  const double least = (kLeastRoom + straying) * vehicle_.scale();
+  // Room that the road does not have would only hold the vehicle back.
+  const double swing =
+      0.5 * std::abs(at.foot.curvature) * square(0.5 * vehicle_.length + vehicle_.rear_axle);
+  const double spare = scene.route->edges_at(at.place.s).width() - vehicle_.width - swing;
+  const double least = std::min((kLeastRoom + straying) * vehicle_.scale(),
+                                std::max(0.35 * spare, 0.5 * kLeastRoom * vehicle_.scale()));
   const std::array<double, 2> excused = overhangs(scene);
   add_corners(*scene.route, at, excused, least, model);
   add_sides(*scene.route, at, excused, least, model);

@@ -1,7 +1,9 @@
 #include "planners/auto/refiner.hpp"
 
 #include "mpc/rollout.hpp"
+#include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
+#include "vehicle/steering.hpp"
 
 namespace wayfield::autoplan {
 namespace {
@@ -12,54 +14,58 @@ constexpr MpcOptions kRefinement{.steps = 30,
                                  .max_iterations = 6,
                                  .tolerance = 0.01,
                                  .qp_budget = 50};
+constexpr double kJerkWeight = 0.25;
+constexpr double kSteeringWeight = 0.15;
 constexpr double kEasyCost = 50.0;
-constexpr double kHighestStakes = 12.0;
+constexpr double kClosest = 12.0;
 
 }  // namespace
 
 Refiner::Refiner(const Vehicle& vehicle)
     : vehicle_(vehicle),
       tracking_(reference_, {}),
-      smoothness_(vehicle, 0.25, 0.15),
+      smoothness_(vehicle, kJerkWeight, kSteeringWeight),
       grip_(vehicle, 1.0),
       edges_(vehicle),
       obstacles_(vehicle, kRefinement.steps, kRefinement.step),
       arrival_(vehicle),
+      envelope_(vehicle, reference_),
       mpc_(vehicle, kRefinement) {}
 
-void Refiner::refine(const Scene& scene, const Path& path, const SpeedPlan& speeds,
-                     const Goal& goal, const Trajectory& last, Trajectory& result) {
-  const double end = write_reference(scene, path, speeds);
-  arrival_.heed_halt(scene, end - 0.1);
-  aim(goal, speeds.goal_time);
-  // Comfort may blur an easy manoeuvre, but one that was hard to find must be followed closely.
-  solve(scene, guess(scene, last), std::clamp(speeds.cost / kEasyCost, 1.0, kHighestStakes),
+void Refiner::refine(const Scene& scene, const Path& path, const Course& course, const Terms& terms,
+                     const Trajectory& last, Trajectory& result) {
+  write_reference(scene, path, course);
+  arrival_.heed_halt(scene, course.back().s - 0.1);
+  solve(scene, guess(scene, last), terms, std::clamp(terms.stakes / kEasyCost, 1.0, kClosest),
         result);
 }
 
-void Refiner::polish(const Scene& scene, const Trajectory& rough, const Goal& goal,
-                     double goal_time, Trajectory& result) {
+void Refiner::polish(const Scene& scene, const Trajectory& rough, const Terms& terms,
+                     Trajectory& result) {
   reference_ = rough;
   arrival_.heed_halt(scene, kInfinity);
-  aim(goal, goal_time);
-  solve(scene, rough, 4.0 * kHighestStakes, result);
+  solve(scene, rough, terms, 4.0 * kClosest, result);
 }
 
-void Refiner::aim(const Goal& goal, double goal_time) {
-  const double stage = std::min(goal_time / kRefinement.step + 0.5, kRefinement.steps + 1.0);
-  arrival_.aim(goal, std::max(static_cast<int>(stage), 1));
-}
-
-void Refiner::solve(const Scene& scene, const Trajectory& guess, double stakes,
-                    Trajectory& result) {
-  tracking_.set_weights({.along = 1.5 * stakes,
-                         .across = 4.0 * std::sqrt(stakes) / square(vehicle_.scale()),
-                         .speed = 2.0 * stakes,
+void Refiner::solve(const Scene& scene, const Trajectory& guess, const Terms& terms,
+                    double closeness, Trajectory& result) {
+  const double stage = std::min(terms.goal_time / kRefinement.step + 0.5, kRefinement.steps + 1.0);
+  arrival_.aim(terms.goal, std::max(static_cast<int>(stage), 1));
+  tracking_.set_weights({.along = 1.5 * closeness,
+                         .across = 4.0 * std::sqrt(closeness) / square(vehicle_.scale()),
+                         .speed = 2.0 * closeness,
                          .yaw = 10.0});
-  obstacles_.convexify(scene, reference_, kInfinity);
-  const std::array<const Term*, 6> terms{&tracking_, &smoothness_, &grip_,
-                                         &edges_,    &obstacles_,  &arrival_};
-  const MpcResult outcome = mpc_.solve(scene, guess, terms, result);
+  // Braking that a guarantee calls for is not to be put off for the sake of a smooth onset.
+  const bool urgent = scene.rules.traffic_reacts &&
+                      reference_.at(0.5).accel < -kBriskBraking * vehicle_.comfort_brake;
+  smoothness_ = {vehicle_, (urgent ? 0.1 : 1.0) * kJerkWeight, kSteeringWeight};
+  obstacles_.convexify(
+      scene, reference_, kInfinity,
+      goal_outranks_rules(scene) ? HalfPlaneTerm::Keep::kClearance : HalfPlaneTerm::Keep::kAsGuide);
+  const std::array<const Term*, 7> all{&tracking_,  &smoothness_, &grip_,    &edges_,
+                                       &obstacles_, &arrival_,    &envelope_};
+  const MpcResult outcome =
+      mpc_.solve(scene, guess, std::span(all).first(terms.gentle ? 7 : 6), result);
   work_ += outcome.qp_iterations;
   if (!outcome.solved) result.states.clear();
   keep_within_grip(vehicle_, result);
@@ -74,20 +80,36 @@ bool Refiner::strays(const Trajectory& result) const {
   return result.states.empty();
 }
 
-double Refiner::write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds) {
-  const ReferenceLine& line = scene.route->line;
-  const double step = reference_.step = kRefinement.step;
+void Refiner::write_reference(const Scene& scene, const Path& path, const Course& course) {
+  static_assert(kMomentStep == 2.0 * kRefinement.step);
+  reference_.step = kRefinement.step;
   reference_.states.assign(1, scene.ego);
-  double s = scene.place.s;
-  for (int k = 0; k < static_cast<int>(std::lround(kHorizon / step)); ++k) {
-    const double before = reference_.states.back().speed;
-    const double speed = std::max(before + step * speeds.accel_at((k + 0.5) * step), 0.0);
-    s = advance_on_path(
-        line, [&](double at) { return path.at(at); }, s, 0.5 * step * (before + speed));
-    reference_.states.push_back(state_on_path(vehicle_, line, s, path.at(s), speed));
-    reference_.states.back().accel = (speed - before) / step;
+  // The rear axle trails the centre, and so the wheel angle trails the curvature of the centre's
+  // path.
+  double trailing = vehicle_.curvature_at(scene.ego.steer, scene.ego.speed);
+  trailing /= std::hypot(1.0, trailing * vehicle_.pivot_distance(scene.ego.speed));
+  const auto add = [&](const Motion& motion) {
+    const LinePoint foot = scene.route->line.at(motion.s);
+    const Jet across = path.at(motion.s);
+    const double way = kRefinement.step * motion.speed;
+    trailing =
+        mix(path_curvature(foot.curvature, across), trailing, std::exp(-way / vehicle_.rear_axle));
+    const double heading =
+        foot.heading + std::atan2(across.first, 1.0 - foot.curvature * across.value);
+    reference_.states.push_back(
+        cornering_state(vehicle_, foot.beside(across.value), heading, trailing, motion.speed));
+    reference_.states.back().accel = motion.accel;
+  };
+  for (int moment = 1; moment <= kMoments; ++moment) {
+    const Motion& a = course[moment - 1];
+    const Motion& b = course[moment];
+    // Halfway, on the cubic that has both ends' slopes.
+    const double bow = kMomentStep / 8.0;
+    add({mix(a.s, b.s, 0.5) + bow * (a.speed - b.speed),
+         std::max(mix(a.speed, b.speed, 0.5) + bow * (a.accel - b.accel), 0.0),
+         mix(a.accel, b.accel, 0.5)});
+    add(b);
   }
-  return s;
 }
 
 /// The last trajectory moved on by a cycle, if it is of this manoeuvre; else the reference.

@@ -6,7 +6,9 @@
 #include "mpc/terms/road_edge_term.hpp"
 #include "mpc/terms/smoothness_term.hpp"
 #include "mpc/terms/tracking_term.hpp"
-#include "planners/auto/speed/speed_search.hpp"
+#include "planners/auto/envelope_term.hpp"
+#include "planners/auto/path/paths.hpp"
+#include "planners/auto/speed/speed_plan.hpp"
 #include "wayfield/mpc/mpc.hpp"
 
 namespace wayfield::autoplan {
@@ -16,13 +18,20 @@ class Refiner {
  public:
   explicit Refiner(const Vehicle& vehicle);
 
+  /// What a refinement is held to.
+  struct Terms {
+    const Goal& goal;
+    double goal_time;
+    double stakes;  ///< The manoeuvre's rank. One that was hard to find must be followed closely.
+    bool gentle;    ///< Comfort gives way only as far as it does in the manoeuvre.
+  };
+
   /// `last` is the last cycle's trajectory, and may be empty. Leaves `result` empty on failure.
-  void refine(const Scene& scene, const Path& path, const SpeedPlan& speeds, const Goal& goal,
+  void refine(const Scene& scene, const Path& path, const Course& course, const Terms& terms,
               const Trajectory& last, Trajectory& result);
 
-  /// Smooths `rough`, which lasts at least as long as the result, and stays close to it.
-  void polish(const Scene& scene, const Trajectory& rough, const Goal& goal, double goal_time,
-              Trajectory& result);
+  /// Smooths `rough`, which lasts longer than the result, and stays close to it.
+  void polish(const Scene& scene, const Trajectory& rough, const Terms& terms, Trajectory& result);
 
   /// Whether `result`, from the last `refine`, had to leave its manoeuvre.
   bool strays(const Trajectory& result) const;
@@ -34,11 +43,10 @@ class Refiner {
   std::int64_t work() const { return work_; }
 
  private:
-  /// Returns the `s` at which it ends.
-  double write_reference(const Scene& scene, const Path& path, const SpeedPlan& speeds);
-  /// `stakes` is 1 for an easy manoeuvre, and more for one that must be followed closely.
-  void solve(const Scene& scene, const Trajectory& guess, double stakes, Trajectory& result);
-  void aim(const Goal& goal, double goal_time);
+  void write_reference(const Scene& scene, const Path& path, const Course& course);
+  /// `closeness` is 1 for an easy manoeuvre.
+  void solve(const Scene& scene, const Trajectory& guess, const Terms& terms, double closeness,
+             Trajectory& result);
   const Trajectory& guess(const Scene& scene, const Trajectory& last);
 
   Vehicle vehicle_;
@@ -50,6 +58,7 @@ class Refiner {
   RoadEdgeTerm edges_;
   HalfPlaneTerm obstacles_;
   ArrivalTerm arrival_;
+  EnvelopeTerm envelope_;
   Mpc mpc_;
   std::int64_t work_ = 0;
 };

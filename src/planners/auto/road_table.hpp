@@ -25,13 +25,17 @@ struct RoadTable {
   PerStation<LinePoint> line;
   PerStation<Interval> edges;
   PerStation<const RoadSection*> sections;
+  /// The offset at which the body's sweep is centred on the line. In a bend the nose swings out, so
+  /// a long vehicle keeps inside.
+  PerStation<double> home;
 
   /// `top_speed` is the fastest that the vehicle means to go.
   void update(const Scene& scene, const Vehicle& vehicle, double top_speed) {
     const double speed = scene.ego.speed;
     const double mean_speed = std::min(std::max(speed, top_speed) + vehicle.comfort_accel,
                                        speed + 0.5 * vehicle.comfort_accel * kHorizon);
-    const double reach = std::max(mean_speed * kHorizon, 6.0 * vehicle.length);
+    const double gentle_stop = square(speed) / vehicle.comfort_brake;
+    const double reach = std::max({mean_speed * kHorizon, gentle_stop, 6.0 * vehicle.length});
     spacing = std::exp2(std::ceil(std::log2(reach / (kMaxStations - 2))));
     start = spacing * std::floor(scene.place.s / spacing);
     count = static_cast<int>(reach / spacing) + 2;
@@ -39,7 +43,18 @@ struct RoadTable {
       line[i] = scene.route->line.at(s_of(i));
       edges[i] = scene.route->edges_at(s_of(i));
       sections[i] = &scene.route->section_at(s_of(i));
+      home[i] = swing_at(scene.route->line, vehicle, s_of(i));
     }
+  }
+
+  static double swing_at(const ReferenceLine& route, const Vehicle& vehicle, double s) {
+    const double nose = 0.5 * vehicle.length + vehicle.rear_axle;
+    const double arm = 0.75 * vehicle.length;
+    const LinePoint foot = route.at(s);
+    const Vec2 sag = route.at(s + arm).position + route.at(s - arm).position - 2.0 * foot.position;
+    const double curvature = cross(foot.tangent, sag) / square(arm);
+    const double swing = curvature * (0.25 * square(nose) - 0.5 * square(vehicle.rear_axle));
+    return std::clamp(swing, -vehicle.width, vehicle.width);
   }
 
   double s_of(int station) const { return start + station * spacing; }

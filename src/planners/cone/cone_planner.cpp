@@ -35,7 +35,7 @@ void ConePlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
   }
   const double sight = 6.0 * (scene.ego.speed + vehicle_.length);
   surroundings_.update(scene, {scene.place.s, scene.place.s + sight}, 0.0);
-  plan.reason = reason_for(vehicle_, scene, surroundings_, plan.trajectory);
+  give_reason(cause_of(vehicle_, scene, surroundings_, plan.trajectory), plan);
 }
 
 /// Whether the path has not run out, and was made for the world as it now is.

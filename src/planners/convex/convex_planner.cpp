@@ -46,7 +46,7 @@ void ConvexPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan)
     feasible = solve(scene, config_.track_line, plan.trajectory);
   }
   if (feasible) {
-    plan.reason = reason_for(vehicle_, scene, guide_.obstacles(), plan.trajectory);
+    give_reason(cause_of(vehicle_, scene, guide_.obstacles(), plan.trajectory), plan);
   } else {
     guide_.stop(scene);
     track(vehicle_, scene.ego, guide_.trajectory(), guess_);
@@ -54,6 +54,7 @@ void ConvexPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan)
     const bool safer =
         check.check(scene, stop_).severity() <= check.check(scene, plan.trajectory).severity();
     if (safer) plan.trajectory = stop_;
+    plan.cause = {safer ? Reason::kBlocked : Reason::kNoClearPlan};
     plan.reason = safer ? "stopping: no plan keeps the safety distance"
                         : "no plan keeps the safety distance, and stopping is less safe";
   }

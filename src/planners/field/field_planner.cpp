@@ -48,7 +48,7 @@ void FieldPlanner::plan(const Scene& scene, const PlanCheck& /*check*/, Plan& pl
     return;
   }
   keep_within_grip(vehicle_, plan.trajectory);
-  plan.reason = reason_for(vehicle_, scene, field_.obstacles(), plan.trajectory);
+  give_reason(cause_of(vehicle_, scene, field_.obstacles(), plan.trajectory), plan);
 }
 
 /// The reference without a sample: the route's line, at the speed wished for.

@@ -20,7 +20,7 @@ void FrenetPlanner::plan(const Scene& scene, const PlanCheck& /*check*/, Plan& p
   sampler_.sample(scene, field_);
   sampler_.write_best(scene, Forecast::kStep, steps_, best_sample_);
   track(vehicle_, scene.ego, best_sample_, plan.trajectory);
-  plan.reason = reason_for(vehicle_, scene, field_.obstacles(), best_sample_);
+  give_reason(cause_of(vehicle_, scene, field_.obstacles(), best_sample_), plan);
 }
 
 void FrenetPlanner::draw(const Scene& scene, Sketch& sketch) const {

@@ -45,7 +45,7 @@ void LatticePlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan
   path_ = finder_.find(scene, grid, !follows_on);
   driver_.follow(scene, obstacles_, grid, path_);
   pursue(scene, check, plan.trajectory);
-  plan.reason = reason_for(vehicle_, scene, obstacles_, plan.trajectory);
+  give_reason(cause_of(vehicle_, scene, obstacles_, plan.trajectory), plan);
 }
 
 /// At ease if that is clear; else with a shorter look-ahead; else braking, until it is slow enough

@@ -79,7 +79,7 @@ void RiskPlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
       plan.trajectory = other_;
   }
   if (!plan.trajectory.states.empty())
-    plan.reason = reason_for(vehicle_, scene, guide_.obstacles(), plan.trajectory);
+    give_reason(cause_of(vehicle_, scene, guide_.obstacles(), plan.trajectory), plan);
   last_ = plan.trajectory;
 }
 

@@ -44,6 +44,7 @@ const KNOWN_LOOKS = new Map([
   [OTHER_LAYERS, {}],
   ["initial guess", {colour: "#e6b3ff", width: 1.8, dash: [6, 6]}],
   ["plan", {colour: "#5dffb0", width: 3, glow: true}],
+  ["what binds", {colour: "#ff5cf0", fill: 0.3, width: 3, glow: true}],
   ["stop", {colour: INK.bad, width: 4, glow: true}],
   ["estimated pose", {colour: "#ff8ad8", fill: 0, width: 1.6}],
 ]);

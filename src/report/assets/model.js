@@ -33,6 +33,10 @@ class Drive {
     this.stages = mapValues(data.stages, series);
     this.status = unpackChanges(data.status, count);
     this.reason = unpackChanges(data.reason, count);
+    this.binds = unpackChanges(data.binds, count);
+    this.beyondComfort = unpackChanges(data.beyondComfort, count);
+    this.costs = mapValues(data.costs, series);
+    this.meanCosts = mapValues(this.costs, (costs) => sumOf(costs) / count);
     this.lights = data.lights.map((changes) => unpackChanges(changes, count));
     this.path = Array.from({length: 2 * count}, (_, i) => (i % 2 ? this.y : this.x)[i >> 1]);
     this.route = route && {

@@ -27,6 +27,11 @@ function showDecision(run, {drive, cycle, last}) {
   byId("now").className = tone;
   byId("status").textContent = label;
   byId("reason").textContent = reason;
+  const id = drive.binds[cycle];
+  byId("binds").textContent =
+      [id !== null && id >= 0 && `id ${id}`, drive.beyondComfort[cycle] && "beyond comfort"]
+          .filter(Boolean)
+          .join(" · ");
   const speed = drive.speed[cycle];
   const command = `${fixed(drive.commandAccel[cycle], 2)} m/s², ${
       fixed(drive.commandSteer[cycle] * DEGREES, 1)}°`;
@@ -40,20 +45,34 @@ function showDecision(run, {drive, cycle, last}) {
       `${fixed(drive.time[cycle], digits)} / ${fixed(drive.time[last], digits)} s`;
 }
 
-/** The stages that ran at all in this drive. */
-function showStageTimes({drive, cycle}) {
-  const means = drive.figures.stage_ms;
-  const cell = (text, extra = "") => element("span", `number ${extra}`, text);
-  const rows = Object.keys(means).filter((name) => means[name] > 0).flatMap((name) => {
+const numberCell = (text, extra = "") => element("span", `number ${extra}`, text);
+
+/** Fills a table with a bar, the present value and the mean for each of `rows`. */
+function showShares(id, unit, digits, total, rows) {
+  const cells = rows.flatMap(({name, value, mean}) => {
     const bar = element("div", "bar");
-    const ms = drive.stages[name][cycle];
-    bar.style.width = `${(100 * ms) / (drive.stages.total[cycle] || Infinity)}%`;
+    bar.style.width = `${(100 * value) / (total || Infinity)}%`;
     return [
-      element("span", "", name), element("div", "", bar), cell(fixed(ms, 2)),
-      cell(fixed(means[name], 2), "quiet")
+      element("span", "", name), element("div", "", bar), numberCell(fixed(value, digits)),
+      numberCell(fixed(mean, digits), "quiet")
     ];
   });
-  const heads =
-      [element("span", "quiet", "ms"), cell(""), cell("now", "quiet"), cell("mean", "quiet")];
-  byId("stages").replaceChildren(...heads, ...rows);
+  const heads = ["", "now", "mean"].map((text) => numberCell(text, "quiet"));
+  byId(id).replaceChildren(element("span", "quiet", unit), ...heads, ...cells);
+}
+
+/** The stages that ran at all in this drive. */
+function showStageTimes({drive, cycle}) {
+  const rows = Object.entries(drive.figures.stage_ms)
+                   .filter(([, mean]) => mean > 0)
+                   .map(([name, mean]) => ({name, mean, value: drive.stages[name][cycle]}));
+  showShares("stages", "ms", 2, drive.stages.total[cycle], rows);
+}
+
+function showCosts({drive, cycle}) {
+  const rows =
+      Object.entries(drive.costs)
+          .map(([name, costs]) => ({name, mean: drive.meanCosts[name], value: costs[cycle]}));
+  showShares("costs", "", 1, sumOf(rows.map((row) => row.value)), rows);
+  byId("costs-card").hidden = rows.length === 0;
 }

@@ -2,6 +2,7 @@
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const mix = (a, b, share) => a + share * (b - a);
+const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
 
 /** A dash for no value, and no minus sign before zero. */
 function fixed(value, digits) {

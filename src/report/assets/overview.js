@@ -5,9 +5,10 @@ function showTotals(rows) {
   const title = `Batch of ${plural(rows.length, "run")}`;
   document.title = `${title} · Wayfield`;
   byId("name").textContent = title;
-  for (const key of ran.length ? ["planner", "sense", "predict"] : []) {
+  for (const key of ran.length ? ["planner", "sense", "predict", "profile"] : []) {
     const values = new Set(ran.map((row) => row[key]));
-    byId("facts").append(fact(key, [...values].join(", "), values.has("recorded") ? "warn" : ""));
+    const tone = values.has("recorded") || values.has("benchmark") ? "warn" : "";
+    byId("facts").append(fact(key, [...values].join(", "), tone));
   }
   for (const [outcome, {label, tone}] of Object.entries(OUTCOMES)) {
     const count = rows.filter((row) => row.outcome === outcome).length;

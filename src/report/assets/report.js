@@ -31,6 +31,7 @@ class Report {
     showControls(run, player, map.camera);
     showDecision(run, player);
     showStageTimes(player);
+    showCosts(player);
     map.draw();
     for (const plot of this.plots) plot.draw();
     document.body.dataset.drawn = "true";

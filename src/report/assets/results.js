@@ -8,9 +8,10 @@ function showHeader({summary, description, isFrames, frameNames}) {
   byId("name").textContent = name;
   byId("description").textContent = description;
   byId("description").hidden = !description;
-  const keys =
-      isFrames ? ["planner", "vehicle"] : ["planner", "sense", "predict", "vehicle", "seed"];
-  const toneOf = (key) => (key === "predict" && summary.used_recorded_future ? "warn" : "");
+  const keys = isFrames ? ["planner", "vehicle"] :
+                          ["planner", "sense", "predict", "vehicle", "profile", "seed"];
+  const special = {predict: summary.used_recorded_future, profile: summary.profile !== "default"};
+  const toneOf = (key) => (special[key] ? "warn" : "");
   const facts =
       keys.filter((key) => summary[key] !== "").map((key) => fact(key, summary[key], toneOf(key)));
   byId("facts").replaceChildren(...facts);
@@ -28,7 +29,7 @@ function localizationTile({rms_error_m, max_error_m}) {
 }
 
 function showMetrics(figures) {
-  const breaches = breachesOf(figures).reduce((sum, [, count]) => sum + count, 0);
+  const breaches = sumOf(Object.values(figures.rule_breaches));
   byId("metrics").replaceChildren(
       tile("Duration", fixed(figures.duration_s, 1), "s"),
       tile("Distance", fixed(figures.distance_m, 1), "m"),
@@ -46,6 +47,35 @@ function showMetrics(figures) {
   );
 }
 
+const COMFORT_NAMES = {
+  accel_m_s2: "acceleration, m/s²",
+  brake_m_s2: "braking, m/s²",
+  lateral_m_s2: "lateral, m/s²",
+  jerk_along_m_s3: "jerk along, m/s³",
+  jerk_m_s3: "jerk in all, m/s³",
+  yaw_rate_rad_s: "yaw rate, rad/s",
+  yaw_accel_rad_s2: "yaw accel., rad/s²",
+};
+
+function showComfort(peaks, bounds) {
+  const cells = Object.entries(COMFORT_NAMES).flatMap(([key, name]) => {
+    const bar = element("div", peaks[key] > bounds[key] ? "bar over" : "bar");
+    bar.style.width = `${100 * Math.min(peaks[key] / bounds[key], 1)}%`;
+    return [
+      element("span", "", name), element("div", "", bar), numberCell(fixed(peaks[key], 2)),
+      numberCell(fixed(bounds[key], 2), "quiet")
+    ];
+  });
+  const heads = ["", "", "peak", "bound"].map((text) => numberCell(text, "quiet"));
+  byId("comfort").replaceChildren(...heads, ...cells);
+  byId("comfort-card").hidden = false;
+}
+
+function profileNote({profile, profile_settings}) {
+  const settings = Object.entries(profile_settings).map((pair) => pair.join("="));
+  return profile === "default" ? "" : `Profile “${profile}”, with ${settings.join(", ")}.`;
+}
+
 function thinningNote({name, pointStride, cycleStride}) {
   const parts = [];
   if (pointStride > 1) parts.push(`one point in ${pointStride}`);
@@ -59,6 +89,9 @@ function showNotes({summary, layers}, figures) {
     ...breachesOf(figures).map(
         ([rule, count]) => `Rule broken ${plural(count, "time")}: ${rule.replace("_", " ")}.`),
     summary.used_recorded_future && "The planner was given the recorded future of the traffic.",
+    profileNote(summary),
+    figures.most_merged_objects > 0 &&
+        `Up to ${plural(figures.most_merged_objects, "object")} shared merged forecasts.`,
     ...summary.notes,
     ...layers.map(thinningNote),
   ].filter(Boolean);
@@ -87,6 +120,7 @@ function showDecisions(run, player) {
 
 function showResults(run, player) {
   if (!run.isFrames) showMetrics(player.drive.figures);
+  if (!run.isFrames) showComfort(player.drive.figures.comfort, run.summary.comfort_bounds);
   showNotes(run, player.drive.figures);
   showDecisions(run, player);
 }

@@ -99,7 +99,9 @@ void Escape::expand(int parent, int stretch) {
   const Fan::Trial from = child.trial;
   const double speed = from.speed;
   const double per_steer = square(speed) / vehicle_.effective_wheelbase(speed) + 1e-3;
-  const double lock = std::min(vehicle_.max_steer, std::atan(0.85 * vehicle_.grip / per_steer));
+  const double cornering =
+      std::min(around_->gentle ? vehicle_.comfort_lateral : kInfinity, 0.85 * vehicle_.grip);
+  const double lock = std::min(vehicle_.max_steer, std::atan(cornering / per_steer));
   const double most = vehicle_.max_steer_rate * duration;
   const double nudge = std::min(0.4 * most, 0.6 * vehicle_.comfort_lateral / per_steer);
   std::array<double, 5> turns{steer_along_path(child, duration), lock, -lock, from.steer + nudge,
@@ -110,7 +112,12 @@ void Escape::expand(int parent, int stretch) {
   const double follow = (costs_.planned_speed(kEnds[stretch]) - speed) / duration;
   const double push = vehicle_.comfort_accel;
   const double brake = vehicle_.comfort_brake;
-  const Interval range = vehicle_.accel_range(speed + push * duration);
+  Interval range = vehicle_.accel_range(speed + push * duration);
+  if (around_->gentle) {
+    const double change = duration * vehicle_.comfort_jerk;
+    const double accel = speed > 0.0 ? Interval{-brake, push}.clamp(from.accel) : 0.0;
+    range = range.intersection({std::max(-brake, accel - change), std::min(push, accel + change)});
+  }
   for (const double turn : distinct(turns, 0.3 * nudge)) {
     const double lateral = per_steer * std::tan(std::abs(from.steer + 0.5 * turn));
     const double grip = std::sqrt(std::max(square(0.88 * vehicle_.grip) - square(lateral), 1.0));

@@ -2,6 +2,7 @@
 
 #include "road/road_edges.hpp"
 #include "scene/arrival.hpp"
+#include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
 
 namespace wayfield::autoplan {
@@ -11,7 +12,10 @@ constexpr double kNearMiss = 0.15;       // What such a miss counts as, at most.
 constexpr double kRealEdgeMargin = 0.3;  // m, for a car whose tyres and actuators stray.
 constexpr std::size_t kMaxFixed = 1024;
 constexpr double kFixedContactCost = 5000.0;  // Per second.
-constexpr double kLagCost = 3.0;              // Per second and metre behind the manoeuvre.
+constexpr double kOverForecasts = 10.0;       // So that none of them is worth leaving the road.
+constexpr double kRuleCost = 2000.0;          // Per second.
+constexpr double kHurriedRuleCost = 50.0;
+constexpr double kLagCost = 3.0;     // Per second and metre behind the manoeuvre.
 constexpr double kAsideCost = 25.0;  // Per second, and squared vehicle width from its path.
 constexpr double kDriftCost = 80.0;  // Per squared vehicle width.
 
@@ -58,7 +62,11 @@ void EscapeCosts::prepare(const Surroundings& around) {
   constexpr double kDuration = kEscapeMoments * kMomentStep;
   reach_ = kDuration * (scene.ego.speed + vehicle_.comfort_accel * kDuration) + vehicle_.length;
   fixed_.clear();
-  for (const Body& body : around.map.standing()) add_obstacle(body);
+  for (std::size_t i = 0; i < around.map.standing().size(); ++i) {
+    Body body = around.map.standing()[i];
+    if (around.gentle) body.margin = around.map.berth(i);
+    add_obstacle(body);
+  }
   const Interval stretch{scene.place.s - vehicle_.length, scene.place.s + reach_};
   if (route.outline) {
     Box box = Box::around(scene.ego.position, scene.ego.position);
@@ -95,10 +103,11 @@ void EscapeCosts::add_obstacle(Body body) {
   if (fixed_.size() == kMaxFixed || norm(body.frame.origin) > reach_ + body.half.x) return;
   // What the vehicle touches already cannot be avoided, and as near as it is, it may stay.
   double gap = 0.0;
-  start_.sweep(body, {0, 0}, [&](int, float present, float) { gap = present; });
+  start_.sweep(body, {0, 0}, [&](int, float present, float, float) { gap = present; });
   if (gap <= 0.0) return;
   body.margin = std::min(body.margin, gap) + 1e-3;
-  body.contact_price = kFixedContactCost;
+  body.contact_price =
+      (goal_outranks_rules(around_->scene) ? 1.0 : kOverForecasts) * kFixedContactCost;
   fixed_.push_back(body);
 }
 
@@ -160,15 +169,15 @@ float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& stand
   const RoadSection& section = scene.route->section_at(place.s);
   const double weight = around_->pace.weight_at(moment * kMomentStep);
   const double lag = planned_s_[moment] - place.s;
-  const double rule = around_->map.rule_price();
+  const double rule = goal_outranks_rules(scene) ? kHurriedRuleCost : kRuleCost;
   double rate = kAsideCost * huber(aside) + kLagCost * (lag > 0.0 ? lag : -0.4 * lag) +
-                around_->map.trespass_rent(section, place.d);
+                around_->map.trespass_rent(section, place);
   // Beyond the sections lie other roads, from which the route cannot be taken up again.
   rate += kFixedContactCost *
           std::clamp((section.edges.distance(place.d) - off_road_) / vehicle_.width, 0.0, 1.0);
-  rate += around_->map.speeding().rent(
-      trial.speed, trial.accel,
-      static_cast<float>(std::min(section.speed_limit, scene.sight_speed)));
+  const double limit = std::min(section.speed_limit, scene.sight_speed);
+  if (trial.accel > -0.5 * vehicle_.comfort_brake)
+    rate += 0.2 * rule * std::clamp(trial.speed - limit - 0.2, 0.0, 2.0);
   const double line = scene.nearest_halt().s + allowed_overrun(vehicle_);
   const bool overruns = before <= line && place.s > line;
   return static_cast<float>(weight * (duration * rate + (overruns ? 6.0 * rule : 0.0)) +

@@ -21,6 +21,7 @@ struct Surroundings {
   const Path& path;             ///< Of the best manoeuvre.
   const Trajectory& reference;  ///< Likewise.
   bool hopeless;                ///< Then the route's line and the pace are better guides.
+  bool gentle;                  ///< No guarantee is at stake, so it keeps within comfort.
 
   Jet offset_at(double s) const { return hopeless ? Jet{} : path.at(s); }
 };
@@ -35,7 +36,7 @@ struct Standing {
   bool settled = false;  ///< The goal is met, or paid for.
 };
 
-/// Prices free motion, in the units of PathMap.
+/// Prices free motion, in the units of the preferences. The check has the last word on it.
 class EscapeCosts {
  public:
   /// More than this above the best, a trial has hit something that the best has not.

@@ -8,30 +8,19 @@
 
 namespace wayfield::autoplan {
 
-/// What each station of one path costs, apart from moving traffic. A metre of lost progress costs
-/// about 3, a missed goal some hundreds, and a collision thousands.
+/// What each station of one path allows and costs, apart from moving traffic.
 class PathMap {
  public:
   struct Station {
     float per_metre = 1.0F;   ///< `s` gained per metre driven.
     float curvature = 0.0F;   ///< Its size.
     float top_speed = 0.0F;   ///< As the wheels' rate and tight gaps allow.
-    float free_speed = 0.0F;  ///< The pace.
+    float free_speed = 0.0F;  ///< The pace, as far as it can be reached in comfort.
     float wish = 0.0F;        ///< The pace, braked for tight gaps and what ends the path.
     float limit = 0.0F;       ///< The legal speed.
     float rent = 0.0F;        ///< Per second: off the line, or in the wrong lane.
     float toll = 0.0F;        ///< For getting this far: past standing things and over edges.
     float goal_miss = 0.0F;   ///< How far its offset and heading are from the goal's.
-  };
-
-  struct Speeding {
-    float price;    ///< Per second and m/s.
-    float braking;  ///< Braking so hard to a limit that it is already over breaks no rule.
-
-    float rent(float speed, float accel, float limit) const {
-      const float excess = simd::smaller(simd::larger(speed - limit - 0.2F, 0.0F), 2.0F);
-      return accel > -braking ? price * excess : 0.0F;
-    }
   };
 
   /// The most that `s` and the distance driven may differ by.
@@ -43,6 +32,9 @@ class PathMap {
   void prepare(const Scene& scene, const RoadTable& road, const RoadObstacles& obstacles,
                const Pace& pace);
 
+  /// Whether someone is coming down the lane that may be borrowed. Once per cycle.
+  void expect_oncomer(bool expected) { oncomer_ = expected; }
+
   /// Lays the map along `path`.
   void lay(const Path& path);
 
@@ -50,16 +42,28 @@ class PathMap {
   const Placement& placement() const { return placement_; }
   /// The `s` at which the vehicle should halt on this path; infinite if none.
   double halt() const { return halt_; }
-  /// Per second of breaking a traffic rule.
-  double rule_price() const { return rule_price_; }
-
-  Speeding speeding() const {
-    return {static_cast<float>(0.2 * rule_price_),
-            static_cast<float>(0.5 * vehicle_.comfort_brake)};
+  bool halts() const { return halt_ < road_->end(); }
+  /// The `s` beyond which the path breaks a guarantee: it touches something that stands, leaves the
+  /// road or runs a stop line.
+  double wall() const { return wall_; }
+  /// The `s` at which the body first passes over an edge; infinite if it does not.
+  double road_left_at() const { return road_left_at_; }
+  /// The move to the left that would lawfully get past what it halts for; zero if none would.
+  double way_round() const { return way_round_; }
+  /// The `s` beyond which that move could no longer be made; infinite if there is no such move.
+  double dead_end() const {
+    return way_round_ == 0.0 || hurried_ ? kInfinity
+                                         : std::max(halt_ + 0.7 * vehicle_.length, scene_->place.s);
   }
+  /// Vehicle lengths for which it is in an oncoming lane that a rule forbids.
+  double wrong_way() const { return wrong_way_; }
+  double stop_line() const { return stop_line_; }
+
   /// Per second at `offset`, for driving against the traffic.
-  double trespass_rent(const RoadSection& section, double offset) const;
+  double trespass_rent(const RoadSection& section, FrenetPoint place) const;
   std::span<const Body> standing() const { return standing_; }
+  /// The least gap at which that one of them is passed by choice.
+  double berth(std::size_t index) const;
 
  private:
   /// The places along the body, in half lengths, at which it is held against the road's edges.
@@ -70,20 +74,26 @@ class PathMap {
     PerStation<double> right, left;
   };
 
+  void heed_rules();
   Body standing_body(const RoadBox& box) const;
   void trace(const Path& path);
   void place(const Path& path, PerStation<double>& curvature, PerStation<double>& per_metre);
   void measure_overhang(const Path& path);
   void price_edges();
   void price_lanes(const Path& path);
-  double room_to_pass(const Body& body, int station) const;
-  void price_standing();
+  double shift_to_pass(const Body& body, int station) const;
+  void halt_before(const Body& body, int station);
+  void price_standing(double reserve);
+  void owe_near_tolls();
   double passing_speed(int station) const;
   void brake_for_halt();
   void slow_for_gaps();
 
   Vehicle vehicle_;
-  double rule_price_ = 0.0;
+  bool hurried_ = false;
+  bool oncomer_ = false;
+  double stop_line_ = kInfinity;
+  double own_side_until_ = kInfinity;  ///< The `s` from which oncoming lanes may be used.
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
   const Pace* pace_ = nullptr;
@@ -100,6 +110,11 @@ class PathMap {
   PerStation<double> entry_cost_;
   PerStation<double> gap_left_, gap_right_;  ///< To standing objects that are near.
   double halt_ = kInfinity;
+  double wall_ = kInfinity;
+  double road_left_at_ = kInfinity;
+  double wrong_way_ = 0.0;
+  double waiting_rent_ = 0.0;
+  double way_round_ = 0.0;
 };
 
 }  // namespace wayfield::autoplan

@@ -1,5 +1,6 @@
 #include "planners/auto/path/paths.hpp"
 
+#include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
 
 namespace wayfield::autoplan {
@@ -50,13 +51,14 @@ PerStation<Interval> narrowest_within(PerStation<Interval> bounds, int count, in
 Jet Path::at(double s) const {
   const double place = std::max((s - start) / spacing, 0.0);
   if (place >= count - 1.0) return {offsets[count - 1]};
-  const int station = static_cast<int>(place);
-  const double share = place - station;
-  const Jet a = at_station(station);
-  const Jet b = at_station(station + 1);
-  const double second = mix(a.second, b.second, share);
-  const double sag = 0.5 * share * (1.0 - share) * square(spacing) * second;
-  return {mix(a.value, b.value, share) - sag, mix(a.first, b.first, share), second};
+  // The cubic through four stations. New paths branch off in every cycle, so any bias here adds up.
+  const int first = std::clamp(static_cast<int>(place) - 1, 0, count - 4);
+  const Jet near = within(first + 1);
+  const double third = (within(first + 2).second - near.second) / spacing;
+  const double slope = near.first - third * square(spacing) / 6.0;
+  const double x = (place - first - 1) * spacing;
+  return {near.value + x * (slope + x * (0.5 * near.second + x * third / 6.0)),
+          slope + x * (near.second + 0.5 * x * third), near.second + x * third};
 }
 
 PathMaker::PathMaker(const AutoConfig& config, const Vehicle& vehicle)
@@ -82,6 +84,12 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
   // While the vehicle is near its last path, new ones branch off that, so that tracking errors are
   // corrected and not built in.
   start_ = offset_of(vehicle_, scene);
+  // As much of a wrong wheel angle as can be mended gently within a step does not bind the path.
+  const double mendable =
+      kMomentStep * std::min(0.25 * vehicle_.max_steer_rate / vehicle_.wheelbase(),
+                             vehicle_.comfort_jerk / square(pace_));
+  if (last.count == 0 && scene.rules.traffic_reacts)
+    start_.second -= std::clamp(start_.second, -mendable, mendable);
   const bool has_last =
       last.count > 0 &&
       Interval{last.start, last.start + last.count * last.spacing}.contains(scene.place.s);
@@ -96,9 +104,14 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
     on_road_[i] = road.edges[i].grown(-inset);
   }
 
-  if (has_last) add(last_, 0.5 * kCalmTime * pace_, 0.0);
+  if (has_last) {
+    add(last_, 0.5 * kCalmTime * pace_, 0.0);
+    paths_.back().carried = true;
+  }
   propose_goal(goal);
+  const std::size_t homeward = paths_.size();
   if (const Profile line{}; is_new(line)) add_approaches(line, 0.0);
+  paths_[homeward].homeward = true;
   propose_offset(0.0, 0.0);
   propose_lanes();
   propose_detours(obstacles);
@@ -180,7 +193,7 @@ void PathMaker::propose_shifts() {
 }
 
 void PathMaker::propose_detours(const RoadObstacles& obstacles) {
-  const double margin = 0.5 * vehicle_.clearance;
+  const double margin = (goal_outranks_rules(*scene_) ? 0.5 : 0.7) * vehicle_.clearance;
   const bool in_the_way = std::ranges::any_of(obstacles.standing(), [&](const RoadBox& box) {
     const Interval barred = corridor_.grown(box).d.grown(box.clearance * margin);
     return box.s.high > road_->start - vehicle_.length &&
@@ -240,15 +253,19 @@ bool PathMaker::is_new(const Profile& target) {
 }
 
 /// A calm way onto `target`, and a quick one if there is far to go.
-void PathMaker::add_approaches(const Profile& target, double cost) {
+void PathMaker::add_approaches(Profile target, double cost) {
+  for (int i = 0; i < road_->count; ++i) target[i] += road_->home[i];
   const double drift = 0.7 * pace_ * start_.first;  // Where the present course leads.
   const double gap = std::max(
       std::abs(start_.value - target[0]),
       std::abs(start_.value + drift - target[road_->station_at(road_->start + 0.7 * pace_)]));
   const double lanes = gap / (2.0 * vehicle_.width);
-  const double length = pace_ * std::clamp(std::cbrt(lanes), 0.75, 1.3);
-  add(target, kCalmTime * length, cost);
-  if (lanes > 0.1) add(target, kQuickTime * length, cost + kQuickCost);
+  const double share = std::clamp(std::cbrt(lanes), 0.75, 1.3);
+  // A calm one stays calm while the vehicle gathers speed.
+  const double gathered = std::min(scene_->ego.speed + 0.35 * kCalmTime * vehicle_.comfort_accel,
+                                   scene_->free_speed(scene_->place.s));
+  add(target, kCalmTime * share * std::max(pace_, gathered), cost);
+  if (lanes > 0.1) add(target, kQuickTime * share * pace_, cost + kQuickCost);
 }
 
 /// Adds `target`, with the vehicle's error from it dying out over `distance`.
@@ -262,14 +279,16 @@ void PathMaker::add(const Profile& target, double distance, double cost) {
   const double behind = scene_->place.s - path.start;
   const int settled = road_->clamped(static_cast<int>((behind + distance) / path.spacing) + 1);
   for (int i = 0; i <= settled; ++i) path.offsets[i] += error.value_at(i * path.spacing - behind);
-  double travel = 0.0;
+  // The way back to the line is owed, wherever it is made.
+  const auto aside = [&](int i) { return path.offsets[i] - road_->home[i]; };
+  double travel = std::abs(aside(path.count - 1)) - std::abs(aside(0));
   double apart = std::abs(path.offsets[0] - last_[0]);
   for (int i = 1; i < path.count; ++i) {
-    travel += std::abs(path.offsets[i] - path.offsets[i - 1]);
+    travel += std::abs(aside(i) - aside(i - 1));
     apart += std::abs(path.offsets[i] - last_[i]);
   }
   const double lane = 2.0 * vehicle_.width;
-  path.cost = reluctance_ * (cost + config_.lane_change_cost * travel / lane) +
+  path.cost = reluctance_ * (cost + config_.lane_change_cost * 0.5 * travel / lane) +
               kChangeOfMindCost * std::min(apart / (path.count * lane), 1.0);
 }
 

@@ -16,7 +16,9 @@ struct Path {
   double spacing = 1.0;
   int count = 0;
   PerStation<double> offsets;
-  double cost = 0.0;  ///< Of choosing it at all: swerving, and changing its mind.
+  double cost = 0.0;      ///< Of choosing it at all: swerving, and changing its mind.
+  bool carried = false;   ///< It is the last cycle's.
+  bool homeward = false;  ///< It is the calm way onto the route's line.
 
   /// At a station that is neither the first nor the last.
   Jet within(int i) const {
@@ -60,7 +62,7 @@ class PathMaker {
   Profile trace_lane(double centre) const;
   Profile fit(Profile wish, const PerStation<Interval>& bounds, double reach) const;
   bool is_new(const Profile& target);
-  void add_approaches(const Profile& target, double cost);
+  void add_approaches(Profile target, double cost);
   void add(const Profile& target, double distance, double cost);
 
   AutoConfig config_;

@@ -10,6 +10,8 @@ namespace wayfield::autoplan {
 struct Body {
   Frame2 frame;
   Vec2 half;
+  /// By how much its half length is more than what counts as touching it. Negative for a reserve.
+  double slack = 0.0;
   double margin = 0.0;  ///< Nearer than this counts as contact.
   /// The zone that it should be left: to its sides, ahead and behind.
   double room = 0.0;
@@ -22,6 +24,11 @@ struct Body {
   double nearness_price = 0.0;
   double caution_price = 0.0;  ///< Of nearness, per squared m/s of the vehicle.
   double contact_price = 0.0;
+  /// How much touching it counts as a doubt, a hazard and harm. Each is at most the one before.
+  double suspicion = 0.0;
+  double threat = 0.0;
+  double certainty = 0.0;
+  double sway = 0.0;  ///< As `threat`, but per second: of where a drift may lead.
 };
 
 /// A run of stations, with both ends in it.
@@ -47,8 +54,9 @@ struct Placement {
     return offsets.overlaps(body.d) ? run : Stations{};
   }
 
-  /// Calls `visit(station, gap, nearness)`, in a loop that vectorises. The gap is that of the
-  /// separating-axis test, and nearness rises from 0 at the zone's border to 1 at the body.
+  /// Calls `visit(station, gap, nearness, sure_gap)`, in a loop that vectorises. The gap is that of
+  /// the separating-axis test, and the sure one leaves out the body's slack. Nearness rises from 0
+  /// at the zone's border to 1 at the body.
   template <class Visit>
   void sweep(const Body& body, Stations run, Visit visit) const {
     using simd::larger;
@@ -61,6 +69,7 @@ struct Placement {
     const auto per_room = static_cast<float>(1.0 / body.room);
     const auto per_front = static_cast<float>(1.0 / body.front_zone);
     const auto per_rear = static_cast<float>(1.0 / body.rear_zone);
+    const auto slack = static_cast<float>(body.slack);
     const float own_length = half_length;
     const float own_width = half_width;
     for (int i = run.first; i <= run.last; ++i) {
@@ -78,7 +87,9 @@ struct Placement {
       // Crossing behind another needs less of a gap than following it.
       const float per_zone = ahead > 0.0F ? per_front : per_rear * (1.0F + 2.0F * s);
       const float depth = unit(1.0F - along * per_zone) * unit(1.0F - across * per_room);
-      visit(i, larger(larger(along, across), larger(own_along, own_across)), depth * depth);
+      visit(i, larger(larger(along, across), larger(own_along, own_across)), depth * depth,
+            larger(larger(along + slack, across),
+                   larger(own_along + slack * c, own_across + slack * s)));
     }
   }
 
@@ -91,13 +102,17 @@ struct Prices {
   PerStation<float> caution;
   PerStation<float> contact;  ///< Before the speed of impact is counted in.
   PerStation<float> speed;    ///< Along the road, of what is touched.
+  PerStation<float> suspicion, threat, certainty,
+      sway;  ///< The greatest of the bodies that are touched.
 
   void clear(Stations run);
   void add(const Placement& placement, const Body& body, Stations run);
 
+  float impact(int i, float own_speed) const {
+    return 1.0F + 0.25F * std::abs(own_speed - speed[i]);
+  }
   float at(int i, float own_speed) const {
-    return nearness[i] + caution[i] * own_speed * own_speed +
-           contact[i] * (1.0F + 0.25F * std::abs(own_speed - speed[i]));
+    return nearness[i] + caution[i] * own_speed * own_speed + contact[i] * impact(i, own_speed);
   }
 };
 

@@ -2,31 +2,15 @@
 
 #include <vector>
 
+#include "planners/auto/speed/speed_actions.hpp"
 #include "planners/auto/speed/speed_trials.hpp"
 #include "planners/auto/speed/traffic_map.hpp"
 
 namespace wayfield::autoplan {
 
-/// The longitudinal half of a manoeuvre: an acceleration for each stretch of time.
-struct SpeedPlan {
-  /// The moment at which each stretch ends.
-  static constexpr std::array<int, 8> kEnds{3, 6, 10, 15, 20, 25, 30, kMoments};
-
-  std::array<double, kEnds.size()> accels{};
-  double cost = kInfinity;
-  double goal_time = kInfinity;  ///< When it meets the goal, or all but meets it.
-
-  static int first_moment(int stretch) { return stretch == 0 ? 1 : kEnds[stretch - 1] + 1; }
-
-  double accel_at(double time) const {
-    std::size_t stretch = 0;
-    while (stretch + 1 < kEnds.size() && time >= kEnds[stretch] * kMomentStep) ++stretch;
-    return accels[stretch];
-  }
-};
-
-/// Dynamic programming over distance, speed and time along one path. It keeps the best way to each
-/// region of distance and speed, and so both ahead of and behind each crossing vehicle.
+/// Dynamic programming over distance, speed and time along one path, from the vehicle's present
+/// acceleration. It keeps the best way to each region of distance and speed, and so both ahead of
+/// and behind each crossing vehicle.
 class SpeedSearch {
  public:
   explicit SpeedSearch(const Vehicle& vehicle);
@@ -45,59 +29,70 @@ class SpeedSearch {
   void prepare(const Scene& scene, const RoadTable& road, const PathMap& map, const Pace& pace,
                const SpeedPlan& last);
 
-  /// The best plan on the map as now laid; of infinite cost if none is cheaper than `bound`.
-  SpeedPlan search(TrafficMap& traffic, Bins bins, double bound);
+  /// From now on `plan`, which is of this cycle, is always tried in place of the last cycle's.
+  void carry(const SpeedPlan& plan) { carried_ = plan; }
+
+  /// The best plan along `path`, on which the map is laid; of infinite rank if none is
+  /// below `bound`.
+  SpeedPlan search(TrafficMap& traffic, const Path& path, Bins bins, double bound);
+
+  /// Drives `plan` on the map as now laid. `moments` then has the traffic within `reach` metres of
+  /// the course.
+  Costs replay(TrafficMap& traffic, const SpeedPlan& plan, double reach, Course& course);
+  std::span<const Moment> moments() const { return moments_; }
 
   /// About the least that reaching the pace costs, on an empty road.
   double unavoidable_cost() const;
 
  private:
+  /// Ways that are never given up for a better one in the same bin.
+  enum Lineage { kAsBefore = 1, kSlowing = 2 };
+
   struct Node {
-    double s = 0.0;
-    double speed = 0.0;
-    double accel = 0.0;
-    double cost = 0.0;
-    float rank = 0.0F;  ///< The cost, and a guess of what the goal will add.
+    Motion motion;
+    Score score;
+    double rank = 0.0;  ///< With a guess of what is still to come.
+    float target = 0.0F;
     float goal_time = std::numeric_limits<float>::infinity();
     int parent = -1;
-    bool as_before = false;  ///< It has followed the last plan so far.
-    bool settled = false;    ///< The goal is met, or paid for.
-  };
-
-  struct Moment : SpeedTrials::Moment {
-    bool goal_open = false;
-    bool goal_closes = false;
+    int lineage = 0;
+    bool settled = false;  ///< The goal is met, or paid for.
   };
 
   struct Origin {
     int parent = 0;
-    bool carried = false;  ///< The action is the last plan's.
+    int lineage = 0;
   };
 
-  static constexpr int kMostActions = 16;
-  using Actions = std::array<float, kMostActions>;
-
-  void price_traffic(TrafficMap& traffic, std::size_t first_node, int stretch);
-  Interval possible_accels(double speed, double duration) const;
+  SpeedTrials::Ground ground() const { return {vehicle_, *road_, *map_, ranking_.hurried()}; }
   int station_at(double s) const {
-    return std::min(static_cast<int>((s - road_->start) * per_spacing_ + 0.5), road_->count - 1);
+    return std::clamp(static_cast<int>((s - road_->start) * per_spacing_ + 0.5), 0,
+                      road_->count - 1);
   }
-  Actions actions_from(const Node& from, int stretch) const;
+  void excuse_speeding();
+  double later_loss(std::span<const Leader> leaders) const;
+  void price_traffic(TrafficMap& traffic, std::size_t first_node, int stretch);
   void expand(int parent, int stretch, double bound);
   void drive_trials(int stretch, double bound);
-  void try_goal(Node& node, int moment, int station) const;
+  void try_goal(Node& node, const Motion& motion, int moment, int station) const;
   double goal_outlook(const Node& node, double time) const;
-  double accel_for_goal(const Node& node, double time) const;
-  void keep_best_children(Bins bins, double time);
+  float strain_ahead(const Motion& motion, std::span<const Leader> leaders) const;
+  void keep_best_children(Bins bins, int moment, std::span<const Leader> leaders);
 
   Vehicle vehicle_;
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
   const PathMap* map_ = nullptr;
   const Pace* pace_ = nullptr;
+  Ranking ranking_;
+  /// What a new path starts with. It must beat the last plan by more than the search's coarseness,
+  /// or the vehicle would weave while it brakes. In a replay, the least move aside may save it.
+  Score handicap_;
   double per_spacing_ = 1.0;
+  Motion start_;
   SpeedPlan carried_;  ///< The last plan, moved on by a cycle.
   std::array<Moment, kMoments + 1> moments_{};
+  std::array<bool, kMoments + 2> goal_open_{};
   std::vector<Node> nodes_;
   std::vector<Node> children_;
   SpeedTrials trials_;  ///< Children to be, which have not been driven yet.

@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "prediction/drift.hpp"
+#include "planners/auto/ranking.hpp"
+#include "scene/lawful.hpp"
 #include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield::autoplan {
@@ -12,23 +13,28 @@ constexpr double kContactCost = 6000.0;
 constexpr double kNearnessCost = 90.0;  // When all but touching.
 constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
 constexpr double kBystanderShare = 0.4;
-constexpr double kDrifterShare = 0.5;
-constexpr double kDriftGrowth = 1.0;     // 1/s. A change of lane gathers speed.
-constexpr double kRunning = 3.0;         // m/s
-constexpr double kSteadyDrift = 3.0;     // s for which it may go on beyond the next lane.
-constexpr double kDriftTime = 4.0;       // s
+constexpr double kGuessShare = 0.5;    // Of the prices, for a second guess.
+constexpr double kGuessWeight = 0.25;  // In the tiers.
+constexpr double kGuessTime = 4.0;     // s for which a drift or a pursuit is guessed.
+constexpr double kDoubtTime =
+    5.0;  // s beyond which a meeting with crossing traffic is only priced.
+constexpr double kPursuerReserve = 1.5;  // m
+constexpr double kSpareTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
-constexpr double kPursuitTime = 4.0;   // s for which one that does not is taken to keep coming.
 
 }  // namespace
 
 TrafficMap::TrafficMap(const AutoConfig& config, const Vehicle& vehicle)
     : config_(config), vehicle_(vehicle), follows_(Predictor::kMaxObjects), rows_(kMoments + 1) {
-  for (auto& bodies : bodies_) bodies.reserve(RoadObstacles::kMaxMoving + 1);
+  for (auto& bodies : bodies_) bodies.reserve(2 * RoadObstacles::kMaxMoving);
+  last_boxes_.reserve(RoadObstacles::kMaxMoving);
+  leaders_.reserve(RoadObstacles::kMaxMoving);
 }
 
 void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace) {
+  scene_ = &scene;
+  pace_ = &pace;
   follows_.assign(scene.forecasts.size(), false);
   for (int moment = 0; moment <= kMoments; ++moment) {
     const double time = moment * kMomentStep;
@@ -36,98 +42,221 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
     for (const RoadBox& box : obstacles.moving(moment)) {
       if (follows_vehicle(box, scene.place, vehicle_)) follows_[box.forecast] = true;
       const bool behind = box.s.high + std::abs(box.speed) + vehicle_.length < scene.place.s;
-      if (moment > 0 && !behind)
-        bodies_[moment].push_back(body_of(scene, box, time, pace.weight_at(time)));
+      if (moment == 0 || behind) continue;
+      Body body = body_of(box, time, pace.weight_at(time));
+      set_threat(box, time, body);
+      keep(moment, body);
     }
+  }
+  last_boxes_.assign(obstacles.moving(kMoments).begin(), obstacles.moving(kMoments).end());
+  // One who has been passed leads nobody, wherever they will be by then.
+  for (const RoadBox& now : obstacles.moving(0)) {
+    if (now.s.high < scene.place.s)
+      std::erase_if(last_boxes_, [&](const RoadBox& box) { return box.forecast == now.forecast; });
   }
   if (scene.exact_forecasts) return;
-  if (!scene.rules.traffic_reacts) add_pursuer(scene, obstacles, pace);
-  add_bystanders(scene, obstacles, pace);
-  for (const RoadBox& box : obstacles.moving(0)) add_drifter(scene, obstacles, pace, box);
+
+  if (!scene.rules.traffic_reacts) add_pursuer(obstacles);
+  add_bystanders(obstacles);
+  for (const RoadBox& box : obstacles.moving(0)) {
+    if (box.s.high < scene.place.s) continue;
+    const SecondGuess guess(scene.forecasts[box.forecast], scene.route->line, box.s.middle(),
+                            vehicle_.scale());
+    add_drifter(obstacles, box, guess);
+    if (scene.rules.traffic_reacts) add_braker(box, guess);
+    add_oncomer(box, guess);
+  }
+  recall_oncomer();
 }
 
-/// A forecast foresees a change of lane only once it is well under way, and a walker may break into
-/// a run. By then it is too late to brake. So a copy of whoever is ahead and has begun to move
-/// across the road gathers speed, and covers all between the two guesses.
-void TrafficMap::add_drifter(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace,
-                             const RoadBox& now) {
-  const ReferenceLine& line = scene.route->line;
-  const Forecast& forecast = scene.forecasts[now.forecast];
-  const bool on_foot = forecast.kind == ObjectKind::kPedestrian;
-  const double drift = cross(line.at(now.s.middle()).tangent, forecast.velocity_at(0.0));
-  if (now.s.high < scene.place.s || (!on_foot && now.speed < std::abs(drift)) ||
-      std::abs(drift) < least_drift(forecast, now.speed) * vehicle_.scale())
-    return;
-  for (int moment = 1; moment * kMomentStep <= kDriftTime; ++moment) {
+void TrafficMap::keep(int moment, const Body& body) {
+  if (bodies_[moment].size() < bodies_[moment].capacity()) bodies_[moment].push_back(body);
+}
+
+/// Which tier contact with a forecast falls in. A follower is no threat who brakes, or still has
+/// time to.
+void TrafficMap::set_threat(const RoadBox& box, double time, Body& body) const {
+  const bool exact = scene_->exact_forecasts;
+  const bool follows = follows_[box.forecast];
+  const Forecast& forecast = scene_->forecasts[box.forecast];
+  const double speed = norm(forecast.velocity_at(time));
+  const bool reacts = scene_->rules.traffic_reacts && !exact &&
+                      (time > kReactionTime || speed < 0.95 * norm(forecast.velocity_at(0.0)));
+  if (pace_->weight_at(time) < 1.0 || (follows && reacts)) return;
+  const bool leads = !follows && box.speed >= 0.9 * speed;
+  const double weight = 1.0 / (1.0 + time);
+  const bool sure = exact || leads || has_the_lane(box);
+  if (sure || time <= kDoubtTime) body.suspicion = weight;
+  if (sure || time <= urgent_time()) body.threat = weight;
+  if (!follows && (exact || time <= kCertainTime)) body.certainty = weight;
+}
+
+/// A contact that is foreseen later than this can still be stopped for briskly.
+double TrafficMap::urgent_time() const {
+  return std::max(kCertainTime,
+                  0.5 * scene_->ego.speed / (kBriskBraking * vehicle_.comfort_brake) + 0.5);
+}
+
+/// Covers all between the second guess of one who moves across the road, the forecast and, since
+/// they may think better of it, where they are now.
+void TrafficMap::add_drifter(const RoadObstacles& obstacles, const RoadBox& now,
+                             const SecondGuess& guess) {
+  const bool on_foot = scene_->forecasts[now.forecast].kind == ObjectKind::kPedestrian;
+  if (!guess.drifts() || (!on_foot && guess.speed < std::abs(guess.drift))) return;
+  for (int moment = 1; moment * kMomentStep <= kGuessTime; ++moment) {
     const auto boxes = obstacles.moving(moment);
     const auto box = std::ranges::find(boxes, now.forecast, &RoadBox::forecast);
-    if (box == boxes.end() || bodies_[moment].size() == bodies_[moment].capacity()) continue;
+    if (box == boxes.end()) continue;
     const double time = moment * kMomentStep;
-    const double gathered = std::abs(drift) * time * (1.0 + kDriftGrowth * time);
-    const double lane = std::max(2.0 * now.d.width(), kSteadyDrift * std::abs(drift));
-    const double way = on_foot ? vehicle_.width + std::min(2.0 * gathered, kRunning * time)
-                               : std::min(gathered, lane);
-    const double further = std::copysign(way, drift) - (box->d.middle() - now.d.middle());
-    if (further * std::copysign(1.0, drift) < 0.5 * vehicle_.clearance) continue;
+    const double way =
+        guess.sideways(time) + std::copysign(on_foot ? vehicle_.width : 0.0, guess.drift);
+    // From the forecast, across the road.
+    const double foreseen = box->d.middle() - now.d.middle();
+    Interval swept{0.0, 0.0};
+    swept.include(way - foreseen);
+    if (scene_->rules.traffic_reacts && time <= kCertainTime) swept.include(-foreseen);
+    if (swept.width() < 0.5 * vehicle_.clearance) continue;
 
-    Body body = body_of(scene, *box, time, kDrifterShare * pace.weight_at(time));
-    const Vec2 shift = 0.5 * further * left_of(line.at(box->s.middle()).tangent);
-    const Vec2 growth = body.frame.unrotate(shift);
-    body.frame.origin += shift;
+    Body body = body_of(*box, time, kGuessShare * pace_->weight_at(time));
+    const Vec2 left = left_of(scene_->route->line.at(box->s.middle()).tangent);
+    const Vec2 growth = body.frame.unrotate(0.5 * swept.width() * left);
+    body.frame.origin += swept.middle() * left;
     body.half += {std::abs(growth.x), std::abs(growth.y)};
-    body.d = {body.d.low + std::min(further, 0.0), body.d.high + std::max(further, 0.0)};
+    body.d = {body.d.low + swept.low, body.d.high + swept.high};
     body.caution_price = 0.0;
-    bodies_[moment].push_back(body);
+    if (scene_->rules.traffic_reacts) body.suspicion = kGuessWeight / (1.0 + time);
+    if (time <= urgent_time() + 1.0) (on_foot ? body.threat : body.sway) = body.suspicion;
+    keep(moment, body);
   }
 }
 
-/// People who stand may step out, and a tracker is slow to see it. They are passed slowly or
-/// widely.
-void TrafficMap::add_bystanders(const Scene& scene, const RoadObstacles& obstacles,
-                                const Pace& pace) {
-  int last = -1;
-  for (const RoadBox& box : obstacles.standing()) {
-    const bool is_new = std::exchange(last, box.forecast) != box.forecast;
-    if (!is_new || scene.forecasts[box.forecast].kind != ObjectKind::kPedestrian) continue;
-    Body body = body_of(scene, box, 0.0, 1.0);
-    body.nearness_price = body.contact_price = 0.0;  // PathMap has those.
-    for (int moment = 1; moment <= kMoments; ++moment) {
-      body.caution_price = kBystanderShare * kCautionCost * pace.weight_at(moment * kMomentStep);
-      if (bodies_[moment].size() < bodies_[moment].capacity()) bodies_[moment].push_back(body);
-    }
+/// Whoever brakes ahead may go on to a halt, and a stop behind them must stay within reach. That is
+/// left out where followers do not react, since there braking has its own danger.
+void TrafficMap::add_braker(const RoadBox& now, const SecondGuess& guess) {
+  if (guess.braking == 0.0 || guess.speed < 3.0 * std::abs(guess.drift) ||
+      guess.s.low < scene_->place.s)
+    return;
+  const Body first = body_of(now, 0.0, kGuessShare);
+  for (int moment = 1; moment <= kMoments; ++moment) {
+    const double time = moment * kMomentStep;
+    if (pace_->weight_at(time) < 1.0) return;
+    Body body = moved_on(first, guess, guess.braked_way(time), guess.braked_speed(time));
+    body.rear_zone = gap_behind(body.speed);
+    body.suspicion = body.threat = 1.0 / (1.0 + time);
+    keep(moment, body);
   }
 }
 
-/// The nearest follower's forecast may turn off or slow down where it will not. So a copy of it
-/// keeps to the vehicle's own way, and does not slow.
-void TrafficMap::add_pursuer(const Scene& scene, const RoadObstacles& obstacles, const Pace& pace) {
+/// Whether it keeps to an oncoming lane that the vehicle may borrow, and so is met only by going
+/// there.
+bool TrafficMap::has_the_lane(const RoadBox& box) const {
+  return box.speed < 0.0 && scene_->rules.use_oncoming_lanes &&
+         is_wrong_way(vehicle_, scene_->route->section_at(box.s.middle()), box.d.middle());
+}
+
+/// A borrowed lane is given back well before its owner comes, since what is passed may be longer
+/// than it looks. So a copy covers all of the lane that the owner is about to drive, and what lies
+/// behind the owner, where another may be hidden.
+void TrafficMap::add_oncomer(const RoadBox& now, SecondGuess guess) {
+  if (!has_the_lane(now)) return;
+  const double lead = -guess.speed * kSpareTime;
+  Body first = body_of(now, 0.0, kGuessShare);
+  const double hidden = -guess.speed * kHorizon;
+  first.half.x += 0.5 * (lead + hidden);
+  for (const Lane& lane : scene_->route->section_at(now.s.middle()).lanes()) {
+    if (!lane.oncoming || std::abs(lane.centre - now.d.middle()) > 0.5 * lane.width) continue;
+    first.half.y = 0.5 * lane.width - 0.25 * vehicle_.width;
+    guess.d = {lane.centre, lane.centre};
+    first.d = guess.d.grown(first.half.y + vehicle_.width);
+  }
+  first.s = first.s.grown(0.5 * (lead + hidden));
+  first.nearness_price = 0.0;
+  first.suspicion =
+      kGuessWeight;  // At any time alike: to put it off by slowing would be the worst.
+  const Oncomer seen{first, guess, -0.5 * (lead - hidden), scene_->time};
+  keep_oncomer(seen);
+  if (!last_oncomer_ || guess.s.high > last_oncomer_->s_at(scene_->time) - 2.0 * vehicle_.length)
+    last_oncomer_ = seen;
+}
+
+void TrafficMap::keep_oncomer(const Oncomer& oncomer) {
+  const auto& [first, guess, shift, seen_at] = oncomer;
+  for (int moment = 1; moment <= kMoments; ++moment) {
+    const double time = scene_->time - seen_at + moment * kMomentStep;
+    keep(moment, moved_on(first, guess, guess.speed * time + shift, guess.speed));
+  }
+}
+
+/// What is to be passed may hide an oncomer who has been seen. They count until they would have
+/// come by.
+void TrafficMap::recall_oncomer() {
+  constexpr double kLongestAbsence = 12.0;  // s
+  if (!last_oncomer_ || last_oncomer_->seen_at == scene_->time) return;
+  const bool pending =
+      Interval{0.0, kLongestAbsence}.contains(scene_->time - last_oncomer_->seen_at) &&
+      last_oncomer_->s_at(scene_->time) > scene_->place.s;
+  if (pending) return keep_oncomer(*last_oncomer_);
+  last_oncomer_.reset();
+}
+
+/// The nearest follower's forecast may turn off or slow down where it will not.
+void TrafficMap::add_pursuer(const RoadObstacles& obstacles) {
   const RoadBox* nearest = nullptr;
   for (const RoadBox& box : obstacles.moving(0)) {
     if (follows_[box.forecast] && (nearest == nullptr || box.s.high > nearest->s.high))
       nearest = &box;
   }
   if (nearest == nullptr) return;
-  const Forecast& forecast = scene.forecasts[nearest->forecast];
-  const double accel = (norm(forecast.velocity_at(0.4)) - norm(forecast.velocity_at(0.0))) / 0.4;
-  Body body = body_of(scene, *nearest, 0.0, 1.0);
-  const Body first = body;
-  double distance = 0.0;
-  for (int moment = 1; moment * kMomentStep <= kPursuitTime; ++moment) {
+  const SecondGuess guess(scene_->forecasts[nearest->forecast], scene_->route->line,
+                          nearest->s.middle(), vehicle_.scale());
+  const Body first = body_of(*nearest, 0.0, 1.0);
+  for (int moment = 1; moment * kMomentStep <= kGuessTime; ++moment) {
     const double time = moment * kMomentStep;
-    body.speed = std::max(
-        first.speed + (accel > 0.0 ? accel + 0.3 : 0.3 * accel) * std::min(time, 2.0), 0.0);
-    distance += kMomentStep * body.speed;
-    const LinePoint foot = scene.route->line.at(nearest->s.middle() + distance);
-    body.frame = {foot.beside(nearest->d.middle()) - scene.ego.position, foot.tangent};
-    body.s = {first.s.low + distance, first.s.high + distance};
-    const double weight = pace.weight_at(time) * (1.0 - square(time / kPursuitTime));
-    body.nearness_price = 0.4 * weight * first.nearness_price;
-    body.contact_price = 0.15 * weight * first.contact_price;
-    bodies_[moment].push_back(body);
+    Body body = moved_on(first, guess, guess.pursuing_way(time), guess.pursuing_speed(time));
+    const double weight = pace_->weight_at(time) * (1.0 - square(time / kGuessTime));
+    body.nearness_price *= 0.4 * weight;
+    body.contact_price *= 0.15 * weight;
+    body.suspicion = pace_->weight_at(time) / (1.0 + time);
+    body.slack -= kPursuerReserve;
+    keep(moment, body);
   }
 }
 
-Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, double weight) const {
+/// People who stand may step out, and a tracker is slow to see it. They are passed slowly or
+/// widely.
+void TrafficMap::add_bystanders(const RoadObstacles& obstacles) {
+  int last = -1;
+  for (const RoadBox& box : obstacles.standing()) {
+    const bool is_new = std::exchange(last, box.forecast) != box.forecast;
+    if (!is_new || scene_->forecasts[box.forecast].kind != ObjectKind::kPedestrian) continue;
+    Body body = body_of(box, 0.0, 1.0);
+    body.nearness_price = body.contact_price = 0.0;  // PathMap has those.
+    for (int moment = 1; moment <= kMoments; ++moment) {
+      body.caution_price = kBystanderShare * kCautionCost * pace_->weight_at(moment * kMomentStep);
+      keep(moment, body);
+    }
+  }
+}
+
+Body TrafficMap::moved_on(Body body, const SecondGuess& guess, double way, double speed) const {
+  const LinePoint foot = scene_->route->line.at(guess.s.middle() + way);
+  body.frame = {foot.beside(guess.d.middle()) - scene_->ego.position, foot.tangent};
+  body.s = {body.s.low + way, body.s.high + way};
+  body.speed = speed;
+  return body;
+}
+
+/// The time gap or, if that is more, what it takes to stop behind one who uses all of the road's
+/// grip, with the share of the brakes that the supervisor counts on.
+double TrafficMap::gap_behind(double speed) const {
+  constexpr double kOwnShare = 0.65;
+  constexpr double kDelay = 0.3;  // s
+  const double longer = square(speed) / (2.0 * vehicle_.grip) * (1.0 / kOwnShare - 1.0);
+  return 0.6 * vehicle_.length + std::max(config_.time_gap * speed, kDelay * speed + longer);
+}
+
+Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
+  const Scene& scene = *scene_;
   const Forecast& forecast = scene.forecasts[box.forecast];
   const double when = std::max(forecast.present.clamp(time), 0.0);
   const Frame2 frame = forecast.frame_at(when);
@@ -156,19 +285,23 @@ Body TrafficMap::body_of(const Scene& scene, const RoadBox& box, double time, do
   }
   // What crosses the road is drawn out, so that a corner cannot be clipped between two moments;
   // and so is a guess, since its speed may be off.
-  const double drawn_out =
-      0.4 * kMomentStep * speed * across + 0.12 * std::min(doubt, 2.0) * std::min(speed, 4.0);
+  const double drawn_out = 0.4 * kMomentStep * speed * across;
+  const double astray = 0.12 * std::min(doubt, 2.0) * std::min(speed, 4.0);
   const double swept = 0.3 * kMomentStep * scene.ego.speed * square(across) * std::min(speed, 1.0);
   const double stride =
       on_foot ? 0.8 * std::min(doubt, 3.0) : 0.0;  // A walker may soon be brisker.
-  const double room = on_foot ? 4.0 : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
+  const double room = on_foot ? 4.0 + (scene.exact_forecasts ? 0.0 : 0.2 * scene.ego.speed)
+                              : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
-      .half = {0.5 * length.width() + drawn_out + stride, 0.5 * width.width() + swept},
+      .half = {0.5 * length.width() + drawn_out + astray + stride, 0.5 * width.width() + swept},
+      // Real brakes and drivers need a reserve that a replay does not.
+      .slack = scene.rules.traffic_reacts ? -(vehicle_.clearance + 0.1 * scene.ego.speed)
+                                          : astray + stride,
       .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
       .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
-      .rear_zone = standing_gap + config_.time_gap * speed,
+      .rear_zone = gap_behind(speed),
       .speed = box.speed,
       .nearness_price = kNearnessCost * unease,
       .caution_price = on_foot && !scene.exact_forecasts ? kCautionCost * unease : 0.0,
@@ -195,6 +328,18 @@ const Prices* TrafficMap::price(const RoadTable& road, const Placement& placemen
     row.add(placement, body, run);
   }
   return touched ? &row : nullptr;
+}
+
+std::span<const Leader> TrafficMap::last_leaders(const RoadTable& road,
+                                                 const Placement& placement) {
+  leaders_.clear();
+  for (const RoadBox& box : last_boxes_) {
+    const double offset = placement.offset[road.station_at(box.s.low)];
+    if (box.speed >= 0.0 && !follows_[box.forecast] &&
+        box.d.grown(0.5 * vehicle_.width).contains(offset))
+      leaders_.push_back({box.s.low - 0.5 * vehicle_.length, box.speed});
+  }
+  return leaders_;
 }
 
 }  // namespace wayfield::autoplan

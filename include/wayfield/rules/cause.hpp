@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "wayfield/geometry/vec2.hpp"
+
+namespace wayfield {
+
+/// Why the vehicle does what it does. Compare these, and never a reason's words.
+enum class Reason {
+  kUnstated,  ///< A planner of your own gave none.
+  // The driver's choices.
+  kCruising,
+  kRoadAhead,  ///< Slowing for a bend or a lower limit.
+  kUnseenGround,
+  kMovingLeft,
+  kMovingRight,
+  kFollowing,
+  kGivingWay,
+  kObstacle,
+  kBlocked,
+  kGoalTime,
+  kTightSpot,
+  kRouteEnd,
+  // Traffic rules. With Status::kOverruled, the plan would have broken this one.
+  kRedLight,
+  kYellowLight,
+  kUnknownLight,
+  kStopSign,
+  kSpeedLimit,
+  kLaneDirection,
+  kQueue,
+  // The supervisor's and the watchdog's.
+  kNoPlan,
+  kBeyondLimits,
+  kOffRoad,
+  kCollision,
+  kNoStopLeft,
+  kTrafficAhead,
+  kNoClearPlan,
+  kBadInput,  ///< Not finite, stale or late; or a pose or a lidar that cannot be trusted.
+};
+
+/// The enumerator in snake case: "red_light".
+std::string_view name_of(Reason reason);
+/// For a person: "stopping at a red light". A string literal.
+std::string_view describe(Reason reason);
+
+/// A reason, and the thing that binds.
+struct Cause {
+  Reason code = Reason::kUnstated;
+  std::optional<int> id;      ///< Of the signal for a light, and else of the object.
+  std::optional<Vec2> place;  ///< Of the object or the rule's line, in the world frame.
+
+  bool operator==(const Cause&) const = default;
+};
+
+}  // namespace wayfield

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "rules/rule.hpp"
+
+namespace wayfield {
+
+/// Every rule, and what each remembers.
+class Rulebook {
+ public:
+  Rulebook();
+
+  /// The room that `apply` needs on `route`.
+  std::size_t most_constraints(const Route& route) const;
+  /// Replaces `constraints` by this cycle's. Does not allocate if they have that room.
+  void apply(const Situation& now, std::vector<Constraint>& constraints);
+
+ private:
+  std::vector<std::unique_ptr<Rule>> rules_;
+};
+
+/// The nearest stop among `constraints`, or none.
+Halt nearest_stop(std::span<const Constraint> constraints);
+
+}  // namespace wayfield
