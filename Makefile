@@ -92,7 +92,9 @@ evaluate: data configure-all $(PEERS)/installed
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(BUILD)/bench/endurance_bench
 	$(BUILD)/bench/random_scenes_bench
+	$(BUILD)/bench/everyday_bench 1000 20000
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
+	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane --set rules.breaking=crash
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict lane --sense lidar $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict constant lane lstm $(SIDE_RUNS) \

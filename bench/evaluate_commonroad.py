@@ -29,6 +29,14 @@ class Result:
     def outcome(self) -> str:
         return str(self.summary.get("outcome", "error"))
 
+    @property
+    def lawful(self) -> bool:
+        return bool(self.summary) and not any(self.summary["rule_breaches"].values())
+
+    @property
+    def comfortable(self) -> bool:
+        return bool(self.summary) and self.summary["comfort"]["within_bounds"]
+
     def cause(self) -> str:
         collision = self.summary.get("collision")
         if self.verdict.failure != "collision":
@@ -69,7 +77,8 @@ def all_planners(program: Path) -> list[str]:
 
 
 def drive(arguments: argparse.Namespace, planner: str, predict: str, files: list[Path]) -> Path:
-    out: Path = arguments.build / "evaluate" / f"commonroad-{planner}-{predict}-{arguments.sense}"
+    name = "-".join(["commonroad", planner, predict, arguments.sense, *arguments.set])
+    out: Path = arguments.build / "evaluate" / name
     options = {"planner": planner, "predict": predict, "sense": arguments.sense}
     options |= {"jobs": arguments.jobs, "out": out}
     flags = [f"--{name}={value}" for name, value in options.items()]
@@ -91,9 +100,8 @@ def judge_runs(scenario: Path, folders: list[Path], cache: Path, quick: bool) ->
     return results
 
 
-def share_valid(results: list[Result]) -> str:
-    valid = sum(result.verdict.valid for result in results)
-    return f"{valid}/{len(results)} ({valid / len(results):.1%})" if results else "-"
+def share(flags: list[bool]) -> str:
+    return f"{sum(flags)}/{len(flags)} ({sum(flags) / len(flags):.1%})" if flags else "-"
 
 
 def median(values: Iterable[float]) -> float:
@@ -114,8 +122,11 @@ def overview_row(results: list[Result]) -> list[object]:
     means = [run.summary["cycle_ms"]["mean"] for run in driven]
     tails = [run.summary["cycle_ms"]["p99"] for run in driven]
     return [
-        share_valid(results),
-        share_valid([result for result in results if result.verdict.names_place]),
+        share([run.verdict.valid for run in results]),
+        share([run.verdict.valid for run in results if run.verdict.names_place]),
+        share([run.lawful for run in results]),
+        share([run.comfortable for run in results]),
+        share([run.verdict.valid and run.lawful and run.comfortable for run in results]),
         count("collision"),
         count("off_road"),
         count("missed_goal"),
@@ -141,7 +152,8 @@ def print_results(results: dict[tuple[str, str], list[Result]]) -> None:
         listing(f"{title}: failures", sorted(failed, key=lambda run: run.verdict.failure))
         listing(f"{title}: unusual files", of_set("unusual", runs))
         listing(f"{title}: simulator and checker disagree", filter(Result.disputed, runs))
-    columns = ["Planner", "Prediction", "Valid", "Valid, place goals", "Collisions", "Off road"]
+    columns = ["Planner", "Prediction", "Valid", "Valid, place goals", "Lawful", "Comfortable"]
+    columns += ["All three", "Collisions", "Off road"]
     columns += ["Missed goals", "Other", "Distance ratio, time goals", "Median RMS jerk, m/s³"]
     columns += ["Cycle, mean ms", "Cycle, p99 ms: median and worst run"]
     rows = [[*key, *overview_row(of_set("benchmark", runs))] for key, runs in results.items()]

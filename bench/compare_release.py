@@ -1,0 +1,53 @@
+"""Times a cycle on CommonRoad against the first release, which it builds from the git history."""
+
+import csv
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from markdown_table import print_table
+from timing import parse_arguments
+
+RELEASE = "3115ef3"
+REPEATS = 3
+
+
+def build_release(folder: Path) -> Path:
+    program = folder / "build" / "wayfield"
+    if not program.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", RELEASE])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        options = ["-GNinja", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_UNITY_BUILD=ON"]
+        for step in (["-B", "build", *options], ["--build", "build", "--target", "wayfield"]):
+            subprocess.run(["cmake", *step], cwd=folder, stdout=sys.stderr, check=True)
+    return program
+
+
+def mean_cycle(program: Path, files: list[Path], flags: list[str]) -> float:
+    """In ms, with each drive weighted by its duration."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [program, "batch", *files, *flags, "--no-reports", "--jobs=1", f"--out={out}"]
+        subprocess.run([str(word) for word in command], capture_output=True, check=False)
+        with (Path(out) / "results.csv").open(newline="") as table:
+            rows = [row for row in csv.DictReader(table) if row["cycle_ms_mean"]]
+    means = [float(row["cycle_ms_mean"]) for row in rows]
+    return statistics.fmean(means, [float(row["duration_s"]) for row in rows])
+
+
+def main() -> None:
+    arguments = parse_arguments(__doc__)
+    programs = [arguments.build / "wayfield", build_release(arguments.build / "release")]
+    files = sorted((arguments.data / "commonroad" / "benchmark").glob("*.xml"))
+    rows = []
+    for flags in (["--predict=lane"], ["--predict=recorded"], ["--set=rules.breaking=crash"]):
+        turns = [[mean_cycle(each, files, flags) for each in programs] for _ in range(REPEATS)]
+        now, release = (statistics.median(times) for times in zip(*turns, strict=True))
+        rows.append([*flags, f"{now:.2f}", f"{release:.2f}", f"{now / release:.2f}"])
+    print_table("Mean ms a cycle on CommonRoad", ["Flags", "Now", RELEASE, "Ratio"], rows)
+
+
+if __name__ == "__main__":
+    main()
