@@ -133,7 +133,7 @@ def test_resumes_after_a_kill(wayfield, batch, add, out):
     add("a.yaml")
     arguments = ["in", "--seeds", "200", "--jobs", "2"]
     with subprocess.Popen([wayfield, "batch", *arguments, "--out", "out"]) as first:
-        while first.poll() is None and not any(out.rglob(".finished")):
+        while first.poll() is None and not any(out.glob("a/*/.finished")):
             time.sleep(0.001)
         first.send_signal(signal.SIGSTOP)
         second = batch(*arguments)
