@@ -21,15 +21,19 @@ inline bool limits_give_way(const Scene& scene) {
   return scene.rules.breaking != RuleBreaking::kNever && !scene.rules.traffic_reacts;
 }
 
-/// Whether a centre at `offset` is in an oncoming lane. The route's own line is never the wrong
-/// way.
-inline bool is_wrong_way(const Vehicle& vehicle, const RoadSection& section, double offset) {
+/// Whether `offset` lies in an oncoming lane, and in none that runs our way.
+inline bool is_in_oncoming_lane(const RoadSection& section, double offset) {
   const auto holds_centre = [&](bool oncoming) {
     return std::ranges::any_of(section.lanes(), [&](const Lane& lane) {
       return lane.oncoming == oncoming && std::abs(offset - lane.centre) <= 0.5 * lane.width;
     });
   };
-  return std::abs(offset) > 0.5 * vehicle.width && holds_centre(true) && !holds_centre(false);
+  return holds_centre(true) && !holds_centre(false);
+}
+
+/// The same for a centre at `offset`, but the route's own line is never the wrong way.
+inline bool is_wrong_way(const Vehicle& vehicle, const RoadSection& section, double offset) {
+  return std::abs(offset) > 0.5 * vehicle.width && is_in_oncoming_lane(section, offset);
 }
 
 }  // namespace wayfield

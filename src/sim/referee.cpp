@@ -1,6 +1,7 @@
 #include "sim/referee.hpp"
 
 #include <utility>
+#include "scene/lawful.hpp"
 
 #include "scene/arrival.hpp"
 #include "sim/contact.hpp"
@@ -122,12 +123,7 @@ void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint
   const RoadSection& section = task_.route.section_at(place.s);
   count_onset(state.speed > section.speed_limit + kSpeedTolerance, speeding_,
               breaches_.speed_limit);
-  const auto holds_centre = [&](bool oncoming) {
-    return std::any_of(section.lanes().begin(), section.lanes().end(), [&](const Lane& lane) {
-      return lane.oncoming == oncoming && std::abs(place.d - lane.centre) <= 0.5 * lane.width;
-    });
-  };
-  count_onset(holds_centre(true) && !holds_centre(false), wrong_way_, breaches_.lane_direction);
+  count_onset(is_in_oncoming_lane(section, place.d), wrong_way_, breaches_.lane_direction);
 
   const double length = config_.pilot.vehicle.length;
   const Interval front{progress_ + 0.5 * length, place.s + 0.5 * length};

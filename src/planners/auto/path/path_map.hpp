@@ -66,6 +66,13 @@ class PathMap {
   double berth(std::size_t index) const;
 
  private:
+  /// Per car's width driven into a standing thing or off the road.
+  static constexpr double kWallCost = 3000.0;
+  /// Per second of waiting to borrow a lane, which goes on after the horizon. Twice that with no
+  /// view of it.
+  static constexpr double kWaitingRent = 20.0;
+  static constexpr double kWishedBraking = 0.55;  ///< Of the comfortable, for a halt or a gap.
+
   /// The places along the body, in half lengths, at which it is held against the road's edges.
   static constexpr std::array kParts{-1.0, -0.5, 0.0, 0.5, 1.0};
 

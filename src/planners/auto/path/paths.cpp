@@ -84,12 +84,13 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
   // While the vehicle is near its last path, new ones branch off that, so that tracking errors are
   // corrected and not built in.
   start_ = offset_of(vehicle_, scene);
-  // As much of a wrong wheel angle as can be mended gently within a step does not bind the path.
-  const double mendable =
-      kMomentStep * std::min(0.25 * vehicle_.max_steer_rate / vehicle_.wheelbase(),
-                             vehicle_.comfort_jerk / square(pace_));
-  if (last.count == 0 && scene.rules.traffic_reacts)
+  if (last.count == 0 && scene.rules.traffic_reacts) {
+    // As much of a wrong wheel angle as can be mended gently within a step does not bind the path.
+    const double mendable =
+        kMomentStep * std::min(0.25 * vehicle_.max_steer_rate / vehicle_.wheelbase(),
+                               vehicle_.comfort_jerk / square(pace_));
     start_.second -= std::clamp(start_.second, -mendable, mendable);
+  }
   const bool has_last =
       last.count > 0 &&
       Interval{last.start, last.start + last.count * last.spacing}.contains(scene.place.s);
