@@ -96,7 +96,7 @@ void Escape::expand(int parent, int stretch) {
     child.seed = kNoSeed;
   }
 
-  const Fan::Trial from = child.trial;
+  const TrialFan::Trial from = child.trial;
   const double speed = from.speed;
   const double per_steer = square(speed) / vehicle_.effective_wheelbase(speed) + 1e-3;
   const double cornering =
@@ -140,7 +140,7 @@ void Escape::expand(int parent, int stretch) {
 /// The wheel angle that would follow the manoeuvre's path, `duration` from now.
 double Escape::steer_along_path(const Node& node, double duration) const {
   const Scene& scene = around_->scene;
-  const Fan::Trial& trial = node.trial;
+  const TrialFan::Trial& trial = node.trial;
   const auto on_path = [&](double s) {
     return state_on_path(vehicle_, scene.route->line, s, around_->offset_at(s), trial.speed);
   };
@@ -232,7 +232,7 @@ void Escape::write_trajectory(int last_node) {
     fan_.accel[0] = way[stretch]->trial.accel;
     for (int k = 2 * first_moment(stretch) - 2; k < 2 * kEnds[stretch]; ++k) {
       advance({way[stretch], 1}, k * kEscapeStep);
-      const Fan::Trial trial = fan_.get(0);
+      const TrialFan::Trial trial = fan_.get(0);
       const VehicleState before = trajectory_.states.back();
       trajectory_.states.push_back(
           {.position = ego.position + Vec2{trial.x, trial.y},

@@ -29,7 +29,7 @@ class Escape {
   static constexpr int kNoSeed = -1;
 
   struct Node {
-    Fan::Trial trial;
+    TrialFan::Trial trial;
     Standing standing;
     float rank = 0.0F;
     int parent = -1;
@@ -51,7 +51,7 @@ class Escape {
   const Surroundings* around_ = nullptr;
   std::array<const Trajectory*, kSeeds> seeds_{};
   std::array<double, kSeeds> seed_starts_{};  ///< The present, on each seed's clock.
-  Fan fan_;
+  TrialFan fan_;
   std::vector<Node> nodes_;
   std::vector<Node> children_;
   Trajectory trajectory_;

@@ -27,7 +27,8 @@ double huber(double value) {
 
 }  // namespace
 
-EscapeCosts::EscapeCosts(const Vehicle& vehicle) : vehicle_(vehicle), start_(Fan(vehicle).poses) {
+EscapeCosts::EscapeCosts(const Vehicle& vehicle)
+    : vehicle_(vehicle), start_(TrialFan(vehicle).poses) {
   fixed_.reserve(kMaxFixed);
 }
 
@@ -111,13 +112,14 @@ void EscapeCosts::add_obstacle(Body body) {
   fixed_.push_back(body);
 }
 
-float EscapeCosts::of_change(const Fan::Trial& from, const Fan::Trial& to, double duration) const {
+float EscapeCosts::of_change(const TrialFan::Trial& from, const TrialFan::Trial& to,
+                             double duration) const {
   const double jolt = to.accel - (from.speed > 0.0F ? from.accel : 0.0F);
   return static_cast<float>(0.15 * square(jolt) +
                             2.0 * duration * square(to.rate / vehicle_.max_steer_rate));
 }
 
-void EscapeCosts::add_contacts(Fan& fan, int moment) {
+void EscapeCosts::add_contacts(TrialFan& fan, int moment) {
   const Stations all{0, fan.count - 1};
   const Box extent = fan.extent();
   const double radius = 0.5 * std::hypot(vehicle_.length, vehicle_.width);
@@ -146,7 +148,7 @@ bool EscapeCosts::goal_is_open(int moment) const {
   return pace.aims() && pace.is_open_at(moment, kMomentStep);
 }
 
-float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& standing) const {
+float EscapeCosts::of_place(const TrialFan::Trial& trial, int moment, Standing& standing) const {
   const Scene& scene = around_->scene;
   const double duration = (moment - standing.moment) * kMomentStep;
   const double before = standing.place.s;
@@ -184,7 +186,7 @@ float EscapeCosts::of_place(const Fan::Trial& trial, int moment, Standing& stand
                             (goal_is_open(moment) ? goal_cost(trial, foot, standing) : 0.0));
 }
 
-double EscapeCosts::goal_cost(const Fan::Trial& trial, const LinePoint& foot,
+double EscapeCosts::goal_cost(const TrialFan::Trial& trial, const LinePoint& foot,
                               Standing& standing) const {
   if (standing.settled) return 0.0;
   const Pace& pace = around_->pace;
@@ -218,7 +220,7 @@ double EscapeCosts::goal_cost(const Fan::Trial& trial, const LinePoint& foot,
   return standing.settled ? pace.miss_cost(standing.least_miss) : 0.0;
 }
 
-float EscapeCosts::outlook(const Fan::Trial& trial, const Standing& standing) const {
+float EscapeCosts::outlook(const TrialFan::Trial& trial, const Standing& standing) const {
   const double time = standing.moment * kMomentStep;
   const double weight = around_->pace.weight_at(time + kMomentStep);
   const double slow = planned_speeds_[standing.moment] - trial.speed;

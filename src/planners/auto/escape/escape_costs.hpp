@@ -48,21 +48,21 @@ class EscapeCosts {
   void prepare(const Surroundings& around);
 
   /// For taking up the inputs of `to`.
-  float of_change(const Fan::Trial& from, const Fan::Trial& to, double duration) const;
+  float of_change(const TrialFan::Trial& from, const TrialFan::Trial& to, double duration) const;
   /// Adds the price of being near to or touching traffic, what stands and the road's edges.
-  void add_contacts(Fan& fan, int moment);
+  void add_contacts(TrialFan& fan, int moment);
 
   double planned_speed(int moment) const { return planned_speeds_[moment]; }
   bool goal_is_open(int moment) const;
   /// Moves `standing` on to `moment`, and prices the time since its last.
-  float of_place(const Fan::Trial& trial, int moment, Standing& standing) const;
+  float of_place(const TrialFan::Trial& trial, int moment, Standing& standing) const;
   /// A guess at what is still to pay.
-  float outlook(const Fan::Trial& trial, const Standing& standing) const;
+  float outlook(const TrialFan::Trial& trial, const Standing& standing) const;
 
  private:
   void add_obstacle(Body body);
   void add_edge(Vec2 from, Vec2 to);
-  double goal_cost(const Fan::Trial& trial, const LinePoint& foot, Standing& standing) const;
+  double goal_cost(const TrialFan::Trial& trial, const LinePoint& foot, Standing& standing) const;
 
   Vehicle vehicle_;
   const Surroundings* around_ = nullptr;

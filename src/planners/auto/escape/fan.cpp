@@ -21,19 +21,19 @@ float quick_tangent(float angle) {
 
 }  // namespace
 
-void Fan::set(int i, const Trial& trial) {
+void TrialFan::set(int i, const Trial& trial) {
   std::tie(poses.x[i], poses.y[i], poses.cos[i], poses.sin[i]) =
       std::tie(trial.x, trial.y, trial.cos, trial.sin);
   std::tie(speed[i], steer[i], rate[i], accel[i], cost[i]) =
       std::tie(trial.speed, trial.steer, trial.rate, trial.accel, trial.cost);
 }
 
-Fan::Trial Fan::get(int i) const {
+TrialFan::Trial TrialFan::get(int i) const {
   return {poses.x[i], poses.y[i], poses.cos[i], poses.sin[i], speed[i],
           steer[i],   rate[i],    accel[i],     cost[i]};
 }
 
-void Fan::advance(const Vehicle& vehicle, double typical_speed, double step) {
+void TrialFan::advance(const Vehicle& vehicle, double typical_speed, double step) {
   simd::dispatch([&] {
     const auto dt = static_cast<float>(step);
     const auto per_wheelbase = static_cast<float>(1.0 / vehicle.effective_wheelbase(typical_speed));
@@ -72,7 +72,7 @@ void Fan::advance(const Vehicle& vehicle, double typical_speed, double step) {
   });
 }
 
-Box Fan::extent() const {
+Box TrialFan::extent() const {
   Box box;
   for (int i = 0; i < count; ++i) box.include({poses.x[i], poses.y[i]});
   return box;

@@ -7,7 +7,7 @@ namespace wayfield::autoplan {
 
 /// Many trial vehicles that are driven side by side, in loops that vectorise. Positions count from
 /// the vehicle's present one.
-struct Fan {
+struct TrialFan {
   /// One of them.
   struct Trial {
     float x = 0.0F;
@@ -21,7 +21,7 @@ struct Fan {
     float cost = 0.0F;
   };
 
-  explicit Fan(const Vehicle& vehicle)
+  explicit TrialFan(const Vehicle& vehicle)
       : poses{static_cast<float>(0.5 * vehicle.length), static_cast<float>(0.5 * vehicle.width)} {}
 
   int count = 0;
