@@ -32,6 +32,10 @@ Array matrix_of(const Pose3& pose) {
                                           {0.0, 0.0, 0.0, 1.0}});
 }
 
+Points array_of(std::span<const Point> points) {
+  return new_array(std::as_bytes(points), nb::make_tuple(points.size(), 3), "float32");
+}
+
 Pose3 pose_from(nb::handle matrix, const char* name) {
   if (matrix.is_none()) return {};
   const auto rows = rows_in<std::array<double, 4>>(checked("rigid", matrix, name));

@@ -15,6 +15,7 @@ namespace wayfield::python {
 
 using ArrayLike = Typed<"numpy.typing.ArrayLike">;
 using Array = Typed<"numpy.typing.NDArray[numpy.float64]">;
+using Points = Typed<"numpy.typing.NDArray[numpy.float32]">;
 
 /// An array's memory, which stays in place while this lives. Destroy it with the GIL held.
 class Buffer {
@@ -40,6 +41,7 @@ Array table_of(const std::vector<Row>& rows) {
 }
 Array vector_of(std::span<const double> values);
 Array matrix_of(const Pose3& pose);
+Points array_of(std::span<const Point> points);
 
 /// Calls a function of wayfield/_arrays.py. They raise InputError for what does not fit.
 template <class... Arguments>

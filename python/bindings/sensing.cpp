@@ -56,10 +56,17 @@ PyPercept perceive(SharedStage<Perception>& self, double time, const PyClouds& c
 Typed<"numpy.typing.NDArray[numpy.floating[typing.Any]]"> read_points(
     const std::filesystem::path& path) {
   const Cloud cloud = without_gil([&] { return read_cloud(path); });
-  nb::object points = new_array(std::as_bytes(std::span(cloud.points)),
-                                nb::make_tuple(cloud.points.size(), 3), "float32");
+  nb::object points = array_of(cloud.points);
   if (norm(cloud.origin) == 0.0) return points;
   return points + vector_of(std::array{cloud.origin.x, cloud.origin.y, cloud.origin.z});
+}
+
+Points scan_points(const ArrayLike& ranges, double angle_min, double angle_increment,
+                   double range_max, double range_min) {
+  Cloud cloud;
+  cloud.assign_scan(rows_in<float>(checked("floats", ranges, "ranges")),
+                    {angle_min, angle_increment, range_max}, range_min);
+  return array_of(cloud.points);
 }
 
 void bind_perception(nb::module_& module) {
@@ -126,6 +133,8 @@ void bind_localization(nb::module_& module) {
 void bind_sensing(nb::module_& module) {
   bind_perception(module);
   bind_localization(module);
+  module.def("scan_points", &scan_points, "ranges"_a, "angle_min"_a, "angle_increment"_a,
+             "range_max"_a, "range_min"_a, "The points of `Cloud.from_scan`.");
   module.def("read_cloud", &read_points, "path"_a,
              "The (N, 3) points of a KITTI or nuScenes .bin, a PCD or a PLY file: float32, or\n"
              "float64 where coordinates are too large for that.");

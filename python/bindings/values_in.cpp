@@ -86,6 +86,15 @@ HeldClouds::HeldClouds(nb::handle clouds) {
                       size > 1 ? static_cast<std::size_t>(points->strides[0]) : sizeof(Point),
                       pose_from(mounting, "mounting"),
                       !mounting.is_none() && nb::bool_(cloud.attr("height_known"))});
+    if (const nb::object fan = cloud.attr("fan"); !fan.is_none()) {
+      views_.back().fan = {number_in(fan, "angle_min"), number_in(fan, "angle_increment"),
+                           number_in(fan, "range_max")};
+    }
+    if (const nb::object times = cloud.attr("times"); !times.is_none()) {
+      const Buffer& seconds =
+          buffers_.emplace_back(checked("point_times", times, size), PyBUF_C_CONTIGUOUS);
+      views_.back().times = static_cast<const float*>(seconds->buf);
+    }
   }
 }
 

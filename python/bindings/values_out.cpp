@@ -25,9 +25,16 @@ nb::object object_of(const Object& object) {
 nb::object cloud_of(const CloudView& view) {
   std::vector<Point> points(view.size);
   for (std::size_t i = 0; i < view.size; ++i) points[i] = view[i];
-  return value_class("Cloud")(
-      new_array(std::as_bytes(std::span(points)), nb::make_tuple(view.size, 3), "float32"),
-      matrix_of(view.vehicle_from_lidar), view.height_known);
+  nb::object fan = nb::none();
+  if (view.fan)
+    fan = value_class("Fan")(view.fan.angle_min, view.fan.angle_increment, view.fan.range_max);
+  nb::object times = nb::none();
+  if (view.times != nullptr) {
+    times = new_array(std::as_bytes(std::span(view.times, view.size)), nb::make_tuple(view.size),
+                      "float32");
+  }
+  return value_class("Cloud")(array_of(points), matrix_of(view.vehicle_from_lidar),
+                              view.height_known, fan, times);
 }
 
 Array cells_of(const HeatMap& heat) {

@@ -99,6 +99,30 @@ def cloud_points(value: ArrayLike) -> NDArray[np.float32]:
         return np.ascontiguousarray(points, np.float32)
 
 
+def floats(value: ArrayLike, name: str, count: int | None = None) -> NDArray[np.float32]:
+    """A contiguous row of floats. It is copied only if it does not lie so in memory already."""
+    array = _real(value, name)
+    if array.ndim != 1 or count not in (None, len(array)):
+        expected = "N" if count is None else count
+        raise InputError(f"{name}: expected the shape ({expected},), not {array.shape}")
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.require(array, np.float32, "CA")
+
+
+def point_times(value: ArrayLike, count: int) -> NDArray[np.float32]:
+    return floats(value, "times", count)
+
+
+def fan(angle_min: float, angle_increment: float, range_max: float) -> tuple[float, float, float]:
+    if not abs(angle_min) <= 4 * np.pi:
+        raise InputError(f"angle_min: expected radians within two turns, not {angle_min}")
+    if not 0 < abs(angle_increment) <= np.pi:
+        raise InputError(f"angle_increment: expected radians other than 0, not {angle_increment}")
+    if not range_max > 0:
+        raise InputError(f"range_max: expected metres above 0, not {range_max}")
+    return float(angle_min), float(angle_increment), float(range_max)
+
+
 def about_origin(value: ArrayLike, name: str) -> tuple[NDArray[np.float32], Array]:
     """A map's valid points, less an origin that keeps them small enough for floats."""
     points = _xyz(value, name)

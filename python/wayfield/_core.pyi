@@ -217,6 +217,9 @@ class ScanOdometry:
     def update(self, time: float, clouds: Sequence[wayfield.values.Cloud]) -> wayfield.values.Fix:
         """The next scan's pose, in the frame of the first."""
 
+def scan_points(ranges: numpy.typing.ArrayLike, angle_min: float, angle_increment: float, range_max: float, range_min: float) -> numpy.typing.NDArray[numpy.float32]:
+    """The points of `Cloud.from_scan`."""
+
 def read_cloud(path: str | os.PathLike) -> numpy.typing.NDArray[numpy.floating[Any]]:
     """
     The (N, 3) points of a KITTI or nuScenes .bin, a PCD or a PLY file: float32, or

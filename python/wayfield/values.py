@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import IntEnum
-from math import cos, sin
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from math import cos, inf, sin
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wayfield import _arrays
 from wayfield._arrays import Array
-
-if TYPE_CHECKING:
-    from wayfield._core import Route
+from wayfield._core import Route, scan_points
 
 Colour = Literal["off", "green", "yellow", "red"]
 Fault = Literal["off_road", "collision", "beyond_limits", "malformed", "breaks_rule"]
@@ -74,6 +72,14 @@ class Command(NamedTuple):
     steer: float
 
 
+class Fan(NamedTuple):
+    """The beams of a 2D laser: beam i points `angle_min + i * angle_increment` from x towards y."""
+
+    angle_min: float
+    angle_increment: float
+    range_max: float = inf
+
+
 @dataclass(frozen=True, eq=False, init=False)
 class Cloud:
     """One lidar's scan, in the sensor's frame.
@@ -84,20 +90,55 @@ class Cloud:
 
     `mounting` is the 4 by 4 vehicle_from_lidar; the vehicle's origin is on the ground below its
     centre. Without one, or without `height_known`, the height is found from the ground.
+
+    `times` says when each point was measured, in seconds after the observation's instant, so
+    negative before it. `fan` marks the scan of a 2D laser, which `from_scan` makes.
     """
 
     points: NDArray[np.float32]
     mounting: Array | None
     height_known: bool
+    fan: Fan | None = None
+    times: NDArray[np.float32] | None = None
 
     def __init__(
-        self, points: ArrayLike, mounting: ArrayLike | None = None, height_known: bool = True
+        self,
+        points: ArrayLike,
+        mounting: ArrayLike | None = None,
+        height_known: bool = True,
+        fan: Fan | None = None,
+        times: ArrayLike | None = None,
     ) -> None:
+        rows = _arrays.cloud_points(points)
         vars(self).update(
-            points=_arrays.cloud_points(points),
+            points=rows,
             mounting=None if mounting is None else _arrays.rigid(mounting, "mounting"),
             height_known=height_known and mounting is not None,
+            fan=None if fan is None else Fan(*_arrays.fan(*fan)),
+            times=None if times is None else _arrays.point_times(times, len(rows)),
         )
+
+    @classmethod
+    def from_scan(
+        cls,
+        ranges: ArrayLike,
+        angle_min: float,
+        angle_increment: float,
+        mounting: ArrayLike,
+        range_max: float = inf,
+        *,
+        range_min: float = 0.0,
+        times: ArrayLike | None = None,
+    ) -> Cloud:
+        """A 2D laser's scan, as in a ROS LaserScan. Point i is beam i, in the sensor's x-y plane.
+
+        A range of `range_max` or more met nothing: it shows free space, and its point is zero. One
+        that is NaN, not positive or below `range_min` failed: it shows nothing, and its point is
+        NaN. `mounting` is the 4 by 4 vehicle_from_lidar.
+        """
+        fan = Fan(*_arrays.fan(angle_min, angle_increment, range_max))
+        points = scan_points(ranges, *fan, range_min)
+        return cls(points, _arrays.rigid(mounting, "mounting"), fan=fan, times=times)
 
 
 @dataclass(frozen=True, eq=False)
