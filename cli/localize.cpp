@@ -3,6 +3,7 @@
 #include "base/stopwatch.hpp"
 #include "localization.hpp"
 #include "pose_flag.hpp"
+#include "time_notes.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/cloud_file.hpp"
 #include "wayfield/sim/simulate.hpp"
@@ -25,8 +26,11 @@ int localize(const LocalizeArguments& arguments) {
   Localizer localizer(map, guess.pose * Pose3{middle}, config.localization);
 
   MatchLog log(config);
+  TimeNotes time_notes;
   for (std::size_t frame = 0; frame < arguments.scans.size(); ++frame) {
-    const Cloud scan = read_scan(arguments.scans[frame]);
+    const CloudFile file = read_scan_file(arguments.scans[frame]);
+    const Cloud& scan = file.cloud;
+    time_notes.add(file);
     Stopwatch stopwatch;
     Fix fix =
         localizer.update(frame * config.period, std::array{scan.view({scan.origin - middle})});
@@ -36,6 +40,7 @@ int localize(const LocalizeArguments& arguments) {
   }
   std::vector<std::string> notes;
   if (arguments.scans.size() > 1) {
+    time_notes.append_to(notes, config.localization);
     notes.push_back(fmt::format(
         "For velocities, scans are taken to be {} s apart (--set period=S).", config.period));
   }

@@ -4,8 +4,9 @@
 #include "io/clouds/records.hpp"
 #include "io/pose_file.hpp"
 #include "localization.hpp"
+#include "localization/deskew.hpp"
+#include "time_notes.hpp"
 #include "wayfield/base/error.hpp"
-#include "wayfield/io/cloud_file.hpp"
 #include "wayfield/localization/mapping.hpp"
 #include "wayfield/sim/simulate.hpp"
 
@@ -70,14 +71,49 @@ void put_in_number_order(std::vector<std::string>& files, std::vector<std::strin
   notes.emplace_back("The scans are taken in the order of the numbers in their names.");
 }
 
-Cloud read_sensor_scan(const std::string& file) {
-  Cloud scan = read_scan(file);
-  if (norm(scan.origin) > 0.0) {
+Cloud read_sensor_scan(const std::string& file, TimeNotes& time_notes) {
+  CloudFile scan = read_scan_file(file);
+  time_notes.add(scan);
+  if (norm(scan.cloud.origin) > 0.0) {
     throw InputError(file +
                      ": its points lie kilometres from zero; give scans in the sensor's frame");
   }
-  return scan;
+  return std::move(scan.cloud);
 }
+
+/// Lays scans into a map one scan late, since the motion in a sweep is known from the next pose.
+class SweepLayer {
+ public:
+  SweepLayer(double spacing, const LocalizationConfig& config)
+      : builder_(spacing), deskewer_(config.deskew) {}
+
+  void add(Cloud scan, double time, const Pose3& pose) {
+    if (time > time_) motion_ = Twist::of(inverse(pose_) * pose, time - time_);
+    lay_held_scan();
+    held_ = std::move(scan);
+    time_ = time;
+    pose_ = pose;
+  }
+
+  const Cloud& finish() {
+    lay_held_scan();
+    return builder_.cloud();
+  }
+
+ private:
+  void lay_held_scan() {
+    if (!held_.points.empty())
+      builder_.add(deskewer_.straighten(std::array{held_.view({})}, motion_), pose_);
+    held_ = {};
+  }
+
+  MapBuilder builder_;
+  Deskewer deskewer_;
+  Cloud held_;
+  double time_ = kInfinity;
+  Pose3 pose_;
+  Twist motion_;
+};
 
 /// Writes the way that the sensor took, if it took any.
 void write_route(OutputFolder& out, const std::vector<Pose3>& poses, double cell,
@@ -122,12 +158,13 @@ int map(const MapArguments& given) {
 
   PoseCheck check(config.localization);
   ScanOdometry odometry(config.localization);
-  MapBuilder builder(arguments.spacing);
+  SweepLayer layer(arguments.spacing, config.localization);
+  TimeNotes time_notes;
   MatchLog log(config);
   std::vector<Pose3> all;
   std::vector<Pose3> way;
   for (std::size_t frame = 0; frame < arguments.scans.size(); ++frame) {
-    const Cloud scan = read_sensor_scan(arguments.scans[frame]);
+    Cloud scan = read_sensor_scan(arguments.scans[frame], time_notes);
     const std::array views{scan.view({})};
     Stopwatch stopwatch;
     const Fix fix =
@@ -138,10 +175,12 @@ int map(const MapArguments& given) {
                 : reason_for(fix.match));
     all.push_back(fix.map_from_vehicle);
     if (!posed && !fix.converged && fix.match != Match::kDegenerate) continue;
-    builder.add(views, fix.map_from_vehicle);
+    layer.add(std::move(scan), frame * config.period, fix.map_from_vehicle);
     way.push_back(fix.map_from_vehicle);
   }
-  if (builder.cloud().points.empty()) {
+  const Cloud& cloud = layer.finish();
+  time_notes.append_to(notes, config.localization);
+  if (cloud.points.empty()) {
     throw InputError(arguments.scans.front() +
                      ": neither this scan nor any other has points enough for a map");
   }
@@ -153,11 +192,11 @@ int map(const MapArguments& given) {
                              : "Scans that did not fit are left out. Where a scan could slide, the "
                                "last velocity is assumed. With --poses, neither matters.");
   }
-  out.write("map.pcd", pcd_content(builder.cloud()));
+  out.write("map.pcd", pcd_content(cloud));
   if (!keeps_poses) out.write("poses.csv", poses_csv(all));
-  fmt::print("map: {} ({} points)\n", out.path_of("map.pcd"), builder.cloud().points.size());
+  fmt::print("map: {} ({} points)\n", out.path_of("map.pcd"), cloud.points.size());
   write_route(out, way, config.localization.cell, notes);
-  log.write(out, "map.pcd", builder.cloud(), notes);
+  log.write(out, "map.pcd", cloud, notes);
   return sound ? kDone : kFellShort;
 }
 

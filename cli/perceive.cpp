@@ -126,6 +126,7 @@ int perceive(const PerceiveArguments& arguments) {
     print_frame(name, percept, decision);
     trusted &= percept.problem.empty();
   }
+  recording.time_notes().append_to(scenario.notes, config.localization);
   out.write("report.html", log.finish(scenario));
   summary.close();
   out.commit();

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "commands.hpp"
+#include "time_notes.hpp"
 #include "wayfield/pilot/pilot.hpp"
 
 namespace wayfield::cli {
@@ -26,10 +27,14 @@ class Recording {
   std::vector<VehicleState> estimate_motion(const PilotConfig& config, std::optional<double> speed,
                                             std::vector<std::string>& notes);
 
+  /// Of the clouds read so far.
+  const TimeNotes& time_notes() const { return time_notes_; }
+
  private:
   std::vector<std::string> files_;
   std::vector<CloudView> mountings_;
   std::vector<Cloud> clouds_;
+  TimeNotes time_notes_;
 };
 
 }  // namespace wayfield::cli

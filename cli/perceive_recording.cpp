@@ -3,7 +3,6 @@
 #include "perceive.hpp"
 #include "pose_flag.hpp"
 #include "wayfield/base/error.hpp"
-#include "wayfield/io/cloud_file.hpp"
 #include "wayfield/localization/mapping.hpp"
 
 namespace wayfield::cli {
@@ -53,10 +52,19 @@ std::span<const std::string> Recording::files_of(std::size_t frame) const {
 }
 
 std::span<const CloudView> Recording::read(std::size_t frame) {
+  constexpr double kSameClock = 0.5;  // s between the sweeps of two lidars.
+  std::optional<double> instant;      // The first lidar's, which the others' times then count from.
   for (std::size_t i = 0; i < mountings_.size(); ++i) {
-    clouds_[i] = read_cloud(files_of(frame)[i]);
-    mountings_[i].data = clouds_[i].points.data();
-    mountings_[i].size = clouds_[i].points.size();
+    CloudFile file = read_cloud_file(files_of(frame)[i]);
+    time_notes_.add(file);
+    if (!instant) instant = file.instant;
+    if (instant && file.instant && std::abs(*file.instant - *instant) < kSameClock) {
+      for (float& time : file.cloud.times) time += static_cast<float>(*file.instant - *instant);
+    }
+    clouds_[i] = std::move(file.cloud);
+    const bool height_known = mountings_[i].height_known;
+    mountings_[i] = clouds_[i].view(mountings_[i].vehicle_from_lidar);
+    mountings_[i].height_known = height_known;
   }
   return mountings_;
 }
@@ -71,7 +79,8 @@ std::vector<VehicleState> Recording::estimate_motion(const PilotConfig& config,
     return states;
   }
   const VehicleBox box{config.vehicle.length, config.vehicle.width, config.vehicle.height};
-  const LocalizationConfig localization{.cell = box.scale() * config.localization.cell};
+  const LocalizationConfig localization{.cell = box.scale() * config.localization.cell,
+                                        .deskew = config.localization.deskew};
   ScanOdometry odometry(localization);
   Fix before = odometry.update(0.0, read(0));
   int matched = 0;

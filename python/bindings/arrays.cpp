@@ -32,8 +32,12 @@ Array matrix_of(const Pose3& pose) {
                                           {0.0, 0.0, 0.0, 1.0}});
 }
 
-Points array_of(std::span<const Point> points) {
+Floats array_of(std::span<const Point> points) {
   return new_array(std::as_bytes(points), nb::make_tuple(points.size(), 3), "float32");
+}
+
+Floats array_of(std::span<const float> values) {
+  return new_array(std::as_bytes(values), nb::make_tuple(values.size()), "float32");
 }
 
 Pose3 pose_from(nb::handle matrix, const char* name) {

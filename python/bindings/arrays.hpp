@@ -15,7 +15,7 @@ namespace wayfield::python {
 
 using ArrayLike = Typed<"numpy.typing.ArrayLike">;
 using Array = Typed<"numpy.typing.NDArray[numpy.float64]">;
-using Points = Typed<"numpy.typing.NDArray[numpy.float32]">;
+using Floats = Typed<"numpy.typing.NDArray[numpy.float32]">;
 
 /// An array's memory, which stays in place while this lives. Destroy it with the GIL held.
 class Buffer {
@@ -41,7 +41,8 @@ Array table_of(const std::vector<Row>& rows) {
 }
 Array vector_of(std::span<const double> values);
 Array matrix_of(const Pose3& pose);
-Points array_of(std::span<const Point> points);
+Floats array_of(std::span<const Point> points);
+Floats array_of(std::span<const float> values);
 
 /// Calls a function of wayfield/_arrays.py. They raise InputError for what does not fit.
 template <class... Arguments>

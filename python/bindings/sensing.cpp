@@ -1,4 +1,6 @@
 #include "config.hpp"
+#include "io/clouds/point_times.hpp"
+#include "localization/deskew.hpp"
 #include "module.hpp"
 #include "route.hpp"
 #include "threads.hpp"
@@ -27,6 +29,13 @@ struct SharedStage {
   Stage stage;
 };
 
+/// As in the pilot, sweeps are straightened first.
+struct PerceptionStage {
+  Vehicle vehicle;
+  Deskewer deskewer;
+  Perception perception;
+};
+
 void check_time(double time) {
   if (!(std::abs(time) <= 1e11)) throw InputError("time: it is in seconds, and finite");
 }
@@ -37,19 +46,22 @@ PyFix match_next(SharedStage<Matcher>& self, double time, const PyClouds& clouds
   return self.run(clouds, [&](auto views) { return self.stage.update(time, views); });
 }
 
-PyPercept perceive(SharedStage<Perception>& self, double time, const PyClouds& clouds,
+PyPercept perceive(SharedStage<PerceptionStage>& self, double time, const PyClouds& clouds,
                    const PyState& state, const SharedRoute* route) {
   check_time(time);
-  const Pose2 pose = state.is_none() ? Pose2{} : state_from(state).pose();
+  const VehicleState ego = state.is_none() ? VehicleState{} : state_from(state);
+  const Pose2 pose = ego.pose();
   if (!(norm(pose.position) + std::abs(pose.yaw) <= 1e8))
     throw InputError("state: the pose is not finite, or is out of this world");
   return self.run(clouds, [&](auto views) {
-    PerceptionInput input{time, pose, views};
+    PerceptionStage& stage = self.stage;
+    PerceptionInput input{time, pose,
+                          stage.deskewer.straighten(views, Twist::of(ego, stage.vehicle))};
     if (route != nullptr) {
       input.route = route->route.get();
       input.progress = input.route->line.project_anywhere(pose).s;
     }
-    return self.stage.update(input);
+    return stage.perception.update(input);
   });
 }
 
@@ -61,7 +73,7 @@ Typed<"numpy.typing.NDArray[numpy.floating[typing.Any]]"> read_points(
   return points + vector_of(std::array{cloud.origin.x, cloud.origin.y, cloud.origin.z});
 }
 
-Points scan_points(const ArrayLike& ranges, double angle_min, double angle_increment,
+Floats scan_points(const ArrayLike& ranges, double angle_min, double angle_increment,
                    double range_max, double range_min) {
   Cloud cloud;
   cloud.assign_scan(rows_in<float>(checked("floats", ranges, "ranges")),
@@ -69,8 +81,17 @@ Points scan_points(const ArrayLike& ranges, double angle_min, double angle_incre
   return array_of(cloud.points);
 }
 
+std::pair<std::optional<Floats>, std::string> settled_times(const ArrayLike& values, double stamp) {
+  const Buffer buffer(checked("numbers", values, "times", nb::make_tuple(nb::none())),
+                      PyBUF_C_CONTIGUOUS);
+  const PointTimes times = settle_point_times(
+      {static_cast<const double*>(buffer->buf), buffer->len / sizeof(double)}, stamp);
+  if (times.seconds.empty()) return {std::nullopt, std::string(times.note)};
+  return {array_of(times.seconds), std::string(times.note)};
+}
+
 void bind_perception(nb::module_& module) {
-  using Shared = SharedStage<Perception>;
+  using Shared = SharedStage<PerceptionStage>;
   nb::class_<Shared>(module, "Perception",
                      "From lidar scans to tracked obstacles: ground, clusters, hulls and tracks.")
       .def(
@@ -78,7 +99,10 @@ void bind_perception(nb::module_& module) {
           [](Shared* self, const Config* config) {
             const PilotConfig& pilot = Config::or_default(config).values().pilot;
             const Vehicle& vehicle = pilot.vehicle;
-            new (self) Shared({pilot.perception, {vehicle.length, vehicle.width, vehicle.height}});
+            new (self)
+                Shared({vehicle,
+                        Deskewer(pilot.localization.deskew),
+                        {pilot.perception, {vehicle.length, vehicle.width, vehicle.height}}});
           },
           "config"_a = nb::none())
       .def("update", &perceive, "time"_a, "clouds"_a, "state"_a = nb::none(),
@@ -135,6 +159,11 @@ void bind_sensing(nb::module_& module) {
   bind_localization(module);
   module.def("scan_points", &scan_points, "ranges"_a, "angle_min"_a, "angle_increment"_a,
              "range_max"_a, "range_min"_a, "The points of `Cloud.from_scan`.");
+  module.def(
+      "names_point_times", [](const std::string& field) { return names_point_times(field); },
+      "field"_a, "Whether a cloud's field of this name holds its points' times.");
+  module.def("settle_point_times", &settled_times, "values"_a, "stamp"_a,
+             "A driver's times as seconds after `stamp`, or None; and what was made of them.");
   module.def("read_cloud", &read_points, "path"_a,
              "The (N, 3) points of a KITTI or nuScenes .bin, a PCD or a PLY file: float32, or\n"
              "float64 where coordinates are too large for that.");

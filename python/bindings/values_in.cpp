@@ -92,7 +92,7 @@ HeldClouds::HeldClouds(nb::handle clouds) {
     }
     if (const nb::object times = cloud.attr("times"); !times.is_none()) {
       const Buffer& seconds =
-          buffers_.emplace_back(checked("point_times", times, size), PyBUF_C_CONTIGUOUS);
+          buffers_.emplace_back(checked("floats", times, "times", size), PyBUF_C_CONTIGUOUS);
       views_.back().times = static_cast<const float*>(seconds->buf);
     }
   }

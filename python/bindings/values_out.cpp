@@ -29,10 +29,7 @@ nb::object cloud_of(const CloudView& view) {
   if (view.fan)
     fan = value_class("Fan")(view.fan.angle_min, view.fan.angle_increment, view.fan.range_max);
   nb::object times = nb::none();
-  if (view.times != nullptr) {
-    times = new_array(std::as_bytes(std::span(view.times, view.size)), nb::make_tuple(view.size),
-                      "float32");
-  }
+  if (view.times != nullptr) times = array_of(std::span(view.times, view.size));
   return value_class("Cloud")(array_of(points), matrix_of(view.vehicle_from_lidar),
                               view.height_known, fan, times);
 }

@@ -106,11 +106,14 @@ def floats(value: ArrayLike, name: str, count: int | None = None) -> NDArray[np.
         expected = "N" if count is None else count
         raise InputError(f"{name}: expected the shape ({expected},), not {array.shape}")
     with np.errstate(over="ignore", invalid="ignore"):
-        return np.require(array, np.float32, "CA")
+        return np.require(array, np.float32, ["C", "A"])
 
 
 def point_times(value: ArrayLike, count: int) -> NDArray[np.float32]:
-    return floats(value, "times", count)
+    times = floats(value, "times", count)
+    if (np.abs(times) > 1).any():
+        raise InputError("times: expected seconds from the observation's instant, within 1 of it")
+    return times
 
 
 def fan(angle_min: float, angle_increment: float, range_max: float) -> tuple[float, float, float]:

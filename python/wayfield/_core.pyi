@@ -220,6 +220,14 @@ class ScanOdometry:
 def scan_points(ranges: numpy.typing.ArrayLike, angle_min: float, angle_increment: float, range_max: float, range_min: float) -> numpy.typing.NDArray[numpy.float32]:
     """The points of `Cloud.from_scan`."""
 
+def names_point_times(field: str) -> bool:
+    """Whether a cloud's field of this name holds its points' times."""
+
+def settle_point_times(values: numpy.typing.ArrayLike, stamp: float) -> tuple[numpy.typing.NDArray[numpy.float32] | None, str]:
+    """
+    A driver's times as seconds after `stamp`, or None; and what was made of them.
+    """
+
 def read_cloud(path: str | os.PathLike) -> numpy.typing.NDArray[numpy.floating[Any]]:
     """
     The (N, 3) points of a KITTI or nuScenes .bin, a PCD or a PLY file: float32, or

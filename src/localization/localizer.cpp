@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "localization/deskew.hpp"
 #include "localization/matcher.hpp"
 
 namespace wayfield {
@@ -13,28 +14,21 @@ class Course {
   explicit Course(const Pose3& first_guess) : pose_(first_guess) {}
 
   /// Along an arc, at the last velocity.
-  Pose3 pose_at(double time) const {
-    const double elapsed = elapsed_until(time);
-    Pose3 move = rotation_by(elapsed * turn_rate_);
-    move.position = rotation_by(0.5 * elapsed * turn_rate_).rotate(elapsed * velocity_);
-    return pose_ * move;
-  }
+  Pose3 pose_at(double time) const { return pose_ * motion_.move_in(elapsed_until(time)); }
+  const Twist& motion() const { return motion_; }
 
   /// Learns from `fix`, and gives it the velocity.
   void follow(double time, Fix& fix) {
     const double elapsed = elapsed_until(time);
-    if (fix.converged && measured_ && elapsed > 0.0) {
-      const Pose3 move = inverse(pose_) * fix.map_from_vehicle;
-      turn_rate_ = (1.0 / elapsed) * turn_of(move);
-      velocity_ = (1.0 / elapsed) * rotation_by(0.5 * turn_of(move)).unrotate(move.position);
-    }
+    if (fix.converged && measured_ && elapsed > 0.0)
+      motion_ = Twist::of(inverse(pose_) * fix.map_from_vehicle, elapsed);
     if (fix.converged || fix.match == Match::kDegenerate) {
       pose_ = fix.map_from_vehicle;
       time_ = time;
       measured_ = fix.converged;
     }
-    fix.velocity = velocity_;
-    fix.turn_rate = turn_rate_;
+    fix.velocity = motion_.velocity;
+    fix.turn_rate = motion_.turn_rate;
   }
 
   void restart(double time, const Pose3& pose) {
@@ -52,8 +46,7 @@ class Course {
   Pose3 pose_;
   double time_ = 0.0;
   bool measured_ = false;  ///< Whether `pose_` is known in every direction.
-  Vec3 velocity_;
-  Vec3 turn_rate_;
+  Twist motion_;
 };
 
 }  // namespace ndt
@@ -73,12 +66,15 @@ struct Localizer::Parts {
   ndt::Map map;
   ndt::Sample sample;
   ndt::Course course;
+  Deskewer deskewer;
   Fix fix;
 };
 
 Localizer::Localizer(const Cloud& map, const Pose3& first_guess, const LocalizationConfig& config)
-    : parts_(new Parts{
-          {map, validated(config).cell}, ndt::Sample(config.cell), ndt::Course(first_guess)}) {}
+    : parts_(new Parts{{map, validated(config).cell},
+                       ndt::Sample(config.cell),
+                       ndt::Course(first_guess),
+                       Deskewer(config.deskew)}) {}
 Localizer::Localizer(Localizer&&) noexcept = default;
 Localizer& Localizer::operator=(Localizer&&) noexcept = default;
 Localizer::~Localizer() = default;
@@ -89,10 +85,16 @@ const Fix& Localizer::align(std::span<const CloudView> clouds, const Pose3& gues
   return parts_->fix = ndt::match(parts_->map, parts_->sample, guess, search);
 }
 
+/// Sweeps are matched at their middle, where a wrong velocity shifts nothing and so cannot grow.
 const Fix& Localizer::update(double time, std::span<const CloudView> clouds) noexcept {
-  align(clouds, parts_->course.pose_at(time));
-  parts_->course.follow(time, parts_->fix);
-  return parts_->fix;
+  ndt::Course& course = parts_->course;
+  Fix& fix = parts_->fix;
+  const double middle = parts_->deskewer.middle_of(clouds);
+  align(parts_->deskewer.straighten(clouds, course.motion(), middle),
+        course.pose_at(time + middle));
+  course.follow(time + middle, fix);
+  fix.map_from_vehicle = fix.map_from_vehicle * course.motion().move_in(-middle);
+  return fix;
 }
 
 void Localizer::set_pose(double time, const Pose3& map_from_vehicle) {

@@ -1,5 +1,6 @@
 #include "wayfield/localization/mapping.hpp"
 
+#include "localization/deskew.hpp"
 #include "perception/voxels.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -49,33 +50,56 @@ void MapBuilder::add(const Cloud& piece_of_map) {
 }
 
 ScanOdometry::ScanOdometry(const LocalizationConfig& config)
-    : cell_(config.cell), localizer_({}, {}, config) {}
+    : config_(config), localizer_({}, {}, config) {}
 
 Fix ScanOdometry::update(double time, std::span<const CloudView> clouds) {
-  const Fix fix = localizer_.update(time, clouds);
+  Fix fix = localizer_.update(time, clouds);
   if (recent_.empty() && fix.match != Match::kNoPoints) {
-    remember(clouds, {});
-    localizer_.set_pose(time, {});
+    begin(time, clouds);
     return {.score = 1.0, .match = Match::kConverged, .converged = true};
+  }
+  if (first_ && fix.converged) {
+    const std::unique_ptr<FirstSweep> first = std::move(first_);
+    recent_.clear();
+    remember(first->views, {.velocity = fix.velocity, .turn_rate = fix.turn_rate});
+    localizer_.set_pose(first->time, {});
+    fix = localizer_.update(time, clouds);
   }
   const Pose3 move = inverse(last_remembered_) * fix.map_from_vehicle;
   const bool moved_on =
-      norm(move.position) > kRememberEvery * cell_ || norm(turn_of(move)) > kRememberTurn;
+      norm(move.position) > kRememberEvery * config_.cell || norm(turn_of(move)) > kRememberTurn;
   if (moved_on && (fix.converged || fix.match == Match::kDegenerate)) {
-    remember(clouds, fix.map_from_vehicle);
+    first_.reset();
+    remember(clouds, fix);
   }
   return fix;
 }
 
-void ScanOdometry::remember(std::span<const CloudView> clouds, const Pose3& pose) {
-  MapBuilder scan(kRecentSpacing * cell_);
-  scan.add(clouds, pose);
+void ScanOdometry::begin(double time, std::span<const CloudView> clouds) {
+  const Deskewer deskewer(config_.deskew);
+  remember(clouds, {});
+  localizer_.set_pose(time + deskewer.middle_of(clouds), {});
+  if (!deskewer.applies_to(clouds)) return;
+  first_ = std::make_unique<FirstSweep>(FirstSweep{time, std::vector<Cloud>(clouds.size())});
+  for (const CloudView& cloud : clouds) {
+    Cloud& copy = first_->clouds[first_->views.size()];
+    for (std::size_t i = 0; i < cloud.size; ++i) copy.points.push_back(cloud[i]);
+    if (cloud.times != nullptr) copy.times.assign(cloud.times, cloud.times + cloud.size);
+    copy.fan = cloud.fan;
+    first_->views.push_back(copy.view(cloud.stated_mounting()));
+  }
+}
+
+void ScanOdometry::remember(std::span<const CloudView> clouds, const Fix& fix) {
+  MapBuilder scan(kRecentSpacing * config_.cell);
+  scan.add(Deskewer(config_.deskew).straighten(clouds, {fix.velocity, fix.turn_rate}),
+           fix.map_from_vehicle);
   recent_.push_back(scan.cloud());
   if (recent_.size() > kRecentScans) recent_.pop_front();
-  MapBuilder map(kRecentSpacing * cell_);
+  MapBuilder map(kRecentSpacing * config_.cell);
   for (const Cloud& piece : recent_) map.add(piece);
   localizer_.set_map(map.cloud());
-  last_remembered_ = pose;
+  last_remembered_ = fix.map_from_vehicle;
 }
 
 }  // namespace wayfield

@@ -43,6 +43,8 @@ void Pilot::Stages::begin_cycle() {
 }
 
 Observation Pilot::Stages::localize(Observation observation) {
+  observation.clouds =
+      deskewer_.straighten(observation.clouds, Twist::of(observation.state, vehicle_));
   if (!pose_finder_) return observation;
   observation.state.position = {};
   observation.state.yaw = 0.0;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "base/stopwatch.hpp"
+#include "localization/deskew.hpp"
 #include "pilot/ego.hpp"
 #include "pilot/object_memory.hpp"
 #include "pilot/pose_finder.hpp"
@@ -60,6 +61,7 @@ class Pilot::Stages {
   const Vehicle& vehicle_ = config_.vehicle;
   double period_ = config_.period;
   double firm_brake_ = kFirmBraking * vehicle_.max_brake;
+  Deskewer deskewer_{config_.localization.deskew};
   std::optional<PoseFinder> pose_finder_;
   Watchdog watchdog_{config_.safety, period_};
   Ego ego_{config_};

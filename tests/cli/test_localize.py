@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from support.streets import pose, save_scan
+from support.streets import pose, save_scan, scan_from
 
 YAWS = [0.0, 0.05, 0.1, 0.15]
 PLACES = [(0, 0, 0), (3, 0.1, 0), (6, 0.3, 0), (9, 0.7, 0)]
@@ -54,6 +54,24 @@ def test_a_run_is_mapped_localised_and_driven(run, scans, tmp_path):
     assert "map points" in (tmp_path / "localize" / "report.html").read_text()
     assert run("drive", made / "route.csv", "--set=vehicle.preset=golf-cart")["outcome"] == "goal"
     assert_poses(run("map", *scans, "--poses", made / "poses.csv"), POSES)
+
+
+def test_sweeps_with_times_give_a_sharp_map_and_true_poses(run, tmp_path):
+    speed, files, walls = 10.0, [], scan_from(np.eye(4), "map")
+    for frame in range(4):
+        points = scan_from(pose((frame, 0, 0), 0), str(frame))
+        times = 0.1 * (np.arctan2(points[:, 1], points[:, 0]) / (2 * np.pi) % 1)
+        points[:, 0] -= speed * times
+        header = f"FIELDS x y z t\nPOINTS {len(points)}\nDATA binary\n".encode()
+        files.append(tmp_path / f"{frame}.pcd")
+        files[-1].write_bytes(header + np.column_stack([points, times]).astype("<f4").tobytes())
+    truth = [pose((frame, 0, 0), 0) for frame in range(4)]
+    summary = run("map", *files)
+    assert_poses(summary, truth, 0.03)
+    assert "own time" in summary["notes"][0]
+    (tmp_path / "still.bin").write_bytes(np.c_[walls, 0 * walls[:, 0]].astype("<f4").tobytes())
+    found = run("localize", tmp_path / "still.bin", "--map", tmp_path / "map" / "map.pcd")
+    assert_poses(found, truth[:1], 0.03)
 
 
 def test_poses_that_begin_with_a_frame_number_go_to_the_scan_of_that_number(run, scans, tmp_path):

@@ -26,6 +26,20 @@ def seen_from(pose, points):
     return ((points - pose[:3, 3]) @ pose[:3, :3]).astype(np.float32)
 
 
+def test_perception_places_points_by_their_times(yard):
+    times = np.linspace(-0.1, 0, len(yard))
+    still = seen_from(MOUNTING, yard)
+    swept = wf.Cloud(still - np.outer(times, (20, 0, 0)), MOUNTING, times=times)
+    percepts = [
+        wf.Perception().update(0, [cloud], wf.State(speed=20))
+        for cloud in (wf.Cloud(still, MOUNTING), swept)
+    ]
+    places = [sorted(each.outline()[:, 0].min() for each in p.objects) for p in percepts]
+    assert places[1] == pytest.approx(places[0], abs=0.11)
+    with pytest.raises(wf.InputError, match="times: expected seconds from the observation"):
+        wf.Cloud(still, times=times + 1.7e9)
+
+
 def labels_of(points):
     return wf.Perception().update(0, [wf.Cloud(points, MOUNTING)]).labels
 

@@ -7,7 +7,8 @@
 namespace wayfield {
 
 /// Reads a KITTI or nuScenes `.bin`, a PCD or a PLY file: every point, invalid ones too, in the
-/// file's order. Throws InputError if the file is missing, cut off, malformed or holds no points.
+/// file's order, and their times if it has such as make sense. Throws InputError if the file is
+/// missing, cut off, malformed or holds no points.
 Cloud read_cloud(const std::filesystem::path& path);
 
 /// As `read_cloud`, but a file with no bytes or no points is an empty scan, as a covered lidar

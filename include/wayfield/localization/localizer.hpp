@@ -63,10 +63,12 @@ class Localizer {
   ~Localizer();
 
   /// The next scan of a run, at `time` in seconds. The guess is the last pose, moved on at the last
-  /// velocity.
+  /// velocity. Points that have times are placed by that velocity, and the first such scan
+  /// allocates.
   const Fix& update(double time, std::span<const CloudView> clouds) noexcept;
 
-  /// One scan, from the caller's own guess. It has no velocity, and `update` does not learn of it.
+  /// One scan, from the caller's own guess. It has no velocity, so times are not used, and `update`
+  /// does not learn of it.
   const Fix& align(std::span<const CloudView> clouds, const Pose3& guess,
                    Search search = Search::kWide) noexcept;
 

@@ -17,7 +17,7 @@ class MapBuilder {
   MapBuilder& operator=(MapBuilder&&) noexcept;
   ~MapBuilder();
 
-  /// The first pose, in whole metres, becomes the cloud's origin.
+  /// The first pose, in whole metres, becomes the cloud's origin. Times are not used.
   void add(std::span<const CloudView> clouds, const Pose3& map_from_vehicle);
   void add(const Cloud& piece_of_map);
 
@@ -41,9 +41,18 @@ class ScanOdometry {
   Fix update(double time, std::span<const CloudView> clouds);
 
  private:
-  void remember(std::span<const CloudView> clouds, const Pose3& pose);
+  /// The first scan, while its points have times and no velocity is known to place them by.
+  struct FirstSweep {
+    double time = 0.0;
+    std::vector<Cloud> clouds;
+    std::vector<CloudView> views;
+  };
 
-  double cell_;
+  void begin(double time, std::span<const CloudView> clouds);
+  void remember(std::span<const CloudView> clouds, const Fix& fix);
+
+  LocalizationConfig config_;
+  std::unique_ptr<FirstSweep> first_;
   Localizer localizer_;
   std::deque<Cloud> recent_;
   Pose3 last_remembered_;

@@ -109,7 +109,8 @@ Cloud read_bin(const CloudSource& source, bool named_as_nuscenes) {
         floats, bytes.size(), record));
   }
   return read_binary_records(bytes, bytes.size() / record,
-                             {{{0, record}, {4, record}, {8, record}}});
+                             {{{0, record}, {4, record}, {8, record}}})
+      .cloud;
 }
 
 }  // namespace wayfield

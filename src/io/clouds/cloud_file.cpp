@@ -6,14 +6,14 @@
 
 namespace wayfield {
 
-Cloud read_cloud(const std::filesystem::path& path) {
+CloudFile read_cloud_file(const std::filesystem::path& path) {
   const std::string name = path.string();
   const std::string lower_name = lower_case(name);
   std::string content = read_bytes(path);
   const bool marked =
       content.starts_with("# .PCD") || content.starts_with("ply\n") || content.starts_with("ply\r");
   if (lower_name.ends_with(".bin") && !marked) {
-    return read_bin({name, content}, lower_name.ends_with(".pcd.bin"));
+    return {read_bin({name, content}, lower_name.ends_with(".pcd.bin"))};
   }
   if (was_saved_by_editor(content)) content = decode_text(std::move(content), name);
 
@@ -29,14 +29,17 @@ Cloud read_cloud(const std::filesystem::path& path) {
           : "not a point cloud: expected a PCD or PLY header, or a name that ends in .bin");
 }
 
-Cloud read_scan(const std::filesystem::path& path) {
+CloudFile read_scan_file(const std::filesystem::path& path) {
   std::error_code unreadable;
   if (std::filesystem::file_size(path, unreadable) == 0) return {};
   try {
-    return read_cloud(path);
+    return read_cloud_file(path);
   } catch (const EmptyCloud&) {
     return {};
   }
 }
+
+Cloud read_cloud(const std::filesystem::path& path) { return read_cloud_file(path).cloud; }
+Cloud read_scan(const std::filesystem::path& path) { return read_scan_file(path).cloud; }
 
 }  // namespace wayfield

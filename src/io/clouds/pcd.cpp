@@ -89,7 +89,7 @@ std::string decompressed(CloudSource& source, std::size_t points, std::size_t re
 
 }  // namespace
 
-Cloud read_pcd(CloudSource& source) {
+CloudFile read_pcd(CloudSource& source) {
   const PcdHeader header = read_pcd_header(source);
   const std::size_t points = header.size();
   const bool text = header.encoding == "ascii";
@@ -113,7 +113,7 @@ Cloud read_pcd(CloudSource& source) {
 
   if (compressed) return read_binary_records(decompressed(source, points, record), points, columns);
   if (text) {
-    Cloud cloud = read_text_records(source, points, record, columns);
+    CloudFile cloud = read_text_records(source, points, record, columns);
     if (source.next_words().size() >= record) {
       throw source.error_at_line(
           fmt::format("there are more points than the {} that the header lists", points));

@@ -80,8 +80,9 @@ PlyHeader read_ply_header(CloudSource& source) {
   return header;
 }
 
-/// Takes one binary record off the source, and returns its x, y and z if it has them.
-Vec3 take_ply_record(CloudSource& source, const PlyElement& element) {
+/// Takes one binary record off the source, and returns the properties that `columns` number.
+std::array<double, 4> take_ply_record(CloudSource& source, const PlyElement& element,
+                                      const Coordinates& columns = {}) {
   const auto take = [&](double bytes) {
     const char* start = source.rest().data();
     if (!(bytes >= 0.0 && bytes <= source.rest().size()))
@@ -89,18 +90,19 @@ Vec3 take_ply_record(CloudSource& source, const PlyElement& element) {
     source.skip(static_cast<std::size_t>(bytes));
     return start;
   };
-  Vec3 point;
-  for (const PlyProperty& property : element.properties) {
+  std::array<double, 4> values{};
+  for (std::size_t i = 0; i < element.properties.size(); ++i) {
+    const PlyProperty& property = element.properties[i];
     if (const std::optional<NumberType>& length = property.list_length) {
       take(length->read(take(length->size)) * property.type.size);
       continue;
     }
     const double value = property.type.read(take(property.type.size));
-    if (property.name == "x" || property.name == "X") point.x = value;
-    if (property.name == "y" || property.name == "Y") point.y = value;
-    if (property.name == "z" || property.name == "Z") point.z = value;
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      if (columns[k].first == i) values[k] = value;
+    }
   }
-  return point;
+  return values;
 }
 
 void skip_ply_element(CloudSource& source, const PlyElement& element, bool text) {
@@ -111,7 +113,7 @@ void skip_ply_element(CloudSource& source, const PlyElement& element, bool text)
   }
 }
 
-Cloud read_ply_vertices(CloudSource& source, const PlyElement& element, bool text) {
+CloudFile read_ply_vertices(CloudSource& source, const PlyElement& element, bool text) {
   Coordinates columns;
   std::size_t least_bytes = 0;
   bool after_list = false;
@@ -126,13 +128,17 @@ Cloud read_ply_vertices(CloudSource& source, const PlyElement& element, bool tex
 
   source.expect_records(element.count, least_bytes);
   CloudBuilder builder(element.count);
-  for (std::size_t i = 0; i < element.count; ++i) builder.add(take_ply_record(source, element));
+  for (std::size_t i = 0; i < element.count; ++i) {
+    const auto [x, y, z, time] = take_ply_record(source, element, columns);
+    builder.add({x, y, z});
+    if (columns[3].found) builder.add_time(time);
+  }
   return builder.finish();
 }
 
 }  // namespace
 
-Cloud read_ply(CloudSource& source) {
+CloudFile read_ply(CloudSource& source) {
   const PlyHeader header = read_ply_header(source);
   const bool text = header.format == "ascii";
   for (const PlyElement& element : header.elements) {

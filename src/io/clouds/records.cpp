@@ -110,9 +110,11 @@ double NumberType::read(const char* bytes) const {
 
 void note_field(std::string_view name, const Column& column, Coordinates& coordinates) {
   const std::string lower = lower_case(name);
-  if (lower.size() != 1 || lower[0] < 'x' || lower[0] > 'z') return;
-  coordinates[lower[0] - 'x'] = column;
-  coordinates[lower[0] - 'x'].found = true;
+  const bool is_axis = lower.size() == 1 && lower[0] >= 'x' && lower[0] <= 'z';
+  if (!is_axis && (coordinates[3].found || !names_point_times(name))) return;
+  Column& noted = coordinates[is_axis ? lower[0] - 'x' : 3];
+  noted = column;
+  noted.found = true;
 }
 
 void require_coordinates(const CloudSource& source, const Coordinates& coordinates) {
@@ -140,19 +142,31 @@ void CloudBuilder::add(Vec3 point) {
       {static_cast<float>(local.x), static_cast<float>(local.y), static_cast<float>(local.z)});
 }
 
-Cloud read_binary_records(std::string_view bytes, std::size_t count, const Coordinates& columns) {
+void CloudBuilder::add_time(double time) {
+  times_.push_back(is_valid(cloud_.points.back()) ? time : std::nan(""));
+}
+
+CloudFile CloudBuilder::finish() {
+  PointTimes times = settle_point_times(times_);
+  cloud_.times = std::move(times.seconds);
+  return {std::move(cloud_), times.instant, times.note};
+}
+
+CloudFile read_binary_records(std::string_view bytes, std::size_t count,
+                              const Coordinates& columns) {
   CloudBuilder builder(count);
   for (std::size_t i = 0; i < count; ++i) {
     const auto value = [&](const Column& column) {
       return column.type.read(bytes.data() + column.first + i * column.stride);
     };
     builder.add({value(columns[0]), value(columns[1]), value(columns[2])});
+    if (columns[3].found) builder.add_time(value(columns[3]));
   }
   return builder.finish();
 }
 
-Cloud read_text_records(CloudSource& source, std::size_t count, std::size_t words,
-                        const Coordinates& columns) {
+CloudFile read_text_records(CloudSource& source, std::size_t count, std::size_t words,
+                            const Coordinates& columns) {
   source.expect_records(count, 5);  // "1 2 3"
   CloudBuilder builder(count);
   for (std::size_t i = 0; i < count; ++i) {
@@ -170,6 +184,8 @@ Cloud read_text_records(CloudSource& source, std::size_t count, std::size_t word
       return coordinate_in(source, record[column.first]);
     };
     builder.add({value(columns[0]), value(columns[1]), value(columns[2])});
+    if (columns[3].found)
+      builder.add_time(parse_number(record[columns[3].first]).value_or(std::nan("")));
   }
   return builder.finish();
 }

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <array>
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "io/clouds/point_times.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/perception/cloud.hpp"
 
@@ -65,11 +67,23 @@ struct Column {
   NumberType type;
   bool found = false;
 };
-using Coordinates = std::array<Column, 3>;
+/// x, y, z and the time.
+using Coordinates = std::array<Column, 4>;
 
-/// Notes `column` if `name` is x, y or z, in either case.
+/// Notes `column` if `name` is x, y or z, in either case, or is the first to name a time.
 void note_field(std::string_view name, const Column& column, Coordinates& coordinates);
 void require_coordinates(const CloudSource& source, const Coordinates& coordinates);
+
+/// A cloud, and what was made of its times.
+struct CloudFile {
+  Cloud cloud;
+  std::optional<double> instant;  ///< As in `PointTimes`.
+  std::string_view time_note;
+};
+
+/// As `read_cloud` and `read_scan`.
+CloudFile read_cloud_file(const std::filesystem::path& path);
+CloudFile read_scan_file(const std::filesystem::path& path);
 
 /// Gathers points. Coordinates too large for floats are stored relative to the cloud's origin.
 class CloudBuilder {
@@ -77,23 +91,27 @@ class CloudBuilder {
   explicit CloudBuilder(std::size_t count) { cloud_.points.reserve(count); }
 
   void add(Vec3 point);
-  Cloud finish() { return std::move(cloud_); }
+  /// Of the point that was added last; for all points or for none.
+  void add_time(double time);
+  CloudFile finish();
 
  private:
   Cloud cloud_;
+  std::vector<double> times_;
   bool placed_ = false;
 };
 
 /// `bytes` holds all `count` records.
-Cloud read_binary_records(std::string_view bytes, std::size_t count, const Coordinates& columns);
+CloudFile read_binary_records(std::string_view bytes, std::size_t count,
+                              const Coordinates& columns);
 /// A line a record, of at least `words` words.
-Cloud read_text_records(CloudSource& source, std::size_t count, std::size_t words,
-                        const Coordinates& columns);
+CloudFile read_text_records(CloudSource& source, std::size_t count, std::size_t words,
+                            const Coordinates& columns);
 
 /// Bare floats: three to eight a point, as the values show.
 Cloud read_bin(const CloudSource& source, bool named_as_nuscenes);
-Cloud read_pcd(CloudSource& source);
-Cloud read_ply(CloudSource& source);
+CloudFile read_pcd(CloudSource& source);
+CloudFile read_ply(CloudSource& source);
 
 /// What `write_pcd` writes.
 std::string pcd_content(const Cloud& cloud);
