@@ -14,6 +14,7 @@ from rosbags import rosbag1, rosbag2
 import wayfield as wf
 from wayfield.bags.bag import typestore
 from wayfield.bags.mcap_file import built
+from wayfield.ros.clouds import TIME_TYPES
 from wayfield.ros.messages import header
 
 START = 1.7e9
@@ -33,6 +34,7 @@ goal: {s: 190}
 settings: {sense: lidar, lidar: {beams: 24, columns: 480}}
 """
 CLOUD, ODOMETRY = "sensor_msgs/msg/PointCloud2", "nav_msgs/msg/Odometry"
+LASER = "sensor_msgs/msg/LaserScan"
 TF, PATH = "tf2_msgs/msg/TFMessage", "nav_msgs/msg/Path"
 
 
@@ -72,6 +74,25 @@ def cloud(time, points, frame="roof", topic="/points"):
     shape = {"height": 1, "width": len(points), "point_step": 12, "row_step": data.size}
     content = {"header": header(time, frame), "fields": fields, "data": data, **shape}
     return Message(time + 0.03, topic, CLOUD, content)
+
+
+def timed_cloud(time, points, name, times):
+    """`times` go into the field `name`, in their own number type."""
+    records = np.zeros(len(points), [("xyz", "<f4", 3), (name, times.dtype)])
+    records["xyz"], records[name] = points, times
+    (datatype,) = (number for number, kind in TIME_TYPES.items() if times.dtype == kind)
+    message = cloud(time, points)
+    message.fields["fields"].append({"name": name, "offset": 12, "datatype": datatype, "count": 1})
+    message.fields.update(
+        data=records.view(np.uint8), point_step=records.itemsize, row_step=records.nbytes
+    )
+    return message
+
+
+def laser_scan(time, ranges, **more):
+    beams = {"angle_min": -2.0, "angle_increment": 4 / len(ranges), "range_max": 30.0}
+    content = {"header": header(time, "laser"), "ranges": np.float32(ranges), **beams, **more}
+    return Message(time + 0.03, "/scan", LASER, content)
 
 
 def odometry(time, state, topic="/odom"):

@@ -22,7 +22,7 @@ with atheris.instrument_imports(include=["wayfield"], enable_loader_override=Fal
     from wayfield.bags.bag import Bag, decoded
     from wayfield.predictor.track_files import read_recordings
     from wayfield.predictor.tracks import Tracks
-    from wayfield.ros.clouds import points_of
+    from wayfield.ros.clouds import sweep_of_cloud, sweep_of_laser
 
 
 def track_seeds(scratch):
@@ -38,6 +38,9 @@ def read_tracks(content, scratch):
 
 def bag_seeds(scratch):
     messages = [recordings.mounting(), recordings.cloud(recordings.START, np.ones((3, 3), "f"))]
+    messages.append(recordings.laser_scan(recordings.START, [1, 2, np.inf], time_increment=0.01))
+    sweep = np.ones((3, 3)), "t", np.uint32([0, 10**7, 10**8])
+    messages.append(recordings.timed_cloud(recordings.START, *sweep))
     yield recordings.write(scratch / "a.bag", messages).read_bytes()
     for compression in (None, "LZ4", "ZSTD"):
         yield recordings.write(scratch / "a.mcap", messages, "loose", compression).read_bytes()
@@ -53,7 +56,9 @@ def read_bag(content, scratch):
             with suppress(InputError):
                 message = decoded(record)
                 if record.channel.type.endswith("/PointCloud2"):
-                    points_of(message)
+                    sweep_of_cloud(message)
+                if record.channel.type.endswith("/LaserScan"):
+                    sweep_of_laser(message)
 
 
 def main():

@@ -193,6 +193,15 @@ def test_a_fast_slow_or_late_lidar_gives_a_cycle_each_period(lidar_ticks, lag):
     assert [cycle.decision.status for cycle in cycles] == ["driving"] * 10
 
 
+def test_the_node_hands_the_points_times_to_the_pilot():
+    bench = Bench()
+    times = np.linspace(-0.1, 0, len(bench.ground.points))
+    bench.ground = replace(bench.ground, times=times)
+    bench.run(0.5)
+    assert bench.driver.scan.cloud.times == pytest.approx(times)
+    assert "own time" in bench.driver.time_note
+
+
 @pytest.mark.parametrize(("lag", "cause"), [(0.8, "behind the node's clock"), (-9, "ahead of the")])
 def test_stamps_of_another_clock_stop_the_vehicle_and_say_so(lag, cause):
     bench = Bench()

@@ -28,7 +28,7 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("bag", type=Path, metavar="BAG", help="A .bag, .mcap or .db3 file, or a recording's folder")
     add("--topics", action="store_true", help="Only list the bag's topics")
-    add("--cloud", metavar="TOPIC", help="Of PointCloud2; default: the only one")
+    add("--cloud", metavar="TOPIC", help="Of PointCloud2 or LaserScan; default: the only one")
     add("--odometry", metavar="TOPIC|none", help="Default: the only one, else TF, else the scans")
     add(
         "--path", metavar="TOPIC|none", help="The route; default: the only one, else the way driven"

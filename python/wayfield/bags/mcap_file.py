@@ -73,7 +73,8 @@ class RunWriter:
         self._write(m.TF, time, m.base_transform(odometry))
         for cloud in seen.clouds[:1]:
             self._add_mounting(time, cloud, percept)
-            self._write(m.CLOUD, time, m.cloud(max(time - seen.age, 0), cloud))
+            topic, message = (m.LASER, m.laser_scan) if cloud.fan else (m.CLOUD, m.cloud)
+            self._write(topic, time, message(max(time - seen.age, 0), cloud))
         self._write(m.TWIST, time, m.twist(cycle, config))
         self._write(m.ACKERMANN, time, m.ackermann(cycle, config))
         self._write(m.PLAN, time, m.plan(cycle, WORLD))

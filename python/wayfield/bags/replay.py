@@ -14,7 +14,7 @@ from wayfield.bags.bag import Bag
 from wayfield.bags.guide import DrivenWay, Guide
 from wayfield.bags.mcap_file import RunWriter, mcap_file
 from wayfield.bags.scans import Losses, Reading, Scan, ScanReader, static_transforms
-from wayfield.bags.survey import Survey, choose_topic, topic_table
+from wayfield.bags.survey import Survey, choose_sensor, choose_topic, topic_table
 from wayfield.ros import messages
 from wayfield.ros.rig import Placing
 from wayfield.ros.roads import road_edges
@@ -127,6 +127,8 @@ class Replay:
             )
         if self.breaks:
             notes.append(f"Tracking started afresh {self.breaks} x, where the time jumps.")
+        for note, count in self._reader.time_notes.items():
+            notes.append(note if count >= self.scans else f"{note} That is in {count} scans.")
         notes += self._course.notes()
         notes += self._reader.losses.notes()
         notes += [f"{damage}. What comes before was replayed." for damage in self._bag.damage()]
@@ -148,7 +150,7 @@ def _asked_reading(bag: Bag, given: argparse.Namespace) -> Reading:
     level = Placing.parse(given.sensor_height and f"0,0,{given.sensor_height}", "--sensor-height")
     return Reading(
         config,
-        choose_topic(bag, messages.CLOUD.type, "--cloud", given.cloud, needed=True),
+        choose_sensor(bag, given.cloud),
         choose_topic(bag, messages.ODOMETRY.type, "--odometry", given.odometry),
         choose_topic(bag, messages.PATH.type, "--path", path),
         given.base_frame,

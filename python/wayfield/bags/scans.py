@@ -7,13 +7,12 @@ from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import wayfield as wf
 from wayfield.bags.bag import Bag, decoded
 from wayfield.bags.scanners import Record
 from wayfield.ros import messages
-from wayfield.ros.clouds import is_valid, points_of
+from wayfield.ros.clouds import Sweep, is_valid, sweep_of_cloud, sweep_of_laser
 from wayfield.ros.frames import RESTART, UnknownError, frame_name, seconds_of
 from wayfield.ros.rig import Placing, Rig
 
@@ -53,7 +52,7 @@ class Waiting(NamedTuple):
     time: float
     recorded: float
     frame: str
-    points: NDArray[np.floating[Any]]
+    sweep: Sweep
 
 
 @dataclass
@@ -77,6 +76,7 @@ class ScanReader:
         self.rig = Rig(reading.config, reading.base_frame, reading.base, reading.lidar)
         self.losses = Losses()
         self.guess = ""  # What was assumed of the mounting, if nothing said where the lidar is.
+        self.time_notes: Counter[str] = Counter()  # Scans, by what was made of their times.
         self._bag, self._reading = bag, reading
         self._waiting: deque[Waiting] = deque()
         self._clouds = 0
@@ -110,19 +110,25 @@ class ScanReader:
             elif kind == messages.ODOMETRY.type:
                 message = decoded(record)
                 self.rig.add_odometry(message, self._time_of(message, record))
-            elif kind == messages.CLOUD.type:
+            elif kind in (messages.CLOUD.type, messages.LASER.type):
                 self._clouds += 1
                 self._take_cloud(decoded(record), record)
         except wf.InputError as error:
             self.losses.add(topic, error)
 
     def _take_cloud(self, message: Any, record: Record) -> None:
-        points = points_of(message)
-        if not is_valid(points[:: len(points) // 64 + 1]).any() and not is_valid(points).any():
-            raise wf.InputError("the cloud has no valid point")
+        if record.channel.type == messages.LASER.type:
+            sweep = sweep_of_laser(message)
+        else:
+            sweep = sweep_of_cloud(message)
+            points = sweep.points
+            if not is_valid(points[:: len(points) // 64 + 1]).any() and not is_valid(points).any():
+                raise wf.InputError("the cloud has no valid point")
+        if not self._reading.use_stamps:
+            sweep = sweep.ending_now()
         frame = frame_name(message.header.frame_id)
         time = self._time_of(message, record)
-        self._waiting.append(Waiting(self._clouds, time, record.time, frame, points))
+        self._waiting.append(Waiting(self._clouds, time, record.time, frame, sweep))
 
     def _time_of(self, message: Any, record: Record) -> float:
         """A message without a stamp is taken to be as late as the one before it."""
@@ -152,7 +158,9 @@ class ScanReader:
         except UnknownError:
             self.losses.add(reading.cloud_topic, "no pose is known for the cloud's time")
             return
-        cloud = self.rig.mounted(waiting.points, waiting.frame, self._mounting(waiting))
+        cloud = self.rig.mounted(waiting.sweep, waiting.frame, self._mounting(waiting))
+        if note := self.rig.time_note(waiting.sweep, waiting.frame):
+            self.time_notes[note] += 1
         yield Scan(waiting.number, waiting.time, state, cloud, self._path)
 
     def _mounting(self, waiting: Waiting) -> Placing:
@@ -169,10 +177,11 @@ class ScanReader:
             cloud.frame if tree.moving_link_above(cloud.frame) else tree.lineage(cloud.frame)[-1]
         )
         pose[:3, :3] = tree.lookup(level, cloud.frame, cloud.time)[:3, :3]
+        height = "" if cloud.sweep.fan else "Its height is found from the ground. "
         self.guess = (
             f"No transform joins {cloud.frame!r} to {self.rig.base_frame()!r}, so the lidar is "
             f"taken to be above the vehicle's centre, with {level!r} level and facing forwards. "
-            "Its height is found from the ground. --lidar says otherwise."
+            f"{height}--lidar says otherwise."
         )
         return Placing(pose, height_known=False)
 

@@ -43,8 +43,20 @@ def choose_topic(bag: Bag, kind: str, flag: str, asked: str | None, needed: bool
     if needed and not found:
         damage = "".join(f" ({text})" for text in bag.damage())
         held = f"it has\n{topic_table(bag, 30)}" if bag.counts else "it has no messages"
-        raise wf.InputError(f"{bag.path}: a replay needs {name}, and there is none{damage}; {held}")
+        raise wf.InputError(
+            f"{bag.path}: a replay needs {name} or LaserScan, and there is none{damage}; {held}"
+        )
     return found[0] if found else ""
+
+
+def choose_sensor(bag: Bag, asked: str | None) -> str:
+    """A topic of PointCloud2, or of LaserScan if that is asked for or is all there is."""
+    lasers = [topic.lstrip("/") for topic in bag.topics(messages.LASER.type)]
+    is_laser = (asked or "").lstrip("/") in lasers or (
+        lasers and not bag.topics(messages.CLOUD.type)
+    )
+    kind = messages.LASER.type if is_laser else messages.CLOUD.type
+    return choose_topic(bag, kind, "--cloud", asked, needed=True)
 
 
 def topic_table(bag: Bag, most: int | None = None) -> str:
@@ -135,9 +147,18 @@ class Survey:
     def _check_mounting(self, reader: ScanReader, sample: list[Scan]) -> None:
         if reader.guess:
             self.notes.append(reader.guess)
-        if reader.guess or self.reading.lidar or self.reading.base:
-            return
-        # A base frame need not lie on the ground.
+        if sample[0].cloud.fan:
+            config = self.reading.config
+            self.notes.append(
+                f"The vehicle is {config['vehicle.length']:g} by {config['vehicle.width']:g} m, "
+                "and what the laser sees within that is its own body. --set vehicle.preset=NAME "
+                "chooses another."
+            )
+        elif not (reader.guess or self.reading.lidar or self.reading.base):
+            self._check_height(reader, sample)
+
+    def _check_height(self, reader: ScanReader, sample: list[Scan]) -> None:
+        """A base frame need not lie on the ground."""
         if not self._fits_ground(sample):
             doubting = replace(self.reading, trusts_height=False)
             if self._fits_ground(self._sample(doubting)[1]):

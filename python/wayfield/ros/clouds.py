@@ -1,14 +1,76 @@
-"""PointCloud2 as drivers write it."""
+"""PointCloud2 and LaserScan as drivers write them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wayfield import InputError
+from wayfield import Cloud, Fan, InputError
+from wayfield._core import names_point_times, settle_point_times
+from wayfield.ros.frames import seconds_of
 
 # By PointField's datatype.
 NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 8: "f8"}
+TIME_TYPES = NUMBER_TYPES | {9: "i8", 10: "u8"}
+LONGEST_SWEEP = 0.5  # s
+
+
+class Sweep(NamedTuple):
+    """A message's points, in its frame. `note` says what was made of their times."""
+
+    points: NDArray[np.floating[Any]]
+    times: NDArray[np.float32] | None = None  # s after the stamp.
+    note: str = ""
+    fan: Fan | None = None
+
+    def ending_now(self) -> "Sweep":
+        """For one that goes by the time of its arrival, for want of a usable stamp."""
+        return self if self.times is None else self._replace(times=self.times - self.times.max())
+
+
+def sweep_of_cloud(cloud: Any) -> Sweep:
+    points = points_of(cloud)
+    names = (field.name for field in cloud.fields if field.name.isascii())
+    name = next(filter(names_point_times, names), None)
+    if name is None or len(points) == 0:
+        return Sweep(points)
+    try:
+        offset, kind = _column(cloud, name.lower(), TIME_TYPES)
+    except InputError as error:
+        return Sweep(points, note=f"The points' times are not used: {error}.")
+    data = np.frombuffer(cloud.data, np.uint8)
+    rows, width, row_step = _shape(cloud, data.size)
+    column: NDArray[Any] = np.ndarray(
+        (rows, width), kind, data, offset, (row_step, cloud.point_step)
+    )
+    with np.errstate(invalid="ignore"):
+        values = column.astype(np.float64).ravel()
+    values[~is_valid(points)] = np.nan
+    return Sweep(points, *settle_point_times(values, seconds_of(cloud.header.stamp)))
+
+
+def sweep_of_laser(scan: Any) -> Sweep:
+    """Its stamp is the first beam's. Drivers that do not know `range_max` leave it at 0."""
+    cloud = Cloud.from_scan(
+        scan.ranges,
+        scan.angle_min,
+        scan.angle_increment,
+        np.eye(4),
+        scan.range_max or np.inf,
+        range_min=scan.range_min,
+    )
+    count = len(cloud.points)
+    if np.isnan(cloud.points).all():
+        raise InputError("every beam of the scan failed")
+    if scan.time_increment == 0:
+        return Sweep(cloud.points, fan=cloud.fan)
+    if not abs(scan.time_increment) * count <= LONGEST_SWEEP:
+        note = f"The beams' times are not used: they span over {LONGEST_SWEEP} s."
+        return Sweep(cloud.points, note=note, fan=cloud.fan)
+    times = np.arange(count, dtype=np.float32) * np.float32(scan.time_increment)
+    return Sweep(
+        cloud.points, times, "Each beam is placed by its own time in the sweep.", cloud.fan
+    )
 
 
 def points_of(cloud: Any) -> NDArray[np.floating[Any]]:
@@ -40,14 +102,16 @@ def is_valid(points: NDArray[np.floating[Any]]) -> NDArray[np.bool_]:
     return valid
 
 
-def _column(cloud: Any, axis: str) -> tuple[int, np.dtype[Any]]:
+def _column(
+    cloud: Any, axis: str, types: dict[int, str] = NUMBER_TYPES
+) -> tuple[int, np.dtype[Any]]:
     field = next((field for field in cloud.fields if field.name.lower() == axis), None)
     if field is None:
         names = ", ".join(repr(field.name) for field in cloud.fields[:20]) or "none"
         raise InputError(f"the cloud has no field '{axis}'; its fields are {names}")
-    if field.datatype not in NUMBER_TYPES:
+    if field.datatype not in types:
         raise InputError(f"the cloud's field '{axis}' has the unknown datatype {field.datatype}")
-    kind = np.dtype((">" if cloud.is_bigendian else "<") + NUMBER_TYPES[field.datatype])
+    kind = np.dtype((">" if cloud.is_bigendian else "<") + types[field.datatype])
     if field.offset + kind.itemsize > cloud.point_step:
         raise InputError(f"the cloud's field '{axis}' ends beyond its point_step")
     return field.offset, kind

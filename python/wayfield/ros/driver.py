@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wayfield as wf
-from wayfield.ros.clouds import points_of
+from wayfield.ros.clouds import sweep_of_cloud
 from wayfield.ros.frames import RESTART, UnknownError, frame_name, seconds_of
 from wayfield.ros.messages import Cycle
 from wayfield.ros.navigator import Navigator
@@ -36,6 +36,7 @@ class Driver:
         _check(rig.config)
         self.rig = rig
         self.navigator = Navigator(rig, widths)
+        self.time_note = ""  # What was made of the times in the last cloud.
         self.start_over()
 
     def start_over(self) -> None:
@@ -109,7 +110,11 @@ class Driver:
             raise UnknownError("the clouds' stamps are ahead of the node's clock")
         state = self._state_at(time)
         frame = frame_name(message.header.frame_id)
-        cloud = self.rig.mounted(points_of(message), frame, self.rig.mounting(frame, time))
+        placing, sweep = self.rig.mounting(frame, time), sweep_of_cloud(message)
+        if not seconds_of(message.header.stamp):
+            sweep = sweep.ending_now()
+        cloud = self.rig.mounted(sweep, frame, placing)
+        self.time_note = self.rig.time_note(sweep, frame)
         return Scan(time, state, cloud)
 
     def _state_at(self, time: float) -> wf.State:

@@ -22,6 +22,7 @@ class Topic(NamedTuple):
 
 
 CLOUD = Topic("points", "sensor_msgs/msg/PointCloud2")
+LASER = Topic("scan", "sensor_msgs/msg/LaserScan")
 ODOMETRY = Topic("odom", "nav_msgs/msg/Odometry")
 PATH = Topic("path", "nav_msgs/msg/Path", latched=True)
 GRID = Topic("map", "nav_msgs/msg/OccupancyGrid", latched=True)
@@ -149,18 +150,34 @@ def grid(time: float, world: str, ground: wf.Grid) -> Fields:
 
 
 def cloud(time: float, scan: wf.Cloud) -> Fields:
-    points = np.ascontiguousarray(scan.points[:, :3], "<f4")
+    columns = scan.points if scan.times is None else np.column_stack([scan.points, scan.times])
+    points = np.ascontiguousarray(columns, "<f4")
     return {
         "header": header(time, LIDAR_FRAME),
         "height": 1,
         "width": len(points),
         "fields": [
             {"name": name, "offset": 4 * i, "datatype": FLOAT32, "count": 1}
-            for i, name in enumerate("xyz")
+            for i, name in enumerate(["x", "y", "z", "time"][: points.shape[1]])
         ],
-        "point_step": 12,
+        "point_step": 4 * points.shape[1],
         "row_step": points.nbytes,
         "data": points.ravel().view(np.uint8),
+    }
+
+
+def laser_scan(time: float, scan: wf.Cloud) -> Fields:
+    assert scan.fan is not None
+    ranges = np.linalg.norm(scan.points, axis=1)
+    ranges[ranges == 0] = np.inf
+    steps = max(len(ranges) - 1, 1)
+    first, last = (0.0, 0.0) if scan.times is None else scan.times[[0, -1]].tolist()
+    return {
+        "header": header(max(time + first, 0), LIDAR_FRAME),
+        **scan.fan._asdict(),
+        "angle_max": scan.fan.angle_min + steps * scan.fan.angle_increment,
+        "time_increment": (last - first) / steps,
+        "ranges": ranges,
     }
 
 

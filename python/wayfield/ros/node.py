@@ -43,6 +43,7 @@ class PilotNode:
             raise wf.InputError(f"parameters: speed_lag: {self._speed_lag} is outside 0 to 5 s")
         self._shown_route: wf.Route | None = None
         self._logged = ""
+        self._time_notes = {""}  # Those that were logged.
 
         outputs = [m.TWIST, m.PLAN, m.MARKERS, m.ROAD, m.DIAGNOSTICS]
         self._port = runtime.Port(
@@ -101,6 +102,9 @@ class PilotNode:
         with suppress(UnknownError):
             ages["odometry_age"] = cycle.time - self._driver.rig.latest()
         self._port.publish(m.DIAGNOSTICS, m.diagnostics(cycle, self.node.get_name(), **ages))
+        if self._driver.time_note not in self._time_notes:
+            self._time_notes.add(self._driver.time_note)
+            self.node.get_logger().info(self._driver.time_note)
         state = cycle.decision.status if cycle.decision and cycle.level == m.OK else cycle.reason
         wording = "".join(letter for letter in state if not letter.isdigit())
         if wording != self._logged:

@@ -5,10 +5,9 @@ from math import atan2, isfinite, radians
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import wayfield as wf
-from wayfield.ros.clouds import is_valid
+from wayfield.ros.clouds import Sweep, is_valid
 from wayfield.ros.frames import (
     Array,
     FrameTree,
@@ -154,18 +153,27 @@ class Rig:
             base.pose @ self.tree.lookup(self.base_frame(), frame, time), base.height_known
         )
 
-    def mounted(self, points: NDArray[np.floating[Any]], frame: str, placing: Placing) -> wf.Cloud:
+    def mounted(self, sweep: Sweep, frame: str, placing: Placing) -> wf.Cloud:
         """A cloud in the vehicle's or the world's frame is given a lidar above the roof.
 
-        Perception works along the beams, and so needs to know roughly where they start.
+        Perception works along the beams, and so needs to know roughly where they start. A cloud
+        in the world's frame has been corrected for motion already.
         """
         at_ground = placing.height_known and placing.pose[2, 3] < ON_THE_GROUND
-        if not at_ground and not self.is_world(frame):
-            return wf.Cloud(points, placing.pose, placing.height_known)
+        if sweep.fan or not (at_ground or self.is_world(frame)):
+            return wf.Cloud(
+                sweep.points, placing.pose, placing.height_known, sweep.fan, sweep.times
+            )
         lidar = wf.transform(z=1.2 * self.config["vehicle.height"])
         pose = inverse(lidar) @ placing.pose
-        moved = points[is_valid(points)] @ pose[:3, :3].T + pose[:3, 3]
-        return wf.Cloud(moved, lidar, placing.height_known)
+        valid = is_valid(sweep.points)
+        moved = sweep.points[valid] @ pose[:3, :3].T + pose[:3, 3]
+        times = None if sweep.times is None or self.is_world(frame) else sweep.times[valid]
+        return wf.Cloud(moved, lidar, placing.height_known, times=times)
+
+    def time_note(self, sweep: Sweep, frame: str) -> str:
+        """Empty where times would not be used anyway."""
+        return sweep.note if self.config["localization.deskew"] and not self.is_world(frame) else ""
 
     def _source(self) -> Link:
         if self.odometry is None or not self.odometry.track.times:
