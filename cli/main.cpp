@@ -124,7 +124,9 @@ void add_perceive(CLI::App& app, int& status) {
   auto [parser, arguments] = add_command<PerceiveArguments>(
       app, status, "perceive", "Turn lidar scans into labels, hulls, a plan and a command",
       perceive);
-  parser.add_option("clouds", arguments.clouds, "Consecutive scans: .bin, .pcd or .ply files")
+  parser
+      .add_option("clouds", arguments.clouds,
+                  "Consecutive scans: .bin, .pcd or .ply files; or a 2D laser's CARMEN log")
       ->required();
   parser
       .add_option("--sensor-height", arguments.sensor_height,

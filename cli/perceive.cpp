@@ -5,8 +5,7 @@
 #include <set>
 
 #include "base/text.hpp"
-#include "io/output/output_folder.hpp"
-#include "report/frame_log.hpp"
+#include "io/clouds/laser_log.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/route_file.hpp"
@@ -14,48 +13,6 @@
 
 namespace wayfield::cli {
 namespace {
-
-/// With no map: along the vehicle's x axis.
-Route route_along_axis(const VehicleState& state, const Vehicle& vehicle) {
-  const Frame2 frame = Frame2::at(state.pose());
-  Route route(Polyline{frame.to_world({-2.0 * vehicle.length, 0.0}), frame.to_world({400.0, 0.0})},
-              {.edges = {-3.0 * vehicle.width, 3.0 * vehicle.width}});
-  route.mapped = false;
-  return route;
-}
-
-/// Reads the route, and moves `states` to its start unless it passes by the first of them.
-Route route_from_file(const std::string& file, const Vehicle& vehicle,
-                      std::span<VehicleState> states, std::vector<std::string>& notes) {
-  const Scenario scenario = read_route_scenario(file, {}, vehicle);
-  const Task& task = scenario.tasks.front();
-  notes.insert(notes.end(), scenario.notes.begin(), scenario.notes.end());
-  const LinePoint foot = task.route.line.at(std::max(task.route.line.project_anywhere({}).s, 0.0));
-  if (norm(foot.position) < 2.0 * vehicle.length && foot.tangent.x > 0.5) {
-    notes.emplace_back(
-        "The route passes the vehicle, so it is read in the first frame's coordinates.");
-    return task.route;
-  }
-  notes.emplace_back("The first frame is placed at the route's start.");
-  for (VehicleState& state : states) {
-    state.position = Frame2::at(task.start.pose()).to_world(state.position);
-    state.yaw += task.start.yaw;
-  }
-  return task.route;
-}
-
-/// <stem>.labels for each cloud, with a number for stems that come again.
-std::vector<std::string> label_names(const std::vector<std::string>& files) {
-  std::vector<std::string> names;
-  std::set<std::string> taken;
-  for (const std::string& file : files) {
-    const std::string stem = std::filesystem::path(file).stem().string();
-    std::string& name = names.emplace_back(stem + ".labels");
-    for (int copy = 2; !taken.insert(lower_case(name)).second; ++copy)
-      name = fmt::format("{}-{}.labels", stem, copy);
-  }
-  return names;
-}
 
 void write_labels(OutputFolder& out, std::span<const std::string> names,
                   std::span<const CloudView> clouds, std::span<const PointLabel> labels) {
@@ -82,8 +39,8 @@ void print_frame(const std::string& name, const Percept& percept, const Decision
 
 }  // namespace
 
-int perceive(const PerceiveArguments& arguments) {
-  PilotConfig config = validated(configure({}, arguments.settings.assignments())).pilot;
+PilotConfig open_loop_config(const Scenario& scenario, const PerceiveArguments& arguments) {
+  PilotConfig config = validated(configure(scenario, arguments.settings.assignments())).pilot;
   load_models(config);
   // The poses are odometry's guesses, and the recorded vehicle did not follow these commands.
   config.estimator = {.pose_jump = 0.0, .trim = false};
@@ -91,6 +48,64 @@ int perceive(const PerceiveArguments& arguments) {
     throw InputError(fmt::format("--speed: {} is not between 0 and vehicle.max_speed, {} m/s",
                                  arguments.speed.value_or(0.0), config.vehicle.max_speed));
   }
+  return config;
+}
+
+Route route_along_axis(const VehicleState& state, const Vehicle& vehicle) {
+  const Frame2 frame = Frame2::at(state.pose());
+  Route route(Polyline{frame.to_world({-2.0 * vehicle.length, 0.0}), frame.to_world({400.0, 0.0})},
+              {.edges = {-3.0 * vehicle.width, 3.0 * vehicle.width}});
+  route.mapped = false;
+  return route;
+}
+
+Route route_from_file(const std::string& file, const Vehicle& vehicle,
+                      std::span<VehicleState> states, std::vector<std::string>& notes) {
+  const Scenario scenario = read_route_scenario(file, {}, vehicle);
+  const Task& task = scenario.tasks.front();
+  notes.insert(notes.end(), scenario.notes.begin(), scenario.notes.end());
+  const Pose2 first = states.front().pose();
+  const LinePoint foot =
+      task.route.line.at(std::max(task.route.line.project_anywhere(first).s, 0.0));
+  if (norm(foot.position - first.position) < 2.0 * vehicle.length &&
+      dot(foot.tangent, direction(first.yaw)) > 0.5) {
+    notes.emplace_back(
+        "The route passes the vehicle, so it is read in the first frame's coordinates.");
+    return task.route;
+  }
+  notes.emplace_back("The first frame is placed at the route's start.");
+  for (VehicleState& state : states) {
+    state.position =
+        Frame2::at(task.start.pose()).to_world(Frame2::at(first).to_local(state.position));
+    state.yaw += task.start.yaw - first.yaw;
+  }
+  return task.route;
+}
+
+std::vector<std::string> label_names(const std::vector<std::string>& files) {
+  std::vector<std::string> names;
+  std::set<std::string> taken;
+  for (const std::string& file : files) {
+    const std::string stem = std::filesystem::path(file).stem().string();
+    std::string& name = names.emplace_back(stem + ".labels");
+    for (int copy = 2; !taken.insert(lower_case(name)).second; ++copy)
+      name = fmt::format("{}-{}.labels", stem, copy);
+  }
+  return names;
+}
+
+void conclude_frames(FrameLog& log, const Scenario& scenario, DraftStream& summary,
+                     OutputFolder& out) {
+  out.write("report.html", log.finish(scenario));
+  summary.close();
+  out.commit();
+  for (const std::string& note : scenario.notes) fmt::print("note: {}\n", note);
+  fmt::print("report: {}\n", out.path_of("report.html"));
+}
+
+int perceive(const PerceiveArguments& arguments) {
+  if (is_carmen_log(arguments.clouds.front())) return perceive_log(arguments);
+  const PilotConfig config = open_loop_config({}, arguments);
   Recording recording(arguments);
   std::vector<std::string> names = label_names(arguments.clouds);
   names.insert(names.end(), {"report.html", "summary.json"});
@@ -127,11 +142,7 @@ int perceive(const PerceiveArguments& arguments) {
     trusted &= percept.problem.empty();
   }
   recording.time_notes().append_to(scenario.notes, config.localization);
-  out.write("report.html", log.finish(scenario));
-  summary.close();
-  out.commit();
-  for (const std::string& note : scenario.notes) fmt::print("note: {}\n", note);
-  fmt::print("report: {}\n", out.path_of("report.html"));
+  conclude_frames(log, scenario, summary, out);
   return trusted ? kDone : kFellShort;
 }
 

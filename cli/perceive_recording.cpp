@@ -26,19 +26,25 @@ bool is_elsewhere(const Fix& fix) {
 
 }  // namespace
 
-Recording::Recording(const PerceiveArguments& arguments) : files_(arguments.clouds) {
-  for (const std::string& lidar : arguments.lidars) mountings_.push_back(parse_mounting(lidar));
-  if (mountings_.empty()) mountings_.push_back({.height_known = false});
+std::vector<CloudView> mountings_in(const PerceiveArguments& arguments) {
+  std::vector<CloudView> mountings;
+  for (const std::string& lidar : arguments.lidars) mountings.push_back(parse_mounting(lidar));
+  if (mountings.empty()) mountings.push_back({.height_known = false});
   if (const std::optional<double> height = arguments.sensor_height) {
     if (!(*height > 0.0 && *height <= 30.0)) {
       throw InputError(fmt::format("--sensor-height: {} is not between 0 and 30 m", *height));
     }
-    if (mountings_.size() > 1 || mountings_[0].height_known) {
+    if (mountings.size() > 1 || mountings[0].height_known) {
       throw InputError("--sensor-height: give each lidar's height once, in its --lidar");
     }
-    mountings_[0].vehicle_from_lidar.position.z = *height;
-    mountings_[0].height_known = true;
+    mountings[0].vehicle_from_lidar.position.z = *height;
+    mountings[0].height_known = true;
   }
+  return mountings;
+}
+
+Recording::Recording(const PerceiveArguments& arguments)
+    : files_(arguments.clouds), mountings_(mountings_in(arguments)) {
   if (files_.size() % mountings_.size() != 0) {
     throw InputError(fmt::format(
         "--lidar: a frame takes one cloud from each of the {} lidars, but {} clouds were given",
@@ -112,8 +118,7 @@ std::vector<VehicleState> Recording::estimate_motion(const PilotConfig& config,
     }
     if (states[i].speed > 1.0 && !unrelated) {
       const double curvature = move.yaw / std::max(move.position.x, 0.1);
-      states[i].steer = std::clamp(std::atan(curvature * config.vehicle.wheelbase()),
-                                   -config.vehicle.max_steer, config.vehicle.max_steer);
+      states[i].steer = steer_for(curvature, config.vehicle);
       states[i].yaw_rate = curvature * states[i].speed;
     }
     matched += found ? 1 : 0;

@@ -8,7 +8,7 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The wayfield command, and static libraries
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # What programs that link the static libraries need.
 set(depends libfmt-dev libgeographiclib-dev libhwy-dev liblzf-dev libpng-dev libpugixml-dev
-            libyaml-cpp-dev)
+            libyaml-cpp-dev zlib1g-dev)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/cmake/debian/prerm)
 
 if(WAYFIELD_PYTHON_MODULE)

@@ -5,6 +5,7 @@ wayfield_find(nlohmann-json3-dev nlohmann_json)
 wayfield_find(libpugixml-dev pugixml)
 wayfield_find(libpng-dev PNG)
 wayfield_find(libyaml-cpp-dev yaml-cpp)
+wayfield_find(zlib1g-dev ZLIB)
 find_package(Threads REQUIRED)
 find_library(GEOGRAPHICLIB GeographicLib)  # Debian ships no CMake package for it.
 find_path(GEOGRAPHICLIB_HEADERS GeographicLib/Config.h)
@@ -15,7 +16,7 @@ wayfield_stop_if_missing()
 
 wayfield_library(tools sim io report)
 target_link_libraries(wayfield_tools PUBLIC wayfield::core
-                      PRIVATE fmt::fmt liblzf::liblzf PNG::PNG pugixml::pugixml yaml-cpp
+                      PRIVATE fmt::fmt liblzf::liblzf PNG::PNG pugixml::pugixml yaml-cpp ZLIB::ZLIB
                               ${GEOGRAPHICLIB} $<BUILD_INTERFACE:Boost::headers>
                               $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 

@@ -45,7 +45,19 @@ std::vector<std::string> clouds() {
   for (int beam = 0; beam < 8; ++beam) nuscenes += raw_bytes(1.0F, 2.0F, 3.0F, 9.0F, 1.0F * beam);
   all.push_back(nuscenes.replace(0, 3, "BIN"));
   all.push_back(pcd_of(kFloatLayout, 2, "ascii", "500000.1 5400000.2 3\nnan nan nan\n"));
+  all.push_back(pcd_of("FIELDS x y z t", 3, "ascii", "1 2 3 0\n1 2 3 40\n1 2 3 100\n"));
   return all;
+}
+
+std::vector<std::string> laser_logs() {
+  const std::string flaser = "FLASER 3 1.5 81.91 2 4 5 0.1 4 5 0.1 10.5 host 0.5\n";
+  const std::string beams = " 0 -1.5 3 0.1 30 0.01 0 3 1 inf 2 2 7 8 ";
+  return {
+      "# CARMEN Logfile\nPARAM robot_width 0.5 0 host 0\nPARAM laser_front_laser_fov 100\n"
+      "PARAM laser_front_laser_resolution 0.5\nPARAM robot_frontlaser_offset 0.2\n" +
+          flaser + "RLASER 2 1 1 0 0 0 0 0 0\n" + flaser,
+      "ROBOTLASER1" + beams + "1.2 2 0 1 2 0 0.5 0 0.3 0.3 1e6 10.5 host 0.5\n",
+      "RAWLASER1" + beams + "1 host 1\nODOM 1 2 3 0 0 0 1 host 1\nRAWLASER1" + beams + "\n"};
 }
 
 std::vector<std::string> poses() {

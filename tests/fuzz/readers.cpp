@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
+#include "io/clouds/laser_log.hpp"
 #include "io/dynamics/dynamics_file.hpp"
 #include "io/dynamics/log_file.hpp"
 #include "io/images/image.hpp"
@@ -86,6 +87,20 @@ void try_cloud(std::string_view input, const ScratchFolder& folder) {
   const Cloud cloud =
       read_cloud(saved(folder, input.starts_with("BIN") ? "a.bin" : "a.pcd", input));
   require(!cloud.points.empty() && norm(cloud.origin) < 1e9, "a cloud has points and a place");
+  require(std::ranges::all_of(cloud.times, [](float time) { return std::abs(time) <= 1.0F; }),
+          "times are near the scan's instant");
+}
+
+void try_laser_log(std::string_view input, const ScratchFolder& folder) {
+  const std::filesystem::path path = saved(folder, "laser.log", input);
+  is_carmen_log(path);
+  const LaserLog log = read_carmen_log(path);
+  require(!log.scans.empty() && norm(log.robot_from_laser.position) < 100.0,
+          "a log has scans, from a laser on the robot");
+  for (const LaserLog::Scan& scan : log.scans) {
+    require(scan.fan && std::isfinite(scan.fan.angle_of(scan.ranges.size())), "beams have angles");
+    require(norm(scan.world_from_laser.position) < 1e9, "a scan has a place");
+  }
 }
 
 void try_poses(std::string_view input, const ScratchFolder& folder) {
@@ -187,6 +202,7 @@ void try_model(std::string_view input, const ScratchFolder& folder) {
 }
 
 constexpr std::array kReaders{Reader{"cloud", try_cloud, samples::clouds},
+                              Reader{"laser_log", try_laser_log, samples::laser_logs},
                               Reader{"poses", try_poses, samples::poses},
                               Reader{"waypoints", try_waypoints, samples::waypoints},
                               Reader{"gpx", try_gpx, samples::gpx},

@@ -35,6 +35,7 @@ std::vector<std::string_view> numbers_written_in(std::string_view text);
 namespace samples {
 
 std::vector<std::string> clouds();
+std::vector<std::string> laser_logs();
 std::vector<std::string> poses();
 std::vector<std::string> waypoints();
 std::vector<std::string> gpx();

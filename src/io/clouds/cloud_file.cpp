@@ -24,8 +24,9 @@ CloudFile read_cloud_file(const std::filesystem::path& path) {
   if (key == "version" || key == "fields" || key == "columns" || marked) return read_pcd(source);
   if (content.find("\nFIELDS ") < 1000) return read_pcd(source);
   throw source.error(
-      first.empty()
-          ? "the file is empty"
+      first.empty() ? "the file is empty"
+      : content.starts_with("\x1F\x8B")
+          ? "not a point cloud: it is in gzip, so unpack it first"
           : "not a point cloud: expected a PCD or PLY header, or a name that ends in .bin");
 }
 

@@ -21,18 +21,6 @@ std::string printable(std::string_view word) {
   return text;
 }
 
-double coordinate_in(const CloudSource& source, std::string_view word) {
-  if (const std::optional<double> number = parse_number(word)) return *number;
-  const std::string lower = lower_case(word);
-  for (const std::string_view missing : {"nan", "inf", "#ind"}) {
-    if (lower.find(missing) != std::string::npos) return std::numeric_limits<double>::quiet_NaN();
-  }
-  const bool comma = word.find(',') != std::string_view::npos;
-  throw source.error_at_line(
-      fmt::format("'{}' is not a number{}", printable(word),
-                  comma ? ": use a decimal point, and blanks between numbers" : ""));
-}
-
 }  // namespace
 
 const std::vector<std::string_view>& CloudSource::next_words() {
@@ -78,6 +66,18 @@ std::size_t CloudSource::count_in(std::string_view word, std::string_view what) 
                                     what, printable(word)));
   }
   return count;
+}
+
+double CloudSource::number_in(std::string_view word) const {
+  if (const std::optional<double> number = parse_number(word)) return *number;
+  const std::string lower = lower_case(word);
+  for (const std::string_view missing : {"nan", "inf", "#ind"}) {
+    if (lower.find(missing) != std::string::npos) return std::numeric_limits<double>::quiet_NaN();
+  }
+  const bool comma = word.find(',') != std::string_view::npos;
+  throw error_at_line(
+      fmt::format("'{}' is not a number{}", printable(word),
+                  comma ? ": use a decimal point, and blanks between numbers" : ""));
 }
 
 void CloudSource::check_count(std::size_t count) const {
@@ -180,9 +180,7 @@ CloudFile read_text_records(CloudSource& source, std::size_t count, std::size_t 
           fmt::format("{}a point needs {} values with blanks between them, but this line has {}",
                       source.rest().empty() ? "the file is cut off: " : "", words, record.size()));
     }
-    const auto value = [&](const Column& column) {
-      return coordinate_in(source, record[column.first]);
-    };
+    const auto value = [&](const Column& column) { return source.number_in(record[column.first]); };
     builder.add({value(columns[0]), value(columns[1]), value(columns[2])});
     if (columns[3].found)
       builder.add_time(parse_number(record[columns[3].first]).value_or(std::nan("")));

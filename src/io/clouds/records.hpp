@@ -32,6 +32,7 @@ class CloudSource {
   /// The same, within the limit on a header's size.
   const std::vector<std::string_view>& next_header_words();
   std::string_view rest() const { return rest_; }
+  std::size_t line() const { return line_; }
   void skip(std::size_t bytes) { rest_.remove_prefix(bytes); }
 
   InputError error(std::string_view cause) const;
@@ -39,6 +40,8 @@ class CloudSource {
   InputError error_at_line(std::string_view cause) const;
   /// `word` as a count, or an error that calls it `what`.
   std::size_t count_in(std::string_view word, std::string_view what) const;
+  /// NaN for the ways in which programs write NaN and infinity. Throws for any other word.
+  double number_in(std::string_view word) const;
   /// Throws if `count` is no usable number of points.
   void check_count(std::size_t count) const;
   /// Throws also unless the rest of the file can hold `count` records of at least `bytes` each.
