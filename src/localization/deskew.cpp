@@ -6,56 +6,12 @@
 namespace wayfield {
 namespace {
 
-constexpr Point cross(Point a, Point b) {
-  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-}
-
-bool is_usable_time(float time) { return std::abs(time) <= Deskewer::kReach; }
-
-/// Along the screw of `motion`, the sensor's own, by its series: good to 0.1 mm in a metre for a
-/// turn of one radian. In blocks, so that the arithmetic vectorises whatever the stride.
-void move_points(const CloudView& cloud, const Twist& motion, float instant, Point* out) {
-  constexpr std::size_t kBlock = 256;
-  const Point velocity = to_point(motion.velocity);
-  const Point rate = to_point(motion.turn_rate);
-  const auto rate_squared = static_cast<float>(dot(motion.turn_rate, motion.turn_rate));
-  std::array<std::array<float, kBlock>, 3> block;
-  auto& [xs, ys, zs] = block;
-  for (std::size_t first = 0; first < cloud.size; first += kBlock) {
-    const std::size_t count = std::min(kBlock, cloud.size - first);
-    for (std::size_t i = 0; i < count; ++i) {
-      const Point point = cloud[first + i];
-      xs[i] = point.x;
-      ys[i] = point.y;
-      zs[i] = point.z;
-    }
-    const float* times = cloud.times + first;
-    for (std::size_t i = 0; i < count; ++i) {
-      const Point point{xs[i], ys[i], zs[i]};
-      const float size = std::abs(point.x) + std::abs(point.y) + std::abs(point.z);
-      const float elapsed = is_usable_time(times[i]) ? times[i] - instant : 0.0F;
-      const float t = size > 0.0F ? elapsed : 0.0F;
-      const float turn = rate_squared * t * t;
-      const float second = t * t * (1.0F / 2 - turn * (1.0F / 24 - turn * (1.0F / 720)));
-      const float third = t * t * t * (1.0F / 6 - turn * (1.0F / 120 - turn * (1.0F / 5040)));
-      const Point swing = cross(rate, point);
-      const Point way{velocity.x + swing.x, velocity.y + swing.y, velocity.z + swing.z};
-      const Point bend = cross(rate, way);
-      const Point back = cross(rate, bend);
-      xs[i] += t * way.x + second * bend.x + third * back.x;
-      ys[i] += t * way.y + second * bend.y + third * back.y;
-      zs[i] += t * way.z + second * bend.z + third * back.z;
-    }
-    for (std::size_t i = 0; i < count; ++i) out[first + i] = {xs[i], ys[i], zs[i]};
-  }
-}
-
 /// Beams that met nothing have no point to move, so the fan itself turns with the sensor.
 Fan turned_fan(const CloudView& cloud, double turn_rate, double instant) {
   if (!cloud.fan || cloud.size < 2) return cloud.fan;
   const float first = cloud.times[0];
   const float last = cloud.times[cloud.size - 1];
-  if (!is_usable_time(first) || !is_usable_time(last)) return cloud.fan;
+  if (!Deskewer::reaches(first) || !Deskewer::reaches(last)) return cloud.fan;
   return {cloud.fan.angle_min + turn_rate * (first - instant),
           cloud.fan.angle_increment + turn_rate * (last - first) / (cloud.size - 1.0),
           cloud.fan.range_max};
@@ -120,7 +76,7 @@ double Deskewer::middle_of(std::span<const CloudView> clouds) const {
   for (const CloudView& cloud : clouds) {
     if (!enabled_ || cloud.times == nullptr) continue;
     for (std::size_t i = 0; i < cloud.size; i += cloud.size / kSample + 1) {
-      if (!is_usable_time(cloud.times[i]) || !is_valid(cloud[i])) continue;
+      if (!reaches(cloud.times[i]) || !is_valid(cloud[i])) continue;
       sum += cloud.times[i];
       ++count;
     }

@@ -26,8 +26,8 @@ struct Twist {
 /// Takes the vehicle's own motion out of clouds whose points have times.
 class Deskewer {
  public:
-  /// s. A point whose time is farther from the instant, or is no number, stays where it is.
-  static constexpr float kReach = 1.0F;
+  /// A point whose time is over a second from zero, or is no number, stays where it is.
+  static bool reaches(float time) { return std::abs(time) <= 1.0F; }
 
   explicit Deskewer(bool enabled = true) : enabled_(enabled) {}
 
@@ -42,6 +42,9 @@ class Deskewer {
   double middle_of(std::span<const CloudView> clouds) const;
 
  private:
+  /// `motion` is the sensor's own.
+  static void move_points(const CloudView& cloud, const Twist& motion, float instant, Point* out);
+
   bool enabled_;
   std::vector<Point> points_;
   std::vector<CloudView> views_;

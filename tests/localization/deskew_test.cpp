@@ -46,7 +46,13 @@ TEST(Deskew, PutsPointsWhereTheClosedFormDoesAtAnyMountingAndWithoutAllocating) 
     for (int i = 0; i < 1000; ++i)
       still.points.push_back(to_point({random.normal(30), random.normal(30), random.normal(3)}));
     const Cloud sweep = swept(still.view(mounting), way, 0.0, {-0.2, 0.1});
-    const std::array clouds{still.view(mounting), sweep.view(mounting)};
+    std::array clouds{still.view(mounting), sweep.view(mounting)};
+    const std::size_t width = 3 + trial % 3;
+    std::vector<float> rows(width * (sweep.points.size() - 1) + 3);
+    for (std::size_t i = 0; i < sweep.points.size(); ++i)
+      std::memcpy(&rows[width * i], &sweep.points[i], sizeof(Point));
+    clouds[1].data = rows.data();
+    clouds[1].stride = width * sizeof(float);
     std::span<const CloudView> result;
     const std::size_t allocations = allocations_in([&] {
       result = deskewer.straighten(clouds, {{way.speed, 0.0, 0.0}, {0.0, 0.0, way.yaw_rate}});
