@@ -1,6 +1,7 @@
 #include "wayfield/localization/mapping.hpp"
 
 #include "localization/deskew.hpp"
+#include "localization/laser_odometry.hpp"
 #include "perception/voxels.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -52,7 +53,16 @@ void MapBuilder::add(const Cloud& piece_of_map) {
 ScanOdometry::ScanOdometry(const LocalizationConfig& config)
     : config_(config), localizer_({}, {}, config) {}
 
+ScanOdometry::ScanOdometry(ScanOdometry&&) noexcept = default;
+ScanOdometry& ScanOdometry::operator=(ScanOdometry&&) noexcept = default;
+ScanOdometry::~ScanOdometry() = default;
+
 Fix ScanOdometry::update(double time, std::span<const CloudView> clouds) {
+  const auto is_laser = [](const CloudView& cloud) { return static_cast<bool>(cloud.fan); };
+  if (!lasers_ && recent_.empty() && !clouds.empty() && std::ranges::all_of(clouds, is_laser))
+    lasers_ = std::make_unique<LaserOdometry>(config_);
+  if (lasers_) return lasers_->update(time, clouds);
+
   Fix fix = localizer_.update(time, clouds);
   if (recent_.empty() && fix.match != Match::kNoPoints) {
     begin(time, clouds);

@@ -7,6 +7,7 @@
 namespace wayfield {
 
 class CubeIndex;
+class LaserOdometry;
 
 /// Lays scans together into a map, which keeps the mean of the points in each cube of a grid.
 class MapBuilder {
@@ -35,9 +36,13 @@ class ScanOdometry {
  public:
   /// Throws InputError for a setting out of range.
   explicit ScanOdometry(const LocalizationConfig& config = {});
+  ScanOdometry(ScanOdometry&&) noexcept;
+  ScanOdometry& operator=(ScanOdometry&&) noexcept;
+  ~ScanOdometry();
 
   /// As `Localizer::update`, in the frame of the first scan that has points, which counts as
-  /// converged. It allocates. A scan that does not fit is not remembered.
+  /// converged. It allocates. A scan that does not fit is not remembered. Level 2D lasers will do
+  /// as well as lidars.
   Fix update(double time, std::span<const CloudView> clouds);
 
  private:
@@ -56,6 +61,7 @@ class ScanOdometry {
   Localizer localizer_;
   std::deque<Cloud> recent_;
   Pose3 last_remembered_;
+  std::unique_ptr<LaserOdometry> lasers_;  ///< Does it all, if the run began with 2D lasers alone.
 };
 
 }  // namespace wayfield

@@ -64,19 +64,21 @@ class ScanMatching:
                 odometry = last_fix = None
             odometry = odometry or wf.ScanOdometry(self._config)
             fix = odometry.update(scan.time, [scan.cloud])
+            # In a corridor a laser still tells the turn and the way sideways.
+            placed = fix.converged or (scan.cloud.fan is not None and fix.unobserved is not None)
             if last is not None:
-                found = last_fix is not None and last_fix.converged and fix.converged
-                move = inverse(last_fix.pose) @ fix.pose if last_fix and found else None
+                found = last_fix is not None and fix.converged
+                move = inverse(last_fix.pose) @ fix.pose if last_fix and placed else None
                 scan = scan._replace(state=self._moved(last.state, move, scan.time - last.time))
                 if self.steps == 0:
                     last = last._replace(state=replace(scan.state, x=0.0, y=0.0, yaw=0.0))
                 self.steps += 1
                 self.matched += found
                 yield last
-            if not fix.converged:
+            if not placed:
                 odometry = wf.ScanOdometry(self._config)
                 fix = odometry.update(scan.time, [scan.cloud])
-            last, last_fix = scan, fix
+            last, last_fix = scan, fix if placed or fix.converged else None
         if last is not None:
             yield last
 
