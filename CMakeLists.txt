@@ -31,7 +31,7 @@ if(WAYFIELD_TOOLS)
 endif()
 wayfield_stop_if_missing()
 
-wayfield_library(core base geometry solver learning vehicle road perception localization
+wayfield_library(core base geometry solver learning vehicle road mapping perception localization
                  prediction rules scene mpc planners safety control pilot)
 target_link_libraries(wayfield_core PRIVATE fmt::fmt hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
 # GCC clears and copies polygons and states with `rep`, which takes longer to start than a call.

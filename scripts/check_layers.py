@@ -13,6 +13,7 @@ CORE = [
     "learning",
     "vehicle",
     "road",
+    "mapping",
     "perception",
     "localization",
     "prediction",

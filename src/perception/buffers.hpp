@@ -8,6 +8,8 @@ namespace wayfield {
 // Room for a wood in full leaf. Beyond it buffers grow, since no point may be lost.
 inline constexpr std::size_t kPixelRoom = 1 << 16;
 inline constexpr std::size_t kClusterRoom = 1 << 12;
+inline constexpr std::size_t kUsualPoints =
+    150000;  // Made room for at once, to spare the first scan.
 
 /// Makes room for `count` items and half as many again, so that later scans of about the same size
 /// allocate nothing. The contents may be lost.

@@ -5,6 +5,8 @@
 #include "base/stopwatch.hpp"
 #include "perception/buffers.hpp"
 #include "perception/kerb_memory.hpp"
+#include "perception/memory.hpp"
+#include "perception/sight/way.hpp"
 #include "perception/voxels.hpp"
 
 namespace wayfield {
@@ -66,23 +68,28 @@ Polyline thinned_for_drawing(Polyline points, double side, std::size_t most) {
 struct Perception::Stages {
   Stages(const PerceptionConfig& settings, VehicleBox box)
       : config(settings),
+        vehicle(box),
         scale(box.scale()),
-        ground(config, box),
-        clusterer(config, box),
+        reader(config, box),
+        clusters(config, scale),
         tracker(config, box),
-        kerbs(box) {}
+        kerbs(box),
+        memory(config, box) {}
 
   const GroundScan& split_ground(std::span<const CloudView> clouds, const RoadGuide& guide);
   void look(const PerceptionInput& input);
+  double seen_along(Way way) const;
   void carry_on(const PerceptionInput& input);
   void merge(std::span<const Object> given);
 
   PerceptionConfig config;
+  VehicleBox vehicle;
   double scale;
-  GroundFilter ground;
-  Clusterer clusterer;
+  ScanReader reader;
+  ClusterFinder clusters;
   Tracker tracker;
   KerbMemory kerbs;
+  Memory memory;
 
   std::vector<VoxelFilter> voxel_filters;
   std::vector<CloudView> thinned;
@@ -101,7 +108,7 @@ struct Perception::Stages {
 const GroundScan& Perception::Stages::split_ground(std::span<const CloudView> clouds,
                                                    const RoadGuide& guide) {
   if (config.voxel == 0.0) {
-    const GroundScan& result = ground.split(clouds, guide);
+    const GroundScan& result = reader.read(clouds, guide, true);
     percept.labels = result.labels;
     return result;
   }
@@ -109,13 +116,17 @@ const GroundScan& Perception::Stages::split_ground(std::span<const CloudView> cl
   thinned.clear();
   std::size_t count = 0;
   for (std::size_t i = 0; i < clouds.size(); ++i) {
-    thinned.push_back(voxel_filters[i].thin(clouds[i]));
+    thinned.push_back(clouds[i].fan ? clouds[i] : voxel_filters[i].thin(clouds[i]));
     count += clouds[i].size;
   }
-  const GroundScan& result = ground.split(thinned, guide);
+  const GroundScan& result = reader.read(thinned, guide, true);
   make_room(labels, count);
   auto label = labels.begin();
   for (std::size_t i = 0, first = 0; i < clouds.size(); first += thinned[i++].size) {
+    if (clouds[i].fan) {
+      label = std::copy_n(result.labels.begin() + first, clouds[i].size, label);
+      continue;
+    }
     for (const std::uint32_t kept : voxel_filters[i].kept_for()) {
       *label++ = kept == VoxelFilter::kDropped ? PointLabel::kInvalid : result.labels[first + kept];
     }
@@ -130,21 +141,40 @@ void Perception::Stages::look(const PerceptionInput& input) {
   scan = &split_ground(input.clouds, guide);
   scan_time = input.time;
   scan_frame = Frame2::at(input.pose);
-  if (scan->seen_ahead >= sight.left_at(input) ||
-      !Interval{0.0, kSightMemory}.contains(input.time - sight.time))
-    sight = {scan->seen_ahead, input.time, input.pose.position};
-  percept.seen_ahead = sight.left_at(input);
   percept.sensor_height = scan->sensor_height;
   percept.problem = scan->problem;
   percept.ms.ground = stopwatch.lap_ms();
 
-  const std::span<const Cluster> clusters = clusterer.cluster(scan->obstacles);
+  const std::span<const Cluster> found = clusters.find(scan->obstacles);
   percept.ms.cluster = stopwatch.lap_ms();
 
-  const std::span tracked = tracker.update(input.time, guide, clusters, scan->blind_radius);
+  const std::span tracked = tracker.update(input.time, guide, found, scan->blind_radius);
   hulls.assign(tracked.begin(), tracked.end());
   kerbs.update(input.time, scan_frame, *scan, hulls);
   percept.ms.track = stopwatch.lap_ms();
+
+  if (scan->problem.empty()) memory.add(input, reader, clusters, tracked);
+  memory.recall(guide, scan->blind_radius, hulls);
+  const double seen = scan->problem.empty() ? seen_along({guide, input.path, vehicle}) : 0.0;
+  if (seen >= sight.left_at(input) ||
+      !Interval{0.0, kSightMemory}.contains(input.time - sight.time))
+    sight = {seen, input.time, input.pose.position};
+  percept.seen_ahead = sight.left_at(input);
+  percept.ms.map = stopwatch.lap_ms();
+}
+
+/// Ground that is only guessed counts for so short a way that it is crossed slowly.
+double Perception::Stages::seen_along(Way way) const {
+  constexpr double kGuessedWay = 3.0;  // m
+  const auto is_there = [&](Vec2 place, bool guessing) {
+    const Space space = memory.map().at(scan_frame.to_world(place));
+    if (space == Space::kUnseen || space == Space::kGuessed)
+      return reader.reaches(place) || (guessing && space == Space::kGuessed);
+    return space != Space::kHole;
+  };
+  way.follow_while(0.5 * vehicle.length + kGuessedWay * scale,
+                   [&](Vec2 place) { return is_there(place, true); });
+  return way.follow_while(config.range * scale, [&](Vec2 place) { return is_there(place, false); });
 }
 
 /// For a cycle between two scans.
@@ -165,7 +195,7 @@ void Perception::Stages::merge(std::span<const Object> given) {
   objects.assign(given.begin(), given.end());
   for (const Object& hull : hulls) {
     const auto takes_it = [&](Object& object) { return merge_into(object, hull, scale); };
-    if (hull.id == Percept::kKerbId ||
+    if (hull.id == Percept::kKerbId || hull.id == Percept::kHoleId ||
         std::ranges::none_of(std::span(objects).first(given.size()), takes_it)) {
       objects.push_back(hull);
     }
@@ -193,6 +223,7 @@ const Percept& Perception::update(const PerceptionInput& input) {
   } else if (s.scan != nullptr) {
     s.carry_on(input);
   }
+  if (s.scan != nullptr) s.percept.map = &s.memory.map();
   s.time = input.time;
   s.merge(input.objects);
   return s.percept;
@@ -210,7 +241,7 @@ void Perception::draw(Sketch& sketch) const {
   const auto labelled = [&](PointLabel label) {
     Polyline points;
     for (std::size_t i = 0; i < s.scan->labels.size(); ++i) {
-      if (s.scan->labels[i] == label) points.push_back(s.ground.position(i));
+      if (s.scan->labels[i] == label) points.push_back(s.reader.position(i));
     }
     return points;
   };
@@ -221,7 +252,10 @@ void Perception::draw(Sketch& sketch) const {
   add_points("obstacle points", std::move(raised), 0.08);
   for (const Object& hull : s.hulls) {
     const ConvexPolygon outline = hull.outline();
-    sketch.add("hulls", Sketch::Kind::kPolygons, {outline.begin(), outline.end()});
+    const char* layer = hull.id == Percept::kHoleId
+                            ? "holes"
+                            : (hull.id == Percept::kRememberedId ? "remembered" : "hulls");
+    sketch.add(layer, Sketch::Kind::kPolygons, {outline.begin(), outline.end()});
   }
 }
 

@@ -84,11 +84,15 @@ std::span<const Object> Pilot::Stages::perceive(const Observation& observation) 
   // problem.
   has_lidar_ = has_lidar_ || !observation.clouds.empty();
   if (!has_lidar_) return observation.objects;
+  path_.clear();
+  for (const VehicleState& state : decision_.trajectory.states) path_.push_back(state.position);
   percept_ = perception_.update({ego_.measured_at(), observation.state.pose(), observation.clouds,
-                                 observation.objects, &builder_->route(), builder_->progress()});
+                                 observation.objects, &builder_->route(), builder_->progress(),
+                                 observation.state.speed, path_});
   decision_.ms.ground = percept_.ms.ground;
   decision_.ms.cluster = percept_.ms.cluster;
   decision_.ms.track = percept_.ms.track;
+  decision_.ms.map = percept_.ms.map;
   return percept_.objects;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/stopwatch.hpp"
 #include "localization/deskew.hpp"
+#include "perception/buffers.hpp"
 #include "pilot/ego.hpp"
 #include "pilot/object_memory.hpp"
 #include "pilot/pose_finder.hpp"
@@ -72,6 +73,7 @@ class Pilot::Stages {
   std::unique_ptr<Planner> planner_ = make_planner(config_.planning, vehicle_);
   Supervisor supervisor_{config_.safety, vehicle_};
 
+  Polyline path_ = with_capacity<Vec2>(Trajectory::kMaxSteps + 1);  ///< Of the last decision.
   Percept percept_;
   Plan plan_;
   Decision decision_;

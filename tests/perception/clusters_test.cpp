@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
+#include "perception/clusters/raster.hpp"
 #include "perception/disc_index.hpp"
-#include "perception/raster.hpp"
 #include "perception/scenes.hpp"
 #include "perception/voxels.hpp"
 #include "support/random.hpp"

@@ -26,6 +26,7 @@ struct PerceptionConfig {
   double resolution = 0.1;
   double cluster_gap = 0.2;
   double coast_time = 1.0;
+  double soft_height = 0.0;
 
   void declare(Settings& settings) {
     settings.add("range", range, "m", {5.0, 120.0}, "Points farther than this are ignored");
@@ -42,6 +43,9 @@ struct PerceptionConfig {
                  "Radius by which obstacle points are dilated to join into clusters");
     settings.add("coast_time", coast_time, "s", {0.0, 10.0},
                  "How long a hidden object is carried on at its last velocity");
+    settings.add("soft_height", soft_height, "m", {0.0, 2.0},
+                 "What beams pass into, such as grass, is driven through up to this height. It is "
+                 "not scaled with the vehicle");
   }
 };
 

@@ -16,7 +16,8 @@ enum class PointLabel : std::uint8_t {
   kObstacle,
   kBeyondStep,  ///< Ground that cannot be driven onto: beyond a kerb or step.
   kOverhead,
-  kInvalid,  ///< No return, out of range, on the vehicle itself, or a reflection below the road.
+  /// No return, out of range, on the vehicle itself, a reflection below the road, or airborne.
+  kInvalid,
 };
 
 /// Where the vehicle is on its road.
@@ -37,6 +38,7 @@ struct Step {
 struct GroundScan {
   std::span<const PointLabel> labels;  ///< One per point, cloud after cloud.
   /// The points labelled as obstacles, with their height above the ground for z.
+  /// A 2D laser knows no heights, and gives two for each return: its foot and a likely top.
   std::span<const Point> obstacles;
   std::span<const Step> steps;  ///< Those that bound the drivable ground near the route.
   /// Metres along the route, from the vehicle's centre, over which the ground was seen or is hidden

@@ -26,6 +26,7 @@ struct StageTimes {
   double plan = 0.0;  ///< Without the corridor.
   double check = 0.0;
   double total = 0.0;
+  double map = 0.0;
 };
 
 /// The result of one cycle.

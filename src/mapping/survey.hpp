@@ -1,0 +1,72 @@
+#pragma once
+
+// What one scan tells the map. Places are in the vehicle's frame.
+
+#include <array>
+#include <span>
+
+#include "wayfield/geometry/convex_polygon.hpp"
+
+namespace wayfield {
+
+/// A small square of ground over which returns have come from an obstacle.
+struct Hit {
+  float x;
+  float y;
+  float bottom;  ///< Over the ground.
+  float top;
+};
+
+struct GroundReturn {
+  float x;
+  float y;
+  float z;
+};
+
+/// A stretch along a line of sight in which the ground was not seen.
+struct Shadow {
+  enum class Kind {
+    kVoid,   ///< Nothing comes back from beyond its near end.
+    kFall,   ///< Its far end is lower than the slopes around it explain.
+    kSlope,  ///< Its far end is lower, and they do explain it.
+  };
+
+  Kind kind;
+  Vec2 near;
+  Vec2 far;
+  double fall = 0.0;  ///< m that are not explained.
+};
+
+/// How far free space reaches in each direction from a sensor.
+struct Horizon {
+  static constexpr int kSectors = 384;  ///< The first starts behind the vehicle.
+
+  static int sector_of(double bearing) {
+    return std::min(static_cast<int>((wrap_angle(bearing) + kPi) * (kSectors / (2.0 * kPi))),
+                    kSectors - 1);
+  }
+
+  Vec2 eye;
+  std::array<float, kSectors> seen{};
+  std::array<float, kSectors> guessed{};  ///< At least as far: on over gaps with level ends.
+};
+
+class Beams {
+ public:
+  /// Whether a beam has gone through `place` between these heights over the ground, and on.
+  virtual bool pass_through(Vec2 place, Interval heights) const = 0;
+
+ protected:
+  ~Beams() = default;
+};
+
+struct Survey {
+  const Beams& beams;
+  std::span<const Hit> hits;
+  std::span<const GroundReturn> ground;
+  std::span<const Shadow> shadows;
+  std::span<const Horizon> horizons;
+  std::span<const ConvexPolygon> wakes;  ///< The ground that moving things have just passed over.
+};
+
+}  // namespace wayfield

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "perception/buffers.hpp"
+#include "wayfield/perception/cloud.hpp"
+
+namespace wayfield {
+
+/// Points by the squares of ground that they stand over, near the vehicle.
+class PointIndex {
+ public:
+  static constexpr int kSide = 208;
+  static constexpr float kSquare = 0.25F;  ///< m
+  static constexpr int kMargin = 4;        ///< Squares along the border that stay empty.
+  static constexpr int kBeyond = 0;        ///< The square of the points that are too far.
+
+  explicit PointIndex(float scale) : per_metre_(1.0F / (kSquare * scale)) {}
+
+  void build(std::span<const Point> points);
+
+  int square_of(Point point) const {
+    constexpr float kHalf = 0.5F * kSide;
+    const float x = point.x * per_metre_;
+    const float y = point.y * per_metre_;
+    const bool near = x * x + y * y < (kHalf - kMargin) * (kHalf - kMargin);
+    return near ? static_cast<int>(y + kHalf) * kSide + static_cast<int>(x + kHalf) : kBeyond;
+  }
+  /// Those that hold a point, but for kBeyond.
+  std::span<const int> squares() const { return std::span(used_).first(used_count_); }
+  int count(int square) const { return squares_[square].count; }
+
+  /// Calls `visit(square)` for `middle` and the eight around it.
+  template <class Visit>
+  static void for_block(int middle, Visit visit) {
+    for (const int row : {middle - kSide, middle, middle + kSide}) {
+      for (const int square : {row - 1, row, row + 1}) visit(square);
+    }
+  }
+
+  /// Calls `visit(index)` for the points of one square.
+  template <class Visit>
+  void for_each_in(int square, Visit visit) const {
+    for (int i = squares_[square].last; i >= 0; i = before_[i]) visit(i);
+  }
+
+  /// Whether `wanted` other points are within `radius` of this one over the ground, and within
+  /// `rise` in height. A lidar that reports a return twice gives no second point.
+  bool has_neighbours(int index, int wanted, float radius, float rise) const;
+
+ private:
+  struct Square {
+    std::int32_t last = -1;
+    std::int32_t count = 0;
+  };
+
+  float per_metre_;
+  std::span<const Point> points_;
+  std::vector<Square> squares_{static_cast<std::size_t>(kSide) * kSide};
+  std::vector<int> used_ = std::vector<int>(kSide * kSide + 1);
+  std::size_t used_count_ = 0;
+  std::vector<std::int32_t> before_ = std::vector<std::int32_t>(kUsualPoints);  ///< In its square.
+};
+
+}  // namespace wayfield

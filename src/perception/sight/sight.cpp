@@ -1,0 +1,205 @@
+#include "perception/sight/sight.hpp"
+
+namespace wayfield {
+namespace {
+
+static_assert(Horizon::kSectors == PolarGrid::kSectors);
+
+// The rings of a 16-beam lidar are still this close, as a share of the range, at 20 m.
+constexpr float kWidestGap = 0.5F;
+constexpr float kLongestGuess = 30.0F;    // m without returns that may be wet road.
+constexpr float kMappedRange = 27.0F;     // m
+constexpr float kLeastFall = 0.07F;       // m
+constexpr float kHighestKerb = 0.2F;      // m
+constexpr float kShortestShadow = 0.35F;  // m
+constexpr float kSteepestSlope = 0.35F;   // That a vehicle drives down.
+// Where beams that go down so steeply meet nothing, the ground is not merely over a rise.
+constexpr float kVoidSlope = 0.12F;
+constexpr float kHidden = 1e6F;
+
+/// A beam 7 degrees down, the shallowest lowest beam in use, lands eight heights away.
+float widest_blind_zone(float eye_height, float scale) { return 8.0F * eye_height + 2.5F * scale; }
+
+}  // namespace
+
+Sight::Sight(const FloorMap& floors, const Sieve& sieve, const PerceptionConfig& config,
+             const VehicleBox& vehicle)
+    : floors_(floors),
+      sieve_(sieve),
+      vehicle_(vehicle),
+      scale_(floors.grid.scale()),
+      min_step_(static_cast<float>(config.min_step) * scale_),
+      soft_height_(static_cast<float>(config.soft_height)) {
+  for (int sector = 0; sector < PolarGrid::kSectors; ++sector) {
+    cosines_[sector] = static_cast<float>(floors.grid.bearing(sector).x);
+    sines_[sector] = static_cast<float>(floors.grid.bearing(sector).y);
+  }
+}
+
+void Sight::survey(float eye_height) {
+  eye_height_ = eye_height;
+  walks_.fill({});
+  ground_count_ = 0;
+  shadows_.clear();
+  simd::dispatch([&] {
+    floors_.for_each(
+        [&](const Floors& floors) { step(floors, walks_[floors.sector / simd::kFloatLanes]); });
+  });
+  horizon_.eye = floors_.eye;
+  for (std::size_t i = 0; i < walks_.size(); ++i) {
+    simd::store(walks_[i].reach, &reach_[i * simd::kFloatLanes]);
+    simd::store(walks_[i].seen, &horizon_.seen[i * simd::kFloatLanes]);
+    simd::store(walks_[i].guessed, &horizon_.guessed[i * simd::kFloatLanes]);
+  }
+  find_voids();
+}
+
+void Sight::step(const Floors& floors, Walks& walks) {
+  using enum Floor::Kind;
+  using simd::Floats, simd::Ints, simd::larger, simd::load;
+  const float tallest = std::max<float>(eye_height_, vehicle_.height);
+  const Floats above = floors.z - load<Floats>(&floors_.surface[floors.cell]) -
+                       load<Floats>(&floors_.level[floors.cell]);
+  const Ints open = floors.are(kOpen);
+  const Ints ground = open | floors.are(kSoft);
+  const Ints obstacle = (floors.are(kUpright) | floors.are(kRaised)) & (above <= tallest);
+  const Floats gap = floors.range - walks.range;
+  const Floats fall = walks.z - floors.z;
+
+  // The far wall of a ditch is upright.
+  const Ints lower = (open | floors.are(kUpright)) & ~walks.screened &
+                     (fall > kLeastFall * scale_) & (gap > kShortestShadow * scale_);
+  if (simd::any(lower)) {
+    for (int i = 0; i < simd::kFloatLanes; ++i) {
+      if (lower[i] != 0 &&
+          judge_fall({walks.range[i], walks.z[i]}, floors_.at(floors.ring, floors.sector + i)))
+        walks.fallen[i] = -1;
+    }
+  }
+  if (floors_.grid.inner_edge(floors.ring) < kMappedRange * scale_)
+    list_ground(floors, ground & (fall < kSteepestSlope * gap + kLeastFall * scale_));
+
+  const Ints goes_on = (ground | obstacle) & ~walks.fallen;
+  const Floats near_enough =
+      larger(Floats{} + widest_blind_zone(eye_height_, scale_), (1.0F + kWidestGap) * walks.reach);
+  walks.gapped |= goes_on & (floors.range > near_enough);
+  const Ints counts = goes_on & ~walks.gapped;
+  const Ints hides = obstacle & (floors.are(kUpright) | (above > 0.3F * eye_height_));
+  walks.reach =
+      counts ? larger(walks.reach, hides ? Floats{} + kHidden : floors.range) : walks.reach;
+  walks.seen = (counts & ~walks.obstructed) ? floors.range : walks.seen;
+  const Ints guesses = goes_on & ~walks.obstructed & (ground | counts) &
+                       (floors.range - walks.guessed < kLongestGuess * scale_);
+  walks.guessed = guesses ? floors.range : walks.guessed;
+  walks.guessed = larger(walks.guessed, walks.seen);
+  walks.obstructed |= obstacle;
+  walks.screened = (walks.screened | obstacle) & ~ground;
+  walks.range = ground ? floors.range : walks.range;
+  walks.z = open ? floors.z : walks.z;
+}
+
+void Sight::list_ground(const Floors& floors, simd::Ints which) {
+  using simd::Floats, simd::load;
+  const Floats x =
+      static_cast<float>(floors_.eye.x) + floors.range * load<Floats>(&cosines_[floors.sector]);
+  const Floats y =
+      static_cast<float>(floors_.eye.y) + floors.range * load<Floats>(&sines_[floors.sector]);
+  std::size_t count = ground_count_;
+#pragma GCC unroll 8
+  for (int i = 0; i < simd::kFloatLanes; ++i) {
+    ground_[count] = {x[i], y[i], floors.z[i]};
+    count -= which[i];
+  }
+  ground_count_ = count;
+}
+
+bool Sight::judge_fall(Vec2 from, const Floor& to) {
+  const double gap = to.range - from.x;
+  // Ground is uneven, each beam has its own error of elevation, and the vehicle rocks on its
+  // wheels.
+  const bool from_wheels = from.x == 0.0;
+  double doubt =
+      min_step_ + (from_wheels ? 0.08 * scale_ + 0.05 * gap
+                               : 0.015 * gap + 0.004 * std::max(to.range - 10.0 * scale_, 0.0));
+  if (from.y - to.z <= doubt) return false;
+  if (sieve_.is_grassy(floors_.eye + from.x * floors_.grid.bearing(to.sector)))
+    doubt += soft_height_;
+  const Vec2 foot{to.range, to.z};
+  const std::optional<Vec2> before = next_ground(from.x, to.sector, -1);
+  const std::optional<Vec2> after = next_ground(foot.x, to.sector, 1);
+  const auto descent = [](Vec2 a, Vec2 b) { return (a.y - b.y) / (b.x - a.x); };
+  const double slope = std::max(descent(from, before.value_or(Vec2{-1.0, from.y})),
+                                after ? descent(foot, *after) : 0.0);
+  const double fall = from.y - to.z - gap * std::clamp<double>(slope, 0.0, kSteepestSlope);
+  // A ditch shows only the top of its far wall. Ground that stays down shows all its fall, and a
+  // little one is a kerb.
+  if (after && after->y - foot.y < 0.4 * (from.y - foot.y))
+    doubt += kHighestKerb * scale_ - kLeastFall * scale_;
+  add_shadow(fall > doubt ? Shadow::Kind::kFall : Shadow::Kind::kSlope, to.sector,
+             {from.x, to.range}, fall);
+  return fall > doubt;
+}
+
+std::optional<Vec2> Sight::next_ground(double range, int sector, int way) const {
+  const double shortest = 0.5 * scale_ + 0.03 * range;  // Over less, a slope is mostly noise.
+  if (range + way * shortest < 0.0) return std::nullopt;
+  for (int ring = floors_.grid.ring_of(range + way * shortest);
+       ring >= floors_.rings.first && ring < floors_.rings.second; ring += way) {
+    if (floors_.kind_at(PolarGrid::cell(ring, sector)) != Floor::Kind::kOpen) continue;
+    const Floor other = floors_.at(ring, sector);
+    if (way * (other.range - range) >= shortest) return Vec2{other.range, other.z};
+  }
+  return std::nullopt;
+}
+
+/// Ahead, where the ground ends far sooner than the lidar sees elsewhere.
+void Sight::find_voids() {
+  std::array<float, PolarGrid::kSectors> ends;
+  for (std::size_t i = 0; i < walks_.size(); ++i)
+    simd::store(walks_[i].range, &ends[i * simd::kFloatLanes]);
+  auto sorted = ends;
+  const auto last = std::remove(sorted.begin(), sorted.end(), 0.0F);
+  const auto usual = sorted.begin() + (last - sorted.begin()) * 9 / 10;
+  std::nth_element(sorted.begin(), usual, last);
+  const float limit = std::min(0.6F * *usual, eye_height_ / kVoidSlope);
+  for (int sector = PolarGrid::kSectors / 4; sector < 3 * PolarGrid::kSectors / 4; ++sector) {
+    const float end = ends[sector];
+    if (end > 0.0F && end < limit &&
+        walks_[sector / simd::kFloatLanes].screened[sector % simd::kFloatLanes] == 0)
+      add_shadow(Shadow::Kind::kVoid, sector, {end, end + 0.3 * end + scale_}, 0.0);
+  }
+}
+
+void Sight::add_shadow(Shadow::Kind kind, int sector, Interval ranges, double fall) {
+  if (ranges.low > kMappedRange * scale_ || is_full(shadows_)) return;
+  const Vec2 bearing = floors_.grid.bearing(sector);
+  shadows_.push_back(
+      {kind, floors_.eye + ranges.low * bearing, floors_.eye + ranges.high * bearing, fall});
+}
+
+bool Sight::reaches(Vec2 place) const {
+  // A sparse lidar leaves single sectors empty.
+  const int sector = PolarGrid::sector_of(place - floors_.eye);
+  return norm(place - floors_.eye) <=
+         std::max({reach_[PolarGrid::wrapped(sector - 1)], reach_[sector],
+                   reach_[PolarGrid::wrapped(sector + 1)]});
+}
+
+double blind_radius_of(const FloorMap& floors, float eye_height) {
+  std::array<float, PolarGrid::kSectors> first{};
+  const float widest = widest_blind_zone(eye_height, floors.grid.scale());
+  simd::dispatch([&] {
+    floors.for_each([&](const Floors& eight) {
+      const auto nearest = simd::load<simd::Floats>(&first[eight.sector]);
+      const simd::Ints is_first =
+          eight.are(Floor::Kind::kOpen) & (nearest == 0.0F) & (eight.range <= widest);
+      simd::store(is_first ? eight.range : nearest, &first[eight.sector]);
+    });
+  });
+  const auto seen = std::remove(first.begin(), first.end(), 0.0F);
+  const auto median = first.begin() + (seen - first.begin()) / 2;
+  std::nth_element(first.begin(), median, seen);
+  return *median;
+}
+
+}  // namespace wayfield

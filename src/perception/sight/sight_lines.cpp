@@ -1,0 +1,83 @@
+#include "perception/sight/sight_lines.hpp"
+
+#include <bit>
+
+namespace wayfield {
+namespace {
+
+constexpr float kNoBeam = 1e3F;
+
+}  // namespace
+
+void SightLines::trace(float height, float spread) {
+  height_ = height;
+  spread_ = spread;
+  std::array<float, PolarGrid::kSectors> lowest;
+  lowest.fill(kNoBeam);
+  simd::dispatch([&] {
+    using enum Floor::Kind;
+    std::size_t left = floors_.occupied_count;
+    for (int ring = PolarGrid::kRings - 1; ring >= 0; --ring) {
+      for (; left > 0 && floors_.occupied[left - 1].first == ring; --left) {
+        const Floors floors = floors_.eight_at(ring, floors_.occupied[left - 1].second);
+        // A reflection's beam has not gone where its return seems to be.
+        const simd::Ints none = floors.are(kNone) | floors.are(kSunken);
+        const simd::Floats slope =
+            none ? simd::Floats{} + kNoBeam : (floors.z - height) / floors.range;
+        simd::store(simd::smaller(slope, simd::load<simd::Floats>(&lowest[floors.sector])),
+                    &lowest[floors.sector]);
+      }
+      if (ring < kKeptRings) slopes_[ring] = lowest;
+    }
+  });
+}
+
+float SightLines::lowest_beyond(float range, int sector) const {
+  const int ring = floors_.grid.ring_of(range) + 1;
+  return ring < kKeptRings ? slopes_[ring][sector] : kNoBeam;
+}
+
+bool SightLines::pass_beneath(int cell, float range, float z) const {
+  constexpr float kDepth = 0.4F;   // m over which the returns from one rounded thing are spread.
+  constexpr float kLevel = 0.03F;  // m by which the beams of one ring differ.
+  if (cell == PolarGrid::kCells) return false;
+  const float scale = floors_.grid.scale();
+  const int sector = cell % PolarGrid::kSectors;
+  const auto lowest = [&](int side) {
+    return lowest_beyond(range + kDepth * scale, PolarGrid::wrapped(sector + side));
+  };
+  return height_ + range * std::min({lowest(-1), lowest(0), lowest(1)}) < z + kLevel * scale;
+}
+
+bool SightLines::pass_through(Vec2 place, Interval heights) const {
+  constexpr float kPast = 0.15F;     // m from the middle of a map's cell.
+  constexpr double kFloating = 0.4;  // m. What is higher may have nothing under it.
+  const float scale = floors_.grid.scale();
+  const auto range = static_cast<float>(norm(place - eye()));
+  if (range <= 2.0F * spread_) return false;
+  const int sector = PolarGrid::sector_of(place - eye());
+  const double below_eye = surface_.height_at(range, sector) - height_;
+  const Interval slopes{(below_eye + heights.low) / range, (below_eye + heights.high) / range};
+  const float lowest = lowest_beyond(range + kPast * scale, sector);
+  if (lowest > slopes.high) return false;
+  // Beams that rise may never return, so one that passes under something so high must do.
+  const bool is_bar = heights.low > kFloating * scale && slopes.high < 0.0;
+  return !is_bar || meets_a_floor_within(range + kPast * scale, sector, slopes);
+}
+
+bool SightLines::meets_a_floor_within(float range, int sector, Interval slopes) const {
+  for (int ring = floors_.grid.ring_of(range) + 1; ring < floors_.rings.second; ++ring) {
+    const int cell = PolarGrid::cell(ring, sector);
+    if (floors_.kind_at(cell) == Floor::Kind::kNone) continue;
+    const Floor floor = floors_.at(ring, sector);
+    const CellPoints points = floors_.points(cell);
+    const std::uint32_t above =
+        std::rotr(points.layers, static_cast<int>(points.lowest >> CellPoints::kLayerShift & 31));
+    const float top = floor.z + CellPoints::kLayer * (std::bit_width(above) - 1);
+    if (slopes.overlaps({(floor.z - height_) / floor.range, (top - height_) / floor.range}))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace wayfield
