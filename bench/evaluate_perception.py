@@ -209,7 +209,8 @@ def evaluate_drive(data: Path, build: Path) -> None:
 def evaluate_simulated_traffic(build: Path) -> None:
     program = build / "bench" / "tracking_bench"
     output = subprocess.run([program], capture_output=True, text=True, check=True).stdout
-    columns = ["Cars", "Samples", "Velocity error, m/s RMS", "Switches", "Parked seen to move"]
+    columns = ["Cars", "Samples", "Velocity error, m/s RMS", "Acceleration, m/s²"]
+    columns += ["Turn rate, rad/s", "In the 95% ellipse", "Switches", "Parked seen to move"]
     rows = [line.split(" | ") for line in output.splitlines()]
     print_table("Tracking in simulated traffic, within 50 m, after one second", columns, rows)
 

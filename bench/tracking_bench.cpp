@@ -107,9 +107,26 @@ class World {
 struct Score {
   int samples = 0;
   double squared_error = 0.0;
+  double squared_accel_error = 0.0;
+  double squared_turn_error = 0.0;
+  int covered = 0;  ///< Velocities within the 95% ellipse of their covariance.
   int switches = 0;
   int parked = 0;
   int parked_moving = 0;
+
+  /// `before` and `after` are the true velocities half a period to either side.
+  void add(const Object& object, Vec2 before, Vec2 after) {
+    const Vec2 error = object.velocity - mix(before, after, 0.5);
+    const auto [xx, xy, yy] = object.velocity_covariance;
+    const double misfit =
+        yy * square(error.x) - 2.0 * xy * error.x * error.y + xx * square(error.y);
+    ++samples;
+    covered += misfit < 5.99 * (xx * yy - square(xy)) ? 1 : 0;
+    squared_error += squared_norm(error);
+    squared_accel_error += square(object.accel - (norm(after) - norm(before)) / kPeriod);
+    squared_turn_error +=
+        square(object.yaw_rate - wrap_angle(angle_of(after) - angle_of(before)) / kPeriod);
+  }
 };
 
 /// The largest of the reported objects that lie on `solid`.
@@ -157,8 +174,8 @@ void drive(int seed, int car_count, Score& score) {
         ++score.parked;
         score.parked_moving += object->velocity == Vec2{} ? 0 : 1;
       } else if (record.scans * kPeriod > 1.05) {
-        ++score.samples;
-        score.squared_error += squared_norm(object->velocity - world.velocity(world.cars[i], time));
+        score.add(*object, world.velocity(world.cars[i], time - 0.5 * kPeriod),
+                  world.velocity(world.cars[i], time + 0.5 * kPeriod));
       }
     }
   }
@@ -171,9 +188,11 @@ int main() {
   for (const int cars : {4, 12, 32}) {
     wayfield::Score score;
     for (int seed = 0; seed < 12; ++seed) wayfield::drive(seed, cars, score);
-    fmt::print("{} | {} | {:.2f} | {} | {} of {}\n", cars, score.samples,
-               std::sqrt(score.squared_error / score.samples), score.switches, score.parked_moving,
-               score.parked);
+    const auto rms = [&](double sum) { return std::sqrt(sum / score.samples); };
+    fmt::print("{} | {} | {:.2f} | {:.2f} | {:.3f} | {:.1f}% | {} | {} of {}\n", cars,
+               score.samples, rms(score.squared_error), rms(score.squared_accel_error),
+               rms(score.squared_turn_error), 100.0 * score.covered / score.samples, score.switches,
+               score.parked_moving, score.parked);
   }
   return 0;
 }

@@ -1,69 +1,89 @@
 #pragma once
 
+#include <array>
+#include <span>
+
 #include "wayfield/perception/object.hpp"
 
 namespace wayfield {
 
-/// A Kalman filter for a point that moves at nearly constant velocity in the plane.
+/// The uncertainty of a place, a speed and an acceleration along one axis, as two interacting
+/// Kalman filters: for an acceleration that holds, and for one that is changing. One filter would
+/// either lag a sudden braking or take every pixel's step for one. The mean is kept by the owner.
+class AxisFilter {
+ public:
+  enum Part { kPlace, kSpeed, kAccel };
+  using State = std::array<double, 3>;
+
+  AxisFilter() = default;
+  AxisFilter(double place_sigma, double speed_sigma);
+
+  /// With an acceleration of `sigma` that is new in each step, and so is not estimated.
+  void wander(double dt, double sigma);
+  /// With an acceleration that lasts, and now and then changes by about `step`.
+  void drive(double dt, double step);
+  /// `part` was measured `innovation` above the mean. Returns the mean's change.
+  State correct(Part part, double innovation, double variance);
+
+  void doubt(Part part, double sigma);
+  /// For an axis that has turned so far that this `share` of its variance is the other's.
+  void blend(const AxisFilter& other, double share);
+
+  double variance(Part part) const;
+  /// Under the more lenient of the two.
+  double widest_variance(Part part) const { return modes_[count_ - 1].covariance[part][part]; }
+
+ private:
+  struct Mode {
+    double weight = 1.0;
+    State offset{};  ///< From the mean.
+    std::array<State, 3> covariance{};
+  };
+
+  std::span<Mode> modes() { return std::span(modes_).first(count_); }
+  Mode merged(double first_weight, double second_weight) const;
+
+  std::array<Mode, 2> modes_;
+  int count_ = 1;
+};
+
+/// A point that moves in the plane, and is measured along two axes that turn with it.
 class MotionFilter {
  public:
   MotionFilter() = default;
-  MotionFilter(Vec2 place, double place_sigma, double speed_sigma)
-      : position(place),
-        pp_(square(place_sigma) * Matrix::identity()),
-        vv_(square(speed_sigma) * Matrix::identity()) {}
+  MotionFilter(Vec2 place, Vec2 first_axis, double place_sigma, double speed_sigma);
 
-  void predict(double dt, double accel_sigma) {
-    const Matrix accel = square(accel_sigma) * Matrix::identity();
-    position += dt * velocity;
-    pp_ = pp_ + dt * (pv_ + pv_.transposed()) + dt * dt * vv_ + square(0.5 * dt * dt) * accel;
-    pv_ = pv_ + dt * vv_ + 0.5 * dt * dt * dt * accel;
-    vv_ = vv_ + dt * dt * accel;
+  /// For what changes its velocity at random, by an acceleration of about `sigma`.
+  void wander(double dt, double sigma);
+  /// For what keeps to its acceleration and its turn. Returns the turn, as a unit vector.
+  Vec2 drive(double dt, double scale);
+
+  /// The place or the speed along axis `index` was measured `innovation` higher than expected.
+  void correct(int index, AxisFilter::Part part, double innovation, double variance);
+  /// Makes the unit vector `first_axis` axis 0. The motion stays as it is.
+  void turn_axes(Vec2 first_axis);
+
+  Vec2 axis(int index) const { return index == 0 ? axis_ : left_of(axis_); }
+  /// The index of the axis that is nearer to the velocity.
+  int lengthwise() const {
+    return std::abs(dot(axis_, velocity)) >= std::abs(cross(axis_, velocity)) ? 0 : 1;
   }
-
-  /// The point was measured `innovation` farther along the unit vector `axis` than expected.
-  void correct(Vec2 axis, double innovation, double variance) {
-    const Vec2 p = pp_ * axis;
-    const Vec2 v = pv_.transposed() * axis;
-    const double weight = 1.0 / (dot(axis, p) + variance);
-    position += weight * innovation * p;
-    velocity += weight * innovation * v;
-    pp_ = pp_ + -weight * Matrix::outer(p, p);
-    pv_ = pv_ + -weight * Matrix::outer(p, v);
-    vv_ = vv_ + -weight * Matrix::outer(v, v);
-  }
-
-  void doubt_velocity(Vec2 axis, double sigma) {
-    vv_ = vv_ + square(sigma) * Matrix::outer(axis, axis);
-  }
-
-  double position_variance(Vec2 axis) const { return dot(axis, pp_ * axis); }
-  double velocity_variance(Vec2 axis) const { return dot(axis, vv_ * axis); }
-  Covariance position_covariance() const { return {pp_.top.x, pp_.top.y, pp_.bottom.y}; }
-  Covariance velocity_covariance() const { return {vv_.top.x, vv_.top.y, vv_.bottom.y}; }
+  AxisFilter& along(int index) { return axes_[index]; }
+  const AxisFilter& along(int index) const { return axes_[index]; }
+  /// Along the unit vector `way`.
+  double variance(AxisFilter::Part part, Vec2 way) const;
+  Covariance covariance(AxisFilter::Part part) const;
+  /// Both within what a vehicle can do.
+  double accel_along() const;
+  double yaw_rate(double scale) const;
 
   Vec2 position;
   Vec2 velocity;
+  Vec2 accel;
 
  private:
-  struct Matrix {
-    Vec2 top;
-    Vec2 bottom;
-
-    static Matrix identity() { return {{1.0, 0.0}, {0.0, 1.0}}; }
-    static Matrix outer(Vec2 a, Vec2 b) { return {a.x * b, a.y * b}; }
-    Matrix transposed() const { return {{top.x, bottom.x}, {top.y, bottom.y}}; }
-    Matrix operator+(const Matrix& other) const { return {top + other.top, bottom + other.bottom}; }
-    Vec2 operator*(Vec2 a) const { return {dot(top, a), dot(bottom, a)}; }
-    friend Matrix operator*(double scale, const Matrix& m) {
-      return {scale * m.top, scale * m.bottom};
-    }
-  };
-
-  // The covariance's blocks: position, position with velocity, and velocity.
-  Matrix pp_;
-  Matrix pv_;
-  Matrix vv_;
+  Vec2 axis_{1.0, 0.0};
+  std::array<AxisFilter, 2> axes_;
 };
 
 }  // namespace wayfield

@@ -35,11 +35,15 @@ class RoadFrame {
     return {foot.s - guide_.progress, foot.d};
   }
 
-  /// How far `place` lies outside the road's edges.
-  double distance_to(Vec2 place) const {
+  /// How far `place` lies inside the road's edges; negative outside them.
+  double depth_at(Vec2 place) const {
     const FrenetPoint foot = project(place, place.x);
-    return edges_at(foot.s).distance(foot.d);
+    const Interval edges = edges_at(foot.s);
+    return std::min(foot.d - edges.low, edges.high - foot.d);
   }
+
+  /// How far `place` lies outside the road's edges.
+  double distance_to(Vec2 place) const { return std::max(-depth_at(place), 0.0); }
 
  private:
   RoadGuide guide_;

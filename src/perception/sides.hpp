@@ -1,13 +1,12 @@
 #pragma once
 
-#include <optional>
-
 #include "perception/road_frame.hpp"
 #include "perception/sightings.hpp"
 
 namespace wayfield {
 
-inline constexpr double kSideSigma = 0.05;  // m. Range noise and the raster's pixels.
+inline constexpr double kSideSigma = 0.05;    // m. Range noise and the raster's pixels.
+inline constexpr double kColumnStep = 0.004;  // rad between a lidar's firings.
 
 /// What an earlier scan showed.
 struct PastView {
@@ -30,22 +29,40 @@ struct Viewpoint {
 /// The product of complex numbers, which adds their angles.
 inline Vec2 times(Vec2 a, Vec2 b) { return {a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x}; }
 
-/// The direction of the edges that face the sensor, up to a quarter turn, if they agree on one.
-/// Each counts by the width that it shows: one along the line of sight rests on few points.
-inline std::optional<Vec2> box_axis(const ConvexPolygon& outline, double least_width) {
+/// The unit vector at half the angle of the unit vector `a`.
+inline Vec2 halved(Vec2 a) {
+  return {std::sqrt(std::max(0.5 + 0.5 * a.x, 0.0)),
+          std::copysign(std::sqrt(std::max(0.5 - 0.5 * a.x, 0.0)), a.y)};
+}
+
+/// The direction of a box's sides, up to a quarter turn.
+struct BoxAxis {
+  Vec2 axis;
+  double variance = kInfinity;  ///< rad^2
+};
+
+/// From the edges that face the sensor, if they agree on one. A long edge tells most, unless it
+/// lies along the line of sight, where it may be the border of a shadow.
+inline BoxAxis box_axis(const Sighting& sighting, double scale) {
+  const double shortest = 0.8 * scale;
+  if (2.0 * sighting.radius < shortest) return {};
+  const ConvexPolygon& outline = sighting.outline;
   Vec2 sum;
   double total = 0.0;
   for (int i = 0; i < outline.size(); ++i) {
     const Vec2 edge = outline.after(i) - outline[i];
     const double shown = cross(edge, outline[i]);
     if (shown <= 0.0) continue;
-    const double weight = square(shown) / squared_norm(outline[i]);
+    const double weight =
+        std::min(squared_norm(edge), square(10.0 * shown) / squared_norm(outline[i]));
     const Vec2 doubled = times(edge, edge) / squared_norm(edge);
     sum += weight * times(doubled, doubled);
     total += weight;
   }
-  if (norm(sum) < std::max(0.6 * total, square(least_width))) return std::nullopt;
-  return direction(0.25 * angle_of(sum));
+  const double agreed = norm(sum);
+  if (agreed < std::max(0.6 * total, square(shortest))) return {};
+  return {halved(halved(sum / agreed)),
+          square(0.07 * scale) / agreed + 0.25 * (1.0 - agreed / total)};
 }
 
 /// Finds the sides of a sighting, and how well each was seen.
@@ -62,14 +79,21 @@ class SideFinder {
     // A side that runs along the line of sight is known best at its near end.
     const bool grazing = std::abs(dot(normal, ray_)) < 0.3;
     const double deepest = grazing ? depth_.low + 1.2 * view_.scale : kInfinity;
-    return *std::ranges::max_element(sighting_.outline, {}, [&](Vec2 corner) {
-      return dot(ray_, corner) > deepest ? -kInfinity : dot(normal, corner);
-    });
+    // Without branches, which the corners' order would defeat.
+    const ConvexPolygon& outline = sighting_.outline;
+    int best = 0;
+    double farthest = -kInfinity;
+    for (int i = 0; i < outline.size(); ++i) {
+      const bool beyond = dot(ray_, outline[i]) > deepest;
+      const double reach = dot(normal, outline[i]) - 1e9 * static_cast<int>(beyond);
+      best += static_cast<int>(reach > farthest) * (i - best);
+      farthest = std::max(farthest, reach);
+    }
+    return outline[best];
   }
 
   /// How well `tip` marks a real side of the thing; infinite if the thing may go on beyond it.
   double sigma(Vec2 tip, Vec2 normal) const {
-    constexpr double kColumnStep = 0.004;  // rad
     const double scale = view_.scale;
     const double range = norm(tip);
     const bool half_seen = sighting_.height.high < 0.6 * scale && range < view_.blind_radius;

@@ -5,11 +5,12 @@
 namespace wayfield {
 namespace {
 
-constexpr double kLowestVehicle = 0.6;  // m. Lower things are neither in pieces nor in the way.
-constexpr double kCarHeight = 2.0;      // m
-constexpr double kCarLength = 5.5;      // m
-constexpr double kLorryHeight = 2.5;    // m
-constexpr double kLorryLength = 14.0;   // m
+constexpr double kLowestVehicle = 0.6;   // m. Lower things are neither in pieces nor in the way.
+constexpr double kCoarseColumn = 0.008;  // rad. A coarse lidar's step, or two of a fine one's.
+constexpr double kCarHeight = 2.0;       // m
+constexpr double kCarLength = 5.5;       // m
+constexpr double kLorryHeight = 2.5;     // m
+constexpr double kLorryLength = 14.0;    // m
 
 void set_outline(Sighting& sighting, const ConvexPolygon& outline) {
   const Interval xs = outline.extent({1.0, 0.0});
@@ -60,7 +61,9 @@ void Sightings::gather(std::span<const Cluster> clusters) {
         scale_;
     for (auto host = std::make_reverse_iterator(piece); host != silhouettes_.rend(); ++host) {
       if (host->along.low < piece->along.high - longest) break;
-      if (!continues(*host, *piece)) continue;
+      // Most lie in quite another direction.
+      const double turn = std::abs(cross(host->bearing, piece->bearing));
+      if (turn > host->spread + piece->spread || !continues(*host, *piece)) continue;
       absorb(host->index, piece->index);
       const double near = host->along.low;
       *host = silhouette_of(host->index);
@@ -90,6 +93,7 @@ Sightings::Silhouette Sightings::silhouette_of(int index) const {
   for (const Vec2& corner : sighting.outline) {
     result.across.include(cross(bearing, corner) / std::max(dot(bearing, corner), 0.1));
   }
+  result.spread = std::max(-result.across.low, result.across.high) + kCoarseColumn;
   return result;
 }
 
@@ -99,12 +103,11 @@ bool Sightings::is_fragment(const Silhouette& piece) const {
 }
 
 bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const {
-  constexpr double kColumnStep = 0.008;  // rad. A coarse lidar's step, or two of a fine one's.
-  constexpr double kWidest = 3.0;        // m
+  constexpr double kWidest = 3.0;  // m
   if (dot(host.bearing, piece.bearing) < 0.5) return false;
   const double turn = cross(host.bearing, piece.bearing) / dot(host.bearing, piece.bearing);
   const Interval across{piece.across.low + turn, piece.across.high + turn};
-  if (!host.across.grown(kColumnStep).overlaps(across)) return false;
+  if (!host.across.grown(kCoarseColumn).overlaps(across)) return false;
   const bool behind = host.across.intersection(across).width() > 0.6 * across.width();
   if (!behind && !is_fragment(piece)) return false;
 
@@ -119,6 +122,11 @@ bool Sightings::continues(const Silhouette& host, const Silhouette& piece) const
   const bool alike = whole.height.high > 1.15 * std::min(scale_, 1.0) &&
                      std::min(width_of(host), width_of(piece)) > 0.4 * scale_;
   if ((tall || alike) && slim(host) && slim(piece) && !is_fragment(host)) return false;
+  // Nor is a head that shows over a car a part of it.
+  const Interval piece_height = sightings_[piece.index].height;
+  if (slim(piece) && width_of(piece) > 0.3 * scale_ && whole.height.high > 1.3 * scale_ &&
+      piece_height.high > whole.height.high + 0.12 * scale_)
+    return false;
   const double beam_step = 0.012 * piece.along.low;
   const double width =
       std::max(across.high, host.across.high) - std::min(across.low, host.across.low);

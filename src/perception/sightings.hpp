@@ -45,6 +45,7 @@ class Sightings {
     Interval along;   ///< The bearing.
     Interval across;  ///< It, as the tangent of the angle.
     int index = 0;
+    double spread = 0.0;  ///< No less than `across` reaches to either side.
   };
 
   Silhouette silhouette_of(int index) const;

@@ -1,7 +1,5 @@
 #include "perception/track.hpp"
 
-#include <optional>
-
 namespace wayfield {
 namespace {
 
@@ -9,37 +7,37 @@ constexpr double kVehicleSize = 1.3;       // m. Smaller things have no sides to
 constexpr std::array kWholeCar{5.0, 2.0};  // m along and across its motion.
 constexpr double kAccelSigma = 2.5;        // m/s^2. Brisk driving.
 constexpr double kWalkingSigma = 1.0;      // m/s^2
+constexpr double kTurnSigma = 0.5;         // rad/s, beyond the estimated turn.
 constexpr double kLongestVehicle = 20.0;
 constexpr double kWidestVehicle = 3.6;
 constexpr double kTallestVehicle = 4.6;
 
 }  // namespace
 
-Track::Track(int id, const Sighting& sighting, const Viewpoint& view)
-    : id_(id),
-      axis_(view.frame.rotate(
-          box_axis(sighting.outline, 0.8 * view.scale).value_or(normalized(sighting.centre)))) {
-  filter_.position = view.frame.to_world(sighting.centre);
+Track::Track(int id, const Sighting& sighting, const Viewpoint& view) : id_(id) {
+  const BoxAxis found = box_axis(sighting, view.scale);
+  axis_variance_ = std::min(found.variance, 1.0);
+  const Vec2 axis =
+      view.frame.rotate(found.variance < kInfinity ? found.axis : normalized(sighting.centre));
+  filter_ = {view.frame.to_world(sighting.centre), axis, kSideSigma * view.scale, 0.0};
   sides_ = measure(sighting, view);
   // A small thing is slow, unless it is the visible part of a vehicle.
   const bool whole = std::ranges::count(sides_, kInfinity, &Side::sigma) < 2 && !sighting.floats();
   const bool small = whole && sighting.radius < 0.5 * kVehicleSize * view.scale;
   const double speed_sigma = sighting.height.high < 0.6 * view.scale ? 2.0 : (small ? 5.0 : 13.0);
-  filter_ = {filter_.position, kSideSigma * view.scale, speed_sigma * view.scale};
+  for (int i = 0; i < 2; ++i) filter_.along(i).doubt(AxisFilter::kSpeed, speed_sigma * view.scale);
   for (int i = 0; i < 4; ++i) shown_[i] = sides_[i].offset;
   adopt(sighting, view);
 }
 
 void Track::predict(double dt, double scale) {
   if (resting_) return;
-  const bool steered = moving_ && vehicle_sized(scale);
-
-  const Frame2 heading{{}, normalized(filter_.velocity)};
-  const Vec2 change = steered ? dt * heading.rotate(accel_) : Vec2{};
-  filter_.position += 0.5 * dt * change;
-  filter_.velocity += change;
-  accel_ = std::max(1.0 - dt / 2.0, 0.0) * accel_;
-  filter_.predict(dt, person_sized(scale) ? kWalkingSigma : kAccelSigma);
+  axis_variance_ += square(kTurnSigma * dt);
+  if (moving_ && !person_sized(scale)) {
+    shape_ = shape_.placed({{}, filter_.drive(dt, scale)});
+    return;
+  }
+  filter_.wander(dt, person_sized(scale) ? kWalkingSigma : kAccelSigma);
   // What is not known to move stays where it was seen, whatever the filter suspects.
   if (!moving_) shape_ = shape_.placed({-dt * filter_.velocity});
 }
@@ -49,18 +47,9 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   const bool was_person = hits_ > 3 && person_sized(view.scale);
   const Sides seen = measure(sighting, view);
   const Vec2 predicted = filter_.position;
-  const Vec2 predicted_velocity = filter_.velocity;
   const double old_width = width();
   const double old_length = length();
-  const bool fits_along = correct_axis(0, seen, view.scale);
-  const bool fits_across = correct_axis(1, seen, view.scale);
-
-  if (moving_ && hits_ > 3) {
-    // A filter that keeps being corrected the same way is lagging a bend or a brake.
-    const Vec2 correction =
-        Frame2{{}, normalized(filter_.velocity)}.unrotate(filter_.velocity - predicted_velocity);
-    accel_ += 1.5 / std::max(norm(correction), 1.0) * correction;
-  }
+  const std::array fits{correct_axis(0, seen, view.scale), correct_axis(1, seen, view.scale)};
 
   bool has_face = false;
   for (int i = 0; i < 4; ++i) {
@@ -90,28 +79,49 @@ void Track::correct(const Sighting& sighting, const Viewpoint& view) {
   unseen = 0.0;
   resting_ = false;
   adopt(sighting, view);
-  judge_motion(fits_along && fits_across,
-               has_face && same_size && grounded && vehicle_sized(view.scale), view);
+  judge_motion(fits, has_face && same_size && grounded && vehicle_sized(view.scale), view);
 }
 
 void Track::align(const Sighting& sighting, const Viewpoint& view) {
-  // A short edge shows the raster's direction more than its own; a vehicle points where it goes.
-  const bool driving = moving_ && norm(filter_.velocity) > 3.0 * view.scale;
-  const std::optional<Vec2> found = box_axis(sighting.outline, (driving ? 1.5 : 0.8) * view.scale);
-  if (!found && !driving) return;
-  Vec2 axis = found ? view.frame.rotate(*found) : normalized(filter_.velocity);
-  if (std::abs(dot(axis, axis_)) < std::abs(cross(axis, axis_))) axis = left_of(axis);
-  if (dot(axis, axis_) < 0.0) axis = -axis;
-  if (std::abs(cross(axis, axis_)) < 0.25) {
-    axis_ = normalized(mix(axis_, axis, 0.6));
+  BoxAxis found = box_axis(sighting, view.scale);
+  const bool shown = found.variance < kInfinity;
+  if (shown) {
+    found.axis = view.frame.rotate(found.axis);
+  } else if (drives(view.scale)) {
+    constexpr double kSlip = 0.05;  // rad
+    const Vec2 course = normalized(filter_.velocity);
+    const double sideways = filter_.variance(AxisFilter::kSpeed, left_of(course));
+    found = {course, sideways / squared_norm(filter_.velocity) + square(kSlip)};
+  } else {
+    return;
+  }
+  const Vec2 old = filter_.axis(0);
+  Vec2& axis = found.axis;
+  if (std::abs(dot(axis, old)) < std::abs(cross(axis, old))) axis = left_of(axis);
+  if (dot(axis, old) < 0.0) axis = -axis;
+  if (square(cross(axis, old)) < std::max(square(0.25), 4.0 * found.variance)) {
+    const double gain = axis_variance_ / (axis_variance_ + found.variance);
+    axis_variance_ *= 1.0 - gain;
+    filter_.turn_axes(normalized(mix(old, axis, gain)));
+    if (shown && drives(view.scale)) correct_course(found, view.scale);
     return;
   }
   // Too large for a turn: the old sides were not the thing's own.
-  axis_ = axis;
+  axis_variance_ = found.variance;
+  filter_.turn_axes(axis);
   for (int i = 0; i < 4; ++i) {
     shown_[i] = shape_.extent(normal(i)).high;
     sides_[i] = {shown_[i], kInfinity};
   }
+}
+
+/// A vehicle goes where it points, which shows a turn well before its place does.
+void Track::correct_course(const BoxAxis& shown, double scale) {
+  const int across = 1 - filter_.lengthwise();
+  const double slip = dot(across == 0 ? shown.axis : left_of(shown.axis), filter_.velocity);
+  const double variance = square(0.1 * scale) + squared_norm(filter_.velocity) * shown.variance;
+  if (square(slip) < 16.0 * (variance + filter_.along(across).widest_variance(AxisFilter::kSpeed)))
+    filter_.correct(across, AxisFilter::kSpeed, -slip, variance);
 }
 
 Track::Sides Track::measure(const Sighting& sighting, const Viewpoint& view) const {
@@ -126,8 +136,8 @@ Track::Sides Track::measure(const Sighting& sighting, const Viewpoint& view) con
   return seen;
 }
 
-/// Measures the motion along one axis from its two sides. False if that came as a surprise.
-bool Track::correct_axis(int side, const Sides& seen, double scale) {
+/// Measures the motion along one axis from its two sides.
+Track::Fit Track::correct_axis(int side, const Sides& seen, double scale) {
   struct Shift {
     double amount;
     double variance;
@@ -145,8 +155,8 @@ bool Track::correct_axis(int side, const Sides& seen, double scale) {
     const double back = shown_[side + 2] - seen[side + 2].offset;
     const double least = std::clamp(0.0, std::min(forth, back), std::max(forth, back));
     const double sigma = (moving_ ? 0.2 : 0.3) * scale + 0.3 * std::abs(forth - back);
-    filter_.correct(normal(side), least, square(sigma));
-    return true;
+    filter_.correct(side, AxisFilter::kPlace, least, square(sigma));
+    return Fit::kRough;
   }
   if (other.variance < 16.0 * shift.variance) {
     const double both = shift.variance + other.variance;
@@ -159,15 +169,15 @@ bool Track::correct_axis(int side, const Sides& seen, double scale) {
     }
   }
 
-  const Vec2 axis = normal(side);
-  const double expected = std::sqrt(filter_.position_variance(axis) + shift.variance);
+  AxisFilter& axis = filter_.along(side);
+  const double expected = std::sqrt(axis.widest_variance(AxisFilter::kPlace) + shift.variance);
   if (std::abs(shift.amount) > 3.5 * expected + 0.1 * scale) {
     // Once is a change of shape; twice is a wrong velocity.
-    if (surprises_ > 0) filter_.doubt_velocity(axis, 5.0 * scale);
-    return false;
+    if (surprises_ > 0) axis.doubt(AxisFilter::kSpeed, 5.0 * scale);
+    return Fit::kSurprise;
   }
-  filter_.correct(axis, shift.amount, shift.variance);
-  return true;
+  filter_.correct(side, AxisFilter::kPlace, shift.amount, shift.variance);
+  return Fit::kBySide;
 }
 
 void Track::adopt(const Sighting& sighting, const Viewpoint& view) {
@@ -209,10 +219,12 @@ bool Track::changed_places(const Viewpoint& view) const {
   });
 }
 
-void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
+void Track::judge_motion(std::array<Fit, 2> fits, bool clean, const Viewpoint& view) {
+  const bool consistent = fits[0] != Fit::kSurprise && fits[1] != Fit::kSurprise;
   const double scale = view.scale;
   const double speed = norm(filter_.velocity);
-  const double sigma = std::sqrt(filter_.velocity_variance(normalized(filter_.velocity)));
+  const double sigma =
+      std::sqrt(filter_.variance(AxisFilter::kSpeed, normalized(filter_.velocity)));
   const bool low = height_ < 0.6 * scale;
   const double aside =
       view.road.mapped() ? view.road.distance_to(view.frame.to_local(filter_.position)) : 0.0;
@@ -225,17 +237,24 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
                        (low && speed > 2.0 * scale) || height_ < 0.2 * scale;
   // Someone stepping off a kerb is slow, and there is no time to wait for proof.
   const bool person = person_sized(scale);
-  const bool significant = !fixture && (person ? speed > std::max(0.25 * scale, sigma)
+  const bool significant = !fixture && (person ? speed > std::max(0.25 * scale, 1.5 * sigma)
                                                : speed > std::max(0.6 * scale, 2.0 * sigma));
+  // What shows of a row of parked cars slides along it, so only a side is evidence. A single
+  // column of returns has none.
+  const double shown = std::max(shown_[0] + shown_[2], shown_[1] + shown_[3]);
+  const bool column = shown < kColumnStep * norm(filter_.position - view.frame.origin);
+  const bool evident =
+      significant && consistent && !column && fits[filter_.lengthwise()] == Fit::kBySide;
   surprises_ = consistent ? 0 : surprises_ + 1;
-  steady_ = significant && consistent ? steady_ + 1 : 0;
-  proof_ = 0.85 * proof_ + (significant && consistent && !low && changed_places(view) ? 1.0 : 0.0);
+  steady_ = evident || (moving_ && significant && consistent) ? steady_ + 1 : 0;
+  proof_ = 0.85 * proof_ + (evident && !low && changed_places(view) ? 1.0 : 0.0);
 
   // Traffic that is half hidden gives no proof, but goes on steadily, and mostly on the road.
   const bool fast = !low && speed > 3.0 * scale && speed > 4.0 * sigma;
-  const bool on_road = (fast || moving_) && view.road.mapped() && aside < scale;
-  const bool persistent =
-      (steady_ >= (on_road ? (clean ? 1 : 2) : 7) && (low || fast)) || (person && steady_ >= 3);
+  const bool on_road = view.road.mapped() && aside == 0.0;
+  const bool traffic = on_road && (fast || (vehicle_sized(scale) && speed > 3.0 * sigma));
+  const bool persistent = (person && steady_ >= (speed > 3.0 * sigma ? 2 : 3)) ||
+                          (traffic && steady_ >= 3) || ((low || fast) && steady_ >= 7);
   if (moving_) {
     const bool doubted = hits_ < 10 ? fixture : proof_ < 0.15 && !on_road && steady_ == 0;
     moving_ = speed > (person ? 0.2 : 0.35) * scale && surprises_ < 3 && !doubted;
@@ -244,24 +263,34 @@ void Track::judge_motion(bool consistent, bool clean, const Viewpoint& view) {
   }
 }
 
-double Track::slack(Vec2 axis, double scale) const {
-  return std::min(0.4 * scale + 2.5 * std::sqrt(filter_.position_variance(axis)), 10.0 * scale);
+Track::Gate Track::gate(const Viewpoint& view) const {
+  const auto slack = [&](int i) {
+    const double sigma = std::sqrt(filter_.along(i).variance(AxisFilter::kPlace));
+    return std::min(0.4 * view.scale + 2.5 * sigma, 10.0 * view.scale);
+  };
+  const Vec2 axis = view.frame.unrotate(filter_.axis(0));
+  const Vec2 slacks{slack(0), slack(1)};
+  return {view.frame.to_local(filter_.position),
+          {axis, left_of(axis)},
+          {slacks.x, slacks.y},
+          0.5 * norm({size(0), size(1)}) + norm(slacks),
+          view.scale};
 }
 
-double Track::reach(double scale) const {
-  return 0.5 * norm({size(0), size(1)}) + norm({slack(axis_, scale), slack(left_of(axis_), scale)});
-}
-
-double Track::mismatch(const Sighting& sighting, const Viewpoint& view) const {
-  const Vec2 position = view.frame.to_local(filter_.position);
-  // A young track fits anything near, so an older one has the first claim.
-  double cost = hits_ < 3 ? 0.5 * view.scale : 0.0;
+double Track::mismatch(const Sighting& sighting, const Gate& gate) const {
+  // What steps out beside a mark on the kerb must not inherit that it stands.
+  if (height_ < 0.2 * gate.scale && sighting.height.high > 0.6 * gate.scale) return kInfinity;
   for (int i = 0; i < 2; ++i) {
-    const Vec2 axis = view.frame.unrotate(normal(i));
-    const Interval seen = sighting.outline.extent(axis);
-    const double offset = std::abs(seen.middle() - dot(axis, position));
+    const double offset = std::abs(dot(gate.axes[i], sighting.centre - gate.position));
+    if (offset - sighting.radius - 0.5 * size(i) > gate.slack[i]) return kInfinity;
+  }
+  // A young track fits anything near, so an older one has the first claim.
+  double cost = hits_ < 3 ? 0.5 * gate.scale : 0.0;
+  for (int i = 0; i < 2; ++i) {
+    const Interval seen = sighting.outline.extent(gate.axes[i]);
+    const double offset = std::abs(seen.middle() - dot(gate.axes[i], gate.position));
     const double gap = offset - 0.5 * (seen.width() + size(i));
-    if (gap > slack(normal(i), view.scale)) return kInfinity;
+    if (gap > gate.slack[i]) return kInfinity;
     cost += offset + std::max(gap, 0.0) + 0.5 * std::abs(seen.width() - size(i));
   }
   return cost +
@@ -272,8 +301,7 @@ bool Track::takes_in(const Sighting& sighting, const Viewpoint& view) const {
   if (!Interval{0.4 * view.scale, height_ + view.scale}.contains(sighting.height.high))
     return false;
   const Vec2 position = view.frame.to_local(filter_.position);
-  const Vec2 velocity = filter_.velocity;
-  const int lengthwise = std::abs(dot(axis_, velocity)) > std::abs(cross(axis_, velocity)) ? 0 : 1;
+  const int lengthwise = filter_.lengthwise();
   for (int i = 0; i < 2; ++i) {
     const Vec2 axis = view.frame.unrotate(normal(i));
     const double hidden = std::max(kWholeCar[i == lengthwise ? 0 : 1] * view.scale - size(i), 0.0);
@@ -293,26 +321,33 @@ bool Track::vehicle_sized(double scale) const {
   return length() > kVehicleSize * scale && height_ > 0.6 * scale;
 }
 
+bool Track::drives(double scale) const {
+  return moving_ && vehicle_sized(scale) && norm(filter_.velocity) > 2.0 * scale;
+}
+
 bool Track::person_sized(double scale) const {
-  const bool walks = norm(filter_.velocity) < 2.5 * scale;  // A sliver of a passing car does not.
-  return walks && length() < scale && bottom_ < 0.5 * height_ &&
+  const bool on_foot = norm(filter_.velocity) < 3.5 * scale;  // A sliver of a passing car does not.
+  return on_foot && length() < scale && bottom_ < 0.5 * height_ &&
          Interval{0.9 * scale, 2.2 * scale}.contains(height_);
 }
 
 Object Track::object(double scale) const {
   Object result;
   result.id = id_;
-  const bool wide = length() > 2.4 * scale ||
-                    shape_.extent(left_of(normalized(velocity()))).width() > kVehicleSize * scale;
-  if (moving_ && wide) result.kind = ObjectKind::kVehicle;
+  if (moving_) {
+    const double across = shape_.extent(left_of(normalized(filter_.velocity))).width();
+    if (length() > 2.4 * scale || across > kVehicleSize * scale) result.kind = ObjectKind::kVehicle;
+    result.accel = filter_.accel_along();
+    result.yaw_rate = filter_.yaw_rate(scale);
+  }
   // A post of a person's size is taken for one who may step out.
   const bool upright = hits_ > 1 && height_ > 1.15 * scale && length() > 0.25 * scale;
   if ((moving_ || upright) && person_sized(scale)) result.kind = ObjectKind::kPedestrian;
   result.pose = {filter_.position, moving_ ? angle_of(filter_.velocity) : 0.0};
   result.velocity = velocity();
   result.height = height_;
-  result.position_covariance = filter_.position_covariance();
-  result.velocity_covariance = filter_.velocity_covariance();
+  result.position_covariance = filter_.covariance(AxisFilter::kPlace);
+  result.velocity_covariance = filter_.covariance(AxisFilter::kSpeed);
   return result;
 }
 

@@ -19,12 +19,19 @@ class Track {
   /// For a scan in which it was not seen.
   void miss() { resting_ = !moving_ && hits_ > 1 && norm(filter_.velocity) < 3.0; }
 
+  /// Where it is expected, in the vehicle's frame.
+  struct Gate {
+    Vec2 position;
+    std::array<Vec2, 2> axes;
+    std::array<double, 2> slack;  ///< Along each axis, by how far a sighting may miss the box.
+    double reach;  ///< No sighting whose edge is farther than this from the position can fit.
+    double scale;
+  };
+  Gate gate(const Viewpoint& view) const;
   /// How badly a sighting fits, in metres; infinite if it cannot be this thing.
-  double mismatch(const Sighting& sighting, const Viewpoint& view) const;
+  double mismatch(const Sighting& sighting, const Gate& gate) const;
   /// Whether a sighting lies where the hidden rest of a moving vehicle would be.
   bool takes_in(const Sighting& sighting, const Viewpoint& view) const;
-  /// No sighting whose edge is farther than this from the position can fit.
-  double reach(double scale) const;
 
   int id() const { return id_; }
   int hits() const { return hits_; }
@@ -44,24 +51,31 @@ class Track {
   double unseen = 0.0;  ///< Seconds for which it was missed where it might have been seen again.
 
  private:
-  /// One of the box's four sides, counter-clockwise from the one that `axis_` points at.
+  /// One of the box's four sides, counter-clockwise from the one that the filter's axis 0 points
+  /// at.
   struct Side {
     double offset = 0.0;       ///< From the position, outward.
     double sigma = kInfinity;  ///< Infinite if the thing may go on beyond it.
   };
   using Sides = std::array<Side, 4>;
+  /// What a scan told of the motion along one axis.
+  enum class Fit {
+    kSurprise,  ///< It was not where it should be.
+    kRough,     ///< Neither side was in plain view. A shadow that moves looks the same.
+    kBySide,
+  };
 
-  Vec2 normal(int side) const {
-    return (side < 2 ? 1.0 : -1.0) * (side % 2 == 0 ? axis_ : left_of(axis_));
-  }
+  Vec2 normal(int side) const { return (side < 2 ? 1.0 : -1.0) * filter_.axis(side % 2); }
   double size(int side) const { return sides_[side].offset + sides_[side + 2].offset; }
-  double slack(Vec2 axis, double scale) const;
+  /// A vehicle that is fast enough to point where it goes.
+  bool drives(double scale) const;
   void align(const Sighting& sighting, const Viewpoint& view);
+  void correct_course(const BoxAxis& shown, double scale);
   Sides measure(const Sighting& sighting, const Viewpoint& view) const;
-  bool correct_axis(int side, const Sides& seen, double scale);
+  Fit correct_axis(int side, const Sides& seen, double scale);
   void adopt(const Sighting& sighting, const Viewpoint& view);
   bool changed_places(const Viewpoint& view) const;
-  void judge_motion(bool consistent, bool clean, const Viewpoint& view);
+  void judge_motion(std::array<Fit, 2> fits, bool clean, const Viewpoint& view);
 
   int id_;
   int hits_ = 1;
@@ -71,14 +85,13 @@ class Track {
   bool moving_ = false;
   bool resting_ = false;  ///< Out of sight and not moving: it stays as it was.
   MotionFilter filter_;
-  Vec2 axis_;
+  double axis_variance_ = 1.0;  ///< rad^2
   Sides sides_;
   std::array<double, 4> shown_{};  ///< The offsets of what was last seen.
   std::array<double, 4> leaps_{};  ///< By which a person's sides have grown in the last scan.
   ConvexPolygon shape_;            ///< About the position, along the world's axes.
   double height_ = 0.0;
   double bottom_ = 0.0;  ///< Of what was seen.
-  Vec2 accel_;           ///< Along and across the motion.
 };
 
 }  // namespace wayfield

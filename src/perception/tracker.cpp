@@ -3,6 +3,7 @@
 #include "perception/buffers.hpp"
 #include "perception/disc_index.hpp"
 #include "perception/track.hpp"
+#include "wayfield/perception/perception.hpp"
 
 namespace wayfield {
 namespace {
@@ -39,6 +40,7 @@ struct Tracker::Stages {
 
   void match();
   void reunite_pieces();
+  Object describe(const Track& track) const;
   void report_seen(const Track& track, const Sighting& sighting, std::span<const Cluster> clusters);
   bool carry_on(Track& track, double dt);
   void report(const Object& motion, const ConvexPolygon& outline);
@@ -68,8 +70,9 @@ void Tracker::Stages::match() {
   discs.sort();
   pairings.clear();
   for (int t = 0; t < std::ssize(tracks); ++t) {
-    for_each_near(tracks[t], tracks[t].reach(view.scale), [&](int i) {
-      const auto cost = static_cast<float>(tracks[t].mismatch(seen[i], view));
+    const Track::Gate gate = tracks[t].gate(view);
+    for_each_near(tracks[t], gate.reach, [&](int i) {
+      const auto cost = static_cast<float>(tracks[t].mismatch(seen[i], gate));
       if (cost < kInfinity && !is_full(pairings)) pairings.push_back({cost, t, i});
     });
   }
@@ -90,7 +93,7 @@ void Tracker::Stages::reunite_pieces() {
     const Track& track = tracks[t];
     if (sighting_of[t] == kUnmatched || !track.moving() || !track.vehicle_sized(view.scale))
       continue;
-    for_each_near(track, track.reach(view.scale) + 5.0 * view.scale, [&](int i) {
+    for_each_near(track, track.gate(view).reach + 5.0 * view.scale, [&](int i) {
       const int owner = track_of[i];
       const Sighting& piece = sightings.all()[i];
       if (owner == t || piece.absorbed || !track.takes_in(piece, view)) return;
@@ -107,6 +110,15 @@ void Tracker::Stages::reunite_pieces() {
   }
 }
 
+/// Where a ring climbs a kerb it leaves a speck, which is due no more room than the kerb.
+Object Tracker::Stages::describe(const Track& track) const {
+  Object object = track.object(view.scale);
+  if (view.road.mapped() && track.height() < 0.2 * view.scale &&
+      view.road.depth_at(view.frame.to_local(track.position())) < 0.15 * view.scale)
+    object.id = Percept::kKerbId;
+  return object;
+}
+
 void Tracker::Stages::report(const Object& motion, const ConvexPolygon& outline) {
   Object& object = objects.emplace_back(motion);
   Frame2 frame{motion.pose.position, normalized(motion.velocity)};
@@ -120,7 +132,7 @@ void Tracker::Stages::report(const Object& motion, const ConvexPolygon& outline)
 
 void Tracker::Stages::report_seen(const Track& track, const Sighting& sighting,
                                   std::span<const Cluster> clusters) {
-  const Object motion = track.object(view.scale);
+  const Object motion = describe(track);
   if (track.moving()) {
     report(motion, sighting.outline.placed(view.frame));
     return;
@@ -155,7 +167,7 @@ bool Tracker::Stages::carry_on(Track& track, double dt) {
   const ConvexPolygon outline = track.outline();
   if (blind && separation(outline.seen_from(view.frame), footprint).distance <= 0.0) return false;
   if (host == nullptr || norm(host->velocity() - track.velocity()) > view.scale)
-    report(track.object(view.scale), outline);
+    report(describe(track), outline);
   return true;
 }
 
@@ -192,7 +204,12 @@ std::span<const Object> Tracker::update(double time, const RoadGuide& guide,
     if (s.sighting_of[t] == kUnmatched && !s.carry_on(s.tracks[t], dt))
       s.tracks[t].unseen = kInfinity;
   }
-  std::erase_if(s.tracks, [](const Track& track) { return track.unseen == kInfinity; });
+  // Not in order, which would move nearly every track in every scan.
+  for (std::size_t t = s.tracks.size(); t-- > 0;) {
+    if (s.tracks[t].unseen < kInfinity) continue;
+    s.tracks[t] = s.tracks.back();
+    s.tracks.pop_back();
+  }
   for (std::size_t i = 0; i < seen.size(); ++i) {
     if (seen[i].absorbed || s.track_of[i] != kUnmatched) continue;
     s.report_seen(s.tracks.emplace_back(s.next_id, seen[i], s.view), seen[i], clusters);
