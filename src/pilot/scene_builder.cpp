@@ -62,7 +62,7 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.forecasts =
       predictor_.predict(scene_.time, moved_on(objects, observation.age), route_, scene_.place.s);
   rulebook_.apply({scene_.rules, vehicle_, route_, scene_.time, scene_.place.s, ego.speed,
-                   ego.accel, observation.signals, scene_.forecasts},
+                   ego.accel, observation.signals, scene_.forecasts, scene_.place.d},
                   constraints_);
   scene_.constraints = constraints_;
   scene_.signal = nearest_stop(constraints_);

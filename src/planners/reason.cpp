@@ -78,6 +78,10 @@ Cause cause_of(const Vehicle& vehicle, const Scene& scene, const RoadObstacles& 
   const double free_speed = scene.free_speed(end.s);
   if (speed < 0.9 * free_speed - 1e-3 && speed < scene.ego.speed + 0.5)
     return hindrance(vehicle, scene, obstacles, end, speed, trajectory.duration());
+  for (const Constraint& each : scene.constraints) {
+    const auto binds_at = [&](double s) { return each.advice_at(s) <= scene.free_speed(s); };
+    if (binds_at(end.s) || binds_at(scene.place.s)) return each.cause;
+  }
   if (end.d > scene.place.d + 0.3 * vehicle.width) return {Reason::kMovingLeft};
   if (end.d < scene.place.d - 0.3 * vehicle.width) return {Reason::kMovingRight};
   if (free_speed < scene.speeds->at(end.s)) return {Reason::kUnseenGround};

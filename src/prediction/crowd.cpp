@@ -164,6 +164,7 @@ bool Crowd::merge(const Object& object, const Forecast& member, Forecast* free) 
                     std::max(merged.present.high, member.present.high)};
   merged.kind = std::max(merged.kind, member.kind);  // The most vulnerable.
   merged.velocity_noise = std::max(merged.velocity_noise, member.velocity_noise);
+  merged.height = std::max(merged.height, member.height);
   return begins;
 }
 

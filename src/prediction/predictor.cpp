@@ -50,6 +50,7 @@ void begin_forecast(const Object& object, Forecast& forecast) {
   forecast.radius = object.shape.radius();
   const double variance = 0.5 * (object.velocity_covariance.xx + object.velocity_covariance.yy);
   forecast.velocity_noise = variance > 0.0 && variance < kInfinity ? std::sqrt(variance) : 0.0;
+  forecast.height = object.height;
   forecast.present = {};
   forecast.frame_count = 1;
   forecast.frames[0] = Frame2::at(object.pose);

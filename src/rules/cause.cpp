@@ -40,8 +40,9 @@ constexpr auto kReasonWords = std::to_array<ReasonWords>({
     {"traffic_ahead", "braking: traffic ahead may leave no room"},
     {"no_clear_plan", "no plan is clear, and braking would be no safer"},
     {"bad_input", "braking: the input cannot be trusted"},
+    {"blind_corner", "slowing: someone may step out"},
 });
-static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kBadInput) + 1);
+static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kBlindCorner) + 1);
 
 }  // namespace
 

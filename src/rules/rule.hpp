@@ -22,6 +22,7 @@ struct Situation {
   double accel = 0.0;
   std::span<const SignalState> signals;
   std::span<const Forecast> forecasts;
+  double d = 0.0;  ///< The offset of the vehicle's centre.
 
   double front() const { return s + 0.5 * vehicle.length; }
 

@@ -1,5 +1,6 @@
 #include "rules/rulebook.hpp"
 
+#include "rules/blind_corner_rule.hpp"
 #include "rules/lane_direction_rule.hpp"
 #include "rules/queue_rule.hpp"
 #include "rules/speed_limit_rule.hpp"
@@ -14,6 +15,7 @@ Rulebook::Rulebook() {
   rules_.push_back(std::make_unique<QueueRule>());  // After the rules that stop.
   rules_.push_back(std::make_unique<LaneDirectionRule>());
   rules_.push_back(std::make_unique<SpeedLimitRule>());
+  rules_.push_back(std::make_unique<BlindCornerRule>());
 }
 
 std::size_t Rulebook::most_constraints(const Route& route) const {

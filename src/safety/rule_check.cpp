@@ -36,7 +36,8 @@ Verdict check_rules(const Vehicle& vehicle, const Scene& scene, const Trajectory
 
   Verdict worst;
   for (const Constraint& constraint : scene.constraints) {
-    const bool waived = constraint.kind == Constraint::Kind::kSpeed && limits_give_way(scene);
+    const bool waived = constraint.kind == Constraint::Kind::kCaution ||
+                        (constraint.kind == Constraint::Kind::kSpeed && limits_give_way(scene));
     if (waived || constraint.s.low > places[steps].s) continue;
     int k = 1;
     while (k <= steps && !breaks(constraint, k)) ++k;

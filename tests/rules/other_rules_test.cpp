@@ -91,7 +91,7 @@ TEST(QueueRule, TellsAQueueFromAParkedCarAndHoldsWhileItStarts) {
 
 TEST(Reasons, EachHasANameOfItsOwn) {
   std::set<std::string_view> names;
-  for (int code = 0; code <= static_cast<int>(Reason::kBadInput); ++code)
+  for (int code = 0; code <= static_cast<int>(Reason::kBlindCorner); ++code)
     EXPECT_TRUE(names.insert(name_of(static_cast<Reason>(code))).second) << code;
   EXPECT_EQ(name_of(Reason::kStopSign), "stop_sign");
   EXPECT_EQ(name_of(Reason::kCollision), "collision");

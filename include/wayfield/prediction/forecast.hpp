@@ -19,6 +19,7 @@ struct Forecast {
   int frame_count = 1;  ///< One for an object that stays where it is.
   std::array<Frame2, kMaxFrames> frames;
   double velocity_noise = 0.0;  ///< Its standard deviation on each axis, m/s; zero when not known.
+  double height = 1.5;          ///< Of its top above the ground, m.
 
   bool moves() const { return frame_count > 1; }
 

@@ -40,6 +40,8 @@ enum class Reason {
   kTrafficAhead,
   kNoClearPlan,
   kBadInput,  ///< Not finite, stale or late; or a pose or a lidar that cannot be trusted.
+  // The driver's again.
+  kBlindCorner,  ///< Slowing where someone may step out from behind something tall.
 };
 
 /// The enumerator in snake case: "red_light".

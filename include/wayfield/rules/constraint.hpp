@@ -13,12 +13,20 @@ struct Constraint {
     kStop,     ///< Come to rest at `s.low`, and never pass `s.high`.
     kSpeed,    ///< Within `s`, go no faster than `speed`.
     kOwnSide,  ///< Within `s`, keep out of oncoming lanes.
+    kCaution,  ///< As `kSpeed`, but only as far as comfort allows, so it is never breached.
   };
 
   Kind kind = Kind::kStop;
   Interval s;
   double speed = kInfinity;
   Cause cause;
+  double braking = 0.0;  ///< Of a `kCaution`: with this it is approached, m/s^2.
+
+  /// The speed that it advises at `place`; infinite unless it is a `kCaution`.
+  double advice_at(double place) const {
+    if (kind != Kind::kCaution || place > s.high) return kInfinity;
+    return std::sqrt(square(speed) + 2.0 * braking * s.distance(place));
+  }
 };
 
 /// A place on the route that the vehicle's centre should not pass.

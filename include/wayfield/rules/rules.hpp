@@ -23,6 +23,7 @@ struct Rules {
   bool traffic_reacts = true;
   UnknownLight unknown_light = UnknownLight::kStop;
   double yellow_time = 3.0;
+  double blind_corner_speed = 6.0;
 
   void declare(Settings& s) {
     s.add_choice("breaking", breaking, kRuleBreakingNames,
@@ -37,6 +38,9 @@ struct Rules {
     s.add("yellow_time", yellow_time, "s", {0, 20},
           "The shortest that a light shows yellow. A vehicle that cannot reach the line in that "
           "time stops, even a little beyond comfort");
+    s.add("blind_corner_speed", blind_corner_speed, "m/s", {1, 100},
+          "The most that is left after braking for someone who runs out from behind a tall thing "
+          "that stands by a street. Close to one it is the speed itself. 100 turns this off");
   }
 };
 

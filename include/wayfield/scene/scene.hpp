@@ -37,7 +37,11 @@ struct Scene {
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.
-  double free_speed(double s) const { return std::min(speeds->at(s), sight_speed); }
+  double free_speed(double s) const {
+    double speed = std::min(speeds->at(s), sight_speed);
+    for (const Constraint& each : constraints) speed = std::min(speed, each.advice_at(s));
+    return speed;
+  }
 };
 
 }  // namespace wayfield

@@ -66,7 +66,7 @@ void PathMap::heed_rules() {
   stop_line_ =
       scene_->constraints.empty() ? scene_->signal.s + allowed_overrun(vehicle_) : kInfinity;
   own_side_until_ = scene_->rules.use_oncoming_lanes ? -kInfinity : kInfinity;
-  for (const auto& [kind, s, speed, cause] : scene_->constraints) {
+  for (const auto& [kind, s, speed, cause, braking] : scene_->constraints) {
     if (kind == Constraint::Kind::kStop) stop_line_ = std::min(stop_line_, s.high);
     if (kind == Constraint::Kind::kOwnSide) own_side_until_ = std::max(own_side_until_, s.high);
     if (kind != Constraint::Kind::kSpeed || !s.overlaps({road.start, road.end()})) continue;
