@@ -85,6 +85,10 @@ std::optional<LaneCourse> LaneCourse::on_route(const Route& route, double progre
   const double below = lane == lanes.begin() ? 0.0 : lane[-1].centre - lane->centre;
   const double above = lane + 1 == lanes.end() ? 0.0 : lane[1].centre - lane->centre;
   course.settle(object, course.way_ > 0.0 ? below : -above, course.way_ > 0.0 ? above : -below);
+  // One who has strayed into the oncoming lane does not make for its middle.
+  if (lane->oncoming != (course.way_ < 0.0) &&
+      std::abs(course.settled_offset_) < std::abs(course.offset_))
+    course.settled_offset_ = course.offset_;
   return course;
 }
 

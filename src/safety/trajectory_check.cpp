@@ -12,6 +12,7 @@ namespace {
 
 constexpr double kLimitSlack = 1.02;  // Solvers meet their constraints only to a tolerance.
 constexpr double kResolution = 0.02;  // m. No contact deeper than this is missed between steps.
+constexpr double kWalking = 3.0;      // m/s at most.
 constexpr double kRolling = 0.05;     // m/s
 
 bool well_formed(const Trajectory& trajectory) {
@@ -96,12 +97,15 @@ Verdict TrajectoryCheck::check_for(const Scene& scene, const Trajectory& traject
   for (int k = 0; k <= steps; ++k) {
     sweep.reach = std::max(sweep.reach, radius_ + norm(states[k].position - sweep.middle));
   }
+  const Vec2 heading = direction(scene.ego.yaw);
   Verdict worst =
       std::ranges::max(check_road(scene, sweep), check_rules(vehicle_, scene, trajectory, steps),
                        {}, &Verdict::severity);
   for (const Forecast& forecast : scene.forecasts) {
+    // Braking wins no room from one who comes the other way.
+    const bool oncoming = dot(forecast.velocity_at(0.0), heading) < -kWalking;
     const Verdict verdict =
-        check_forecast(forecast, sweep, forecast.id == Percept::kKerbId ? 0.0 : margin);
+        check_forecast(forecast, sweep, forecast.id == Percept::kKerbId || oncoming ? 0.0 : margin);
     if (verdict.from_behind && followers == Followers::kExcused) continue;
     if (verdict.severity() > worst.severity()) worst = verdict;
   }

@@ -67,6 +67,7 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
     add_oncomer(box, guess);
   }
   recall_oncomer();
+  for (const RoadBox& last : last_boxes_) add_intruder(last);
 }
 
 void TrafficMap::keep(int moment, const Body& body) {
@@ -84,7 +85,7 @@ void TrafficMap::set_threat(const RoadBox& box, double time, Body& body) const {
                       (time > kReactionTime || speed < 0.95 * norm(forecast.velocity_at(0.0)));
   if (pace_->weight_at(time) < 1.0 || (follows && reacts)) return;
   const bool leads = !follows && box.speed >= 0.9 * speed;
-  const double weight = 1.0 / (1.0 + time);
+  const double weight = 1.0 / (1.0 + remoteness(box, time));
   const bool sure = exact || leads || has_the_lane(box);
   if (sure || time <= kDoubtTime) body.suspicion = weight;
   if (sure || time <= urgent_time()) body.threat = weight;
@@ -141,7 +142,7 @@ void TrafficMap::add_braker(const RoadBox& now, const SecondGuess& guess) {
     const double time = moment * kMomentStep;
     if (pace_->weight_at(time) < 1.0) return;
     Body body = moved_on(first, guess, guess.braked_way(time), guess.braked_speed(time));
-    body.rear_zone = gap_behind(body.speed);
+    body.rear_zone = gap_behind(now, body.speed);
     body.suspicion = body.threat = 1.0 / (1.0 + time);
     keep(moment, body);
   }
@@ -199,6 +200,38 @@ void TrafficMap::recall_oncomer() {
   last_oncomer_.reset();
 }
 
+/// Whether it comes the other way, partly in the vehicle's own track.
+bool TrafficMap::intrudes(const RoadBox& box, double time) const {
+  const Forecast& forecast = scene_->forecasts[box.forecast];
+  return box.speed < 0.0 && scene_->rules.traffic_reacts &&
+         box.d.grown(0.5 * vehicle_.width).contains(0.0) &&
+         -box.speed > 0.95 * norm(forecast.velocity_at(time)) &&
+         forecast.kind != ObjectKind::kPedestrian && !has_the_lane(box);
+}
+
+/// The time by which a meeting is discounted. An intruder is met either way, so nothing is gained
+/// by meeting them later.
+double TrafficMap::remoteness(const RoadBox& box, double time) const {
+  return intrudes(box, time) ? kGuessTime : time;
+}
+
+/// Slowing only puts off meeting an intruder, and leaves too little way to pull aside in. So at the
+/// horizon's end the vehicle must be clear of all the track that they have yet to drive.
+void TrafficMap::add_intruder(const RoadBox& last) {
+  constexpr double kLastTime = kMoments * kMomentStep;
+  if (!intrudes(last, kLastTime)) return;
+  Body body = body_of(last, kLastTime, kGuessShare);
+  body.suspicion = kGuessWeight;
+  const double stride = last.s.width() + vehicle_.length;
+  const double reach = std::min(last.s.high - scene_->place.s, -last.speed * kHorizon);
+  for (int k = 0; k * stride < reach; ++k) {
+    const LinePoint foot = scene_->route->line.at(last.s.middle() - k * stride);
+    body.frame = {foot.beside(last.d.middle()) - scene_->ego.position, -foot.tangent};
+    keep(kMoments, body);
+    body.s = {body.s.low - stride, body.s.high - stride};
+  }
+}
+
 /// The nearest follower's forecast may turn off or slow down where it will not.
 void TrafficMap::add_pursuer(const RoadObstacles& obstacles) {
   const RoadBox* nearest = nullptr;
@@ -248,11 +281,15 @@ Body TrafficMap::moved_on(Body body, const SecondGuess& guess, double way, doubl
 
 /// The time gap or, if that is more, what it takes to stop behind one who uses all of the road's
 /// grip, with the share of the brakes that the supervisor counts on.
-double TrafficMap::gap_behind(double speed) const {
+double TrafficMap::gap_behind(const RoadBox& box, double speed) const {
   constexpr double kOwnShare = 0.65;
-  constexpr double kDelay = 0.3;  // s
+  constexpr double kOwnDelay = 0.3;  // s
+  // s. A velocity that has a covariance is a tracker's, which sees braking only by its effect.
+  constexpr double kTrackerDelay = 0.4;
+  const double delay =
+      kOwnDelay + (scene_->forecasts[box.forecast].velocity_noise > 0.0 ? kTrackerDelay : 0.0);
   const double longer = square(speed) / (2.0 * vehicle_.grip) * (1.0 / kOwnShare - 1.0);
-  return 0.6 * vehicle_.length + std::max(config_.time_gap * speed, kDelay * speed + longer);
+  return 0.6 * vehicle_.length + std::max(config_.time_gap * speed, delay * speed + longer);
 }
 
 Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
@@ -270,12 +307,13 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
   const Vec2 centre = frame.to_world(length.middle() * axis + width.middle() * left_of(axis));
 
   // A guess counts for less, and is given more room, the further ahead it lies.
-  const double doubt = scene.exact_forecasts ? 0.0 : time;
+  const double remote = remoteness(box, time);
+  const double doubt = scene.exact_forecasts ? 0.0 : remote;
   const double standing_gap = 0.6 * vehicle_.length;
   const bool on_foot = forecast.kind == ObjectKind::kPedestrian;
   const double along = std::min(std::abs(box.speed) / (speed + 1e-6), 1.0);
   const double across = std::sqrt(1.0 - square(along));
-  double danger = weight / (1.0 + 0.1 * time + 0.3 * square(doubt));
+  double danger = weight / (1.0 + 0.1 * remote + 0.3 * square(doubt));
   double unease = weight * (scene.exact_forecasts ? 0.5 : 1.0) / (1.0 + 0.1 * doubt);
   if (follows_[box.forecast] && !scene.exact_forecasts) {
     const double unbraked =
@@ -301,7 +339,7 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
       .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
       .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
-      .rear_zone = gap_behind(speed),
+      .rear_zone = gap_behind(box, speed),
       .speed = box.speed,
       .nearness_price = kNearnessCost * unease,
       .caution_price = on_foot && !scene.exact_forecasts ? kCautionCost * unease : 0.0,

@@ -49,7 +49,7 @@ class TrafficMap {
   Body body_of(const RoadBox& box, double time, double weight) const;
   void set_threat(const RoadBox& box, double time, Body& body) const;
   double urgent_time() const;
-  double gap_behind(double speed) const;
+  double gap_behind(const RoadBox& box, double speed) const;
   void keep(int moment, const Body& body);
   /// `body`, moved along the road to where one who is at `guess` now has gone after `way`.
   Body moved_on(Body body, const SecondGuess& guess, double way, double speed) const;
@@ -60,6 +60,9 @@ class TrafficMap {
   void add_oncomer(const RoadBox& now, SecondGuess guess);
   void keep_oncomer(const Oncomer& oncomer);
   void recall_oncomer();
+  bool intrudes(const RoadBox& box, double time) const;
+  double remoteness(const RoadBox& box, double time) const;
+  void add_intruder(const RoadBox& last);
   void add_pursuer(const RoadObstacles& obstacles);
   void add_bystanders(const RoadObstacles& obstacles);
 
