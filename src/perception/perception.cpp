@@ -6,6 +6,7 @@
 #include "perception/buffers.hpp"
 #include "perception/kerb_memory.hpp"
 #include "perception/memory.hpp"
+#include "perception/sight/laser_witness.hpp"
 #include "perception/sight/way.hpp"
 #include "perception/voxels.hpp"
 
@@ -88,6 +89,7 @@ struct Perception::Stages {
   ScanReader reader;
   ClusterFinder clusters;
   Tracker tracker;
+  LaserWitness witness;
   KerbMemory kerbs;
   Memory memory;
 
@@ -148,7 +150,8 @@ void Perception::Stages::look(const PerceptionInput& input) {
   const std::span<const Cluster> found = clusters.find(scan->obstacles);
   percept.ms.cluster = stopwatch.lap_ms();
 
-  const std::span tracked = tracker.update(input.time, guide, found, scan->blind_radius);
+  const std::span tracked =
+      witness.vet(input, found, tracker.update(input.time, guide, found, scan->blind_radius));
   hulls.assign(tracked.begin(), tracked.end());
   kerbs.update(input.time, scan_frame, *scan, hulls);
   percept.ms.track = stopwatch.lap_ms();
