@@ -9,7 +9,7 @@
 #include "perceive.hpp"
 #include "report/frame_log.hpp"
 #include "wayfield/base/error.hpp"
-#include "wayfield/localization/motion.hpp"
+#include "wayfield/localization/mapping.hpp"
 #include "wayfield/sim/scenario.hpp"
 
 namespace wayfield::cli {
@@ -41,6 +41,18 @@ Pose3 laser_mounting(const PerceiveArguments& arguments, const LaserLog& log,
       vehicle.length, vehicle.width, mounting.position.x, mounting.position.y,
       mounting.position.z));
   return mounting;
+}
+
+/// The returns of the whole log, as a floor plan.
+void draw_floor_plan(const Cloud& returns, Sketch& sketch) {
+  constexpr std::size_t kMostPoints = 150'000;
+  Polyline plan;
+  const std::size_t count = returns.points.size();
+  for (std::size_t i = 0; i < count; i += count / kMostPoints + 1) {
+    const Vec3 place = returns.origin + to_vec3(returns.points[i]);
+    plan.push_back({place.x, place.y});
+  }
+  sketch.add("map points", Sketch::Kind::kPoints, std::move(plan));
 }
 
 /// What is printed and noted of a whole log.
@@ -115,6 +127,7 @@ int perceive_log(const PerceiveArguments& arguments) {
   std::optional<Pilot> pilot;
   LogTally tally;
   Cloud cloud;
+  MapBuilder returns(0.05);
   double time = 0.0;
   for (std::size_t i = 0; i < log.scans.size(); ++i) {
     const LaserLog::Scan& scan = log.scans[i];
@@ -130,7 +143,9 @@ int perceive_log(const PerceiveArguments& arguments) {
                                                    : scenario.tasks[0].route);
     }
     cloud.assign_scan(scan.ranges, scan.fan);
-    const Decision& decision = pilot->step({time, states[i], std::array{cloud.view(mounting)}});
+    const std::array views{cloud.view(mounting)};
+    returns.add(views, lifted(states[i].pose()));
+    const Decision& decision = pilot->step({time, states[i], views});
     const Percept& percept = pilot->percept();
     std::string bytes(scan.ranges.size(), static_cast<char>(PointLabel::kInvalid));
     std::ranges::transform(percept.labels, bytes.begin(),
@@ -144,6 +159,7 @@ int perceive_log(const PerceiveArguments& arguments) {
   }
   const bool trusted = tally.conclude(scenario.name, scenario.notes);
   labels.close();
+  draw_floor_plan(returns.cloud(), frames.backdrop());
   conclude_frames(frames, scenario, summary, out);
   return trusted && !log.cut_off ? kDone : kFellShort;
 }

@@ -32,6 +32,9 @@ class FrameLog {
   /// `decision` is that of the pilot's last step.
   void add(const Frame& frame, const Pilot& pilot, const Decision& decision);
 
+  /// What the report draws behind every frame.
+  Sketch& backdrop() { return run_.backdrop; }
+
   /// Ends the summary with the scenario's notes, and returns the text of report.html.
   std::string finish(Scenario scenario);
 
