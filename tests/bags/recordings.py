@@ -64,8 +64,8 @@ def place(x, y, z=0.0, yaw=0.0, names=("position", "orientation")):
     return dict(zip(names, parts, strict=True))
 
 
-def rear_axle(state):
-    return state.x - REAR_AXLE * cos(state.yaw), state.y - REAR_AXLE * sin(state.yaw), 0, state.yaw
+def rear_axle(state, axle=REAR_AXLE):
+    return state.x - axle * cos(state.yaw), state.y - axle * sin(state.yaw), 0, state.yaw
 
 
 def cloud(time, points, frame="roof", topic="/points"):
@@ -95,12 +95,12 @@ def laser_scan(time, ranges, **more):
     return Message(time + 0.03, "/scan", LASER, content)
 
 
-def odometry(time, state, topic="/odom"):
-    linear = {"x": state.speed, "y": state.lateral_speed - REAR_AXLE * state.yaw_rate}
+def odometry(time, state, topic="/odom", axle=REAR_AXLE):
+    linear = {"x": state.speed, "y": state.lateral_speed - axle * state.yaw_rate}
     content = {
         "header": header(time, "odom"),
         "child_frame_id": "base_link",
-        "pose": {"pose": place(*rear_axle(state))},
+        "pose": {"pose": place(*rear_axle(state, axle))},
         "twist": {"twist": {"linear": linear, "angular": {"z": state.yaw_rate}}},
     }
     return Message(time + 0.05, topic, ODOMETRY, content)

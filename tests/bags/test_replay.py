@@ -235,7 +235,8 @@ def test_a_path_in_the_map_frame_or_a_route_file_is_followed(replay):
     assert "the recorded Path in 12 scans" in notes
     assert states(frames)[0, :2] == pytest.approx([1010, -500])
     assert heading_of_plan(frames[-1]) < -0.05
-    assert heading_of_plan(replay(bag, "--path", "none")[0][-1]) > 0.03
+    frames, _ = replay(bag, "--path", "none")
+    assert np.median([heading_of_plan(frame) for frame in frames]) > 0.03
 
     Path("way.csv").write_text("x,y\n" + "".join(f"7000,{y}\n" for y in range(0, 90, 2)))
     frames, notes = replay(bag, "--route", "way.csv")

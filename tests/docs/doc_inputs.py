@@ -1,10 +1,12 @@
 """Small inputs, under the names that the manual gives to a reader's own files."""
 
+import gzip
 import re
 import subprocess
 from pathlib import Path
 
 import numpy as np
+from support.lasers import carmen_log
 from support.streets import pose, save_scan
 
 ROAD = "road: {length: 90, lanes: 2}\nstart: {s: 5, speed: 8}\ngoal: {s: 30}\n"
@@ -90,6 +92,17 @@ def recording(path: Path) -> None:
     recordings.write(path, recordings.usual(), "loose")
 
 
+def laser_recording(path: Path) -> None:
+    from bags import recordings
+
+    scans = [recordings.laser_scan(recordings.START + i / 10, np.full(200, 4)) for i in range(3)]
+    recordings.write(path, scans, "loose")
+
+
+def laser_log(path: Path) -> None:
+    path.write_bytes(gzip.compress(carmen_log([(0, 0, 0), (0.1, 0, 0)], [1, 1.1]).encode()))
+
+
 MAKERS = {
     "scan.bin": lambda path: save_scan(path, np.eye(4)),
     "roof.pcd": lambda path: save_scan(path, np.eye(4)),
@@ -106,6 +119,8 @@ MAKERS = {
     "recorded.csv": lambda path: write(path, "x,y\n8,12\n18,12\n30,13\n"),
     "log.txt": lambda path: write(path, "0 49 8 1 20\n3 49.0001 8 1 20\n6 49.0003 8 1 20\n"),
     "drive.mcap": recording,
+    "robot.mcap": laser_recording,
+    "intel.log.gz": laser_log,
     "town.osm": town,
     "map.yaml": yard,
     "my-car.yaml": lambda path: write(path, "vehicle: {preset: risk-paper}\n"),
