@@ -137,3 +137,27 @@ def test_what_moves_has_its_velocity_within_a_second(own_speed, start, velocity,
         found = [complex(each.vx, each.vy) for each in objects if each.vx or each.vy]
         if time > 0.95:
             assert found == pytest.approx([velocity], abs=0.4)
+
+
+def drive_at_a_wall(ranges_of, mounting):
+    """Returns where the cart's nose comes to rest. The wall is at x = 15."""
+    config = wf.Config(CART)
+    pilot, state = wf.Pilot(config, wf.Route([(0, 0), (50, 0)])), wf.State(speed=3)
+    angles = np.linspace(-1.5, 1.5, 301)
+    for time in np.arange(0, 12, 0.1):
+        ranges = cast(wf.transform(state.x) @ mounting, angles, [placed_box(15.1, 0, 0.2, 20)])
+        scan = wf.Cloud.from_scan(ranges_of(ranges), -1.5, 0.01, mounting)
+        decision = pilot.step(wf.Observation(time, state, [scan]))
+        state = wf.advance(config, state, decision.command, 0.1)
+    assert state.speed == 0
+    return state.x + 1.2
+
+
+@pytest.mark.parametrize("height", [0.4, 0.0, -0.1])
+def test_a_wall_stops_the_pilot_whatever_height_the_laser_is_said_to_have(height):
+    assert 12 < drive_at_a_wall(lambda ranges: ranges, wf.transform(1.25, 0, height, 0, 0.004)) < 15
+
+
+def test_a_laser_that_fails_or_looks_back_shows_no_way_ahead():
+    assert drive_at_a_wall(lambda ranges: np.nan * ranges, MOUNTING) < 5
+    assert drive_at_a_wall(lambda ranges: ranges, wf.transform(-1.25, 0, 0.4, yaw=np.pi)) < 5

@@ -56,7 +56,9 @@ void Lasers::read(const CloudView& cloud, std::size_t first, const BinnedPoints&
 /// Only a tilted laser meets the ground, or what hangs overhead.
 PointLabel Lasers::label_of(Vec3 place, const CloudView& cloud) const {
   const double own = cloud.vehicle_from_lidar.position.z;
-  if (!cloud.height_known) return PointLabel::kObstacle;
+  // No laser lies on the ground or below it: such a height was measured from something else.
+  constexpr double kLowestLaser = 0.02;  // m
+  if (!cloud.height_known || own < kLowestLaser) return PointLabel::kObstacle;
   if (place.z < std::min(min_height_, 0.5 * own - 0.01)) return PointLabel::kDrivable;
   return place.z > std::max(headroom_, own + min_height_) ? PointLabel::kOverhead
                                                           : PointLabel::kObstacle;
