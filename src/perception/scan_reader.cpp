@@ -124,6 +124,9 @@ void ScanReader::label(std::span<const CloudView> clouds, const RoadGuide& guide
     beam_step = std::max(beam_step, beam_step_of(cloud));
     first += cloud.size;
   }
+  if (!has_lidar_ && lasers_.are_blind())
+    scan_.problem =
+        "every beam of the laser fails or ends on the vehicle: check it and its mounting";
   sieve_.sift({binned, lines_, Frame2::at(guide.pose), beam_step, follows}, found, floors_);
   lasers_.add_feet(binned, found);
 

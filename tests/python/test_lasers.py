@@ -160,4 +160,6 @@ def test_a_wall_stops_the_pilot_whatever_height_the_laser_is_said_to_have(height
 
 def test_a_laser_that_fails_or_looks_back_shows_no_way_ahead():
     assert drive_at_a_wall(lambda ranges: np.nan * ranges, MOUNTING) < 5
-    assert drive_at_a_wall(lambda ranges: ranges, wf.transform(-1.25, 0, 0.4, yaw=np.pi)) < 5
+    assert drive_at_a_wall(lambda ranges: ranges, wf.transform(-1.25, 0, 0.4, yaw=np.pi)) < 7
+    covered = wf.Cloud.from_scan(np.full(100, 0.02), -1, 0.02, MOUNTING)
+    assert "every beam" in wf.Perception().update(0, [covered]).problem

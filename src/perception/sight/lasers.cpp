@@ -78,6 +78,11 @@ void Lasers::add_feet(const BinnedPoints& points, Labelled& found) const {
   }
 }
 
+bool Lasers::are_blind() const {
+  return std::ranges::all_of(
+      horizons_, [](const Horizon& horizon) { return std::ranges::max(horizon.seen) == 0.0F; });
+}
+
 bool Lasers::reach(Vec2 place) const {
   for (std::size_t i = 0; i < horizons_.size(); ++i) {
     const Vec2 way = place - horizons_[i].eye;

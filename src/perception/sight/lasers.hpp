@@ -21,6 +21,8 @@ class Lasers {
   void add_feet(const BinnedPoints& points, Labelled& found) const;
 
   std::span<const Horizon> horizons() const { return horizons_; }
+  /// Whether every beam has failed, or ended on the vehicle.
+  bool are_blind() const;
   /// Whether a beam has gone to `place`, or has met an obstacle on its way there.
   bool reach(Vec2 place) const;
   /// As `Beams::pass_through`.
