@@ -25,7 +25,9 @@ class MapView {
   resetZoom() {
     const {clientWidth, clientHeight} = this.canvas;
     const {length} = this.run.vehicle;
-    const metres = Math.max(9 * length + 2.5 * extent(this.player.drive.speed)[1], 15 * length, 5);
+    const least = this.run.isFrames ? 24 : 5;  // Scans show more than the way.
+    const metres =
+        Math.max(9 * length + 2.5 * extent(this.player.drive.speed)[1], 15 * length, least);
     this.camera.scale = Math.max(clientWidth, clientHeight, 520) / metres;
   }
 
