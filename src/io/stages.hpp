@@ -12,14 +12,15 @@ struct Stage {
   double StageTimes::*ms;
 };
 
-inline constexpr std::array<Stage, 9> kStages{{{"localize", &StageTimes::localize},
-                                               {"ground", &StageTimes::ground},
-                                               {"cluster", &StageTimes::cluster},
-                                               {"track", &StageTimes::track},
-                                               {"predict", &StageTimes::predict},
-                                               {"corridor", &StageTimes::corridor},
-                                               {"plan", &StageTimes::plan},
-                                               {"check", &StageTimes::check},
-                                               {"total", &StageTimes::total}}};
+inline constexpr std::array<Stage, 10> kStages{{{"localize", &StageTimes::localize},
+                                                {"ground", &StageTimes::ground},
+                                                {"cluster", &StageTimes::cluster},
+                                                {"track", &StageTimes::track},
+                                                {"map", &StageTimes::map},
+                                                {"predict", &StageTimes::predict},
+                                                {"corridor", &StageTimes::corridor},
+                                                {"plan", &StageTimes::plan},
+                                                {"check", &StageTimes::check},
+                                                {"total", &StageTimes::total}}};
 
 }  // namespace wayfield

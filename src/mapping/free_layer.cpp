@@ -1,19 +1,24 @@
 #include "mapping/free_layer.hpp"
 
-#include <cstring>
+#include "base/simd.hpp"
 
 namespace wayfield {
 
-FreeLayer::FreeLayer(const Window& window) : window_(window), grades_(Window::kCells, kUnseen) {
-  constexpr int kHalf = Window::kSide / 2;
-  offsets_.reserve(Window::kCells);
-  for (int row = -kHalf; row < kHalf; ++row) {
-    for (int column = -kHalf; column < kHalf; ++column) {
-      const Vec2 way{1.0 * column, 1.0 * row};
-      offsets_.push_back({static_cast<std::uint16_t>(Horizon::sector_of(angle_of(way))),
-                          static_cast<std::uint16_t>(norm(way) + 0.5)});
+FreeLayer::FreeLayer(const Window& window) : window_(window), grades_(Window::kCells, kUnseen) {}
+
+const FreeLayer::Offset* FreeLayer::offsets() {
+  static std::array<Offset, Window::kCells> table;
+  [[maybe_unused]] static const bool filled = [] {
+    constexpr int kHalf = Window::kSide / 2;
+    for (int cell = 0; cell < Window::kCells; ++cell) {
+      const int row = cell / Window::kSide;
+      const Vec2 way{1.0 * (cell % Window::kSide - kHalf), 1.0 * (row - kHalf)};
+      table[cell] = {static_cast<std::uint16_t>(Horizon::sector_of(angle_of(way))),
+                     static_cast<std::uint16_t>(norm(way) + 0.5)};
     }
-  }
+    return true;
+  }();
+  return table.data();
 }
 
 void FreeLayer::add(const Horizon& horizon, const Frame2& vehicle) {
@@ -39,12 +44,13 @@ void FreeLayer::add(const Horizon& horizon, const Frame2& vehicle) {
 
   const int right = static_cast<int>(eye.x) - kSide / 2;
   const int up = static_cast<int>(eye.y) - kSide / 2;
-  const auto raise = [&](Grade* __restrict grades, const Offset* __restrict offsets, int count) {
+  const auto raise = [&](Grade* grades, const Offset* ways, int count) {
+    std::array<Reach, kSide> found;  // Looked up first, so that the second loop vectorises.
+    for (int i = 0; i < count; ++i) found[i] = reaches[ways[i].sector];
     for (int i = 0; i < count; ++i) {
-      const Reach reach = reaches[offsets[i].sector];
-      const int grade = (offsets[i].cells < reach.guessed ? kGuessed : kUnseen) +
-                        (offsets[i].cells < reach.seen ? kSeen - kGuessed : 0);
-      grades[i] = static_cast<Grade>(std::max<int>(grades[i], grade));
+      const Grade guess = ways[i].cells < found[i].guessed ? kGuessed : kUnseen;
+      const Grade grade = ways[i].cells < found[i].seen ? kSeen : guess;
+      grades[i] = grade > grades[i] ? grade : grades[i];
     }
   };
   const int end = std::min(kSide + right, kSide);
@@ -52,7 +58,8 @@ void FreeLayer::add(const Horizon& horizon, const Frame2& vehicle) {
     for (int column = std::max(right, 0); column < end;) {
       const int cell = window_.cell(column, row);
       const int count = std::min(kSide - cell % kSide, end - column);
-      raise(&grades_[cell], &offsets_[(row - up) * kSide + column - right], count);
+      simd::dispatch(
+          [&] { raise(&grades_[cell], &offsets_[(row - up) * kSide + column - right], count); });
       column += count;
     }
   }

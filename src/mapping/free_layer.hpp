@@ -28,9 +28,12 @@ class FreeLayer {
     std::uint16_t cells;
   };
 
+  /// Row by row. All maps share them.
+  static const Offset* offsets();
+
   const Window& window_;
   std::vector<Grade> grades_;
-  std::vector<Offset> offsets_;
+  const Offset* offsets_ = offsets();
 };
 
 }  // namespace wayfield

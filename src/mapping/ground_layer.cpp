@@ -1,5 +1,7 @@
 #include "mapping/ground_layer.hpp"
 
+#include "base/simd.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -19,16 +21,10 @@ GroundLayer::GroundLayer(const Window& window, double scale) : window_(window), 
 
 void GroundLayer::add(const Survey& survey, const Frame2& vehicle, double way) {
   way_ = std::fmod(way_ + way / window_.cell_size(), 1 << 16);
+  mileage_ = static_cast<int>(way_) | 1;
   for (const Horizon& horizon : survey.horizons) free_.add(horizon, vehicle);
   level(survey.ground, vehicle);
-  const Frame2 grid = window_.in_cells(vehicle);
-  const Plane tilt{tilt_.height, vehicle.unrotate(tilt_.slope)};
-  for (const GroundReturn& ground : survey.ground) {
-    const int cell = window_.cell(grid.to_world({ground.x, ground.y}));
-    if (cell == Window::kOutside) continue;
-    meet(cell);
-    cells_[cell].height = static_cast<float>(ground.z + tilt.at({ground.x, ground.y}));
-  }
+  meet(survey.ground, vehicle);
   for (const Shadow& shadow : survey.shadows) shade(shadow, vehicle);
   list_holes();
 }
@@ -37,15 +33,37 @@ void GroundLayer::bear(const ConvexPolygon& footprint) {
   window_.for_each_within(footprint, [&](int cell) { meet(cell); });
 }
 
+void GroundLayer::meet(std::span<const GroundReturn> returns, const Frame2& vehicle) {
+  constexpr std::size_t kBlock = 256;
+  const Window::Placer placer = window_.placer(vehicle);
+  const Vec2 slope = vehicle.unrotate(tilt_.slope);
+  const GroundReturn tilt{static_cast<float>(slope.x), static_cast<float>(slope.y),
+                          static_cast<float>(tilt_.height)};
+  std::array<int, kBlock> places;
+  for (; !returns.empty(); returns = returns.subspan(std::min(kBlock, returns.size()))) {
+    const std::span block = returns.first(std::min(kBlock, returns.size()));
+    simd::dispatch([&] {
+      for (std::size_t i = 0; i < block.size(); ++i)
+        places[i] = placer.quarter_at(block[i].x, block[i].y);
+    });
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      if (places[i] < 0) continue;
+      meet(places[i] / 4);
+      cells_[places[i] / 4].height =
+          block[i].z + tilt.z + tilt.x * block[i].x + tilt.y * block[i].y;
+    }
+  }
+}
+
 void GroundLayer::meet(int cell) {
-  cells_[cell].met_at = mileage();
+  cells_[cell].met_at = mileage_;
   cells_[cell].falls = 0;
   free_[cell] = FreeLayer::kSeen;
 }
 
 bool GroundLayer::was_met(int cell) const {
   const std::uint16_t at = cells_[cell].met_at;
-  return at != 0 && static_cast<std::uint16_t>(mileage() - at) < kTrustedWay;
+  return at != 0 && static_cast<std::uint16_t>(mileage_ - at) < kTrustedWay;
 }
 
 /// A pose tells nothing of the vehicle's height, roll and pitch, so the ground that two scans share

@@ -35,13 +35,14 @@ class GroundLayer {
  private:
   struct Cell {
     float height = std::numeric_limits<float>::quiet_NaN();
-    std::uint16_t met_at = 0;  ///< `mileage()` when a beam last met it; 0 for never.
+    std::uint16_t met_at = 0;  ///< `mileage_` when a beam last met it; 0 for never.
     std::uint8_t falls = 0;    ///< Scans that had it in the shadow of a fall.
     std::uint8_t listed : 1 = 0;
     std::uint8_t shaded : 1 = 0;  ///< In this scan.
   };
 
   void level(std::span<const GroundReturn> returns, const Frame2& vehicle);
+  void meet(std::span<const GroundReturn> returns, const Frame2& vehicle);
   void meet(int cell);
   void shade(const Shadow& shadow, const Frame2& vehicle);
   void list_holes();
@@ -49,14 +50,13 @@ class GroundLayer {
   bool is_suspect(int cell) const {
     return cells_[cell].falls > 1 || free_[cell] == FreeLayer::kVoid;
   }
-  /// In cells, odd, and wrapping round.
-  std::uint16_t mileage() const { return static_cast<std::uint16_t>(static_cast<int>(way_) | 1); }
 
   const Window& window_;
   double scale_;
   FreeLayer free_{window_};
   std::vector<Cell> cells_{Window::kCells};
-  double way_ = 0.0;  ///< In cells.
+  double way_ = 0.0;           ///< In cells.
+  std::uint16_t mileage_ = 1;  ///< The same, odd, and wrapping round.
   /// What makes the map's heights of a scan's, about `tilt_origin_` and along the map's axes.
   Plane tilt_;
   Vec2 tilt_origin_;

@@ -1,14 +1,18 @@
 #include "mapping/thing_layer.hpp"
 
+#include "base/simd.hpp"
+
 namespace wayfield {
 namespace {
 
 constexpr float kThingHeightUnit = 1.0F / 32;  // m
 constexpr int kMostEvidence = 4;  // Scans that must see a place empty, however long a thing stood.
+constexpr std::size_t kHitBlock = 256;
 constexpr std::size_t kMostOutOfSight = 1 << 14;
 
-std::uint8_t in_height_units(float height) {
-  return static_cast<std::uint8_t>(std::clamp(height / kThingHeightUnit + 0.5F, 0.0F, 255.0F));
+int in_height_units(float height) {
+  return static_cast<int>(
+      simd::smaller(simd::larger(height / kThingHeightUnit + 0.5F, 0.0F), 255.0F));
 }
 
 }  // namespace
@@ -20,8 +24,8 @@ ThingLayer::ThingLayer(const Window& window, double scale) : window_(window), sc
 
 void ThingLayer::add(const Survey& survey, const Frame2& vehicle) {
   ++scan_;
-  const Frame2 grid = window_.in_cells(vehicle);
-  for (const Hit& hit : survey.hits) enter(hit, grid.to_world({hit.x, hit.y}));
+  for (std::size_t first = 0; first < survey.hits.size(); first += kHitBlock)
+    enter(survey.hits.subspan(first, std::min(kHitBlock, survey.hits.size() - first)), vehicle);
   for (const ConvexPolygon& wake : survey.wakes)
     window_.for_each_within(wake.placed(vehicle), [&](int cell) { forget(cell); });
   out_of_sight_.clear();
@@ -32,26 +36,39 @@ void ThingLayer::add(const Survey& survey, const Frame2& vehicle) {
   });
 }
 
-void ThingLayer::enter(const Hit& hit, Vec2 place) {
-  const int index = window_.cell(place);
-  if (index == Window::kOutside) return;
-  Cell& cell = cells_[index];
-  if (!cell.listed) listed_.push_back(index);
-  if (cell.evidence == 0) {
-    // One ring after another meets a low thing, each in its own place.
-    const int earlier = Window::count_around(
-        index, [&](int other) { return is_occupied(other) && !is_fresh(other); });
-    cell = {1, 0, 255, 0, scan_, earlier > 0, true};
-  } else if (cell.hit_in != scan_) {
-    cell.evidence = std::min(cell.evidence + 1, kMostEvidence);
-    cell.hit_in = scan_;
-    cell.confirmed = true;
+void ThingLayer::enter(std::span<const Hit> hits, const Frame2& vehicle) {
+  std::array<int, kHitBlock> places;
+  std::array<int, kHitBlock> heights;
+  const Window::Placer placer = window_.placer(vehicle);
+  simd::dispatch([&] {
+    for (std::size_t i = 0; i < hits.size(); ++i) {
+      places[i] = placer.quarter_at(hits[i].x, hits[i].y);
+      heights[i] = in_height_units(hits[i].bottom) | in_height_units(hits[i].top) << 8;
+    }
+  });
+  const std::uint16_t scan = scan_;
+  Cell* const cells = cells_.data();
+  for (std::size_t i = 0; i < hits.size(); ++i) {
+    if (places[i] < 0) continue;
+    const int index = places[i] / 4;
+    Cell cell = cells[index].evidence > 0 ? cells[index] : first_hit(index);
+    const int again = cell.hit_in != scan ? 1 : 0;
+    cell.evidence = std::min(cell.evidence + again, kMostEvidence);
+    cell.confirmed |= again != 0;
+    cell.hit_in = scan;
+    cell.quarters |= 1U << places[i] % 4;
+    cell.bottom = std::min<int>(cell.bottom, heights[i] & 255);
+    cell.top = std::max<int>(cell.top, heights[i] >> 8);
+    cells[index] = cell;
   }
-  const int quarter =
-      static_cast<int>(2.0 * place.x) % 2 + 2 * (static_cast<int>(2.0 * place.y) % 2);
-  cell.quarters |= 1U << quarter;
-  cell.bottom = std::min(cell.bottom, in_height_units(hit.bottom));
-  cell.top = std::max(cell.top, in_height_units(hit.top));
+}
+
+ThingLayer::Cell ThingLayer::first_hit(int index) {
+  if (!cells_[index].listed) listed_.push_back(index);
+  // One ring after another meets a low thing, each in its own place.
+  const int earlier = Window::count_around(
+      index, [&](int other) { return is_occupied(other) && !is_fresh(other); });
+  return {.evidence = 1, .bottom = 255, .hit_in = scan_, .confirmed = earlier > 0, .listed = true};
 }
 
 void ThingLayer::review(int index, const Beams& beams, const Frame2& vehicle) {

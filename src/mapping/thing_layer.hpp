@@ -35,9 +35,12 @@ class ThingLayer {
     bool listed = false;
   };
 
-  void enter(const Hit& hit, Vec2 place);
+  void enter(std::span<const Hit> hits, const Frame2& vehicle);
+  Cell first_hit(int index);
   void review(int index, const Beams& beams, const Frame2& vehicle);
-  bool is_fresh(int cell) const { return is_occupied(cell) && cells_[cell].hit_in == scan_; }
+  bool is_fresh(int cell) const {
+    return (cells_[cell].evidence > 0) & (cells_[cell].hit_in == scan_);
+  }
 
   const Window& window_;
   double scale_;

@@ -21,10 +21,6 @@ class Window {
 
   /// `place` in cells from the window's corner.
   Vec2 in_cells(Vec2 place) const { return per_metre_ * place - corner_; }
-  /// `frame`, with its lengths in cells and its origin from the window's corner.
-  Frame2 in_cells(const Frame2& frame) const {
-    return {in_cells(frame.origin), per_metre_ * frame.axis};
-  }
   int cell(int column, int row) const { return index(first_column_ + column, first_row_ + row); }
   /// `place` is from `in_cells`.
   int cell(Vec2 place) const {
@@ -32,6 +28,34 @@ class Window {
     return inside ? cell(static_cast<int>(place.x), static_cast<int>(place.y)) : kOutside;
   }
   int cell_at(Vec2 place) const { return cell(in_cells(place)); }
+
+  /// Finds the cells of many places that are given in one frame. Loops over it vectorise.
+  struct Placer {
+    float x, y, cosine, sine;  ///< The frame, in half cells from the window's corner.
+    int first_column, first_row;
+
+    /// Four times the cell, and 1 for its far half along x and 2 along y. Negative outside.
+    int quarter_at(float ahead, float aside) const {
+      const auto halves = [](float value) {
+        const float within = value > -1.0F ? value : -1.0F;
+        return static_cast<int>((within < 2.0F * kSide ? within : -1.0F) + 1.0F) - 1;
+      };
+      const int column = halves(x + ahead * cosine - aside * sine);
+      const int row = halves(y + ahead * sine + aside * cosine);
+      const int cell = index(first_column + (column >> 1), first_row + (row >> 1));
+      return (4 * cell + (column & 1) + 2 * (row & 1)) | (column | row) >> 31;
+    }
+  };
+  Placer placer(const Frame2& frame) const {
+    const Vec2 origin = 2.0 * in_cells(frame.origin);
+    const Vec2 axis = 2.0 * per_metre_ * frame.axis;
+    return {static_cast<float>(origin.x),
+            static_cast<float>(origin.y),
+            static_cast<float>(axis.x),
+            static_cast<float>(axis.y),
+            first_column_,
+            first_row_};
+  }
 
   /// A corner of the middle cell.
   Vec2 middle() const { return size_ * (corner_ + Vec2{0.5 * kSide, 0.5 * kSide}); }
@@ -86,9 +110,10 @@ class Window {
     const Interval most{-kSide, kSide};
     const int columns = static_cast<int>(most.clamp(corner.x - corner_.x));
     const int rows = static_cast<int>(most.clamp(corner.y - corner_.y));
-    for (int across = 0; across < kSide; ++across) {
-      for (int i = std::min(columns, 0); i < std::max(columns, 0); ++i) forget(cell(i, across));
-      for (int i = std::min(rows, 0); i < std::max(rows, 0); ++i) forget(cell(across, i));
+    for (int row = 0; row < kSide; ++row) {
+      const bool is_new = rows > 0 ? row < rows : row >= kSide + rows;
+      const int end = is_new ? kSide : std::max(columns, 0);
+      for (int i = is_new ? 0 : std::min(columns, 0); i < end; ++i) forget(cell(i, row));
     }
     corner_ = corner;
     first_column_ = (first_column_ + columns) & (kSide - 1);

@@ -19,12 +19,11 @@ Memory::Memory(const PerceptionConfig& config, const VehicleBox& vehicle)
 
 void Memory::add(const PerceptionInput& input, const ScanReader& reader,
                  const ClusterFinder& clusters, std::span<const Object> objects) {
-  clusters.list_hits(map_.reach(), hits_);
   wakes_.clear();
   add_wakes(objects, Frame2::at(input.pose));
   add_wakes(input.objects, Frame2::at(input.pose));
   Survey survey = reader.survey();
-  survey.hits = hits_;
+  survey.hits = clusters.list_hits(map_.reach(), hits_);
   survey.wakes = wakes_;
   map_.add({input.time, input.pose, input.speed}, survey);
 }

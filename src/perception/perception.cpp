@@ -1,9 +1,8 @@
 #include "wayfield/perception/perception.hpp"
 
-#include <unordered_set>
-
 #include "base/stopwatch.hpp"
 #include "perception/buffers.hpp"
+#include "perception/drawing.hpp"
 #include "perception/kerb_memory.hpp"
 #include "perception/memory.hpp"
 #include "perception/sight/laser_witness.hpp"
@@ -45,23 +44,6 @@ bool merge_into(Object& given, const Object& hull, double scale) {
   // The raster's pixels alone put a hull a little outside.
   if (overhang > 0.5 * tolerance) given.shape = ConvexPolygon::hull_of({corners.begin(), end});
   return true;
-}
-
-/// One point from each patch of ground. Patches are larger far from the vehicle, and all grow until
-/// at most `most` points are left.
-Polyline thinned_for_drawing(Polyline points, double side, std::size_t most) {
-  std::unordered_set<std::int64_t> squares;
-  do {
-    squares.clear();
-    std::erase_if(points, [&](Vec2 point) {
-      point = point / std::sqrt(1.0 + norm(point) / 5.0);
-      return !squares
-                  .insert(std::llround(point.x / side) * (1 << 20) + std::llround(point.y / side))
-                  .second;
-    });
-    side *= 1.4;
-  } while (points.size() > most);
-  return points;
 }
 
 }  // namespace
@@ -235,31 +217,9 @@ const Percept& Perception::update(const PerceptionInput& input) {
 void Perception::draw(Sketch& sketch) const {
   const Stages& s = *stages_;
   if (s.scan == nullptr) return;
-  const std::size_t most = std::clamp<std::size_t>(s.scan->labels.size() / 24, 1500, 6000);
-  const auto add_points = [&](const char* name, Polyline points, double side) {
-    points = thinned_for_drawing(std::move(points), side * s.scale, most);
-    for (Vec2& point : points) point = s.scan_frame.to_world(point);
-    sketch.add(name, Sketch::Kind::kPoints, std::move(points));
-  };
-  const auto labelled = [&](PointLabel label) {
-    Polyline points;
-    for (std::size_t i = 0; i < s.scan->labels.size(); ++i) {
-      if (s.scan->labels[i] == label) points.push_back(s.reader.position(i));
-    }
-    return points;
-  };
-  add_points("ground points", labelled(PointLabel::kDrivable), 0.15);
-  add_points("points beyond a kerb", labelled(PointLabel::kBeyondStep), 0.25);
-  Polyline raised;
-  for (const Point& point : s.scan->obstacles) raised.push_back({point.x, point.y});
-  add_points("obstacle points", std::move(raised), 0.08);
-  for (const Object& hull : s.hulls) {
-    const ConvexPolygon outline = hull.outline();
-    const char* layer = hull.id == Percept::kHoleId
-                            ? "holes"
-                            : (hull.id == Percept::kRememberedId ? "remembered" : "hulls");
-    sketch.add(layer, Sketch::Kind::kPolygons, {outline.begin(), outline.end()});
-  }
+  draw_scan(s.reader, *s.scan, s.scan_frame, s.scale, sketch);
+  draw_free_space(s.memory.map(), sketch);
+  draw_hulls(s.hulls, sketch);
 }
 
 }  // namespace wayfield

@@ -6,6 +6,7 @@
 #include "perception/ground/floors.hpp"
 #include "perception/ground/mounting.hpp"
 #include "perception/ground/slabs.hpp"
+#include "perception/sieve/beam_step.hpp"
 #include "perception/sight/way.hpp"
 
 namespace wayfield {
@@ -41,7 +42,7 @@ const GroundScan& ScanReader::read(std::span<const CloudView> clouds, const Road
   label(clouds, guide, follows);
   sight_.survey(eye_height_);
   list_steps();
-  if (scan_.problem.empty()) {
+  if (scan_.problem.empty() && !follows) {
     Way way(guide, {}, vehicle_);
     scan_.seen_ahead =
         way.follow_while(config_.range * scale_, [&](Vec2 place) { return reaches(place); });
@@ -127,7 +128,7 @@ void ScanReader::label(std::span<const CloudView> clouds, const RoadGuide& guide
   if (!has_lidar_ && lasers_.are_blind())
     scan_.problem =
         "every beam of the laser fails or ends on the vehicle: check it and its mounting";
-  sieve_.sift({binned, lines_, Frame2::at(guide.pose), beam_step, follows}, found, floors_);
+  sieve_.sift(binned, {Frame2::at(guide.pose), beam_step, follows}, found, floors_);
   lasers_.add_feet(binned, found);
 
   // A tyre or the base of a wall is as low as the ground's own roughness, but has more above it.
@@ -147,8 +148,7 @@ void ScanReader::list_steps() {
   steps_.clear();
   for (const Step& found : step_finder_.steps()) {
     const Step step{floors_.eye + found.start, floors_.eye + found.end, found.height};
-    if (step.height > config_.soft_height || !sieve_.is_grassy(mix(step.start, step.end, 0.5)))
-      steps_.push_back(step);
+    if (step.height > sieve_.grass_at(mix(step.start, step.end, 0.5))) steps_.push_back(step);
   }
   scan_.steps = steps_;
 }

@@ -15,7 +15,8 @@ class ScanReader final : public Beams {
   ScanReader(const ScanReader&) = delete;
   ScanReader& operator=(const ScanReader&) = delete;
 
-  /// If the scan `follows` the last one, lone returns that come again are kept.
+  /// If the scan `follows` the last one, lone returns that come again are kept, and `seen_ahead` is
+  /// left to the caller, who knows more.
   const GroundScan& read(std::span<const CloudView> clouds, const RoadGuide& guide, bool follows);
 
   Vec2 position(std::size_t index) const;
@@ -47,7 +48,7 @@ class ScanReader final : public Beams {
   LevelMap levels_;
   StepFinder step_finder_{grid_, static_cast<float>(config_.min_step) * scale_};
   SightLines lines_{floors_, surface_};
-  Sieve sieve_{scale_, static_cast<float>(config_.soft_height)};
+  Sieve sieve_{lines_, scale_, static_cast<float>(config_.soft_height)};
   Sight sight_{floors_, sieve_, config_, vehicle_};
   Lasers lasers_{config_, vehicle_};
   Footprints footprints_{1.0F / (Footprints::kSquare * scale_)};

@@ -141,6 +141,10 @@ void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
     decision_.reason = ruling.reason.empty() ? plan_.reason : ruling.reason;
     decision_.cause = ruling.reason.empty() ? plan_.cause : ruling.cause;
   }
+  if (decision_.cause.id == Percept::kHoleId) {
+    decision_.cause.code = Reason::kUnseenGround;
+    decision_.reason = "holding back: the ground ahead falls away";
+  }
   if (decision_.merged_objects > 0 && decision_.cause.code == Reason::kCruising)
     decision_.reason = "cruising among too many objects: those that matter least are merged";
   blind_for_ = 0.0;

@@ -60,7 +60,8 @@ void Pilot::Stages::set_route(Route route) {
   if (std::exchange(planned_, false)) {
     const Scene& last = builder_->scene();
     builder->locate(last.ego);
-    Scene scene = builder->build({.time = ego_.last_sent_at()}, last.ego, {}, percept_.seen_ahead);
+    Scene scene = builder->build({.time = ego_.last_sent_at(), .state = last.ego}, last.ego, {},
+                                 percept_.seen_ahead);
     scene.forecasts = last.forecasts;
     planner_->plan(scene, supervisor_.check(), plan_);
   }

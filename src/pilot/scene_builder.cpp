@@ -66,7 +66,10 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
                   constraints_);
   scene_.constraints = constraints_;
   scene_.signal = nearest_stop(constraints_);
-  scene_.sight_speed = speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length);
+  scene_.seen_way =
+      seen_ahead - 0.5 * vehicle_.length - norm(ego.position - observation.state.position);
+  scene_.sight_speed =
+      speed_to_stop_in(vehicle_, seen_ahead - 0.5 * vehicle_.length - vehicle_.clearance);
   return scene_;
 }
 

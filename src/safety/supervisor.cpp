@@ -62,6 +62,13 @@ bool is_among_traffic(const Scene& scene, const Vehicle& vehicle, double brake) 
   });
 }
 
+/// The even braking that stops the vehicle on ground that it has seen, if it begins a cycle late.
+double braking_to_stay_in_sight(const Scene& scene, const Vehicle& vehicle) {
+  const double speed = scene.ego.speed;
+  const double room = scene.seen_way - speed * (scene.period + vehicle.actuator_lag);
+  return std::min(square(speed) / std::max(2.0 * room, 1e-3), -vehicle.accel_range(speed).low);
+}
+
 }  // namespace
 
 Supervisor::Supervisor(const SafetyConfig& config, const Vehicle& vehicle)
@@ -74,6 +81,18 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
                                       Brakes brakes) noexcept {
   passed_ago_ += scene.period;
   counted_on_ = config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, brakes.most});
+  const Ruling ruling = rule_on(scene, plan, brakes);
+  const double needed = braking_to_stay_in_sight(scene, vehicle_);
+  // Without a plan, the stop has been chosen for what is wrong with the input.
+  if (plan.states.empty() || needed <= counted_on_ ||
+      -ruling.trajectory->command(scene.period).accel >= needed)
+    return ruling;
+  brake(scene, {*ruling.trajectory, 0.0, needed}, kStopDuration);
+  std::swap(stop_, trial_);
+  return {&stop_, true, "braking: the ground ahead is not seen", {Reason::kUnseenGround}};
+}
+
+Supervisor::Ruling Supervisor::rule_on(const Scene& scene, const Trajectory& plan, Brakes brakes) {
   const Verdict verdict = check_.check(scene, plan);
   const bool excused = scene.rules.traffic_reacts && !verdict.from_behind;
   followers_ = excused ? Followers::kExcused : Followers::kMinded;

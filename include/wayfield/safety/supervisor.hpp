@@ -28,7 +28,9 @@ class Supervisor {
   /// that passed, this one or the road. If no stop passes either, the least severe of them all is
   /// taken. A plan that leaves no stop with `brake_share` of the brakes after its first cycle is
   /// replaced by full braking, if that passes. A stop that keeps a small margin from objects is
-  /// preferred, and only such a one counts as left. Call it once a cycle.
+  /// preferred, and only such a one counts as left. Whatever is driven must also leave such a stop
+  /// on the ground that has been seen, or gives way to just the braking that does. Call it once a
+  /// cycle.
   Ruling review(const Scene& scene, const Trajectory& plan, Brakes brakes) noexcept;
   Ruling review(const Scene& scene, const Trajectory& plan) noexcept {
     return review(scene, plan, {});
@@ -47,6 +49,8 @@ class Supervisor {
     double strength = 0.0;  ///< m/s^2
   };
 
+  /// `review`, but for the ground that has been seen.
+  Ruling rule_on(const Scene& scene, const Trajectory& plan, Brakes brakes);
   Ruling accept(const Trajectory& plan);
   /// Keeps the present speed, and the present offset from the route's line.
   const Trajectory& along_road(const Scene& scene);

@@ -34,6 +34,8 @@ struct Scene {
   std::span<const std::shared_ptr<const Term>> terms;
   /// All that the traffic rules demand. `signal` is the nearest stop among them.
   std::span<const Constraint> constraints;
+  /// How far the vehicle may go on before its front is over ground that has not been seen, m.
+  double seen_way = kInfinity;
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.

@@ -41,15 +41,19 @@ std::span<const Cluster> ClusterFinder::find(std::span<const Point> points) {
   return clusters_;
 }
 
-void ClusterFinder::list_hits(double reach, std::vector<Hit>& hits) const {
-  hits.clear();
+std::span<const Hit> ClusterFinder::list_hits(double reach, std::span<Hit> room) const {
+  const auto pixel_size = static_cast<float>(frame_.resolution);
+  const auto most = static_cast<int>(std::min(square(reach / frame_.resolution), 1e9));
+  std::size_t count = 0;
   for (const auto& [pixel, component] : found_) {
-    const Vec2 place = frame_.centre(pixel);
-    if (squared_norm(place) > square(reach) || is_full(hits)) continue;
+    const int x = pixel.column - frame_.middle;
+    const int y = pixel.row - frame_.middle;
+    if (x * x + y * y > most || count == room.size()) continue;
     const TileHeights tile = tiles_[tile_of(pixel)];
-    hits.push_back({static_cast<float>(place.x), static_cast<float>(place.y),
-                    tile.low() * kTileUnit, (tile.high() + 1) * kTileUnit});
+    room[count++] = {(x + 0.5F) * pixel_size, (y + 0.5F) * pixel_size, tile.low() * kTileUnit,
+                     (tile.high() + 1) * kTileUnit};
   }
+  return room.first(count);
 }
 
 void ClusterFinder::draw(std::span<const Point> points) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "perception/buffers.hpp"
+#include "wayfield/geometry/vec2.hpp"
 #include "wayfield/perception/cloud.hpp"
 
 namespace wayfield {
@@ -13,6 +14,7 @@ namespace wayfield {
 class PointIndex {
  public:
   static constexpr int kSide = 208;
+  static constexpr int kSquares = kSide * kSide;
   static constexpr float kSquare = 0.25F;  ///< m
   static constexpr int kMargin = 4;        ///< Squares along the border that stay empty.
   static constexpr int kBeyond = 0;        ///< The square of the points that are too far.
@@ -26,7 +28,9 @@ class PointIndex {
     const float x = point.x * per_metre_;
     const float y = point.y * per_metre_;
     const bool near = x * x + y * y < (kHalf - kMargin) * (kHalf - kMargin);
-    return near ? static_cast<int>(y + kHalf) * kSide + static_cast<int>(x + kHalf) : kBeyond;
+    // Without a branch, so that a loop over it vectorises.
+    return static_cast<int>(near ? y + kHalf : 0.0F) * kSide +
+           static_cast<int>(near ? x + kHalf : 0.0F);
   }
   /// Those that hold a point, but for kBeyond.
   std::span<const int> squares() const { return std::span(used_).first(used_count_); }
@@ -43,24 +47,35 @@ class PointIndex {
   /// Calls `visit(index)` for the points of one square.
   template <class Visit>
   void for_each_in(int square, Visit visit) const {
-    for (int i = squares_[square].last; i >= 0; i = before_[i]) visit(i);
+    for (int run = squares_[square].last; run >= 0; run = before_[run]) {
+      for (int i = starts_[run]; i < starts_[run + 1]; ++i) visit(i);
+    }
   }
 
-  /// Whether `wanted` other points are within `radius` of this one over the ground, and within
-  /// `rise` in height. A lidar that reports a return twice gives no second point.
-  bool has_neighbours(int index, int wanted, float radius, float rise) const;
+  /// Half the axes of an ellipsoid about a point, m.
+  struct Reach {
+    Vec2 bearing;
+    float along;
+    float across;
+    float rise;
+  };
+  /// Whether `wanted` other points are within `reach` of this one. A lidar that reports a return
+  /// twice gives no second point.
+  bool has_neighbours(int index, int wanted, const Reach& reach) const;
 
  private:
   struct Square {
-    std::int32_t last = -1;
+    std::int32_t last = -1;  ///< Of its runs.
     std::int32_t count = 0;
   };
 
   float per_metre_;
   std::span<const Point> points_;
-  std::vector<Square> squares_{static_cast<std::size_t>(kSide) * kSide};
-  std::vector<int> used_ = std::vector<int>(kSide * kSide + 1);
+  std::vector<Square> squares_{kSquares};
+  std::vector<int> used_ = std::vector<int>(kSquares + 1);
   std::size_t used_count_ = 0;
+  // Points that follow each other in one square are a run.
+  std::vector<std::int32_t> starts_ = std::vector<std::int32_t>(kUsualPoints);
   std::vector<std::int32_t> before_ = std::vector<std::int32_t>(kUsualPoints);  ///< In its square.
 };
 

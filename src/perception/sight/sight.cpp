@@ -28,8 +28,7 @@ Sight::Sight(const FloorMap& floors, const Sieve& sieve, const PerceptionConfig&
       sieve_(sieve),
       vehicle_(vehicle),
       scale_(floors.grid.scale()),
-      min_step_(static_cast<float>(config.min_step) * scale_),
-      soft_height_(static_cast<float>(config.soft_height)) {
+      min_step_(static_cast<float>(config.min_step) * scale_) {
   for (int sector = 0; sector < PolarGrid::kSectors; ++sector) {
     cosines_[sector] = static_cast<float>(floors.grid.bearing(sector).x);
     sines_[sector] = static_cast<float>(floors.grid.bearing(sector).y);
@@ -122,8 +121,7 @@ bool Sight::judge_fall(Vec2 from, const Floor& to) {
       min_step_ + (from_wheels ? 0.08 * scale_ + 0.05 * gap
                                : 0.015 * gap + 0.004 * std::max(to.range - 10.0 * scale_, 0.0));
   if (from.y - to.z <= doubt) return false;
-  if (sieve_.is_grassy(floors_.eye + from.x * floors_.grid.bearing(to.sector)))
-    doubt += soft_height_;
+  doubt += sieve_.grass_at(floors_.eye + from.x * floors_.grid.bearing(to.sector));
   const Vec2 foot{to.range, to.z};
   const std::optional<Vec2> before = next_ground(from.x, to.sector, -1);
   const std::optional<Vec2> after = next_ground(foot.x, to.sector, 1);

@@ -53,7 +53,6 @@ class Sight {
   VehicleBox vehicle_;
   float scale_;
   float min_step_;
-  float soft_height_;
   float eye_height_ = 0.0F;
   std::array<Walks, PolarGrid::kSectors / simd::kFloatLanes> walks_;
   std::array<float, PolarGrid::kSectors> reach_{};

@@ -37,16 +37,15 @@ float SightLines::lowest_beyond(float range, int sector) const {
   return ring < kKeptRings ? slopes_[ring][sector] : kNoBeam;
 }
 
-bool SightLines::pass_beneath(int cell, float range, float z) const {
-  constexpr float kDepth = 0.4F;   // m over which the returns from one rounded thing are spread.
+bool SightLines::pass_beneath(int cell, int aside, Vec2 place, float depth) const {
   constexpr float kLevel = 0.03F;  // m by which the beams of one ring differ.
   if (cell == PolarGrid::kCells) return false;
-  const float scale = floors_.grid.scale();
-  const int sector = cell % PolarGrid::kSectors;
-  const auto lowest = [&](int side) {
-    return lowest_beyond(range + kDepth * scale, PolarGrid::wrapped(sector + side));
-  };
-  return height_ + range * std::min({lowest(-1), lowest(0), lowest(1)}) < z + kLevel * scale;
+  const auto beyond = static_cast<float>(place.x + depth);
+  float lowest = kNoBeam;
+  for (int side = -aside; side <= aside; ++side)
+    lowest = std::min(lowest,
+                      lowest_beyond(beyond, PolarGrid::wrapped(cell % PolarGrid::kSectors + side)));
+  return height_ + place.x * lowest < place.y + kLevel * floors_.grid.scale();
 }
 
 bool SightLines::pass_through(Vec2 place, Interval heights) const {

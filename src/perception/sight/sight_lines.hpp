@@ -15,8 +15,9 @@ class SightLines {
 
   Vec2 eye() const { return floors_.eye; }
 
-  /// Whether a beam of this or the next sector has passed a return no higher than its `z`.
-  bool pass_beneath(int cell, float range, float z) const;
+  /// Whether a beam within `aside` sectors of `cell` has passed a return no higher than it is, and
+  /// has gone `depth` farther. `place` has the return's range and z.
+  bool pass_beneath(int cell, int aside, Vec2 place, float depth) const;
   /// As `Beams::pass_through`.
   bool pass_through(Vec2 place, Interval heights) const;
 

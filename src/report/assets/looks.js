@@ -30,6 +30,7 @@ const OTHER_LAYERS = Symbol("other layers");
 const KNOWN_LOOKS = new Map([
   ["field", {colour: "#d0508a"}],
   ["risk", {colour: "#d0508a"}],
+  ["seen free", {colour: "#3fe0a0", fill: 0.07, alpha: 0, width: 0.1}],
   ["map points", {colour: "#7f8ba3", alpha: 0.7, size: 1.5}],
   ["ground points", {colour: "#6aa5cc", alpha: 0.85, size: 1.6}],
   ["points beyond a kerb", {colour: "#a08fc0", alpha: 0.75, size: 1.6}],
@@ -40,6 +41,8 @@ const KNOWN_LOOKS = new Map([
   ["obstacle points", {colour: "#ffe08a", size: 2}],
   ["scan points", {colour: "#ffe08a", size: 1.8}],
   ["hulls", {colour: "#ff9d42", fill: 0.16, width: 1.5}],
+  ["remembered", {colour: "#ffd9a8", fill: 0.25, width: 1.5, dash: [4, 3]}],
+  ["holes", {colour: "#ff6473", fill: 0.35, width: 1.5}],
   ["predictions", {colour: "#ff9d42", alpha: 0.65, width: 2, dash: [1, 6]}],
   [OTHER_LAYERS, {}],
   ["initial guess", {colour: "#e6b3ff", width: 1.8, dash: [6, 6]}],
