@@ -20,7 +20,7 @@ from terrain import GOAL, GRASS_HEIGHT, KINDS, WIDTH, make_terrain
 
 import wayfield
 
-PERIOD, TIME_LIMIT, PATIENCE = 0.1, 60.0, 5.0  # s. Standing for the last ends a trial.
+PERIOD, TIME_LIMIT, PATIENCE = 0.1, 60.0, 8.0  # s. Standing for the last ends a trial.
 SETUPS = list(product(ELEVATIONS, MOUNTINGS, KINDS))  # A seed takes the next in turn.
 CONFIG = wayfield.Config(
     {"vehicle.preset": "golf-cart", "perception.soft_height": GRASS_HEIGHT + 0.1}

@@ -1,5 +1,7 @@
 #include "mapping/ground_layer.hpp"
 
+#include <optional>
+
 #include "base/simd.hpp"
 
 namespace wayfield {
@@ -7,6 +9,7 @@ namespace {
 
 constexpr double kNarrowestHole = 0.35;  // m. A wheel rolls over less.
 constexpr double kGentlestFall = 0.08;   // A slope that the ground may have anywhere.
+constexpr double kHeightDoubt = 0.15;    // m between the heights that two scans give to one place.
 constexpr int kMostFalls = 4;
 // Cells that the vehicle may drive before drift has moved a return by a cell or so.
 constexpr int kTrustedWay = 100;
@@ -26,7 +29,7 @@ void GroundLayer::add(const Survey& survey, const Frame2& vehicle, double way) {
   level(survey.ground, vehicle);
   meet(survey.ground, vehicle);
   for (const Shadow& shadow : survey.shadows) shade(shadow, vehicle);
-  list_holes();
+  list_holes(vehicle.origin);
 }
 
 void GroundLayer::bear(const ConvexPolygon& footprint) {
@@ -97,30 +100,32 @@ void GroundLayer::shade(const Shadow& shadow, const Frame2& vehicle) {
   const auto steps = static_cast<int>(std::min(norm(far - near) / 0.7, 2.0 * Window::kSide));
   const auto cell_at = [&](int step) { return window_.cell(near + step * stride); };
 
-  // The longest stretch of it that no beam has met.
+  // The longest stretch of it that no beam has met, or only down below a step.
+  const double stride_length = 0.7 * window_.cell_size();
   int first = 0;
   int count = 0;
-  for (int step = 1, start = 1; step < steps; ++step) {
+  double edge = -kInfinity;  // The height of the last ground before it.
+  for (int step = 0, start = 1; step < steps; ++step) {
     const int cell = cell_at(step);
-    if (cell != Window::kOutside && was_met(cell)) start = step + 1;
+    const double lowest =
+        edge - kSteepestSlope * (step + 1 - start) * stride_length - kHeightDoubt * scale_;
+    if (cell != Window::kOutside && was_met(cell) && !(height(cell) < lowest)) {
+      start = step + 1;
+      edge = height(cell);
+    }
     if (step + 1 - start <= count) continue;
     first = start;
     count = step + 1 - start;
   }
-  const double length = (count + 1) * 0.7 * window_.cell_size();
-  if (shadow.kind == Shadow::Kind::kFall &&
-      (length < kNarrowestHole * scale_ || shadow.fall < kGentlestFall * length))
-    return;
+  const double length = (count + 1) * stride_length;
+  if (length < kNarrowestHole * scale_ || shadow.fall < kGentlestFall * length) return;
 
   for (int step = first; step < first + count; ++step) {
     const int index = cell_at(step);
     if (index == Window::kOutside) return;
     Cell& cell = cells_[index];
     if (cell.shaded != 0) continue;
-    if (shadow.kind == Shadow::Kind::kSlope) {
-      if (cell.falls == 0) continue;
-      --cell.falls;
-    } else if (shadow.kind == Shadow::Kind::kFall) {
+    if (shadow.fall < kInfinity) {
       cell.falls = std::min(cell.falls + 1, kMostFalls);
     } else if (free_[index] < FreeLayer::kVoid) {
       free_[index] = free_[index] == FreeLayer::kUnseen ? FreeLayer::kVoidOnce : FreeLayer::kVoid;
@@ -136,9 +141,47 @@ bool GroundLayer::is_hole(int cell) const {
          Window::count_around(cell, [&](int other) { return is_suspect(other); }) >= 4;
 }
 
-void GroundLayer::list_holes() {
+/// Beyond a crest a lidar's rings take long strides, and leave cells between them. There the
+/// returns before and behind the cell, seen from `vehicle`, go down at one grade.
+bool GroundLayer::lies_on_slope(int cell, Vec2 vehicle) const {
+  constexpr double kStride = 2.5;    // m, the longest.
+  constexpr double kBaseline = 0.7;  // m. Over less, a grade is mostly noise.
+  constexpr double kDownhill =
+      0.05;  // The least grade that is not noise, and the most between two.
+  const Vec2 middle = window_.middle_of(cell);
+  const Vec2 outward = normalized(middle - vehicle);
+  // The distance from the cell and the height of the first return on from `start`.
+  const auto next = [&](double start, double way) -> std::optional<Vec2> {
+    for (int step = 1; step * window_.cell_size() < kStride * scale_; ++step) {
+      const double along = start + way * step * window_.cell_size();
+      const int other = window_.cell_at(middle + along * outward);
+      if (other != Window::kOutside && !std::isnan(height(other)))
+        return Vec2{along, height(other)};
+    }
+    return std::nullopt;
+  };
+  const auto grade = [](Vec2 from, Vec2 to) { return (from.y - to.y) / (to.x - from.x); };
+  const std::optional<Vec2> near = next(0.0, -1.0);
+  const std::optional<Vec2> far = near ? next(0.0, 1.0) : std::nullopt;
+  const std::optional<Vec2> beyond = far ? next(far->x + kBaseline * scale_, 1.0) : std::nullopt;
+  if (!beyond || grade(*far, *beyond) < -0.5 * kDownhill) return false;
+  const std::optional<Vec2> before = next(near->x - kBaseline * scale_, -1.0);
+  const double around = std::max(grade(*far, *beyond), before ? grade(*before, *near) : 0.0);
+  return around > kDownhill &&
+         Interval{0.0, std::min(around + 1.5 * kDownhill, kSteepestSlope)}.contains(
+             grade(*near, *far));
+}
+
+void GroundLayer::list_holes(Vec2 vehicle) {
   holes_.clear();
+  scans_ = (scans_ + 1) % 4;
   std::erase_if(listed_, [&](int index) {
+    // A quarter of them in each scan, which is soon enough.
+    if ((index + scans_) % 4 == 0 && is_suspect(index) && !was_met(index) &&
+        lies_on_slope(index, vehicle)) {
+      cells_[index].falls = 0;
+      free_[index] = FreeLayer::kSeen;
+    }
     if (is_hole(index) && holes_.size() < kMostHoles) {
       const Vec2 place = window_.middle_of(index) - window_.middle();
       holes_.push_back({static_cast<float>(place.x), static_cast<float>(place.y), 0.0F, 0.0F});

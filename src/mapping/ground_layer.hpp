@@ -45,7 +45,8 @@ class GroundLayer {
   void meet(std::span<const GroundReturn> returns, const Frame2& vehicle);
   void meet(int cell);
   void shade(const Shadow& shadow, const Frame2& vehicle);
-  void list_holes();
+  bool lies_on_slope(int cell, Vec2 vehicle) const;
+  void list_holes(Vec2 vehicle);
   bool was_met(int cell) const;
   bool is_suspect(int cell) const {
     return cells_[cell].falls > 1 || free_[cell] == FreeLayer::kVoid;
@@ -55,6 +56,7 @@ class GroundLayer {
   double scale_;
   FreeLayer free_{window_};
   std::vector<Cell> cells_{Window::kCells};
+  int scans_ = 0;              ///< Modulo 4.
   double way_ = 0.0;           ///< In cells.
   std::uint16_t mileage_ = 1;  ///< The same, odd, and wrapping round.
   /// What makes the map's heights of a scan's, about `tilt_origin_` and along the map's axes.

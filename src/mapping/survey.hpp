@@ -9,6 +9,8 @@
 
 namespace wayfield {
 
+inline constexpr double kSteepestSlope = 0.35;  ///< That a vehicle drives down.
+
 /// A small square of ground over which returns have come from an obstacle.
 struct Hit {
   float x;
@@ -25,16 +27,11 @@ struct GroundReturn {
 
 /// A stretch along a line of sight in which the ground was not seen.
 struct Shadow {
-  enum class Kind {
-    kVoid,   ///< Nothing comes back from beyond its near end.
-    kFall,   ///< Its far end is lower than the slopes around it explain.
-    kSlope,  ///< Its far end is lower, and they do explain it.
-  };
-
-  Kind kind;
   Vec2 near;
   Vec2 far;
-  double fall = 0.0;  ///< m that are not explained.
+  /// By how much its far end is lower than the slopes around it explain, m. Infinite if nothing has
+  /// come back from beyond its near end.
+  double fall = 0.0;
 };
 
 /// How far free space reaches in each direction from a sensor.

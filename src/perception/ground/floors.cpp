@@ -50,6 +50,8 @@ void settle_floors(FloorMap& map, LevelMap& levels, float min_height) {
   struct Trails {  // The last ground in each sector.
     Floats range{};
     Floats level{};
+    Floats z{};
+    Floats slope{};
   };
   std::array<Trails, PolarGrid::kSectors / simd::kFloatLanes> all_trails;
   const auto settle = [&](const Floors& floors) {
@@ -63,7 +65,12 @@ void settle_floors(FloorMap& map, LevelMap& levels, float min_height) {
     const Floats slack = 0.002F * floors.range;
     const Ints sunken = ~floors.are(kNone) & (larger(level, rise) < -0.5F * scale - 0.3F * gap);
     const Ints open = floors.are(kOpen) & ~sunken;
-    const Ints bumps = open & (rise > least_bump);
+    // Beside a hole the surface is drawn down, while the ground goes straight on.
+    const Floats climb = floors.z - trails.z;
+    const Ints goes_on = (trails.range > 0.0F) & (gap < 0.3F * floors.range) &
+                         (simd::abs(climb - trails.slope * gap) < 0.05F * scale) &
+                         (simd::abs(climb) < 0.1F * gap + 0.03F * scale);
+    const Ints bumps = open & (rise > least_bump) & ~goes_on;
     Ints raised = bumps & (smaller(level, rise + larger(expected - highest_bank, Floats{})) >
                            highest_kerb + slack);
     if (simd::any(bumps & ~raised)) {
@@ -80,7 +87,9 @@ void settle_floors(FloorMap& map, LevelMap& levels, float min_height) {
     const Ints kind = raised ? Floors::all(kRaised) : floors.kind;
     simd::store(sunken ? Floors::all(kSunken) : kind, &map.kind[floors.cell]);
     levels.erase(floors, sunken | raised);
-    trails = {ground ? floors.range : trails.range, ground ? level : trails.level};
+    trails = {ground ? floors.range : trails.range, ground ? level : trails.level,
+              ground ? floors.z : trails.z,
+              ground ? (trails.slope * scale + climb) / (scale + gap) : trails.slope};
   };
   simd::dispatch([&] {
     map.for_each(settle);

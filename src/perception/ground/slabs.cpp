@@ -7,6 +7,7 @@ namespace {
 
 constexpr float kWidestSlab = 3.5F;   // m. A lorry's tail lift, seen at an angle.
 constexpr float kLongestRamp = 1.5F;  // m
+constexpr float kAbruptEdge = 0.28F;  // As a slope. A hummock's flanks are gentler.
 constexpr float kSlabRange = 12.0F;   // m. Farther out, a lidar's rings are not closed.
 
 /// From `right` to `left` along their ring; very long if they are in different rings.
@@ -73,6 +74,7 @@ void raise_slabs(FloorMap& map, float min_height) {
   SlabRaiser slabs(map, min_height);
   std::array<Floor*, 2> before{};
   Floor* foot = nullptr;  // Of the last edge that rose.
+  float steepest = 0.0F;  // Since then.
   bool rising = false;
   for (std::size_t i = near.size(); i-- > 0;) {
     Floor& floor = near[i];
@@ -81,9 +83,12 @@ void raise_slabs(FloorMap& map, float min_height) {
     Floor* earlier = std::exchange(before[0], std::exchange(before[1], &floor));
     const bool close = earlier != nullptr && arc_between(floor, *earlier) < 0.3F * widest;
     const float rise = close ? floor.z - earlier->z : 0.0F;
+    if (rise > slabs.edge() && !rising) steepest = 0.0F;
+    if (close) steepest = std::max(steepest, std::abs(rise) / arc_between(floor, *earlier));
     if (rise > slabs.edge() && !rising) foot = earlier;
     rising = rise > slabs.edge();
-    if (rise < -slabs.edge() && foot != nullptr && arc_between(floor, *foot) < widest) {
+    if (rise < -slabs.edge() && foot != nullptr && steepest > kAbruptEdge &&
+        arc_between(floor, *foot) < widest) {
       slabs.try_between(floor, *foot);
     }
   }

@@ -18,10 +18,9 @@ void Returns::take(int i, Matter matter) {
 }
 
 void Returns::end(Labelled& found, FloorMap& floors) {
-  constexpr float kRoughGround = 0.2F;  // m. A lone return so low is from a kerb or a clod.
   for (const int i : taken_) {
-    const bool is_ground = matter_[i] == Matter::kGrass || points_[i].z < kRoughGround * scale_;
-    found.labels[sources_[i]] = is_ground ? PointLabel::kDrivable : PointLabel::kInvalid;
+    const bool is_grass = matter_[i] == Matter::kGrass;
+    found.labels[sources_[i]] = is_grass ? PointLabel::kDrivable : PointLabel::kInvalid;
     const int square = index_.square_of(points_[i]);
     if (square == PointIndex::kBeyond || left_in(square) == 0) revise_floor(i, floors);
     if (left_in(square) == 0) found.footprints->at(points_[i].x, points_[i].y) = false;

@@ -7,12 +7,13 @@ static_assert(Horizon::kSectors == PolarGrid::kSectors);
 
 // The rings of a 16-beam lidar are still this close, as a share of the range, at 20 m.
 constexpr float kWidestGap = 0.5F;
-constexpr float kLongestGuess = 30.0F;    // m without returns that may be wet road.
-constexpr float kMappedRange = 27.0F;     // m
-constexpr float kLeastFall = 0.07F;       // m
+constexpr float kLongestGuess = 30.0F;  // m without returns that may be wet road.
+constexpr float kMappedRange = 27.0F;   // m
+constexpr float kLeastFall = 0.07F;     // m
+// Of `min_step`: a beam meets a ditch's far wall only a little below its top.
+constexpr float kPitShare = 0.7F;
 constexpr float kHighestKerb = 0.2F;      // m
 constexpr float kShortestShadow = 0.35F;  // m
-constexpr float kSteepestSlope = 0.35F;   // That a vehicle drives down.
 // Where beams that go down so steeply meet nothing, the ground is not merely over a rise.
 constexpr float kVoidSlope = 0.12F;
 constexpr float kHidden = 1e6F;
@@ -67,7 +68,7 @@ void Sight::step(const Floors& floors, Walks& walks) {
 
   // The far wall of a ditch is upright.
   const Ints lower = (open | floors.are(kUpright)) & ~walks.screened &
-                     (fall > kLeastFall * scale_) & (gap > kShortestShadow * scale_);
+                     (fall > kPitShare * min_step_) & (gap > kShortestShadow * scale_);
   if (simd::any(lower)) {
     for (int i = 0; i < simd::kFloatLanes; ++i) {
       if (lower[i] != 0 &&
@@ -76,7 +77,8 @@ void Sight::step(const Floors& floors, Walks& walks) {
     }
   }
   if (floors_.grid.inner_edge(floors.ring) < kMappedRange * scale_)
-    list_ground(floors, ground & (fall < kSteepestSlope * gap + kLeastFall * scale_));
+    list_ground(floors,
+                ground & (fall < static_cast<float>(kSteepestSlope) * gap + kLeastFall * scale_));
 
   const Ints goes_on = (ground | obstacle) & ~walks.fallen;
   const Floats near_enough =
@@ -113,29 +115,32 @@ void Sight::list_ground(const Floors& floors, simd::Ints which) {
 }
 
 bool Sight::judge_fall(Vec2 from, const Floor& to) {
-  const double gap = to.range - from.x;
-  // Ground is uneven, each beam has its own error of elevation, and the vehicle rocks on its
-  // wheels.
-  const bool from_wheels = from.x == 0.0;
-  double doubt =
-      min_step_ + (from_wheels ? 0.08 * scale_ + 0.05 * gap
-                               : 0.015 * gap + 0.004 * std::max(to.range - 10.0 * scale_, 0.0));
-  if (from.y - to.z <= doubt) return false;
-  doubt += sieve_.grass_at(floors_.eye + from.x * floors_.grid.bearing(to.sector));
   const Vec2 foot{to.range, to.z};
+  const double gap = foot.x - from.x;
+  const double drop = from.y - foot.y;
+  // Ground is uneven, and each beam has its own error of elevation.
+  const double doubt = 0.015 * std::min(gap, 0.3 * foot.x) +
+                       0.004 * std::max(foot.x - 10.0 * scale_, 0.0) +
+                       sieve_.grass_at(floors_.eye + from.x * floors_.grid.bearing(to.sector));
+  if (drop <= kPitShare * min_step_ + doubt) return false;
   const std::optional<Vec2> before = next_ground(from.x, to.sector, -1);
   const std::optional<Vec2> after = next_ground(foot.x, to.sector, 1);
-  const auto descent = [](Vec2 a, Vec2 b) { return (a.y - b.y) / (b.x - a.x); };
-  const double slope = std::max(descent(from, before.value_or(Vec2{-1.0, from.y})),
-                                after ? descent(foot, *after) : 0.0);
-  const double fall = from.y - to.z - gap * std::clamp<double>(slope, 0.0, kSteepestSlope);
+  const auto grade = [](Vec2 a, Vec2 b) { return (a.y - b.y) / (b.x - a.x); };
+  const double slope =
+      std::max(before ? grade(*before, from) : 0.0, after ? grade(foot, *after) : 0.0);
+  const double fall = drop - gap * std::clamp(slope, 0.0, kSteepestSlope);
   // A ditch shows only the top of its far wall. Ground that stays down shows all its fall, and a
   // little one is a kerb.
-  if (after && after->y - foot.y < 0.4 * (from.y - foot.y))
-    doubt += kHighestKerb * scale_ - kLeastFall * scale_;
-  add_shadow(fall > doubt ? Shadow::Kind::kFall : Shadow::Kind::kSlope, to.sector,
-             {from.x, to.range}, fall);
-  return fall > doubt;
+  const double rise = after ? after->y - foot.y : drop;
+  const bool is_ditch = rise > 0.4 * drop;
+  if (fall <=
+      doubt + (is_ditch ? kPitShare * min_step_ : std::max(min_step_, kHighestKerb * scale_)))
+    return false;
+  // The vehicle rocks on its wheels, so from them only a deep fall counts, or what rises again.
+  const bool is_sure = from.x > 0.0 || fall > 0.15 * scale_ + 0.05 * gap;
+  if (is_sure || is_ditch)
+    add_shadow(to.sector, {from.x, foot.x}, is_sure ? fall : std::min(fall, rise));
+  return is_sure && fall > doubt + min_step_;
 }
 
 std::optional<Vec2> Sight::next_ground(double range, int sector, int way) const {
@@ -164,15 +169,15 @@ void Sight::find_voids() {
     const float end = ends[sector];
     if (end > 0.0F && end < limit &&
         walks_[sector / simd::kFloatLanes].screened[sector % simd::kFloatLanes] == 0)
-      add_shadow(Shadow::Kind::kVoid, sector, {end, end + 0.3 * end + scale_}, 0.0);
+      add_shadow(sector, {end, end + 0.3 * end + scale_}, kInfinity);
   }
 }
 
-void Sight::add_shadow(Shadow::Kind kind, int sector, Interval ranges, double fall) {
+void Sight::add_shadow(int sector, Interval ranges, double fall) {
   if (ranges.low > kMappedRange * scale_ || is_full(shadows_)) return;
   const Vec2 bearing = floors_.grid.bearing(sector);
   shadows_.push_back(
-      {kind, floors_.eye + ranges.low * bearing, floors_.eye + ranges.high * bearing, fall});
+      {floors_.eye + ranges.low * bearing, floors_.eye + ranges.high * bearing, fall});
 }
 
 bool Sight::reaches(Vec2 place) const {

@@ -46,7 +46,7 @@ class Sight {
   /// The range and z of the next ground outward (`way` 1) or inward (-1).
   std::optional<Vec2> next_ground(double range, int sector, int way) const;
   void find_voids();
-  void add_shadow(Shadow::Kind kind, int sector, Interval ranges, double fall);
+  void add_shadow(int sector, Interval ranges, double fall);
 
   const FloorMap& floors_;
   const Sieve& sieve_;

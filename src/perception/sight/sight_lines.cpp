@@ -50,11 +50,16 @@ bool SightLines::pass_beneath(int cell, int aside, Vec2 place, float depth) cons
 
 bool SightLines::pass_through(Vec2 place, Interval heights) const {
   constexpr float kPast = 0.15F;     // m from the middle of a map's cell.
+  constexpr double kHummock = 0.15;  // m
   constexpr double kFloating = 0.4;  // m. What is higher may have nothing under it.
   const float scale = floors_.grid.scale();
   const auto range = static_cast<float>(norm(place - eye()));
   if (range <= 2.0F * spread_) return false;
   const int sector = PolarGrid::sector_of(place - eye());
+  // What was taken for a low thing has turned out to be a hummock.
+  if (heights.high < kHummock * scale &&
+      floors_.kind_at(PolarGrid::cell(floors_.grid.ring_of(range), sector)) == Floor::Kind::kOpen)
+    return true;
   const double below_eye = surface_.height_at(range, sector) - height_;
   const Interval slopes{(below_eye + heights.low) / range, (below_eye + heights.high) / range};
   const float lowest = lowest_beyond(range + kPast * scale, sector);
