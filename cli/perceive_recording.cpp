@@ -28,6 +28,7 @@ bool is_elsewhere(const Fix& fix) {
 
 std::vector<CloudView> mountings_in(const PerceiveArguments& arguments) {
   std::vector<CloudView> mountings;
+  mountings.reserve(arguments.lidars.size());
   for (const std::string& lidar : arguments.lidars) mountings.push_back(parse_mounting(lidar));
   if (mountings.empty()) mountings.push_back({.height_known = false});
   if (const std::optional<double> height = arguments.sensor_height) {

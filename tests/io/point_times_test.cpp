@@ -30,8 +30,8 @@ TEST(PointTimes, ComeInAnyUnitAndFromAnyOrigin) {
       for (const double zero : {0.0, stamp}) {
         for (const float first : {0.0F, -0.05F, -0.1F}) {
           const std::vector seconds{first, first + 0.03F, first + 0.1F};
-          std::vector<double> values;
-          for (const float time : seconds) values.push_back((zero + time) / unit);
+          std::vector<double> values(seconds.begin(), seconds.end());
+          for (double& value : values) value = (zero + value) / unit;
           EXPECT_THAT(settle_point_times(values, stamp).seconds, are_seconds(seconds))
               << stamp << ' ' << unit << ' ' << zero;
         }
@@ -73,10 +73,11 @@ TEST(PointTimes, AreReadFromEveryFormOfFile) {
   const std::string axis = raw_bytes(1.0F, 0.0F, 1.0F, 1.0F);
   const std::string packed = lzf_block(axis + axis + axis + raw_bytes(900.0, 0.0, 900.04, 900.1));
   const ScratchFolder folder;
-  for (const std::string& content :
-       {pcd_of(layout, 4, "ascii", text), pcd_of(layout, 4, "binary", binary),
-        pcd_of(layout, 4, "binary_compressed", packed), "ply\nformat ascii" + ply + text,
-        "ply\nformat binary_little_endian" + ply + binary}) {
+  const std::array contents{pcd_of(layout, 4, "ascii", text), pcd_of(layout, 4, "binary", binary),
+                            pcd_of(layout, 4, "binary_compressed", packed),
+                            "ply\nformat ascii" + ply + text,
+                            "ply\nformat binary_little_endian" + ply + binary};
+  for (const std::string& content : contents) {
     const CloudFile file = read_cloud_file(folder.write("cloud", content));
     EXPECT_THAT(file.cloud.times, are_seconds({-0.1F, 0.0F, -0.06F, 0.0F})) << content;
     EXPECT_EQ(file.instant, 900.1);
