@@ -255,6 +255,7 @@ void Track::judge_motion(std::array<Fit, 2> fits, bool clean, const Viewpoint& v
   const bool traffic = on_road && (fast || (vehicle_sized(scale) && speed > 3.0 * sigma));
   const bool persistent = (person && steady_ >= (speed > 3.0 * sigma ? 2 : 3)) ||
                           (traffic && steady_ >= 3) || ((low || fast) && steady_ >= 7);
+  if (drives(scale) && proof_ > 2.0) course_ = normalized(filter_.velocity);
   if (moving_) {
     const bool doubted = hits_ < 10 ? fixture : proof_ < 0.15 && !on_road && steady_ == 0;
     moving_ = speed > (person ? 0.2 : 0.35) * scale && surprises_ < 3 && !doubted;
@@ -331,6 +332,20 @@ bool Track::person_sized(double scale) const {
          Interval{0.9 * scale, 2.2 * scale}.contains(height_);
 }
 
+ConvexPolygon Track::outline(double scale) const {
+  // A box of any other size holds a neighbour too.
+  const bool alone = width() < 2.7 * scale && (length() < 5.8 * scale || height_ > 2.2 * scale);
+  if (!drives(scale) || !alone) return shape_.placed({filter_.position});
+  // Drawn in, so that an error of its direction does not make it wider than what is seen.
+  const auto side = [&](int i) {
+    return std::max(sides_[i].offset - 0.15 * scale, 0.0) * normal(i);
+  };
+  std::array<Vec2, ConvexPolygon::kMaxCorners + 4> corners;
+  auto* end = std::ranges::copy(shape_, corners.begin()).out;
+  for (int i = 0; i < 4; ++i) *end++ = side(i) + side((i + 1) % 4);
+  return ConvexPolygon::hull_of({corners.begin(), end}).placed({filter_.position});
+}
+
 Object Track::object(double scale) const {
   Object result;
   result.id = id_;
@@ -344,6 +359,11 @@ Object Track::object(double scale) const {
   const bool upright = hits_ > 1 && height_ > 1.15 * scale && length() > 0.25 * scale;
   if ((moving_ || upright) && person_sized(scale)) result.kind = ObjectKind::kPedestrian;
   result.pose = {filter_.position, moving_ ? angle_of(filter_.velocity) : 0.0};
+  // One that has halted is still a vehicle, behind which others will queue.
+  if (!moving_ && course_ != Vec2{} && vehicle_sized(scale)) {
+    result.kind = ObjectKind::kVehicle;
+    result.pose.yaw = angle_of(course_);
+  }
   result.velocity = velocity();
   result.height = height_;
   result.position_covariance = filter_.covariance(AxisFilter::kPlace);

@@ -43,8 +43,9 @@ class Track {
   double height() const { return height_; }
   Vec2 position() const { return filter_.position; }
   Vec2 velocity() const { return moving_ ? filter_.velocity : Vec2{}; }
-  /// As last seen, carried on; in the world frame.
-  ConvexPolygon outline() const { return shape_.placed({filter_.position}); }
+  /// As last seen, carried on; in the world frame. That of a vehicle which drives includes the
+  /// parts that earlier scans showed.
+  ConvexPolygon outline(double scale) const;
   /// Without a shape.
   Object object(double scale) const;
 
@@ -86,6 +87,7 @@ class Track {
   bool resting_ = false;  ///< Out of sight and not moving: it stays as it was.
   MotionFilter filter_;
   double axis_variance_ = 1.0;  ///< rad^2
+  Vec2 course_;                 ///< In which it last surely drove; zero if it never has.
   Sides sides_;
   std::array<double, 4> shown_{};  ///< The offsets of what was last seen.
   std::array<double, 4> leaps_{};  ///< By which a person's sides have grown in the last scan.

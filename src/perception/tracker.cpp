@@ -123,6 +123,7 @@ void Tracker::Stages::report(const Object& motion, const ConvexPolygon& outline)
   Object& object = objects.emplace_back(motion);
   Frame2 frame{motion.pose.position, normalized(motion.velocity)};
   if (motion.velocity == Vec2{}) {
+    if (motion.kind == ObjectKind::kVehicle) frame.axis = direction(motion.pose.yaw);
     // Each piece of a long wall has its own origin, so that it is found by its distance.
     frame.origin = mix(outline[0], outline[outline.size() / 2], 0.5);
     object.pose.position = frame.origin;
@@ -134,7 +135,7 @@ void Tracker::Stages::report_seen(const Track& track, const Sighting& sighting,
                                   std::span<const Cluster> clusters) {
   const Object motion = describe(track);
   if (track.moving()) {
-    report(motion, sighting.outline.placed(view.frame));
+    report(motion, track.outline(view.scale));
     return;
   }
   for (int i = sighting.first; i >= 0; i = sightings.next(i)) {
@@ -164,7 +165,7 @@ bool Tracker::Stages::carry_on(Track& track, double dt) {
   if (track.unseen > (low && blind ? 5.0 : (hidden ? 1.0 : 0.3)) * config.coast_time) return false;
   if (!low && !track.moving()) return true;
 
-  const ConvexPolygon outline = track.outline();
+  const ConvexPolygon outline = track.outline(view.scale);
   if (blind && separation(outline.seen_from(view.frame), footprint).distance <= 0.0) return false;
   if (host == nullptr || norm(host->velocity() - track.velocity()) > view.scale)
     report(describe(track), outline);

@@ -117,6 +117,25 @@ TEST(TrackMotion, WhatShowsOfARowOfParkedCarsDoesNotDriveAlong) {
   EXPECT_LT(moving, hulls / 100);
 }
 
+TEST(TrackMotion, ACarThatHasHaltedIsStillAVehicleThatPointsItsWay) {
+  constexpr double kYaw = 2.0;
+  Follower follower;
+  const Object* car = nullptr;
+  Vec2 place;
+  for (int step = 0; step < 40; ++step) {
+    const double time = std::min(step * kScanPeriod, 3.0);
+    place = Vec2{16.0, -9.0} + time * (9.0 - 1.5 * time) * direction(kYaw);
+    const std::array solids{block_at(place, {4.5, 1.8}, 1.5, 0.0, kYaw)};
+    car = follower.look(step * kScanPeriod, {}, solids, place);
+  }
+  ASSERT_NE(car, nullptr);
+  EXPECT_EQ(car->velocity, Vec2{});
+  EXPECT_EQ(car->kind, ObjectKind::kVehicle);
+  EXPECT_NEAR(car->pose.yaw, kYaw, 0.1);
+  const Solid truth = block_at(place, {4.5, 1.8}, 1.5, 0.0, kYaw);
+  for (const Vec2 corner : car->outline()) EXPECT_LT(truth.outline.distance(corner), 0.3);
+}
+
 TEST(TrackMotion, ARunnerIsKnownToMoveInTheThirdScan) {
   Follower follower;
   const Object* runner = nullptr;

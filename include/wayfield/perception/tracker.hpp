@@ -24,7 +24,8 @@ class Tracker {
   /// `clusters` are in the frame of the vehicle at `guide.pose`. Low things within `blind_radius`
   /// of it are remembered, and what is on its route is sooner believed to move. Returns every
   /// cluster's hulls, and what is hidden for now, in the world frame; valid until the next call.
-  /// Tracks start afresh if `time` runs backwards or leaps.
+  /// An `accel` and a `yaw_rate` are given for all that moves but people. Tracks start afresh if
+  /// `time` runs backwards or leaps.
   std::span<const Object> update(double time, const RoadGuide& guide,
                                  std::span<const Cluster> clusters, double blind_radius = 0.0);
 
