@@ -239,19 +239,19 @@ void Track::judge_motion(std::array<Fit, 2> fits, bool clean, const Viewpoint& v
   const bool person = person_sized(scale);
   const bool significant = !fixture && (person ? speed > std::max(0.25 * scale, 1.5 * sigma)
                                                : speed > std::max(0.6 * scale, 2.0 * sigma));
-  // What shows of a row of parked cars slides along it, so only a side is evidence. A single
-  // column of returns has none.
+  // What shows of a row of parked cars slides along it, so only a side is evidence, and a single
+  // column of returns has none. On the road it is the graver error to take traffic for standing.
+  const bool on_road = view.road.mapped() && aside == 0.0;
   const double shown = std::max(shown_[0] + shown_[2], shown_[1] + shown_[3]);
   const bool column = shown < kColumnStep * norm(filter_.position - view.frame.origin);
-  const bool evident =
-      significant && consistent && !column && fits[filter_.lengthwise()] == Fit::kBySide;
+  const bool by_side = !column && fits[filter_.lengthwise()] == Fit::kBySide;
+  const bool evident = significant && consistent && (by_side || on_road);
   surprises_ = consistent ? 0 : surprises_ + 1;
   steady_ = evident || (moving_ && significant && consistent) ? steady_ + 1 : 0;
   proof_ = 0.85 * proof_ + (evident && !low && changed_places(view) ? 1.0 : 0.0);
 
   // Traffic that is half hidden gives no proof, but goes on steadily, and mostly on the road.
   const bool fast = !low && speed > 3.0 * scale && speed > 4.0 * sigma;
-  const bool on_road = view.road.mapped() && aside == 0.0;
   const bool traffic = on_road && (fast || (vehicle_sized(scale) && speed > 3.0 * sigma));
   const bool persistent = (person && steady_ >= (speed > 3.0 * sigma ? 2 : 3)) ||
                           (traffic && steady_ >= 3) || ((low || fast) && steady_ >= 7);
