@@ -129,14 +129,14 @@ struct Score {
   }
 };
 
-/// The largest of the reported objects that lie on `solid`.
+/// The largest of the tracked objects that lie on `solid`.
 const Object* report_of(const Solid& solid, std::span<const Object> objects, Vec2 vehicle) {
   const Object* largest = nullptr;
   for (const Object& object : objects) {
     const ConvexPolygon outline = object.outline();
     Vec2 middle;
     for (const Vec2& corner : outline) middle += corner / outline.size();
-    if (object.id == Percept::kKerbId || norm(middle - vehicle) > kScoredRange ||
+    if (object.id < Tracker::kFirstId || norm(middle - vehicle) > kScoredRange ||
         solid.outline.distance(middle) > 0.3)
       continue;
     if (largest == nullptr || object.shape.area() > largest->shape.area()) largest = &object;
