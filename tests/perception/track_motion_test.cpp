@@ -99,8 +99,8 @@ TEST(TrackMotion, TheFiltersVariancesMatchItsErrors) {
 }
 
 TEST(TrackMotion, WhatShowsOfARowOfParkedCarsDoesNotDriveAlong) {
-  std::vector<Solid> row;
-  for (int i = 0; i < 18; ++i) row.push_back(block_at({30.0 + 6.6 * i, -2.9}, {4.4, 1.8}));
+  std::array<Solid, 18> row;
+  for (int i = 0; i < 18; ++i) row[i] = block_at({30.0 + 6.6 * i, -2.9}, {4.4, 1.8});
   const Route route(Polyline{{0.0, 0.0}, {300.0, 0.0}}, RoadSection{});
   Follower follower;
   int hulls = 0;
