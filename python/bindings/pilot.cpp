@@ -109,6 +109,13 @@ void bind_pilot(nb::module_& module) {
           },
           "What the last cycle made of its clouds.")
       .def(
+          "local_map",
+          [](SharedPilot& self) {
+            const Turn turn(self.turnstile);
+            return to_python(self.pilot.percept().map);
+          },
+          "A copy of the local map. None if the last cycle perceived nothing.")
+      .def(
           "fix",
           [](SharedPilot& self) -> std::optional<PyFix> {
             const Turn turn(self.turnstile);

@@ -14,6 +14,7 @@ using PyClouds = Typed<"collections.abc.Sequence[wayfield.values.Cloud]">;
 using PyObservation = Typed<"wayfield.values.Observation">;
 using PyDecision = Typed<"wayfield.values.Decision">;
 using PyPercept = Typed<"wayfield.values.Percept">;
+using PyLocalMap = Typed<"wayfield.values.LocalMap | None">;
 using PyFix = Typed<"wayfield.values.Fix">;
 using PyLayers = Typed<"dict[str, wayfield.values.Layer]">;
 
@@ -35,6 +36,8 @@ PyState to_python(const VehicleState& state);
 PyObservation to_python(const Observation& observation);
 PyDecision to_python(const Decision& decision);
 PyPercept to_python(const Percept& percept);
+/// None for null.
+PyLocalMap to_python(const LocalMap* map);
 PyFix to_python(const Fix& fix);
 PyLayers to_python(const Sketch& sketch);
 Array to_python(const ConvexPolygon& polygon);

@@ -106,6 +106,28 @@ PyPercept to_python(const Percept& percept) {
       percept.seen_ahead, percept.sensor_height, text_of(percept.problem));
 }
 
+PyLocalMap to_python(const LocalMap* map) {
+  if (map == nullptr) return nb::none();
+  const double size = map->cell_size();
+  const int side = 2 * static_cast<int>(map->reach() / size);
+  const Vec2 middle = map->centre() / size;
+  const Vec2 origin =
+      size * Vec2{std::round(middle.x) - 0.5 * side, std::round(middle.y) - 0.5 * side};
+  std::vector<Space> spaces;
+  std::vector<float> heights;
+  for (int row = 0; row < side; ++row) {
+    for (int column = 0; column < side; ++column) {
+      const Vec2 place = origin + size * Vec2{column + 0.5, row + 0.5};
+      spaces.push_back(map->at(place));
+      heights.push_back(static_cast<float>(map->ground_height(place).value_or(std::nan(""))));
+    }
+  }
+  const nb::tuple shape = nb::make_tuple(side, side);
+  return value_class("LocalMap")(new_array(std::as_bytes(std::span(spaces)), shape, "uint8"),
+                                 new_array(std::as_bytes(std::span(heights)), shape, "float32"),
+                                 size, nb::make_tuple(origin.x, origin.y));
+}
+
 PyFix to_python(const Fix& fix) {
   const auto triple = [](Vec3 v) { return vector_of(std::array{v.x, v.y, v.z}); };
   return value_class("Fix")(

@@ -237,7 +237,7 @@ class Label(IntEnum):
 class Percept:
     """What one cycle's clouds show. `labels` has a `Label` for each point, cloud after cloud.
 
-    `seen_ahead` is how far along the route the ground was seen, and `sensor_height` that of the
+    `seen_ahead` is how far along the way the ground was seen, and `sensor_height` that of the
     first lidar as measured, or 0. `problem` says why the vehicle must stop, or is empty.
     """
 
@@ -247,6 +247,33 @@ class Percept:
     seen_ahead: float
     sensor_height: float
     problem: str
+
+
+class Space(IntEnum):
+    """The values of `LocalMap.space`. A hole is a ditch, a drop or a cliff.
+
+    Ground is guessed where it gave no returns, but goes on at the same level beyond.
+    """
+
+    UNSEEN = 0
+    FREE = 1
+    OCCUPIED = 2
+    HOLE = 3
+    GUESSED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class LocalMap:
+    """What the scans so far have shown around the vehicle, in square cells along the world's axes.
+
+    Both arrays are indexed [row, column], and `origin` is the x and y of the outer corner of cell
+    [0, 0]. `height` is the ground's, and NaN where no beam has met it.
+    """
+
+    space: NDArray[np.uint8]
+    height: NDArray[np.float32]
+    resolution: float
+    origin: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,7 @@ class RollingMap final : public LocalMap {
   Space at(Vec2 place) const override;
   std::optional<double> ground_height(Vec2 place) const override;
   double cell_size() const override { return window_.cell_size(); }
+  Vec2 centre() const override { return world_.to_world(pose_.position); }
   double reach() const override { return window_.reach(); }
 
   /// In the world: the frame of the next two, which lies along the cells.

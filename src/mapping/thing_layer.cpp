@@ -17,7 +17,7 @@ int in_height_units(float height) {
 
 }  // namespace
 
-ThingLayer::ThingLayer(const Window& window, double scale) : window_(window), scale_(scale) {
+ThingLayer::ThingLayer(const Window& window) : window_(window) {
   listed_.reserve(Window::kCells);
   out_of_sight_.reserve(kMostOutOfSight);
 }
@@ -76,9 +76,7 @@ void ThingLayer::review(int index, const Beams& beams, const Frame2& vehicle) {
   const Vec2 middle = window_.middle_of(index);
   const float bottom = cell.bottom * kThingHeightUnit;
   const float top = cell.top * kThingHeightUnit;
-  // A beam that skims its top proves nothing: the ground's height is not known so well.
-  const double skim = std::min(0.4 * (top - bottom + 0.1 * scale_), 0.15 * scale_);
-  if (beams.pass_through(vehicle.to_local(middle), {bottom - skim, top - skim})) --cell.evidence;
+  if (beams.pass_through(vehicle.to_local(middle), {bottom, top})) --cell.evidence;
   if (cell.evidence == 0 || !cell.confirmed ||
       Window::count_around(index, [&](int other) { return is_fresh(other); }) > 0)
     return;

@@ -11,7 +11,7 @@ namespace wayfield {
 /// beam goes through where the thing was, or a moving thing has passed there.
 class ThingLayer {
  public:
-  ThingLayer(const Window& window, double scale);
+  explicit ThingLayer(const Window& window);
 
   void forget(int cell) { cells_[cell].evidence = 0; }
   /// `vehicle` is its frame in the map's.
@@ -43,7 +43,6 @@ class ThingLayer {
   }
 
   const Window& window_;
-  double scale_;
   std::uint16_t scan_ = 0;
   std::vector<Cell> cells_{Window::kCells};
   std::vector<int> listed_;  ///< Every occupied cell.

@@ -3,7 +3,7 @@
 namespace wayfield {
 namespace {
 
-constexpr double kLowThing = 0.7;  // m. A lidar's rings may all miss it.
+constexpr double kLowThing = 0.7;  // m from bottom to top. A lidar's rings may all miss it.
 
 /// For a raster that covers the map, with two pixels to a cell's side.
 PerceptionConfig for_the_map(PerceptionConfig config) {
@@ -60,17 +60,18 @@ void Memory::recall(const RoadGuide& guide, double blind_radius, std::vector<Obj
   points_.clear();
   for (const Hit& hit : map_.out_of_sight()) {
     if (!is_behind(hit) &&
-        (hit.top < kLowThing * scale_ || squared_norm({hit.x, hit.y}) < square(near)))
+        (hit.top - hit.bottom < kLowThing * scale_ || squared_norm({hit.x, hit.y}) < square(near)))
       points_.push_back({hit.x, hit.y, hit.top});
   }
   wrap(Percept::kRememberedId, guide, objects);
 
   points_.clear();
-  const auto quarter = static_cast<float>(0.25 * map_.cell_size());
+  // The true edge lies anywhere in the next cell, in which a beam has met ground.
+  const auto half = static_cast<float>(0.75 * map_.cell_size());
   for (const Hit& hole : map_.holes()) {
     if (is_behind(hole)) continue;
-    for (const float x : {-quarter, quarter}) {
-      for (const float y : {-quarter, quarter}) points_.push_back({hole.x + x, hole.y + y, 0.0F});
+    for (const float x : {-half, half}) {
+      for (const float y : {-half, half}) points_.push_back({hole.x + x, hole.y + y, 0.0F});
     }
   }
   wrap(Percept::kHoleId, guide, objects);

@@ -148,11 +148,13 @@ void Perception::Stages::look(const PerceptionInput& input) {
   percept.ms.map = stopwatch.lap_ms();
 }
 
-/// Ground that is only guessed counts for so short a way that it is crossed slowly.
+/// Ground that is only guessed, or under grass, counts for so short a way that it is crossed
+/// slowly.
 double Perception::Stages::seen_along(Way way) const {
   constexpr double kGuessedWay = 3.0;  // m
   const auto is_there = [&](Vec2 place, bool guessing) {
     const Space space = memory.map().at(scan_frame.to_world(place));
+    if (!guessing && reader.is_veiled(place)) return false;
     if (space == Space::kUnseen || space == Space::kGuessed)
       return reader.reaches(place) || (guessing && space == Space::kGuessed);
     return space != Space::kHole;

@@ -47,6 +47,19 @@ TEST(TrajectoryCheck, AgreesWithFineSamplingOfFastCrossings) {
   EXPECT_LT(collisions, 250);
 }
 
+TEST(Supervisor, BrakesJustEnoughToStopOnSeenGround) {
+  StagedScene stage({.edges = {-3.0, 3.0}}, 20.0);
+  const Trajectory plan = stage.holding({});
+  stage.scene.seen_way = 40.0;
+  EXPECT_FALSE(Supervisor({}, stage.vehicle).review(stage.scene, plan).overruled);
+  stage.scene.seen_way = 26.0;
+  Supervisor supervisor({}, stage.vehicle);
+  const Supervisor::Ruling ruling = supervisor.review(stage.scene, plan);
+  EXPECT_TRUE(ruling.overruled);
+  EXPECT_EQ(ruling.cause.code, Reason::kUnseenGround);
+  EXPECT_NEAR(ruling.trajectory->states.back().position.x, 25.0, 1.0);
+}
+
 TEST(TrajectoryCheck, JudgesByTheTrueOutlineWhereThereIsOne) {
   int touches = 0;
   for (int seed = 0; seed < 300; ++seed) {

@@ -29,7 +29,9 @@ class LocalMap {
   virtual std::optional<double> ground_height(Vec2 place) const = 0;
 
   virtual double cell_size() const = 0;
-  /// It holds all that is this near to the vehicle, m.
+  /// It holds all that is within `reach` metres of `centre`, which is where the last scan was
+  /// taken.
+  virtual Vec2 centre() const = 0;
   virtual double reach() const = 0;
 };
 

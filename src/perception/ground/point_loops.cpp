@@ -268,7 +268,7 @@ HWY_INLINE void label_block(const BinnedPoints points, std::size_t first, const 
   const Ints ints;
   const hn::Rebind<std::uint8_t, Ints> bytes;
   const auto label = [](PointLabel value) { return all_ints(static_cast<int>(value)); };
-  const auto lowest_foot = all_ints(static_cast<int>(0.028F * scale / kHeightUnit));
+  const auto lowest_foot = all_ints(static_cast<int>(0.03F * scale / kHeightUnit));
   const auto mirrored = all_ints(static_cast<int>(-0.4F / kHeightUnit));
   const auto lane_numbers = hn::Iota(ints, 0);  // It is put together in memory, which is slow.
   auto* labels = reinterpret_cast<std::uint8_t*>(out.labels + first);

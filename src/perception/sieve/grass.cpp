@@ -60,8 +60,9 @@ bool Grass::is_on_surface(const Returns& returns, int i, float beam_step, Proof 
 }
 
 float Grass::height_near(const Returns& returns, Vec2 place) const {
+  constexpr int kFewestTufts = 6;  // The rim of a stone gives fewer.
   const int square = returns.index().square_of(to_point({place.x, place.y}));
-  return square == PointIndex::kBeyond || tufts_.around(square) > 0 ? height_ : 0.0F;
+  return square == PointIndex::kBeyond || tufts_.around(square) >= kFewestTufts ? height_ : 0.0F;
 }
 
 }  // namespace wayfield

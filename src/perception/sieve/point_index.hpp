@@ -13,7 +13,7 @@ namespace wayfield {
 /// Points by the squares of ground that they stand over, near the vehicle.
 class PointIndex {
  public:
-  static constexpr int kSide = 208;
+  static constexpr int kSide = 328;
   static constexpr int kSquares = kSide * kSide;
   static constexpr float kSquare = 0.25F;  ///< m
   static constexpr int kMargin = 4;        ///< Squares along the border that stay empty.
@@ -34,6 +34,12 @@ class PointIndex {
   }
   /// Those that hold a point, but for kBeyond.
   std::span<const int> squares() const { return std::span(used_).first(used_count_); }
+  /// Whether its middle's squared distance from the vehicle is less than `most`.
+  bool is_within(int square, double most) const {
+    const int x = square % kSide - kSide / 2;
+    const int y = square / kSide - kSide / 2;
+    return x * x + y * y < most * per_metre_ * per_metre_;
+  }
   int count(int square) const { return squares_[square].count; }
 
   /// Calls `visit(square)` for `middle` and the eight around it.

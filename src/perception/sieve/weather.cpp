@@ -5,6 +5,7 @@ namespace {
 
 // m. Farther out few flakes return enough light, and a lone return is more often from a leaf.
 constexpr float kThickest = 12.0F;
+constexpr float kHerbs = 0.45F;     // m. Lone returns from lower down say nothing of the air.
 constexpr float kRoundness = 0.4F;  // m over which the returns from one solid thing are spread.
 
 /// How many neighbours a return needs among so many lone ones in 25 square metres.
@@ -16,7 +17,10 @@ int neighbours_needed(int flakes) {
 }  // namespace
 
 void Weather::take_from(Returns& returns, const Exposure& exposure) {
-  take_lone(returns, exposure);
+  constexpr double kFarthestLone = 25.0;  // m. In clear air, a lone return from farther is a thing.
+  constexpr int kFilledAir = 100;         // Lone returns nearby, in all.
+  find_loose(returns, exposure.beam_step, kFarthestLone * scale_, 1);
+  const int flakes = take_lone(returns, exposure);
   for (const int square : returns.index().squares()) {
     const int needed = neighbours_needed(flakes_.around(square));
     if (needed == 1) continue;
@@ -26,37 +30,47 @@ void Weather::take_from(Returns& returns, const Exposure& exposure) {
         returns.take(i, Returns::Matter::kAirborne);
     });
   }
+  if (flakes < kFilledAir) return;
+  // Then it also falls where too few flakes show to be counted.
+  find_loose(returns, exposure.beam_step, kInfinity, 2);
+  for (const int i : loose_) returns.take(i, Returns::Matter::kAirborne);
 }
 
-void Weather::take_lone(Returns& returns, const Exposure& exposure) {
-  constexpr int kFewReturns = 8;  // In three squares by three. Among more, none is taken for lone.
-  // m between beams, from which a thing that matters may give a single return.
-  constexpr float kCoarseSpacing = 0.28F;
-  const double farthest = kCoarseSpacing * scale_ / exposure.beam_step;
-  lone_.clear();
-  lone_points_.clear();
+void Weather::find_loose(const Returns& returns, float beam_step, double farthest, int wanted) {
+  constexpr int kFewReturns = 8;  // In three squares by three. Among more, none is loose.
+  // m between beams, from which a thing that matters may give too few returns.
+  constexpr double kCoarseSpacing = 0.28;
+  const double most = square(std::min(farthest, kCoarseSpacing * scale_ / (wanted * beam_step)));
+  loose_.clear();
   for (const int square : returns.index().squares()) {
-    if (returns.left_in(square) > kFewReturns) continue;
+    if (returns.left_in(square) > kFewReturns || !returns.index().is_within(square, most)) continue;
     int around = 0;
     PointIndex::for_block(square, [&](int near) { around += returns.left_in(near); });
     if (around > kFewReturns) continue;
     returns.index().for_each_in(square, [&](int i) {
-      if (returns.is_taken(i) || norm(returns.way_to(i)) > farthest || is_full(lone_) ||
-          has_neighbours(returns, i, 1, exposure.beam_step))
-        return;
-      lone_.push_back(i);
-      lone_points_.push_back(returns[i]);
+      if (!returns.is_taken(i) && !is_full(loose_) &&
+          !has_neighbours(returns, i, wanted, beam_step))
+        loose_.push_back(i);
     });
   }
+}
+
+int Weather::take_lone(Returns& returns, const Exposure& exposure) {
+  lone_points_.clear();
+  for (const int i : loose_) lone_points_.push_back(returns[i]);
   strays_.add(lone_points_, exposure.vehicle, exposure.follows);
   flakes_.clear();
-  for (std::size_t k = 0; k < lone_.size(); ++k) {
-    if (strays_.is_orderly(lone_points_[k])) continue;
-    returns.take(lone_[k], Returns::Matter::kAirborne);
-    if (norm(returns.way_to(lone_[k])) < kThickest * scale_ &&
-        returns.is_passed(lone_[k], kRoundness, 1))
-      flakes_.add(returns.index().square_of(lone_points_[k]));
+  int count = 0;
+  for (const int i : loose_) {
+    if (strays_.is_orderly(returns[i])) continue;
+    returns.take(i, Returns::Matter::kAirborne);
+    if (returns[i].z < kHerbs * scale_ || norm(returns.way_to(i)) > kThickest * scale_ ||
+        !returns.is_passed(i, kRoundness, 1))
+      continue;
+    flakes_.add(returns.index().square_of(returns[i]));
+    ++count;
   }
+  return count;
 }
 
 bool Weather::has_neighbours(const Returns& returns, int i, int wanted, float beam_step) const {

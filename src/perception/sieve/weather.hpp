@@ -15,12 +15,16 @@ class Weather {
   void take_from(Returns& returns, const Exposure& exposure);
 
  private:
-  void take_lone(Returns& returns, const Exposure& exposure);
+  /// Lists the returns in sparse places that have fewer neighbours than `wanted`.
+  void find_loose(const Returns& returns, float beam_step, double farthest, int wanted);
+  /// Takes those of the list that are not orderly. Returns how many of them were in the open
+  /// nearby.
+  int take_lone(Returns& returns, const Exposure& exposure);
   bool has_neighbours(const Returns& returns, int i, int wanted, float beam_step) const;
 
   float scale_;
   Strays strays_{scale_};
-  std::vector<int> lone_ = with_capacity<int>(kClusterRoom);
+  std::vector<int> loose_ = with_capacity<int>(kClusterRoom);
   std::vector<Point> lone_points_ = with_capacity<Point>(kClusterRoom);
   Tally flakes_;
 };

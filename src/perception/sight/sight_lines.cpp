@@ -50,7 +50,7 @@ bool SightLines::pass_beneath(int cell, int aside, Vec2 place, float depth) cons
 
 bool SightLines::pass_through(Vec2 place, Interval heights) const {
   constexpr float kPast = 0.15F;     // m from the middle of a map's cell.
-  constexpr double kHummock = 0.15;  // m
+  constexpr double kHummock = 0.26;  // m
   constexpr double kFloating = 0.4;  // m. What is higher may have nothing under it.
   const float scale = floors_.grid.scale();
   const auto range = static_cast<float>(norm(place - eye()));
@@ -61,12 +61,18 @@ bool SightLines::pass_through(Vec2 place, Interval heights) const {
       floors_.kind_at(PolarGrid::cell(floors_.grid.ring_of(range), sector)) == Floor::Kind::kOpen)
     return true;
   const double below_eye = surface_.height_at(range, sector) - height_;
-  const Interval slopes{(below_eye + heights.low) / range, (below_eye + heights.high) / range};
+  const auto slope_at = [&](double height) { return (below_eye + height) / range; };
   const float lowest = lowest_beyond(range + kPast * scale, sector);
-  if (lowest > slopes.high) return false;
+  if (lowest > slope_at(heights.high)) return false;
   // Beams that rise may never return, so one that passes under something so high must do.
-  const bool is_bar = heights.low > kFloating * scale && slopes.high < 0.0;
-  return !is_bar || meets_a_floor_within(range + kPast * scale, sector, slopes);
+  if (heights.low > kFloating * scale && slope_at(heights.high) < 0.0) {
+    const double half = std::max(0.5 * heights.width() - 0.05 * scale, 0.02 * scale);
+    return meets_a_floor_within(
+        range + kPast * scale, sector,
+        {slope_at(heights.middle() - half), slope_at(heights.middle() + half)});
+  }
+  // One that skims its top proves nothing: the ground's height is not known so well.
+  return lowest < slope_at(heights.high - std::min(0.35 * heights.high, 0.15 * scale));
 }
 
 bool SightLines::meets_a_floor_within(float range, int sector, Interval slopes) const {
