@@ -11,7 +11,7 @@ RollingMap::RollingMap(double length, double width, double scale)
     : footprint_(ConvexPolygon::rectangle(length, width)),
       window_(kMapCell * scale),
       odometer_(length),
-      things_(window_),
+      things_(window_, scale),
       ground_(window_, scale) {}
 
 void RollingMap::add(const Motion& motion, const Survey& survey) {

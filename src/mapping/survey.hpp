@@ -50,7 +50,8 @@ struct Horizon {
 
 class Beams {
  public:
-  /// Whether a beam has gone through `place` between these heights over the ground, and on.
+  /// Whether a beam has gone through where a thing was, and on. One that stands on the ground has
+  /// `heights.low` at zero.
   virtual bool pass_through(Vec2 place, Interval heights) const = 0;
 
  protected:

@@ -7,6 +7,9 @@ namespace {
 
 constexpr float kThingHeightUnit = 1.0F / 32;  // m
 constexpr int kMostEvidence = 4;  // Scans that must see a place empty, however long a thing stood.
+constexpr double kLowestBar = 0.27;   // m
+constexpr double kHighestBar = 1.6;   // m
+constexpr double kThickestBar = 0.4;  // m. Some beam always meets what is thicker.
 constexpr std::size_t kHitBlock = 256;
 constexpr std::size_t kMostOutOfSight = 1 << 14;
 
@@ -17,7 +20,7 @@ int in_height_units(float height) {
 
 }  // namespace
 
-ThingLayer::ThingLayer(const Window& window) : window_(window) {
+ThingLayer::ThingLayer(const Window& window, double scale) : window_(window), scale_(scale) {
   listed_.reserve(Window::kCells);
   out_of_sight_.reserve(kMostOutOfSight);
 }
@@ -25,7 +28,8 @@ ThingLayer::ThingLayer(const Window& window) : window_(window) {
 void ThingLayer::add(const Survey& survey, const Frame2& vehicle) {
   ++scan_;
   for (std::size_t first = 0; first < survey.hits.size(); first += kHitBlock)
-    enter(survey.hits.subspan(first, std::min(kHitBlock, survey.hits.size() - first)), vehicle);
+    enter(survey.hits.subspan(first, std::min(kHitBlock, survey.hits.size() - first)), survey.beams,
+          vehicle);
   for (const ConvexPolygon& wake : survey.wakes)
     window_.for_each_within(wake.placed(vehicle), [&](int cell) { forget(cell); });
   out_of_sight_.clear();
@@ -36,7 +40,7 @@ void ThingLayer::add(const Survey& survey, const Frame2& vehicle) {
   });
 }
 
-void ThingLayer::enter(std::span<const Hit> hits, const Frame2& vehicle) {
+void ThingLayer::enter(std::span<const Hit> hits, const Beams& beams, const Frame2& vehicle) {
   std::array<int, kHitBlock> places;
   std::array<int, kHitBlock> heights;
   const Window::Placer placer = window_.placer(vehicle);
@@ -51,7 +55,7 @@ void ThingLayer::enter(std::span<const Hit> hits, const Frame2& vehicle) {
   for (std::size_t i = 0; i < hits.size(); ++i) {
     if (places[i] < 0) continue;
     const int index = places[i] / 4;
-    Cell cell = cells[index].evidence > 0 ? cells[index] : first_hit(index);
+    Cell cell = cells[index].evidence > 0 ? cells[index] : first_hit(index, hits[i], beams);
     const int again = cell.hit_in != scan ? 1 : 0;
     cell.evidence = std::min(cell.evidence + again, kMostEvidence);
     cell.confirmed |= again != 0;
@@ -63,12 +67,21 @@ void ThingLayer::enter(std::span<const Hit> hits, const Frame2& vehicle) {
   }
 }
 
-ThingLayer::Cell ThingLayer::first_hit(int index) {
+ThingLayer::Cell ThingLayer::first_hit(int index, const Hit& hit, const Beams& beams) {
   if (!cells_[index].listed) listed_.push_back(index);
   // One ring after another meets a low thing, each in its own place.
   const int earlier = Window::count_around(
       index, [&](int other) { return is_occupied(other) && !is_fresh(other); });
-  return {.evidence = 1, .bottom = 255, .hit_in = scan_, .confirmed = earlier > 0, .listed = true};
+  // A bar or a wire hangs, and what passes under it says nothing. Else a thing may go down to the
+  // ground, whatever of it was met.
+  const bool hangs =
+      hit.bottom > kLowestBar * scale_ && hit.top - hit.bottom < kThickestBar * scale_ &&
+      hit.bottom < kHighestBar * scale_ && beams.pass_through({hit.x, hit.y}, {0.0, hit.bottom});
+  return {.evidence = 1,
+          .bottom = static_cast<std::uint8_t>(hangs ? 255 : 0),
+          .hit_in = scan_,
+          .confirmed = earlier > 0,
+          .listed = true};
 }
 
 void ThingLayer::review(int index, const Beams& beams, const Frame2& vehicle) {

@@ -11,7 +11,7 @@ namespace wayfield {
 /// beam goes through where the thing was, or a moving thing has passed there.
 class ThingLayer {
  public:
-  explicit ThingLayer(const Window& window);
+  ThingLayer(const Window& window, double scale);
 
   void forget(int cell) { cells_[cell].evidence = 0; }
   /// `vehicle` is its frame in the map's.
@@ -35,14 +35,15 @@ class ThingLayer {
     bool listed = false;
   };
 
-  void enter(std::span<const Hit> hits, const Frame2& vehicle);
-  Cell first_hit(int index);
+  void enter(std::span<const Hit> hits, const Beams& beams, const Frame2& vehicle);
+  Cell first_hit(int index, const Hit& hit, const Beams& beams);
   void review(int index, const Beams& beams, const Frame2& vehicle);
   bool is_fresh(int cell) const {
     return (cells_[cell].evidence > 0) & (cells_[cell].hit_in == scan_);
   }
 
   const Window& window_;
+  double scale_;
   std::uint16_t scan_ = 0;
   std::vector<Cell> cells_{Window::kCells};
   std::vector<int> listed_;  ///< Every occupied cell.

@@ -3,7 +3,7 @@
 namespace wayfield {
 namespace {
 
-constexpr double kLowThing = 0.7;  // m from bottom to top. A lidar's rings may all miss it.
+constexpr double kLowThing = 0.7;  // m. A lidar's rings may all miss it, as they may a bar.
 
 /// For a raster that covers the map, with two pixels to a cell's side.
 PerceptionConfig for_the_map(PerceptionConfig config) {
@@ -59,8 +59,8 @@ void Memory::recall(const RoadGuide& guide, double blind_radius, std::vector<Obj
   };
   points_.clear();
   for (const Hit& hit : map_.out_of_sight()) {
-    if (!is_behind(hit) &&
-        (hit.top - hit.bottom < kLowThing * scale_ || squared_norm({hit.x, hit.y}) < square(near)))
+    if (!is_behind(hit) && (hit.bottom > 0.0F || hit.top < kLowThing * scale_ ||
+                            squared_norm({hit.x, hit.y}) < square(near)))
       points_.push_back({hit.x, hit.y, hit.top});
   }
   wrap(Percept::kRememberedId, guide, objects);

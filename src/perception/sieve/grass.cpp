@@ -46,17 +46,20 @@ void Grass::find_solids(const Returns& returns, const Exposure& exposure) {
 
 bool Grass::is_on_surface(const Returns& returns, int i, float beam_step, Proof proof) const {
   constexpr float kDepth = 0.07F;  // m over which the returns from a patch of surface are spread.
-  constexpr float kHalfWidth = 0.15F;  // m, or else three beams.
-  constexpr float kRise = 0.05F;       // m. Less than to the next ring.
+  constexpr float kHalfWidth = 0.15F;  // m, within 3 to 20 beams.
+  constexpr float kRingGap = 0.015F;   // rad
+  constexpr float kRise = 0.05F;       // m. With the last, less than to the next ring.
   if (returns.is_passed(i, 0.5F * kDepth, proof == Proof::kSure ? 1 : 0)) return false;
   const Vec2 way = returns.way_to(i);
   const auto spacing = static_cast<float>(beam_step * norm(way));
-  const float across = std::max(kHalfWidth * scale_, 3.3F * spacing);
+  const float across = std::clamp(kHalfWidth * scale_, 3.3F * spacing, 20.0F * spacing);
   const float beams = 2.0F * across / std::max(spacing, 1e-3F);
   const float wanted =
       proof == Proof::kSure ? std::max(0.65F * beams, 5.0F) : std::max(0.5F * beams - 1.0F, 2.0F);
-  return returns.index().has_neighbours(i, static_cast<int>(wanted),
-                                        {normalized(way), kDepth * scale_, across, kRise * scale_});
+  return returns.index().has_neighbours(
+      i, static_cast<int>(wanted),
+      {normalized(way), kDepth * scale_, across,
+       std::min(kRise * scale_, kRingGap * static_cast<float>(norm(way)))});
 }
 
 float Grass::height_near(const Returns& returns, Vec2 place) const {

@@ -51,7 +51,7 @@ bool SightLines::pass_beneath(int cell, int aside, Vec2 place, float depth) cons
 bool SightLines::pass_through(Vec2 place, Interval heights) const {
   constexpr float kPast = 0.15F;     // m from the middle of a map's cell.
   constexpr double kHummock = 0.26;  // m
-  constexpr double kFloating = 0.4;  // m. What is higher may have nothing under it.
+  constexpr double kWire = 0.035;    // m over a hanging thing's lowest return that it surely fills.
   const float scale = floors_.grid.scale();
   const auto range = static_cast<float>(norm(place - eye()));
   if (range <= 2.0F * spread_) return false;
@@ -65,11 +65,9 @@ bool SightLines::pass_through(Vec2 place, Interval heights) const {
   const float lowest = lowest_beyond(range + kPast * scale, sector);
   if (lowest > slope_at(heights.high)) return false;
   // Beams that rise may never return, so one that passes under something so high must do.
-  if (heights.low > kFloating * scale && slope_at(heights.high) < 0.0) {
-    const double half = std::max(0.5 * heights.width() - 0.05 * scale, 0.02 * scale);
-    return meets_a_floor_within(
-        range + kPast * scale, sector,
-        {slope_at(heights.middle() - half), slope_at(heights.middle() + half)});
+  if (heights.low > 0.0 && slope_at(heights.low) < 0.0) {
+    return meets_a_floor_within(range + kPast * scale, sector,
+                                {slope_at(heights.low), slope_at(heights.low + kWire * scale)});
   }
   // One that skims its top proves nothing: the ground's height is not known so well.
   return lowest < slope_at(heights.high - std::min(0.35 * heights.high, 0.15 * scale));
@@ -83,7 +81,9 @@ bool SightLines::meets_a_floor_within(float range, int sector, Interval slopes) 
     const CellPoints points = floors_.points(cell);
     const std::uint32_t above =
         std::rotr(points.layers, static_cast<int>(points.lowest >> CellPoints::kLayerShift & 31));
-    const float top = floor.z + CellPoints::kLayer * (std::bit_width(above) - 1);
+    // Returns in the next layer may be no higher at all.
+    const float top = floor.z + CellPoints::kLayer *
+                                    std::max<int>(static_cast<int>(std::bit_width(above)) - 2, 0);
     if (slopes.overlaps({(floor.z - height_) / floor.range, (top - height_) / floor.range}))
       return true;
   }
