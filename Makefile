@@ -90,6 +90,10 @@ evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield wayfield_python benchmarks
 	$(DEV)/python bench/evaluate_bags.py $(ON_DATA)
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
+	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
+	  --first-seed 1000 --jobs $$(nproc)
+	$(BUILD)/bench/encounters_bench
 	$(BUILD)/bench/endurance_bench
 	$(BUILD)/bench/random_scenes_bench
 	$(BUILD)/bench/everyday_bench 1000 20000

@@ -21,7 +21,18 @@ from markdown_table import print_table
 from timing import load_bridge, microseconds, parse_arguments, pointer, ratios, spread
 
 # The members of StageTimes.
-STAGES = ["localize", "ground", "cluster", "track", "predict", "corridor", "plan", "check", "total"]
+STAGES = [
+    "localize",
+    "ground",
+    "cluster",
+    "track",
+    "predict",
+    "corridor",
+    "plan",
+    "check",
+    "total",
+    "map",
+]
 CYCLES = 10  # For each scan, so that tracks and plans carry over as they do on a drive.
 
 

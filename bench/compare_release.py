@@ -1,4 +1,4 @@
-"""Times a cycle on CommonRoad against the first release, which it builds from the git history."""
+"""Times cycles on CommonRoad and on KITTI against the first release, built from the git history."""
 
 import csv
 import statistics
@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from lidar_data import KITTI_HEIGHT, perceive
 from markdown_table import print_table
 from timing import parse_arguments
 
@@ -37,9 +38,32 @@ def mean_cycle(program: Path, files: list[Path], flags: list[str]) -> float:
     return statistics.fmean(means, [float(row["duration_s"]) for row in rows])
 
 
+def scan_times(program: Path, data: Path) -> list[float]:
+    """Milliseconds from scan to command, for each KITTI scan."""
+    drives = [(data / "kitti-drive" / "scans", 0.1)]
+    drives += [(folder, 0.3) for folder in sorted(data.glob("semantickitti/*/velodyne"))]
+    flags = f"--sensor-height={KITTI_HEIGHT}", "--set"
+    return [
+        frame.summary["stage_ms"]["total"]
+        for folder, period in drives
+        for frame in perceive(program.parent, sorted(folder.iterdir()), *flags, f"period={period}")
+    ]
+
+
+def compare_scans(programs: list[Path], data: Path) -> None:
+    turns = [[scan_times(each, data) for each in programs] for _ in range(REPEATS)]
+    now, release = (
+        statistics.fmean(map(statistics.median, zip(*times, strict=True)))
+        for times in zip(*turns, strict=True)
+    )
+    row = [f"{now:.2f}", f"{release:.2f}", f"{now / release:.2f}"]
+    print_table("Mean ms from a KITTI scan to a command", ["Now", RELEASE, "Ratio"], [row])
+
+
 def main() -> None:
     arguments = parse_arguments(__doc__)
     programs = [arguments.build / "wayfield", build_release(arguments.build / "release")]
+    compare_scans(programs, arguments.data)
     files = sorted((arguments.data / "commonroad" / "benchmark").glob("*.xml"))
     rows = []
     for flags in (["--predict=lane"], ["--predict=recorded"], ["--set=rules.breaking=crash"]):

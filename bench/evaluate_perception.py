@@ -2,6 +2,7 @@
 
 import subprocess
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,42 +28,63 @@ KITTI_IGNORED = [0, 1, 70]
 KITTI_OBSTACLES = [*range(10, 33), *range(252, 260)]
 RELLIS_GROUND = [1, 3, 10, 23, 31, 33]  # Dirt, grass, asphalt, concrete, puddle, mud.
 RELLIS_OBSTACLES = [4, 5, 8, 9, 12, 15, 17, 18, 27]  # All that is solid; not bushes or rubble.
+FLAKE, AIRBORNE = 110, 4
+SNOW_SOLIDS = [*KITTI_OBSTACLES, 50, 80]  # Also buildings and poles.
 HALF_WIDTH = 0.9  # m, of the car that recorded KITTI.
+
+
+@dataclass
+class Classes:
+    ground: list[int]
+    ignored: list[int]
+    obstacles: list[int]
+
+    def count(self, scan: Array, classes: Array, is_ground: Array) -> Counter[str]:
+        ground = np.isin(classes, self.ground)
+        other = ~ground & ~np.isin(classes, self.ignored)
+        obstacle = np.isin(classes, self.obstacles) & (np.hypot(scan[:, 0], scan[:, 1]) < 40)
+        return Counter(
+            right=int(np.sum(ground & is_ground)),
+            wrong=int(np.sum(ground & ~is_ground) + np.sum(other & is_ground)),
+            obstacles=int(np.sum(obstacle)),
+            kept=int(np.sum(obstacle & ~is_ground)),
+        )
+
+
+KITTI = Classes(KITTI_GROUND, KITTI_IGNORED, KITTI_OBSTACLES)
+
+
+def is_ground_in(frame: Frame) -> Array:
+    return np.isin(frame.labels, [DRIVABLE, BEYOND_STEP])
+
+
+def f1_and_recall(n: Counter[str]) -> tuple[float, float]:
+    return 200 * n["right"] / (2 * n["right"] + n["wrong"]), 100 * n["kept"] / max(
+        n["obstacles"], 1
+    )
 
 
 class GroundScore:
     """Counts pooled over scans."""
 
-    def __init__(self, ground: list[int], ignored: list[int], obstacles: list[int]) -> None:
-        self.ground, self.ignored, self.obstacles = ground, ignored, obstacles
+    def __init__(self, classes: Classes) -> None:
+        self.classes = classes
         self.counts: dict[str, Counter[str]] = defaultdict(Counter)
 
     def add(self, scan: Array, classes: Array, frame: Frame, patchwork: Any, lines: Any) -> None:
         patchwork.estimateGround(scan)
         called = {
-            "Wayfield": np.isin(frame.labels, [DRIVABLE, BEYOND_STEP]),
+            "Wayfield": is_ground_in(frame),
             "Patchwork++": np.isin(np.arange(len(scan)), patchwork.getGroundIndices()),
             "linefit": lines.run(scan[:, :3]) == 1,
         }
-        ground = np.isin(classes, self.ground)
-        other = ~ground & ~np.isin(classes, self.ignored)
-        obstacle = np.isin(classes, self.obstacles) & (np.hypot(scan[:, 0], scan[:, 1]) < 40)
         for method, is_ground in called.items():
-            self.counts[method].update(
-                right=int(np.sum(ground & is_ground)),
-                wrong=int(np.sum(ground & ~is_ground) + np.sum(other & is_ground)),
-                obstacles=int(np.sum(obstacle)),
-                kept=int(np.sum(obstacle & ~is_ground)),
-            )
+            self.counts[method] += self.classes.count(scan, classes, is_ground)
 
     def print(self, title: str) -> None:
         rows = [
-            (
-                method,
-                f"{200 * n['right'] / (2 * n['right'] + n['wrong']):.2f}",
-                f"{100 * n['kept'] / n['obstacles']:.2f}",
-            )
-            for method, n in self.counts.items()
+            (method, *(f"{figure:.2f}" for figure in f1_and_recall(counts)))
+            for method, counts in self.counts.items()
         ]
         print_table(title, ["Method", "Ground F1", "Obstacle recall"], rows)
 
@@ -115,7 +137,7 @@ def phantoms(frame: Frame, scan: Array, classes: Array, path: Array) -> list[Arr
 
 
 def evaluate_semantickitti(data: Path, build: Path) -> None:
-    score = GroundScore(KITTI_GROUND, KITTI_IGNORED, KITTI_OBSTACLES)
+    score = GroundScore(KITTI)
     totals: Counter[str] = Counter()
     drift = []
     for scene in sorted(path.parent for path in data.glob("*/velodyne")):
@@ -153,8 +175,55 @@ def evaluate_semantickitti(data: Path, build: Path) -> None:
     print_table("The drivable area on SemanticKITTI", ["Measure", "Result"], rows)
 
 
+def scene_score(scene: Path, build: Path, flags: list[str]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    files = sorted(scene.glob("velodyne/*.bin"))
+    flags = [*flags, f"--sensor-height={KITTI_HEIGHT}", "--set=period=0.3"]
+    for file, frame in zip(files, perceive(build, files, *flags), strict=True):
+        classes = read_classes(scene / "labels" / f"{file.stem}.label")
+        counts += KITTI.count(read_scan(file), classes, is_ground_in(frame))
+    return counts
+
+
+def evaluate_left_out(data: Path, build: Path) -> None:
+    """Scores each scene with the settings whose F1 and recall sum highest on the other scenes."""
+    scenes = sorted(path.parent for path in data.glob("*/velodyne"))
+    grid = [
+        [f"--set=perception.min_height={height}", f"--set=perception.min_step={step}"]
+        for height in (0.08, 0.1, 0.12, 0.15, 0.2)
+        for step in (0.05, 0.07, 0.1)
+    ]
+    table = [{scene: scene_score(scene, build, flags) for scene in scenes} for flags in grid]
+    rows = []
+    pooled: Counter[str] = Counter()
+    for scene in scenes:
+        others = [sum((n for s, n in row.items() if s != scene), Counter[str]()) for row in table]
+        best = int(np.argmax([sum(f1_and_recall(counts)) for counts in others]))
+        pooled += table[best][scene]
+        chosen = ", ".join(flag.split(".", 1)[1] for flag in grid[best])
+        rows.append((scene.name, chosen, f"{f1_and_recall(table[best][scene])[0]:.2f}", ""))
+    rows.append(("All", "", *(f"{figure:.2f}" for figure in f1_and_recall(pooled))))
+    columns = ["Scene left out", "Settings chosen", "Ground F1", "Obstacle recall"]
+    print_table("Ground removal, leaving one scene out", columns, rows)
+
+
+def evaluate_snow(data: Path, build: Path) -> None:
+    files = sorted(data.glob("velodyne/*.bin"))
+    frames = perceive(build, files)
+    labels = np.concatenate([frame.labels for frame in frames])
+    classes = np.concatenate([read_classes(data / "labels" / f"{f.stem}.label") for f in files])
+    solid = np.isin(classes, SNOW_SOLIDS)
+    braking = max(-frame.summary["command"]["accel"] for frame in frames)
+    rows = [
+        ("Flakes labelled as obstacles", f"{100 * np.mean(labels[classes == FLAKE] == 1):.2f}%"),
+        ("Solid points not labelled airborne", f"{100 * np.mean(labels[solid] != AIRBORNE):.2f}%"),
+        ("Hardest braking", f"{braking:.1f} m/s²"),
+    ]
+    print_table(f"Falling snow on WADS, {len(files)} scans", ["Measure", "Result"], rows)
+
+
 def evaluate_rellis(data: Path, build: Path) -> None:
-    score = GroundScore(RELLIS_GROUND, [0], RELLIS_OBSTACLES)
+    score = GroundScore(Classes(RELLIS_GROUND, [0], RELLIS_OBSTACLES))
     for file in sorted(data.glob("*.bin")):
         (frame,) = perceive(build, [file])
         height = frame.summary["sensor_height_m"]
@@ -234,6 +303,8 @@ def read_every_cloud(data: Path, build: Path) -> None:
 def main() -> None:
     arguments = parse_arguments(__doc__)
     evaluate_semantickitti(arguments.data / "semantickitti", arguments.build)
+    evaluate_left_out(arguments.data / "semantickitti", arguments.build)
+    evaluate_snow(arguments.data / "snow", arguments.build)
     evaluate_rellis(arguments.data / "clouds" / "rellis", arguments.build)
     evaluate_drive(arguments.data / "kitti-drive", arguments.build)
     evaluate_simulated_traffic(arguments.build)

@@ -27,7 +27,7 @@ void GroundLayer::add(const Survey& survey, const Frame2& vehicle, double way) {
   mileage_ = static_cast<int>(way_) | 1;
   for (const Horizon& horizon : survey.horizons) free_.add(horizon, vehicle);
   level(survey.ground, vehicle);
-  meet(survey.ground, vehicle);
+  meet(survey.ground, survey.rear, vehicle);
   for (const Shadow& shadow : survey.shadows) shade(shadow, vehicle);
   list_holes(vehicle.origin);
 }
@@ -36,7 +36,7 @@ void GroundLayer::bear(const ConvexPolygon& footprint) {
   window_.for_each_within(footprint, [&](int cell) { meet(cell); });
 }
 
-void GroundLayer::meet(std::span<const GroundReturn> returns, const Frame2& vehicle) {
+void GroundLayer::meet(std::span<const GroundReturn> returns, double rear, const Frame2& vehicle) {
   constexpr std::size_t kBlock = 256;
   const Window::Placer placer = window_.placer(vehicle);
   const Vec2 slope = vehicle.unrotate(tilt_.slope);
@@ -50,7 +50,7 @@ void GroundLayer::meet(std::span<const GroundReturn> returns, const Frame2& vehi
         places[i] = placer.quarter_at(block[i].x, block[i].y);
     });
     for (std::size_t i = 0; i < block.size(); ++i) {
-      if (places[i] < 0) continue;
+      if (places[i] < 0 || block[i].x < rear) continue;
       meet(places[i] / 4);
       cells_[places[i] / 4].height =
           block[i].z + tilt.z + tilt.x * block[i].x + tilt.y * block[i].y;

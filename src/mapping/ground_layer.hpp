@@ -42,7 +42,7 @@ class GroundLayer {
   };
 
   void level(std::span<const GroundReturn> returns, const Frame2& vehicle);
-  void meet(std::span<const GroundReturn> returns, const Frame2& vehicle);
+  void meet(std::span<const GroundReturn> returns, double rear, const Frame2& vehicle);
   void meet(int cell);
   void shade(const Shadow& shadow, const Frame2& vehicle);
   bool lies_on_slope(int cell, Vec2 vehicle) const;

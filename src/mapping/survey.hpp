@@ -65,6 +65,7 @@ struct Survey {
   std::span<const Shadow> shadows;
   std::span<const Horizon> horizons;
   std::span<const ConvexPolygon> wakes;  ///< The ground that moving things have just passed over.
+  double rear = -kInfinity;  ///< Things and heights are left as they are where x is less.
 };
 
 }  // namespace wayfield

@@ -30,11 +30,15 @@ void ThingLayer::add(const Survey& survey, const Frame2& vehicle) {
   for (std::size_t first = 0; first < survey.hits.size(); first += kHitBlock)
     enter(survey.hits.subspan(first, std::min(kHitBlock, survey.hits.size() - first)), survey.beams,
           vehicle);
+  // The lit part of a wire slides along it, and may pass for a moving thing.
+  const auto sweep = [&](int cell) {
+    if (cells_[cell].bottom == 0) forget(cell);
+  };
   for (const ConvexPolygon& wake : survey.wakes)
-    window_.for_each_within(wake.placed(vehicle), [&](int cell) { forget(cell); });
+    window_.for_each_within(wake.placed(vehicle), sweep);
   out_of_sight_.clear();
   std::erase_if(listed_, [&](int index) {
-    if (is_occupied(index) && !is_fresh(index)) review(index, survey.beams, vehicle);
+    if (is_occupied(index) && !is_fresh(index)) review(index, survey, vehicle);
     cells_[index].listed = is_occupied(index);
     return !is_occupied(index);
   });
@@ -74,9 +78,14 @@ ThingLayer::Cell ThingLayer::first_hit(int index, const Hit& hit, const Beams& b
       index, [&](int other) { return is_occupied(other) && !is_fresh(other); });
   // A bar or a wire hangs, and what passes under it says nothing. Else a thing may go down to the
   // ground, whatever of it was met.
-  const bool hangs =
-      hit.bottom > kLowestBar * scale_ && hit.top - hit.bottom < kThickestBar * scale_ &&
-      hit.bottom < kHighestBar * scale_ && beams.pass_through({hit.x, hit.y}, {0.0, hit.bottom});
+  const Vec2 place{hit.x, hit.y};
+  const auto is_open_beneath = [&](double aside) {
+    return beams.pass_through(place + aside * scale_ * left_of(normalized(place)),
+                              {0.0, hit.bottom});
+  };
+  const bool hangs = Interval{kLowestBar * scale_, kHighestBar * scale_}.contains(hit.bottom) &&
+                     hit.top - hit.bottom < kThickestBar * scale_ && is_open_beneath(0.0) &&
+                     is_open_beneath(-0.4) && is_open_beneath(0.4);
   return {.evidence = 1,
           .bottom = static_cast<std::uint8_t>(hangs ? 255 : 0),
           .hit_in = scan_,
@@ -84,12 +93,14 @@ ThingLayer::Cell ThingLayer::first_hit(int index, const Hit& hit, const Beams& b
           .listed = true};
 }
 
-void ThingLayer::review(int index, const Beams& beams, const Frame2& vehicle) {
+void ThingLayer::review(int index, const Survey& survey, const Frame2& vehicle) {
   Cell& cell = cells_[index];
   const Vec2 middle = window_.middle_of(index);
+  const Vec2 local = vehicle.to_local(middle);
+  if (local.x < survey.rear) return;
   const float bottom = cell.bottom * kThingHeightUnit;
   const float top = cell.top * kThingHeightUnit;
-  if (beams.pass_through(vehicle.to_local(middle), {bottom, top})) --cell.evidence;
+  if (survey.beams.pass_through(local, {bottom, top})) --cell.evidence;
   if (cell.evidence == 0 || !cell.confirmed ||
       Window::count_around(index, [&](int other) { return is_fresh(other); }) > 0)
     return;

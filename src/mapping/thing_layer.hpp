@@ -37,7 +37,7 @@ class ThingLayer {
 
   void enter(std::span<const Hit> hits, const Beams& beams, const Frame2& vehicle);
   Cell first_hit(int index, const Hit& hit, const Beams& beams);
-  void review(int index, const Beams& beams, const Frame2& vehicle);
+  void review(int index, const Survey& survey, const Frame2& vehicle);
   bool is_fresh(int cell) const {
     return (cells_[cell].evidence > 0) & (cells_[cell].hit_in == scan_);
   }

@@ -47,7 +47,7 @@ void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& sc
     };
     const Step step{placed(local.start), placed(local.end), local.height};
     if (!is_full(seen_)) seen_.push_back(step);
-    if (is_believed(local, step, scan.blind_radius)) objects.push_back(hull_of(step));
+    if (is_believed(local, step)) objects.push_back(hull_of(step));
     if (norm(mix(local.start, local.end, 0.5)) > scan.blind_radius + kRemembered * scale_) continue;
     for (Kerb& kerb : kerbs_) {
       const Vec2 middle = mix(kerb.step.start, kerb.step.end, 0.5);
@@ -69,13 +69,11 @@ void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& sc
 }
 
 /// Where the slope changes, a kerb throws off spurs across the road that last for one scan. So
-/// what runs across the way, and is not yet near, must have been seen in the scan before.
-bool KerbMemory::is_believed(const Step& local, const Step& step, double blind_radius) const {
+/// what runs across the way must have been seen in the scan before.
+bool KerbMemory::is_believed(const Step& local, const Step& step) const {
   const Vec2 along = local.end - local.start;
   const double range = norm(mix(local.start, local.end, 0.5));
-  if (std::abs(along.y) < 0.15 * std::abs(along.x) || range < blind_radius + 3.0 * scale_ ||
-      seen_before_.empty())
-    return true;
+  if (std::abs(along.y) < 0.15 * std::abs(along.x) || seen_before_.empty()) return true;
   const auto was_seen = [&](Vec2 place) {
     return std::ranges::any_of(seen_before_, [&](const Step& before) {
       return is_within(kSameKerb * scale_ + 0.01 * range, before, place);

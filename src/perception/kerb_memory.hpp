@@ -25,7 +25,7 @@ class KerbMemory {
     int scans = 1;
   };
 
-  bool is_believed(const Step& local, const Step& step, double blind_radius) const;
+  bool is_believed(const Step& local, const Step& step) const;
   bool is_known(Vec2 place) const;
   bool is_stale(const Kerb& kerb, double time, const Frame2& vehicle, double blind_radius) const;
   Object hull_of(const Step& step) const;

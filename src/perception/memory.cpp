@@ -23,7 +23,10 @@ void Memory::add(const PerceptionInput& input, const ScanReader& reader,
   add_wakes(objects, Frame2::at(input.pose));
   add_wakes(input.objects, Frame2::at(input.pose));
   Survey survey = reader.survey();
-  survey.hits = clusters.list_hits(map_.reach(), hits_);
+  // What the vehicle has left behind is looked at in every fourth scan.
+  constexpr double kLeftBehind = 3.0;  // m
+  if (scans_++ % 4 != 0) survey.rear = -0.5 * vehicle_.length - kLeftBehind * scale_;
+  survey.hits = clusters.list_hits(map_.reach(), survey.rear, hits_);
   survey.wakes = wakes_;
   map_.add({input.time, input.pose, input.speed}, survey);
 }

@@ -15,8 +15,8 @@ class ClusterFinder {
   ClusterFinder& operator=(const ClusterFinder&) = delete;
 
   std::span<const Cluster> find(std::span<const Point> points);
-  /// The last call's pixels within `reach`, as far as there is `room`.
-  std::span<const Hit> list_hits(double reach, std::span<Hit> room) const;
+  /// The last call's pixels within `reach` whose x is over `rear`, as far as there is `room`.
+  std::span<const Hit> list_hits(double reach, double rear, std::span<Hit> room) const;
 
  private:
   static constexpr int kTileShift = 2;  ///< Heights are kept for tiles of 4 by 4 pixels.

@@ -41,14 +41,16 @@ std::span<const Cluster> ClusterFinder::find(std::span<const Point> points) {
   return clusters_;
 }
 
-std::span<const Hit> ClusterFinder::list_hits(double reach, std::span<Hit> room) const {
+std::span<const Hit> ClusterFinder::list_hits(double reach, double rear,
+                                              std::span<Hit> room) const {
   const auto pixel_size = static_cast<float>(frame_.resolution);
   const auto most = static_cast<int>(std::min(square(reach / frame_.resolution), 1e9));
+  const auto first = static_cast<int>(std::max(rear, -reach) / frame_.resolution);
   std::size_t count = 0;
   for (const auto& [pixel, component] : found_) {
     const int x = pixel.column - frame_.middle;
     const int y = pixel.row - frame_.middle;
-    if (x * x + y * y > most || count == room.size()) continue;
+    if (x < first || x * x + y * y > most || count == room.size()) continue;
     const TileHeights tile = tiles_[tile_of(pixel)];
     room[count++] = {(x + 0.5F) * pixel_size, (y + 0.5F) * pixel_size, tile.low() * kTileUnit,
                      (tile.high() + 1) * kTileUnit};

@@ -4,6 +4,7 @@ namespace wayfield {
 
 void Grass::take_from(Returns& returns, const Exposure& exposure) {
   if (height_ == 0.0F) return;
+  returns.widen();
   find_solids(returns, exposure);
   const auto mow = [&](int i) {
     if (returns[i].z <= height_ && !returns.is_from_laser(i))

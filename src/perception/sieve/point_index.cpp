@@ -6,7 +6,9 @@
 
 namespace wayfield {
 
-void PointIndex::build(std::span<const Point> points) {
+void PointIndex::build(std::span<const Point> points, float reach) {
+  const float farthest = std::min(reach * per_metre_, 0.5F * kSide - kMargin);
+  squared_reach_ = farthest * farthest;
   for (const int square : squares()) squares_[square] = {};
   points_ = points;
   make_room(starts_, points.size() + 1);

@@ -21,13 +21,14 @@ class PointIndex {
 
   explicit PointIndex(float scale) : per_metre_(1.0F / (kSquare * scale)) {}
 
-  void build(std::span<const Point> points);
+  /// Those beyond `reach` metres, or beyond the squares, are too far.
+  void build(std::span<const Point> points, float reach);
 
   int square_of(Point point) const {
     constexpr float kHalf = 0.5F * kSide;
     const float x = point.x * per_metre_;
     const float y = point.y * per_metre_;
-    const bool near = x * x + y * y < (kHalf - kMargin) * (kHalf - kMargin);
+    const bool near = x * x + y * y < squared_reach_;
     // Without a branch, so that a loop over it vectorises.
     return static_cast<int>(near ? y + kHalf : 0.0F) * kSide +
            static_cast<int>(near ? x + kHalf : 0.0F);
@@ -76,6 +77,7 @@ class PointIndex {
   };
 
   float per_metre_;
+  float squared_reach_ = 0.0F;  ///< In squares.
   std::span<const Point> points_;
   std::vector<Square> squares_{kSquares};
   std::vector<int> used_ = std::vector<int>(kSquares + 1);

@@ -8,7 +8,7 @@ void Returns::begin(const BinnedPoints& binned, const Labelled& found) {
   sources_ = {found.sources, found.obstacle_count};
   make_room(matter_, points_.size());
   taken_.reserve(matter_.size());
-  index_.build(points_);
+  index_.build(points_, 25.0F * scale_);
 }
 
 void Returns::take(int i, Matter matter) {

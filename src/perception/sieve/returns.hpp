@@ -21,6 +21,8 @@ class Returns {
   Returns(const SightLines& lines, float scale) : lines_(lines), scale_(scale) {}
 
   void begin(const BinnedPoints& binned, const Labelled& found);
+  /// Points are indexed to 25 m, which is enough on bare ground in clear air. This goes on to 40 m.
+  void widen() { index_.build(points_, std::numeric_limits<float>::max()); }
   /// Removes from `found` what was taken, labels it, and revises the floors that held nothing else.
   void end(Labelled& found, FloorMap& floors);
 

@@ -32,6 +32,7 @@ void Weather::take_from(Returns& returns, const Exposure& exposure) {
   }
   if (flakes < kFilledAir) return;
   // Then it also falls where too few flakes show to be counted.
+  returns.widen();
   find_loose(returns, exposure.beam_step, kInfinity, 2);
   for (const int i : loose_) returns.take(i, Returns::Matter::kAirborne);
 }
