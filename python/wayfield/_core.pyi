@@ -149,6 +149,9 @@ class Pilot:
     def percept(self) -> wayfield.values.Percept:
         """What the last cycle made of its clouds."""
 
+    def local_map(self) -> wayfield.values.LocalMap | None:
+        """A copy of the local map. None if the last cycle perceived nothing."""
+
     def fix(self) -> wayfield.values.Fix | None:
         """How the last scan matched the map. None without `localize_in`."""
 
