@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "localization/course.hpp"
-#include "perception/disc_index.hpp"
+#include "perception/tracking/disc_index.hpp"
 
 namespace wayfield {
 

@@ -5,7 +5,7 @@
 #include "perception/drawing.hpp"
 #include "perception/kerb_memory.hpp"
 #include "perception/memory.hpp"
-#include "perception/sight/laser_witness.hpp"
+#include "perception/tracking/laser_witness.hpp"
 #include "perception/sight/way.hpp"
 #include "perception/voxels.hpp"
 

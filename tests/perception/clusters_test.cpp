@@ -4,7 +4,7 @@
 #include <set>
 
 #include "perception/clusters/raster.hpp"
-#include "perception/disc_index.hpp"
+#include "perception/tracking/disc_index.hpp"
 #include "perception/scenes.hpp"
 #include "perception/voxels.hpp"
 #include "support/random.hpp"

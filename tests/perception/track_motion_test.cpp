@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "perception/motion_filter.hpp"
+#include "perception/tracking/motion_filter.hpp"
 #include "perception/scenes.hpp"
 
 namespace wayfield::testing {

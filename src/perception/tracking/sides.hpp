@@ -1,7 +1,7 @@
 #pragma once
 
 #include "perception/road_frame.hpp"
-#include "perception/sightings.hpp"
+#include "perception/tracking/sightings.hpp"
 
 namespace wayfield {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "perception/skyline.hpp"
+#include "perception/tracking/skyline.hpp"
 #include "wayfield/perception/clusters.hpp"
 
 namespace wayfield {

@@ -1,4 +1,4 @@
-#include "perception/motion_filter.hpp"
+#include "perception/tracking/motion_filter.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "perception/motion_filter.hpp"
-#include "perception/sides.hpp"
+#include "perception/tracking/motion_filter.hpp"
+#include "perception/tracking/sides.hpp"
 
 namespace wayfield {
 

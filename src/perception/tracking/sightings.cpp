@@ -1,4 +1,4 @@
-#include "perception/sightings.hpp"
+#include "perception/tracking/sightings.hpp"
 
 #include "perception/buffers.hpp"
 

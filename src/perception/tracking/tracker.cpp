@@ -1,8 +1,8 @@
 #include "wayfield/perception/tracker.hpp"
 
 #include "perception/buffers.hpp"
-#include "perception/disc_index.hpp"
-#include "perception/track.hpp"
+#include "perception/tracking/disc_index.hpp"
+#include "perception/tracking/track.hpp"
 #include "wayfield/perception/perception.hpp"
 
 namespace wayfield {

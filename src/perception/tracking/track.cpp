@@ -1,4 +1,4 @@
-#include "perception/track.hpp"
+#include "perception/tracking/track.hpp"
 
 namespace wayfield {
 namespace {

@@ -1,4 +1,4 @@
-#include "perception/sight/laser_witness.hpp"
+#include "perception/tracking/laser_witness.hpp"
 
 #include <bit>
 
