@@ -194,7 +194,7 @@ def evaluate_left_out(data: Path, build: Path) -> None:
         for step in (0.05, 0.07, 0.1)
     ]
     table = [{scene: scene_score(scene, build, flags) for scene in scenes} for flags in grid]
-    rows = []
+    rows: list[tuple[str, ...]] = []
     pooled: Counter[str] = Counter()
     for scene in scenes:
         others = [sum((n for s, n in row.items() if s != scene), Counter[str]()) for row in table]

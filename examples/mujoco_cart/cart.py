@@ -47,7 +47,7 @@ def cart_xml(terrain: Terrain) -> str:
 
 
 def add_surface(spec: mujoco.MjSpec, name: str, heights: Array, group: int) -> None:
-    low, span = heights.min(), max(np.ptp(heights), 1e-3)
+    low, span = heights.min(), max(float(np.ptp(heights)), 1e-3)
     size = [np.ptp(X) / 2, np.ptp(Y) / 2, span, 1]
     spec.add_hfield(
         name=name, nrow=len(X), ncol=len(X[0]), size=size, userdata=(heights - low).ravel() / span

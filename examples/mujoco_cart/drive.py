@@ -65,9 +65,7 @@ def drive(seed: int, reports: Path | None = None) -> Trial:
 
 
 def print_summary(trials: list[Trial]) -> None:
-    print(
-        "\n| Trials | Arrived | Stopped | Contacts | Falls | Median s to arrive | Braked over 2.5 m/s² |"
-    )
+    print("\n| Trials | Arrived | Stopped | Contacts | Falls | Median s | Braked over 2.5 m/s² |")
     print("| --- " * 7 + "|")
     for name in dict.fromkeys([*(t.kind for t in trials), *(t.lidar for t in trials), "all"]):
         chosen = [trial for trial in trials if name in (trial.kind, trial.lidar, "all")]
@@ -95,8 +93,8 @@ def main() -> int:
         for trial in pool.map(partial(drive, reports=arguments.reports), seeds):
             trials.append(trial)
             print(
-                f"seed {trial.seed}, {trial.kind}, {trial.lidar}: {trial.outcome} at {trial.x:.1f} m"
-                f" after {trial.seconds:.1f} s ({trial.reason})",
+                f"seed {trial.seed}, {trial.kind}, {trial.lidar}: {trial.outcome}"
+                f" at {trial.x:.1f} m after {trial.seconds:.1f} s ({trial.reason})",
                 flush=True,
             )
     print_summary(trials)

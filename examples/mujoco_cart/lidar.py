@@ -3,6 +3,7 @@
 import mujoco
 import numpy as np
 from cart import GRASS_GROUP, SOLID_GROUP, Cart
+from numpy.typing import NDArray
 from terrain import Array
 
 import wayfield
@@ -26,9 +27,9 @@ class Lidar:
         origin, rays = pose[:3, 3].copy(), self.rays @ pose[:3, :3].T
         ranges = cast(cart, origin, rays, SOLID_GROUP)
 
-        def lands_within(stretch: tuple[float, float], distances: Array) -> Array:
+        def lands_within(stretch: tuple[float, float], distances: Array) -> NDArray[np.bool_]:
             x = origin[0] + rays[:, 0] * np.minimum(distances, 2 * RANGE)
-            within: Array = (stretch[0] < x) & (x < stretch[1])
+            within: NDArray[np.bool_] = (stretch[0] < x) & (x < stretch[1])
             return within
 
         if terrain.wet:

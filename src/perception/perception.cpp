@@ -5,8 +5,8 @@
 #include "perception/drawing.hpp"
 #include "perception/kerb_memory.hpp"
 #include "perception/memory.hpp"
-#include "perception/tracking/laser_witness.hpp"
 #include "perception/sight/way.hpp"
+#include "perception/tracking/laser_witness.hpp"
 #include "perception/voxels.hpp"
 
 namespace wayfield {

@@ -4,8 +4,8 @@
 #include <set>
 
 #include "perception/clusters/raster.hpp"
-#include "perception/tracking/disc_index.hpp"
 #include "perception/scenes.hpp"
+#include "perception/tracking/disc_index.hpp"
 #include "perception/voxels.hpp"
 #include "support/random.hpp"
 

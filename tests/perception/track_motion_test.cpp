@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "perception/tracking/motion_filter.hpp"
 #include "perception/scenes.hpp"
+#include "perception/tracking/motion_filter.hpp"
 
 namespace wayfield::testing {
 namespace {
