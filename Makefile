@@ -92,7 +92,7 @@ evaluate: data configure-all $(PEERS)/installed
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
-	  --first-seed 1000 --jobs $$(nproc)
+	  --first-seed 2000 --jobs $$(nproc)
 	$(BUILD)/bench/encounters_bench
 	$(BUILD)/bench/endurance_bench
 	$(BUILD)/bench/random_scenes_bench

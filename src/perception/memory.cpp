@@ -5,6 +5,8 @@ namespace {
 
 constexpr double kLowThing = 0.7;  // m. A lidar's rings may all miss it, as they may a bar.
 
+constexpr double kHiddenFlank = 0.25;  // m
+
 /// For a raster that covers the map, with two pixels to a cell's side.
 PerceptionConfig for_the_map(PerceptionConfig config) {
   config.range = 26.0;
@@ -15,7 +17,7 @@ PerceptionConfig for_the_map(PerceptionConfig config) {
 }  // namespace
 
 Memory::Memory(const PerceptionConfig& config, const VehicleBox& vehicle)
-    : vehicle_(vehicle), finder_(for_the_map(config), scale_) {}
+    : vehicle_(vehicle), soft_height_(config.soft_height), finder_(for_the_map(config), scale_) {}
 
 void Memory::add(const PerceptionInput& input, const ScanReader& reader,
                  const ClusterFinder& clusters, std::span<const Object> objects) {
@@ -62,22 +64,30 @@ void Memory::recall(const RoadGuide& guide, double blind_radius, std::vector<Obj
   };
   points_.clear();
   for (const Hit& hit : map_.out_of_sight()) {
-    if (!is_behind(hit) && (hit.bottom > 0.0F || hit.top < kLowThing * scale_ ||
-                            squared_norm({hit.x, hit.y}) < square(near)))
-      points_.push_back({hit.x, hit.y, hit.top});
+    const bool slips_through = hit.bottom > 0.0F || hit.top < kLowThing * scale_;
+    if (is_behind(hit) || !(slips_through || squared_norm({hit.x, hit.y}) < square(near))) continue;
+    // Of a rock in the grass only the top may have shown.
+    const bool in_grass = hit.bottom == 0.0F && hit.top < 1.5 * soft_height_;
+    add_square(hit, in_grass ? kHiddenFlank * scale_ : 0.0);
   }
   wrap(Percept::kRememberedId, guide, objects);
 
   points_.clear();
   // The true edge lies anywhere in the next cell, in which a beam has met ground.
-  const auto half = static_cast<float>(0.75 * map_.cell_size());
   for (const Hit& hole : map_.holes()) {
-    if (is_behind(hole)) continue;
-    for (const float x : {-half, half}) {
-      for (const float y : {-half, half}) points_.push_back({hole.x + x, hole.y + y, 0.0F});
-    }
+    if (!is_behind(hole)) add_square(hole, 0.75 * map_.cell_size());
   }
   wrap(Percept::kHoleId, guide, objects);
+}
+
+void Memory::add_square(const Hit& middle, double half_side) {
+  const auto half = static_cast<float>(half_side);
+  if (points_.size() + 5 > points_.capacity()) return;
+  points_.push_back({middle.x, middle.y, middle.top});
+  if (half == 0.0F) return;
+  for (const float x : {-half, half}) {
+    for (const float y : {-half, half}) points_.push_back({middle.x + x, middle.y + y, middle.top});
+  }
 }
 
 void Memory::wrap(int id, const RoadGuide& guide, std::vector<Object>& objects) {

@@ -22,16 +22,18 @@ class Memory {
 
  private:
   void add_wakes(std::span<const Object> objects, const Frame2& vehicle);
+  void add_square(const Hit& middle, double half_side);
   void wrap(int id, const RoadGuide& guide, std::vector<Object>& objects);
 
   VehicleBox vehicle_;
+  double soft_height_;
   double scale_ = vehicle_.scale();
   RollingMap map_{vehicle_.length, vehicle_.width, scale_};
   ClusterFinder finder_;
   unsigned scans_ = 0;
   std::vector<Hit> hits_{kPixelRoom};
   std::vector<ConvexPolygon> wakes_ = with_capacity<ConvexPolygon>(kClusterRoom);
-  std::vector<Point> points_ = with_capacity<Point>(kPixelRoom);
+  std::vector<Point> points_ = with_capacity<Point>(2 * kPixelRoom);
 };
 
 }  // namespace wayfield

@@ -61,7 +61,8 @@ struct Perception::Stages {
 
   const GroundScan& split_ground(std::span<const CloudView> clouds, const RoadGuide& guide);
   void look(const PerceptionInput& input);
-  double seen_along(Way way) const;
+  double seen_ahead(const RoadGuide& guide, std::span<const Vec2> path) const;
+  double seen_along(Way& way) const;
   void carry_on(const PerceptionInput& input);
   void merge(std::span<const Object> given);
 
@@ -140,7 +141,7 @@ void Perception::Stages::look(const PerceptionInput& input) {
 
   if (scan->problem.empty()) memory.add(input, reader, clusters, tracked);
   memory.recall(guide, scan->blind_radius, hulls);
-  const double seen = scan->problem.empty() ? seen_along({guide, input.path, vehicle}) : 0.0;
+  const double seen = scan->problem.empty() ? seen_ahead(guide, input.path) : 0.0;
   if (seen >= sight.left_at(input) ||
       !Interval{0.0, kSightMemory}.contains(input.time - sight.time))
     sight = {seen, input.time, input.pose.position};
@@ -148,9 +149,29 @@ void Perception::Stages::look(const PerceptionInput& input) {
   percept.ms.map = stopwatch.lap_ms();
 }
 
+/// A hole in the way is an obstacle to the planner, which will go round it only if it may then
+/// drive on. So the ways beside it count, until the plan takes one.
+double Perception::Stages::seen_ahead(const RoadGuide& guide, std::span<const Vec2> path) const {
+  Way way(guide, path, vehicle);
+  double seen = seen_along(way);
+  const Vec2 end = scan_frame.to_world(way.next());
+  const auto is_hole = [&](const Object& hull) {
+    return hull.id == Percept::kHoleId && hull.outline().distance(end) < vehicle.width;
+  };
+  if (std::ranges::none_of(hulls, is_hole)) return seen;
+  for (const double widths : {-3.0, -2.0, -1.0, 1.0, 2.0, 3.0}) {
+    const Vec2 aside{vehicle.length, widths * vehicle.width};
+    if (RoadFrame(guide).distance_to(aside) > 0.0) continue;
+    const std::array turn{scan_frame.to_world(aside)};
+    Way beside(guide, turn, vehicle);
+    seen = std::max(seen, seen_along(beside));
+  }
+  return seen;
+}
+
 /// Ground that is only guessed, or under grass, counts for so short a way that it is crossed
 /// slowly.
-double Perception::Stages::seen_along(Way way) const {
+double Perception::Stages::seen_along(Way& way) const {
   constexpr double kGuessedWay = 3.0;  // m
   const auto is_there = [&](Vec2 place, bool guessing) {
     const Space space = memory.map().at(scan_frame.to_world(place));

@@ -159,10 +159,10 @@ Vec2 ScanReader::position(std::size_t index) const {
 }
 
 bool ScanReader::is_veiled(Vec2 place) const {
-  constexpr double kLeastSlope = 0.15;  // Of a beam that gets far enough into grass.
+  constexpr double kLeastSlope = 0.28;  // Of a beam that gets far enough into grass.
   const double grass = has_lidar_ ? sieve_.grass_at(place) : 0.0;
   return grass > 0.0 && kLeastSlope * norm(place - floors_.eye) >
-                            std::max(eye_height_ - 0.5 * grass, 0.4 * scale_);
+                            std::max(eye_height_ - 0.5 * grass, 0.75 * scale_);
 }
 
 bool ScanReader::pass_through(Vec2 place, Interval heights) const {

@@ -3,7 +3,8 @@
 namespace wayfield {
 namespace {
 
-constexpr float kBumpShare = 0.7F;  // Of a thing's height: a beam seldom meets its very top.
+constexpr float kSureRange = 25.0F;  // m. Farther out, a car in a dip looks like level ground.
+constexpr float kBumpShare = 0.7F;   // Of a thing's height: a beam seldom meets its very top.
 
 /// The level of the first open floor a little way behind this one, or none.
 int level_behind(const Floor& floor, const LevelMap& levels, const PolarGrid& grid) {
@@ -67,8 +68,9 @@ void settle_floors(FloorMap& map, LevelMap& levels, float min_height) {
     const Ints open = floors.are(kOpen) & ~sunken;
     // Beside a hole the surface is drawn down, while the ground goes straight on.
     const Floats climb = floors.z - trails.z;
-    const Ints goes_on = (trails.range > 0.0F) & (gap < 0.3F * floors.range) &
-                         (simd::abs(climb - trails.slope * gap) < 0.05F * scale) &
+    const Ints goes_on = (trails.range > 0.0F) & (level > highest_kerb) &
+                         (floors.range < kSureRange * scale) & (gap < 0.35F * floors.range) &
+                         (simd::abs(climb - trails.slope * gap) < 0.04F * scale + 0.03F * gap) &
                          (simd::abs(climb) < 0.1F * gap + 0.03F * scale);
     const Ints bumps = open & (rise > least_bump) & ~goes_on;
     Ints raised = bumps & (smaller(level, rise + larger(expected - highest_bank, Floats{})) >

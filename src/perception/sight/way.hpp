@@ -32,6 +32,9 @@ class Way {
     return walked_;
   }
 
+  /// The first place that has not been passed.
+  Vec2 next() const { return next_; }
+
  private:
   void advance(double by) {
     for (; !path_.empty(); path_ = path_.subspan(1)) {
