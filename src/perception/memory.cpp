@@ -21,6 +21,7 @@ Memory::Memory(const PerceptionConfig& config, const VehicleBox& vehicle)
 
 void Memory::add(const PerceptionInput& input, const ScanReader& reader,
                  const ClusterFinder& clusters, std::span<const Object> objects) {
+  among_grass_ = reader.shows_grass();
   wakes_.clear();
   add_wakes(objects, Frame2::at(input.pose));
   add_wakes(input.objects, Frame2::at(input.pose));
@@ -67,7 +68,7 @@ void Memory::recall(const RoadGuide& guide, double blind_radius, std::vector<Obj
     const bool slips_through = hit.bottom > 0.0F || hit.top < kLowThing * scale_;
     if (is_behind(hit) || !(slips_through || squared_norm({hit.x, hit.y}) < square(near))) continue;
     // Of a rock in the grass only the top may have shown.
-    const bool in_grass = hit.bottom == 0.0F && hit.top < 1.5 * soft_height_;
+    const bool in_grass = among_grass_ && hit.bottom == 0.0F && hit.top < 1.5 * soft_height_;
     add_square(hit, in_grass ? kHiddenFlank * scale_ : 0.0);
   }
   wrap(Percept::kRememberedId, guide, objects);

@@ -30,6 +30,7 @@ class Memory {
   double scale_ = vehicle_.scale();
   RollingMap map_{vehicle_.length, vehicle_.width, scale_};
   ClusterFinder finder_;
+  bool among_grass_ = false;
   unsigned scans_ = 0;
   std::vector<Hit> hits_{kPixelRoom};
   std::vector<ConvexPolygon> wakes_ = with_capacity<ConvexPolygon>(kClusterRoom);

@@ -25,6 +25,7 @@ class ScanReader final : public Beams {
   bool reaches(Vec2 place) const {
     return has_lidar_ ? sight_.reaches(place) : lasers_.reach(place);
   }
+  bool shows_grass() const { return sieve_.shows_grass(); }
   /// Whether grass at `place` is met so slantwise that it would hide a rock.
   bool is_veiled(Vec2 place) const;
   bool pass_through(Vec2 place, Interval heights) const override;

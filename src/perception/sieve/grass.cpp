@@ -13,9 +13,12 @@ void Grass::take_from(Returns& returns, const Exposure& exposure) {
   const PointIndex& index = returns.index();
   index.for_each_in(PointIndex::kBeyond, mow);
   tufts_.clear();
+  tufted_squares_ = 0;
   for (const int square : index.squares()) {
     if (!near_solid_[square]) index.for_each_in(square, mow);
-    if (returns.left_in(square) < index.count(square)) tufts_.add(square);
+    if (returns.left_in(square) == index.count(square)) continue;
+    tufts_.add(square);
+    ++tufted_squares_;
   }
 }
 

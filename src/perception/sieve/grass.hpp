@@ -19,6 +19,8 @@ class Grass {
 
   /// The height up to which the ground at `place` may be hidden, if the last scan had grass there.
   float height_near(const Returns& returns, Vec2 place) const;
+  /// Whether it had more than the rims of a few stones give.
+  bool is_about() const { return tufted_squares_ > 40; }
 
  private:
   enum class Proof { kGlimpse, kSure };
@@ -32,6 +34,7 @@ class Grass {
   std::vector<Point> glimpsed_ = with_capacity<Point>(kClusterRoom);
   std::bitset<PointIndex::kSquares> near_solid_;
   Tally tufts_;
+  int tufted_squares_ = 0;
 };
 
 }  // namespace wayfield

@@ -21,6 +21,7 @@ class Sieve {
 
   /// How high the grass may be at `place`; zero where the last scan showed none.
   float grass_at(Vec2 place) const { return grass_.height_near(returns_, place); }
+  bool shows_grass() const { return grass_.is_about(); }
 
  private:
   Returns returns_;

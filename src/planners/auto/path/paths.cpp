@@ -215,7 +215,7 @@ void PathMaker::propose_detours(const RoadObstacles& obstacles) {
                                 [](double d) { return std::abs(d); });
     }
     // A wide detour is too sharp in that reach. Without a lane to change to, it is begun at once.
-    if (road_->sections[0]->lanes().empty() && std::abs(widest) > 1.5 * vehicle_.width)
+    if (road_->sections[0]->lanes().size() <= 1 && std::abs(widest) > 1.5 * vehicle_.width)
       propose_offset(widest + std::copysign(margin, widest), 0.0);
   }
 }
