@@ -108,6 +108,15 @@ void Pilot::localize_in(const Cloud& map, const Pose3& map_from_vehicle_guess) {
 }
 
 void Pilot::set_route(Route route) { stages_->set_route(checked(std::move(route))); }
+
+void Pilot::set_goal(const GoalPose& goal) {
+  Route next = route();
+  if (!next.has_line()) next.line = Route::across({}, goal).line;
+  next.goal_pose = goal;
+  set_route(std::move(next));
+}
+
+const Route& Pilot::route() const { return stages_->route(); }
 const Fix* Pilot::fix() const { return stages_->fix(); }
 void Pilot::watch(const Observation& observation) noexcept { stages_->watch(observation); }
 const Percept& Pilot::percept() const { return stages_->percept(); }

@@ -29,6 +29,8 @@ class Pilot::Stages {
   void set_route(Route route);
 
   const Fix* fix() const { return pose_finder_ ? &pose_finder_->fix() : nullptr; }
+  const Route& route() const { return builder_->route(); }
+  const Decision& decision() const { return decision_; }
   const Percept& percept() const { return percept_; }
   void draw(Sketch& sketch) const;
 

@@ -13,4 +13,12 @@ bool Goal::met_by(const VehicleState& state, double progress, double now) const 
                      [&](const Polygon& area) { return contains(area, state.position); });
 }
 
+bool GoalPose::met_by(const VehicleState& state) const {
+  constexpr double kAtRest = 1e-3;  // m/s
+  const Vec2 apart =
+      state.position - pose.position + measured_at * (direction(state.yaw) - direction(pose.yaw));
+  return std::abs(state.speed) < kAtRest && norm(apart) <= position_tolerance &&
+         std::abs(wrap_angle(state.yaw - pose.yaw)) <= yaw_tolerance;
+}
+
 }  // namespace wayfield

@@ -23,4 +23,14 @@ RoadSection RoadSection::with_lanes(int count, double lane_width, int own) {
 Route::Route(std::span<const Vec2> points, const RoadSection& section)
     : line(points), sections{section} {}
 
+Route Route::across(FreeSpace space, const GoalPose& goal) {
+  if (!is_finite(goal.pose.position) || !std::isfinite(goal.pose.yaw))
+    throw InputError("route: the goal's pose is not finite");
+  Route route(std::array{goal.pose.position - direction(goal.pose.yaw), goal.pose.position}, {});
+  route.goal_pose = goal;
+  route.free_space = std::make_shared<const FreeSpace>(std::move(space));
+  route.tight_stretches = {Interval{}};
+  return route;
+}
+
 }  // namespace wayfield

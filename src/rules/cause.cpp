@@ -41,8 +41,13 @@ constexpr auto kReasonWords = std::to_array<ReasonWords>({
     {"no_clear_plan", "no plan is clear, and braking would be no safer"},
     {"bad_input", "braking: the input cannot be trusted"},
     {"blind_corner", "slowing: someone may step out"},
+    {"planning", "planning a manoeuvre"},
+    {"manoeuvring", "manoeuvring"},
+    {"backing_up", "backing up, for room to pull out"},
+    {"no_way", "there is no way"},
+    {"at_goal", "standing at the goal"},
 });
-static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kBlindCorner) + 1);
+static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kAtGoal) + 1);
 
 }  // namespace
 

@@ -12,6 +12,7 @@ inline double allowed_overrun(const Vehicle& vehicle) { return 0.3 * vehicle.sca
 /// end. A goal that names nothing but a time is driven until its window closes.
 inline bool has_arrived(const Route& route, const Vehicle& vehicle, const VehicleState& state,
                         double progress, double now) {
+  if (route.goal_pose) return route.goal_pose->met_by(state);
   if (route.goals.empty()) {
     return state.speed < 0.05 && progress > route.line.length() - vehicle.length;
   }

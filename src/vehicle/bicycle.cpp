@@ -229,4 +229,15 @@ VehicleState obey(const Vehicle& vehicle, const VehicleState& state, Command com
   return next;
 }
 
+VehicleState obey(const Vehicle& vehicle, const VehicleState& state, Command command, double step,
+                  Gear gear) {
+  if (gear == Gear::kForward) return obey(vehicle, state, command, step);
+  const double speed = std::min(state.speed - step * command.accel, 0.0);
+  const Motion<double> now{state.position.x, state.position.y, state.yaw, state.speed, state.steer};
+  Motion<double> next{.speed = speed, .steer = command.steer, .accel = (speed - now.speed) / step};
+  kinematic_step(vehicle, now, next, step);
+  return state_of({next.x, next.y, next.yaw, next.speed, next.steer, next.accel, next.lateral_speed,
+                   next.yaw_rate});
+}
+
 }  // namespace wayfield

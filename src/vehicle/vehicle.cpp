@@ -112,6 +112,7 @@ void Vehicle::load_preset(int index) {
   chosen.model = model;
   chosen.actuator_delay = actuator_delay;
   chosen.actuator_lag = actuator_lag;
+  chosen.reverse_speed = reverse_speed;
   *this = chosen;
 }
 

@@ -15,11 +15,11 @@ struct RouteOptions {
   std::string speed_unit;  ///< "m/s", "km/h", "mph", or "none" to leave the speeds out.
   std::string angle_unit;  ///< "rad" or "deg".
   double width = 0.0;      ///< Of the road, m, in place of the file's widths.
-  /// "X,Y" in the file's own coordinates; for the start also "X,Y,YAW" in radians; or a lanelet's
-  /// id.
+  /// "X,Y" in the file's own coordinates, "X,Y,YAW" with a heading in radians, or a lanelet's id.
   std::string start;
   std::string goal;
-  std::string map;  ///< A ROS occupancy map that gives a route's drivable area.
+  std::string map;             ///< A ROS occupancy map that gives a route's drivable area.
+  std::string goal_tolerance;  ///< "METRES" or "METRES,RADIANS".
 };
 
 /// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, GeoJSON, a

@@ -25,6 +25,8 @@ struct PerceptionInput {
   /// Where the vehicle means to go, in the world frame. Beyond its end, the way is taken to run
   /// beside the route's line.
   std::span<const Vec2> path;
+  /// The vehicle may go any way, and off the road. Things and holes are then reported all round.
+  bool manoeuvring = false;
 };
 
 /// What one cycle's sensors show.

@@ -11,7 +11,7 @@ namespace wayfield {
 enum class Status {
   kDriving,    ///< Following the planner's checked trajectory.
   kWaiting,    ///< As kDriving, but standing still: for something in the way, or a signal.
-  kArrived,    ///< A goal is met, or the vehicle stands at the route's end.
+  kArrived,    ///< A goal is met, or the vehicle stands at the route's end or goal pose.
   kOverruled,  ///< The supervisor refused the plan or the input, and is stopping the vehicle.
 };
 
@@ -42,6 +42,9 @@ struct Decision {
   bool beyond_comfort = false;
   NamedCosts costs;        ///< Of the planner's choice, if it names them.
   int merged_objects = 0;  ///< Beyond Predictor::kMaxObjects. They share forecasts that cover them.
+  /// The gear for the command. It changes only at rest, and is forward unless
+  /// `vehicle.reverse_speed` is set.
+  Gear gear = Gear::kForward;
 };
 
 }  // namespace wayfield

@@ -91,6 +91,16 @@ class Pilot {
   /// stays.
   void set_route(Route route);
 
+  /// Gives the route another `goal_pose`, as `set_route` would.
+  void set_goal(const GoalPose& goal);
+
+  /// For when a decision's reason is `kNoWay`: takes another way over the route's lane map, as
+  /// `set_route` would. False if the reason is another, or if there is no such way.
+  bool find_another_way();
+
+  /// The route that is being driven.
+  const Route& route() const;
+
   /// The result is valid until the next call. Does no I/O, and does not allocate after the first
   /// cycles.
   const Decision& step(const Observation& observation) noexcept;

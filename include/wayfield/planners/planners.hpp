@@ -8,6 +8,7 @@
 #include "wayfield/planners/cone_config.hpp"
 #include "wayfield/planners/convex_config.hpp"
 #include "wayfield/planners/field_config.hpp"
+#include "wayfield/planners/freespace_config.hpp"
 #include "wayfield/planners/lattice_config.hpp"
 #include "wayfield/planners/planner.hpp"
 #include "wayfield/planners/risk_config.hpp"
@@ -35,6 +36,7 @@ struct PlannerConfig {
   std::function<std::unique_ptr<Planner>(const Vehicle&)> custom;
   /// Costs and limits of your own, for every MPC. `lattice` and `frenet` have none.
   std::vector<std::shared_ptr<const Term>> terms;
+  FreespaceConfig freespace;  ///< Manoeuvres take over from whichever planner drives.
 
   std::string_view name() const {
     return custom ? "custom" : kPlannerNames[static_cast<int>(kind)];
@@ -50,6 +52,7 @@ struct PlannerConfig {
     s.add_section("cone", cone);
     s.add_section("risk", risk);
     s.add_section("lattice", lattice);
+    s.add_section("freespace", freespace);
   }
 };
 

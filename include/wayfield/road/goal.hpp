@@ -26,4 +26,17 @@ struct Goal {
   bool met_by(const VehicleState& state, double progress, double now) const;
 };
 
+/// Where the vehicle is to come to rest.
+struct GoalPose {
+  Pose2 pose;                       ///< Of the vehicle's centre.
+  double position_tolerance = 0.1;  ///< m
+  double yaw_tolerance = 0.05;      ///< rad. From pi on, any heading will do.
+  /// The position's tolerance holds at this point of the vehicle, m ahead of its centre: at a plug,
+  /// say.
+  double measured_at = 0.0;
+
+  /// Whether `state` is within the tolerances, and at rest.
+  bool met_by(const VehicleState& state) const;
+};
+
 }  // namespace wayfield

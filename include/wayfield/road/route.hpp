@@ -2,10 +2,12 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "wayfield/geometry/reference_line.hpp"
+#include "wayfield/road/free_space.hpp"
 #include "wayfield/road/goal.hpp"
 #include "wayfield/road/signal.hpp"
 
@@ -42,6 +44,8 @@ struct Route {
   Route() = default;
   /// A road of one cross-section through `points`. Throws InputError as ReferenceLine does.
   Route(std::span<const Vec2> points, const RoadSection& section);
+  /// No line to follow: one manoeuvre across `space`, from wherever the vehicle is to `goal`.
+  static Route across(FreeSpace space, const GoalPose& goal);
 
   ReferenceLine line;
   /// Evenly spaced from the line's start to its end. A single one holds for the whole line.
@@ -56,6 +60,16 @@ struct Route {
   /// The surface's true outline, which sections only fit inside. `find_route` sets it; reset it
   /// after narrowing the sections. May be null.
   std::shared_ptr<const RoadEdges> outline;
+  /// If set, the drive ends here and nowhere else. Near it, a manoeuvre takes over from the line.
+  std::optional<GoalPose> goal_pose;
+  /// Where manoeuvres may go. Null: on the road, as `outline` or else the sections have it.
+  std::shared_ptr<const FreeSpace> free_space;
+  /// Stretches of the line, in order of `s`, that are too tight to follow. The vehicle stops where
+  /// one begins, and manoeuvres to where it ends.
+  std::vector<Interval> tight_stretches;
+
+  /// False for a route from `across`, whose line is only a stand-in.
+  bool has_line() const { return tight_stretches.empty() || tight_stretches[0].low > -kInfinity; }
 
   /// The section nearest to `s`.
   const RoadSection& section_at(double s) const {

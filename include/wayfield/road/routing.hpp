@@ -40,6 +40,7 @@ struct RouteRequest {
   /// If not empty, the only lanelets on which the route may start, and meet a goal.
   std::vector<int> start_lanelets;
   std::vector<int> goal_lanelets;
+  std::vector<int> closed_lanelets;  ///< The route takes none of these.
 };
 
 struct RoutingResult {

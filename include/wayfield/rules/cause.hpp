@@ -42,6 +42,12 @@ enum class Reason {
   kBadInput,  ///< Not finite, stale or late; or a pose or a lidar that cannot be trusted.
   // The driver's again.
   kBlindCorner,  ///< Slowing where someone may step out from behind something tall.
+  // Those of manoeuvres.
+  kPlanning,  ///< Held at rest while a manoeuvre is planned.
+  kManoeuvring,
+  kBackingUp,  ///< To get room to pull out.
+  kNoWay,      ///< No manoeuvre leads on. It keeps trying.
+  kAtGoal,
 };
 
 /// The enumerator in snake case: "red_light".

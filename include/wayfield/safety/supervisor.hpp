@@ -51,6 +51,7 @@ class Supervisor {
 
   /// `review`, but for the ground that has been seen.
   Ruling rule_on(const Scene& scene, const Trajectory& plan, Brakes brakes);
+  Ruling rule_on_manoeuvre(const Scene& scene, const Trajectory& plan, Brakes brakes);
   Ruling accept(const Trajectory& plan);
   /// Keeps the present speed, and the present offset from the route's line.
   const Trajectory& along_road(const Scene& scene);

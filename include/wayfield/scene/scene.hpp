@@ -13,6 +13,7 @@
 
 namespace wayfield {
 
+class LocalMap;
 class Term;
 
 /// All that a planner may know in one cycle. It refers to data that lasts for that cycle.
@@ -36,6 +37,8 @@ struct Scene {
   std::span<const Constraint> constraints;
   /// How far the vehicle may go on before its front is over ground that has not been seen, m.
   double seen_way = kInfinity;
+  const LocalMap* map = nullptr;          ///< Null without a lidar.
+  const RoadEdges* free_space = nullptr;  ///< The outline of the ground for manoeuvres, or null.
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.

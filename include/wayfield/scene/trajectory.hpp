@@ -16,6 +16,9 @@ struct Trajectory {
 
   double step = 0.1;  ///< s
   std::vector<VehicleState> states;
+  Gear gear = Gear::kForward;  ///< For all of it. In reverse, the speeds are negative.
+  /// Part of a manoeuvre, which keeps to `Scene::free_space` and need not follow the route's line.
+  bool manoeuvre = false;
 
   double duration() const { return step * (static_cast<double>(states.size()) - 1.0); }
 

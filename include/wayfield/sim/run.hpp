@@ -37,6 +37,7 @@ struct Cycle {
   bool beyond_comfort = false;
   NamedCosts costs;
   int merged_objects = 0;
+  Gear gear = Gear::kForward;  ///< Of the command.
 
   /// Takes over all that a decision says of itself.
   void explain(const Decision& decision) {
@@ -101,6 +102,7 @@ struct Metrics {
   RuleBreaches breaches;
   std::optional<Collision> collision;
   ComfortPeaks comfort;
+  int gear_changes = 0;  ///< Times that the direction of travel turned round.
 };
 
 /// One task, driven. The last cycle holds the state in which the drive ended.

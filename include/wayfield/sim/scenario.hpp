@@ -63,6 +63,8 @@ struct Scenario {
   std::vector<Assignment> settings;
   std::optional<CommonRoadOrigin> commonroad;
   std::vector<InjectedFault> faults;
+  /// Where the frame of all the places above lies in the input's. Traces are in the input's.
+  Vec2 origin;
 };
 
 }  // namespace wayfield

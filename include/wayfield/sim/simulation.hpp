@@ -36,6 +36,11 @@ class Simulation {
   /// Moves on by one period, and returns the cycle that has passed, for the caller to add to until
   /// the next call. Throws InputError after the end, or for a command that is not finite.
   Cycle& step(const Command& command);
+  /// Likewise in `gear`. As in a real gearbox, another gear engages only at rest.
+  Cycle& step(const Command& command, Gear gear);
+
+  /// The pilot has taken another way to the same goal. Rules are judged along it from now on.
+  void follow(const Route& route);
 
   /// Hands over the record, and ends the simulation. A drive that is cut short is a timeout.
   Run finish();

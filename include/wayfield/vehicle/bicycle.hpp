@@ -57,5 +57,8 @@ Command limited(const Vehicle& vehicle, const VehicleState& state, Command wante
 
 /// The state after obeying `command` for `step` seconds. Braking ends at standstill.
 VehicleState obey(const Vehicle& vehicle, const VehicleState& state, Command command, double step);
+/// Likewise in `gear`. In reverse, the model is the kinematic one.
+VehicleState obey(const Vehicle& vehicle, const VehicleState& state, Command command, double step,
+                  Gear gear);
 
 }  // namespace wayfield

@@ -23,6 +23,9 @@ class StateEstimator {
   /// it starts anew.
   void update(double step, const VehicleState& measured, std::optional<double> accel);
 
+  /// The gear that is in effect from now on. `accel` is that of a command, in this gear.
+  void shift(Gear gear) { gear_ = gear; }
+
   /// Bridges `step` seconds without measurements, after which the commands should have led to
   /// `reckoned`. The next pose is judged against that.
   void bridge(double step, const VehicleState& reckoned);
@@ -66,6 +69,7 @@ class StateEstimator {
   Vehicle vehicle_;
   double period_;
   SpeedCheck speed_check_{config_.noise, vehicle_.scale()};
+  Gear gear_ = Gear::kForward;
   bool started_ = false;
   bool reckoning_ = false;      ///< The last pose was missing, or was not accepted.
   double reckoned_over_ = 0.0;  ///< The metres since a pose was accepted.

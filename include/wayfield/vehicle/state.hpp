@@ -23,9 +23,16 @@ inline bool is_finite(const VehicleState& state) {
                        state.yaw_rate);
 }
 
+enum class Gear { kForward, kReverse };
+
+/// The sign of the speed in `gear`.
+constexpr double sign_of(Gear gear) { return gear == Gear::kForward ? 1.0 : -1.0; }
+
 /// What the vehicle should do until the next cycle.
 struct Command {
-  double accel = 0.0;  ///< m/s^2. Negative brakes, and holds a stopped vehicle; it never reverses.
+  /// m/s^2, as by pedals: in either gear a positive one gains speed, and a negative one brakes and
+  /// holds a stopped vehicle.
+  double accel = 0.0;
   double steer = 0.0;  ///< The front wheel angle to reach by the next cycle, rad.
 };
 

@@ -55,10 +55,12 @@ struct Vehicle {
   double comfort_lateral = 3.0;
   double comfort_jerk = 2.5;
 
+  double reverse_speed = 0.0;
+
   void declare(Settings& s) {
     s.add_indexed(
         "preset", kVehiclePresetNames,
-        "Sets every vehicle value but the model, the delay and the lag",
+        "Sets every vehicle value but the model, the delay, the lag and reverse_speed",
         [this] { return preset_index; }, [this](int index) { load_preset(index); }, true);
     s.add_choice("model", model, kMotionModelNames, "Bicycle model that the planners use");
     s.add("actuator_delay", actuator_delay, "s", {0, 1}, "Delay of commands that is planned for");
@@ -89,6 +91,9 @@ struct Vehicle {
     s.add("comfort_lateral", comfort_lateral, "m/s^2", {0.1, 50}, "Cornering in ordinary driving");
     s.add("comfort_jerk", comfort_jerk, "m/s^3", {0.1, 1000},
           "Change of acceleration in ordinary driving, for auto");
+    s.add("reverse_speed", reverse_speed, "m/s", {0, 5},
+          "Top speed in reverse. 0: it never reverses. Set it only if your program obeys the "
+          "decision's gear");
   }
 
   double wheelbase() const { return front_axle + rear_axle; }
