@@ -33,7 +33,7 @@ std::string input_digest(const std::string& input) {
 /// A route also depends on options, and on the maps and images that they or the input name. Those
 /// files decide only where the road and the route lie.
 std::string route_digest(const RouteOptions& options, const Scenario& scenario) {
-  const auto& [columns, speed_unit, angle_unit, width, start, goal, map] = options;
+  const auto& [columns, speed_unit, angle_unit, width, start, goal, map, tolerance] = options;
   std::string text =
       fmt::format("{}|{}|{}|{}|{}|{}|{}", columns, speed_unit, angle_unit, width, start, goal, map);
   const auto add = [&](const Polyline& line) {

@@ -85,7 +85,7 @@ std::vector<std::string> RunOrder::arguments() const {
   const auto add = [&](const char* flag, const std::string& value) {
     if (!value.empty()) words.push_back(fmt::format("{}={}", flag, value));
   };
-  const auto& [columns, speed_unit, angle_unit, width, start, goal, map] = route_;
+  const auto& [columns, speed_unit, angle_unit, width, start, goal, map, tolerance] = route_;
   add("--columns", columns);
   add("--speed-unit", speed_unit);
   add("--angle-unit", angle_unit);
@@ -93,6 +93,7 @@ std::vector<std::string> RunOrder::arguments() const {
   add("--start", start);
   add("--goal", goal);
   add("--map", map);
+  add("--goal-tolerance", tolerance);
   words.push_back(input_.starts_with('-') ? "./" + input_ : input_);
   return words;
 }
