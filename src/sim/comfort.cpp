@@ -27,13 +27,16 @@ std::vector<double> slopes_of(const std::vector<double>& values, double period, 
 
 ComfortPeaks comfort_of(const Drive& drive, double period) {
   std::vector<double> speeds;
+  std::vector<double> paces;
   std::vector<double> yaws;
   for (const Cycle& cycle : drive.cycles) {
     speeds.push_back(cycle.state.speed);
+    paces.push_back(std::abs(cycle.state.speed));
     yaws.push_back(yaws.empty() ? cycle.state.yaw
                                 : yaws.back() + wrap_angle(cycle.state.yaw - yaws.back()));
   }
   const std::vector<double> along = slopes_of(speeds, period, kSlopeWindow);
+  const std::vector<double> gain = slopes_of(paces, period, kSlopeWindow);
   const std::vector<double> turning = slopes_of(yaws, period, kSlopeWindow);
   std::vector<double> across = turning;
   for (std::size_t i = 0; i < across.size(); ++i) across[i] *= speeds[i];
@@ -43,7 +46,7 @@ ComfortPeaks comfort_of(const Drive& drive, double period) {
 
   ComfortPeaks peaks;
   for (std::size_t i = 0; i < speeds.size(); ++i) {
-    peaks = worst_of(peaks, {along[i], -along[i], std::abs(across[i]), std::abs(jerk_along[i]),
+    peaks = worst_of(peaks, {gain[i], -gain[i], std::abs(across[i]), std::abs(jerk_along[i]),
                              std::hypot(jerk_along[i], jerk_across[i]), std::abs(turning[i]),
                              std::abs(yaw_accel[i])});
   }

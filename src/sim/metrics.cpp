@@ -10,6 +10,18 @@ namespace {
 
 Vec2 body_accel(const VehicleState& state) { return {state.accel, state.speed * state.yaw_rate}; }
 
+int gear_changes_in(const Drive& drive) {
+  constexpr double kLeastTravel = 0.005;  // m/s
+  int changes = 0;
+  double last_speed = 0.0;
+  for (const Cycle& cycle : drive.cycles) {
+    if (std::abs(cycle.state.speed) < kLeastTravel) continue;
+    changes += cycle.state.speed * last_speed < 0.0 ? 1 : 0;
+    last_speed = cycle.state.speed;
+  }
+  return changes;
+}
+
 void add_verdicts(const Metrics& drive, Metrics& all) {
   if (all.outcome == Outcome::kGoal) all.outcome = drive.outcome;
   if (!all.collision) all.collision = drive.collision;
@@ -26,6 +38,7 @@ Metrics measure(std::span<const Drive> drives, double period) {
   std::vector<double> times;
   for (const Drive& drive : drives) {
     add_verdicts(drive.metrics, all);
+    all.gear_changes += gear_changes_in(drive);
     all.comfort = worst_of(all.comfort, comfort_of(drive, period));
     for (std::size_t i = 0; i < drive.cycles.size(); ++i) {
       const Cycle& cycle = drive.cycles[i];

@@ -9,6 +9,7 @@ constexpr double kMassHeight = 0.35;   // Of the centre of mass, as a share of t
 constexpr double kTyreShape = 1.3;     // Pacejka's C.
 constexpr double kBumpLength = 0.3;    // m over which the ground's jolts are alike.
 constexpr double kBumpSpeed = 10.0;    // m/s at which they have their stated size.
+constexpr double kShiftSpeed = 1e-3;   // m/s. Above it, no other gear engages.
 
 /// Short enough for explicit integration of the stiffest tyre mode.
 int substeps_for(const Vehicle& vehicle, double period) {
@@ -43,17 +44,18 @@ Plant::Plant(const Vehicle& vehicle, const SimConfig& config, double period,
       substeps_(config.plant == MotionModel::kDynamic ? substeps_for(vehicle_, period) : 1),
       state_(start),
       in_flight_(std::lround(config.actuator_delay / period * substeps_),
-                 {start.accel, start.steer}),
+                 Order{{start.accel, start.steer}}),
       substeps_left_(static_cast<int>(in_flight_.size())),
       steer_demand_(start.steer),
       drive_(start.accel),
       random_(disturbances.seed) {}
 
-void Plant::step(Command command) {
+void Plant::step(Command command, Gear gear) {
   const double step = period_ / substeps_;
   for (int i = 0; i < substeps_; ++i) {
-    in_flight_.push_back(command);
-    const Command acting = in_flight_.front();
+    in_flight_.push_back({command, gear});
+    const Command acting = in_flight_.front().command;
+    shift(in_flight_.front().gear);
     in_flight_.pop_front();
     if (config_.plant == MotionModel::kKinematic) {
       step_kinematic(acting);
@@ -65,6 +67,12 @@ void Plant::step(Command command) {
   }
 }
 
+void Plant::shift(Gear gear) {
+  if (gear == gear_ || std::abs(state_.speed) > kShiftSpeed) return;
+  gear_ = gear;
+  state_.speed = 0.0;
+}
+
 /// One steering rate and one acceleration for the whole period, integrated at the rear axle.
 void Plant::step_kinematic(Command command) {
   constexpr int kSlices = 10;
@@ -74,9 +82,11 @@ void Plant::step_kinematic(Command command) {
   const double steer = std::clamp(lock, state_.steer - turn, state_.steer + turn);
   const double cornering = square(state_.speed) * std::tan(state_.steer) / wheelbase;
   const double spare = std::sqrt(std::max(square(vehicle_.grip) - square(cornering), 0.0));
+  const double pace = sign_of(gear_) * state_.speed;
   const double accel =
-      vehicle_.accel_range(state_.speed).intersection({-spare, spare}).clamp(command.accel);
-  const double speed = std::max(state_.speed + period_ * accel, std::min(state_.speed, 0.0));
+      vehicle_.accel_range(pace).intersection({-spare, spare}).clamp(command.accel);
+  const double next_pace = std::max(pace + period_ * accel, std::min(pace, 0.0));
+  const double speed = next_pace == 0.0 ? 0.0 : sign_of(gear_) * next_pace;  // Never minus zero.
 
   Vec2 axle = state_.position - vehicle_.rear_axle * direction(state_.yaw);
   for (int i = 0; i < kSlices; ++i) {
@@ -102,7 +112,7 @@ void Plant::move_actuators(Command command, double time_left, double step) {
   state_.steer = mix(state_.steer, steer_demand_, follow);
   const PlantMismatch& mismatch = disturbances_.mismatch;
   const double grip = mismatch.grip_factor * vehicle_.grip;
-  const double demand = vehicle_.accel_range(state_.speed).clamp(command.accel);
+  const double demand = vehicle_.accel_range(sign_of(gear_) * state_.speed).clamp(command.accel);
   drive_ = mix(drive_, std::clamp(mismatch.drive_factor * demand, -grip, grip), follow);
 }
 
@@ -132,7 +142,7 @@ void Plant::step_dynamic(double step) {
   const double front = vehicle_.front_axle;
   const double rear = vehicle_.rear_axle;
   const double pull = state_.speed == 0.0 ? std::max(drive_, 0.0) : drive_;
-  const double transfer = pull / kGravity * kMassHeight * vehicle_.height;
+  const double transfer = sign_of(gear_) * pull / kGravity * kMassHeight * vehicle_.height;
   const double front_share = std::clamp((rear - transfer) / (front + rear), 0.1, 0.9);
   // Driving and braking use up grip, on both axles in proportion to their load.
   const PlantMismatch& mismatch = disturbances_.mismatch;
@@ -157,7 +167,7 @@ void Plant::step_dynamic(double step) {
   const double coasted =
       state_.speed + step * (front_force.x / vehicle_.mass +
                              state_.lateral_speed * state_.yaw_rate + gravity.x + jolt);
-  const double driven = coasted + step * std::max(drive_, 0.0);
+  const double driven = coasted + step * sign_of(gear_) * std::max(drive_, 0.0);
   const double braked = step * (std::max(-drive_, 0.0) + mismatch.rolling_resistance);
   const double speed = driven - std::clamp(driven, -braked, braked);
   state_.accel = (speed - state_.speed) / step;

@@ -26,9 +26,15 @@ class Plant {
   void set_grip_factor(double factor) { disturbances_.mismatch.grip_factor = factor; }
 
   /// Takes a command, and moves on by one period.
-  void step(Command command);
+  void step(Command command, Gear gear = Gear::kForward);
 
  private:
+  struct Order {
+    Command command;
+    Gear gear = Gear::kForward;
+  };
+
+  void shift(Gear gear);
   void step_kinematic(Command command);
   void step_dynamic(double step);
   void move_actuators(Command command, double time_left, double step);
@@ -41,10 +47,11 @@ class Plant {
   double period_;
   int substeps_;
   VehicleState state_;
-  std::deque<Command> in_flight_;  ///< One per substep.
-  int substeps_left_ = 0;          ///< Until the acting command is replaced.
-  double steer_demand_;            ///< The rate-limited angle that the wheels lag behind.
-  double drive_;                   ///< Force per mass that the drive or the brakes apply.
+  Gear gear_ = Gear::kForward;   ///< The one that is engaged.
+  std::deque<Order> in_flight_;  ///< One per substep.
+  int substeps_left_ = 0;        ///< Until the acting command is replaced.
+  double steer_demand_;          ///< The rate-limited angle that the wheels lag behind.
+  double drive_;                 ///< Force per mass that the drive or the brakes apply.
   std::mt19937 random_;
   std::array<double, 3> bumps_{};  ///< Of unit variance: lengthwise, and sideways at each axle.
 };

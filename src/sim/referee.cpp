@@ -12,6 +12,7 @@ namespace {
 constexpr int kMomentsPerCycle = 8;      // At which contact is looked for.
 constexpr double kStandingSpeed = 0.1;   // m/s
 constexpr double kSpeedTolerance = 0.5;  // m/s over the limit.
+constexpr double kLaneAlignment = 0.7;   // The cosine of about 45 degrees.
 
 double gap_between(const ConvexPolygon& a, const ConvexPolygon& b) {
   return polygon_gap({a.begin(), a.end()}, {b.begin(), b.end()});
@@ -31,31 +32,36 @@ Referee::Referee(const Scenario& scenario, const Task& task, const RunConfig& co
       config_(config),
       footprint_(config.pilot.vehicle.footprint()),
       last_pose_(task.start.pose()),
-      progress_(task.route.line.project_anywhere(last_pose_).s),
       last_moving_(task.start_time) {
-  std::vector<Box> boxes;
-  for (const Polyline& edge : scenario.road_edges) {
-    for (std::size_t i = 0; i + 1 < edge.size(); ++i) {
-      edge_segments_.push_back(std::span(edge).subspan(i, 2));
-      boxes.push_back(Box::around(edge[i], edge[i + 1]));
-    }
-  }
-  edge_index_ = CellIndex(std::move(boxes), 2.0 * config.pilot.vehicle.length);
+  if (!scenario.surface.empty())
+    road_.emplace(scenario.road_edges, scenario.surface, 2.0 * config.pilot.vehicle.length);
+  follow(task.route);
+}
+
+void Referee::follow(const Route& route) {
+  route_ = &route;
+  progress_ = route.line.project_anywhere(last_pose_).s;
+  halted_at_ = -kInfinity;
+  wrong_way_ = true;
+  free_space_.reset();
+  if (!route.free_space) return;
+  free_space_.emplace(route.free_space->outline, std::span<const Polygon>(),
+                      2.0 * config_.pilot.vehicle.length);
 }
 
 std::optional<Outcome> Referee::judge(double time, const VehicleState& state,
                                       const Traffic& traffic) {
-  const FrenetPoint place = task_.route.line.project(state.position, progress_);
+  const FrenetPoint place = route_->line.project(state.position, progress_);
   judge_contact(time, state, traffic);
-  count_breaches(time, state, place);
+  if (route_->has_line()) count_breaches(time, state, place);
   last_pose_ = state.pose();
   progress_ = place.s;
-  if (state.speed > kStandingSpeed || has_cause_to_wait(time)) last_moving_ = time;
+  if (std::abs(state.speed) > kStandingSpeed || has_cause_to_wait(time)) last_moving_ = time;
 
   if (collision_) return Outcome::kCollision;
   if (leaves_road(state)) return Outcome::kOffRoad;
   const bool started = time > task_.start_time;
-  if (started && has_arrived(task_.route, config_.pilot.vehicle, state, progress_, time)) {
+  if (started && has_arrived(*route_, config_.pilot.vehicle, state, progress_, time)) {
     return Outcome::kGoal;
   }
   if (time - last_moving_ >= config_.sim.patience) return Outcome::kBlocked;
@@ -104,31 +110,26 @@ bool Referee::touched_on_the_way(const Pose2& pose, const Object& object,
 
 /// A vehicle that starts off the road is judged from when it is wholly on it.
 bool Referee::leaves_road(const VehicleState& state) {
-  if (scenario_.surface.empty()) return false;
   const ConvexPolygon outline = footprint_.placed(Frame2::at(state.pose()));
-  const std::span<const Vec2> corners(outline.begin(), outline.end());
-  bool touches = false;
-  edge_index_.visit(Box::around(corners), [&](int segment) {
-    touches = touches || polygon_gap(corners, edge_segments_[segment]) == 0.0;
-  });
-  if (been_on_road_) return touches;
-  been_on_road_ = !touches && std::any_of(scenario_.surface.begin(), scenario_.surface.end(),
-                                          [&](const Polygon& piece) {
-                                            return contains(piece, state.position);
-                                          });
-  return false;
+  const bool on_road = road_ && road_->hold(outline);
+  const bool in_free_space = free_space_ && free_space_->hold(outline);
+  been_on_road_ = been_on_road_ || on_road || in_free_space;
+  return been_on_road_ && !on_road && !in_free_space;
 }
 
 void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint place) {
-  const RoadSection& section = task_.route.section_at(place.s);
-  count_onset(state.speed > section.speed_limit + kSpeedTolerance, speeding_,
+  const RoadSection& section = route_->section_at(place.s);
+  count_onset(std::abs(state.speed) > section.speed_limit + kSpeedTolerance, speeding_,
               breaches_.speed_limit);
-  count_onset(is_in_oncoming_lane(section, place.d), wrong_way_, breaches_.lane_direction);
+  // To cross a lane, or to turn round in it, is not to drive against it.
+  const bool heads_along = std::cos(state.yaw - route_->line.at(place.s).heading) > kLaneAlignment;
+  count_onset(heads_along && is_in_oncoming_lane(section, place.d), wrong_way_,
+              breaches_.lane_direction);
 
   const double length = config_.pilot.vehicle.length;
   const Interval front{progress_ + 0.5 * length, place.s + 0.5 * length};
-  if (state.speed < kStandingSpeed) halted_at_ = front.high;
-  for (const StopLine& line : task_.route.stop_lines) {
+  if (std::abs(state.speed) < kStandingSpeed) halted_at_ = front.high;
+  for (const StopLine& line : route_->stop_lines) {
     if (line.s <= front.low || line.s > front.high) continue;
     if (line.signal_id == StopLine::kStopSign && halted_at_ < line.s - length)
       ++breaches_.stop_sign;
@@ -137,7 +138,7 @@ void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint
 }
 
 bool Referee::has_cause_to_wait(double time) const {
-  const Route& route = task_.route;
+  const Route& route = *route_;
   const Interval ahead{progress_, progress_ + 20.0 * config_.pilot.vehicle.length};
   return std::any_of(route.goals.begin(), route.goals.end(),
                      [](const Goal& goal) { return goal.time.high < kInfinity; }) ||

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "geometry/cell_index.hpp"
+#include "sim/bounds.hpp"
 #include "sim/traffic.hpp"
 #include "wayfield/sim/simulate.hpp"
 
@@ -17,6 +17,11 @@ class Referee {
 
   /// Takes each cycle's truth in turn. Returns the outcome once there is one.
   std::optional<Outcome> judge(double time, const VehicleState& state, const Traffic& traffic);
+
+  /// Judges along `route` from now on. It outlives the referee, or lasts until the next call.
+  void follow(const Route& route);
+  /// Leaves so many seconds out of the time that the vehicle has stood.
+  void excuse(double seconds) { last_moving_ += seconds; }
 
   double clearance() const { return clearance_; }
   const std::optional<Collision>& collision() const { return collision_; }
@@ -35,12 +40,13 @@ class Referee {
   const Task& task_;
   const RunConfig& config_;
   ConvexPolygon footprint_;
-  std::vector<std::span<const Vec2>> edge_segments_;
-  CellIndex edge_index_;
+  const Route* route_ = nullptr;
+  std::optional<Bounds> road_;
+  std::optional<Bounds> free_space_;
 
   Pose2 last_pose_;
   std::vector<std::optional<Pose2>> last_actor_poses_;
-  double progress_;
+  double progress_ = 0.0;
   double last_moving_;             ///< When the vehicle last moved, or had cause to wait.
   double halted_at_ = -kInfinity;  ///< The `s` of its front when it last stood.
   bool been_on_road_ = false;

@@ -18,6 +18,17 @@ Sensors::Sensors(const Scenario& scenario, const RunConfig& config, int seed)
       onsets_(scenario.faults.size()) {
   if (config.sense == Sense::kLidar || config.sim.pose == PoseSource::kNdt)
     lidar_.emplace(config.lidar, scenario.landscape, seed);
+  for (const TrafficLight& light : scenario.lights) signals_.push_back({light.id});
+  for (const Task& task : scenario.tasks) add_lights_of(task.route);
+}
+
+/// A map's lights have no phases, and are dark.
+void Sensors::add_lights_of(const Route& route) {
+  for (const StopLine& line : route.stop_lines) {
+    if (std::ranges::count(signals_, line.signal_id, &SignalState::id) == 0 &&
+        line.signal_id != StopLine::kStopSign)
+      signals_.push_back({line.signal_id, SignalColour::kOff});
+  }
 }
 
 Observation Sensors::warm_up(double time, const VehicleState& state,
@@ -42,17 +53,8 @@ Observation Sensors::observe(double time, const VehicleState& state,
     for (Object& object : snapshot.objects) object.future = {};  // It lasts for one cycle.
   }
 
-  signals_.clear();
-  for (const TrafficLight& light : scenario_.lights)
-    signals_.push_back({light.id, light.colour_at(snapshot.time)});
-  // A map's lights have no phases, and are dark.
-  for (const Task& task : scenario_.tasks) {
-    for (const StopLine& line : task.route.stop_lines) {
-      if (std::ranges::count(signals_, line.signal_id, &SignalState::id) == 0 &&
-          line.signal_id != StopLine::kStopSign)
-        signals_.push_back({line.signal_id, SignalColour::kOff});
-    }
-  }
+  for (std::size_t i = 0; i < scenario_.lights.size(); ++i)
+    signals_[i].colour = scenario_.lights[i].colour_at(snapshot.time);
   const InjectedFault* jump = active(FaultKind::kClockJump, time);
   Observation observation{.time = time + (jump != nullptr ? jump->size : 0.0),
                           .state = snapshot.measured,

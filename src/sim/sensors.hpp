@@ -19,6 +19,9 @@ class Sensors {
   /// Null if neither perception nor localisation needs one.
   const Lidar* lidar() const { return lidar_ ? &*lidar_ : nullptr; }
 
+  /// The route's lights are reported from now on, like those of the scenario's tasks.
+  void add_lights_of(const Route& route);
+
   /// The result's spans are valid until the next call.
   Observation observe(double time, const VehicleState& state, std::span<const Object> objects,
                       const Traffic& traffic);
@@ -44,7 +47,7 @@ class Sensors {
   std::optional<Lidar> lidar_;
   std::vector<std::optional<Frame2>> onsets_;  ///< The vehicle when each fault began.
   std::deque<Snapshot> past_;                  ///< The first is the one that was last reported.
-  std::vector<SignalState> signals_;
+  std::vector<SignalState> signals_;  ///< The scenario's lights, then those that only a map has.
   CloudView cloud_;
 };
 

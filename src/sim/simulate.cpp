@@ -16,7 +16,7 @@ Run drive_next_task(const Scenario& scenario, const RunConfig& config, const Run
   simulation.prepare(pilot);
   while (!simulation.outcome()) {
     const Decision& decision = pilot.step(simulation.observe());
-    Cycle& cycle = simulation.step(decision.command);
+    Cycle& cycle = simulation.step(decision.command, decision.gear);
     cycle.explain(decision);
     if (const Fix* fix = pilot.fix())
       cycle.localized = {decision.state.pose(), fix->score, fix->converged};

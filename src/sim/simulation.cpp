@@ -40,6 +40,12 @@ std::vector<Actor> cast(const Scenario& scenario, int seed, std::span<const Driv
   return actors;
 }
 
+/// A manoeuvre has the vehicle stand or creep without being blocked.
+bool is_at_work(Reason reason) {
+  return reason == Reason::kPlanning || reason == Reason::kManoeuvring ||
+         reason == Reason::kBackingUp;
+}
+
 }  // namespace
 
 class Simulation::World {
@@ -88,22 +94,34 @@ class Simulation::World {
     return observation_.emplace(sensors_.observe(now_.time, now_.state, objects, traffic_));
   }
 
-  Cycle& step(const Command& command) {
+  Cycle& step(const Command& command, Gear gear) {
     if (outcome_) throw InputError("simulation: the drive has ended");
     if (!std::isfinite(command.accel + command.steer))
       throw InputError("simulation: the command is not finite");
     plant_.set_grip_factor(grip_factor_at(now_.time));
-    plant_.step(command);
+    plant_.step(command, gear);
     now_.command = command;
+    now_.gear = gear;
+    if (!drive_.cycles.empty() && is_at_work(drive_.cycles.back().cause.code))
+      referee_.excuse(period_);
     drive_.cycles.push_back(std::move(now_));
     arrive();
     return drive_.cycles.back();
   }
 
+  void follow(const Route& route) {
+    other_way_ = route;
+    referee_.follow(other_way_);
+    sensors_.add_lights_of(other_way_);
+  }
+
   Run finish() {
     outcome_ = outcome_.value_or(Outcome::kTimeout);
     Cycle last = now_;
-    if (!drive_.cycles.empty()) last.command = drive_.cycles.back().command;
+    if (!drive_.cycles.empty()) {
+      last.command = drive_.cycles.back().command;
+      last.gear = drive_.cycles.back().gear;
+    }
     last.status = outcome_ == Outcome::kGoal ? Status::kArrived : Status::kWaiting;
     last.reason = "the drive has ended";
     drive_.cycles.push_back(std::move(last));
@@ -166,12 +184,13 @@ class Simulation::World {
   const Vehicle& vehicle_ = config_.pilot.vehicle;
   double period_ = config_.pilot.period;
   std::vector<Actor> actors_;
-  const ReferenceLine& road_ = scenario_.tasks.front().route.line;  ///< That scripts refer to.
+  const ReferenceLine& road_ = script_line(scenario_);
   Plant plant_{vehicle_, config_.sim, period_, task_.start,
                Disturbances{config_.sim.mismatch, &scenario_.landscape, options_.seed}};
   EgoOnRoad ego_{road_.project_anywhere(task_.start.pose()), task_.start.speed, vehicle_.length,
                  vehicle_.width};
   Traffic traffic_{actors_, road_, task_.start_time, ego_};
+  Route other_way_;
   Referee referee_{scenario_, task_, config_};
   Sensors sensors_{scenario_, config_, options_.seed};
 
@@ -204,7 +223,9 @@ const Task& Simulation::task() const { return world_->task(); }
 std::optional<Outcome> Simulation::outcome() const { return world_->outcome(); }
 const Cycle& Simulation::now() const { return world_->now(); }
 const Observation& Simulation::observe() { return world_->observe(); }
-Cycle& Simulation::step(const Command& command) { return world_->step(command); }
+Cycle& Simulation::step(const Command& command) { return step(command, Gear::kForward); }
+Cycle& Simulation::step(const Command& command, Gear gear) { return world_->step(command, gear); }
+void Simulation::follow(const Route& route) { world_->follow(route); }
 Run Simulation::finish() { return world_->finish(); }
 
 }  // namespace wayfield

@@ -42,6 +42,12 @@ double room_to(const Traffic::Body& body, const EgoOnRoad& ego) {
 
 }  // namespace
 
+const ReferenceLine& script_line(const Scenario& scenario) {
+  static const ReferenceLine x_axis;
+  const Route& route = scenario.tasks.front().route;
+  return route.has_line() ? route.line : x_axis;
+}
+
 std::vector<Actor> varied(std::vector<Actor> actors, int seed) {
   for (Actor& actor : actors) {
     if (seed == 0 || !actor.script) continue;
@@ -220,7 +226,7 @@ std::span<const Object> Traffic::objects(double headroom, bool futures, const Eg
       object.future = std::span(actor.track).subspan(index_at(actor.track, time_));
     }
     if (!bodies_[i].present && !object.future.empty()) object.pose = object.future.front().pose;
-    if (actor.bottom < headroom && (bodies_[i].present || !object.future.empty()))
+    if (actor.reported && actor.bottom < headroom && (bodies_[i].present || !object.future.empty()))
       objects_.push_back(object);
   }
   return objects_;

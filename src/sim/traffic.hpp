@@ -3,8 +3,7 @@
 #include <vector>
 
 #include "sim/lidar.hpp"
-#include "wayfield/sim/actor.hpp"
-#include "wayfield/sim/landscape.hpp"
+#include "wayfield/sim/scenario.hpp"
 
 namespace wayfield {
 
@@ -15,6 +14,9 @@ struct EgoOnRoad {
   double length = 0.0;
   double width = 0.0;
 };
+
+/// The line that the scenario's scripts refer to.
+const ReferenceLine& script_line(const Scenario& scenario);
 
 /// `actors` with their scripts varied by `seed`. Seed 0 leaves them as written.
 std::vector<Actor> varied(std::vector<Actor> actors, int seed);

@@ -26,7 +26,7 @@ struct Variation {
   double duration = 0.0;  ///< Of every manoeuvre.
 };
 
-/// Motion along the first task's route.
+/// Motion along the first task's route or, if that has no line, along the x axis.
 struct Script {
   FrenetPoint start;
   double speed = 0.0;                 ///< Negative against the route's direction.
@@ -53,6 +53,7 @@ struct Actor {
   /// Recorded speeds along its heading, one per pose; or empty, and past poses give the velocity.
   std::vector<double> speeds;
   bool fixed = false;
+  bool reported = true;  ///< False for what is never among the objects, as the map has it.
 };
 
 }  // namespace wayfield
