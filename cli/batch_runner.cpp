@@ -152,7 +152,7 @@ bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
     order.draft_mcap(out);
     out.commit();
   }
-  if (arguments_.seeds > 1) {
+  if (arguments_.seeds > 1 && scenario.tasks.front().route.has_line()) {
     const std::vector<Pose2> path = trace_poses(read_bytes(folder / "trace.csv"));
     if (!path.empty()) row.route_view = route_view(scenario.tasks.front().route, path);
   }

@@ -28,6 +28,15 @@ void print_result(const Scenario& scenario, const Run& run) {
   }
   if (metrics.min_clearance < kInfinity)
     fmt::print("  clearance      {:.2f} m at least\n", metrics.min_clearance);
+  if (const std::optional<GoalPose>& goal = scenario.tasks.front().route.goal_pose) {
+    const VehicleState& end = run.drives.front().cycles.back().state;
+    const Vec2 point{goal->measured_at, 0.0};
+    fmt::print(
+        "  from the goal  {:.3f} m and {:.3f} rad\n",
+        norm(Frame2::at(end.pose()).to_world(point) - Frame2::at(goal->pose).to_world(point)),
+        std::abs(wrap_angle(end.yaw - goal->pose.yaw)));
+  }
+  if (metrics.gear_changes > 0) fmt::print("  gear changes   {}\n", metrics.gear_changes);
   const ComfortPeaks& peaks = metrics.comfort;
   fmt::print(
       "  comfort        {}; peaks of {:+.1f} and {:+.1f} m/s2 along, {:.1f} across, {:.1f} m/s3\n",

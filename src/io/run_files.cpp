@@ -92,6 +92,7 @@ SummaryJson figures_summary(const Scenario& scenario, const Metrics& metrics,
   return {{"outcome", name_of(metrics.outcome)},
           {"duration_s", metrics.duration},
           {"distance_m", metrics.distance},
+          {"gear_changes", metrics.gear_changes},
           {"min_clearance_m", metrics.min_clearance},
           {"interventions", metrics.interventions},
           {"rms_jerk_m_s3", metrics.rms_jerk},
@@ -153,16 +154,25 @@ std::string profile_text(const std::string& summary_text) {
   return fmt::format("{}, with {}", name, fmt::join(settings, " "));
 }
 
-std::string trace_csv(const Drive& drive) {
+std::string trace_csv(const Drive& drive, Vec2 origin) {
   std::string text =
-      "t,x,y,yaw,speed,accel,steer,lateral_speed,yaw_rate,command_accel,command_steer\n";
+      "t,x,y,yaw,speed,accel,steer,lateral_speed,yaw_rate,command_accel,command_steer,gear\n";
   for (const Cycle& cycle : drive.cycles) {
     const VehicleState& state = cycle.state;
-    const std::array row{cycle.time,          state.position.x,    state.position.y,
-                         state.yaw,           state.speed,         state.accel,
-                         state.steer,         state.lateral_speed, state.yaw_rate,
-                         cycle.command.accel, cycle.command.steer};
-    fmt::format_to(std::back_inserter(text), "{:.6f}\n", fmt::join(row, ","));
+    const Vec2 place = origin + state.position;
+    const std::array row{cycle.time,
+                         place.x,
+                         place.y,
+                         state.yaw,
+                         state.speed,
+                         state.accel,
+                         state.steer,
+                         state.lateral_speed,
+                         state.yaw_rate,
+                         cycle.command.accel,
+                         cycle.command.steer};
+    fmt::format_to(std::back_inserter(text), "{:.6f},{}\n", fmt::join(row, ","),
+                   sign_of(cycle.gear));
   }
   return text;
 }

@@ -15,7 +15,7 @@ std::string summary_json(const Scenario& scenario, const Run& run);
 std::string profile_text(const std::string& summary);
 
 /// The text of trace.csv: a row a cycle.
-std::string trace_csv(const Drive& drive);
+std::string trace_csv(const Drive& drive, Vec2 origin = {});
 
 /// The poses in a text that `trace_csv` wrote.
 std::vector<Pose2> trace_poses(const std::string& text);

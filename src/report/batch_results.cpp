@@ -60,6 +60,7 @@ Cells cells_of(const BatchRow& row) {
   cells["format_version"] = kResultsVersion;
   copy("profile", "/profile");
   copy("comfortable", "/comfort/within_bounds");
+  copy("gear_changes", "/gear_changes");
   return cells;
 }
 

@@ -55,7 +55,7 @@ Json road_data(const Scenario& scenario, Vec2 origin) {
           {"lights", pack_shapes(lights, origin)}};
 }
 
-Json route_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
+Json route_data(const Scenario& scenario, const Run& run, const Drive& drive, Vec2 origin) {
   const auto task = std::ranges::find(scenario.tasks, drive.task_id, &Task::id);
   if (task == scenario.tasks.end()) return nullptr;
   const Route& route = task->route;
@@ -64,10 +64,14 @@ Json route_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
     stop_lights.push_back(std::ranges::find(scenario.lights, stop.signal_id, &TrafficLight::id) -
                           scenario.lights.begin());
   }
-  return {{"line", pack_shapes(std::vector<Polyline>{route_path(route)}, origin)},
-          {"goals", pack_shapes(goal_areas(route), origin)},
-          {"stops", pack_shapes(stop_line_segments(route), origin)},
-          {"stopLights", stop_lights}};
+  return {
+      {"line", pack_shapes(std::vector<Polyline>{route_path(route)}, origin)},
+      {"goals", pack_shapes(goal_areas(route), origin)},
+      {"goalPose", pack_shapes(goal_pose_marks(route, run.footprint), origin)},
+      {"freeSpace",
+       pack_shapes(route.free_space ? route.free_space->outline : std::vector<Polyline>(), origin)},
+      {"stops", pack_shapes(stop_line_segments(route), origin)},
+      {"stopLights", stop_lights}};
 }
 
 /// A list of [cycle, value], for each cycle in which the value changes.
@@ -125,7 +129,7 @@ Json costs_data(const Drive& drive) {
   return costs;
 }
 
-Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
+Json drive_data(const Scenario& scenario, const Run& run, const Drive& drive, Vec2 origin) {
   Json stages;
   for (const Stage& stage : kStages) {
     stages[stage.name] = series_of(drive, 1e-3, [&](const Cycle& c) { return c.ms.*stage.ms; });
@@ -136,7 +140,7 @@ Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
   }
   return {
       {"count", drive.cycles.size()},
-      {"route", route_data(scenario, drive, origin)},
+      {"route", route_data(scenario, run, drive, origin)},
       {"motion", motion_data(drive, origin)},
       {"stages", stages},
       {"status", changes_of(drive, [](const Cycle& c) { return c.status; })},
@@ -144,6 +148,7 @@ Json drive_data(const Scenario& scenario, const Drive& drive, Vec2 origin) {
       {"binds",
        changes_of(drive, [](const Cycle& c) { return c.cause.id ? Json(*c.cause.id) : Json(); })},
       {"beyondComfort", changes_of(drive, [](const Cycle& c) { return c.beyond_comfort; })},
+      {"gear", changes_of(drive, [](const Cycle& c) { return sign_of(c.gear); })},
       {"costs", costs_data(drive)},
       {"lights", lights}};
 }
@@ -162,13 +167,13 @@ std::string frames_report(const Scenario& scenario, const Run& run, const LayerL
             {"description", scenario.description},
             {"frameNames", frames.names},
             {"isMatches", frames.only_matched},
-            {"origin", {origin.x, origin.y}},
+            {"origin", {scenario.origin.x + origin.x, scenario.origin.y + origin.y}},
             {"footprint", pack_shapes({&footprint, 1}, {})},
             {"road", road_data(scenario, origin)},
             {"drives", Json::array()},
             {"layers", Json::array()}};
   for (const Drive& drive : run.drives) {
-    data["drives"].push_back(drive_data(scenario, drive, origin));
+    data["drives"].push_back(drive_data(scenario, run, drive, origin));
   }
   const std::size_t used = std::min(json_text(data).size(), kDataBudget - kLeastLayerBudget);
   for (PackedLayer& layer : pack_layers(run, layers, origin, kDataBudget - used)) {

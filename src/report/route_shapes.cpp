@@ -32,6 +32,7 @@ Polygon goal_strip(const Route& route, const Goal& goal) {
 
 Polyline route_path(const Route& route) {
   Polyline path;
+  if (!route.has_line()) return path;
   for (const double s : stations_on({0.0, route.line.length()})) {
     path.push_back(route.line.at(s).position);
   }
@@ -45,6 +46,17 @@ std::vector<Polygon> goal_areas(const Route& route) {
     if (goal.areas.empty() && goal.names_place()) areas.push_back(goal_strip(route, goal));
   }
   return areas;
+}
+
+std::vector<Polygon> goal_pose_marks(const Route& route, const ConvexPolygon& footprint) {
+  if (!route.goal_pose) return {};
+  const Frame2 goal = Frame2::at(route.goal_pose->pose);
+  const ConvexPolygon body = footprint.placed(goal);
+  const double front = footprint.extent({1.0, 0.0}).high;
+  const double side = 0.6 * footprint.extent({0.0, 1.0}).high;
+  return {{body.begin(), body.end()},
+          {goal.to_world({0.8 * front, 0.0}), goal.to_world({0.3 * front, side}),
+           goal.to_world({0.3 * front, -side})}};
 }
 
 std::vector<Polyline> stop_line_segments(const Route& route) {

@@ -7,11 +7,14 @@
 
 namespace wayfield {
 
-/// The route's line, as points to draw.
+/// The route's line, as points to draw. Empty if it has none.
 Polyline route_path(const Route& route);
 
 /// The ground on which the route's goals can be met. A goal that names no place has none.
 std::vector<Polygon> goal_areas(const Route& route);
+
+/// `footprint` at the route's goal pose, and an arrowhead in it. Nothing if there is no such pose.
+std::vector<Polygon> goal_pose_marks(const Route& route, const ConvexPolygon& footprint);
 
 /// Each stop line, from the road's right edge to its left.
 std::vector<Polyline> stop_line_segments(const Route& route);

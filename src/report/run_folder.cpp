@@ -47,7 +47,8 @@ std::vector<std::string> run_file_names(const Scenario& scenario, bool with_repo
 void draft_run(OutputFolder& out, const Scenario& scenario, const Run& run,
                const LayerLog* layers) {
   for (const Drive& drive : run.drives)
-    out.write(trace_name(&drive == run.drives.data(), drive.task_id), trace_csv(drive));
+    out.write(trace_name(&drive == run.drives.data(), drive.task_id),
+              trace_csv(drive, scenario.origin));
   Scenario noted = scenario;
   const std::string solution = scenario.commonroad ? solution_or_note(noted, run) : "";
   if (!solution.empty()) out.write("solution.xml", solution);

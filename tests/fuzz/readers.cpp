@@ -12,6 +12,7 @@
 #include "io/images/image.hpp"
 #include "io/pose_file.hpp"
 #include "io/routes/parts.hpp"
+#include "io/scenario/tpcap.hpp"
 #include "road/lane_limits.hpp"
 #include "road/waypoint_log.hpp"
 #include "wayfield/io/cloud_file.hpp"
@@ -170,6 +171,12 @@ void try_scenario(std::string_view input, const ScratchFolder& folder) {
   configure(scenario, {});
 }
 
+void try_tpcap(std::string_view input, const ScratchFolder& folder) {
+  const std::optional<Scenario> scenario = read_tpcap(saved(folder, "case.csv", input));
+  if (!scenario) throw InputError("not a TPCAP case");
+  check_drivable(*scenario);
+}
+
 /// A `--set` and a file. What they give can be printed and read again.
 void try_config(std::string_view input, const ScratchFolder& folder) {
   const Assignment set{take_part(input), take_part(input), "--set"};
@@ -212,6 +219,7 @@ constexpr std::array kReaders{Reader{"cloud", try_cloud, samples::clouds},
                               Reader{"occupancy", try_occupancy, samples::occupancy},
                               Reader{"commonroad", try_commonroad, samples::commonroad},
                               Reader{"scenario", try_scenario, samples::scenarios},
+                              Reader{"tpcap", try_tpcap, samples::tpcap},
                               Reader{"config", try_config, samples::config},
                               Reader{"drive_log", try_drive_log, samples::drive_logs},
                               Reader{"model", try_model, samples::models}};

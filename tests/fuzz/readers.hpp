@@ -45,6 +45,7 @@ std::vector<std::string> lanelet2();
 std::vector<std::string> occupancy();
 std::vector<std::string> commonroad();
 std::vector<std::string> scenarios();
+std::vector<std::string> tpcap();
 std::vector<std::string> config();
 std::vector<std::string> drive_logs();
 std::vector<std::string> models();

@@ -216,6 +216,10 @@ std::vector<std::string> commonroad() {
               xml_state("initialState", 0, 30) + "</obstacle>\n")};
 }
 
+std::vector<std::string> tpcap() {
+  return {"1.5,2,0.3,12,-4,3.5,2,3,5,5,5,6,5,6,7,-9,0,-5,0,-5,4,-7,1,-9,4\n"};
+}
+
 std::vector<std::string> scenarios() {
   std::vector<std::string> texts{R"(format_version: 1
 settings: {vehicle: {preset: golf-cart}, speed: 3}

@@ -45,7 +45,8 @@ TEST(Trace, KeepsMicrometresAtUtmSizeAndReadsBack) {
   const std::string text = trace_csv(sample.run.drives[0]);
   EXPECT_THAT(
       text,
-      StartsWith("t,x,y,yaw,speed,accel,steer,lateral_speed,yaw_rate,command_accel,command_steer\n"
+      StartsWith("t,x,y,yaw,speed,accel,steer,lateral_speed,yaw_rate,command_accel,command_steer,"
+                 "gear\n"
                  "0.000000,691234.000001,5334567.000000,0.100000,10.000000,1.0"));
   const std::vector<Pose2> poses = trace_poses(text);
   ASSERT_EQ(poses.size(), 3U);
@@ -161,7 +162,7 @@ TEST(Results, HoldARowPerRunWithTextThatIsNoFormula) {
   EXPECT_THAT(text, StartsWith("name,seed,outcome,planner,"));
   EXPECT_THAT(text, HasSubstr("\ngood,3,goal,field,lidar,constant,0.300,3.000,,0,,0.000,"));
   EXPECT_THAT(text, HasSubstr("\n'=1+1,0,error,,"));
-  EXPECT_THAT(text, EndsWith(",\"' @x;=2\",,\"'-a, \"\"b\"\"\n\xEF\xBF\xBD\",1,,\n"));
+  EXPECT_THAT(text, EndsWith(",\"' @x;=2\",,\"'-a, \"\"b\"\"\n\xEF\xBF\xBD\",1,,,\n"));
 }
 
 }  // namespace

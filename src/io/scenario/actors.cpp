@@ -86,7 +86,7 @@ void read_actor(const YamlNode& node, const Route& route, std::vector<Actor>& ac
       outline ? convex_pieces(read_outline(*outline))
               : std::vector{ConvexPolygon::rectangle(size[0], size[1])};
   if (pieces.empty()) throw outline->error("the outline has no area");
-  // The pieces of a moved kerb come first, and have no script.
+  // The pieces of walls and of a moved kerb come first, and have no script.
   const auto scripted = actors.end() - std::ranges::partition_point(actors, [](const Actor& other) {
                           return !other.script;
                         });

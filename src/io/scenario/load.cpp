@@ -5,6 +5,7 @@
 #include "base/embedded_file.hpp"
 #include "base/text.hpp"
 #include "io/file.hpp"
+#include "io/scenario/tpcap.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/commonroad.hpp"
 #include "wayfield/io/scenario_file.hpp"
@@ -46,13 +47,15 @@ Scenario load_scenario(const std::string& input, const RouteOptions& route,
     return parse_scenario(std::string(builtin_scenario_text(input)), lower_case(input));
   }
   if (extension == ".xml") return read_commonroad(path);
+  if (std::optional<Scenario> parking = read_tpcap(path)) return std::move(*parking);
   if (is_route_file(path)) return read_route_scenario(path, route, vehicle);
   if (extension == ".yaml" || extension == ".yml")
     return parse_scenario(read_text(path, limits::kYamlMegabytes), input);
   if (!std::filesystem::is_regular_file(path, unreadable)) read_bytes(path, 1);  // Says why not.
-  throw InputError(input +
-                   ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
-                   ".xml, a .csv, .txt or .gpx route, a Lanelet2 .osm or a ROS map's .yaml");
+  throw InputError(
+      input +
+      ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
+      ".xml, a .csv, .txt or .gpx route, a TPCAP case, a Lanelet2 .osm or a ROS map's .yaml");
 }
 
 }  // namespace wayfield

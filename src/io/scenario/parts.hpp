@@ -14,6 +14,15 @@ inline constexpr Interval kScenarioTimes{0.0, limits::kDuration};
 /// Returns the route, and lays the true road, its kerbs and its lights in `scenario`.
 Route read_road(const YamlNode& road, Scenario& scenario);
 
+/// Returns the `areas` under `root`, and adds them to the true road, with its kerbs round them.
+std::vector<Polygon> read_areas(const YamlNode& root, Scenario& scenario);
+
+/// Returns the outlines of the `walls` under `root`, and adds them to the actors.
+std::vector<Polygon> read_walls(const YamlNode& root, Scenario& scenario);
+
+/// Adds a fixed actor like `wall` for each convex piece of `outline`.
+void add_wall(Actor wall, const Polygon& outline, std::vector<Actor>& actors);
+
 /// The offset that `node` gives by `lane` or by `offset`, if it has either.
 std::optional<double> read_offset(const YamlNode& node, const Route& route);
 

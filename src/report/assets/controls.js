@@ -93,6 +93,6 @@ function openFragment(run, player, map) {
   if (Number.isFinite(frame)) player.seek(frame - 1);
   map.resetZoom();
   map.camera.follow(true);
+  if (asked.get("zoom") === "fit" || map.isManoeuvre) map.fit();
   if (zoom > 0) map.camera.zoom(zoom);
-  if (asked.get("zoom") === "fit") map.fit();
 }

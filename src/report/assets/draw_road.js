@@ -25,6 +25,9 @@ function drawRoadLines(pen, road) {
 }
 
 function drawRoute(pen, route) {
+  pen.stroke(route.freeSpace, {colour: "#6f8cff", width: 1.2, alpha: 0.8, dash: [2, 4]});
+  pen.fill(route.goalPose, INK.good, 0.14);
+  pen.stroke(route.goalPose, {colour: INK.good, width: 1.5}, true);
   pen.fill(route.goals, INK.good, 0.14);
   pen.stroke(route.goals, {colour: INK.good, width: 1.3, alpha: 0.8, dash: [5, 5]}, true);
   pen.stroke(route.line, {colour: "#6f8cff", width: 1.2, alpha: 0.55});

@@ -29,7 +29,8 @@ function drawVehicle(pen, {length, width}, state, colour) {
       part(CAR.wheel, "#f2f7ff", [CAR.axle, 0.46 * side, state.steer]);
       part(CAR.wheel, "#f2f7ff", [-CAR.axle, 0.46 * side, 0]);
       part(CAR.lamp, "#fff6cf", [0.47, 0.25 * side, 0]);
-      if (state.accel < -0.5) part(CAR.lamp, "#ff2f45", [-0.485, 0.25 * side, 0]);
+      if (state.gear * state.accel < -0.5) part(CAR.lamp, "#ff2f45", [-0.485, 0.25 * side, 0]);
+      if (state.gear < 0) part(CAR.lamp, "#ffffff", [-0.485, 0.1 * side, 0]);
     }
   });
 }
@@ -37,6 +38,10 @@ function drawVehicle(pen, {length, width}, state, colour) {
 function drawTrail(pen, {drive, cycle, state}) {
   const driven = [...drive.path.slice(0, 2 * cycle + 2), state.x, state.y];
   pen.stroke([driven], {colour: INK.accent, width: 2.5, alpha: 0.75});
+  const backwards = drive.stretches((i) => drive.gear[i])
+                        .filter(([from]) => drive.gear[from] < 0)
+                        .map(([from, to]) => driven.slice(2 * from, 2 * to + 2));
+  pen.stroke(backwards, {colour: INK.reverse, width: 2.5});
   for (let i = 0; i <= cycle; i += 1) {
     if (drive.status[i] === OVERRULED) pen.disc([drive.x[i], drive.y[i]], INK.bad, 6);
   }

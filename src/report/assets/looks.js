@@ -10,6 +10,7 @@ const INK = {
   marking: "#c9d3e366",
   kerb: "#d9c7a0",
   accent: "#4cc9ff",
+  reverse: "#c3a6ff",
   good: "#3fe0a0",
   warn: "#ffc24b",
   bad: "#ff6473",

@@ -21,6 +21,12 @@ class MapView {
     return [...this.layers, ...(route ? [this.route] : []), ...(count > 1 ? [this.trail] : [])];
   }
 
+  /** Whether the drive is to a goal pose, and so short that it is best seen whole. */
+  get isManoeuvre() {
+    const {route, figures} = this.player.drive;
+    return route?.goalPose.length > 0 && figures.distance_m < 20 * this.run.vehicle.length;
+  }
+
   /** Shows the vehicle and the next few seconds of its way. */
   resetZoom() {
     const {clientWidth, clientHeight} = this.canvas;
@@ -37,9 +43,10 @@ class MapView {
     const shapes = [
       ...run.drives.map((drive) => drive.path),
       ...(player.drive.route?.goals ?? []),
+      ...(player.drive.route?.goalPose ?? []),
       ...clouds.map((layer) => layer.at(player.cycle) ?? []),
     ];
-    this.camera.fit(boundsOf(shapes), 5 * run.vehicle.length + 1);
+    this.camera.fit(boundsOf(shapes), (this.isManoeuvre ? 2.5 : 5) * run.vehicle.length + 1);
   }
 
   /** The heading averaged over some seconds, so that the camera does not sway with the car. */

@@ -35,6 +35,8 @@ class Drive {
     this.reason = unpackChanges(data.reason, count);
     this.binds = unpackChanges(data.binds, count);
     this.beyondComfort = unpackChanges(data.beyondComfort, count);
+    this.gear = unpackChanges(data.gear, count);  // 1 forwards, -1 in reverse.
+    this.reverses = this.gear.includes(-1);
     this.costs = mapValues(data.costs, series);
     this.meanCosts = mapValues(this.costs, (costs) => sumOf(costs) / count);
     this.lights = data.lights.map((changes) => unpackChanges(changes, count));
@@ -42,6 +44,8 @@ class Drive {
     this.route = route && {
       line: unpackShapes(route.line),
       goals: unpackShapes(route.goals),
+      goalPose: unpackShapes(route.goalPose),
+      freeSpace: unpackShapes(route.freeSpace),
       stops: unpackShapes(route.stops),
       stopLights: route.stopLights,
     };
@@ -61,7 +65,8 @@ class Drive {
     const {time, x, y, speed, steer, accel} = this;
     const state = mapValues({time, x, y, speed, steer, accel}, (v) => mix(v[a], v[b], cycle - a));
     const turn = this.yaw[b] - this.yaw[a];
-    return {...state, yaw: this.yaw[a] + (cycle - a) * Math.atan2(Math.sin(turn), Math.cos(turn))};
+    const yaw = this.yaw[a] + (cycle - a) * Math.atan2(Math.sin(turn), Math.cos(turn));
+    return {...state, yaw, gear: this.gear[a]};
   }
 
   /** The stretches of cycles over which `key(cycle)` stays the same, as [first, one past last]. */

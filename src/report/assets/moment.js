@@ -33,12 +33,13 @@ function showDecision(run, {drive, cycle, last}) {
           .filter(Boolean)
           .join(" · ");
   const speed = drive.speed[cycle];
+  const gear = drive.gear[cycle] < 0 ? " · reverse" : " · forward";
   const command = `${fixed(drive.commandAccel[cycle], 2)} m/s², ${
       fixed(drive.commandSteer[cycle] * DEGREES, 1)}°`;
   const result = run.isMatches ? `score ${fixed(drive.score[cycle], 2)}` : `command ${command}`;
   byId("readout").textContent = run.isFrames ?
       `${run.frameNames[cycle]} · ${result}` :
-      `${fixed(speed, 1)} m/s · ${fixed(3.6 * speed, 0)} km/h`;
+      `${fixed(speed, 1)} m/s · ${fixed(3.6 * speed, 0)} km/h${drive.reverses ? gear : ""}`;
   const digits = run.summary.period_s < 0.1 ? 2 : 1;
   byId("clock").textContent = run.isFrames ?
       `${cycle + 1} / ${drive.count}` :

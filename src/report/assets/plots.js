@@ -14,7 +14,9 @@ function plotsOf(run, drive) {
   const degrees = (angles) => angles.map((angle) => angle * DEGREES);
   const steering =
       {unit: "°", colour: "#c3a6ff", digits: 1, span: 2, values: degrees(drive.commandSteer)};
-  const accel = {unit: "m/s²", colour: "#5dffb0", digits: 2, span: 1, values: drive.commandAccel};
+  // A command is as by pedals: in reverse, it lowers the signed speed.
+  const pull = drive.commandAccel.map((accel, i) => accel * drive.gear[i]);
+  const accel = {unit: "m/s²", colour: "#5dffb0", digits: 2, span: 1, values: pull};
   const times = drive.stages.total.map((ms) => ms || NaN);  // Zero where the pilot did not run.
   const cycleTime =
       {name: "Cycle time", unit: "ms", colour: "#aebbd0", digits: 2, span: 0.1, values: times};

@@ -33,6 +33,7 @@ function showMetrics(figures) {
   byId("metrics").replaceChildren(
       tile("Duration", fixed(figures.duration_s, 1), "s"),
       tile("Distance", fixed(figures.distance_m, 1), "m"),
+      ...(figures.gear_changes ? [tile("Gear changes", figures.gear_changes, "")] : []),
       tile(
           "Least clearance", fixed(figures.min_clearance_m, 2), "m",
           figures.collision ? "bad" : ""),
