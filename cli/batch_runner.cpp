@@ -33,9 +33,9 @@ std::string input_digest(const std::string& input) {
 /// A route also depends on options, and on the maps and images that they or the input name. Those
 /// files decide only where the road and the route lie.
 std::string route_digest(const RouteOptions& options, const Scenario& scenario) {
-  const auto& [columns, speed_unit, angle_unit, width, start, goal, map, tolerance] = options;
-  std::string text =
-      fmt::format("{}|{}|{}|{}|{}|{}|{}", columns, speed_unit, angle_unit, width, start, goal, map);
+  std::string text = fmt::format("{}|{}|{}|{}|{}|{}|{}|{}", options.columns, options.speed_unit,
+                                 options.angle_unit, options.width, options.start, options.goal,
+                                 options.map, options.goal_tolerance);
   const auto add = [&](const Polyline& line) {
     text.append(reinterpret_cast<const char*>(line.data()), line.size() * sizeof(Vec2));
   };
@@ -63,7 +63,7 @@ std::string settings_in_force(RunConfig config) {
 BatchRunner::BatchRunner(const BatchArguments& arguments, Variant variant)
     : arguments_(arguments),
       variant_(std::move(variant)),
-      vehicle_(configure({}, variant_.assignments).pilot.vehicle) {
+      pilot_(configure({}, variant_.assignments).pilot) {
   // A model that cannot be read is one message, and not a failure of every run.
   PilotConfig pilot = configure({}, variant_.assignments).pilot;
   const std::string& dynamics = pilot.planning.risk.model_file;
@@ -107,7 +107,7 @@ bool BatchRunner::complete(BatchRow& row, Cluster* cluster) const {
 
 bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
   const std::string input = input_digest(row.input);
-  const Scenario scenario = load_scenario(row.input, arguments_.settings.route, vehicle_);
+  const Scenario scenario = arguments_.settings.load(row.input, pilot_);
   RunConfig config = configure(scenario, variant_.assignments);
   const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}\n{}", program_digest(), scenario.name,
                                          input, route_digest(arguments_.settings.route, scenario),

@@ -41,7 +41,7 @@ class BatchRunner {
 
   const BatchArguments& arguments_;
   Variant variant_;
-  Vehicle vehicle_;  ///< The one for which routes are laid.
+  PilotConfig pilot_;  ///< The one for which routes are laid.
 };
 
 }  // namespace wayfield::cli

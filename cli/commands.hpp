@@ -8,6 +8,7 @@
 
 #include "wayfield/base/settings.hpp"
 #include "wayfield/io/route_file.hpp"
+#include "wayfield/pilot/pilot.hpp"
 
 namespace wayfield::cli {
 
@@ -28,6 +29,7 @@ struct SettingFlags {
   std::vector<Assignment> assignments() const;
   /// The input, with a route laid for the vehicle that the flags choose. Throws InputError.
   Scenario load(const std::string& input) const;
+  Scenario load(const std::string& input, const PilotConfig& pilot) const;
   /// `inputs`, and the files that the flags name.
   std::vector<std::string> files_with(std::vector<std::string> inputs) const;
 };

@@ -50,7 +50,13 @@ void print_result(const Scenario& scenario, const Run& run) {
 }  // namespace
 
 Scenario SettingFlags::load(const std::string& input) const {
-  return load_scenario(input, route, configure({}, assignments()).pilot.vehicle);
+  return load(input, configure({}, assignments()).pilot);
+}
+
+Scenario SettingFlags::load(const std::string& input, const PilotConfig& pilot) const {
+  RouteOptions options = route;
+  options.freespace = pilot.planning.freespace;
+  return load_scenario(input, options, pilot.vehicle);
 }
 
 std::vector<std::string> SettingFlags::files_with(std::vector<std::string> inputs) const {

@@ -39,7 +39,8 @@ void add_route_flags(CLI::App& parser, RouteOptions& route) {
   add("--angle-unit", route.angle_unit, "rad|deg", "Of a table's yaw");
   add("--width", route.width, "M", "Of the road along a table, GPX or GeoJSON file");
   add("--start", route.start, "X,Y[,YAW]|ID", "In the file's coordinates, or a lanelet's id");
-  add("--goal", route.goal, "X,Y|ID", "Likewise");
+  add("--goal", route.goal, "X,Y[,YAW]|ID", "Likewise. With a yaw, it parks in that pose");
+  add("--goal-tolerance", route.goal_tolerance, "M[,RAD]", "How near to the goal it must stand");
   add("--map", route.map, "YAML", "A ROS occupancy map, as the area in which to drive a route");
 }
 

@@ -85,15 +85,14 @@ std::vector<std::string> RunOrder::arguments() const {
   const auto add = [&](const char* flag, const std::string& value) {
     if (!value.empty()) words.push_back(fmt::format("{}={}", flag, value));
   };
-  const auto& [columns, speed_unit, angle_unit, width, start, goal, map, tolerance] = route_;
-  add("--columns", columns);
-  add("--speed-unit", speed_unit);
-  add("--angle-unit", angle_unit);
-  add("--width", width == 0.0 ? "" : fmt::format("{}", width));
-  add("--start", start);
-  add("--goal", goal);
-  add("--map", map);
-  add("--goal-tolerance", tolerance);
+  add("--columns", route_.columns);
+  add("--speed-unit", route_.speed_unit);
+  add("--angle-unit", route_.angle_unit);
+  add("--width", route_.width == 0.0 ? "" : fmt::format("{}", route_.width));
+  add("--start", route_.start);
+  add("--goal", route_.goal);
+  add("--map", route_.map);
+  add("--goal-tolerance", route_.goal_tolerance);
   words.push_back(input_.starts_with('-') ? "./" + input_ : input_);
   return words;
 }

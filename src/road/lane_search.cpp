@@ -42,6 +42,18 @@ bool among(const std::vector<int>& allowed, int index) {
   return allowed.empty() || std::ranges::count(allowed, index) > 0;
 }
 
+/// Whether each lanelet is closed, unless it is among the `excepted`.
+std::vector<bool> closed_but_for(const LaneMap& map, const RouteRequest& request,
+                                 const std::vector<int>& excepted) {
+  std::vector<bool> closed(map.size());
+  for (const int index : request.closed_lanelets) {
+    if (index < 0 || index >= map.size())
+      throw InputError(fmt::format("closed_lanelets: the map has no lanelet at index {}", index));
+    closed[index] = std::ranges::count(excepted, index) == 0;
+  }
+  return closed;
+}
+
 bool too_tight(const LaneMap& map, int index) {
   constexpr double kTightestUTurn = 3.0;  // m of radius
   const double turn = std::abs(map.turn(index));
@@ -52,14 +64,15 @@ double unfit_cost(const LaneMap& map, int index) {
   return !map[index].for_cars || too_tight(map, index) ? kUnfitCost : 0.0;
 }
 
-std::vector<Label> start_labels(const LaneMap& map, const Pose2& start,
-                                const std::vector<int>& allowed) {
+std::vector<Label> start_labels(const LaneMap& map, const RouteRequest& request) {
   constexpr double kFarthest = 100.0;  // m
+  const Pose2& start = request.start;
+  const std::vector<bool> closed = closed_but_for(map, request, request.start_lanelets);
   std::vector<LanePlace> places(map.size());
   std::vector<Label> labels;
   for (const double reach : {kLaneReach, kFarthest}) {
     for (const LanePlace& place : map.near(start.position, reach, places)) {
-      if (!among(allowed, place.lanelet)) continue;
+      if (!among(request.start_lanelets, place.lanelet) || closed[place.lanelet]) continue;
       const double s = std::clamp(place.s, 0.0, map.length(place.lanelet));
       const LanePoint lane = map.at(place.lanelet, s);
       const double outside =
@@ -114,13 +127,14 @@ std::pair<Target, double> target_on(const LaneMap& map, int index, const Polygon
 std::vector<Target> targets_of(const LaneMap& map, const RouteRequest& request) {
   constexpr double kClipCost = 100.0;
   const std::vector<Goal>& goals = request.goals;
+  const std::vector<bool> closed = closed_but_for(map, request, request.goal_lanelets);
   std::vector<Target> best(map.size());
   for (int g = 0; g < std::ssize(goals); ++g) {
     for (int a = 0; a < std::ssize(goals[g].areas); ++a) {
       std::vector<std::pair<Target, double>> found(map.size());
       double longest = 1e-3;
       for (int i = 0; i < map.size(); ++i) {
-        if (among(request.goal_lanelets, i))
+        if (among(request.goal_lanelets, i) && !closed[i])
           found[i] = target_on(map, i, goals[g].areas[a], goals[g].yaw);
         longest = std::max(longest, found[i].second);
       }
@@ -138,10 +152,11 @@ std::vector<Target> targets_of(const LaneMap& map, const RouteRequest& request) 
 
 /// Dijkstra's search. `pass(label)` is the cost of driving on to the end of its lanelet, and
 /// `finish(label)` that of ending there. Returns the labels of the cheapest way; none if all costs
-/// are infinite.
+/// are infinite. It leaves a `closed` lanelet only if it has started there.
 template <class Pass, class Finish>
-std::vector<Label> cheapest_way(const LaneMap& map, std::vector<Label> labels, double change_cost,
-                                Pass pass, Finish finish) {
+std::vector<Label> cheapest_way(const LaneMap& map, const std::vector<bool>& closed,
+                                std::vector<Label> labels, double change_cost, Pass pass,
+                                Finish finish) {
   std::priority_queue<std::pair<double, int>, std::vector<std::pair<double, int>>, std::greater<>>
       open;
   for (int i = 0; i < std::ssize(labels); ++i) open.emplace(labels[i].cost, i);
@@ -151,7 +166,7 @@ std::vector<Label> cheapest_way(const LaneMap& map, std::vector<Label> labels, d
     labels.push_back(label);
   };
   // A lanelet that the start lies on or beside may be entered once more, from its beginning.
-  std::vector<bool> closed(2 * map.size());
+  std::vector<bool> settled(2 * map.size());
   std::pair best{kInfinity, -1};
   while (!open.empty() && open.top().first < best.first) {
     const int current = open.top().second;
@@ -159,9 +174,10 @@ std::vector<Label> cheapest_way(const LaneMap& map, std::vector<Label> labels, d
     const Label here = labels[current];
     const int index = here.step.lanelet;
     const int state = 2 * index + (here.entry > 0.0 ? 1 : 0);
-    if (closed[state]) continue;
-    closed[state] = true;
+    if (settled[state]) continue;
+    settled[state] = true;
     if (const double total = here.cost + finish(here); total < best.first) best = {total, current};
+    if (closed[index] && here.parent >= 0) continue;
 
     const double rest = map.length(index) - here.entry;
     for (const int next : map[index].successors) {
@@ -206,8 +222,9 @@ double rashness(const LaneMap& map, const Label& label, double speed) {
 
 /// The straightest way that runs `distance` metres from the start. Its first metres matter most,
 /// and a turn that cannot be slowed for from `speed` is avoided.
-std::vector<Label> natural_way(const LaneMap& map, std::vector<Label> starts, double distance,
-                               double change_cost, double speed) {
+std::vector<Label> natural_way(const LaneMap& map, const std::vector<bool>& closed,
+                               std::vector<Label> starts, double distance, double change_cost,
+                               double speed) {
   constexpr double kTurnCost = 10.0;  // per radian
   constexpr double kShortCost = 400.0;
   const auto reached = [&](const Label& label) {
@@ -223,29 +240,31 @@ std::vector<Label> natural_way(const LaneMap& map, std::vector<Label> starts, do
            std::min(2.0 * square(rashness(map, label, speed)), 0.5 * kShortCost);
   };
   const auto finish = [&](const Label& label) {
+    if (closed[label.step.lanelet] && label.parent >= 0) return kInfinity;
     return pass(label) + kShortCost * std::pow(std::max(1.0 - reached(label) / distance, 0.0), 3.0);
   };
-  return cheapest_way(map, std::move(starts), change_cost, pass, finish);
+  return cheapest_way(map, closed, std::move(starts), change_cost, pass, finish);
 }
 
 /// Goes on along the straightest successors, which the search has no reason to do near its end.
-void run_on(const LaneMap& map, double missing, std::vector<LanePath::Step>& steps) {
+void run_on(const LaneMap& map, const std::vector<bool>& closed, double missing,
+            std::vector<LanePath::Step>& steps) {
   for (int added = 0; missing > 0.0 && added < map.size(); ++added) {
     std::vector<int> choices = map[steps.back().lanelet].successors;
-    std::erase_if(choices, [&](int next) { return unfit_cost(map, next) > 0.0; });
+    std::erase_if(choices, [&](int next) { return closed[next] || unfit_cost(map, next) > 0.0; });
     if (choices.empty()) return;
     steps.push_back({std::ranges::min(choices, {}, [&](int i) { return std::abs(map.turn(i)); })});
     missing -= map.length(steps.back().lanelet);
   }
 }
 
-void reach_behind(const LaneMap& map, LanePath& path) {
+void reach_behind(const LaneMap& map, const std::vector<bool>& closed, LanePath& path) {
   for (double behind = path.start_s;
        behind < kRouteBehind && std::ssize(path.steps) < 2 * map.size();) {
     const std::span<const int> choices = map.predecessors(path.steps.front().lanelet);
     if (choices.empty()) return;
     const int before = std::ranges::min(choices, {}, [&](int i) { return std::abs(map.turn(i)); });
-    if (too_tight(map, before)) return;
+    if (closed[before] || too_tight(map, before)) return;
     path.steps.insert(path.steps.begin(), {before});
     behind += map.length(before);
     ++path.start_step;
@@ -256,10 +275,11 @@ void reach_behind(const LaneMap& map, LanePath& path) {
 }  // namespace
 
 LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
-  const std::vector<Label> starts = start_labels(map, request.start, request.start_lanelets);
+  const std::vector<Label> starts = start_labels(map, request);
+  const std::vector<bool> closed = closed_but_for(map, request, {});
   const std::vector<Target> targets = targets_of(map, request);
   std::vector<Label> way = cheapest_way(
-      map, starts, kChangeCost,
+      map, closed, starts, kChangeCost,
       [&](const Label& label) { return map.length(label.step.lanelet) - label.entry; },
       [&](const Label& label) {
         const Target& target = targets[label.step.lanelet];
@@ -270,7 +290,7 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
   LanePath path;
   double distance = request.distance;
   if (way.empty()) {
-    way = natural_way(map, starts, distance, 4.0 * kChangeCost, request.speed);
+    way = natural_way(map, closed, starts, distance, 4.0 * kChangeCost, request.speed);
   } else {
     const Label last = way.back();
     const Target& target = targets[last.step.lanelet];
@@ -281,15 +301,16 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
         std::max(distance - last.distance, target.arrival.s.high - last.entry + request.beyond);
     way.pop_back();
     for (const Label& label :
-         natural_way(map, {{last.step, last.entry}}, distance, kInfinity, 0.0)) {
+         natural_way(map, closed, {{last.step, last.entry}}, distance, kInfinity, 0.0)) {
       way.push_back(label);
     }
   }
   for (const Label& label : way) path.steps.push_back(label.step);
   path.start_s = way.front().entry;
   const Label& end = way.back();
-  run_on(map, distance - (end.distance + map.length(end.step.lanelet) - end.entry), path.steps);
-  reach_behind(map, path);
+  run_on(map, closed, distance - (end.distance + map.length(end.step.lanelet) - end.entry),
+         path.steps);
+  reach_behind(map, closed, path);
   return path;
 }
 

@@ -36,4 +36,9 @@ inline constexpr double kRouteBehind = 20.0;
 /// See `find_route`.
 LanePath search_lanes(const LaneMap& map, const RouteRequest& request);
 
+/// The rest of `find_route`, for a path that has been found.
+RoutingResult route_along(const std::shared_ptr<const LaneMap>& map, const LanePath& path,
+                          const std::shared_ptr<const RoadEdges>& outline,
+                          const RouteRequest& request);
+
 }  // namespace wayfield

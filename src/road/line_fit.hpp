@@ -2,8 +2,13 @@
 
 #include "road/road_edges.hpp"
 #include "wayfield/road/routing.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
 
 namespace wayfield {
+
+inline Body body_of(const Vehicle& vehicle) {
+  return {vehicle.length, vehicle.width, vehicle.rear_axle, vehicle.max_curvature()};
+}
 
 /// Moves a smooth line of closely spaced points where a body whose centre follows it would turn
 /// too tightly or come near an edge. Gives a point for each.

@@ -100,9 +100,14 @@ std::vector<StopLine> stop_lines_along(const LaneMap& map, const LaneLine& line,
 
 RoutingResult find_route(const std::shared_ptr<const LaneMap>& map, std::span<const Polyline> edges,
                          const RouteRequest& request) {
-  const LanePath path = search_lanes(*map, request);
+  return route_along(map, search_lanes(*map, request), std::make_shared<const RoadEdges>(edges),
+                     request);
+}
+
+RoutingResult route_along(const std::shared_ptr<const LaneMap>& map, const LanePath& path,
+                          const std::shared_ptr<const RoadEdges>& outline,
+                          const RouteRequest& request) {
   const LaneLine line = line_along(*map, path, request);
-  const auto outline = std::make_shared<const RoadEdges>(edges);
   const RoadEdges& road = *outline;
   const Polyline points = smoothed(line, road, request);
   const std::vector<double> arcs = arc_lengths(points);

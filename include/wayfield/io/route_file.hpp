@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 
+#include "wayfield/planners/freespace_config.hpp"
 #include "wayfield/sim/scenario.hpp"
 #include "wayfield/vehicle/vehicle.hpp"
 
@@ -20,6 +21,7 @@ struct RouteOptions {
   std::string goal;
   std::string map;             ///< A ROS occupancy map that gives a route's drivable area.
   std::string goal_tolerance;  ///< "METRES" or "METRES,RADIANS".
+  FreespaceConfig freespace;   ///< The pilot's, with which the route's manoeuvres are tried out.
 };
 
 /// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, GeoJSON, a

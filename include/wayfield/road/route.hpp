@@ -67,6 +67,8 @@ struct Route {
   /// Stretches of the line, in order of `s`, that are too tight to follow. The vehicle stops where
   /// one begins, and manoeuvres to where it ends.
   std::vector<Interval> tight_stretches;
+  /// Places where `Pilot::find_another_way` has found the road blocked. It passes none of them.
+  std::vector<Vec2> blockages;
 
   /// False for a route from `across`, whose line is only a stand-in.
   bool has_line() const { return tight_stretches.empty() || tight_stretches[0].low > -kInfinity; }

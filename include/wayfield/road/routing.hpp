@@ -40,7 +40,8 @@ struct RouteRequest {
   /// If not empty, the only lanelets on which the route may start, and meet a goal.
   std::vector<int> start_lanelets;
   std::vector<int> goal_lanelets;
-  std::vector<int> closed_lanelets;  ///< The route takes none of these.
+  /// The route passes through none of these. It starts or ends on one only if that is named above.
+  std::vector<int> closed_lanelets;
 };
 
 struct RoutingResult {
