@@ -74,7 +74,7 @@ Typed<"list[wayfield.values.Setting]"> list_settings() {
 }
 
 PyState advance_state(const Config& config, const PyState& state, const PyCommand& command,
-                      double duration) {
+                      double duration, const Typed<"wayfield.values.Gear | None">& chosen) {
   if (!(duration > 0.0 && duration <= 1.0))
     throw InputError(fmt::format("duration: {} is not above 0 and up to 1 s", duration));
   const VehicleState from = state_from(state);
@@ -82,7 +82,12 @@ PyState advance_state(const Config& config, const PyState& state, const PyComman
   if (!is_finite(from) || !std::isfinite(wanted.accel + wanted.steer))
     throw InputError("advance: the state or the command is not finite");
   const Vehicle& vehicle = config.vehicle();
-  return to_python(obey(vehicle, from, limited(vehicle, from, wanted, duration), duration));
+  const Gear gear = chosen.is_none() ? Gear::kForward : gear_from(chosen);
+  VehicleState as_driven = from;
+  as_driven.speed *= sign_of(gear);
+  as_driven.accel *= sign_of(gear);
+  return to_python(
+      obey(vehicle, from, limited(vehicle, as_driven, wanted, duration), duration, gear));
 }
 
 }  // namespace
@@ -164,8 +169,9 @@ void bind_config(nb::module_& module) {
 
   module.def("settings", &list_settings, "Every setting, with its default, unit and meaning.");
   module.def("advance", &advance_state, "config"_a, "state"_a, "command"_a, "duration"_a,
+             nb::kw_only(), "gear"_a = nb::none(),
              "The state after the planners' model has obeyed `command`, within the vehicle's\n"
-             "limits, for `duration` seconds: at most 1.");
+             "limits, for `duration` seconds: at most 1. By default in forward gear.");
 }
 
 }  // namespace wayfield::python

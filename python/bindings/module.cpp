@@ -16,6 +16,7 @@ NB_MODULE(_core, module) {
     }
   });
   bind_config(module);
+  bind_free_space(module);
   bind_route(module);
   bind_pilot(module);
   bind_recorder(module);

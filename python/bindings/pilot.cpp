@@ -92,6 +92,29 @@ void bind_pilot(nb::module_& module) {
           },
           "route"_a, "Takes another route between two cycles. Tracks are kept.")
       .def(
+          "set_goal",
+          [](SharedPilot& self, const PyGoalPose& goal) {
+            const GoalPose pose = goal_from(goal);
+            change_pilot(self, [&] { self.pilot.set_goal(pose); });
+          },
+          "goal"_a, "Gives the route another goal pose, between two cycles.")
+      .def(
+          "find_another_way",
+          [](SharedPilot& self) {
+            const Turn turn(self.turnstile);
+            const bool found = without_gil([&] { return self.pilot.find_another_way(); });
+            self.hook.rethrow();
+            return found;
+          },
+          "For when the cause is \"no_way\": takes another way over the route's lane map, if any.")
+      .def_prop_ro(
+          "route",
+          [](SharedPilot& self) {
+            const Turn turn(self.turnstile);
+            return SharedRoute{std::make_shared<Route>(self.pilot.route())};
+          },
+          "A copy of the route that is being driven.")
+      .def(
           "localize_in",
           [](SharedPilot& self, const ArrayLike& map, const ArrayLike& guess) {
             const Cloud cloud = map_from(map);

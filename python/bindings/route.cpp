@@ -12,7 +12,6 @@
 namespace wayfield::python {
 namespace {
 
-using PyGrid = Typed<"wayfield.values.Grid">;
 using StopLines = std::vector<std::pair<double, std::optional<int>>>;
 
 SharedRoute first_route_of(Scenario scenario) {
@@ -23,19 +22,6 @@ SharedRoute first_route_of(Scenario scenario) {
 Body body_for(const Config* config) {
   const Vehicle& vehicle = Config::or_default(config).vehicle();
   return {vehicle.length, vehicle.width, vehicle.rear_axle, vehicle.max_curvature()};
-}
-
-OccupancyGrid grid_from(nb::handle grid) {
-  expect(grid, "Grid");
-  const nb::object free = checked("cells", grid.attr("free"), "free");
-  const auto origin =
-      rows_in<Pose2>(checked("finite", grid.attr("origin"), "origin", nb::make_tuple(3)));
-  const double resolution = number_in(grid, "resolution");
-  if (!Interval{1e-3, 10.0}.contains(resolution))
-    throw InputError(fmt::format("resolution: {} is outside 0.001 to 10 m", resolution));
-  const nb::object shape = free.attr("shape");
-  return {Frame2::at(origin[0]), resolution, nb::cast<int>(shape[1]), nb::cast<int>(shape[0]),
-          rows_in<std::uint8_t>(free)};
 }
 
 SharedRoute exact_route(const ArrayLike& points, int lanes, double lane_width, int lane,
@@ -88,7 +74,7 @@ SharedRoute from_grid(const PyGrid& grid, const Config* config, const std::array
 
 SharedRoute from_file(const std::filesystem::path& path, const Config* config,
                       const nb::kwargs& keywords) {
-  const RouteOptions options = route_options_from(keywords);
+  const RouteOptions options = route_options_from(keywords, config);
   return without_gil([&] {
     return first_route_of(read_route_scenario(path, options, Config::or_default(config).vehicle()));
   });
@@ -105,6 +91,46 @@ auto sampled(const SharedRoute& shared, Read read) {
   for (std::size_t i = 0; i <= steps; ++i)
     samples.push_back(read(route, route.line.length() * i / steps));
   return samples;
+}
+
+void bind_route_goals(nb::class_<SharedRoute>& route_class) {
+  route_class
+      .def_static(
+          "across",
+          [](const SharedSpace& space, const PyGoalPose& goal) {
+            return SharedRoute{
+                std::make_shared<Route>(Route::across(*space.space, goal_from(goal)))};
+          },
+          "space"_a, "goal"_a,
+          "No line to follow: one manoeuvre from wherever the vehicle is, of up to some 100 m.")
+      .def(
+          "with_goal",
+          [](const SharedRoute& self, const PyGoalPose& goal, const SharedSpace* space) {
+            const auto route = std::make_shared<Route>(*self.route);
+            route->goal_pose = goal_from(goal);
+            if (!route->has_line()) route->line = Route::across({}, *route->goal_pose).line;
+            if (space != nullptr) route->free_space = space->space;
+            return SharedRoute{route, self.notes};
+          },
+          "goal"_a, "free_space"_a = nb::none(),
+          "A copy that ends in a manoeuvre to `goal`. A goal off the road needs `free_space`.")
+      .def_prop_ro(
+          "goal_pose",
+          [](const SharedRoute& self) -> std::optional<PyGoalPose> {
+            if (!self.route->goal_pose) return std::nullopt;
+            return to_python(*self.route->goal_pose);
+          },
+          "Where the drive ends, if that is a pose.")
+      .def_prop_ro(
+          "free_space",
+          [](const SharedRoute& self) -> std::optional<SharedSpace> {
+            if (!self.route->free_space) return std::nullopt;
+            return SharedSpace{self.route->free_space};
+          },
+          "Where manoeuvres may go. None: on the road.")
+      .def_prop_ro(
+          "has_line", [](const SharedRoute& self) { return self.route->has_line(); },
+          "False for a route `across`, whose points are only a stand-in.");
 }
 
 void bind_route_queries(nb::class_<SharedRoute>& route_class) {
@@ -157,7 +183,20 @@ void bind_route_queries(nb::class_<SharedRoute>& route_class) {
 
 }  // namespace
 
-RouteOptions route_options_from(const nb::kwargs& keywords) {
+OccupancyGrid grid_from(nb::handle grid) {
+  expect(grid, "Grid");
+  const nb::object free = checked("cells", grid.attr("free"), "free");
+  const auto origin =
+      rows_in<Pose2>(checked("finite", grid.attr("origin"), "origin", nb::make_tuple(3)));
+  const double resolution = number_in(grid, "resolution");
+  if (!Interval{1e-3, 10.0}.contains(resolution))
+    throw InputError(fmt::format("resolution: {} is outside 0.001 to 10 m", resolution));
+  const nb::object shape = free.attr("shape");
+  return {Frame2::at(origin[0]), resolution, nb::cast<int>(shape[1]), nb::cast<int>(shape[0]),
+          rows_in<std::uint8_t>(free)};
+}
+
+RouteOptions route_options_from(const nb::kwargs& keywords, const Config* config) {
   const nb::object left = keywords.attr("copy")();
   const auto take = [&](const char* name) {
     const nb::object value = left.attr("pop")(name, nb::none());
@@ -172,11 +211,15 @@ RouteOptions route_options_from(const nb::kwargs& keywords) {
         rows_in<double>(checked("finite", value, name, nb::make_tuple(nb::none())));
     return fmt::format("{}", fmt::join(numbers, ","));
   };
-  RouteOptions options{
-      take("columns"),     take("speed_unit"),
-      take("angle_unit"),  nb::cast<double>(nb::float_(left.attr("pop")("width", 0.0))),
-      take_place("start"), take_place("goal"),
-      take("map")};
+  RouteOptions options{take("columns"),
+                       take("speed_unit"),
+                       take("angle_unit"),
+                       nb::cast<double>(nb::float_(left.attr("pop")("width", 0.0))),
+                       take_place("start"),
+                       take_place("goal"),
+                       take("map"),
+                       take_place("goal_tolerance"),
+                       Config::or_default(config).values().pilot.planning.freespace};
   if (nb::len(left) > 0) {
     throw nb::type_error(
         fmt::format("no route option is called '{}'", string_from(*left.begin())).c_str());
@@ -213,11 +256,12 @@ void bind_route(nb::module_& module) {
       .def_static("from_grid", &from_grid, "grid"_a, "config"_a = nb::none(), nb::kw_only(),
                   "start"_a, "goal"_a = nb::none(),
                   "A way over free ground from (x, y, yaw) to (x, y), or to the farthest place.")
-      .def_static(
-          "from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
-          "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
-          "drive`'s:\n"
-          "columns, speed_unit, angle_unit, width, start, goal and map. The ends may be numbers.");
+      .def_static("from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
+                  "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
+                  "drive`'s:\n"
+                  "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance and map.\n"
+                  "The ends and the tolerance may be numbers.");
+  bind_route_goals(route_class);
   bind_route_queries(route_class);
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "road/occupancy.hpp"
 #include "typed.hpp"
 #include "wayfield/io/route_file.hpp"
 
@@ -15,6 +16,15 @@ struct SharedRoute {
   std::vector<std::string> notes;
 };
 
-RouteOptions route_options_from(const nb::kwargs& keywords);
+/// Likewise.
+struct SharedSpace {
+  std::shared_ptr<const FreeSpace> space;
+};
+
+class Config;
+using PyGrid = Typed<"wayfield.values.Grid">;
+
+OccupancyGrid grid_from(nb::handle grid);
+RouteOptions route_options_from(const nb::kwargs& keywords, const Config* config);
 
 }  // namespace wayfield::python

@@ -155,7 +155,7 @@ void bind_scenario(nb::module_& module) {
           "__init__",
           [](SharedScenario* self, const std::filesystem::path& source, const Config* config,
              const nb::kwargs& keywords) {
-            const RouteOptions options = route_options_from(keywords);
+            const RouteOptions options = route_options_from(keywords, config);
             new (self) SharedScenario{std::make_shared<Scenario>(without_gil([&] {
               return load_scenario(source.string(), options, Config::or_default(config).vehicle());
             }))};
@@ -212,6 +212,17 @@ void bind_run(nb::module_& module) {
             return traces;
           },
           "For each task, the true states as rows of t, x, y, yaw, speed, accel, steer.")
+      .def_prop_ro(
+          "gears",
+          [](const FinishedRun& self) {
+            std::vector<std::vector<PyGear>> gears;
+            for (const Drive& drive : self.run.drives) {
+              gears.emplace_back();
+              for (const Cycle& cycle : drive.cycles) gears.back().push_back(to_python(cycle.gear));
+            }
+            return gears;
+          },
+          "For each task, the commanded gear in each row of its trace.")
       .def(
           "write",
           [](const FinishedRun& self, const std::filesystem::path& folder, bool report) {

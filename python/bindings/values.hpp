@@ -10,6 +10,8 @@ namespace wayfield::python {
 
 using PyState = Typed<"wayfield.values.State">;
 using PyCommand = Typed<"wayfield.values.Command">;
+using PyGear = Typed<"wayfield.values.Gear">;
+using PyGoalPose = Typed<"wayfield.values.GoalPose">;
 using PyClouds = Typed<"collections.abc.Sequence[wayfield.values.Cloud]">;
 using PyObservation = Typed<"wayfield.values.Observation">;
 using PyDecision = Typed<"wayfield.values.Decision">;
@@ -21,6 +23,7 @@ using PyLayers = Typed<"dict[str, wayfield.values.Layer]">;
 inline constexpr std::array<const char*, 4> kKindNames{"unknown", "vehicle", "cyclist",
                                                        "pedestrian"};
 inline constexpr std::array<const char*, 4> kColourNames{"off", "green", "yellow", "red"};
+inline constexpr std::array<const char*, 2> kGearWords{"forward", "reverse"};
 
 /// The class of that name in wayfield/values.py.
 Function value_class(const char* name);
@@ -33,6 +36,10 @@ using StateRow = std::array<double, 7>;
 StateRow row_of(double time, const VehicleState& state);
 
 PyState to_python(const VehicleState& state);
+PyGear to_python(Gear gear);
+PyGoalPose to_python(const GoalPose& goal);
+/// A row for each state, with the time from 0.
+Array to_python(const Trajectory& trajectory);
 PyObservation to_python(const Observation& observation);
 PyDecision to_python(const Decision& decision);
 PyPercept to_python(const Percept& percept);
@@ -45,6 +52,8 @@ Typed<"list[numpy.typing.NDArray[numpy.float64]]"> to_python(const std::vector<P
 
 VehicleState state_from(nb::handle state);
 Command command_from(nb::handle command);
+Gear gear_from(nb::handle gear);
+GoalPose goal_from(nb::handle goal);
 
 /// Views of the points of Python's clouds, which it keeps alive.
 class HeldClouds {

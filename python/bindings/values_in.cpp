@@ -74,6 +74,17 @@ Command command_from(nb::handle command) {
   return {number_in(command, "accel"), number_in(command, "steer")};
 }
 
+Gear gear_from(nb::handle gear) { return choice_from<Gear>(gear, "gear", kGearWords); }
+
+GoalPose goal_from(nb::handle goal) {
+  expect(goal, "GoalPose");
+  const auto get = [&](const char* field) { return number_in(goal, field); };
+  return {{{get("x"), get("y")}, get("yaw")},
+          get("position_tolerance"),
+          get("yaw_tolerance"),
+          get("measured_at")};
+}
+
 HeldClouds::HeldClouds(nb::handle clouds) {
   for (const nb::handle cloud : clouds) {
     expect(cloud, "Cloud");

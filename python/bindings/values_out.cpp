@@ -61,6 +61,23 @@ PyState to_python(const VehicleState& state) {
                               "yaw_rate"_a = state.yaw_rate);
 }
 
+PyGear to_python(Gear gear) { return value_class("Gear")(kGearWords[static_cast<int>(gear)]); }
+
+PyGoalPose to_python(const GoalPose& goal) {
+  return value_class("GoalPose")(goal.pose.position.x, goal.pose.position.y, goal.pose.yaw,
+                                 "position_tolerance"_a = goal.position_tolerance,
+                                 "yaw_tolerance"_a = goal.yaw_tolerance,
+                                 "measured_at"_a = goal.measured_at);
+}
+
+Array to_python(const Trajectory& trajectory) {
+  std::vector<StateRow> rows;
+  rows.reserve(trajectory.states.size());
+  for (const VehicleState& state : trajectory.states)
+    rows.push_back(row_of(rows.size() * trajectory.step, state));
+  return table_of(rows);
+}
+
 PyObservation to_python(const Observation& observation) {
   nb::list clouds;
   for (const CloudView& cloud : observation.clouds) clouds.append(cloud_of(cloud));
@@ -75,10 +92,6 @@ PyObservation to_python(const Observation& observation) {
 
 PyDecision to_python(const Decision& decision) {
   constexpr std::array kNames{"driving", "waiting", "arrived", "overruled"};
-  std::vector<StateRow> rows;
-  rows.reserve(decision.trajectory.states.size());
-  for (const VehicleState& state : decision.trajectory.states)
-    rows.push_back(row_of(rows.size() * decision.trajectory.step, state));
   nb::dict ms;
   for (const Stage& stage : kStages) ms[stage.name] = decision.ms.*stage.ms;
   nb::dict costs;
@@ -90,9 +103,10 @@ PyDecision to_python(const Decision& decision) {
       value_class("Cause")(text_of(name_of(code)), id ? nb::object(nb::int_(*id)) : nb::none(),
                            place ? nb::object(nb::make_tuple(place->x, place->y)) : nb::none());
   return value_class("Decision")(
-      value_class("Command")(decision.command.accel, decision.command.steer), table_of(rows),
-      to_python(decision.state), kNames[static_cast<int>(decision.status)],
-      text_of(decision.reason), ms, cause, decision.beyond_comfort, costs, decision.merged_objects);
+      value_class("Command")(decision.command.accel, decision.command.steer),
+      to_python(decision.trajectory), to_python(decision.state),
+      kNames[static_cast<int>(decision.status)], text_of(decision.reason), ms, cause,
+      decision.beyond_comfort, costs, decision.merged_objects, to_python(decision.gear));
 }
 
 PyPercept to_python(const Percept& percept) {

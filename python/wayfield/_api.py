@@ -2,6 +2,7 @@
 
 from wayfield._core import (
     Config,
+    FreeSpace,
     Localizer,
     Perception,
     Pilot,
@@ -26,6 +27,8 @@ from wayfield.values import (
     Fan,
     Fix,
     Forecast,
+    Gear,
+    GoalPose,
     Grid,
     Label,
     Layer,
@@ -51,6 +54,9 @@ __all__ = [
     "Fan",
     "Fix",
     "Forecast",
+    "FreeSpace",
+    "Gear",
+    "GoalPose",
     "Grid",
     "Label",
     "Layer",

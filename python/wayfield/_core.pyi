@@ -2,6 +2,7 @@
 
 from collections.abc import (
     Callable,
+    Iterable,
     Iterator,
     KeysView,
     Mapping,
@@ -46,11 +47,32 @@ class Config:
 def settings() -> list[wayfield.values.Setting]:
     """Every setting, with its default, unit and meaning."""
 
-def advance(config: Config, state: wayfield.values.State, command: wayfield.values.Command, duration: float) -> wayfield.values.State:
+def advance(config: Config, state: wayfield.values.State, command: wayfield.values.Command, duration: float, *, gear: wayfield.values.Gear | None | None = None) -> wayfield.values.State:
     """
     The state after the planners' model has obeyed `command`, within the vehicle's
-    limits, for `duration` seconds: at most 1.
+    limits, for `duration` seconds: at most 1. By default in forward gear.
     """
+
+class FreeSpace:
+    """Ground for manoeuvres. It never changes."""
+
+    def __init__(self, areas: Iterable[numpy.typing.ArrayLike] = (), obstacles: Iterable[numpy.typing.ArrayLike] = ()) -> None:
+        """
+        The union of `areas` less that of `obstacles`; with no areas, all but the obstacles.
+        Each is (N, 2) corners in the world frame. They may be concave, touch and overlap.
+        """
+
+    @staticmethod
+    def from_grid(grid: wayfield.values.Grid) -> FreeSpace:
+        """A grid's free cells."""
+
+    @staticmethod
+    def along(route: Route, areas: Iterable[numpy.typing.ArrayLike] = ()) -> FreeSpace:
+        """A route's road, and `areas` beside it, such as bays."""
+
+    @property
+    def outline(self) -> list[numpy.typing.NDArray[numpy.float64]]:
+        """(N, 2) lines, with the free ground on their left."""
 
 class Route:
     """
@@ -84,8 +106,32 @@ class Route:
     def from_file(path: str | os.PathLike, config: Config | None = None, **options) -> Route:
         """
         From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield drive`'s:
-        columns, speed_unit, angle_unit, width, start, goal and map. The ends may be numbers.
+        columns, speed_unit, angle_unit, width, start, goal, goal_tolerance and map.
+        The ends and the tolerance may be numbers.
         """
+
+    @staticmethod
+    def across(space: FreeSpace, goal: wayfield.values.GoalPose) -> Route:
+        """
+        No line to follow: one manoeuvre from wherever the vehicle is, of up to some 100 m.
+        """
+
+    def with_goal(self, goal: wayfield.values.GoalPose, free_space: FreeSpace | None = None) -> Route:
+        """
+        A copy that ends in a manoeuvre to `goal`. A goal off the road needs `free_space`.
+        """
+
+    @property
+    def goal_pose(self) -> wayfield.values.GoalPose | None:
+        """Where the drive ends, if that is a pose."""
+
+    @property
+    def free_space(self) -> FreeSpace | None:
+        """Where manoeuvres may go. None: on the road."""
+
+    @property
+    def has_line(self) -> bool:
+        """False for a route `across`, whose points are only a stand-in."""
 
     @property
     def length(self) -> float:
@@ -139,6 +185,18 @@ class Pilot:
 
     def set_route(self, route: Route) -> None:
         """Takes another route between two cycles. Tracks are kept."""
+
+    def set_goal(self, goal: wayfield.values.GoalPose) -> None:
+        """Gives the route another goal pose, between two cycles."""
+
+    def find_another_way(self) -> bool:
+        """
+        For when the cause is "no_way": takes another way over the route's lane map, if any.
+        """
+
+    @property
+    def route(self) -> Route:
+        """A copy of the route that is being driven."""
 
     def localize_in(self, map: numpy.typing.ArrayLike, guess: numpy.typing.ArrayLike) -> None:
         """
@@ -285,6 +343,10 @@ class Run:
         """
         For each task, the true states as rows of t, x, y, yaw, speed, accel, steer.
         """
+
+    @property
+    def gears(self) -> list[list[wayfield.values.Gear]]:
+        """For each task, the commanded gear in each row of its trace."""
 
     def write(self, folder: str | os.PathLike, *, report: bool = True) -> None:
         """

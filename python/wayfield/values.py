@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from enum import IntEnum
+from enum import Enum, IntEnum
 from math import cos, inf, sin
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wayfield import _arrays
+from wayfield import InputError, _arrays
 from wayfield._arrays import Array
 from wayfield._core import Route, scan_points
 
@@ -66,10 +66,49 @@ class State:
 
 
 class Command(NamedTuple):
-    """What to do until the next cycle. Negative `accel` brakes and holds; it never reverses."""
+    """What to do until the next cycle. In either gear, negative `accel` brakes and holds."""
 
     accel: float
     steer: float
+
+
+class Gear(str, Enum):
+    """Each equals its word, such as "reverse". In reverse, speeds are negative."""
+
+    FORWARD = "forward"
+    REVERSE = "reverse"
+
+    def __str__(self) -> str:
+        return self.value
+
+    @property
+    def sign(self) -> int:
+        """Of the speed."""
+        return 1 if self is Gear.FORWARD else -1
+
+
+@dataclass(frozen=True)
+class GoalPose:
+    """Where the vehicle's centre is to come to rest. From a `yaw_tolerance` of pi on, any yaw does.
+
+    The position's tolerance holds `measured_at` metres ahead of the centre: at a plug, say.
+    """
+
+    x: float
+    y: float
+    yaw: float
+    _: KW_ONLY
+    position_tolerance: float = 0.1
+    yaw_tolerance: float = 0.05
+    measured_at: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("x", "y", "yaw", "measured_at"):
+            if not abs(getattr(self, name)) <= _arrays.FARTHEST:
+                raise InputError(f"{name}: expected a number within {_arrays.FARTHEST:g} of 0")
+        for name in ("position_tolerance", "yaw_tolerance"):
+            if not getattr(self, name) > 0:
+                raise InputError(f"{name}: must be above 0")
 
 
 class Fan(NamedTuple):
@@ -208,7 +247,8 @@ class Decision:
     estimate. `status` is "overruled" while the supervisor stops the vehicle, and `reason` is for a
     person; programs read `cause`. `ms` has each stage's milliseconds, and their "total".
     `beyond_comfort` says that the command exceeds the comfort settings. `costs` names what the plan
-    costs. `merged_objects` counts those that, being too many, share forecasts.
+    costs. `merged_objects` counts those that, being too many, share forecasts. `gear` is that of
+    the command and the trajectory. It changes only at rest, and needs `vehicle.reverse_speed`.
     """
 
     command: Command
@@ -221,6 +261,7 @@ class Decision:
     beyond_comfort: bool = False
     costs: dict[str, float] = field(default_factory=dict, repr=False)
     merged_objects: int = 0
+    gear: Gear = Gear.FORWARD
 
 
 class Label(IntEnum):

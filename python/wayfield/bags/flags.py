@@ -11,7 +11,8 @@ ROUTE_FLAGS = {
     "angle_unit": ("rad|deg", "Of a table's yaw"),
     "width": ("M", "Of the road"),
     "start": ("X,Y[,YAW]|ID", "In the file's coordinates, or a lanelet's id"),
-    "goal": ("X,Y|ID", "Likewise"),
+    "goal": ("X,Y[,YAW]|ID", "Likewise. With a yaw, it parks in that pose"),
+    "goal_tolerance": ("M[,RAD]", "How near to the goal it must stand"),
     "map": ("YAML", "A ROS occupancy map, as the area in which to drive a route"),
 }
 

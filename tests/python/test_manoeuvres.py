@@ -1,0 +1,54 @@
+"""Gears, goal poses and free space."""
+
+import numpy as np
+import pytest
+
+import wayfield as wf
+
+CART = wf.Config({"vehicle.preset": "golf-cart", "vehicle.reverse_speed": 1})
+
+
+def area_of(space):
+    return sum(
+        np.sum(x[:-1] * y[1:] - x[1:] * y[:-1]) / 2 for x, y in map(np.transpose, space.outline)
+    )
+
+
+def test_a_gear_equals_its_word_and_moves_the_model_that_way():
+    assert wf.Gear.REVERSE == "reverse" and wf.Gear("forward").sign == 1
+    state = wf.State()
+    for accel in [1] * 10 + [-1] * 20:
+        state = wf.advance(CART, state, wf.Command(accel, 0), 0.1, gear=wf.Gear.REVERSE)
+    assert state.x == pytest.approx(-1, abs=0.1) and state.speed == 0
+    with pytest.raises(wf.InputError, match="gear: 'back' is not one of forward, reverse"):
+        wf.advance(CART, state, wf.Command(1, 0), 0.1, gear="back")
+
+
+def test_free_space_comes_from_polygons_a_grid_or_a_road():
+    yard = wf.FreeSpace([wf.box(10, 4), np.add(wf.box(10, 4), (5, 0))], obstacles=[wf.box(1, 2)])
+    assert area_of(yard) == pytest.approx(15 * 4 - 2)
+    free = np.ones((4, 6), bool)
+    free[1, 2] = False
+    assert area_of(wf.FreeSpace.from_grid(wf.Grid(free, 0.5))) == pytest.approx(23 * 0.25)
+    road = wf.Route([(0, 0), (50, 0)], lane_width=4)
+    with_bay = wf.FreeSpace.along(road, [np.add(wf.box(3, 6), (20, 4))])
+    assert area_of(with_bay) - area_of(wf.FreeSpace.along(road)) == pytest.approx(15)
+    with pytest.raises(wf.InputError, match="obstacles: row 1 is not finite"):
+        wf.FreeSpace(obstacles=[[(0, 0), (np.nan, 1), (1, 1)]])
+
+
+def test_a_route_and_a_pilot_keep_their_goal():
+    goal = wf.GoalPose(20, 4, 1.5, position_tolerance=0.03, measured_at=-1)
+    road = wf.Route([(0, 0), (50, 0)])
+    to_bay = road.with_goal(goal, wf.FreeSpace([wf.box(100, 20)]))
+    assert (road.goal_pose, road.free_space, to_bay.goal_pose) == (None, None, goal)
+    assert to_bay.has_line and area_of(to_bay.free_space) == pytest.approx(2000)
+
+    pilot = wf.Pilot(CART, wf.Route.across(wf.FreeSpace(), goal))
+    pilot.set_goal(wf.GoalPose(1, 2, 3))
+    assert pilot.route.goal_pose == wf.GoalPose(1, 2, 3) and not pilot.route.has_line
+    assert not pilot.find_another_way()
+    with pytest.raises(wf.InputError, match="yaw: expected a number"):
+        wf.GoalPose(0, 0, np.nan)
+    with pytest.raises(wf.InputError, match="position_tolerance: must be above 0"):
+        wf.GoalPose(0, 0, 0, position_tolerance=0)
