@@ -74,7 +74,7 @@ Typed<"list[wayfield.values.Setting]"> list_settings() {
 }
 
 PyState advance_state(const Config& config, const PyState& state, const PyCommand& command,
-                      double duration, const Typed<"wayfield.values.Gear | None">& chosen) {
+                      double duration, const PyGear& chosen) {
   if (!(duration > 0.0 && duration <= 1.0))
     throw InputError(fmt::format("duration: {} is not above 0 and up to 1 s", duration));
   const VehicleState from = state_from(state);

@@ -84,17 +84,26 @@ class SharedSimulation {
     return to_python(*without_gil([&] { return &simulation_.observe(); }));
   }
 
-  void step(const PyCommand& command, SharedPilot* shared) {
+  void step(const PyCommand& command, SharedPilot* shared, const std::optional<PyGear>& chosen) {
     const Command wanted = command_from(command);
+    std::optional<Gear> gear;
+    if (chosen && !chosen->is_none()) gear = gear_from(*chosen);
     std::optional<Turn> pilots_turn;
     if (shared != nullptr) pilots_turn.emplace(shared->turnstile);
     const Turn turn(turnstile_);
     const Decision* decision = shared != nullptr ? &shared->last_decision() : nullptr;
+    if (!gear && decision != nullptr) gear = decision->gear;
     without_gil([&] {
-      Cycle& cycle = simulation_.step(wanted);
+      Cycle& cycle = simulation_.step(wanted, gear.value_or(Gear::kForward));
       if (shared != nullptr) record(*shared, *decision, cycle);
       earlier_.layers.add(std::exchange(cycle.sketch, {}), false);
     });
+  }
+
+  void follow(const SharedRoute& route) {
+    const Turn turn(turnstile_);
+    check_unfinished();
+    simulation_.follow(*route.route);
   }
 
   FinishedRun finish() {
@@ -169,6 +178,12 @@ void bind_scenario(nb::module_& module) {
       .def_prop_ro(
           "notes", [](const SharedScenario& self) { return texts_of(self->notes); },
           "What was assumed in reading it.")
+      .def_prop_ro(
+          "origin",
+          [](const SharedScenario& self) {
+            return std::pair{self->origin.x, self->origin.y};
+          },
+          "Add it to a place in the scenario or its runs, to get that place in the file's frame.")
       .def_prop_ro(
           "routes",
           [](const SharedScenario& self) {
@@ -274,8 +289,12 @@ void bind_stepping(nb::module_& module) {
             return self.read([](auto& sim) { return to_python(sim.now().sketch); });
           },
           "The true traffic in this cycle, if the simulation has `draw`.")
-      .def("step", &Shared::step, "command"_a, "pilot"_a = nb::none(),
-           "Moves on by one period. With `pilot`, records its status, timings and layers too.")
+      .def("step", &Shared::step, "command"_a, "pilot"_a = nb::none(), nb::kw_only(),
+           "gear"_a = nb::none(),
+           "Moves on by one period. With `pilot`, records its status, timings and layers too.\n"
+           "`gear` is by default that pilot's, or else forward. It engages only at rest.")
+      .def("follow", &Shared::follow, "route"_a,
+           "After `Pilot.find_another_way`: judges the drive along `route` from now on.")
       .def("finish", &Shared::finish, "Ends it. A drive that is cut short is a timeout.");
 }
 

@@ -47,7 +47,7 @@ class Config:
 def settings() -> list[wayfield.values.Setting]:
     """Every setting, with its default, unit and meaning."""
 
-def advance(config: Config, state: wayfield.values.State, command: wayfield.values.Command, duration: float, *, gear: wayfield.values.Gear | None | None = None) -> wayfield.values.State:
+def advance(config: Config, state: wayfield.values.State, command: wayfield.values.Command, duration: float, *, gear: wayfield.values.Gear | None = None) -> wayfield.values.State:
     """
     The state after the planners' model has obeyed `command`, within the vehicle's
     limits, for `duration` seconds: at most 1. By default in forward gear.
@@ -316,6 +316,12 @@ class Scenario:
         """What was assumed in reading it."""
 
     @property
+    def origin(self) -> tuple[float, float]:
+        """
+        Add it to a place in the scenario or its runs, to get that place in the file's frame.
+        """
+
+    @property
     def routes(self) -> list[Route]:
         """One for each task. They are driven in turn."""
 
@@ -397,9 +403,15 @@ class Simulation:
     def draw(self) -> dict[str, wayfield.values.Layer]:
         """The true traffic in this cycle, if the simulation has `draw`."""
 
-    def step(self, command: wayfield.values.Command, pilot: Pilot | None = None) -> None:
+    def step(self, command: wayfield.values.Command, pilot: Pilot | None = None, *, gear: wayfield.values.Gear | None = None) -> None:
         """
         Moves on by one period. With `pilot`, records its status, timings and layers too.
+        `gear` is by default that pilot's, or else forward. It engages only at rest.
+        """
+
+    def follow(self, route: Route) -> None:
+        """
+        After `Pilot.find_another_way`: judges the drive along `route` from now on.
         """
 
     def finish(self) -> Run:

@@ -52,3 +52,17 @@ def test_a_route_and_a_pilot_keep_their_goal():
         wf.GoalPose(0, 0, np.nan)
     with pytest.raises(wf.InputError, match="position_tolerance: must be above 0"):
         wf.GoalPose(0, 0, 0, position_tolerance=0)
+
+
+def test_a_simulation_reverses_in_the_gear_it_is_given(tmp_path):
+    (tmp_path / "road.yaml").write_text(
+        "road: {length: 60}\nstart: {s: 20, speed: 0}\ngoal: {s: 50}"
+    )
+    simulation = wf.Simulation(wf.Scenario(tmp_path / "road.yaml"), CART)
+    for gear in wf.Gear:
+        for accel in [1] * 10 + [-1] * 20:
+            simulation.step(wf.Command(accel, 0), gear=gear)
+    run = simulation.finish()
+    speeds, signs = run.traces[0][:, 4], [gear.sign for gear in run.gears[0]]
+    assert speeds.min() < -0.9 and (speeds * signs >= 0).all()
+    assert run.summary["gear_changes"] == 1
