@@ -6,12 +6,25 @@
 namespace wayfield {
 
 CellIndex::CellIndex(std::vector<Box> boxes, double cell_size) : boxes_(std::move(boxes)) {
+  build(cell_size, std::max(512.0 * 512.0, 4.0 * static_cast<double>(boxes_.size())));
+}
+
+CellIndex CellIndex::with_room(std::size_t count) {
+  CellIndex index;
+  index.boxes_.reserve(count);
+  index.starts_.reserve(2 * count + 4);
+  index.entries_.reserve(8 * count);
+  return index;
+}
+
+void CellIndex::build(double cell_size, double most_cells) {
+  bounds_ = {};
   if (boxes_.empty()) return;
   for (const Box& box : boxes_) {
     bounds_.include({box.x.low, box.y.low});
     bounds_.include({box.x.high, box.y.high});
   }
-  choose_cells(cell_size);
+  choose_cells(cell_size, most_cells);
   columns_ = column_of(bounds_.x.high) + 1;
 
   starts_.assign(columns_ * (row_of(bounds_.y.high) + 1) + 1, 0);
@@ -27,8 +40,7 @@ CellIndex::CellIndex(std::vector<Box> boxes, double cell_size) : boxes_(std::mov
 }
 
 /// Widens the cells until they, and the entries in them, take memory in proportion to the boxes.
-void CellIndex::choose_cells(double cell_size) {
-  const double most_cells = std::max(512.0 * 512.0, 4.0 * static_cast<double>(boxes_.size()));
+void CellIndex::choose_cells(double cell_size, double most_cells) {
   const double width = bounds_.x.width();
   const double height = bounds_.y.width();
   cells_per_metre_ = 1.0 / std::max({cell_size, std::sqrt(width * height / most_cells),

@@ -45,6 +45,17 @@ class CellIndex {
   /// The boxes are finite. Cells are `cell_size` wide, or wider on a very large map.
   CellIndex(std::vector<Box> boxes, double cell_size);
 
+  /// An empty one that `refill` can give `count` boxes without allocating.
+  static CellIndex with_room(std::size_t count);
+
+  /// Replaces the boxes by `box_of` each of the `items`.
+  template <class Items, class BoxOf>
+  void refill(const Items& items, BoxOf box_of, double cell_size) {
+    boxes_.clear();
+    for (const auto& item : items) boxes_.push_back(box_of(item));
+    build(cell_size, static_cast<double>(boxes_.capacity()));
+  }
+
   /// Calls `visit(index)` once for each box that overlaps `query`.
   template <class Visit>
   void visit(const Box& query, Visit&& visit) const {
@@ -63,7 +74,8 @@ class CellIndex {
   }
 
  private:
-  void choose_cells(double cell_size);
+  void build(double cell_size, double most_cells);
+  void choose_cells(double cell_size, double most_cells);
 
   int column_of(double x) const {
     return static_cast<int>((bounds_.x.clamp(x) - bounds_.x.low) * cells_per_metre_);

@@ -31,6 +31,8 @@ class Pilot::Stages {
   const Fix* fix() const { return pose_finder_ ? &pose_finder_->fix() : nullptr; }
   const Route& route() const { return builder_->route(); }
   const Decision& decision() const { return decision_; }
+  const PilotConfig& config() const { return config_; }
+  const Scene& scene() const { return builder_->scene(); }
   const Percept& percept() const { return percept_; }
   void draw(Sketch& sketch) const;
 

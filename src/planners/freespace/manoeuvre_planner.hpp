@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "planners/freespace/optimiser.hpp"
+#include "planners/freespace/search.hpp"
+#include "wayfield/road/goal.hpp"
+
+namespace wayfield::freespace {
+
+/// Throws InputError for a pose that is not finite, or a tolerance that is not above zero.
+void check(const GoalPose& goal);
+
+/// Plans one manoeuvre, a slice of work at a time: searches, lets the paths that it finds compete
+/// in the optimiser, and keeps the best result that passes an exact sweep. Work is counted and not
+/// timed, so a plan repeats. Never allocates once built.
+class ManoeuvrePlanner {
+ public:
+  /// The work that `FreespaceConfig::budget` counts in.
+  static constexpr double kEffortInBudget = 60000.0;
+
+  explicit ManoeuvrePlanner(const Chassis& chassis);
+
+  /// To be filled before `begin`.
+  Surroundings& surroundings() { return surroundings_; }
+
+  /// The vehicle's centre stands at `start`, with the wheels at `steer`.
+  void begin(const Pose2& start, double steer, const GoalPose& goal);
+  /// True once it has finished. A budget of zero does the least step.
+  bool work(double budget);
+
+  /// Once it has finished: why there is no way, as a literal, or else empty.
+  std::string_view problem() const { return problem_; }
+  /// Whether the search ended before it had tried all ways.
+  bool gave_up() const { return gave_up_; }
+  /// Once it has finished. Empty if there is a problem, or nothing to do.
+  const Manoeuvre& result() const { return best_; }
+  /// What the search has found so far.
+  std::span<const Path> paths() const { return search_.paths(); }
+
+ private:
+  enum class Phase { kFocusing, kSearching, kOptimising, kFinished };
+  struct Candidate {
+    Manoeuvre manoeuvre;
+    double reach = 0.0;
+    int steps = 0;
+    double cost = kInfinity;  ///< At its last step.
+    bool settled = false;
+  };
+
+  void focus();
+  /// Fills `goals_` with poses within the tolerances at which the body is free.
+  void place_goals();
+  void search();
+  void enter_candidates();
+  void optimise();
+  Candidate* next_candidate();
+  bool passes_sweep(const Manoeuvre& manoeuvre) const;
+  void fail(std::string_view problem);
+  long effort() const { return surroundings_.effort() + search_.effort() + optimiser_.effort(); }
+
+  Chassis chassis_;
+  Surroundings surroundings_{chassis_};
+  Search search_{chassis_, surroundings_};
+  Optimiser optimiser_{chassis_, surroundings_};
+  Phase phase_ = Phase::kFinished;
+  GoalPose goal_;
+  Ends ends_;
+  std::vector<Pose2> goals_;
+  int widenings_ = 0;
+  std::array<Candidate, Search::kMaxPaths> candidates_;
+  Manoeuvre spare_;
+  Manoeuvre best_;
+  double best_cost_ = kInfinity;
+  std::string_view problem_;
+  bool gave_up_ = false;
+};
+
+}  // namespace wayfield::freespace
