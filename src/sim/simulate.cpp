@@ -9,11 +9,14 @@
 namespace wayfield {
 namespace {
 
+constexpr double kSearchPause = 1.0;  // s between searches of the map for another way.
+
 Run drive_next_task(const Scenario& scenario, const RunConfig& config, const RunOptions& options,
                     std::span<const Drive> earlier, const SketchSink& sink) {
   Simulation simulation(scenario, config, options, earlier);
   Pilot pilot(config.pilot, simulation.task().route);
   simulation.prepare(pilot);
+  double last_search = -kInfinity;
   while (!simulation.outcome()) {
     const Decision& decision = pilot.step(simulation.observe());
     Cycle& cycle = simulation.step(decision.command, decision.gear);
@@ -22,6 +25,10 @@ Run drive_next_task(const Scenario& scenario, const RunConfig& config, const Run
       cycle.localized = {decision.state.pose(), fix->score, fix->converged};
     if (options.draw) pilot.draw(cycle.sketch);
     if (sink) sink(std::exchange(cycle.sketch, {}), false);
+    if (decision.cause.code == Reason::kNoWay && cycle.time >= last_search + kSearchPause) {
+      last_search = cycle.time;
+      if (pilot.find_another_way()) simulation.follow(pilot.route());
+    }
   }
   Run run = simulation.finish();
   if (sink) sink(std::exchange(run.drives.back().cycles.back().sketch, {}), true);

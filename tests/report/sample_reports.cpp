@@ -53,6 +53,20 @@ SampleRun markup_sample() {
   return sample;
 }
 
+/// Ten cycles in a yard far from zero, the last five of them in reverse.
+SampleRun parking_sample() {
+  SampleRun sample(10);
+  sample.scenario = {.origin = {691234, 5334567}};
+  const Polygon yard{{-5, -9}, {15, -9}, {15, 5}, {-5, 5}};
+  sample.scenario.tasks = {{7, Route::across(FreeSpace::within({&yard, 1}), {{{8, -6}}})}};
+  sample.run.drives[0].metrics.gear_changes = 1;
+  for (Cycle& cycle : std::span(sample.cycles()).last(5)) {
+    cycle.gear = Gear::kReverse;
+    cycle.state.speed = -1.5;
+  }
+  return sample;
+}
+
 std::string frames_page(int count) {
   SampleRun sample(count);
   sample.draw_heavily().scenario = {};
@@ -102,6 +116,7 @@ int main(int count, char** arguments) {
     wayfield::write_file(folder / name, wayfield::run_report(sample.scenario, sample.run));
   };
   write("plain.html", plain_sample());
+  write("parking.html", parking_sample());
   write("markup.html", markup_sample());
   wayfield::write_file(folder / "frame.html", frames_page(1));
   wayfield::write_file(folder / "frames.html", frames_page(3));

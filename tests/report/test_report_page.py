@@ -75,6 +75,17 @@ def test_things_are_drawn_where_they_are(show):
     assert drawn(page, COLOUR_AT, [40, -3]) == [63, 224, 160]  # and then green.
 
 
+def test_a_manoeuvre_opens_whole_and_shows_its_gear_and_goal(show):
+    page = show("parking", "t=0.6")
+    expect(page.locator("#readout")).to_contain_text("1.5 m/s")
+    expect(page.locator("#readout")).to_contain_text("reverse")
+    expect(page.locator("#metrics")).to_contain_text("Gear changes")
+    assert not page.evaluate("report.map.camera.following")
+    assert page.evaluate("report.plots[0].range[0]") < -1.5
+    assert page.evaluate("report.player.drive.route.freeSpace[0].length") == 10
+    assert drawn(page, COLOUR_AT, [7.3, -6.3])[1] > drawn(page, COLOUR_AT, [3.3, -6.3])[1] + 20
+
+
 @pytest.mark.parametrize("name", ["field", "traffic", "sparks", "plan", "route", "trail"])
 def test_each_layer_can_be_switched_off(show, name):
     page = show("plain", "t=3")
