@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vehicle/pedals.hpp"
 #include "wayfield/scene/trajectory.hpp"
 #include "wayfield/vehicle/vehicle.hpp"
 
@@ -9,7 +10,7 @@ namespace wayfield {
 /// more than a solver's tolerance. The jolt with which brakes end a stop does not count.
 inline bool exceeds_comfort(const Vehicle& vehicle, const Trajectory& trajectory, double period) {
   constexpr double kSlack = 1.1;
-  const VehicleState& now = trajectory.states.front();
+  const VehicleState now = as_pedals(trajectory.states.front(), trajectory.gear);
   const Command command = trajectory.command(period);
   const double lateral = square(now.speed) * vehicle.curvature_at(command.steer, now.speed);
   const bool ends_stop = now.accel < 0.0 && command.accel > now.accel && now.speed < -now.accel;

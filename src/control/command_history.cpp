@@ -1,5 +1,6 @@
 #include "control/command_history.hpp"
 
+#include "vehicle/pedals.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -28,20 +29,24 @@ double CommandHistory::carry_on(double now) {
 }
 
 Command CommandHistory::drive(VehicleState& state, Interval times) const {
-  state.speed = std::max(state.speed, 0.0);
-  Command acting{state.accel, state.steer};
+  Gear gear = gear_at(times.low);
+  const auto engage = [&] { state.speed = sign_of(gear) * state.speed > 0.0 ? state.speed : 0.0; };
+  engage();
+  Command acting{sign_of(gear) * state.accel, state.steer};
   double time = times.low;
   const auto drive_until = [&](double ramp_end) {
     for (const double until = std::min(ramp_end, times.high); until - time > 1e-6;) {
       const double step = std::min(until - time, 0.1);
       const double steer = mix(state.steer, acting.steer, step / std::max(ramp_end - time, step));
-      state = obey(vehicle_, state, {acting.accel, steer}, step);
+      engage();
+      state = obey(vehicle_, state, {acting.accel, steer}, step, gear);
       time += step;
     }
   };
   for (const Sent& sent : sent_) {
     drive_until(sent.time + vehicle_.actuator_delay);
     acting = sent.command;
+    gear = sent.gear;
   }
   drive_until(times.high);
   return acting;
@@ -55,9 +60,18 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now, 
   const double lag = vehicle_.max_steer_rate * (kLongestLag + vehicle_.actuator_lag + delay + age);
   state.steer = Interval{measured.steer, measured.steer}.grown(lag).clamp(last.steer);
   state.steer = std::clamp(state.steer, -vehicle_.max_steer, vehicle_.max_steer);
-  state.accel = vehicle_.accel_range(state.speed).clamp(last.accel);
+  state.accel = vehicle_.accel_range(std::abs(state.speed)).clamp(last.accel);
   if (state.speed == 0.0) state.accel = std::max(state.accel, 0.0);
+  state.accel *= sign_of(gear_);
   return state;
+}
+
+Gear CommandHistory::gear_at(double time) const {
+  Gear gear = sent_.empty() ? gear_ : sent_.front().gear;
+  for (const Sent& sent : sent_) {
+    if (sent.time + vehicle_.actuator_delay < time - 1e-6) gear = sent.gear;
+  }
+  return gear;
 }
 
 std::optional<VehicleState> CommandHistory::reckoned(VehicleState state, Interval times) const {
@@ -89,11 +103,11 @@ std::optional<double> CommandHistory::mean_accel(Interval times) const {
 }
 
 Command CommandHistory::send(Command wanted, const VehicleState& state, double now) {
-  VehicleState from = state;
+  VehicleState from = as_pedals(state, gear_);
   if (!sent_.empty()) from.accel = sent_.back().command.accel;
   const Command command = limited(vehicle_, from, wanted, period_);
   if (sent_.size() == sent_.capacity()) sent_.erase(sent_.begin());
-  sent_.push_back({now, command});
+  sent_.push_back({now, command, gear_});
   return command;
 }
 

@@ -33,6 +33,12 @@ class CommandHistory {
   /// The mean of the accelerations that were in effect during `times`, if they are all known.
   std::optional<double> mean_accel(Interval times) const;
 
+  /// The gear of the commands from now on.
+  void shift(Gear gear) { gear_ = gear; }
+  Gear gear() const { return gear_; }
+  /// The one that was in effect just before `time`.
+  Gear gear_at(double time) const;
+
   /// Brings `wanted` within the limits and rate limits, and remembers it. `state` is as expected.
   Command send(Command wanted, const VehicleState& state, double now);
 
@@ -40,6 +46,7 @@ class CommandHistory {
   struct Sent {
     double time;
     Command command;
+    Gear gear;
   };
 
   bool covers(Interval times) const;
@@ -48,6 +55,7 @@ class CommandHistory {
 
   Vehicle vehicle_;
   double period_;
+  Gear gear_ = Gear::kForward;
   std::vector<Sent> sent_;  ///< Oldest first.
 };
 

@@ -39,6 +39,8 @@ void Pilot::Stages::go_on_with_last_stop() {
   if (blind_for_ == 0.0) blind_stop_ = stop_after_last_cycle();
   blind_for_ += period_;
   decision_.trajectory.step = blind_stop_.step;
+  decision_.trajectory.gear = blind_stop_.gear;
+  decision_.trajectory.manoeuvre = blind_stop_.manoeuvre;
   decision_.trajectory.states.clear();
   for (std::size_t k = 0; k < blind_stop_.states.size(); ++k)
     decision_.trajectory.states.push_back(blind_stop_.at(blind_for_ + k * blind_stop_.step));
@@ -48,7 +50,7 @@ const Trajectory& Pilot::Stages::stop_after_last_cycle() {
   Scene scene = builder_->scene();
   const Trajectory& driven = decision_.trajectory;
   scene.ego = driven.states.empty() ? decision_.state : driven.states.front();
-  scene.ego.speed = std::max(scene.ego.speed, 0.0);
+  if (sign_of(driven.gear) * scene.ego.speed < 0.0) scene.ego.speed = 0.0;
   scene.place = builder_->route().line.project(scene.ego.position, builder_->progress());
   return supervisor_.stop_after(scene, driven, firm_brake_);
 }

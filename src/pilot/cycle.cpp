@@ -25,12 +25,17 @@ const Decision& Pilot::Stages::step(const Observation& given) {
 void Pilot::Stages::watch(const Observation& given) {
   planned_ = false;
   Observation observation = localize(given);
-  ego_.let_go();
+  let_go();
   decision_.trajectory.states.clear();
   blind_for_ = 0.0;
   if (inspect(observation).usable != Watchdog::Usable::kAll) return;
   estimate(observation);
   perceive(observation);
+}
+
+void Pilot::Stages::let_go() {
+  ego_.let_go();
+  if (handover_) handover_->let_go();
 }
 
 void Pilot::Stages::begin_cycle() {
@@ -61,7 +66,7 @@ Observation Pilot::Stages::localize(Observation observation) {
 
 Watchdog::Finding Pilot::Stages::inspect(const Observation& observation) {
   const Watchdog::Finding finding = watchdog_.inspect(observation);
-  if (watchdog_.gap() > period_ + CommandHistory::kLongestPause) ego_.let_go();
+  if (watchdog_.gap() > period_ + CommandHistory::kLongestPause) let_go();
   return finding;
 }
 
@@ -76,7 +81,7 @@ bool Pilot::Stages::estimate(Observation& observation) {
   observation.state = decision_.state = ego_.estimator().state();
   const ReferenceLine& line = builder_->route().line;
   const double s = Interval{0.0, line.length()}.clamp(builder_->locate(observation.state));
-  return norm(observation.state.position - line.at(s).position) <= kLost;
+  return !route().has_line() || norm(observation.state.position - line.at(s).position) <= kLost;
 }
 
 std::span<const Object> Pilot::Stages::perceive(const Observation& observation) {
@@ -88,7 +93,8 @@ std::span<const Object> Pilot::Stages::perceive(const Observation& observation) 
   for (const VehicleState& state : decision_.trajectory.states) path_.push_back(state.position);
   percept_ = perception_.update({ego_.measured_at(), observation.state.pose(), observation.clouds,
                                  observation.objects, &builder_->route(), builder_->progress(),
-                                 observation.state.speed, path_});
+                                 observation.state.speed, path_,
+                                 handover_ && (handover_->is_expected() || !route().has_line())});
   decision_.ms.ground = percept_.ms.ground;
   decision_.ms.cluster = percept_.ms.cluster;
   decision_.ms.track = percept_.ms.track;
@@ -99,8 +105,15 @@ std::span<const Object> Pilot::Stages::perceive(const Observation& observation) 
 const Scene& Pilot::Stages::predict(const Observation& observation,
                                     std::span<const Object> objects) {
   Stopwatch stopwatch;
+  VehicleState ego = ego_.expected(observation.time);
+  Halt halt;
+  if (handover_) {
+    at_rest_ = ego_.is_at_rest(observation.time);
+    if (at_rest_) ego.speed = ego.accel = 0.0;
+    halt = handover_->next_halt(route(), builder_->progress(), std::max(ego.speed, 0.0));
+  }
   const Scene& scene =
-      builder_->build(observation, ego_.expected(observation.time), objects, percept_.seen_ahead);
+      builder_->build(observation, ego, objects, percept_.seen_ahead, percept_.map, halt);
   decision_.merged_objects = static_cast<int>(builder_->merged_objects());
   decision_.ms.predict = stopwatch.lap_ms();
   return scene;
@@ -119,7 +132,7 @@ void Pilot::Stages::plan(const Scene& scene, std::string_view objection) {
     Stopwatch stopwatch;
     plan_.cause = {};
     plan_.costs = {};
-    planner_->plan(scene, supervisor_.check(), plan_);
+    plan_motion(scene);
     decision_.costs = plan_.costs;
     decision_.ms.corridor = plan_.corridor_ms;
     decision_.ms.plan = stopwatch.lap_ms() - plan_.corridor_ms;
@@ -129,6 +142,14 @@ void Pilot::Stages::plan(const Scene& scene, std::string_view objection) {
   if (!objection.empty()) plan_.trajectory.states.clear();
   decision_.reason = objection;
   decision_.cause = {Reason::kBadInput};
+}
+
+void Pilot::Stages::plan_motion(const Scene& scene) {
+  plan_.corridor_ms = 0.0;
+  if (handover_ && handover_->plan(scene, decision_.cause, ego_.gear(), at_rest_, plan_)) return;
+  plan_.trajectory.gear = Gear::kForward;
+  plan_.trajectory.manoeuvre = false;
+  planner_->plan(scene, supervisor_.check(), plan_);
 }
 
 void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
@@ -157,13 +178,15 @@ const Decision& Pilot::Stages::command(const Observation& observation) {
                   decision_.cause.code == Reason::kTightSpot);
   if (decision_.status == Status::kOverruled) return end_cycle();
   if (ego_.halting()) decision_.status = Status::kWaiting;
-  if (has_arrived(builder_->route(), vehicle_, observation.state, builder_->progress(),
-                  observation.time))
+  if (route().goal_pose ? handover_->has_arrived()
+                        : !is_manoeuvring() && has_arrived(route(), vehicle_, observation.state,
+                                                           builder_->progress(), observation.time))
     decision_.status = Status::kArrived;
   return end_cycle();
 }
 
 const Decision& Pilot::Stages::end_cycle() {
+  decision_.gear = ego_.gear();
   decision_.beyond_comfort =
       !ego_.halting() && exceeds_comfort(vehicle_, decision_.trajectory, period_);
   decision_.ms.total += cycle_.lap_ms();

@@ -1,5 +1,7 @@
 #include "pilot/ego.hpp"
 
+#include "vehicle/pedals.hpp"
+
 namespace wayfield {
 
 Ego::Ego(const PilotConfig& config)
@@ -31,6 +33,7 @@ void Ego::estimate(const VehicleState& measured, double time) {
       measured_at_ = gap.high;
     }
   }
+  estimator_.shift(history_.gear_at(time));
   estimator_.update(time - measured_at_, measured, history_.mean_accel({measured_at_, time}));
   measured_at_ = time;
 }
@@ -39,10 +42,20 @@ VehicleState Ego::expected(double now) const {
   return history_.expected(estimator_.state(), now, now - measured_at_);
 }
 
+bool Ego::is_at_rest(double now) const {
+  constexpr double kResting = 0.01;  // m/s
+  const VehicleState soon = as_pedals(expected(now), gear());
+  return std::abs(estimator_.state().speed) < kResting && soon.speed < kResting &&
+         soon.accel <= kResting;
+}
+
 /// An optimiser nears a halt ever more slowly; below a crawl, the brakes finish it.
 bool Ego::halts(const Trajectory& trajectory) const {
   const double crawl = 0.15 * std::sqrt(vehicle_.scale());
   const double now = trajectory.states.front().speed;
+  // A manoeuvre ends its stops itself, and may go just a few centimetres.
+  if (trajectory.manoeuvre)
+    return std::abs(now) < 0.2 * crawl && trajectory.at(trajectory.step).speed == 0.0;
   const double soon = std::max(trajectory.at(1.0).speed, trajectory.at(2.0).speed);
   return now < crawl && soon < (now == 0.0 ? crawl : now);
 }
@@ -51,14 +64,17 @@ Command Ego::follow(const Trajectory& trajectory, double now, double holding_bra
                     bool steers_at_rest) {
   const VehicleState& state = trajectory.states.front();
   halting_ = halts(trajectory);
+  history_.shift(trajectory.gear);
+  estimator_.shift(trajectory.gear);
   Command wanted = trajectory.command(period_);
-  if (halting_) wanted = {-holding_brake, steers_at_rest ? wanted.steer : state.steer};
+  if (halting_)
+    wanted = {-holding_brake, steers_at_rest || trajectory.manoeuvre ? wanted.steer : state.steer};
   const Command planned = history_.send(wanted, state, now);
   sent_at_ = now;
 
   Command trim = estimator_.trim();
   if (halting_) trim.accel = std::abs(trim.accel);  // Brakes hold against a pull either way.
-  return shaper_.shape(planned, trim, state);
+  return shaper_.shape(planned, trim, as_pedals(state, gear()));
 }
 
 }  // namespace wayfield

@@ -27,6 +27,10 @@ class Ego {
   /// The wheels are then held too, since an optimiser's wander, unless it `steers_at_rest`.
   Command follow(const Trajectory& trajectory, double now, double holding_brake,
                  bool steers_at_rest = false);
+  /// That of the last command.
+  Gear gear() const { return history_.gear(); }
+  /// Whether it is measured to stand, and no command on its way will move it.
+  bool is_at_rest(double now) const;
   /// Whether the last command holds the vehicle.
   bool halting() const { return halting_; }
   double last_sent_at() const { return sent_at_; }

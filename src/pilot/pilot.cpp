@@ -22,6 +22,10 @@ Route checked(Route route) {
   if (route.sections.empty() || !std::all_of(route.sections.begin(), route.sections.end(), valid)) {
     throw InputError("route: it needs sections, each with finite edges from right to left");
   }
+  if (route.goal_pose) freespace::check(*route.goal_pose);
+  if (!route.has_line() && !route.goal_pose)
+    throw InputError("route: one with no line needs a goal pose");
+  std::ranges::sort(route.tight_stretches, {}, &Interval::low);
   std::sort(route.stop_lines.begin(), route.stop_lines.end(),
             [](const StopLine& a, const StopLine& b) { return a.s < b.s; });
   return route;
@@ -45,7 +49,15 @@ Polygon mark_of(const Cause& cause, const Scene& scene, const Vehicle& vehicle) 
 
 Pilot::Stages::Stages(const PilotConfig& config, Route route)
     : config_(config),
-      builder_(std::make_unique<SceneBuilder>(config, std::move(route), rulebook_)) {}
+      builder_(std::make_unique<SceneBuilder>(config, std::move(route), rulebook_)) {
+  prepare_for_manoeuvres();
+}
+
+void Pilot::Stages::prepare_for_manoeuvres() {
+  if (handover_) handover_->change_route();
+  if (!handover_ && Handover::is_needed(vehicle_, route()))
+    handover_ = std::make_unique<Handover>(config_);
+}
 
 void Pilot::Stages::localize_in(const Cloud& map, const Pose3& guess) {
   pose_finder_ = PoseFinder(config_, map, guess);
@@ -57,7 +69,7 @@ void Pilot::Stages::localize_in(const Cloud& map, const Pose3& guess) {
 void Pilot::Stages::set_route(Route route) {
   auto builder = std::make_unique<SceneBuilder>(config_, std::move(route), rulebook_);
   planner_ = make_planner(config_.planning, vehicle_);
-  if (std::exchange(planned_, false)) {
+  if (std::exchange(planned_, false) && !is_manoeuvring()) {
     const Scene& last = builder_->scene();
     builder->locate(last.ego);
     Scene scene = builder->build({.time = ego_.last_sent_at(), .state = last.ego}, last.ego, {},
@@ -66,13 +78,14 @@ void Pilot::Stages::set_route(Route route) {
     planner_->plan(scene, supervisor_.check(), plan_);
   }
   builder_ = std::move(builder);
+  prepare_for_manoeuvres();
 }
 
 void Pilot::Stages::draw(Sketch& sketch) const {
   using enum Sketch::Kind;
   if (!percept_.labels.empty()) perception_.draw(sketch);
   if (planned_) {
-    planner_->draw(builder_->scene(), sketch);
+    is_manoeuvring() ? handover_->draw(sketch) : planner_->draw(builder_->scene(), sketch);
     for (const Forecast& forecast : builder_->scene().forecasts) {
       if (!forecast.moves() || !forecast.present.contains(0.0)) continue;
       Polyline path;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "pilot/handover.hpp"
 #include "pilot/object_memory.hpp"
 
 namespace wayfield {
@@ -14,6 +15,16 @@ double speed_to_stop_in(const Vehicle& vehicle, double distance) {
   const double brake = 0.5 * vehicle.max_brake;
   const double lost = brake * (1.0 + vehicle.actuator_delay);
   return std::sqrt(square(lost) + 2.0 * brake * std::max(distance, 0.0)) - lost;
+}
+
+std::shared_ptr<const RoadEdges> ground_for_manoeuvres(const Route& route) {
+  if (route.free_space) return std::make_shared<RoadEdges>(route.free_space->outline);
+  return route.outline ? route.outline
+                       : std::make_shared<RoadEdges>(FreeSpace::along(route).outline);
+}
+
+bool is_mapped(const Route& route) {
+  return route.mapped && !(route.free_space && route.free_space->outline.empty());
 }
 
 }  // namespace
@@ -36,9 +47,12 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route, Rulebook& rul
   delayed_.reserve(4 * Predictor::kMaxObjects);
   // Beyond a goal the line ends where the road does; with none, its end is the place to stop at.
   const double overhang = route_.goals.empty() ? 0.0 : 0.5 * vehicle_.length + vehicle_.clearance;
-  scene_.route_end = {route_.line.length() - overhang,
-                      describe(Reason::kRouteEnd),
-                      {Reason::kRouteEnd, {}, route_.line.at(route_.line.length()).position}};
+  scene_.route_end =
+      route_end_ = {route_.line.length() - overhang,
+                    describe(Reason::kRouteEnd),
+                    {Reason::kRouteEnd, {}, route_.line.at(route_.line.length()).position}};
+  if (Handover::is_needed(vehicle_, route_)) free_space_ = ground_for_manoeuvres(route_);
+  scene_.free_space = free_space_.get();
   constraints_.reserve(rulebook.most_constraints(route_));
 }
 
@@ -46,8 +60,8 @@ double SceneBuilder::locate(const VehicleState& state) {
   if (!last_position_ && state.speed > vehicle_.cruise_speed) {
     speeds_.recompute(route_, vehicle_, wish_, state.speed);
   }
-  const bool is_near = last_position_ &&
-                       norm(state.position - *last_position_) < state.speed + 2.0 * vehicle_.length;
+  const bool is_near = last_position_ && norm(state.position - *last_position_) <
+                                             std::abs(state.speed) + 2.0 * vehicle_.length;
   last_position_ = state.position;
   progress_ = is_near ? route_.line.project(state.position, progress_).s
                       : route_.line.project_anywhere(state.pose()).s;
@@ -55,7 +69,10 @@ double SceneBuilder::locate(const VehicleState& state) {
 }
 
 const Scene& SceneBuilder::build(const Observation& observation, const VehicleState& ego,
-                                 std::span<const Object> objects, double seen_ahead) {
+                                 std::span<const Object> objects, double seen_ahead,
+                                 const LocalMap* map, const Halt& halt) {
+  scene_.route_end = halt.s < route_end_.s ? halt : route_end_;
+  scene_.map = is_mapped(route_) ? nullptr : map;
   scene_.time = observation.time + vehicle_.actuator_delay;
   scene_.ego = ego;
   scene_.place = route_.line.project(ego.position, progress_);

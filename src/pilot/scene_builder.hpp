@@ -23,8 +23,10 @@ class SceneBuilder {
   double locate(const VehicleState& state);
 
   /// `ego` is the state expected after the actuators' delay; the objects are moved on to then.
+  /// Driving along the line ends at `halt`, if the route does not end before.
   const Scene& build(const Observation& observation, const VehicleState& ego,
-                     std::span<const Object> objects, double seen_ahead);
+                     std::span<const Object> objects, double seen_ahead,
+                     const LocalMap* map = nullptr, const Halt& halt = {});
 
  private:
   std::span<const Object> moved_on(std::span<const Object> objects, double age);
@@ -40,6 +42,8 @@ class SceneBuilder {
   double progress_ = 0.0;
   std::vector<Object> delayed_;
   std::vector<std::shared_ptr<const Term>> terms_;
+  std::shared_ptr<const RoadEdges> free_space_;  ///< Null if it never manoeuvres.
+  Halt route_end_;
   Scene scene_;
 };
 

@@ -7,6 +7,7 @@
 #include "localization/deskew.hpp"
 #include "perception/buffers.hpp"
 #include "pilot/ego.hpp"
+#include "pilot/handover.hpp"
 #include "pilot/object_memory.hpp"
 #include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
@@ -39,6 +40,11 @@ class Pilot::Stages {
  private:
   static constexpr double kFirmBraking = 0.5;  ///< Of the hardest.
 
+  bool is_manoeuvring() const { return handover_ && handover_->is_manoeuvring(); }
+  void prepare_for_manoeuvres();
+  /// Something else has driven.
+  void let_go();
+
   void begin_cycle();
   Observation localize(Observation observation);
   Watchdog::Finding inspect(const Observation& observation);
@@ -50,6 +56,7 @@ class Pilot::Stages {
   std::string_view doubt() const;
   /// Leaves no plan if there is an `objection`, or if it comes too late.
   void plan(const Scene& scene, std::string_view objection);
+  void plan_motion(const Scene& scene);
   /// Sets the decision's trajectory. `least_brake` is for a stop in place of a missing plan.
   void supervise(const Scene& scene, double least_brake);
   const Decision& command(const Observation& observation);
@@ -75,6 +82,7 @@ class Pilot::Stages {
   Rulebook rulebook_;
   std::unique_ptr<SceneBuilder> builder_;
   std::unique_ptr<Planner> planner_ = make_planner(config_.planning, vehicle_);
+  std::unique_ptr<Handover> handover_;  ///< Null until a route may need a manoeuvre.
   Supervisor supervisor_{config_.safety, vehicle_};
 
   Polyline path_ = with_capacity<Vec2>(Trajectory::kMaxSteps + 1);  ///< Of the last decision.
@@ -82,6 +90,7 @@ class Pilot::Stages {
   Plan plan_;
   Decision decision_;
   bool planned_ = false;
+  bool at_rest_ = false;  ///< In this cycle.
   bool has_lidar_ = false;
   Stopwatch cycle_;
   Trajectory blind_stop_;

@@ -4,6 +4,7 @@
 
 #include "safety/last_chance.hpp"
 #include "safety/path_follower.hpp"
+#include "safety/refusal.hpp"
 #include "scene/road_frame.hpp"
 #include "scene/stop_margin.hpp"
 #include "vehicle/steering.hpp"
@@ -25,28 +26,6 @@ constexpr double kClearlyBetter = 0.7;
 constexpr double kPassing = 1e-6;
 constexpr double kCornering = 0.1;      // Of the grip.
 constexpr double kStableBraking = 0.8;  // Of the hardest.
-
-Cause cause_to_refuse(const Verdict& verdict) {
-  switch (verdict.fault) {
-    case Fault::kNone:
-      return {Reason::kNoStopLeft};
-    case Fault::kOffRoad:
-      return {Reason::kOffRoad};
-    case Fault::kBeyondLimits:
-      return {Reason::kBeyondLimits};
-    case Fault::kMalformed:
-      return {Reason::kNoPlan};
-    default:
-      return verdict.cause;
-  }
-}
-
-Supervisor::Ruling refusal(const Trajectory& stop, const Verdict& verdict) {
-  const Cause cause = cause_to_refuse(verdict);
-  const bool unlawful = verdict.fault == Fault::kBreaksRule;
-  return {&stop, true, unlawful ? "braking: the plan breaks a traffic rule" : describe(cause.code),
-          cause};
-}
 
 /// Whether something ahead could be met in a stop at `brake`, were either to move otherwise than
 /// expected. A vehicle that has lost its senses would not notice.
@@ -81,6 +60,7 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
                                       Brakes brakes) noexcept {
   passed_ago_ += scene.period;
   counted_on_ = config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, brakes.most});
+  if (plan.manoeuvre) return rule_on_manoeuvre(scene, plan, brakes);
   const Ruling ruling = rule_on(scene, plan, brakes);
   const double needed = braking_to_stay_in_sight(scene, vehicle_);
   // Without a plan, the stop has been chosen for what is wrong with the input.
@@ -96,6 +76,7 @@ Supervisor::Ruling Supervisor::rule_on(const Scene& scene, const Trajectory& pla
   const Verdict verdict = check_.check(scene, plan);
   const bool excused = scene.rules.traffic_reacts && !verdict.from_behind;
   followers_ = excused ? Followers::kExcused : Followers::kMinded;
+  if (last_passed_.manoeuvre) last_passed_.states.clear();
   const Forecast* ahead = brakes_for_traffic(scene, plan, verdict);
   braking_for_traffic_ = ahead != nullptr;
   if (braking_for_traffic_) {
@@ -127,7 +108,8 @@ Supervisor::Ruling Supervisor::rule_on(const Scene& scene, const Trajectory& pla
 
 const Trajectory& Supervisor::stop_after(const Scene& scene, const Trajectory& driven,
                                          double least_brake) noexcept {
-  best_stop(scene, {driven, scene.period, least_brake});
+  const Braking gentlest{driven, scene.period, least_brake};
+  driven.manoeuvre ? stop_manoeuvre(scene, gentlest, driven.gear) : best_stop(scene, gentlest);
   passed_ago_ = kInfinity;  // How long no scene will come is not known.
   return stop_;
 }
@@ -236,6 +218,8 @@ void Supervisor::brake(const Scene& scene, const Braking& braking, double durati
   // Real tyres slide a little beyond their grip; the kinematic model's is a sharp limit.
   const double grip_share = vehicle_.model == MotionModel::kDynamic ? 1.0 : kGripShare;
   trial_.step = kStopStep;
+  trial_.gear = Gear::kForward;
+  trial_.manoeuvre = false;
   trial_.states.assign(1, scene.ego);
   PathFollower follower(vehicle_, scene, path);
   for (int k = 0; k < Trajectory::kMaxSteps; ++k) {

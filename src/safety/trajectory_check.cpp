@@ -80,7 +80,7 @@ TrajectoryCheck::TrajectoryCheck(const SafetyConfig& config, const Vehicle& vehi
       radius_(footprint_.radius()) {}
 
 Verdict TrajectoryCheck::check(const Scene& scene, const Trajectory& trajectory) const {
-  const double horizon = std::max(config_.horizon, scene.ego.speed / vehicle_.max_brake);
+  const double horizon = std::max(config_.horizon, std::abs(scene.ego.speed) / vehicle_.max_brake);
   return check_for(scene, trajectory, horizon, Followers::kMinded);
 }
 
@@ -117,6 +117,9 @@ Verdict TrajectoryCheck::check_motion(const Scene& scene, const Trajectory& traj
   const double step = trajectory.step;
   const double slip = 0.05 * vehicle_.scale();
   if (norm(trajectory.states[0].position - scene.ego.position) > slip) return {Fault::kMalformed};
+  const double sign = sign_of(trajectory.gear);
+  const bool may_reverse = trajectory.manoeuvre && vehicle_.reverse_speed > 0.0;
+  if (trajectory.gear == Gear::kReverse && !may_reverse) return {Fault::kMalformed};
   const auto cornering = [&](const VehicleState& state) {
     return std::abs(vehicle_.curvature_at(state.steer, state.speed)) * square(state.speed);
   };
@@ -124,12 +127,14 @@ Verdict TrajectoryCheck::check_motion(const Scene& scene, const Trajectory& traj
   for (int k = 0; k < steps; ++k) {
     const VehicleState& a = trajectory.states[k];
     const VehicleState& b = trajectory.states[k + 1];
-    const double accel = (b.speed - a.speed) / step;
-    const VehicleState driven = obey(vehicle_, a, {accel, b.steer}, step);
+    const double accel = sign * (b.speed - a.speed) / step;
+    const VehicleState driven = obey(vehicle_, a, {accel, b.steer}, step, trajectory.gear);
     const bool possible =
-        b.speed > -0.01 && std::abs(b.steer) <= kLimitSlack * vehicle_.max_steer &&
+        sign * b.speed > -0.01 &&
+        -b.speed < std::max(-a.speed, kLimitSlack * vehicle_.reverse_speed) + 0.01 &&
+        std::abs(b.steer) <= kLimitSlack * vehicle_.max_steer &&
         std::abs(b.steer - a.steer) <= kLimitSlack * vehicle_.max_steer_rate * step &&
-        vehicle_.accel_range(a.speed).contains(accel / kLimitSlack) &&
+        vehicle_.accel_range(sign * a.speed).contains(accel / kLimitSlack) &&
         std::hypot(accel, cornering(b)) <= kLimitSlack * grip &&
         norm(driven.position - b.position) <= slip &&
         std::abs(wrap_angle(driven.yaw - b.yaw)) <= 0.02;
@@ -150,11 +155,15 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
     s = place.s;
     // One that is on the road until it touches the outline may go where the sections do not.
     const bool stayed_on = k > 0 && outline != nullptr && verdict.passed() && allowed == 0.0;
-    outline = RoadEdges::beside(route, {s, stayed_on ? 0.0 : place.d}, vehicle_.length);
+    outline = sweep.trajectory.manoeuvre && scene.free_space != nullptr
+                  ? scene.free_space
+                  : RoadEdges::beside(route, {s, stayed_on ? 0.0 : place.d}, vehicle_.length);
     const double beyond = outline != nullptr ? depth_in_outline(*outline, vehicle_, body)
                                              : depth_beyond_sections(route, vehicle_, body, s);
     // Steering back onto the road first swings the tail further out.
-    if (k == 0 && beyond > 0.0) allowed = beyond + 0.15 * vehicle_.width;
+    // A manoeuvre's edges may be walls, and it can back away from them.
+    if (k == 0 && beyond > 0.0)
+      allowed = beyond + (sweep.trajectory.manoeuvre ? 0.002 : 0.15) * vehicle_.width;
     if (beyond <= allowed) continue;
     if (verdict.passed())
       verdict = {
@@ -192,8 +201,8 @@ Verdict TrajectoryCheck::check_forecast(const Forecast& forecast, const Sweep& s
       const Separation gap = separation(footprint_.placed(body), forecast.outline_at(time));
       if (time == 0.0 && gap.distance < margin) allowed = std::min(gap.distance - kResolution, 0.0);
       if (gap.distance < allowed) {
-        const bool behind = dot(gap.normal, body.axis) > 0.5;
-        const bool own_making = !behind && a.speed > kRolling;
+        const bool behind = sign_of(sweep.trajectory.gear) * dot(gap.normal, body.axis) > 0.5;
+        const bool own_making = !behind && std::abs(a.speed) > kRolling;
         const bool certain = own_making && (time <= kCertainTime || !forecast.moves());
         return {Fault::kCollision,
                 time,

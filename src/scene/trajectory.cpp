@@ -29,7 +29,7 @@ Command Trajectory::command(double period) const {
   for (std::size_t k = 1; k < states.size() && (k - 1) * step < period - 1e-9; ++k)
     accel += states[k].accel * (std::min(k * step, period) - (k - 1) * step) / period;
   // In cycles shorter than a step, the step's change of acceleration is spread over them.
-  return {mix(now.accel, accel, std::min(period / step, 1.0)), then.steer};
+  return {sign_of(gear) * mix(now.accel, accel, std::min(period / step, 1.0)), then.steer};
 }
 
 Polyline Trajectory::path() const {

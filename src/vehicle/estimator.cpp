@@ -42,6 +42,10 @@ Vec2 StateEstimator::Chain::correct(Vec2 innovations, Vec2 sigmas) {
   return move;
 }
 
+void StateEstimator::shift(Gear gear) {
+  if (std::exchange(gear_, gear) != gear) std::swap(pull_, other_pull_);
+}
+
 void StateEstimator::update(double step, const VehicleState& measured,
                             std::optional<double> accel) {
   const double gap = std::exchange(bridged_for_, 0.0);
@@ -54,10 +58,11 @@ void StateEstimator::update(double step, const VehicleState& measured,
   if (config_.pose_jump == 0.0) return filter(step, measured, accel);
   const bool doubted = speed_in_doubt();
   VehicleState checked = measured;
-  checked.speed = speed_check_.update(step + gap, measured, accel.value_or(measured.accel));
+  checked.speed =
+      speed_check_.update(step + gap, measured, accel ? sign_of(gear_) * *accel : measured.accel);
   if (speed_check_.trusted()) return filter(step, checked, accel);
   // What the model has made of a false speed is of no use, and nothing more is learned from it.
-  pull_ = 0.0;
+  pull_ = other_pull_ = 0.0;
   if (!doubted && checked.speed != measured.speed) return restart(checked);
   filter(step, checked, std::nullopt);
 }
@@ -79,10 +84,10 @@ void StateEstimator::filter(double step, const VehicleState& measured,
   }
   const double speed_before = state_.speed;
   const bool steady = !std::exchange(reckoning_, !accepted);
-  reckoned_over_ = accepted ? 0.0 : reckoned_over_ + step * expected.speed;
+  reckoned_over_ = accepted ? 0.0 : reckoned_over_ + step * std::abs(expected.speed);
   state_ = config_.noise.any() ? corrected(usable, expected) : usable;
   if (accel && steady) {
-    feel_brakes((state_.speed - speed_before) / step, *accel, step);
+    feel_brakes(sign_of(gear_) * (state_.speed - speed_before) / step, *accel, step);
     if (config_.trim) learn(expected, *accel, accepted);
   }
   state_.steer += trim().steer;
@@ -136,19 +141,22 @@ VehicleState StateEstimator::predicted(const VehicleState& measured, std::option
   from.steer += steering_offset_ - trim().steer;
   from.lateral_speed = model_.lateral_speed;
   from.yaw_rate = model_.yaw_rate;
-  const double push = accel ? *accel + pull_ - trim().accel : 0.5 * (from.accel + measured.accel);
-  from.speed = std::max(from.speed, 0.0);
-  model_ = obey(vehicle_, from, {push, measured.steer + steering_offset_}, step);
+  const double sign = sign_of(gear_);
+  const double push =
+      accel ? *accel + pull_ - trim().accel : 0.5 * sign * (from.accel + measured.accel);
+  if (sign * from.speed < 0.0) from.speed = 0.0;
+  model_ = obey(vehicle_, from, {push, measured.steer + steering_offset_}, step, gear_);
 
   // How far the model may be off after a second, as a random walk.
   const double root = std::sqrt(step);
   const bool held = model_.speed == 0.0 && push < 0.0;
   const double distance = step * model_.speed;
-  const double sideways = 0.002 + 0.004 * model_.speed + 0.1 * std::abs(model_.lateral_speed);
+  const double sideways =
+      0.002 + 0.004 * sign * model_.speed + 0.1 * std::abs(model_.lateral_speed);
   const double unlearned =
       config_.trim ? kUsualOffset / (1.0 + learned_over_ / (4.0 * vehicle_.wheelbase())) : 0.0;
   const double veering =
-      0.3 * unlearned * model_.speed / vehicle_.effective_wheelbase(model_.speed);
+      0.3 * unlearned * sign * model_.speed / vehicle_.effective_wheelbase(model_.speed);
   along_.predict(step, root * Vec2{0.02, held ? 1e-3 : 0.12 + 0.1 * std::abs(push)});
   across_.predict(distance,
                   root * Vec2{sideways, 0.002 + 0.1 * std::abs(model_.yaw_rate) + veering});
@@ -160,7 +168,7 @@ bool StateEstimator::accepts_pose(const VehicleState& measured, const VehicleSta
   const bool repeated = std::exchange(last_measured_, measured.position) == measured.position;
   if (config_.pose_jump == 0.0) return true;
   const double moving = 0.5 * vehicle_.scale() + kGate * config_.noise.speed;
-  if (repeated && measured.speed > moving) {
+  if (repeated && sign_of(gear_) * measured.speed > moving) {
     frozen_for_ += step;
     if (frozen_for_ > kLongestFreeze) doubted_for_ = step;
     return false;
@@ -169,7 +177,7 @@ bool StateEstimator::accepts_pose(const VehicleState& measured, const VehicleSta
 
   // Reckoning errs more, the further it goes.
   const double slack = config_.pose_jump + 0.02 * reckoned_over_ +
-                       0.1 * std::max(step - period_, 0.0) * expected.speed;
+                       0.1 * std::max(step - period_, 0.0) * std::abs(expected.speed);
   const auto far = [&](Vec2 apart) { return !is_near(apart, slack); };
   const Vec2 jump = measured.position - held_back_ - expected.position;
   const double turn = std::abs(wrap_angle(measured.yaw - expected.yaw));
@@ -227,7 +235,8 @@ void StateEstimator::feel_brakes(double achieved, double planned, double step) {
   constexpr double kProof = 0.25;     // s. For a shorter time, it may be the actuators' lag.
   constexpr double kRecovery = 10.0;  // s in which the limit doubles.
   const double hardest = -vehicle_.accel_range(0.0).low;
-  const bool weak = planned < -0.35 * hardest && achieved > 0.8 * planned && state_.speed > 0.5;
+  const bool weak =
+      planned < -0.35 * hardest && achieved > 0.8 * planned && sign_of(gear_) * state_.speed > 0.5;
   weak_for_ = weak ? weak_for_ + step : 0.0;
   brakes_ *= std::exp2(step / kRecovery);
   if (weak_for_ > kProof) brakes_ = std::max(-achieved, 0.2 * hardest);
@@ -237,11 +246,11 @@ void StateEstimator::feel_brakes(double achieved, double planned, double step) {
 /// Integrates what the filter keeps having to correct.
 void StateEstimator::learn(const VehicleState& expected, double accel, bool pose_accepted) {
   // At rest the brakes hide the pull, and at the limits the drive cannot make up for it.
-  const bool rolls = expected.speed > 0.0 && (state_.speed != 0.0 || accel > 0.0);
+  const bool rolls = expected.speed != 0.0 && (state_.speed != 0.0 || accel > 0.0);
   if (rolls && vehicle_.accel_range(state_.speed).contains(1.3 * (accel - pull_))) {
     const double memory = 0.8 + 5.0 * config_.noise.speed;  // s
-    pull_ =
-        std::clamp(pull_ + (state_.speed - expected.speed) / memory, -kLargestPull, kLargestPull);
+    pull_ = std::clamp(pull_ + sign_of(gear_) * (state_.speed - expected.speed) / memory,
+                       -kLargestPull, kLargestPull);
   }
   if (!pose_accepted || state_.speed < 0.3 * vehicle_.scale()) return;
   // In hard cornering, what the model gets wrong is the tyres.

@@ -29,8 +29,8 @@ class Supervisor {
   /// taken. A plan that leaves no stop with `brake_share` of the brakes after its first cycle is
   /// replaced by full braking, if that passes. A stop that keeps a small margin from objects is
   /// preferred, and only such a one counts as left. Whatever is driven must also leave such a stop
-  /// on the ground that has been seen, or gives way to just the braking that does. Call it once a
-  /// cycle.
+  /// on the ground that has been seen, or gives way to just the braking that does. A manoeuvre that
+  /// fails is stopped along its own course. Call it once a cycle.
   Ruling review(const Scene& scene, const Trajectory& plan, Brakes brakes) noexcept;
   Ruling review(const Scene& scene, const Trajectory& plan) noexcept {
     return review(scene, plan, {});
@@ -67,6 +67,9 @@ class Supervisor {
   void try_stops(const Scene& scene, const Braking& gentlest, double& least);
   /// Writes `trial_`, which lasts at least `duration` seconds.
   void brake(const Scene& scene, const Braking& braking, double duration);
+  /// As `best_stop` and `brake`, for a manoeuvre.
+  const Trajectory& stop_manoeuvre(const Scene& scene, const Braking& gentlest, Gear gear);
+  void brake_in_manoeuvre(const Scene& scene, const Braking& braking, Gear gear);
 
   SafetyConfig config_;
   Vehicle vehicle_;

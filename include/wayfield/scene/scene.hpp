@@ -37,7 +37,8 @@ struct Scene {
   std::span<const Constraint> constraints;
   /// How far the vehicle may go on before its front is over ground that has not been seen, m.
   double seen_way = kInfinity;
-  const LocalMap* map = nullptr;          ///< Null without a lidar.
+  /// What the lidar has seen, where no map vouches for the ground. Else null.
+  const LocalMap* map = nullptr;
   const RoadEdges* free_space = nullptr;  ///< The outline of the ground for manoeuvres, or null.
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }

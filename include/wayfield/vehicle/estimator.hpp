@@ -24,7 +24,7 @@ class StateEstimator {
   void update(double step, const VehicleState& measured, std::optional<double> accel);
 
   /// The gear that is in effect from now on. `accel` is that of a command, in this gear.
-  void shift(Gear gear) { gear_ = gear; }
+  void shift(Gear gear);
 
   /// Bridges `step` seconds without measurements, after which the commands should have led to
   /// `reckoned`. The next pose is judged against that.
@@ -79,9 +79,10 @@ class StateEstimator {
   VehicleState state_;
   VehicleState model_;  ///< Holds the sideways motion that the steering alone would give.
   Vec2 last_measured_;
-  Chain along_;   ///< And speed.
-  Chain across_;  ///< And yaw.
-  double pull_ = 0.0;
+  Chain along_;              ///< And speed.
+  Chain across_;             ///< And yaw.
+  double pull_ = 0.0;        ///< In this gear, as a command sees it.
+  double other_pull_ = 0.0;  ///< A slope turns round with the gear, and drag does not.
   double steering_offset_ = 0.0;
   double learned_over_ = 0.0;  ///< The metres from which the offset is known.
   Vec2 held_back_;             ///< What has not yet been taken in of small jumps.

@@ -50,7 +50,7 @@ struct Chassis {
   double steer_for(double curvature) const { return std::atan(curvature * wheelbase); }
   double max_curvature() const { return curvature_at(max_steer); }
   /// From the rear axle to the farthest corner.
-  double reach() const { return norm({centre + half.x, half.y}); }
+  double reach() const { return norm(Vec2{centre + half.x, half.y}); }
 
   /// The least time for `length` metres from rest to rest.
   double time_for(double length, Gear gear) const {

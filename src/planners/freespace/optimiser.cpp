@@ -257,8 +257,8 @@ bool Optimiser::improve(Manoeuvre& manoeuvre) {
   if (result.status == QpStatus::kInvalid || result.status == QpStatus::kInfeasible) return false;
   double farthest = 0.0;
   for (const auto& point : std::span(solution_).first(problem_.stages.size()))
-    farthest = std::max(
-        farthest, norm({point.z[kX], point.z[kY]}) + chassis_.reach() * std::abs(point.z[kYaw]));
+    farthest = std::max(farthest, norm(Vec2{point.z[kX], point.z[kY]}) +
+                                      chassis_.reach() * std::abs(point.z[kYaw]));
   const double share = std::min(kLongestStep * reach_ / (farthest + 1e-12), 1.0);
   std::size_t stage = 0;
   for (std::size_t leg = 0; leg < manoeuvre.size(); ++leg) {

@@ -1,0 +1,52 @@
+#include "pilot/line_goals.hpp"
+
+namespace wayfield {
+
+GoalPose goal_on_line(const Route& route, const Vehicle& vehicle, FrenetPoint place) {
+  const LinePoint point = route.line.at(std::min(place.s, route.line.length()));
+  return {{point.beside(place.d), angle_of(point.tangent)}, 0.25 * vehicle.width, 0.15};
+}
+
+GoalPose free_goal_on_line(const Scene& scene, const Vehicle& vehicle, double s) {
+  constexpr int kTries = 40;
+  const ConvexPolygon with_way_on = ConvexPolygon::rectangle(2.0 * vehicle.length, vehicle.width);
+  const auto is_free = [&](const GoalPose& goal) {
+    Frame2 frame = Frame2::at(goal.pose);
+    frame.origin += 0.5 * vehicle.length * frame.axis;
+    const ConvexPolygon ground = with_way_on.placed(frame);
+    return std::ranges::none_of(scene.forecasts, [&](const Forecast& thing) {
+      return !thing.moves() &&
+             norm(thing.frames[0].origin - frame.origin) < thing.radius + 2.0 * vehicle.length &&
+             separation(ground, thing.outline_at(0.0)).distance < vehicle.clearance;
+    });
+  };
+  for (int i = 0; i < kTries; ++i) {
+    const GoalPose goal = goal_on_line(*scene.route, vehicle, {s + 0.25 * i * vehicle.length});
+    if (is_free(goal)) return goal;
+  }
+  return goal_on_line(*scene.route, vehicle, {s});
+}
+
+double approach_to_goal(const Route& route, const Vehicle& vehicle) {
+  const ReferenceLine& line = route.line;
+  const Pose2& goal = route.goal_pose->pose;
+  const auto distance = [&](FrenetPoint place) {
+    return norm(line.at(Interval{0.0, line.length()}.clamp(place.s)).position - goal.position);
+  };
+  // A route that passes its goal early on is still driven to its end.
+  const FrenetPoint near_end = line.project(goal.position, line.length());
+  const FrenetPoint nearest = line.project_anywhere(goal);
+  const FrenetPoint place =
+      distance(near_end) < distance(nearest) + vehicle.length ? near_end : nearest;
+  const double turning = vehicle.reverse_speed > 0.0 ? 0.0 : 2.0 / vehicle.max_curvature();
+  return std::min(place.s - 1.5 * vehicle.length - turning, line.length() - vehicle.length);
+}
+
+bool is_on_line(const Scene& scene) {
+  constexpr double kWidestAngle = 1.0;  // rad
+  const Vec2 tangent = scene.route->line.at(scene.place.s).tangent;
+  return scene.route->edges_at(scene.place.s).contains(scene.place.d) &&
+         dot(tangent, direction(scene.ego.yaw)) > std::cos(kWidestAngle);
+}
+
+}  // namespace wayfield

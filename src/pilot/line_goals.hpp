@@ -1,0 +1,22 @@
+#pragma once
+
+// Poses on a route's line for manoeuvres to go to, and where they should begin.
+
+#include "wayfield/scene/scene.hpp"
+#include "wayfield/vehicle/vehicle.hpp"
+
+namespace wayfield {
+
+/// Near enough to the line at `s`, and `d` to its left, for the line's planner to go on.
+GoalPose goal_on_line(const Route& route, const Vehicle& vehicle, FrenetPoint place);
+
+/// The first such pose from `s` on, with nothing standing on it or just ahead of it.
+GoalPose free_goal_on_line(const Scene& scene, const Vehicle& vehicle, double s);
+
+/// The `s` from which a manoeuvre has room to reach the route's goal pose.
+double approach_to_goal(const Route& route, const Vehicle& vehicle);
+
+/// Whether the line's planner can set off from where the vehicle is.
+bool is_on_line(const Scene& scene);
+
+}  // namespace wayfield

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "planners/freespace/follower.hpp"
+#include "planners/freespace/lookout.hpp"
+#include "planners/freespace/manoeuvre_planner.hpp"
+#include "wayfield/planners/planner.hpp"
+
+namespace wayfield::freespace {
+
+/// Takes the vehicle to one pose, cycle by cycle: stops, plans, drives leg after leg, and plans
+/// again when it is held up or has missed. Never allocates once built.
+class ManoeuvreDriver {
+ public:
+  enum class State {
+    kStopping,
+    kPlanning,
+    kReady,  ///< It has a plan, and will set off in the next cycle.
+    kDriving,
+    kArrived,
+    kNoWay,  ///< It will try again after a while.
+  };
+
+  ManoeuvreDriver(const FreespaceConfig& config, const Vehicle& vehicle, double period,
+                  double noise);
+
+  /// A vehicle that is moving stops first, along the leg that it is on.
+  void head_for(const GoalPose& goal);
+  /// Only stops: the state stays kStopping.
+  void stand_by();
+  /// For when something else has driven.
+  void forget();
+
+  /// `gear` is the one that is engaged. It plans another only if the vehicle is `at_rest`.
+  void plan(const Scene& scene, Gear gear, bool at_rest, Plan& plan);
+
+  State state() const { return state_; }
+  /// Why the last try found no way, as a literal. Empty if it found one.
+  std::string_view problem() const { return problem_; }
+  const Chassis& chassis() const { return chassis_; }
+  void draw(Sketch& sketch) const;
+
+ private:
+  void begin_planning(const Scene& scene);
+  void go_on_planning();
+  /// Passes over the legs that are done. False if none is left.
+  bool take_leg(const Scene& scene, bool at_rest);
+  /// False if it has to plan again.
+  bool drive(const Scene& scene, bool at_rest, Plan& plan);
+  void stop(const Scene& scene, Gear gear, Plan& plan);
+  void give_up(std::string_view problem);
+  Cause cause_to_stand() const;
+
+  FreespaceConfig config_;
+  Chassis chassis_;
+  double noise_;
+  ManoeuvrePlanner planner_{chassis_};
+  Follower follower_;
+  std::optional<GoalPose> goal_;
+  State state_ = State::kStopping;
+  Manoeuvre manoeuvre_;
+  std::size_t leg_ = 0;
+  Progress progress_;
+  Hindrance hindrance_;
+  double stood_for_ = 0.0;  ///< s, in this state.
+  Vec2 planned_from_;
+  int fruitless_plans_ = 0;  ///< Made in a row from the same place.
+  std::string_view problem_;
+};
+
+}  // namespace wayfield::freespace
