@@ -53,7 +53,7 @@ void add_drive(CLI::App& app, int& status) {
       app, status, "drive", "Drive one scenario in the simulator and write a report", drive);
   parser
       .add_option("input", arguments.input,
-                  "A built-in scenario's name, or a scenario, CommonRoad, route or map file")
+                  "A built-in scenario's name, or a scenario, CommonRoad, TPCAP, route or map file")
       ->required();
   add_setting_flags(parser, arguments.settings);
   add_route_flags(parser, arguments.settings.route);

@@ -50,7 +50,8 @@ def yaml_command(block: Block, folder: Path) -> tuple[list[str], tuple[int, ...]
     if not keys & {"road", "actors", "faults", "start", "goal", "settings"}:
         (folder / "sample.yaml").write_text(block.text)
         return ["wayfield", "config", "--config", "sample.yaml"], (0,)
-    rest = [line for line in ROAD.splitlines() if line.partition(":")[0] not in keys]
+    given = keys | {"road"} if "areas" in keys else keys
+    rest = [line for line in ROAD.splitlines() if line.partition(":")[0] not in given]
     (folder / "sample.yaml").write_text(block.text + "\n".join(rest))
     return ["wayfield", "drive", "sample.yaml"], (0, 1) if rest else (0,)
 

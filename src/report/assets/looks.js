@@ -46,6 +46,8 @@ const KNOWN_LOOKS = new Map([
   ["holes", {colour: "#ff6473", fill: 0.35, width: 1.5}],
   ["predictions", {colour: "#ff9d42", alpha: 0.65, width: 2, dash: [1, 6]}],
   [OTHER_LAYERS, {}],
+  ["manoeuvre's stops", {colour: "#a9b8ff", alpha: 0.55, fill: 0, width: 1, dash: [4, 3]}],
+  ["manoeuvre", {colour: "#5dffb0", alpha: 0.6, width: 1.6, dash: [6, 4]}],
   ["initial guess", {colour: "#e6b3ff", width: 1.8, dash: [6, 6]}],
   ["plan", {colour: "#5dffb0", width: 3, glow: true}],
   ["what binds", {colour: "#ff5cf0", fill: 0.3, width: 3, glow: true}],

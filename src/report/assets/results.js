@@ -30,10 +30,12 @@ function localizationTile({rms_error_m, max_error_m}) {
 
 function showMetrics(figures) {
   const breaches = sumOf(Object.values(figures.rule_breaches));
+  const distance = fixed(figures.distance_m, 1);
+  const shifts = figures.gear_changes;
   byId("metrics").replaceChildren(
       tile("Duration", fixed(figures.duration_s, 1), "s"),
-      tile("Distance", fixed(figures.distance_m, 1), "m"),
-      ...(figures.gear_changes ? [tile("Gear changes", figures.gear_changes, "")] : []),
+      shifts ? tile("Gear changes / distance", `${shifts} / ${distance}`, "m") :
+               tile("Distance", distance, "m"),
       tile(
           "Least clearance", fixed(figures.min_clearance_m, 2), "m",
           figures.collision ? "bad" : ""),
