@@ -91,6 +91,7 @@ evaluate: data configure-all $(PEERS)/installed
 	$(DEV)/python bench/evaluate_bags.py $(ON_DATA)
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
+	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
 	  --first-seed 2000 --jobs $$(nproc)
 	$(BUILD)/bench/encounters_bench

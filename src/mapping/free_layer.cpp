@@ -65,4 +65,17 @@ void FreeLayer::add(const Horizon& horizon, const Frame2& vehicle) {
   }
 }
 
+void FreeLayer::add_rim(const Horizon& horizon, const Frame2& vehicle) {
+  const Vec2 eye = vehicle.to_world(horizon.eye);
+  const double stride = 0.5 * window_.cell_size();
+  for (int sector = 0; sector < Horizon::kSectors; ++sector) {
+    const Vec2 bearing =
+        vehicle.rotate(direction((sector + 0.5) * 2.0 * kPi / Horizon::kSectors - kPi));
+    for (int step = 0; step <= 6 && step * stride < horizon.seen[sector]; ++step) {
+      const int cell = window_.cell_at(eye + (horizon.seen[sector] - step * stride) * bearing);
+      if (cell != Window::kOutside) grades_[cell] = kSeen;
+    }
+  }
+}
+
 }  // namespace wayfield

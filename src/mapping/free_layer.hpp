@@ -20,6 +20,8 @@ class FreeLayer {
 
   /// Raises the cells within the horizon. `vehicle` is its frame in the map's.
   void add(const Horizon& horizon, const Frame2& vehicle);
+  /// `add` stops up to three cells short of the horizon. This raises those too.
+  void add_rim(const Horizon& horizon, const Frame2& vehicle);
 
  private:
   /// How a cell lies from the middle one.

@@ -10,6 +10,7 @@ namespace {
 constexpr double kNarrowestHole = 0.35;  // m. A wheel rolls over less.
 constexpr double kGentlestFall = 0.08;   // A slope that the ground may have anywhere.
 constexpr double kHeightDoubt = 0.15;    // m between the heights that two scans give to one place.
+constexpr double kLowestWall = 0.4;      // m
 constexpr int kMostFalls = 4;
 // Cells that the vehicle may drive before drift has moved a return by a cell or so.
 constexpr int kTrustedWay = 100;
@@ -22,17 +23,32 @@ GroundLayer::GroundLayer(const Window& window, double scale) : window_(window), 
   holes_.reserve(kMostHoles);
 }
 
-void GroundLayer::add(const Survey& survey, const Frame2& vehicle, double way) {
+void GroundLayer::add(const Survey& survey, const ThingLayer& things, const Frame2& vehicle,
+                      double way) {
   way_ = std::fmod(way_ + way / window_.cell_size(), 1 << 16);
   mileage_ = static_cast<int>(way_) | 1;
-  for (const Horizon& horizon : survey.horizons) free_.add(horizon, vehicle);
+  for (const Horizon& horizon : survey.horizons) {
+    free_.add(horizon, vehicle);
+    if (survey.exact) free_.add_rim(horizon, vehicle);
+  }
   level(survey.ground, vehicle);
   meet(survey.ground, survey.rear, vehicle);
-  for (const Shadow& shadow : survey.shadows) shade(shadow, vehicle);
+  for (const Shadow& shadow : survey.shadows) {
+    // Within the blind circle the top of a low wall passes for ground, which then seems to fall.
+    const int edge = window_.cell_at(vehicle.to_world(shadow.near));
+    const auto is_wall = [&](int cell) {
+      return things.is_occupied(cell) && things.heights(cell).high > kLowestWall * scale_;
+    };
+    if (edge == Window::kOutside || (!is_wall(edge) && Window::count_around(edge, is_wall) == 0))
+      shade(shadow, vehicle);
+  }
   list_holes(vehicle.origin);
 }
 
-void GroundLayer::bear(const ConvexPolygon& footprint) {
+void GroundLayer::bear(const ConvexPolygon& footprint, const ConvexPolygon& surround) {
+  window_.for_each_within(surround, [&](int cell) {
+    if (free_[cell] == FreeLayer::kUnseen) free_[cell] = FreeLayer::kGuessed;
+  });
   window_.for_each_within(footprint, [&](int cell) { meet(cell); });
 }
 

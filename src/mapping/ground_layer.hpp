@@ -4,6 +4,7 @@
 
 #include "geometry/plane.hpp"
 #include "mapping/free_layer.hpp"
+#include "mapping/thing_layer.hpp"
 
 namespace wayfield {
 
@@ -21,9 +22,9 @@ class GroundLayer {
     free_[cell] = FreeLayer::kUnseen;
   }
   /// `vehicle` is its frame in the map's, and `way` how far it has come since the last scan.
-  void add(const Survey& survey, const Frame2& vehicle, double way);
-  /// Ground that bears the vehicle is there.
-  void bear(const ConvexPolygon& footprint);
+  void add(const Survey& survey, const ThingLayer& things, const Frame2& vehicle, double way);
+  /// Ground that bears the vehicle is there, and is guessed to go on over the cells in `surround`.
+  void bear(const ConvexPolygon& footprint, const ConvexPolygon& surround);
 
   FreeLayer::Grade grade(int cell) const { return free_[cell]; }
   bool is_hole(int cell) const;

@@ -10,8 +10,12 @@ constexpr double kMapCell = 0.2;  // m
 RollingMap::RollingMap(double length, double width, double scale)
     : footprint_(ConvexPolygon::rectangle(length, width)),
       window_(kMapCell * scale),
+      core_(ConvexPolygon::rectangle(std::max(length - 1.4 * cell_size(), 0.0),
+                                     std::max(width - 1.4 * cell_size(), 0.0))),
+      surround_(ConvexPolygon::rectangle(length + 1.4 * cell_size(), width + 1.4 * cell_size())),
       odometer_(length),
       things_(window_, scale),
+      marks_(window_, things_, scale),
       ground_(window_, scale) {}
 
 void RollingMap::add(const Motion& motion, const Survey& survey) {
@@ -26,10 +30,14 @@ void RollingMap::add(const Motion& motion, const Survey& survey) {
   });
 
   const Frame2 vehicle = Frame2::at(pose_);
-  ground_.bear(footprint_.placed(vehicle));
-  ground_.add(survey, vehicle, norm(move.position));
-  window_.for_each_within(footprint_.placed(vehicle), [&](int cell) { things_.forget(cell); });
-  things_.add(survey, vehicle);
+  ground_.bear(footprint_.placed(vehicle), surround_.placed(vehicle));
+  ground_.add(survey, things_, vehicle, norm(move.position));
+  window_.for_each_within((survey.exact ? core_ : footprint_).placed(vehicle),
+                          [&](int cell) { things_.forget(cell); });
+  if (survey.exact && !exact_) marks_.begin();
+  exact_ = survey.exact;
+  things_.add(survey, vehicle, motion.time);
+  if (exact_) marks_.add(survey, vehicle, footprint_);
 }
 
 Pose2 RollingMap::after(const Pose2& move) const {
@@ -55,6 +63,16 @@ Space RollingMap::at(Vec2 place) const {
   if (ground_.is_hole(cell)) return Space::kHole;
   if (ground_.grade(cell) == FreeLayer::kSeen) return Space::kFree;
   return ground_.grade(cell) == FreeLayer::kGuessed ? Space::kGuessed : Space::kUnseen;
+}
+
+bool RollingMap::has_stood_at(Vec2 place, double duration) const {
+  const Vec2 middle = window_.in_cells(world_.to_local(place));
+  return std::ranges::any_of(
+      std::array<Vec2, 4>{{{-0.5, -0.5}, {-0.5, 0.5}, {0.5, -0.5}, {0.5, 0.5}}}, [&](Vec2 way) {
+        const int cell = window_.cell(middle + way);
+        return cell != Window::kOutside && things_.is_occupied(cell) &&
+               things_.age(cell) >= duration;
+      });
 }
 
 std::optional<double> RollingMap::ground_height(Vec2 place) const {

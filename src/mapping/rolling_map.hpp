@@ -1,8 +1,8 @@
 #pragma once
 
 #include "mapping/ground_layer.hpp"
+#include "mapping/mark_layer.hpp"
 #include "mapping/odometer.hpp"
-#include "mapping/thing_layer.hpp"
 #include "wayfield/mapping/local_map.hpp"
 
 namespace wayfield {
@@ -24,9 +24,15 @@ class RollingMap final : public LocalMap {
   Vec2 centre() const override { return world_.to_world(pose_.position); }
   double reach() const override { return window_.reach(); }
 
-  /// In the world: the frame of the next two, which lies along the cells.
+  /// Whether a thing has been within half a cell of `place` for `duration` seconds.
+  bool has_stood_at(Vec2 place, double duration) const;
+
+  /// In the world: the frame of the next three, which lies along the cells.
   Frame2 frame() const { return {world_.to_world(window_.middle()), world_.axis}; }
   std::span<const Hit> out_of_sight() const { return things_.out_of_sight(); }
+  bool is_exact() const { return exact_; }
+  /// After an exact survey: all things, in sight or not.
+  std::span<const Hit> surfaces() const { return marks_.surfaces(); }
   std::span<const Hit> holes() const { return ground_.holes(); }
 
  private:
@@ -36,11 +42,17 @@ class RollingMap final : public LocalMap {
 
   ConvexPolygon footprint_;
   Window window_;
+  /// A cell whose middle is in the first lies wholly under the vehicle, and one whose middle is not
+  /// in the second lies beside it.
+  ConvexPolygon core_;
+  ConvexPolygon surround_;
   Odometer odometer_;
   ThingLayer things_;
+  MarkLayer marks_;
   GroundLayer ground_;
-  Pose2 pose_;    ///< Of the vehicle in the map's frame.
-  Frame2 world_;  ///< The map's frame in the world.
+  bool exact_ = false;  ///< The last survey was.
+  Pose2 pose_;          ///< Of the vehicle in the map's frame.
+  Frame2 world_;        ///< The map's frame in the world.
 };
 
 }  // namespace wayfield

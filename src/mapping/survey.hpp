@@ -19,6 +19,13 @@ struct Hit {
   float top;
 };
 
+/// One return from an obstacle.
+struct ThingReturn {
+  float x;
+  float y;
+  float height;  ///< Over the ground.
+};
+
 struct GroundReturn {
   float x;
   float y;
@@ -48,11 +55,26 @@ struct Horizon {
   std::array<float, kSectors> guessed{};  ///< At least as far: on over gaps with level ends.
 };
 
+/// The ground that a moving thing has just passed over.
+struct Wake {
+  ConvexPolygon outline;
+  ConvexPolygon body;  ///< Where the thing is now.
+  /// False for what may be the lit part of a wire, which slides along it and seems to move.
+  bool solid = true;
+  bool large = true;  ///< It may have parts that were last seen long ago.
+};
+
 class Beams {
  public:
   /// Whether a beam has gone through where a thing was, and on. One that stands on the ground has
   /// `heights.low` at zero.
   virtual bool pass_through(Vec2 place, Interval heights) const = 0;
+  /// The same, and `aside` metres to both sides too. Beams that run along a face pass on one only.
+  bool pass_all_round(Vec2 place, Interval heights, double aside) const {
+    const Vec2 across = aside * left_of(normalized(place));
+    return pass_through(place, heights) && pass_through(place + across, heights) &&
+           pass_through(place - across, heights);
+  }
 
  protected:
   ~Beams() = default;
@@ -64,8 +86,12 @@ struct Survey {
   std::span<const GroundReturn> ground;
   std::span<const Shadow> shadows;
   std::span<const Horizon> horizons;
-  std::span<const ConvexPolygon> wakes;  ///< The ground that moving things have just passed over.
+  std::span<const Wake> wakes;
   double rear = -kInfinity;  ///< Things and heights are left as they are where x is less.
+  /// For a vehicle that passes close by things: there is a hit at each of `returns`, and the map
+  /// keeps their places.
+  bool exact = false;
+  std::span<const ThingReturn> returns;
 };
 
 }  // namespace wayfield

@@ -25,21 +25,16 @@ ThingLayer::ThingLayer(const Window& window, double scale) : window_(window), sc
   out_of_sight_.reserve(kMostOutOfSight);
 }
 
-void ThingLayer::add(const Survey& survey, const Frame2& vehicle) {
-  ++scan_;
+void ThingLayer::add(const Survey& survey, const Frame2& vehicle, double time) {
+  times_[++scan_ % times_.size()] = time;
   for (std::size_t first = 0; first < survey.hits.size(); first += kHitBlock)
     enter(survey.hits.subspan(first, std::min(kHitBlock, survey.hits.size() - first)), survey.beams,
           vehicle);
-  // The lit part of a wire slides along it, and may pass for a moving thing.
-  const auto sweep = [&](int cell) {
-    if (cells_[cell].bottom == 0) forget(cell);
-  };
-  for (const ConvexPolygon& wake : survey.wakes)
-    window_.for_each_within(wake.placed(vehicle), sweep);
+  for (const Wake& wake : survey.wakes) sweep(wake, vehicle);
   out_of_sight_.clear();
   std::erase_if(listed_, [&](int index) {
     if (is_occupied(index) && !is_fresh(index)) review(index, survey, vehicle);
-    cells_[index].listed = is_occupied(index);
+    cells_[index].listed = is_occupied(index) ? 1 : 0;
     return !is_occupied(index);
   });
 }
@@ -54,6 +49,7 @@ void ThingLayer::enter(std::span<const Hit> hits, const Beams& beams, const Fram
       heights[i] = in_height_units(hits[i].bottom) | in_height_units(hits[i].top) << 8;
     }
   });
+  const int lowest_bar = in_height_units(static_cast<float>(kLowestBar * scale_)) - 1;
   const std::uint16_t scan = scan_;
   Cell* const cells = cells_.data();
   for (std::size_t i = 0; i < hits.size(); ++i) {
@@ -62,35 +58,46 @@ void ThingLayer::enter(std::span<const Hit> hits, const Beams& beams, const Fram
     Cell cell = cells[index].evidence > 0 ? cells[index] : first_hit(index, hits[i], beams);
     const int again = cell.hit_in != scan ? 1 : 0;
     cell.evidence = std::min(cell.evidence + again, kMostEvidence);
-    cell.confirmed |= again != 0;
+    cell.confirmed |= again;
     cell.hit_in = scan;
     cell.quarters |= 1U << places[i] % 4;
-    cell.bottom = std::min<int>(cell.bottom, heights[i] & 255);
+    // What seemed to hang may later be met lower than any bar.
+    cell.bottom =
+        (heights[i] & 255) < lowest_bar ? 0 : std::min<int>(cell.bottom, heights[i] & 255);
     cell.top = std::max<int>(cell.top, heights[i] >> 8);
     cells[index] = cell;
   }
 }
 
 ThingLayer::Cell ThingLayer::first_hit(int index, const Hit& hit, const Beams& beams) {
-  if (!cells_[index].listed) listed_.push_back(index);
+  if (cells_[index].listed == 0) listed_.push_back(index);
   // One ring after another meets a low thing, each in its own place.
   const int earlier = Window::count_around(
       index, [&](int other) { return is_occupied(other) && !is_fresh(other); });
   // A bar or a wire hangs, and what passes under it says nothing. Else a thing may go down to the
   // ground, whatever of it was met.
-  const Vec2 place{hit.x, hit.y};
-  const auto is_open_beneath = [&](double aside) {
-    return beams.pass_through(place + aside * scale_ * left_of(normalized(place)),
-                              {0.0, hit.bottom});
-  };
   const bool hangs = Interval{kLowestBar * scale_, kHighestBar * scale_}.contains(hit.bottom) &&
-                     hit.top - hit.bottom < kThickestBar * scale_ && is_open_beneath(0.0) &&
-                     is_open_beneath(-0.4) && is_open_beneath(0.4);
+                     hit.top - hit.bottom < kThickestBar * scale_ &&
+                     beams.pass_all_round({hit.x, hit.y}, {0.0, hit.bottom}, 0.4 * scale_);
   return {.evidence = 1,
+          .confirmed = static_cast<std::uint8_t>(earlier > 0 ? 1 : 0),
+          .listed = 1,
           .bottom = static_cast<std::uint8_t>(hangs ? 255 : 0),
           .hit_in = scan_,
-          .confirmed = earlier > 0,
-          .listed = true};
+          .first_hit_in = scan_};
+}
+
+/// A wake is wider and longer than the thing's true path, so it spares what cannot be the thing's.
+void ThingLayer::sweep(const Wake& wake, const Frame2& vehicle) {
+  constexpr double kLately = 4.0;  // s
+  const ConvexPolygon body = wake.body.placed(vehicle);
+  window_.for_each_within(wake.outline.placed(vehicle), [&](int index) {
+    const Cell& cell = cells_[index];
+    if (!is_occupied(index) || (cell.bottom > 0 && !wake.solid)) return;
+    if (is_fresh(index) ? body.distance(window_.middle_of(index)) < window_.cell_size()
+                        : wake.large || since(cell.hit_in) < kLately)
+      forget(index);
+  });
 }
 
 void ThingLayer::review(int index, const Survey& survey, const Frame2& vehicle) {
@@ -100,17 +107,22 @@ void ThingLayer::review(int index, const Survey& survey, const Frame2& vehicle) 
   if (local.x < survey.rear) return;
   const float bottom = cell.bottom * kThingHeightUnit;
   const float top = cell.top * kThingHeightUnit;
-  if (survey.beams.pass_through(local, {bottom, top})) --cell.evidence;
-  if (cell.evidence == 0 || !cell.confirmed ||
+  if (survey.exact ? survey.beams.pass_all_round(local, {bottom, top}, 0.75 * window_.cell_size())
+                   : survey.beams.pass_through(local, {bottom, top}))
+    --cell.evidence;
+  if (cell.evidence == 0 || cell.confirmed == 0 ||
       Window::count_around(index, [&](int other) { return is_fresh(other); }) > 0)
     return;
   for (int quarter = 0; quarter < 4 && out_of_sight_.size() < kMostOutOfSight; ++quarter) {
     if ((cell.quarters >> quarter & 1U) == 0) continue;
-    const Vec2 way{quarter % 2 == 0 ? -1.0 : 1.0, quarter < 2 ? -1.0 : 1.0};
-    const Vec2 place = middle - window_.middle() + 0.25 * window_.cell_size() * way;
+    const Vec2 place = window_.middle_of_quarter(4 * index + quarter) - window_.middle();
     out_of_sight_.push_back(
         {static_cast<float>(place.x), static_cast<float>(place.y), bottom, top});
   }
+}
+
+Interval ThingLayer::heights(int cell) const {
+  return {cells_[cell].bottom * kThingHeightUnit, cells_[cell].top * kThingHeightUnit};
 }
 
 std::pair<int, int> ThingLayer::agreement(std::span<const Hit> hits, const Frame2& vehicle) const {

@@ -65,6 +65,12 @@ class Window {
     return size_ * (corner_ + Vec2{column + 0.5, row + 0.5});
   }
 
+  /// `quarter` is as from a `Placer`.
+  Vec2 middle_of_quarter(int quarter) const {
+    return middle_of(quarter / 4) +
+           0.5 * size_ * Vec2{(quarter & 1) - 0.5, (quarter >> 1 & 1) - 0.5};
+  }
+
   /// How many of the eight cells around `cell` pass `test`.
   template <class Test>
   static int count_around(int cell, Test test) {

@@ -7,6 +7,7 @@
 #include "perception/memory.hpp"
 #include "perception/sight/way.hpp"
 #include "perception/tracking/laser_witness.hpp"
+#include "perception/tracking/map_witness.hpp"
 #include "perception/voxels.hpp"
 
 namespace wayfield {
@@ -73,6 +74,7 @@ struct Perception::Stages {
   ClusterFinder clusters;
   Tracker tracker;
   LaserWitness witness;
+  MapWitness map_witness{scale};
   KerbMemory kerbs;
   Memory memory;
 
@@ -122,7 +124,8 @@ const GroundScan& Perception::Stages::split_ground(std::span<const CloudView> cl
 
 void Perception::Stages::look(const PerceptionInput& input) {
   Stopwatch stopwatch;
-  const RoadGuide guide{input.route, input.pose, input.progress};
+  const RoadGuide guide{input.manoeuvring ? nullptr : input.route, input.pose, input.progress};
+  reader.set_manoeuvring(input.manoeuvring);
   scan = &split_ground(input.clouds, guide);
   scan_time = input.time;
   scan_frame = Frame2::at(input.pose);
@@ -136,11 +139,17 @@ void Perception::Stages::look(const PerceptionInput& input) {
   const std::span tracked =
       witness.vet(input, found, tracker.update(input.time, guide, found, scan->blind_radius));
   hulls.assign(tracked.begin(), tracked.end());
+  if (input.manoeuvring) map_witness.vet(hulls, scan->obstacles, scan_frame, memory.map());
   kerbs.update(input.time, scan_frame, *scan, hulls);
   percept.ms.track = stopwatch.lap_ms();
 
-  if (scan->problem.empty()) memory.add(input, reader, clusters, tracked);
-  memory.recall(guide, scan->blind_radius, hulls);
+  if (scan->problem.empty())
+    memory.add(input, reader, scan->obstacles, clusters, std::span(hulls).first(tracked.size()));
+  if (input.manoeuvring && memory.map().is_exact()) {
+    memory.outline(guide, hulls);
+  } else {
+    memory.recall(guide, scan->blind_radius, hulls);
+  }
   const double seen = scan->problem.empty() ? seen_ahead(guide, input.path) : 0.0;
   if (seen >= sight.left_at(input) ||
       !Interval{0.0, kSightMemory}.contains(input.time - sight.time))

@@ -4,7 +4,6 @@
 
 #include "perception/ground/cell_rules.hpp"
 #include "perception/ground/floors.hpp"
-#include "perception/ground/mounting.hpp"
 #include "perception/ground/slabs.hpp"
 #include "perception/sieve/beam_step.hpp"
 #include "perception/sight/way.hpp"
@@ -37,17 +36,32 @@ void ScanReader::make_room_for(std::size_t points) {
 const GroundScan& ScanReader::read(std::span<const CloudView> clouds, const RoadGuide& guide,
                                    bool follows) {
   scan_ = {};
-  find_ground(bin(clouds), guide);
-  lines_.trace(eye_height_, eye_spread_);
+  const Plane near = bin(clouds);
+  if (has_lidar_) {
+    find_ground(near, guide);
+    lines_.trace(eye_height_, eye_spread_);
+  }
   label(clouds, guide, follows);
-  sight_.survey(eye_height_);
-  list_steps();
+  if (has_lidar_) {
+    sight_.survey(eye_height_, manoeuvring_);
+    list_steps();
+  }
   if (scan_.problem.empty() && !follows) {
     Way way(guide, {}, vehicle_);
     scan_.seen_ahead =
         way.follow_while(config_.range * scale_, [&](Vec2 place) { return reaches(place); });
   }
   return scan_;
+}
+
+MountingCheck ScanReader::check_lidar(const CloudView& cloud, std::size_t index) {
+  if (index >= heights_.size()) return check_mounting(cloud, vehicle_);
+  if (manoeuvring_ && heights_[index] > 0.0)
+    return check_mounting_hemmed_in(cloud, vehicle_, heights_[index]);
+  const MountingCheck check = manoeuvring_ ? check_mounting_hemmed_in(cloud, vehicle_, 0.0)
+                                           : check_mounting(cloud, vehicle_);
+  heights_[index] = check.sees_ground ? check.height : 0.0;
+  return check;
 }
 
 /// Checks each lidar's mounting and bins its points. Returns the ground under the grid's centre.
@@ -72,16 +86,18 @@ Plane ScanReader::bin(std::span<const CloudView> clouds) {
                           static_cast<float>(vehicle_.height + 1.0)},
                          floors_.eye};
   std::optional<Plane> near;
+  bool measured = false;
   std::size_t first = 0;
-  for (CloudView cloud : clouds) {
+  for (std::size_t index = 0; index < clouds.size(); ++index) {
+    CloudView cloud = clouds[index];
     const BinnedPoints own = points().from(std::exchange(first, first + cloud.size));
     if (cloud.fan) {
       std::fill_n(own.cell, cloud.size, PolarGrid::kCells);
       std::fill_n(own.z, cloud.size, 0);
       continue;
     }
-    const MountingCheck check = check_mounting(cloud, vehicle_);
-    if (first == cloud.size) scan_.sensor_height = check.height;
+    const MountingCheck check = check_lidar(cloud, index);
+    if (!std::exchange(measured, true)) scan_.sensor_height = check.height;
     if (scan_.problem.empty()) scan_.problem = check.problem;
     if (!near && check.sees_ground) near = check.ground;
     cloud.vehicle_from_lidar = check.vehicle_from_lidar;
@@ -116,7 +132,11 @@ void ScanReader::label(std::span<const CloudView> clouds, const RoadGuide& guide
   const BinnedPoints binned = points();
   footprints_.covered.fill(false);
   Labelled found{labels_.data(), obstacles_.data(), sources_.data(), feet_.data(), &footprints_};
-  label_points(binned, count_, rules_.data(), scale_, found);
+  if (has_lidar_) {
+    label_points(binned, count_, rules_.data(), scale_, found);
+  } else {
+    std::fill_n(labels_.begin(), count_, PointLabel::kInvalid);
+  }
   lasers_.clear();
   float beam_step = 0.0F;
   std::size_t first = 0;
@@ -166,15 +186,17 @@ bool ScanReader::is_veiled(Vec2 place) const {
 }
 
 bool ScanReader::pass_through(Vec2 place, Interval heights) const {
-  return lines_.pass_through(place, heights) || lasers_.pass_through(place, heights);
+  return (has_lidar_ && lines_.pass_through(place, heights)) ||
+         lasers_.pass_through(place, heights);
 }
 
 Survey ScanReader::survey() const {
+  if (!has_lidar_) return {.beams = *this, .horizons = lasers_.horizons()};
   // Beside a lidar, a laser does not vouch for the ground.
   return {.beams = *this,
           .ground = sight_.ground(),
           .shadows = sight_.shadows(),
-          .horizons = has_lidar_ ? std::span(&sight_.horizon(), 1) : lasers_.horizons()};
+          .horizons = std::span(&sight_.horizon(), 1)};
 }
 
 struct GroundFilter::Stages {

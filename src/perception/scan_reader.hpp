@@ -1,5 +1,6 @@
 #pragma once
 
+#include "perception/ground/mounting.hpp"
 #include "perception/ground/steps.hpp"
 #include "perception/sight/lasers.hpp"
 #include "perception/sight/sight.hpp"
@@ -19,6 +20,9 @@ class ScanReader final : public Beams {
   /// left to the caller, who knows more.
   const GroundScan& read(std::span<const CloudView> clouds, const RoadGuide& guide, bool follows);
 
+  /// While it is on, cliffs are looked for all round, and things may hide nearly all the ground.
+  void set_manoeuvring(bool on) { manoeuvring_ = on; }
+
   Vec2 position(std::size_t index) const;
 
   /// Whether the last scan saw the ground at `place`, or an obstacle alone hides it.
@@ -36,6 +40,7 @@ class ScanReader final : public Beams {
   void make_room_for(std::size_t points);
   BinnedPoints points() { return {places_.data(), z_.data(), cells_.data()}; }
 
+  MountingCheck check_lidar(const CloudView& cloud, std::size_t index);
   Plane bin(std::span<const CloudView> clouds);
   void find_ground(const Plane& near, const RoadGuide& guide);
   void label(std::span<const CloudView> clouds, const RoadGuide& guide, bool follows);
@@ -57,9 +62,11 @@ class ScanReader final : public Beams {
   Footprints footprints_{1.0F / (Footprints::kSquare * scale_)};
   std::vector<std::uint32_t> rules_ = std::vector<std::uint32_t>(PolarGrid::kCells + 1);
 
-  bool has_lidar_ = false;   ///< One that is not a 2D laser.
-  float eye_height_ = 0.0F;  ///< Of the highest.
-  float eye_spread_ = 0.0F;  ///< The distance of the farthest from the grid's centre.
+  bool manoeuvring_ = false;
+  std::array<double, 16> heights_{};  ///< Of the first clouds' lidars, as last measured; or 0.
+  bool has_lidar_ = false;            ///< One that is not a 2D laser.
+  float eye_height_ = 0.0F;           ///< Of the highest.
+  float eye_spread_ = 0.0F;           ///< The distance of the farthest from the grid's centre.
   std::size_t count_ = 0;
   std::vector<std::int32_t> places_;
   std::vector<std::int16_t> z_;

@@ -23,7 +23,8 @@ struct Surveyor {
     if (spoil) spoil(cloud);
     const std::array clouds{cloud.view(view.vehicle_from_lidar)};
     const Pose2 told{Frame2::at(error).to_world({x, 0.0}), error.yaw};
-    percept = &perception.update({.time = time, .pose = told, .clouds = clouds, .speed = speed});
+    percept = &perception.update(
+        {.time = time, .pose = told, .clouds = clouds, .speed = speed, .manoeuvring = manoeuvring});
     time += 0.1;
     return *percept;
   }
@@ -50,6 +51,7 @@ struct Surveyor {
   std::vector<Solid> solids;
   std::function<void(Cloud&)> spoil;  ///< In the lidar's frame.
   Pose2 error;                        ///< The true frame in that of the poses.
+  bool manoeuvring = false;
   double x = 0.0;
   double time = 0.0;
   Cloud cloud;

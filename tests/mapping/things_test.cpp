@@ -130,5 +130,53 @@ TEST(LocalMap, MovingThingsLeaveNoTrail) {
   }
 }
 
+/// A runner, a child, a cyclist or a car, as its parts.
+std::vector<Solid> mover(int kind, Vec2 place, double yaw) {
+  const auto part = [&](double ahead, Vec2 size, double top, double bottom = 0.0) {
+    return block_at(place + ahead * direction(yaw), size, top, bottom, yaw);
+  };
+  if (kind == 0) return {part(0.0, {0.35, 0.5}, 1.75)};
+  if (kind == 1) return {part(0.0, {0.25, 0.35}, 1.1)};
+  if (kind == 2) return {part(0.0, {1.7, 0.08}, 0.9), part(0.0, {0.5, 0.5}, 1.75, 0.8)};
+  return {part(0.0, {4.4, 1.8}, 0.9, 0.3), part(0.0, {2.2, 1.7}, 1.5, 0.9),
+          part(1.3, {0.6, 1.8}, 0.4), part(-1.3, {0.6, 1.8}, 0.4)};
+}
+
+TEST(LocalMap, WhatCrossesBeforeAMovingVehicleLeavesNoTrail) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    Random random(1000 + seed);
+    const int kind = static_cast<int>(seed % 4);
+    Surveyor cart({}, {}, seed / 4 % 2 == 0 ? kSixteenBeams : LidarConfig{});
+    const double own_speed = random.uniform(3.0, 9.0);
+    const double speed = kind < 2 ? random.uniform(0.8, 3.3) : random.uniform(3.0, 8.0);
+    const double yaw = (seed % 3 == 0 ? -1.0 : 1.0) * random.uniform(0.9, 2.2);
+    const Vec2 along = direction(yaw);
+    const Vec2 crossing{2.5 * own_speed + random.uniform(5.0, 16.0), 0.0};
+    const Vec2 van = crossing - 3.0 / std::abs(along.y) * along - Vec2{4.5, 0.0};
+    for (; cart.x < crossing.x - 1.5; cart.x += 0.1 * own_speed) {
+      const Vec2 place = crossing + (cart.time - 2.5) * speed * along;
+      cart.solids = mover(kind, place, yaw);
+      if (kind < 3 && seed >= 20) cart.solids.push_back(block_at(van, {5.5, 2.0}, 2.4));
+      for (const Object& object : cart.look(own_speed).objects) {
+        if (object.id != Percept::kRememberedId || std::abs(object.pose.position.y) > 1.5) continue;
+        const double behind = dot(place - object.pose.position, along) - (kind == 3 ? 2.2 : 0.85);
+        ASSERT_LT(behind / speed, 0.6) << "seed " << seed << " at " << cart.time << " s";
+      }
+    }
+  }
+}
+
+TEST(LocalMap, APasserByDoesNotWipeAPostUnderTheLowestBeam) {
+  Surveyor cart;
+  approach_post(cart);
+  cart.stand(50);
+  for (int i = 0; i < 60; ++i) {
+    cart.solids.resize(1);
+    cart.solids.push_back(block_at(kPost + Vec2{0.52, 0.15 * i - 5.0}, {0.5, 0.5}, 1.75));
+    cart.look(0.0);
+  }
+  EXPECT_NE(cart.object_at(kPost), nullptr);
+}
+
 }  // namespace
 }  // namespace wayfield::testing

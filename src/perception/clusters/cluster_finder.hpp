@@ -17,6 +17,13 @@ class ClusterFinder {
   std::span<const Cluster> find(std::span<const Point> points);
   /// The last call's pixels within `reach` whose x is over `rear`, as far as there is `room`.
   std::span<const Hit> list_hits(double reach, double rear, std::span<Hit> room) const;
+  /// The heights about one of the last call's points, which is in range.
+  Hit hit_at(Point point) const;
+
+  /// The first part of `find`: after it, points that hang together have one `group_of`.
+  void group(std::span<const Point> points);
+  /// Negative for a point out of range.
+  int group_of(Point point) const;
 
  private:
   static constexpr int kTileShift = 2;  ///< Heights are kept for tiles of 4 by 4 pixels.
@@ -37,6 +44,7 @@ class ClusterFinder {
            (pixel.column >> kTileShift);
   }
 
+  Pixel pixel_of(Point point) const;
   void draw(std::span<const Point> points);
   void dilate();
   void group_pixels();

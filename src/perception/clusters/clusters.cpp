@@ -31,14 +31,37 @@ ClusterFinder::ClusterFinder(const PerceptionConfig& config, double scale)
       tiles_(square(2 * frame_.middle >> kTileShift)) {}
 
 std::span<const Cluster> ClusterFinder::find(std::span<const Point> points) {
+  group(points);
+  describe_clusters();
+  return clusters_;
+}
+
+void ClusterFinder::group(std::span<const Point> points) {
   simd::dispatch([&] {  // For the instructions that shift and count bits.
     draw(points);
     dilate();
     components_.find(dilated_);
     group_pixels();
   });
-  describe_clusters();
-  return clusters_;
+}
+
+Pixel ClusterFinder::pixel_of(Point point) const {
+  const auto index = [&](float value) {
+    const Interval raster{0.0, 2.0 * frame_.middle - 1.0};
+    return static_cast<std::int16_t>(raster.clamp(value / frame_.resolution + frame_.middle));
+  };
+  return {index(point.x), index(point.y)};
+}
+
+int ClusterFinder::group_of(Point point) const {
+  const Pixel pixel = pixel_of(point);
+  return components_.at(pixel.row, pixel.column);
+}
+
+Hit ClusterFinder::hit_at(Point point) const {
+  TileHeights tile = tiles_[tile_of(pixel_of(point))];
+  tile.include(static_cast<int>(std::clamp(point.z / kTileUnit, 0.0F, 255.0F)));
+  return {point.x, point.y, tile.low() * kTileUnit, (tile.high() + 1) * kTileUnit};
 }
 
 std::span<const Hit> ClusterFinder::list_hits(double reach, double rear,

@@ -70,11 +70,19 @@ void Components::find(const BitRaster& raster) {
     add_runs(row, raster);
     join_with_row_above(row);
   }
+  row_starts_[raster.rows() - 1] = row_starts_[raster.rows()] = static_cast<int>(runs_.size());
   // A parent comes before its children, so it is numbered by the time they ask.
   count_ = 0;
   for (int i = 0; i < std::ssize(runs_); ++i) {
     runs_[i].parent = runs_[i].parent == i ? count_++ : runs_[runs_[i].parent].parent;
   }
+}
+
+int Components::at(int row, int column) const {
+  const auto end = runs_.begin() + row_starts_[row + 1];
+  const auto run =
+      std::ranges::lower_bound(runs_.begin() + row_starts_[row], end, column, {}, &PixelRun::last);
+  return run != end && run->first <= column ? run->parent : -1;
 }
 
 void Components::add_runs(int row, const BitRaster& raster) {

@@ -78,6 +78,8 @@ class Components {
   int count() const { return count_; }
   /// In order, each with its component's number for `parent`.
   const PixelRun* runs_of(int row) const { return runs_.data() + row_starts_[row]; }
+  /// The number of a pixel's component, or -1.
+  int at(int row, int column) const;
 
  private:
   void add_runs(int row, const BitRaster& raster);

@@ -146,4 +146,22 @@ MountingCheck check_mounting(const CloudView& cloud, const VehicleBox& vehicle) 
   return check;
 }
 
+MountingCheck check_mounting_hemmed_in(CloudView cloud, const VehicleBox& vehicle,
+                                       double measured) {
+  if (!cloud.height_known && measured > 0.0) {
+    cloud.vehicle_from_lidar.position.z = measured;
+    cloud.height_known = true;
+  }
+  const MountingCheck check = check_mounting(cloud, vehicle);
+  if (check.sees_ground || !cloud.height_known) return check;
+  FloorSurvey survey;
+  const std::span floor = survey_floor(cloud, cloud.vehicle_from_lidar, vehicle, survey);
+  const Candidate ground = judged({}, floor, 0.12 * vehicle.scale());
+  if (floor.size() < 6 || ground.below > 0.05 || (measured == 0.0 && ground.on < 0.02))
+    return check;
+  return {.vehicle_from_lidar = cloud.vehicle_from_lidar,
+          .sees_ground = true,
+          .height = cloud.vehicle_from_lidar.position.z};
+}
+
 }  // namespace wayfield

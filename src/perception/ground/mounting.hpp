@@ -19,4 +19,8 @@ struct MountingCheck {
 
 MountingCheck check_mounting(const CloudView& cloud, const VehicleBox& vehicle);
 
+/// For a vehicle that may stand between walls and cars, which hide nearly all the ground. It is
+/// enough that nothing lies below it, if a `measured` height is known or a little of it shows.
+MountingCheck check_mounting_hemmed_in(CloudView cloud, const VehicleBox& vehicle, double measured);
+
 }  // namespace wayfield

@@ -36,7 +36,7 @@ Sight::Sight(const FloorMap& floors, const Sieve& sieve, const PerceptionConfig&
   }
 }
 
-void Sight::survey(float eye_height) {
+void Sight::survey(float eye_height, bool all_round) {
   eye_height_ = eye_height;
   walks_.fill({});
   ground_count_ = 0;
@@ -51,7 +51,7 @@ void Sight::survey(float eye_height) {
     simd::store(walks_[i].seen, &horizon_.seen[i * simd::kFloatLanes]);
     simd::store(walks_[i].guessed, &horizon_.guessed[i * simd::kFloatLanes]);
   }
-  find_voids();
+  find_voids(all_round);
 }
 
 void Sight::step(const Floors& floors, Walks& walks) {
@@ -155,8 +155,8 @@ std::optional<Vec2> Sight::next_ground(double range, int sector, int way) const 
   return std::nullopt;
 }
 
-/// Ahead, where the ground ends far sooner than the lidar sees elsewhere.
-void Sight::find_voids() {
+/// Where the ground ends far sooner than the lidar sees elsewhere.
+void Sight::find_voids(bool all_round) {
   std::array<float, PolarGrid::kSectors> ends;
   for (std::size_t i = 0; i < walks_.size(); ++i)
     simd::store(walks_[i].range, &ends[i * simd::kFloatLanes]);
@@ -165,7 +165,8 @@ void Sight::find_voids() {
   const auto usual = sorted.begin() + (last - sorted.begin()) * 9 / 10;
   std::nth_element(sorted.begin(), usual, last);
   const float limit = std::min(0.6F * *usual, eye_height_ / kVoidSlope);
-  for (int sector = PolarGrid::kSectors / 4; sector < 3 * PolarGrid::kSectors / 4; ++sector) {
+  const int left_out = all_round ? 0 : PolarGrid::kSectors / 4;
+  for (int sector = left_out; sector < PolarGrid::kSectors - left_out; ++sector) {
     const float end = ends[sector];
     if (end > 0.0F && end < limit &&
         walks_[sector / simd::kFloatLanes].screened[sector % simd::kFloatLanes] == 0)

@@ -13,8 +13,8 @@ class Sight {
   Sight(const FloorMap& floors, const Sieve& sieve, const PerceptionConfig& config,
         const VehicleBox& vehicle);
 
-  /// `eye_height` is the lidar's.
-  void survey(float eye_height);
+  /// `eye_height` is the lidar's. Cliffs are looked for ahead, or `all_round`.
+  void survey(float eye_height, bool all_round);
 
   /// Whether the ground up to `place` was seen, or is hidden only by an obstacle.
   bool reaches(Vec2 place) const;
@@ -45,7 +45,7 @@ class Sight {
   bool judge_fall(Vec2 from, const Floor& to);
   /// The range and z of the next ground outward (`way` 1) or inward (-1).
   std::optional<Vec2> next_ground(double range, int sector, int way) const;
-  void find_voids();
+  void find_voids(bool all_round);
   void add_shadow(int sector, Interval ranges, double fall);
 
   const FloorMap& floors_;
