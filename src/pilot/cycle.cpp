@@ -150,6 +150,7 @@ void Pilot::Stages::plan_motion(const Scene& scene) {
   plan_.trajectory.gear = Gear::kForward;
   plan_.trajectory.manoeuvre = false;
   planner_->plan(scene, supervisor_.check(), plan_);
+  if (plan_.cause == scene.route_end.cause) plan_.reason = scene.route_end.reason;
 }
 
 void Pilot::Stages::supervise(const Scene& scene, double least_brake) {

@@ -163,7 +163,7 @@ Verdict TrajectoryCheck::check_road(const Scene& scene, const Sweep& sweep) cons
     // Steering back onto the road first swings the tail further out.
     // A manoeuvre's edges may be walls, and it can back away from them.
     if (k == 0 && beyond > 0.0)
-      allowed = beyond + (sweep.trajectory.manoeuvre ? 0.002 : 0.15) * vehicle_.width;
+      allowed = beyond + (sweep.trajectory.manoeuvre ? 1e-5 : 0.15) * vehicle_.width;
     if (beyond <= allowed) continue;
     if (verdict.passed())
       verdict = {

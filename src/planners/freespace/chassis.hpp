@@ -19,15 +19,16 @@ struct Chassis {
         scale(vehicle.scale()),
         max_steer((1.0 - config.reserve) * vehicle.max_steer),
         steer_rate((1.0 - config.reserve) * vehicle.max_steer_rate),
-        forward_speed(
-            std::min({config.speed > 0.0 ? config.speed : 2.0 * std::sqrt(scale),
-                      std::sqrt(vehicle.comfort_lateral / max_curvature()), vehicle.max_speed})),
-        reverse_speed(std::min(forward_speed, vehicle.reverse_speed)),
+        forward_speed(std::min({config.speed > 0.0 ? config.speed : 2.0 * std::sqrt(scale),
+                                std::sqrt(vehicle.comfort_lateral / max_curvature()),
+                                (1.0 - config.reserve) * vehicle.max_speed})),
+        reverse_speed(std::min(forward_speed, (1.0 - config.reserve) * vehicle.reverse_speed)),
         accel(std::min({config.accel > 0.0 ? config.accel : 0.5 * vehicle.comfort_accel,
                         vehicle.accel_range(forward_speed).high, vehicle.max_brake})),
         margin(config.margin > 0.0 ? config.margin : 0.1 * scale + noise),
         clearance(std::max(vehicle.clearance, margin)),
-        shift_cost(config.shift_cost) {}
+        shift_cost(config.shift_cost),
+        reserve(config.reserve) {}
 
   Vec2 half;      ///< Of the body's length and width.
   double centre;  ///< Of the body, ahead of the rear axle.
@@ -41,6 +42,7 @@ struct Chassis {
   double margin;
   double clearance;
   double shift_cost;
+  double reserve;
 
   bool reverses() const { return reverse_speed > 0.0; }
   double top_speed(Gear gear) const {

@@ -136,6 +136,18 @@ bool Manoeuvre::resample(const Chassis& chassis, const Manoeuvre& other, std::si
   return !empty() && knots_.size() <= most;
 }
 
+void Manoeuvre::take_rest(const Chassis& chassis, const Manoeuvre& other, std::size_t first,
+                          double s) {
+  clear();
+  for (std::size_t index = first; index < other.size(); ++index, s = 0.0) {
+    const Leg leg = other[index];
+    const auto pose_at = [&](double way) { return leg.at(chassis, s + way).pose; };
+    if (leg.length() - s <= kVanished * chassis.scale) continue;
+    if (!add_leg(chassis, leg.gear, leg.length() - s, usual_spacing(chassis), pose_at))
+      return clear();
+  }
+}
+
 bool Manoeuvre::is_worn(const Chassis& chassis) const {
   return std::ranges::any_of(legs_, [&](const Span& leg) {
     const double length = knots_[leg.first + leg.count - 1].s;

@@ -54,6 +54,9 @@ class Manoeuvre {
   /// only to change gear. Legs that have all but vanished are left out. False if it does not fit.
   bool resample(const Chassis& chassis, const Manoeuvre& other, std::size_t most);
 
+  /// Takes the course of `other` from `s` on its leg `first`.
+  void take_rest(const Chassis& chassis, const Manoeuvre& other, std::size_t first, double s);
+
   /// Whether legs have grown, shrunk or vanished, so that it should be resampled.
   bool is_worn(const Chassis& chassis) const;
 

@@ -64,7 +64,7 @@ void ManoeuvreDriver::begin_planning(const Scene& scene) {
       norm(scene.ego.position - planned_from_) > 0.1 * chassis_.scale + 3.0 * noise_;
   fruitless_plans_ = has_moved ? 1 : fruitless_plans_ + 1;
   planned_from_ = scene.ego.position;
-  manoeuvre_.clear();
+  const std::size_t leg = std::exchange(leg_, manoeuvre_.size());
   if (goal_->met_by(scene.ego)) {
     state_ = State::kArrived;
     problem_ = {};
@@ -80,6 +80,8 @@ void ManoeuvreDriver::begin_planning(const Scene& scene) {
   if (hindrance_.kind == Hindrance::Kind::kUnseen)
     note_what_is_unseen(chassis_, scene, planner_.surroundings());
   planner_.begin(scene.ego.pose(), scene.ego.steer, *goal_);
+  if (fruitless_plans_ == 1 && hindrance_.kind == Hindrance::Kind::kStanding)
+    planner_.try_first(manoeuvre_, leg, progress_.s);
   state_ = State::kPlanning;
 }
 

@@ -1,5 +1,7 @@
 #include "planners/freespace/manoeuvre_planner.hpp"
 
+#include <utility>
+
 #include "perception/buffers.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -10,6 +12,7 @@ constexpr int kGoalHeadings = 16;  // Tried where any will do.
 constexpr int kMostWidenings = 2;
 constexpr double kKeptMargin = 0.6;  // The share of a margin that an optimised course must keep.
 constexpr int kMostSteps = 40;
+constexpr int kMostStepsToMend = 10;
 constexpr double kFirstReach = 0.6;  // m, for a car
 constexpr double kSlowGain =
     0.004;                          // Of the cost. After a step that gains less, steps are shorter.
@@ -35,7 +38,12 @@ void ManoeuvrePlanner::begin(const Pose2& start, double steer, const GoalPose& g
   widenings_ = 0;
   best_.clear();
   problem_ = {};
-  gave_up_ = false;
+  mending_ = false;
+}
+
+void ManoeuvrePlanner::try_first(const Manoeuvre& earlier, std::size_t leg, double s) {
+  spare_.take_rest(chassis_, earlier, leg, s);
+  mending_ = !spare_.empty();
 }
 
 bool ManoeuvrePlanner::work(double budget) {
@@ -68,9 +76,9 @@ void ManoeuvrePlanner::focus() {
   const Box window = Box::around(ends_.start.position, goal_.pose.position)
                          .grown(room_to_turn * std::pow(3.0, widenings_));
   const auto fits = [&](std::span<const Pose2> ends) {
-    gave_up_ = !surroundings_.focus(window, ends);
-    if (gave_up_) fail("no way was found: the map has too much detail");
-    return !gave_up_;
+    if (surroundings_.focus(window, ends)) return true;
+    fail("no way was found: the map has too much detail");
+    return false;
   };
   if (!fits({})) return;
   if (surroundings_.room_at(ends_.start) < -0.3 * chassis_.half.y)
@@ -80,6 +88,10 @@ void ManoeuvrePlanner::focus() {
   ends_.goal = goals_[0];
   if (!fits(std::array{ends_.start, ends_.goal})) return;
   std::erase_if(goals_, [&](const Pose2& goal) { return !surroundings_.is_free(goal); });
+  if (mending_) {
+    for (Candidate& candidate : candidates_) candidate.settled = true;
+    return enter(candidates_[0], spare_);
+  }
   search_.begin(ends_.start, ends_.steer, goals_);
   phase_ = Phase::kSearching;
 }
@@ -126,7 +138,6 @@ void ManoeuvrePlanner::search() {
       if (++widenings_ <= kMostWidenings) return;
       [[fallthrough]];
     case Search::State::kGaveUp:
-      gave_up_ = true;
       return fail("no way was found, though not all were tried");
   }
 }
@@ -135,22 +146,22 @@ void ManoeuvrePlanner::search() {
 void ManoeuvrePlanner::enter_candidates() {
   const std::span<const Path> paths = search_.paths();
   for (std::size_t i = 0; i < candidates_.size(); ++i) {
-    Candidate& candidate = candidates_[i];
-    candidate.settled = i >= paths.size();
-    if (candidate.settled) continue;
+    candidates_[i].settled = true;
+    if (i >= paths.size()) continue;
     spare_.follow(chassis_, ends_.start, paths[i].arcs);
     if (i == 0) best_ = spare_;
-    candidate.settled = !candidate.manoeuvre.resample(chassis_, spare_, Optimiser::kMaxKnots);
-    candidate.reach = kFirstReach * chassis_.scale;
-    candidate.steps = 0;
-    candidate.cost = kInfinity;
+    enter(candidates_[i], spare_);
   }
-  best_cost_ = kInfinity;
-  phase_ = Phase::kOptimising;
-  if (best_.empty() && !paths[0].arcs.empty()) {
-    gave_up_ = true;
+  if (best_.empty() && !paths[0].arcs.empty())
     fail("no way was found: the goal is too far for one manoeuvre");
-  }
+}
+
+void ManoeuvrePlanner::enter(Candidate& candidate, const Manoeuvre& course) {
+  candidate.settled = !candidate.manoeuvre.resample(chassis_, course, Optimiser::kMaxKnots);
+  candidate.reach = kFirstReach * chassis_.scale;
+  candidate.steps = 0;
+  candidate.cost = best_cost_ = kInfinity;
+  phase_ = Phase::kOptimising;
 }
 
 /// They take turns, and one drops out when it is further behind than its next steps may make up.
@@ -170,7 +181,7 @@ ManoeuvrePlanner::Candidate* ManoeuvrePlanner::next_candidate() {
 void ManoeuvrePlanner::optimise() {
   Candidate* candidate = next_candidate();
   if (candidate == nullptr) {
-    phase_ = Phase::kFinished;
+    phase_ = std::exchange(mending_, false) && best_.empty() ? Phase::kFocusing : Phase::kFinished;
     return;
   }
   Manoeuvre& manoeuvre = candidate->manoeuvre;
@@ -186,8 +197,10 @@ void ManoeuvrePlanner::optimise() {
   const double gain = candidate->cost / merit.cost - 1.0;
   candidate->cost = merit.cost;
   if (gain < kSlowGain || candidate->steps > kMostSteps / 2) candidate->reach *= 0.5;
-  candidate->settled = (sound && std::abs(gain) < kSettled) || ++candidate->steps > kMostSteps ||
-                       !optimiser_.improve(manoeuvre);
+  candidate->settled =
+      (sound && std::abs(gain) < kSettled) ||
+      ++candidate->steps > (mending_ && best_.empty() ? kMostStepsToMend : kMostSteps) ||
+      !optimiser_.improve(manoeuvre);
 }
 
 /// Owes nothing to the optimiser's own view of what is near.

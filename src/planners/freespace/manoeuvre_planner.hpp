@@ -27,13 +27,14 @@ class ManoeuvrePlanner {
 
   /// The vehicle's centre stands at `start`, with the wheels at `steer`.
   void begin(const Pose2& start, double steer, const GoalPose& goal);
+  /// After `begin`: what is left of an earlier plan, from `s` on its `leg`. If the optimiser can
+  /// fit that to the new surroundings, there is no search.
+  void try_first(const Manoeuvre& earlier, std::size_t leg, double s);
   /// True once it has finished. A budget of zero does the least step.
   bool work(double budget);
 
   /// Once it has finished: why there is no way, as a literal, or else empty.
   std::string_view problem() const { return problem_; }
-  /// Whether the search ended before it had tried all ways.
-  bool gave_up() const { return gave_up_; }
   /// Once it has finished. Empty if there is a problem, or nothing to do.
   const Manoeuvre& result() const { return best_; }
   /// What the search has found so far.
@@ -54,6 +55,7 @@ class ManoeuvrePlanner {
   void place_goals();
   void search();
   void enter_candidates();
+  void enter(Candidate& candidate, const Manoeuvre& course);
   void optimise();
   Candidate* next_candidate();
   bool passes_sweep(const Manoeuvre& manoeuvre) const;
@@ -74,7 +76,7 @@ class ManoeuvrePlanner {
   Manoeuvre best_;
   double best_cost_ = kInfinity;
   std::string_view problem_;
-  bool gave_up_ = false;
+  bool mending_ = false;  ///< An earlier plan, which is in `spare_` until it is entered.
 };
 
 }  // namespace wayfield::freespace

@@ -14,9 +14,8 @@ enum Variable { kX, kY, kYaw, kSteer, kEnergy, kLength, kNextSteer, kNextEnergy 
 using Vector = Qp<6, 2>::Vector;
 using Stage = Qp<6, 2>::Stage;
 
-constexpr double kFirm = 100.0;       // s for each metre by which a car breaks a limit.
-constexpr double kNarrowness = 1.0;   // What a gap of nothing adds, as a share of the time.
-constexpr double kGentleness = 0.03;  // Likewise for full acceleration, or the full steering rate.
+constexpr double kFirm = 100.0;      // s for each metre by which a car breaks a limit.
+constexpr double kNarrowness = 1.0;  // What a gap of nothing adds, as a share of the time.
 constexpr double kSteerPerMetre =
     1.0;                              // rad by which a step may change the steering, for its reach.
 constexpr double kDamping = 0.03;     // Keeps a step to where the linearisation holds.
@@ -189,13 +188,14 @@ void Optimiser::add_timing(const Piece& piece, Stage& stage) const {
     stage.upper[kNextEnergy] = square(chassis_.top_speed(piece.leg.gear)) - square(b.speed);
   }
 
+  // Full acceleration, or the full steering rate, adds the reserve's share to the time.
+  const double harshness = 2.0 * std::max(chassis_.reserve, 0.01) * time;
   const double most_gain = 2.0 * chassis_.accel * length;
   const double accel = (square(b.speed) - square(a.speed)) / most_gain;
   Vector longer{};
   longer[kLength] = growth[kLength];
   add_band(stage, accel, scaled(1.0 / most_gain, gain), 1.0, longer, {30.0 * time + 1.0});
-  add_square(stage, 2.0 * kGentleness * time, accel,
-             sum(scaled(1.0 / most_gain, gain), -accel, longer));
+  add_square(stage, harshness, accel, sum(scaled(1.0 / most_gain, gain), -accel, longer));
 
   const double most_turn = chassis_.steer_rate * time;
   const double rate = (b.steer - a.steer) / most_turn;
@@ -203,7 +203,7 @@ void Optimiser::add_timing(const Piece& piece, Stage& stage) const {
   turn[kNextSteer] = 1.0 / most_turn;
   turn[kSteer] = -1.0 / most_turn;
   add_band(stage, rate, turn, 1.0, growth, {30.0 * time + 1.0});
-  add_square(stage, 2.0 * kGentleness * time, rate, sum(turn, -0.5 * rate, growth));
+  add_square(stage, harshness, rate, sum(turn, -0.5 * rate, growth));
 }
 
 void Optimiser::add_contacts(const Piece& piece, Stage& stage) {

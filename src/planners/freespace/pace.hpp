@@ -27,19 +27,21 @@ class Pace {
 
   Progress next(const Leg& leg, const Progress& now, Stops stops = {}) const;
   /// The next step of a gentle stop.
-  Progress braked(const Progress& now) const { return moved(now, gentle_braking(now)); }
-  /// How far the gentle stop takes it.
-  double stopping_distance(Progress now) const;
+  Progress braked(const Progress& now) const { return moved(now, braking(now, 1.0)); }
+  /// How far a stop takes it that is `firmness` times as firm as the gentle one.
+  double stopping_distance(Progress now, double firmness = 1.0) const;
 
  private:
   Progress moved(const Progress& now, double accel) const;
-  double gentle_braking(const Progress& now) const;
+  double braking(const Progress& now, double firmness) const;
+  double lead_at(double speed) const;
   bool can_brake(const Leg& leg, Progress now, double stop) const;
 
   double step_;
   double accel_;
-  double hardest_;
   double jerk_;
+  double firmest_;
+  double lead_;  ///< It begins to brake this much early, for brakes that are slower than stated, s.
   double slack_;  ///< By which it would rather overrun a stop than brake harder, m.
 };
 

@@ -177,7 +177,8 @@ void Search::keep(Path& path, int from, int to, const Shots::Shot& shot, const T
   path.tally = tally;
   if (&path == paths_.data() + path_count_) ++path_count_;
   least_cost_ = std::min(least_cost_, tally.cost);
-  last_expansion_ = std::min(last_expansion_, 2 * expansions_ + kExpansionsAfterFirstPath);
+  last_expansion_ =
+      std::min(last_expansion_, expansions_ + expansions_ / 4 + kExpansionsAfterFirstPath);
 }
 
 }  // namespace wayfield::freespace
