@@ -91,10 +91,10 @@ std::span<const Object> Pilot::Stages::perceive(const Observation& observation) 
   if (!has_lidar_) return observation.objects;
   path_.clear();
   for (const VehicleState& state : decision_.trajectory.states) path_.push_back(state.position);
-  percept_ = perception_.update({ego_.measured_at(), observation.state.pose(), observation.clouds,
-                                 observation.objects, &builder_->route(), builder_->progress(),
-                                 observation.state.speed, path_,
-                                 handover_ && (handover_->is_expected() || !route().has_line())});
+  percept_ = perception_.update(
+      {ego_.measured_at(), observation.state.pose(), observation.clouds, observation.objects,
+       &builder_->route(), builder_->progress(), observation.state.speed, path_,
+       handover_ && handover_->is_expected(route(), builder_->progress())});
   decision_.ms.ground = percept_.ms.ground;
   decision_.ms.cluster = percept_.ms.cluster;
   decision_.ms.track = percept_.ms.track;
@@ -123,6 +123,7 @@ std::string_view Pilot::Stages::doubt() const {
   const std::string_view lost = pose_finder_ ? pose_finder_->problem() : "";
   if (!lost.empty()) return lost;
   if (ego_.estimator().pose_in_doubt()) return "braking: the measured pose has jumped or frozen";
+  if (is_manoeuvring() && ego_.defies_gear()) return "braking: the vehicle moves against its gear";
   return percept_.problem;
 }
 

@@ -1,5 +1,7 @@
 #include "pilot/ego.hpp"
 
+#include <utility>
+
 #include "vehicle/pedals.hpp"
 
 namespace wayfield {
@@ -21,7 +23,16 @@ bool Ego::measure(const Observation& observation) {
   const double since = time - measured_at_;
   if (since <= 1e-6 && since >= -max_age_ && observation.time >= measured_at_) return false;
   estimate(observation.state, time);
+  watch_direction(observation.state.speed);
   return true;
+}
+
+void Ego::watch_direction(double speed) {
+  const double rolling = 0.15 * std::sqrt(vehicle_.scale()) + 4.0 * config_.noise.speed;
+  const bool in_reverse = history_.gear_at(measured_at_) == Gear::kReverse;
+  const bool was_wrong = std::exchange(rolls_wrong_way_, (in_reverse ? speed : -speed) > rolling);
+  if (in_reverse && rolls_wrong_way_ && !was_wrong) ++wrong_starts_;
+  if (in_reverse && speed < -rolling) wrong_starts_ = 0;
 }
 
 /// Cycles without a measurement are bridged by their commands.
@@ -44,6 +55,10 @@ VehicleState Ego::expected(double now) const {
 
 bool Ego::is_at_rest(double now) const {
   constexpr double kResting = 0.01;  // m/s
+  constexpr double kSettling =
+      0.2;  // s. A gear may not engage while it still rolls, however slowly.
+  const bool is_exact = estimator_.state().speed == 0.0 && !config_.noise.any();
+  if (!is_exact && held_for_ < kSettling + vehicle_.actuator_lag - 1e-6) return false;
   const VehicleState soon = as_pedals(expected(now), gear());
   return std::abs(estimator_.state().speed) < kResting && soon.speed < kResting &&
          soon.accel <= kResting;
@@ -64,6 +79,7 @@ Command Ego::follow(const Trajectory& trajectory, double now, double holding_bra
                     bool steers_at_rest) {
   const VehicleState& state = trajectory.states.front();
   halting_ = halts(trajectory);
+  held_for_ = halting_ ? held_for_ + period_ : 0.0;
   history_.shift(trajectory.gear);
   estimator_.shift(trajectory.gear);
   Command wanted = trajectory.command(period_);

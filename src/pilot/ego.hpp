@@ -31,6 +31,9 @@ class Ego {
   Gear gear() const { return history_.gear(); }
   /// Whether it is measured to stand, and no command on its way will move it.
   bool is_at_rest(double now) const;
+  /// Whether it sets off the wrong way, or has done so too often to be tried again. The gearbox has
+  /// then failed, or the program takes no notice of the gear.
+  bool defies_gear() const { return rolls_wrong_way_ || wrong_starts_ >= kMostWrongStarts; }
   /// Whether the last command holds the vehicle.
   bool halting() const { return halting_; }
   double last_sent_at() const { return sent_at_; }
@@ -39,9 +42,14 @@ class Ego {
   void let_go() {
     history_.clear();
     shaper_.forget();
+    held_for_ = kInfinity;
+    wrong_starts_ = 0;
   }
 
  private:
+  static constexpr int kMostWrongStarts = 2;
+
+  void watch_direction(double speed);
   void estimate(const VehicleState& measured, double time);
   bool halts(const Trajectory& trajectory) const;
 
@@ -55,6 +63,9 @@ class Ego {
   double measured_at_ = -kInfinity;
   double sent_at_ = 0.0;
   bool halting_ = false;
+  double held_for_ = kInfinity;  ///< By the brakes, s.
+  bool rolls_wrong_way_ = false;
+  int wrong_starts_ = 0;  ///< In reverse, since it last went the right way in it.
 };
 
 }  // namespace wayfield

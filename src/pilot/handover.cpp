@@ -1,7 +1,5 @@
 #include "pilot/handover.hpp"
 
-#include <utility>
-
 #include "pilot/line_goals.hpp"
 
 namespace wayfield {
@@ -90,8 +88,21 @@ bool Handover::plan(const Scene& scene, const Cause& last, Gear gear, bool at_re
   }
   if (!is_manoeuvring()) return false;
   driver_.plan(scene, gear, at_rest, plan);
+  if (should_back_up(scene)) {
+    impasse_.backed_up = true;
+    const double room = 0.5 * vehicle_.length + 1.0 / vehicle_.max_curvature();
+    begin(Errand::kBackUp,
+          goal_on_line(*scene.route, vehicle_, {scene.place.s - room, scene.place.d}));
+    driver_.plan(scene, gear, at_rest, plan);
+  }
   explain(plan);
   return true;
+}
+
+/// Once it is known that there is a way past, and before it sets off on it.
+bool Handover::should_back_up(const Scene& scene) const {
+  return errand_ == Errand::kPass && driver_.state() == State::kDriving && !impasse_.backed_up &&
+         vehicle_.reverse_speed > 0.0 && has_other_lanes(scene);
 }
 
 void Handover::begin(Errand errand, const GoalPose& goal) {
@@ -136,15 +147,7 @@ void Handover::review_errand(const Scene& scene, bool at_rest) {
   if (errand_ == Errand::kStop) is_over = at_rest;
   if (errand_ == Errand::kStretch && is_over) ++stretch_;
   if (errand_ == Errand::kBackUp && state == State::kNoWay) is_over = true;
-  if (errand_ == Errand::kPass) {
-    stuck_for_ += scene.period;
-    if (state == State::kReady && vehicle_.reverse_speed > 0.0 && has_other_lanes(scene) &&
-        !std::exchange(impasse_.backed_up, true)) {
-      const double room = 0.5 * vehicle_.length + 1.0 / vehicle_.max_curvature();
-      return begin(Errand::kBackUp,
-                   goal_on_line(*scene.route, vehicle_, {scene.place.s - room, scene.place.d}));
-    }
-  }
+  if (errand_ == Errand::kPass) stuck_for_ += scene.period;
   if (!is_over) return;
   errand_ = Errand::kNone;
   stuck_for_ = 0.0;
@@ -167,6 +170,12 @@ void Handover::explain(Plan& plan) const {
     return;
   }
   plan.reason = describe(plan.cause.code);
+}
+
+bool Handover::is_expected(const Route& route, double s) const {
+  const double halt =
+      is_stretch_next(route) ? route.tight_stretches[stretch_].low : goal_halt_.value_or(kInfinity);
+  return is_manoeuvring() || stood_for_ > 0.0 || s > halt - 3.0 * vehicle_.length;
 }
 
 bool Handover::has_arrived() const {

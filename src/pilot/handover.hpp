@@ -30,7 +30,7 @@ class Handover {
 
   bool is_manoeuvring() const { return errand_ != Errand::kNone; }
   /// Whether a manoeuvre may soon begin, so that perception should look all round.
-  bool is_expected() const { return is_manoeuvring() || stood_for_ > 0.0; }
+  bool is_expected(const Route& route, double s) const;
   bool has_arrived() const;
   void draw(Sketch& sketch) const { driver_.draw(sketch); }
 
@@ -54,6 +54,7 @@ class Handover {
   void choose_errand(const Scene& scene, const Cause& last);
   void begin(Errand errand, const GoalPose& goal);
   void review_errand(const Scene& scene, bool at_rest);
+  bool should_back_up(const Scene& scene) const;
   void explain(Plan& plan) const;
   bool is_stretch_next(const Route& route) const { return stretch_ < route.tight_stretches.size(); }
 

@@ -23,6 +23,21 @@ std::shared_ptr<const RoadEdges> ground_for_manoeuvres(const Route& route) {
                        : std::make_shared<RoadEdges>(FreeSpace::along(route).outline);
 }
 
+/// A lidar places a kerb less well than a map does.
+bool is_mapped_kerb(const Object& object, const RoadEdges& outline) {
+  constexpr double kKerbError = 0.6;  // m
+  const auto is_near_outline = [&](Vec2 corner) {
+    bool is_near = false;
+    outline.visit(Box::around(corner, corner).grown(kKerbError), [&](const Segment& side) {
+      is_near =
+          is_near || norm(nearest_on_segment(corner, side.from, side.to) - corner) < kKerbError;
+    });
+    return is_near;
+  };
+  return object.id == Percept::kKerbId &&
+         std::ranges::all_of(object.shape.placed(Frame2::at(object.pose)), is_near_outline);
+}
+
 bool is_mapped(const Route& route) {
   return route.mapped && !(route.free_space && route.free_space->outline.empty());
 }
@@ -92,8 +107,13 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
 
 std::span<const Object> SceneBuilder::moved_on(std::span<const Object> objects, double age) {
   const double time = age + vehicle_.actuator_delay;
-  if (time == 0.0 || objects.size() > delayed_.capacity()) return objects;
+  const bool has_kerbs = free_space_ && is_mapped(route_);
+  if ((time == 0.0 && !has_kerbs) || objects.size() > delayed_.capacity()) return objects;
   delayed_.assign(objects.begin(), objects.end());
+  if (has_kerbs)
+    std::erase_if(delayed_,
+                  [&](const Object& object) { return is_mapped_kerb(object, *free_space_); });
+  if (time == 0.0) return delayed_;
   for (Object& object : delayed_) {
     coast(object, time);
     // Every measurement is somewhat old, which the clearance allows for.

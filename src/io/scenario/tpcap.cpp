@@ -27,7 +27,7 @@ constexpr auto kTpcapSettings = std::to_array<std::array<const char*, 2>>({
     {"vehicle.clearance", "0.1"},      {"estimator.trim", "false"},
     {"safety.brake_share", "1"},       {"freespace.speed", "2.5"},
     {"freespace.accel", "1"},          {"freespace.margin", "0.02"},
-    {"freespace.reserve", "0.005"},
+    {"freespace.reserve", "0.005"},    {"freespace.shift_cost", "0.5"},
 });
 constexpr double kAxleToCentre = 1.4155;  // m, as `vehicle.rear_axle` above.
 constexpr GoalPose kTpcapGoal{

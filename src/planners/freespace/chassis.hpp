@@ -51,6 +51,7 @@ struct Chassis {
   double curvature_at(double steer) const { return std::tan(steer) / wheelbase; }
   double steer_for(double curvature) const { return std::atan(curvature * wheelbase); }
   double max_curvature() const { return curvature_at(max_steer); }
+  ConvexPolygon footprint() const { return ConvexPolygon::rectangle(2.0 * half.x, 2.0 * half.y); }
   /// From the rear axle to the farthest corner.
   double reach() const { return norm(Vec2{centre + half.x, half.y}); }
 

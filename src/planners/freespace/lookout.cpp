@@ -43,8 +43,7 @@ ConvexPolygon ground_of(const Forecast& forecast) {
 /// The first place at which the body comes nearer to `thing` than `wanted`, and than it is already.
 int first_too_near(const Chassis& chassis, const Course& course, const ConvexPolygon& thing,
                    double wanted, int end) {
-  const ConvexPolygon footprint =
-      ConvexPolygon::rectangle(2.0 * chassis.half.x, 2.0 * chassis.half.y);
+  const ConvexPolygon footprint = chassis.footprint();
   const double stride = course.spacing * (1.0 + chassis.max_curvature() * chassis.reach());
   for (int i = 0; i < end;) {
     const double gap = separation(footprint.placed(course.bodies[i]), thing).distance;
@@ -68,10 +67,12 @@ bool leads_over_seen_ground(const Chassis& chassis, const LocalMap& map, const F
 
 }  // namespace
 
-Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg, double s) {
+Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg, double s,
+                     const Pose2& goal) {
   using enum Hindrance::Kind;
   if (s >= leg.length()) return {};
   const Course course(chassis, leg, s);
+  const ConvexPolygon at_goal = chassis.footprint().placed(Frame2::at(goal));
   Hindrance first;
   int end = kPlaces + 1;
   const auto found = [&](int place, Hindrance::Kind kind, const Cause& cause) {
@@ -82,9 +83,10 @@ Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg,
     const bool lives = forecast.moves() || is_person(forecast);
     if (!forecast.present.contains(0.0)) continue;
     const ConvexPolygon ground = ground_of(forecast);
-    const int place =
-        first_too_near(chassis, course, ground,
-                       lives ? 0.8 * chassis.clearance : kLeastRoom * chassis.margin, end);
+    double wanted = 0.8 * chassis.clearance;
+    if (!lives)
+      wanted = kLeastRoom * std::clamp(separation(at_goal, ground).distance, 0.0, chassis.margin);
+    const int place = first_too_near(chassis, course, ground, wanted, end);
     if (place == end) continue;
     found(place,
           forecast.moves() ? kPassing

@@ -21,8 +21,10 @@ struct Hindrance {
   Cause cause;
 };
 
-/// Compares the rest of a leg, from `s` on, with what this cycle's scene shows.
-Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg, double s);
+/// Compares the rest of a leg, from `s` on, with what this cycle's scene shows. The body may come
+/// as near to a thing as it has to at the `goal`.
+Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg, double s,
+                     const Pose2& goal);
 
 /// Puts what stands in the scene into `surroundings`, with a wider margin for people.
 void note_what_stands(const Chassis& chassis, const Scene& scene, Surroundings& surroundings);

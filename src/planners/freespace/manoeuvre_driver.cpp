@@ -4,6 +4,8 @@
 
 namespace wayfield::freespace {
 
+using enum Hindrance::Kind;
+
 ManoeuvreDriver::ManoeuvreDriver(const FreespaceConfig& config, const Vehicle& vehicle,
                                  double period, double noise)
     : config_(config),
@@ -31,20 +33,18 @@ void ManoeuvreDriver::forget() {
 
 void ManoeuvreDriver::plan(const Scene& scene, Gear gear, bool at_rest, Plan& plan) {
   stood_for_ = at_rest ? stood_for_ + scene.period : 0.0;
-  if (state_ == State::kReady) state_ = State::kDriving;
-  if (state_ == State::kDriving) {
-    if (take_leg(scene, at_rest) && drive(scene, at_rest, plan)) return;
-    state_ = State::kStopping;
-  }
-  const bool moved_while_planning = state_ == State::kPlanning && !at_rest;
+  const auto is_planning = [&] { return state_ == State::kPlanning || state_ == State::kMending; };
   const bool tries_again = state_ == State::kNoWay && stood_for_ >= config_.patience;
   // Noise must not shake it out of a goal that it has reached.
   const bool pushed_away =
       state_ == State::kArrived &&
       norm(scene.ego.position - planned_from_) > goal_->position_tolerance + 5.0 * noise_;
-  if (moved_while_planning || tries_again || pushed_away) state_ = State::kStopping;
+  if (tries_again || pushed_away || (is_planning() && !at_rest)) state_ = State::kStopping;
+
+  if (state_ == State::kDriving) take_stock(scene, at_rest);
   if (state_ == State::kStopping && at_rest && goal_) begin_planning(scene);
-  if (state_ == State::kPlanning) go_on_planning();
+  if (is_planning()) go_on_planning(scene);
+  if (state_ == State::kDriving) return drive(scene, plan);
   stop(scene, gear, plan);
   plan.cause = cause_to_stand();
   plan.reason = problem_.empty() ? describe(plan.cause.code) : problem_;
@@ -58,92 +58,110 @@ Cause ManoeuvreDriver::cause_to_stand() const {
           hindrance_.cause.place.value_or(goal_->pose.position)};
 }
 
+void ManoeuvreDriver::show_planner(const Scene& scene) {
+  planner_.surroundings().reset(scene.free_space);
+  note_what_stands(chassis_, scene, planner_.surroundings());
+  // Most of what is unseen comes into view on the way, so it counts only once it has not.
+  if (hindrance_.kind == kUnseen) note_what_is_unseen(chassis_, scene, planner_.surroundings());
+  planner_.begin(scene.ego.pose(), scene.ego.steer, *goal_);
+}
+
 void ManoeuvreDriver::begin_planning(const Scene& scene) {
   constexpr int kMostFruitless = 4;
   const bool has_moved =
       norm(scene.ego.position - planned_from_) > 0.1 * chassis_.scale + 3.0 * noise_;
   fruitless_plans_ = has_moved ? 1 : fruitless_plans_ + 1;
   planned_from_ = scene.ego.position;
-  const std::size_t leg = std::exchange(leg_, manoeuvre_.size());
+  manoeuvre_.clear();
   if (goal_->met_by(scene.ego)) {
     state_ = State::kArrived;
     problem_ = {};
-    return;
+  } else if (fruitless_plans_ > kMostFruitless) {
+    give_up("no way was found: each one that was planned is held up at once");
+  } else {
+    show_planner(scene);
+    state_ = State::kPlanning;
   }
-  if (fruitless_plans_ > kMostFruitless) {
-    fruitless_plans_ = 0;
-    return give_up("no way was found: each one that was planned is held up at once");
-  }
-  planner_.surroundings().reset(scene.free_space);
-  note_what_stands(chassis_, scene, planner_.surroundings());
-  // Most of what is unseen comes into view on the way, so it counts only once it has not.
-  if (hindrance_.kind == Hindrance::Kind::kUnseen)
-    note_what_is_unseen(chassis_, scene, planner_.surroundings());
-  planner_.begin(scene.ego.pose(), scene.ego.steer, *goal_);
-  if (fruitless_plans_ == 1 && hindrance_.kind == Hindrance::Kind::kStanding)
-    planner_.try_first(manoeuvre_, leg, progress_.s);
-  state_ = State::kPlanning;
 }
 
-void ManoeuvreDriver::go_on_planning() {
+void ManoeuvreDriver::begin_mending(const Scene& scene) {
+  show_planner(scene);
+  planner_.only_mend(manoeuvre_, leg_, progress_.s);
+  state_ = State::kMending;
+}
+
+void ManoeuvreDriver::go_on_planning(const Scene& scene) {
   if (!planner_.work(config_.budget)) return;
-  if (!planner_.problem().empty()) {
-    fruitless_plans_ = 0;
-    return give_up(planner_.problem());
+  if (state_ == State::kPlanning && !planner_.problem().empty()) return give_up(planner_.problem());
+  if (!planner_.result().empty()) {
+    manoeuvre_ = planner_.result();
+    leg_ = 0;
+    progress_ = {};
+    problem_ = {};
   }
-  manoeuvre_ = planner_.result();
-  leg_ = 0;
-  progress_ = {};
-  problem_ = {};
+  state_ = State::kStopping;
+  if (manoeuvre_.empty()) return;
+  progress_ = follower_.locate(manoeuvre_[leg_], scene.ego, progress_.s);
+  hindrance_ = look_along(chassis_, scene, manoeuvre_[leg_], progress_.s, goal_->pose);
   stood_for_ = 0.0;
-  state_ = State::kReady;
+  // A plan that could not be mended still serves, if nothing is wrong with it yet.
+  if (hindrance_.kind != kStanding && !is_lost(scene)) state_ = State::kDriving;
 }
 
 void ManoeuvreDriver::give_up(std::string_view problem) {
   problem_ = problem;
   stood_for_ = 0.0;
+  fruitless_plans_ = 0;
   state_ = State::kNoWay;
 }
 
-bool ManoeuvreDriver::take_leg(const Scene& scene, bool at_rest) {
-  const double near_enough =
-      0.2 * std::min(chassis_.margin, goal_->position_tolerance) + 0.5 * noise_;
-  for (; leg_ < manoeuvre_.size(); ++leg_) {
-    progress_ = follower_.locate(manoeuvre_[leg_], scene.ego, progress_.s);
-    if (!at_rest || progress_.s < manoeuvre_[leg_].length() - near_enough) return true;
-    progress_ = {};
-    stood_for_ = 0.0;
-  }
-  hindrance_ = {};
-  return false;
-}
-
-bool ManoeuvreDriver::drive(const Scene& scene, bool at_rest, Plan& plan) {
-  using enum Hindrance::Kind;
-  const Leg leg = manoeuvre_[leg_];
-  const Hindrance before = std::exchange(hindrance_, look_along(chassis_, scene, leg, progress_.s));
-  const Pose2 planned = leg.at(chassis_, progress_.s).pose;
+bool ManoeuvreDriver::is_lost(const Scene& scene) const {
+  const Pose2 planned = manoeuvre_[leg_].at(chassis_, progress_.s).pose;
   const double astray = norm(chassis_.body_at(planned).origin - scene.ego.position) +
                         chassis_.half.x * std::abs(wrap_angle(planned.yaw - scene.ego.yaw));
-  const bool is_lost = astray > chassis_.clearance + chassis_.margin;
-  const bool needs_plan = is_lost || hindrance_.kind == kStanding;
-  if (hindrance_.kind == kPassing || before.kind == kPassing) stood_for_ = 0.0;
-  const double steering = std::abs(leg.at(chassis_, progress_.s).steer - scene.ego.steer);
-  if (steering > 0.1 * chassis_.steer_rate && hindrance_.kind == kNone)
-    stood_for_ = std::min(stood_for_, 0.5 * config_.patience);
-  if (at_rest && (needs_plan || stood_for_ > config_.patience)) return false;
+  return astray > chassis_.clearance + chassis_.margin;
+}
 
-  // It keeps a vehicle's length from people, and from what it has to find a way round.
+void ManoeuvreDriver::take_stock(const Scene& scene, bool at_rest) {
+  const Leg leg = manoeuvre_[leg_];
+  progress_ = follower_.locate(leg, scene.ego, progress_.s);
+  hindrance_ = look_along(chassis_, scene, leg, progress_.s, goal_->pose);
+  if (!at_rest) return;
+  // What is left of a leg before a cusp is mended away, and is not worth setting off again for.
+  const bool is_last = leg_ + 1 == manoeuvre_.size();
+  const double near_enough =
+      is_last ? 0.3 * std::min(chassis_.margin, goal_->position_tolerance) + 0.5 * noise_
+              : std::min(chassis_.margin, 0.3 * leg.length());
+  if (progress_.s >= leg.length() - near_enough) {
+    hindrance_ = {};
+    state_ = State::kStopping;
+    if (is_last) return;
+    progress_ = follower_.locate(manoeuvre_[++leg_], scene.ego, 0.0);
+    return begin_mending(scene);
+  }
+  const double to_steer = std::abs(leg.at(chassis_, progress_.s).steer - scene.ego.steer);
+  const double waited =
+      stood_for_ - 2.0 * chassis_.max_steer / chassis_.steer_rate * (to_steer > 0.01 ? 1.0 : 0.0);
+  if (hindrance_.kind == kPassing) {
+    stood_for_ = 0.0;
+  } else if (waited > config_.patience) {
+    state_ = State::kStopping;
+  } else if (hindrance_.kind == kStanding || is_lost(scene)) {
+    begin_mending(scene);
+  }
+}
+
+void ManoeuvreDriver::drive(const Scene& scene, Plan& plan) {
+  // It keeps its own length from people who stand, and from what it has to find a way round.
   Stops stops{.wished = hindrance_.s, .needed = hindrance_.s};
   if (hindrance_.kind != kUnseen)
     stops.wished -= hindrance_.kind == kPassing ? chassis_.half.y : 2.0 * chassis_.half.x;
-  if (is_lost) stops.wished = -kInfinity;
-  follower_.follow(leg, scene.ego, progress_, stops, plan.trajectory);
+  if (is_lost(scene)) stops.wished = -kInfinity;
+  follower_.follow(manoeuvre_[leg_], scene.ego, progress_, stops, plan.trajectory);
   const bool binds =
       stops.wished < progress_.s + follower_.pace().stopping_distance(progress_) + chassis_.half.y;
   plan.cause = binds && hindrance_.kind != kNone ? hindrance_.cause : Cause{Reason::kManoeuvring};
   plan.reason = describe(plan.cause.code);
-  return true;
 }
 
 void ManoeuvreDriver::stop(const Scene& scene, Gear gear, Plan& plan) {
@@ -156,8 +174,7 @@ void ManoeuvreDriver::stop(const Scene& scene, Gear gear, Plan& plan) {
 }
 
 void ManoeuvreDriver::draw(Sketch& sketch) const {
-  const ConvexPolygon footprint =
-      ConvexPolygon::rectangle(2.0 * chassis_.half.x, 2.0 * chassis_.half.y);
+  const ConvexPolygon footprint = chassis_.footprint();
   for (std::size_t index = leg_; index < manoeuvre_.size(); ++index) {
     Polyline line;
     for (const Knot& knot : manoeuvre_[index].knots)

@@ -8,13 +8,14 @@
 namespace wayfield::freespace {
 
 /// Takes the vehicle to one pose, cycle by cycle: stops, plans, drives leg after leg, and plans
-/// again when it is held up or has missed. Never allocates once built.
+/// again when it is held up or has missed. Between legs it mends the rest of its plan. Never
+/// allocates once built.
 class ManoeuvreDriver {
  public:
   enum class State {
     kStopping,
     kPlanning,
-    kReady,  ///< It has a plan, and will set off in the next cycle.
+    kMending,  ///< Fitting the rest of its plan to where it stands, and to what it sees now.
     kDriving,
     kArrived,
     kNoWay,  ///< It will try again after a while.
@@ -41,11 +42,13 @@ class ManoeuvreDriver {
 
  private:
   void begin_planning(const Scene& scene);
-  void go_on_planning();
-  /// Passes over the legs that are done. False if none is left.
-  bool take_leg(const Scene& scene, bool at_rest);
-  /// False if it has to plan again.
-  bool drive(const Scene& scene, bool at_rest, Plan& plan);
+  void begin_mending(const Scene& scene);
+  void show_planner(const Scene& scene);
+  void go_on_planning(const Scene& scene);
+  bool is_lost(const Scene& scene) const;
+  /// Finds its place on the leg, and what is in the way. At rest it may have to plan again.
+  void take_stock(const Scene& scene, bool at_rest);
+  void drive(const Scene& scene, Plan& plan);
   void stop(const Scene& scene, Gear gear, Plan& plan);
   void give_up(std::string_view problem);
   Cause cause_to_stand() const;

@@ -1,7 +1,5 @@
 #include "planners/freespace/manoeuvre_planner.hpp"
 
-#include <utility>
-
 #include "perception/buffers.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -41,9 +39,9 @@ void ManoeuvrePlanner::begin(const Pose2& start, double steer, const GoalPose& g
   mending_ = false;
 }
 
-void ManoeuvrePlanner::try_first(const Manoeuvre& earlier, std::size_t leg, double s) {
+void ManoeuvrePlanner::only_mend(const Manoeuvre& earlier, std::size_t leg, double s) {
   spare_.take_rest(chassis_, earlier, leg, s);
-  mending_ = !spare_.empty();
+  mending_ = true;
 }
 
 bool ManoeuvrePlanner::work(double budget) {
@@ -158,7 +156,7 @@ void ManoeuvrePlanner::enter_candidates() {
 
 void ManoeuvrePlanner::enter(Candidate& candidate, const Manoeuvre& course) {
   candidate.settled = !candidate.manoeuvre.resample(chassis_, course, Optimiser::kMaxKnots);
-  candidate.reach = kFirstReach * chassis_.scale;
+  candidate.reach = (mending_ ? 0.5 : 1.0) * kFirstReach * chassis_.scale;
   candidate.steps = 0;
   candidate.cost = best_cost_ = kInfinity;
   phase_ = Phase::kOptimising;
@@ -181,7 +179,7 @@ ManoeuvrePlanner::Candidate* ManoeuvrePlanner::next_candidate() {
 void ManoeuvrePlanner::optimise() {
   Candidate* candidate = next_candidate();
   if (candidate == nullptr) {
-    phase_ = std::exchange(mending_, false) && best_.empty() ? Phase::kFocusing : Phase::kFinished;
+    phase_ = Phase::kFinished;
     return;
   }
   Manoeuvre& manoeuvre = candidate->manoeuvre;

@@ -27,9 +27,9 @@ class ManoeuvrePlanner {
 
   /// The vehicle's centre stands at `start`, with the wheels at `steer`.
   void begin(const Pose2& start, double steer, const GoalPose& goal);
-  /// After `begin`: what is left of an earlier plan, from `s` on its `leg`. If the optimiser can
-  /// fit that to the new surroundings, there is no search.
-  void try_first(const Manoeuvre& earlier, std::size_t leg, double s);
+  /// After `begin`: what is left of an earlier plan, from `s` on its `leg`. There is then no
+  /// search: the optimiser fits that to the new start and surroundings, or the result is empty.
+  void only_mend(const Manoeuvre& earlier, std::size_t leg, double s);
   /// True once it has finished. A budget of zero does the least step.
   bool work(double budget);
 

@@ -3,7 +3,7 @@
 namespace wayfield::freespace {
 namespace {
 
-constexpr double kLeadPerReserve = 0.7;  // s
+constexpr double kLeadPerReserve = 0.35;  // s
 constexpr double kCreeping = 0.05;  // m/s. Below it there is no lead, or a stop would never end.
 
 /// The value nearest to `wanted` that `is_allowed`, between it and one that is.
@@ -39,7 +39,8 @@ Progress Pace::moved(const Progress& now, double accel) const {
 double Pace::braking(const Progress& now, double firmness) const {
   const double change = firmness * jerk_ * step_;
   const double release = 0.5 * change;
-  const double easing = std::sqrt(square(0.5 * release) + 2.0 * release / step_ * now.speed) - 0.5 * release;
+  const double easing =
+      std::sqrt(square(0.5 * release) + 2.0 * release / step_ * now.speed) - 0.5 * release;
   return std::max({now.accel - change, -firmness * accel_, -std::max(easing, release)});
 }
 
@@ -69,12 +70,14 @@ Progress Pace::next(const Leg& leg, const Progress& now, Stops stops) const {
   const double least = braking(now, 1.0);
   if (leaves_a_stop(least)) {
     const double most = std::max(std::min(now.accel + jerk_ * step_, accel_), least);
-    return moved(now, nearest_allowed(most, least, leaves_a_stop));
+    const Progress next = moved(now, nearest_allowed(most, least, leaves_a_stop));
+    const bool is_over = next.speed < 0.2 * kCreeping && next.accel < 0.0;
+    return is_over ? moved(now, least) : next;
   }
   // It is late, as lagging brakes make it. The whole stop gets firmer, and not just its end.
   const auto is_in_time = [&](double firmness) {
     const Progress next = moved(now, braking(now, firmness));
- return next.s + lead_at(next.speed) + stopping_distance(next, firmness) <= needed + slack_;
+    return next.s + lead_at(next.speed) + stopping_distance(next, firmness) <= needed + slack_;
   };
   return moved(now, braking(now, nearest_allowed(1.0, firmest_, is_in_time)));
 }
