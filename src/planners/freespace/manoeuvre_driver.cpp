@@ -140,11 +140,10 @@ void ManoeuvreDriver::take_stock(const Scene& scene, bool at_rest) {
     return begin_mending(scene);
   }
   const double to_steer = std::abs(leg.at(chassis_, progress_.s).steer - scene.ego.steer);
-  const double waited =
-      stood_for_ - 2.0 * chassis_.max_steer / chassis_.steer_rate * (to_steer > 0.01 ? 1.0 : 0.0);
-  if (hindrance_.kind == kPassing) {
+  const bool is_steering = to_steer < std::exchange(to_steer_, to_steer) - 0.2 * chassis_.steer_rate * scene.period;
+  if (hindrance_.kind == kPassing || (is_steering && hindrance_.kind == kNone)) {
     stood_for_ = 0.0;
-  } else if (waited > config_.patience) {
+  } else if (stood_for_ > config_.patience) {
     state_ = State::kStopping;
   } else if (hindrance_.kind == kStanding || is_lost(scene)) {
     begin_mending(scene);

@@ -65,6 +65,7 @@ class ManoeuvreDriver {
   Progress progress_;
   Hindrance hindrance_;
   double stood_for_ = 0.0;  ///< s, in this state.
+  double to_steer_ = 0.0;  ///< Before it can set off, as of the last cycle at rest, rad.
   Vec2 planned_from_;
   int fruitless_plans_ = 0;  ///< Made in a row from the same place.
   std::string_view problem_;

@@ -9,6 +9,7 @@ namespace {
 constexpr int kGoalHeadings = 16;  // Tried where any will do.
 constexpr int kMostWidenings = 2;
 constexpr double kKeptMargin = 0.6;  // The share of a margin that an optimised course must keep.
+constexpr std::size_t kKnotsForAll = 200;  // No more candidates enter once they have this many.
 constexpr int kMostSteps = 40;
 constexpr int kMostStepsToMend = 10;
 constexpr double kFirstReach = 0.6;  // m, for a car
@@ -143,12 +144,14 @@ void ManoeuvrePlanner::search() {
 /// The cheapest path stands, as it is, until the optimiser has a better one.
 void ManoeuvrePlanner::enter_candidates() {
   const std::span<const Path> paths = search_.paths();
+  std::size_t knots = 0;
   for (std::size_t i = 0; i < candidates_.size(); ++i) {
     candidates_[i].settled = true;
-    if (i >= paths.size()) continue;
+    if (i >= paths.size() || knots > kKnotsForAll) continue;
     spare_.follow(chassis_, ends_.start, paths[i].arcs);
     if (i == 0) best_ = spare_;
     enter(candidates_[i], spare_);
+    knots += candidates_[i].manoeuvre.knots().size();
   }
   if (best_.empty() && !paths[0].arcs.empty())
     fail("no way was found: the goal is too far for one manoeuvre");
@@ -195,8 +198,7 @@ void ManoeuvrePlanner::optimise() {
   const double gain = candidate->cost / merit.cost - 1.0;
   candidate->cost = merit.cost;
   if (gain < kSlowGain || candidate->steps > kMostSteps / 2) candidate->reach *= 0.5;
-  candidate->settled =
-      (sound && std::abs(gain) < kSettled) ||
+  candidate->settled = candidate->reach < 0.01 * chassis_.scale || (sound && std::abs(gain) < kSettled) ||
       ++candidate->steps > (mending_ && best_.empty() ? kMostStepsToMend : kMostSteps) ||
       !optimiser_.improve(manoeuvre);
 }

@@ -14,7 +14,9 @@ enum Variable { kX, kY, kYaw, kSteer, kEnergy, kLength, kNextSteer, kNextEnergy 
 using Vector = Qp<6, 2>::Vector;
 using Stage = Qp<6, 2>::Stage;
 
-constexpr double kFirm = 100.0;      // s for each metre by which a car breaks a limit.
+// What it costs a car to break a limit by a metre, for each second and each leg. Where it has to
+// shunt, a centimetre of room is worth whole legs.
+constexpr double kFirm = 20.0;
 constexpr double kNarrowness = 1.0;  // What a gap of nothing adds, as a share of the time.
 constexpr double kSteerPerMetre =
     1.0;                              // rad by which a step may change the steering, for its reach.
@@ -107,6 +109,7 @@ Optimiser::Merit Optimiser::look_at(const Manoeuvre& manoeuvre, const Ends& ends
   merit_ = {
       manoeuvre.duration(chassis_, ends.steer) + chassis_.shift_cost * manoeuvre.gear_changes(),
       0.0};
+  firm_ = kFirm * std::max(merit_.cost, 10.0) * static_cast<double>(manoeuvre.size()) / chassis_.scale;
   problem_.stages.clear();
   Knot before{ends.start, ends.steer};
   for (std::size_t index = 0; index < manoeuvre.size(); ++index) {
@@ -223,7 +226,7 @@ void Optimiser::add_contacts(const Piece& piece, Stage& stage) {
         sum(sum(scaled(-contact.normal.x, place.slopes[kX]), -contact.normal.y, place.slopes[kY]),
             -turning, place.slopes[kYaw]);
     merit_.flaw = std::max(merit_.flaw, -contact.gap);
-    if (contact.gap < reach_) add_row(stage, -contact.gap, nearing, {kFirm / chassis_.scale});
+    if (contact.gap < reach_) add_row(stage, -contact.gap, nearing, {firm_});
     const Vec2 local = bodies[Contacts::kParts / 2].to_local(contact.point);
     const int quarter = (local.x > 0.0 ? 2 : 0) + (local.y > 0.0 ? 1 : 0);
     if (wanted <= 0.0 || std::exchange(sides_priced[quarter], true)) continue;
@@ -235,7 +238,7 @@ void Optimiser::add_contacts(const Piece& piece, Stage& stage) {
 
 void Optimiser::add_goal(const Knot& last, const Ends& ends) {
   Stage& stage = next_stage();
-  const Penalty firm{3.0 * kFirm / chassis_.scale};
+  const Penalty firm{3.0 * firm_};
   const Frame2 body = chassis_.body_at(last.pose);
   const Vec2 apart = body.origin - chassis_.body_at(ends.goal).origin;
   const Vec2 swing = chassis_.centre * left_of(body.axis);

@@ -58,6 +58,7 @@ class Optimiser {
   QpSolver<6, 2> solver_{kMaxKnots};
   std::vector<Problem::Point> solution_{kMaxKnots + 1};
   double reach_ = 0.0;
+  double firm_ = 0.0;  ///< The price of breaking a limit, s/m.
   Merit merit_;
   long effort_ = 0;
 };
