@@ -105,8 +105,10 @@ evaluate: data configure-all $(PEERS)/installed
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict constant lane lstm $(SIDE_RUNS) \
 	  --only $(UNTRAINED_SITES)
 
-bench: data configure-all $(PEERS)/installed
-	cmake --build $(BUILD) --target wayfield benchmarks
+bench: data $(PEERS)/installed
+	@scripts/install-packages bench
+	@$(MAKE) --no-print-directory configure-all
+	cmake --build $(BUILD) --target wayfield benchmarks ompl_parking
 	for script in bench/compare_*.py; do \
 	  $(PEERS)/python $$script $(ON_DATA) || exit; done
 

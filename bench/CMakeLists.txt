@@ -18,3 +18,13 @@ add_library(bridge MODULE EXCLUDE_FROM_ALL ${bridge_sources})
 wayfield_defaults(bridge)
 target_link_libraries(bridge PRIVATE wayfield::tools fmt::fmt)
 add_dependencies(benchmarks bridge)
+
+# For compare_parking.py. Only `make bench` installs OMPL.
+find_path(OMPL_HEADERS ompl/config.h PATH_SUFFIXES ompl-1.5 ompl-1.6 ompl-1.7)
+find_library(OMPL_LIBRARY ompl)
+if(OMPL_HEADERS AND OMPL_LIBRARY)
+  add_executable(ompl_parking EXCLUDE_FROM_ALL peers/ompl_parking.cpp)
+  wayfield_defaults(ompl_parking)
+  target_include_directories(ompl_parking SYSTEM PRIVATE ${OMPL_HEADERS})
+  target_link_libraries(ompl_parking PRIVATE wayfield::tools ${OMPL_LIBRARY} Eigen3::Eigen fmt::fmt)
+endif()
