@@ -1,15 +1,17 @@
 """Times cycles on CommonRoad and on KITTI against the first release, built from the git history."""
 
 import csv
+import ctypes
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-from lidar_data import KITTI_HEIGHT, perceive
+from lidar_data import KITTI_HEIGHT, make_patchwork, perceive, read_scan
 from markdown_table import print_table
-from timing import parse_arguments
+from timing import parse_arguments, pointer
 
 RELEASE = "3115ef3"
 REPEATS = 3
@@ -60,10 +62,39 @@ def compare_scans(programs: list[Path], data: Path) -> None:
     print_table("Mean ms from a KITTI scan to a command", ["Now", RELEASE, "Ratio"], [row])
 
 
+def build_bridge(source: Path, build: Path) -> ctypes.CDLL:
+    library = build.resolve() / "libscan.so"
+    flags = ["-std=c++20", "-O2", "-fPIC", "-shared", "-Wl,-Bsymbolic", f"-I{source / 'include'}"]
+    inputs = [source / "bench" / "bridge" / "perception.cpp", build / "libwayfield_core.a"]
+    subprocess.run(["g++", *flags, *inputs, "-lfmt", "-lhwy", "-o", library], check=True)
+    return ctypes.CDLL(str(library))
+
+
+def compare_cold(bridges: list[ctypes.CDLL], data: Path) -> None:
+    """As compare_perception.py: one standing pilot sees every scene, each time after a peer."""
+    peer = make_patchwork(KITTI_HEIGHT)
+    times: list[list[float]] = [[] for _ in bridges]
+    for scan in map(read_scan, sorted(data.glob("semantickitti/*/velodyne/*.bin"))):
+        for _ in range(10):
+            for bridge, own in zip(bridges, times, strict=True):
+                peer.estimateGround(scan)
+                start = time.thread_time()
+                bridge.scan_to_command(pointer(scan), len(scan))
+                own.append(1e3 * (time.thread_time() - start))
+    now, release = map(statistics.median, times)
+    row = [f"{now:.2f}", f"{release:.2f}", f"{now / release:.2f}"]
+    print_table("Median CPU ms for the same, with cold caches", ["Now", RELEASE, "Ratio"], [row])
+
+
 def main() -> None:
     arguments = parse_arguments(__doc__)
     programs = [arguments.build / "wayfield", build_release(arguments.build / "release")]
     compare_scans(programs, arguments.data)
+    sources = [Path(__file__).parents[1], arguments.build / "release"]
+    bridges = [
+        build_bridge(*pair) for pair in zip(sources, (p.parent for p in programs), strict=True)
+    ]
+    compare_cold(bridges, arguments.data)
     files = sorted((arguments.data / "commonroad" / "benchmark").glob("*.xml"))
     rows = []
     for flags in (["--predict=lane"], ["--predict=recorded"], ["--set=rules.breaking=crash"]):

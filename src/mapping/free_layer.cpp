@@ -13,7 +13,7 @@ const FreeLayer::Offset* FreeLayer::offsets() {
     for (int cell = 0; cell < Window::kCells; ++cell) {
       const int row = cell / Window::kSide;
       const Vec2 way{1.0 * (cell % Window::kSide - kHalf), 1.0 * (row - kHalf)};
-      table[cell] = {static_cast<std::uint16_t>(Horizon::sector_of(angle_of(way))),
+      table[cell] = {static_cast<std::uint16_t>(Horizon::sector_of(way)),
                      static_cast<std::uint16_t>(norm(way) + 0.5)};
     }
     return true;

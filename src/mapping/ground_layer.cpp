@@ -54,6 +54,7 @@ void GroundLayer::bear(const ConvexPolygon& footprint, const ConvexPolygon& surr
 
 void GroundLayer::meet(std::span<const GroundReturn> returns, double rear, const Frame2& vehicle) {
   constexpr std::size_t kBlock = 256;
+  constexpr std::size_t kAhead = 16;  // Cells that are fetched before they are needed.
   const Window::Placer placer = window_.placer(vehicle);
   const Vec2 slope = vehicle.unrotate(tilt_.slope);
   const GroundReturn tilt{static_cast<float>(slope.x), static_cast<float>(slope.y),
@@ -66,6 +67,8 @@ void GroundLayer::meet(std::span<const GroundReturn> returns, double rear, const
         places[i] = placer.quarter_at(block[i].x, block[i].y);
     });
     for (std::size_t i = 0; i < block.size(); ++i) {
+      if (i + kAhead < block.size())
+        __builtin_prefetch(&cells_[std::max(places[i + kAhead], 0) / 4]);
       if (places[i] < 0 || block[i].x < rear) continue;
       meet(places[i] / 4);
       cells_[places[i] / 4].height =

@@ -45,9 +45,19 @@ struct Shadow {
 struct Horizon {
   static constexpr int kSectors = 384;  ///< The first starts behind the vehicle.
 
-  static int sector_of(double bearing) {
-    return std::min(static_cast<int>((wrap_angle(bearing) + kPi) * (kSectors / (2.0 * kPi))),
-                    kSectors - 1);
+  /// By a polynomial that is true to 1e-4 rad, and several times as fast as `atan2`.
+  static int sector_of(Vec2 way) {
+    const double x = std::abs(way.x);
+    const double y = std::abs(way.y);
+    const double ratio = std::min(x, y) / std::max({x, y, 1e-30});
+    const double squared = ratio * ratio;
+    double angle =
+        ratio * (0.9992138 + squared * (-0.3211750 + squared * (0.1462645 - 0.0389865 * squared)));
+    // Signs in place of branches, which scattered places would defeat.
+    angle = 0.25 * kPi + std::copysign(0.25 * kPi - angle, y - x);
+    angle = 0.5 * kPi - std::copysign(0.5 * kPi - angle, way.x);
+    const double sector = (std::copysign(angle, way.y) + kPi) * (kSectors / (2.0 * kPi));
+    return sector > 0.0 ? std::min(static_cast<int>(sector), kSectors - 1) : 0;
   }
 
   Vec2 eye;
@@ -88,6 +98,9 @@ struct Survey {
   std::span<const Horizon> horizons;
   std::span<const Wake> wakes;
   double rear = -kInfinity;  ///< Things and heights are left as they are where x is less.
+  /// What is tall and farther than this is out of sight only behind something else, and shows again
+  /// before it is reached.
+  double near = kInfinity;
   /// For a vehicle that passes close by things: there is a hit at each of `returns`, and the map
   /// keeps their places.
   bool exact = false;

@@ -10,6 +10,8 @@ constexpr int kMostEvidence = 4;  // Scans that must see a place empty, however 
 constexpr double kLowestBar = 0.27;   // m
 constexpr double kHighestBar = 1.6;   // m
 constexpr double kThickestBar = 0.4;  // m. Some beam always meets what is thicker.
+constexpr double kLowThing = 0.7;     // m. A lidar's rings may all miss it, as they may a bar.
+constexpr int kLookAhead = 16;
 constexpr std::size_t kHitBlock = 256;
 constexpr std::size_t kMostOutOfSight = 1 << 14;
 
@@ -32,7 +34,10 @@ void ThingLayer::add(const Survey& survey, const Frame2& vehicle, double time) {
           vehicle);
   for (const Wake& wake : survey.wakes) sweep(wake, vehicle);
   out_of_sight_.clear();
-  std::erase_if(listed_, [&](int index) {
+  const int* const last = listed_.data() + listed_.size();
+  std::erase_if(listed_, [&](const int& index) {
+    // The cells lie scattered, and have left the cache since the last scan.
+    if (last - &index > kLookAhead) __builtin_prefetch(&cells_[(&index)[kLookAhead]]);
     if (is_occupied(index) && !is_fresh(index)) review(index, survey, vehicle);
     cells_[index].listed = is_occupied(index) ? 1 : 0;
     return !is_occupied(index);
@@ -53,6 +58,8 @@ void ThingLayer::enter(std::span<const Hit> hits, const Beams& beams, const Fram
   const std::uint16_t scan = scan_;
   Cell* const cells = cells_.data();
   for (std::size_t i = 0; i < hits.size(); ++i) {
+    if (i + kLookAhead < hits.size())
+      __builtin_prefetch(&cells[std::max(places[i + kLookAhead], 0) / 4]);
     if (places[i] < 0) continue;
     const int index = places[i] / 4;
     Cell cell = cells[index].evidence > 0 ? cells[index] : first_hit(index, hits[i], beams);
@@ -107,10 +114,14 @@ void ThingLayer::review(int index, const Survey& survey, const Frame2& vehicle) 
   if (local.x < survey.rear) return;
   const float bottom = cell.bottom * kThingHeightUnit;
   const float top = cell.top * kThingHeightUnit;
+  const bool slips_through = cell.bottom > 0 || top < kLowThing * scale_;
+  const bool matters = slips_through || squared_norm(local) < square(survey.near);
+  // What does not is looked at in every other scan, which counts for both.
+  if (!matters && (index + scan_) % 2 != 0) return;
   if (survey.exact ? survey.beams.pass_all_round(local, {bottom, top}, 0.75 * window_.cell_size())
                    : survey.beams.pass_through(local, {bottom, top}))
-    --cell.evidence;
-  if (cell.evidence == 0 || cell.confirmed == 0 ||
+    cell.evidence = std::max(cell.evidence - (matters ? 1 : 2), 0);
+  if (!matters || survey.exact || cell.evidence == 0 || cell.confirmed == 0 ||
       Window::count_around(index, [&](int other) { return is_fresh(other); }) > 0)
     return;
   for (int quarter = 0; quarter < 4 && out_of_sight_.size() < kMostOutOfSight; ++quarter) {

@@ -36,7 +36,8 @@ class ThingLayer {
   /// How many of a sample of `hits` lie on occupied cells, and of how many.
   std::pair<int, int> agreement(std::span<const Hit> hits, const Frame2& vehicle) const;
 
-  /// What two scans or more have shown and the last one has not, from the window's middle.
+  /// What two scans or more have shown and the last one has not, from the window's middle. Without
+  /// what is tall and far.
   std::span<const Hit> out_of_sight() const { return out_of_sight_; }
 
  private:

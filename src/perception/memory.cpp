@@ -3,8 +3,6 @@
 namespace wayfield {
 namespace {
 
-constexpr double kLowThing = 0.7;  // m. A lidar's rings may all miss it, as they may a bar.
-
 constexpr double kHiddenFlank = 0.25;     // m
 constexpr double kThingTolerance = 0.08;  // m. A little more than half the way between two marks.
 
@@ -31,17 +29,17 @@ Object filled(Object object, const Outliner::Piece& piece) {
 Memory::Memory(const PerceptionConfig& config, const VehicleBox& vehicle)
     : vehicle_(vehicle), soft_height_(config.soft_height), finder_(for_the_map(config), scale_) {}
 
-void Memory::add(const PerceptionInput& input, const ScanReader& reader,
-                 std::span<const Point> obstacles, const ClusterFinder& clusters,
-                 std::span<const Object> objects) {
+void Memory::add(const PerceptionInput& input, const ScanReader& reader, const GroundScan& scan,
+                 const ClusterFinder& clusters, std::span<const Object> objects) {
   among_grass_ = reader.shows_grass();
   Survey survey = reader.survey();
   if (input.manoeuvring) {
-    list_returns(obstacles, clusters, survey);
+    list_returns(scan.obstacles, clusters, survey);
   } else {
     // What the vehicle has left behind is looked at in every fourth scan.
     constexpr double kLeftBehind = 3.0;  // m
     if (scans_++ % 4 != 0) survey.rear = -0.5 * vehicle_.length - kLeftBehind * scale_;
+    survey.near = std::max(scan.blind_radius, 0.5 * vehicle_.length) + 3.0 * scale_;
     survey.hits = clusters.list_hits(map_.reach(), survey.rear, hits_);
   }
   survey.wakes = wakes_.find(input, objects, reader);
@@ -64,18 +62,14 @@ void Memory::list_returns(std::span<const Point> obstacles, const ClusterFinder&
   survey.hits = std::span(hits_).first(returns_.size());
 }
 
-void Memory::recall(const RoadGuide& guide, double blind_radius, std::vector<Object>& objects) {
-  // What is tall is out of sight only behind something else, and shows again before it is reached.
-  const double near = std::max(blind_radius, 0.5 * vehicle_.length) + 3.0 * scale_;
+void Memory::recall(const RoadGuide& guide, std::vector<Object>& objects) {
   const Vec2 ahead = map_.frame().unrotate(direction(guide.pose.yaw));
   const auto is_behind = [&](const Hit& hit) {
     return dot(ahead, {hit.x, hit.y}) < -vehicle_.length;
   };
   points_.clear();
   for (const Hit& hit : map_.out_of_sight()) {
-    const bool slips_through = hit.bottom > 0.0F || hit.top < kLowThing * scale_;
-    if (is_behind(hit) || !(slips_through || squared_norm({hit.x, hit.y}) < square(near))) continue;
-    add_thing(hit);
+    if (!is_behind(hit)) add_thing(hit);
   }
   wrap(Percept::kRememberedId, guide, objects);
 

@@ -12,12 +12,12 @@ class Memory {
  public:
   Memory(const PerceptionConfig& config, const VehicleBox& vehicle);
 
-  /// `clusters` were found in `obstacles`. `objects` are those that were tracked in this scan, in
+  /// `clusters` were found in `scan`. `objects` are those that were tracked in this scan, in
   /// the world frame.
-  void add(const PerceptionInput& input, const ScanReader& reader, std::span<const Point> obstacles,
+  void add(const PerceptionInput& input, const ScanReader& reader, const GroundScan& scan,
            const ClusterFinder& clusters, std::span<const Object> objects);
   /// Appends the holes and the things out of sight that could be in the way.
-  void recall(const RoadGuide& guide, double blind_radius, std::vector<Object>& objects);
+  void recall(const RoadGuide& guide, std::vector<Object>& objects);
   /// In place of `recall`, after a scan that was added while manoeuvring: gives all that stands
   /// within the map as close outlines, in place of its hulls in `objects`, and appends every hole.
   void outline(const RoadGuide& guide, std::vector<Object>& objects);

@@ -144,11 +144,11 @@ void Perception::Stages::look(const PerceptionInput& input) {
   percept.ms.track = stopwatch.lap_ms();
 
   if (scan->problem.empty())
-    memory.add(input, reader, scan->obstacles, clusters, std::span(hulls).first(tracked.size()));
+    memory.add(input, reader, *scan, clusters, std::span(hulls).first(tracked.size()));
   if (input.manoeuvring && memory.map().is_exact()) {
     memory.outline(guide, hulls);
   } else {
-    memory.recall(guide, scan->blind_radius, hulls);
+    memory.recall(guide, hulls);
   }
   const double seen = scan->problem.empty() ? seen_ahead(guide, input.path) : 0.0;
   if (seen >= sight.left_at(input) ||

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "wayfield/geometry/pose.hpp"
+#include "mapping/survey.hpp"
 
 namespace wayfield {
 
@@ -15,7 +15,7 @@ namespace wayfield {
 class PolarGrid {
  public:
   static constexpr int kRings = 160;
-  static constexpr int kSectors = 384;
+  static constexpr int kSectors = Horizon::kSectors;
   static constexpr int kCells = kRings * kSectors;  ///< Also the cell of invalid points.
   static constexpr float kSectorAngle = 2.0 * kPi / kSectors;
   static constexpr float kCore = 4.0F;
@@ -35,9 +35,7 @@ class PolarGrid {
     return sector < 0 ? sector + kSectors : (sector >= kSectors ? sector - kSectors : sector);
   }
   static constexpr int cell(int ring, int sector) { return ring * kSectors + wrapped(sector); }
-  static int sector_of(Vec2 point) {
-    return wrapped(static_cast<int>((angle_of(point) + kPi) / kSectorAngle));
-  }
+  static int sector_of(Vec2 point) { return Horizon::sector_of(point); }
   int ring_of(double range) const {
     const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(range / scale_) + kCore);
     return std::min<int>((bits - std::bit_cast<std::uint32_t>(kCore)) >> kRingShift, kRings - 1);

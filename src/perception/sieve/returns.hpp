@@ -40,7 +40,9 @@ class Returns {
 
   void take(int i, Matter matter);
   bool is_taken(int i) const { return matter_[i] != Matter::kSolid; }
-  int left_in(int square) const { return index_.count(square) - taken_in_[square]; }
+  int left_in(int square) const {
+    return index_.count(square) - (taken_.empty() ? 0 : taken_in_[square]);
+  }
 
  private:
   void revise_floor(int i, FloorMap& floors) const;

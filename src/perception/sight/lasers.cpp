@@ -37,7 +37,7 @@ void Lasers::read(const CloudView& cloud, std::size_t first, const BinnedPoints&
     const Vec2 way = Vec2{place.x, place.y} - horizon.eye;
     if (!is_finite(way)) continue;
     const bool blocked = returned && is_on_body(place);
-    const int sector = Horizon::sector_of(angle_of(way));
+    const int sector = Horizon::sector_of(way);
     for (int side = -sectors_aside; side <= sectors_aside && !blocked; ++side) {
       float& seen = horizon.seen[PolarGrid::wrapped(sector + side)];
       seen = std::min(seen, static_cast<float>(std::min(norm(way), farthest)));
@@ -86,7 +86,7 @@ bool Lasers::are_blind() const {
 bool Lasers::reach(Vec2 place) const {
   for (std::size_t i = 0; i < horizons_.size(); ++i) {
     const Vec2 way = place - horizons_[i].eye;
-    const int sector = Horizon::sector_of(angle_of(way));
+    const int sector = Horizon::sector_of(way);
     const auto has_beam = [&](int side) {
       return horizons_[i].seen[PolarGrid::wrapped(sector + side)] > 0.0F;
     };
@@ -100,7 +100,7 @@ bool Lasers::pass_through(Vec2 place, Interval heights) const {
   for (std::size_t i = 0; i < horizons_.size(); ++i) {
     const Vec2 way = place - horizons_[i].eye;
     if (heights.contains(sheets_[i].height) &&
-        horizons_[i].seen[Horizon::sector_of(angle_of(way))] > norm(way) + past)
+        horizons_[i].seen[Horizon::sector_of(way)] > norm(way) + past)
       return true;
   }
   return false;

@@ -3,8 +3,6 @@
 namespace wayfield {
 namespace {
 
-static_assert(Horizon::kSectors == PolarGrid::kSectors);
-
 // The rings of a 16-beam lidar are still this close, as a share of the range, at 20 m.
 constexpr float kWidestGap = 0.5F;
 constexpr float kLongestGuess = 30.0F;  // m without returns that may be wet road.
