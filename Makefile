@@ -94,6 +94,8 @@ evaluate: data configure-all $(PEERS)/installed
 	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
 	  --first-seed 2000 --jobs $$(nproc)
+	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/dock.py --trials 60 \
+	  --first-seed 2000 --jobs $$(nproc)
 	$(BUILD)/bench/encounters_bench
 	$(BUILD)/bench/endurance_bench
 	$(BUILD)/bench/random_scenes_bench

@@ -20,7 +20,7 @@ Row = dict[str, str]
 
 
 def plan(build: Path, files: list[Path]) -> list[Row]:
-    command = [build / "bench" / "ompl_parking", str(TRIES), str(SECONDS), *files]
+    command: list[str | Path] = [build / "bench" / "ompl_parking", str(TRIES), str(SECONDS), *files]
     return list(csv.DictReader(subprocess.check_output(command, text=True).splitlines()))
 
 

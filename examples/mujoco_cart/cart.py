@@ -1,6 +1,6 @@
 """The golf cart on a terrain, in MuJoCo: sprung wheels, servos, and the verdict on harm."""
 
-from math import atan2, cos, radians, tan
+from math import atan2, cos, radians, sin, tan
 
 import mujoco
 import numpy as np
@@ -78,6 +78,15 @@ def build_model(terrain: Terrain) -> mujoco.MjModel:
             contype=1,
             conaffinity=0,
         )
+    for block in terrain.blocks:
+        spec.worldbody.add_geom(
+            type=mujoco.mjtGeom.mjGEOM_BOX,
+            size=[block.length / 2, block.width / 2, block.height],
+            pos=[block.x, block.y, terrain.height_at(block.x, block.y)],
+            quat=[cos(block.yaw / 2), 0, 0, sin(block.yaw / 2)],
+            contype=1,
+            conaffinity=0,
+        )
     return spec.compile()
 
 
@@ -87,6 +96,7 @@ class Cart:
         self.model = build_model(terrain)
         self.data = mujoco.MjData(self.model)
         self.harm: str | None = None  # "contact" or "fall".
+        self.gear = wayfield.Gear.FORWARD
         self._wanted_speed = self._accel = 0.0
         mujoco.mj_step(self.model, self.data, 200)  # It settles on its springs.
 
@@ -97,6 +107,10 @@ class Cart:
         pose[:3, :3], pose[:3, 3] = body.xmat.reshape(3, 3), body.xpos
         return pose
 
+    @property
+    def _way(self) -> float:
+        return -1.0 if self.gear == wayfield.Gear.REVERSE else 1.0
+
     def state(self) -> wayfield.State:
         """What odometry would tell: nothing of height, roll or pitch."""
         pose = self.pose
@@ -105,26 +119,30 @@ class Cart:
             pose[0, 3],
             pose[1, 3],
             atan2(pose[1, 0], pose[0, 0]),
-            max(forward, 0.0),
+            self._way * max(self._way * forward, 0.0),
             steer=(self.data.joint("steer0").qpos[0] + self.data.joint("steer1").qpos[0]) / 2,
             accel=self._accel,
             lateral_speed=left,
             yaw_rate=self.data.qvel[5],
         )
 
-    def obey(self, command: wayfield.Command, period: float) -> None:
+    def obey(
+        self, command: wayfield.Command, period: float, gear: wayfield.Gear = wayfield.Gear.FORWARD
+    ) -> None:
         """Servos follow the acceleration and the steering, as far as the tyres' grip allows."""
         before = self.state().speed
+        if gear != self.gear:
+            self.gear, self._wanted_speed = gear, 0.0
         curvature = tan(command.steer) / (FRONT + REAR)
         ways = np.array([(1 - curvature * y, curvature * (x + REAR)) for x, y in WHEELS])
         self.data.ctrl[4:] = np.arctan2(ways[:2, 1], ways[:2, 0])
         rolling = np.hypot(*ways.T) / WHEEL
-        self._wanted_speed = min(max(self._wanted_speed, before - 0.3), before + 0.3)
+        self._wanted_speed = min(max(self._wanted_speed, abs(before) - 0.3), abs(before) + 0.3)
         for _ in range(round(period / self.model.opt.timestep)):
             self._wanted_speed = max(
                 self._wanted_speed + command.accel * self.model.opt.timestep, 0
             )
-            self.data.ctrl[:4] = self._wanted_speed * rolling
+            self.data.ctrl[:4] = self._way * self._wanted_speed * rolling
             mujoco.mj_step(self.model, self.data)
             if self._touches():
                 self.harm = self.harm or "contact"

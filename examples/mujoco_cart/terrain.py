@@ -31,6 +31,18 @@ class Solid:
     height: float
 
 
+@dataclass(frozen=True)
+class Block:
+    """A box on the ground, with its `length` along `yaw`."""
+
+    x: float
+    y: float
+    yaw: float
+    length: float
+    width: float
+    height: float
+
+
 @dataclass
 class Terrain:
     kind: str
@@ -38,6 +50,7 @@ class Terrain:
     dug: Array
     friction: float
     solids: list[Solid] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
     dust: int = 0  # Returns from the air in each scan.
     grass: tuple[float, float] | None = None  # From x to x.
     grass_depth: float = 1.0  # m that a beam goes into it, on average.

@@ -9,8 +9,9 @@ import pytest
 import wayfield as wf
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "examples" / "mujoco_cart"))
+import dock
 import drive
-from terrain import make_terrain
+from terrain import Block, make_terrain
 
 
 def seed_of(beams, mounting, kind):
@@ -30,6 +31,20 @@ def seed_of(beams, mounting, kind):
 )
 def test_a_trial_ends_as_it_should(beams, mounting, kind, outcome):
     assert drive.drive(seed_of(beams, mounting, kind)).outcome == outcome
+
+
+def test_the_cart_backs_up_to_its_charger():
+    trial = dock.dock(dock.SETUPS.index((16, "tail")))
+    assert (trial.outcome, trial.gear_changes > 0) == ("docked", True)
+
+
+def test_the_judge_convicts_a_cart_that_backs_into_a_wall():
+    terrain = make_terrain("rough", np.random.default_rng(0))
+    terrain.blocks = [Block(-3, 0, 0, 0.2, 4, 2)]
+    cart = drive.Cart(terrain)
+    while not cart.harm and cart.data.time < 10:
+        cart.obey(wf.Command(0.5, 0.0), 0.1, wf.Gear.REVERSE)
+    assert cart.harm == "contact"
 
 
 @pytest.mark.parametrize(("kind", "harm"), [("drop", "fall"), ("barrier", "contact")])
