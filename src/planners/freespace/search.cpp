@@ -7,7 +7,7 @@ namespace {
 
 constexpr int kStart = 0;
 constexpr int kGoal = 1;
-constexpr int kMostExpansions = 60000;
+constexpr int kMostExpansions = 100000;
 constexpr int kExpansionsAfterFirstPath = 500;
 constexpr double kFinestCells = 0.25;
 // Of the cheapest path's cost. Smoothing can change the order by this much.
@@ -76,8 +76,10 @@ Search::State Search::step() {
   const int root = side == kStart ? expansions_ % static_cast<int>(goals_.size()) : 0;
   const int other = meeting[1 - side] >= 0 ? meeting[1 - side] : latest_[1 - side];
   const auto shoot_at = [&](int end) { side == kStart ? shoot(node, end) : shoot(end, node); };
-  shoot_at(root);
-  if (other != root) shoot_at(other);
+  // Shots from so near a node that has had its own seldom fare better.
+  const bool is_apart = tree[node].level == 0 || expansions_ % 8 == 0;
+  if (is_apart) shoot_at(root);
+  if (other != root && (is_apart || meeting[1 - side] >= 0)) shoot_at(other);
   if (meeting[side] < 0) meeting[side] = node;
   latest_[side] = node;
   tree.expand(node, grids_[side], side == kStart ? goals_[root] : start_);

@@ -42,16 +42,15 @@ void Tree::add_root(const Pose2& pose, const Tally& tally) {
 }
 
 void Tree::push(const Node& node, double priority) {
-  if (is_full()) return;
   open_.push_back({static_cast<float>(priority), static_cast<int>(nodes_.size())});
   std::ranges::push_heap(open_, std::less{});
   nodes_.push_back(node);
 }
 
-Tree::Cell Tree::new_cell(const Node& node) {
+Tree::Cell Tree::new_cell(const Node& node, int finest) {
   const Vec2 place = lattice_.to_local(node.pose.position) / cell_.x;
   const double turn = wrap_angle(node.pose.yaw - lattice_yaw_) / cell_.y;
-  for (int level = 0; level <= node.level; ++level) {
+  for (int level = 0; level <= finest; ++level) {
     std::uint64_t hash = 2 * level + (node.arc.length < 0.0 ? 1 : 0);
     // A vehicle is hard to move sideways, so fine cells are narrow.
     const double along = 1 << (level / 2);
@@ -74,9 +73,10 @@ int Tree::pop() {
     std::ranges::pop_heap(open_, std::less{});
     const int index = open_.back().node;
     open_.pop_back();
-    if (nodes_[index].parent < 0) return index;
-    if (const Cell cell = new_cell(nodes_[index]); cell.slot != nullptr) {
+    if (nodes_[index].parent < 0 || nodes_[index].level > 0) return index;
+    if (const Cell cell = new_cell(nodes_[index], nodes_[index].finest); cell.slot != nullptr) {
       *cell.slot = cell.key;
+ nodes_[index].level = cell.level;
       return index;
     }
   }
@@ -84,8 +84,8 @@ int Tree::pop() {
 }
 
 void Tree::expand(int index, DistanceGrid& ahead, const Pose2& target) {
-  constexpr double kLevelCost = 4.0;  // s, so that coarse cells are tried first.
-  constexpr double kCramped = 0.3;    // Of a step. With less room to turn, half arcs are tried too.
+  constexpr double kLevelCost = 10.0;  // s, so that coarse cells are tried first.
+  constexpr double kCramped = 0.2;    // Of a step. With less room to turn, half arcs are tried too.
   constexpr double kGreed = 1.5;      // The weight of what is still to go.
   constexpr double kShortest = 0.02;  // Of a step.
   constexpr double kBeforeContact = 0.003;  // Of a step.
@@ -103,9 +103,12 @@ void Tree::expand(int index, DistanceGrid& ahead, const Pose2& target) {
     for (Sweep& sweep : sweeps_) sweep.meet(edge);
   });
   const auto try_arc = [&](const Arc& arc, int level) {
-    Node node{after(from.pose, {arc.curvature, sense_ * arc.length}), arc, {}, index, level};
-    const Cell cell = new_cell(node);
-    if (cell.slot == nullptr) return;
+    Node node{after(from.pose, {arc.curvature, sense_ * arc.length}), arc, {}, index, 0, level};
+    const Cell cell = new_cell(node, level);
+    if (cell.slot == nullptr || is_full()) return;
+    node.level = cell.level;
+    // For a coarse cell the cheapest node is worth waiting for. A fine one goes to the first.
+    if (cell.level > 0) *cell.slot = cell.key;
     const Vec2 centre = chassis_.body_at(node.pose).origin;
     if (!surroundings_.window().contains(centre)) {
       reaches_border_ = true;

@@ -19,7 +19,8 @@ class Tree {
     Arc arc;  ///< Between it and its parent, as it is driven.
     Tally tally;
     int parent = -1;
-    int level = 0;  ///< Its cell may be halved this often.
+    int level = 0;  ///< How often its cell was halved for it to be new.
+ int finest = 0;
   };
 
   /// `sense` is 1 for the start's tree and -1 for the goal's.
@@ -42,7 +43,7 @@ class Tree {
   bool reaches_border() const { return reaches_border_; }
 
  private:
-  static constexpr int kMaxNodes = 1 << 16;
+  static constexpr int kMaxNodes = 1 << 17;
   static constexpr int kSteers = 5;
   struct Entry {
     float priority;
@@ -57,7 +58,7 @@ class Tree {
   };
 
   /// The coarsest of the node's cells that is not taken. It has no slot if all are.
-  Cell new_cell(const Node& node);
+  Cell new_cell(const Node& node, int finest);
   void push(const Node& node, double priority);
 
   Chassis chassis_;
