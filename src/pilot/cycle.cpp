@@ -147,7 +147,8 @@ void Pilot::Stages::plan(const Scene& scene, std::string_view objection) {
 
 void Pilot::Stages::plan_motion(const Scene& scene) {
   plan_.corridor_ms = 0.0;
-  if (handover_ && handover_->plan(scene, decision_.cause, ego_.gear(), at_rest_, plan_)) return;
+  if (handover_ && handover_->plan(scene, last_cause_, ego_.gear(), at_rest_, plan_)) return;
+  plan_.cause = {};
   plan_.trajectory.gear = Gear::kForward;
   plan_.trajectory.manoeuvre = false;
   planner_->plan(scene, supervisor_.check(), plan_);
@@ -178,6 +179,8 @@ const Decision& Pilot::Stages::command(const Observation& observation) {
   decision_.command =
       ego_.follow(decision_.trajectory, observation.time, 0.4 * vehicle_.comfort_brake,
                   decision_.cause.code == Reason::kTightSpot);
+  last_cause_ = decision_.cause;
+  if (handover_) handover_->tell_of_impasse(decision_);
   if (decision_.status == Status::kOverruled) return end_cycle();
   if (ego_.halting()) decision_.status = Status::kWaiting;
   if (route().goal_pose ? handover_->has_arrived()

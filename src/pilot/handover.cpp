@@ -3,38 +3,8 @@
 #include "pilot/line_goals.hpp"
 
 namespace wayfield {
-namespace {
 
-using State = freespace::ManoeuvreDriver::State;
-
-// In units of the patience. Whoever blocks the road for less may only have stopped for a moment.
-constexpr double kForGood = 4.0;
-
-/// Whether waiting for this would not end.
-bool is_dead_stop(const Scene& scene, const Cause& cause) {
-  using enum Reason;
-  constexpr std::array kCodes{kBlocked,    kObstacle,    kTightSpot,   kRoadAhead, kOffRoad,
-                              kCollision,  kNoStopLeft,  kNoClearPlan, kNoPlan,    kCruising,
-                              kMovingLeft, kMovingRight, kUnstated};
-  const auto may_leave = [&](const Forecast& thing) {
-    return thing.id == cause.id && (thing.moves() || thing.kind == ObjectKind::kPedestrian);
-  };
-  const auto is_queue = [](const Constraint& each) { return each.cause.code == kQueue; };
-  return std::ranges::find(kCodes, cause.code) != kCodes.end() &&
-         std::ranges::none_of(scene.forecasts, may_leave) &&
-         std::ranges::none_of(scene.constraints, is_queue);
-}
-
-bool has_other_lanes(const Scene& scene) {
-  return scene.route->section_at(scene.place.s).lane_count > 1;
-}
-
-double position_noise(const PilotConfig& config) {
-  const StateNoise& noise = config.estimator.noise;
-  return std::max(noise.along, noise.across);
-}
-
-}  // namespace
+using DriverState = freespace::ManoeuvreDriver::State;
 
 bool Handover::is_needed(const Vehicle& vehicle, const Route& route) {
   return vehicle.reverse_speed > 0.0 || route.goal_pose || route.free_space ||
@@ -43,23 +13,36 @@ bool Handover::is_needed(const Vehicle& vehicle, const Route& route) {
 
 Handover::Handover(const PilotConfig& config)
     : vehicle_(config.vehicle),
-      patience_(config.planning.freespace.patience),
-      driver_(config.planning.freespace, config.vehicle, config.period, position_noise(config)) {}
+      driver_(config.planning.freespace, config.vehicle, config.period,
+              std::max(config.estimator.noise.along, config.estimator.noise.across)),
+      impasse_(config.vehicle, config.planning.freespace.patience) {}
+
+void Handover::drop_errand() {
+  errand_ = is_manoeuvring() ? Errand::kStop : Errand::kNone;
+  driver_.stand_by();
+  goal_halt_.reset();
+  impasse_.end();
+}
 
 void Handover::change_route() {
-  if (is_manoeuvring()) errand_ = Errand::kStop;
-  driver_.stand_by();
+  drop_errand();
   stretch_ = 0;
+}
+
+void Handover::change_goal(const GoalPose& goal) {
+  if (errand_ == Errand::kGoal && driver_.move_goal(goal)) return;
   goal_halt_.reset();
-  stood_for_ = stuck_for_ = 0.0;
-  impasse_ = {};
+  if (errand_ != Errand::kStretch && errand_ != Errand::kNone) drop_errand();
 }
 
 void Handover::let_go() {
-  const std::size_t stretch = stretch_;
   driver_.forget();
-  change_route();
-  stretch_ = stretch;
+  drop_errand();
+}
+
+double Handover::halt_on(const Route& route) const {
+  return is_stretch_next(route) ? route.tight_stretches[stretch_].low
+                                : goal_halt_.value_or(kInfinity);
 }
 
 Halt Handover::next_halt(const Route& route, double s, double speed) {
@@ -68,54 +51,55 @@ Halt Handover::next_halt(const Route& route, double s, double speed) {
   };
   while (!is_manoeuvring() && is_stretch_next(route) && is_behind(route.tight_stretches[stretch_]))
     ++stretch_;
-  if (!goal_halt_) {
+  if (!goal_halt_ && route.goal_pose) {
     const double gentle_stop = speed + square(speed) / vehicle_.comfort_brake;
-    goal_halt_ =
-        route.goal_pose ? std::max(approach_to_goal(route, vehicle_), s + gentle_stop) : kInfinity;
+    goal_halt_ = std::max(approach_to_goal(route, vehicle_), s + gentle_stop);
   }
-  const double halt = is_stretch_next(route) ? route.tight_stretches[stretch_].low : *goal_halt_;
+  const double halt = halt_on(route);
   if (!std::isfinite(halt)) return {.s = halt};
   return {
       halt, "stopping to begin a manoeuvre", {Reason::kRouteEnd, {}, route.line.at(halt).position}};
 }
 
 bool Handover::plan(const Scene& scene, const Cause& last, Gear gear, bool at_rest, Plan& plan) {
-  if (is_manoeuvring()) review_errand(scene, at_rest);
-  if (!is_manoeuvring()) {
-    stood_for_ = at_rest ? stood_for_ + scene.period : 0.0;
-    if (at_rest || !scene.route->has_line()) choose_errand(scene, last);
-    if (!at_rest) stuck_for_ = 0.0;
+  stands_ = at_rest;
+  if (is_errand_over(at_rest)) {
+    // After a stretch it stands for one more cycle, since the scene still has that stretch's halt.
+    stretch_ += errand_ == Errand::kStretch ? 1 : 0;
+    errand_ = errand_ == Errand::kStretch ? Errand::kStop : Errand::kNone;
+    driver_.stand_by();
+    impasse_.end();
   }
-  if (!is_manoeuvring()) return false;
+  if (!is_manoeuvring() && (at_rest || !scene.route->has_line())) begin_what_is_due(scene);
+  if (!is_manoeuvring()) review_impasse(scene, last, at_rest);
+  if (errand_ == Errand::kNone) return false;
   driver_.plan(scene, gear, at_rest, plan);
-  if (should_back_up(scene)) {
-    impasse_.backed_up = true;
-    const double room = 0.5 * vehicle_.length + 1.0 / vehicle_.max_curvature();
-    begin(Errand::kBackUp,
-          goal_on_line(*scene.route, vehicle_, {scene.place.s - room, scene.place.d}));
-    driver_.plan(scene, gear, at_rest, plan);
-  }
   explain(plan);
-  return true;
+  return is_manoeuvring();
 }
 
-/// Once it is known that there is a way past, and before it sets off on it.
-bool Handover::should_back_up(const Scene& scene) const {
-  return errand_ == Errand::kPass && driver_.state() == State::kDriving && !impasse_.backed_up &&
-         vehicle_.reverse_speed > 0.0 && has_other_lanes(scene);
+bool Handover::is_errand_over(bool at_rest) const {
+  if (errand_ == Errand::kStop) return at_rest;
+  if (errand_ == Errand::kBackUp && driver_.state() == DriverState::kNoWay) return true;
+  return errand_ != Errand::kGoal && driver_.state() == DriverState::kArrived;
 }
 
 void Handover::begin(Errand errand, const GoalPose& goal) {
   errand_ = errand;
-  stood_for_ = 0.0;
   driver_.head_for(goal);
 }
 
-void Handover::choose_errand(const Scene& scene, const Cause& last) {
+GoalPose Handover::goal_from(const Scene& scene, double s) const {
+  const bool is_last = scene.route->goal_pose && !is_stretch_next(*scene.route) && s > *goal_halt_;
+  return is_last ? *scene.route->goal_pose : free_goal_on_line(scene, vehicle_, s);
+}
+
+void Handover::begin_what_is_due(const Scene& scene) {
   const Route& route = *scene.route;
   const double s = scene.place.s;
   const bool is_held = scene.signal.s < s + vehicle_.length;
-  const bool is_due = !is_held && s > scene.route_end.s - 0.5 * vehicle_.length;
+  const bool is_due =
+      !is_held && s > std::min(halt_on(route), scene.route_end.s) - 0.5 * vehicle_.length;
   if (is_stretch_next(route) && (is_due || route.tight_stretches[stretch_].low <= 0.0)) {
     const double end = route.tight_stretches[stretch_].high;
     if (route.goal_pose && end >= route.line.length() - 1e-6)
@@ -123,63 +107,57 @@ void Handover::choose_errand(const Scene& scene, const Cause& last) {
     return begin(Errand::kStretch, free_goal_on_line(scene, vehicle_, end));
   }
   if (is_due && route.goal_pose) return begin(Errand::kGoal, *route.goal_pose);
-  if (is_due) return;
-
-  const double room_to_turn = vehicle_.length + 1.0 / vehicle_.max_curvature();
-  const auto go_on = [&](Errand errand, double to) {
-    if (route.goal_pose && !is_stretch_next(route) && to > *goal_halt_)
-      return begin(Errand::kGoal, *route.goal_pose);
-    begin(errand, free_goal_on_line(scene, vehicle_, to));
-  };
-  if (!is_on_line(scene)) return go_on(Errand::kJoin, std::max(s, 0.0) + room_to_turn);
-
-  stuck_for_ = !is_held && is_dead_stop(scene, last) ? stuck_for_ + scene.period : 0.0;
-  if (stuck_for_ < patience_) return;
-  const bool is_same = std::abs(s - impasse_.s) < 2.0 * room_to_turn;
-  impasse_ = {last, s, is_same && impasse_.backed_up};
-  const double place = last.place ? route.line.project(*last.place, s).s : s;
-  go_on(Errand::kPass, std::clamp(place, s, s + 3.0 * room_to_turn) + room_to_turn);
+  if (!is_due && needs_to_join_line(scene))
+    begin(Errand::kJoin, goal_from(scene, std::max(s, 0.0) + impasse_.room_to_turn()));
 }
 
-void Handover::review_errand(const Scene& scene, bool at_rest) {
-  const State state = driver_.state();
-  bool is_over = state == State::kArrived && errand_ != Errand::kGoal;
-  if (errand_ == Errand::kStop) is_over = at_rest;
-  if (errand_ == Errand::kStretch && is_over) ++stretch_;
-  if (errand_ == Errand::kBackUp && state == State::kNoWay) is_over = true;
-  if (errand_ == Errand::kPass) stuck_for_ += scene.period;
-  if (!is_over) return;
-  errand_ = Errand::kNone;
-  stuck_for_ = 0.0;
-  driver_.stand_by();
+void Handover::review_impasse(const Scene& scene, const Cause& last, bool at_rest) {
+  const bool is_looking = errand_ == Errand::kLook;
+  switch (impasse_.review(scene, last, at_rest, is_looking ? &driver_ : nullptr)) {
+    case Impasse::Remedy::kWait:
+      errand_ = Errand::kNone;
+      return driver_.stand_by();
+    case Impasse::Remedy::kLookForWay:
+      if (!is_looking) begin(Errand::kLook, goal_from(scene, impasse_.s_beyond(scene)));
+      return;
+    case Impasse::Remedy::kBackUp: {
+      const double way = impasse_.room_to_turn() - 0.5 * vehicle_.length;
+      return begin(Errand::kBackUp,
+                   goal_on_line(*scene.route, vehicle_, {scene.place.s - way, scene.place.d}));
+    }
+    case Impasse::Remedy::kManoeuvre:
+      errand_ = Errand::kJoin;
+  }
 }
 
 void Handover::explain(Plan& plan) const {
-  if (errand_ == Errand::kBackUp && plan.cause.code == Reason::kManoeuvring) {
-    plan.cause = {Reason::kBackingUp, impasse_.cause.id, impasse_.cause.place};
-  } else if (errand_ == Errand::kPass && plan.cause.code == Reason::kNoWay) {
-    const bool for_good = stuck_for_ >= kForGood * patience_;
-    plan.cause = {for_good ? Reason::kNoWay : Reason::kBlocked, impasse_.cause.id,
-                  impasse_.cause.place ? impasse_.cause.place : plan.cause.place};
-    if (for_good) return;
-  } else if (errand_ != Errand::kGoal &&
-             (plan.cause.code == Reason::kAtGoal ||
-              (errand_ == Errand::kBackUp && plan.cause.code == Reason::kNoWay))) {
+  const bool is_ending = (errand_ != Errand::kGoal && plan.cause.code == Reason::kAtGoal) ||
+                         (errand_ == Errand::kBackUp && plan.cause.code == Reason::kNoWay);
+  if (is_ending) {
     plan.cause = {Reason::kManoeuvring};
+  } else if (errand_ == Errand::kBackUp && plan.cause.code == Reason::kManoeuvring) {
+    plan.cause = {Reason::kBackingUp, impasse_.cause().id, impasse_.cause().place};
   } else {
     return;
   }
   plan.reason = describe(plan.cause.code);
 }
 
+void Handover::tell_of_impasse(Decision& decision) const {
+  const Cause& cause = impasse_.cause();
+  if (is_manoeuvring() || impasse_.problem().empty() || decision.cause.code == Reason::kBadInput)
+    return;
+  const Vec2 ahead = decision.state.position + vehicle_.length * direction(decision.state.yaw);
+  decision.cause = {Reason::kNoWay, cause.id, cause.place.value_or(ahead)};
+  decision.reason = impasse_.problem();
+}
+
 bool Handover::is_expected(const Route& route, double s) const {
-  const double halt =
-      is_stretch_next(route) ? route.tight_stretches[stretch_].low : goal_halt_.value_or(kInfinity);
-  return is_manoeuvring() || stood_for_ > 0.0 || s > halt - 3.0 * vehicle_.length;
+  return errand_ != Errand::kNone || stands_ || s > halt_on(route) - 3.0 * vehicle_.length;
 }
 
 bool Handover::has_arrived() const {
-  return errand_ == Errand::kGoal && driver_.state() == State::kArrived;
+  return errand_ == Errand::kGoal && driver_.state() == DriverState::kArrived;
 }
 
 }  // namespace wayfield

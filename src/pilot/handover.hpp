@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "planners/freespace/manoeuvre_driver.hpp"
+#include "pilot/impasse.hpp"
 #include "wayfield/pilot/pilot.hpp"
 
 namespace wayfield {
@@ -18,6 +18,8 @@ class Handover {
 
   /// The next scene is on a new route.
   void change_route();
+  /// The next scene's route has another goal pose, and is otherwise the same.
+  void change_goal(const GoalPose& goal);
   /// Something else has driven.
   void let_go();
 
@@ -27,8 +29,10 @@ class Handover {
   /// True if this cycle is a manoeuvre's, and has been planned. `last` is the cause of the cycle
   /// before; `gear` and `at_rest` are as for `ManoeuvreDriver::plan`.
   bool plan(const Scene& scene, const Cause& last, Gear gear, bool at_rest, Plan& plan);
+  /// Says so in the decision if the line's planner stands on a road that is blocked for good.
+  void tell_of_impasse(Decision& decision) const;
 
-  bool is_manoeuvring() const { return errand_ != Errand::kNone; }
+  bool is_manoeuvring() const { return errand_ != Errand::kNone && errand_ != Errand::kLook; }
   /// Whether a manoeuvre may soon begin, so that perception should look all round.
   bool is_expected(const Route& route, double s) const;
   bool has_arrived() const;
@@ -37,36 +41,32 @@ class Handover {
  private:
   enum class Errand {
     kNone,
+    kLook,     ///< For a way past what the line's planner is stuck at, while that still drives.
     kStop,     ///< What it was doing is no longer wanted.
     kGoal,     ///< To the route's goal pose.
     kStretch,  ///< Through the next tight stretch.
-    kJoin,     ///< Onto the line, from a bay or from facing the wrong way.
-    kPass,     ///< Past what it is stuck at.
-    kBackUp,   ///< So that the line's planner can pull out, which knows the traffic's rules.
-  };
-  /// Where the line's planner has come to a stand for good.
-  struct Impasse {
-    Cause cause;
-    double s = -kInfinity;  ///< Of the vehicle.
-    bool backed_up = false;
+    kJoin,     ///< Onto the line: from a bay, from facing the wrong way, or past an impasse.
+    kBackUp,
   };
 
-  void choose_errand(const Scene& scene, const Cause& last);
+  void drop_errand();
   void begin(Errand errand, const GoalPose& goal);
-  void review_errand(const Scene& scene, bool at_rest);
-  bool should_back_up(const Scene& scene) const;
+  void begin_what_is_due(const Scene& scene);
+  void review_impasse(const Scene& scene, const Cause& last, bool at_rest);
+  bool is_errand_over(bool at_rest) const;
+  /// The route's goal pose if the line would not be followed from `s` on, and else one on it.
+  GoalPose goal_from(const Scene& scene, double s) const;
   void explain(Plan& plan) const;
   bool is_stretch_next(const Route& route) const { return stretch_ < route.tight_stretches.size(); }
+  double halt_on(const Route& route) const;
 
   Vehicle vehicle_;
-  double patience_;
   freespace::ManoeuvreDriver driver_;
+  Impasse impasse_;
   Errand errand_ = Errand::kNone;
   std::size_t stretch_ = 0;          ///< The first that has not been passed.
   std::optional<double> goal_halt_;  ///< The `s` at which the manoeuvre to the goal begins.
-  double stood_for_ = 0.0;           ///< s, under the line's planner.
-  double stuck_for_ = 0.0;           ///< s
-  Impasse impasse_;
+  bool stands_ = true;
 };
 
 }  // namespace wayfield

@@ -42,11 +42,12 @@ double approach_to_goal(const Route& route, const Vehicle& vehicle) {
   return std::min(place.s - 1.5 * vehicle.length - turning, line.length() - vehicle.length);
 }
 
-bool is_on_line(const Scene& scene) {
+bool needs_to_join_line(const Scene& scene) {
   constexpr double kWidestAngle = 1.0;  // rad
+  if (!scene.route->edges_at(scene.place.s).contains(scene.place.d))
+    return scene.route->free_space != nullptr;
   const Vec2 tangent = scene.route->line.at(scene.place.s).tangent;
-  return scene.route->edges_at(scene.place.s).contains(scene.place.d) &&
-         dot(tangent, direction(scene.ego.yaw)) > std::cos(kWidestAngle);
+  return dot(tangent, direction(scene.ego.yaw)) < std::cos(kWidestAngle);
 }
 
 }  // namespace wayfield

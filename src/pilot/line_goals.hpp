@@ -16,7 +16,7 @@ GoalPose free_goal_on_line(const Scene& scene, const Vehicle& vehicle, double s)
 /// The `s` from which a manoeuvre has room to reach the route's goal pose.
 double approach_to_goal(const Route& route, const Vehicle& vehicle);
 
-/// Whether the line's planner can set off from where the vehicle is.
-bool is_on_line(const Scene& scene);
+/// Whether the vehicle stands in a bay, or on the road but facing another way.
+bool needs_to_join_line(const Scene& scene);
 
 }  // namespace wayfield

@@ -81,6 +81,12 @@ void Pilot::Stages::set_route(Route route) {
   prepare_for_manoeuvres();
 }
 
+void Pilot::Stages::set_goal(const GoalPose& goal) {
+  builder_->set_goal(goal);
+  if (!handover_) return prepare_for_manoeuvres();
+  handover_->change_goal(goal);
+}
+
 void Pilot::Stages::draw(Sketch& sketch) const {
   using enum Sketch::Kind;
   if (!percept_.labels.empty()) perception_.draw(sketch);
@@ -123,10 +129,8 @@ void Pilot::localize_in(const Cloud& map, const Pose3& map_from_vehicle_guess) {
 void Pilot::set_route(Route route) { stages_->set_route(checked(std::move(route))); }
 
 void Pilot::set_goal(const GoalPose& goal) {
-  Route next = route();
-  if (!next.has_line()) next.line = Route::across({}, goal).line;
-  next.goal_pose = goal;
-  set_route(std::move(next));
+  freespace::check(goal);
+  stages_->set_goal(goal);
 }
 
 const Route& Pilot::route() const { return stages_->route(); }

@@ -71,6 +71,12 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route, Rulebook& rul
   constraints_.reserve(rulebook.most_constraints(route_));
 }
 
+void SceneBuilder::set_goal(const GoalPose& goal) {
+  route_.goal_pose = goal;
+  if (!free_space_) free_space_ = ground_for_manoeuvres(route_);
+  scene_.free_space = free_space_.get();
+}
+
 double SceneBuilder::locate(const VehicleState& state) {
   if (!last_position_ && state.speed > vehicle_.cruise_speed) {
     speeds_.recompute(route_, vehicle_, wish_, state.speed);

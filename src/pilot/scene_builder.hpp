@@ -19,6 +19,8 @@ class SceneBuilder {
   const Scene& scene() const { return scene_; }
   double progress() const { return progress_; }
 
+  void set_goal(const GoalPose& goal);
+
   /// The `s` of a vehicle that has moved on to `state`, or has been put there.
   double locate(const VehicleState& state);
 

@@ -28,6 +28,7 @@ class Pilot::Stages {
 
   void localize_in(const Cloud& map, const Pose3& guess);
   void set_route(Route route);
+  void set_goal(const GoalPose& goal);
 
   const Fix* fix() const { return pose_finder_ ? &pose_finder_->fix() : nullptr; }
   const Route& route() const { return builder_->route(); }
@@ -89,6 +90,7 @@ class Pilot::Stages {
   Percept percept_;
   Plan plan_;
   Decision decision_;
+  Cause last_cause_;  ///< The planner's or the supervisor's own.
   bool planned_ = false;
   bool at_rest_ = false;  ///< In this cycle.
   bool has_lidar_ = false;

@@ -36,7 +36,9 @@ Verdict check_rules(const Vehicle& vehicle, const Scene& scene, const Trajectory
 
   Verdict worst;
   for (const Constraint& constraint : scene.constraints) {
+    // Parking and turning round may take the whole road.
     const bool waived = constraint.kind == Constraint::Kind::kCaution ||
+                        (constraint.kind == Constraint::Kind::kOwnSide && trajectory.manoeuvre) ||
                         (constraint.kind == Constraint::Kind::kSpeed && limits_give_way(scene));
     if (waived || constraint.s.low > places[steps].s) continue;
     int k = 1;

@@ -11,13 +11,18 @@ namespace wayfield::freespace {
 /// The vehicle as a manoeuvre's plan sees it. Poses in this folder are those of the rear axle,
 /// which at these speeds does not move sideways.
 struct Chassis {
+  /// rad. At a wider angle, tyres that can slip scrub, and swinging the body takes the drive's
+  /// force.
+  static constexpr double kScrubbing = 0.7;
+
   /// `noise` is the standard deviation of the estimated position, m.
   Chassis(const FreespaceConfig& config, const Vehicle& vehicle, double noise = 0.0)
       : half{0.5 * vehicle.length, 0.5 * vehicle.width},
         centre(vehicle.rear_axle),
         wheelbase(vehicle.wheelbase()),
         scale(vehicle.scale()),
-        max_steer((1.0 - config.reserve) * vehicle.max_steer),
+        max_steer(std::min((1.0 - config.reserve) * vehicle.max_steer,
+                           vehicle.model == MotionModel::kDynamic ? kScrubbing : kInfinity)),
         steer_rate((1.0 - config.reserve) * vehicle.max_steer_rate),
         forward_speed(std::min({config.speed > 0.0 ? config.speed : 2.0 * std::sqrt(scale),
                                 std::sqrt(vehicle.comfort_lateral / max_curvature()),

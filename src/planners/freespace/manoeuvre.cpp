@@ -148,6 +148,14 @@ void Manoeuvre::take_rest(const Chassis& chassis, const Manoeuvre& other, std::s
   }
 }
 
+void Manoeuvre::move_last_leg(const Pose2& from, const Pose2& to) {
+  const Frame2 before = Frame2::at(from);
+  const Frame2 now = Frame2::at(to);
+  for (Knot& knot : knots_of(size() - 1))
+    knot.pose = {now.to_world(before.to_local(knot.pose.position)),
+                 knot.pose.yaw + to.yaw - from.yaw};
+}
+
 bool Manoeuvre::is_worn(const Chassis& chassis) const {
   return std::ranges::any_of(legs_, [&](const Span& leg) {
     const double length = knots_[leg.first + leg.count - 1].s;

@@ -57,6 +57,9 @@ class Manoeuvre {
   /// Takes the course of `other` from `s` on its leg `first`.
   void take_rest(const Chassis& chassis, const Manoeuvre& other, std::size_t first, double s);
 
+  /// Moves it as a whole, by the move that takes `from` to `to`.
+  void move_last_leg(const Pose2& from, const Pose2& to);
+
   /// Whether legs have grown, shrunk or vanished, so that it should be resampled.
   bool is_worn(const Chassis& chassis) const;
 

@@ -17,13 +17,23 @@ void ManoeuvreDriver::stand_by() {
   goal_.reset();
   state_ = State::kStopping;
   hindrance_ = {};
-  fruitless_plans_ = 0;
+  fruitless_plans_ = misses_ = 0;
   problem_ = {};
 }
 
 void ManoeuvreDriver::head_for(const GoalPose& goal) {
   stand_by();
   goal_ = goal;
+}
+
+bool ManoeuvreDriver::move_goal(const GoalPose& goal) {
+  const double turn = wrap_angle(goal.pose.yaw - goal_->pose.yaw);
+  const double move =
+      norm(goal.pose.position - goal_->pose.position) + chassis_.half.x * std::abs(turn);
+  if (move > chassis_.clearance) return false;
+  goal_ = goal;
+  if (state_ == State::kArrived) state_ = State::kStopping;
+  return true;
 }
 
 void ManoeuvreDriver::forget() {
@@ -34,7 +44,8 @@ void ManoeuvreDriver::forget() {
 void ManoeuvreDriver::plan(const Scene& scene, Gear gear, bool at_rest, Plan& plan) {
   stood_for_ = at_rest ? stood_for_ + scene.period : 0.0;
   const auto is_planning = [&] { return state_ == State::kPlanning || state_ == State::kMending; };
-  const bool tries_again = state_ == State::kNoWay && stood_for_ >= config_.patience;
+  const bool tries_again =
+      state_ == State::kNoWay && misses_ < kMostMisses && stood_for_ >= config_.patience;
   // Noise must not shake it out of a goal that it has reached.
   const bool pushed_away =
       state_ == State::kArrived &&
@@ -76,6 +87,9 @@ void ManoeuvreDriver::begin_planning(const Scene& scene) {
   if (goal_->met_by(scene.ego)) {
     state_ = State::kArrived;
     problem_ = {};
+    misses_ = 0;
+  } else if (misses_ >= kMostMisses) {
+    give_up("no way was found: it keeps missing the goal's tolerance");
   } else if (fruitless_plans_ > kMostFruitless) {
     give_up("no way was found: each one that was planned is held up at once");
   } else {
@@ -95,6 +109,7 @@ void ManoeuvreDriver::go_on_planning(const Scene& scene) {
   if (state_ == State::kPlanning && !planner_.problem().empty()) return give_up(planner_.problem());
   if (!planner_.result().empty()) {
     manoeuvre_ = planner_.result();
+    aimed_at_ = planner_.goal().pose;
     leg_ = 0;
     progress_ = {};
     problem_ = {};
@@ -123,24 +138,30 @@ bool ManoeuvreDriver::is_lost(const Scene& scene) const {
 }
 
 void ManoeuvreDriver::take_stock(const Scene& scene, bool at_rest) {
+  const bool is_last = leg_ + 1 == manoeuvre_.size();
+  // A goal that has moved takes the last leg with it. Before that, mending finds it.
+  if (is_last)
+    manoeuvre_.move_last_leg(chassis_.axle_of(std::exchange(aimed_at_, goal_->pose)),
+                             chassis_.axle_of(goal_->pose));
   const Leg leg = manoeuvre_[leg_];
   progress_ = follower_.locate(leg, scene.ego, progress_.s);
   hindrance_ = look_along(chassis_, scene, leg, progress_.s, goal_->pose);
   if (!at_rest) return;
   // What is left of a leg before a cusp is mended away, and is not worth setting off again for.
-  const bool is_last = leg_ + 1 == manoeuvre_.size();
   const double near_enough =
       is_last ? 0.3 * std::min(chassis_.margin, goal_->position_tolerance) + 0.5 * noise_
               : std::min(chassis_.margin, 0.3 * leg.length());
   if (progress_.s >= leg.length() - near_enough) {
     hindrance_ = {};
     state_ = State::kStopping;
+    misses_ += is_last ? 1 : 0;
     if (is_last) return;
     progress_ = follower_.locate(manoeuvre_[++leg_], scene.ego, 0.0);
     return begin_mending(scene);
   }
   const double to_steer = std::abs(leg.at(chassis_, progress_.s).steer - scene.ego.steer);
-  const bool is_steering = to_steer < std::exchange(to_steer_, to_steer) - 0.2 * chassis_.steer_rate * scene.period;
+  const bool is_steering =
+      to_steer < std::exchange(to_steer_, to_steer) - 0.2 * chassis_.steer_rate * scene.period;
   if (hindrance_.kind == kPassing || (is_steering && hindrance_.kind == kNone)) {
     stood_for_ = 0.0;
   } else if (stood_for_ > config_.patience) {

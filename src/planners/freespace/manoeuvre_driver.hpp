@@ -18,7 +18,7 @@ class ManoeuvreDriver {
     kMending,  ///< Fitting the rest of its plan to where it stands, and to what it sees now.
     kDriving,
     kArrived,
-    kNoWay,  ///< It will try again after a while.
+    kNoWay,  ///< It will try again after a while, unless it keeps missing.
   };
 
   ManoeuvreDriver(const FreespaceConfig& config, const Vehicle& vehicle, double period,
@@ -26,6 +26,8 @@ class ManoeuvreDriver {
 
   /// A vehicle that is moving stops first, along the leg that it is on.
   void head_for(const GoalPose& goal);
+  /// Takes `goal` in place of one that is near it, without stopping. False if it is not near.
+  bool move_goal(const GoalPose& goal);
   /// Only stops: the state stays kStopping.
   void stand_by();
   /// For when something else has driven.
@@ -37,10 +39,13 @@ class ManoeuvreDriver {
   State state() const { return state_; }
   /// Why the last try found no way, as a literal. Empty if it found one.
   std::string_view problem() const { return problem_; }
+  const Manoeuvre& manoeuvre() const { return manoeuvre_; }
   const Chassis& chassis() const { return chassis_; }
   void draw(Sketch& sketch) const;
 
  private:
+  static constexpr int kMostMisses = 5;
+
   void begin_planning(const Scene& scene);
   void begin_mending(const Scene& scene);
   void show_planner(const Scene& scene);
@@ -61,13 +66,15 @@ class ManoeuvreDriver {
   std::optional<GoalPose> goal_;
   State state_ = State::kStopping;
   Manoeuvre manoeuvre_;
+  Pose2 aimed_at_;  ///< The goal that it was planned for.
   std::size_t leg_ = 0;
   Progress progress_;
   Hindrance hindrance_;
   double stood_for_ = 0.0;  ///< s, in this state.
-  double to_steer_ = 0.0;  ///< Before it can set off, as of the last cycle at rest, rad.
+  double to_steer_ = 0.0;   ///< Before it can set off, as of the last cycle at rest, rad.
   Vec2 planned_from_;
   int fruitless_plans_ = 0;  ///< Made in a row from the same place.
+  int misses_ = 0;           ///< Manoeuvres driven to their end, with the goal not yet met.
   std::string_view problem_;
 };
 

@@ -37,6 +37,7 @@ class ManoeuvrePlanner {
   std::string_view problem() const { return problem_; }
   /// Once it has finished. Empty if there is a problem, or nothing to do.
   const Manoeuvre& result() const { return best_; }
+  const GoalPose& goal() const { return goal_; }
   /// What the search has found so far.
   std::span<const Path> paths() const { return search_.paths(); }
 
