@@ -62,7 +62,7 @@ Halt Handover::next_halt(const Route& route, double s, double speed) {
 }
 
 bool Handover::plan(const Scene& scene, const Cause& last, Gear gear, bool at_rest, Plan& plan) {
-  stands_ = at_rest;
+  has_set_off_ = has_set_off_ || !at_rest;
   if (is_errand_over(at_rest)) {
     // After a stretch it stands for one more cycle, since the scene still has that stretch's halt.
     stretch_ += errand_ == Errand::kStretch ? 1 : 0;
@@ -73,6 +73,7 @@ bool Handover::plan(const Scene& scene, const Cause& last, Gear gear, bool at_re
   if (!is_manoeuvring() && (at_rest || !scene.route->has_line())) begin_what_is_due(scene);
   if (!is_manoeuvring()) review_impasse(scene, last, at_rest);
   if (errand_ == Errand::kNone) return false;
+  if (at_rest && (errand_ == Errand::kJoin || errand_ == Errand::kStretch)) keep_goal_free(scene);
   driver_.plan(scene, gear, at_rest, plan);
   explain(plan);
   return is_manoeuvring();
@@ -92,6 +93,16 @@ void Handover::begin(Errand errand, const GoalPose& goal) {
 GoalPose Handover::goal_from(const Scene& scene, double s) const {
   const bool is_last = scene.route->goal_pose && !is_stretch_next(*scene.route) && s > *goal_halt_;
   return is_last ? *scene.route->goal_pose : free_goal_on_line(scene, vehicle_, s);
+}
+
+/// The far end of what is in the way may come into view only on the way round it.
+void Handover::keep_goal_free(const Scene& scene) {
+  const GoalPose& goal = *driver_.goal();
+  if (driver_.state() != DriverState::kNoWay && driver_.state() != DriverState::kStopping) return;
+  const double s = scene.route->line.project(goal.pose.position, scene.place.s).s;
+  if (is_clear_at(scene, vehicle_, goal)) return;
+  const GoalPose further = goal_from(scene, s);
+  if (is_clear_at(scene, vehicle_, further)) driver_.head_for(further);
 }
 
 void Handover::begin_what_is_due(const Scene& scene) {
@@ -153,7 +164,7 @@ void Handover::tell_of_impasse(Decision& decision) const {
 }
 
 bool Handover::is_expected(const Route& route, double s) const {
-  return errand_ != Errand::kNone || stands_ || s > halt_on(route) - 3.0 * vehicle_.length;
+  return errand_ != Errand::kNone || !has_set_off_ || impasse_.has_begun() || s > halt_on(route) - 3.0 * vehicle_.length;
 }
 
 bool Handover::has_arrived() const {

@@ -37,6 +37,11 @@ bool has_traffic(const Scene& scene) {
   });
 }
 
+bool has_second_lane(const Scene& scene) {
+  return std::ranges::count(scene.route->section_at(scene.place.s).lanes(), false,
+                            &Lane::oncoming) > 1;
+}
+
 bool keeps_own_side(const Scene& scene, const Vehicle& vehicle,
                     const freespace::ManoeuvreDriver& way) {
   FrenetPoint place = scene.place;
@@ -54,7 +59,8 @@ bool keeps_own_side(const Scene& scene, const Vehicle& vehicle,
 
 Impasse::Remedy Impasse::review(const Scene& scene, const Cause& last, bool at_rest,
                                 const freespace::ManoeuvreDriver* way) {
-  if (!at_rest || !is_dead_stop(scene, vehicle_, last)) {
+  const bool knows_ground = scene.route->mapped || scene.map != nullptr;
+  if (!at_rest || !knows_ground || !is_dead_stop(scene, vehicle_, last)) {
     end();
     return Remedy::kWait;
   }
@@ -71,22 +77,15 @@ Impasse::Remedy Impasse::judge_way(const Scene& scene, const freespace::Manoeuvr
   next_look_ = stuck_for_;
   problem_ = way.problem();
   if (!problem_.empty()) return Remedy::kWait;
-  if (would_back_up(scene)) {
+  const bool is_lawful = keeps_own_side(scene, vehicle_, way);
+  const bool has_backed_up = norm(scene.ego.position - backed_up_at_) < 2.0 * room_to_turn();
+  if (vehicle_.reverse_speed > 0.0 && cause_.id && !has_backed_up &&
+      (is_lawful || has_second_lane(scene))) {
     backed_up_at_ = scene.ego.position;
     return Remedy::kBackUp;
   }
-  if (!keeps_own_side(scene, vehicle_, way))
-    problem_ = "there is no way but through an oncoming lane";
-  return problem_.empty() && quiet_for_ >= patience_ ? Remedy::kManoeuvre : Remedy::kWait;
-}
-
-bool Impasse::would_back_up(const Scene& scene) const {
-  const auto is_usable = [&](const Lane& lane) {
-    return !lane.oncoming || scene.rules.use_oncoming_lanes;
-  };
-  return vehicle_.reverse_speed > 0.0 && cause_.id &&
-         std::ranges::count_if(scene.route->section_at(scene.place.s).lanes(), is_usable) > 1 &&
-         !(norm(scene.ego.position - backed_up_at_) < 2.0 * room_to_turn());
+  if (!is_lawful) problem_ = "there is no way but through an oncoming lane";
+  return is_lawful && quiet_for_ >= patience_ ? Remedy::kManoeuvre : Remedy::kWait;
 }
 
 double Impasse::s_beyond(const Scene& scene) const {

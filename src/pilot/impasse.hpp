@@ -24,6 +24,7 @@ class Impasse {
   /// The vehicle has moved on.
   void end() { *this = {vehicle_, patience_, backed_up_at_}; }
 
+  bool has_begun() const { return stuck_for_ > 0.3 * patience_; }
   /// What it is stuck at.
   const Cause& cause() const { return cause_; }
   double s_beyond(const Scene& scene) const;
@@ -37,7 +38,6 @@ class Impasse {
       : vehicle_(vehicle), patience_(patience), backed_up_at_(backed_up_at) {}
 
   Remedy judge_way(const Scene& scene, const freespace::ManoeuvreDriver& way);
-  bool would_back_up(const Scene& scene) const;
 
   Vehicle vehicle_;
   double patience_;

@@ -1,5 +1,7 @@
 #include "pilot/line_goals.hpp"
 
+#include "wayfield/perception/perception.hpp"
+
 namespace wayfield {
 
 GoalPose goal_on_line(const Route& route, const Vehicle& vehicle, FrenetPoint place) {
@@ -7,22 +9,23 @@ GoalPose goal_on_line(const Route& route, const Vehicle& vehicle, FrenetPoint pl
   return {{point.beside(place.d), angle_of(point.tangent)}, 0.25 * vehicle.width, 0.15};
 }
 
+bool is_clear_at(const Scene& scene, const Vehicle& vehicle, const GoalPose& goal) {
+  Frame2 frame = Frame2::at(goal.pose);
+  frame.origin += 0.5 * vehicle.length * frame.axis;
+  const ConvexPolygon ground =
+      ConvexPolygon::rectangle(2.0 * vehicle.length, vehicle.width).placed(frame);
+  return std::ranges::none_of(scene.forecasts, [&](const Forecast& thing) {
+    return !thing.moves() && thing.id != Percept::kKerbId &&
+           norm(thing.frames[0].origin - frame.origin) < thing.radius + 2.0 * vehicle.length &&
+           separation(ground, thing.outline_at(0.0)).distance < 0.5 * vehicle.clearance;
+  });
+}
+
 GoalPose free_goal_on_line(const Scene& scene, const Vehicle& vehicle, double s) {
   constexpr int kTries = 40;
-  const ConvexPolygon with_way_on = ConvexPolygon::rectangle(2.0 * vehicle.length, vehicle.width);
-  const auto is_free = [&](const GoalPose& goal) {
-    Frame2 frame = Frame2::at(goal.pose);
-    frame.origin += 0.5 * vehicle.length * frame.axis;
-    const ConvexPolygon ground = with_way_on.placed(frame);
-    return std::ranges::none_of(scene.forecasts, [&](const Forecast& thing) {
-      return !thing.moves() &&
-             norm(thing.frames[0].origin - frame.origin) < thing.radius + 2.0 * vehicle.length &&
-             separation(ground, thing.outline_at(0.0)).distance < vehicle.clearance;
-    });
-  };
   for (int i = 0; i < kTries; ++i) {
     const GoalPose goal = goal_on_line(*scene.route, vehicle, {s + 0.25 * i * vehicle.length});
-    if (is_free(goal)) return goal;
+    if (is_clear_at(scene, vehicle, goal)) return goal;
   }
   return goal_on_line(*scene.route, vehicle, {s});
 }

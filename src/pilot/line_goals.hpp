@@ -10,7 +10,10 @@ namespace wayfield {
 /// Near enough to the line at `s`, and `d` to its left, for the line's planner to go on.
 GoalPose goal_on_line(const Route& route, const Vehicle& vehicle, FrenetPoint place);
 
-/// The first such pose from `s` on, with nothing standing on it or just ahead of it.
+/// Whether nothing stands on the pose, or just ahead of it.
+bool is_clear_at(const Scene& scene, const Vehicle& vehicle, const GoalPose& goal);
+
+/// The first pose on the line from `s` on that is clear.
 GoalPose free_goal_on_line(const Scene& scene, const Vehicle& vehicle, double s);
 
 /// The `s` from which a manoeuvre has room to reach the route's goal pose.

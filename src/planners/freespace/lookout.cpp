@@ -103,6 +103,8 @@ Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg,
     if (!leads_over_seen_ground(chassis, *scene.map, course.bodies[i], leg.gear))
       found(i, kUnseen, {Reason::kUnseenGround});
   }
+  if (leg.gear == Gear::kReverse && !scene.route->mapped && scene.map == nullptr)
+    found(1, kUnseen, {Reason::kUnseenGround});
   return first;
 }
 

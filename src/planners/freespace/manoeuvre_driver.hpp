@@ -39,6 +39,7 @@ class ManoeuvreDriver {
   State state() const { return state_; }
   /// Why the last try found no way, as a literal. Empty if it found one.
   std::string_view problem() const { return problem_; }
+  const std::optional<GoalPose>& goal() const { return goal_; }
   const Manoeuvre& manoeuvre() const { return manoeuvre_; }
   const Chassis& chassis() const { return chassis_; }
   void draw(Sketch& sketch) const;
