@@ -22,7 +22,8 @@ struct Yard {
     const Decision& decision = pilot.step({.time = time, .state = state});
     EXPECT_TRUE(decision.gear == gear || state.speed == 0.0) << time;
     gear = decision.gear;
-    state = obey(config.vehicle, state, decision.command, config.period, obeys_gear ? gear : Gear::kForward);
+    state = obey(config.vehicle, state, decision.command, config.period,
+                 obeys_gear ? gear : Gear::kForward);
     time += config.period;
     return decision;
   }
@@ -41,16 +42,20 @@ struct Yard {
   double time = 0.0;
 };
 
-wayfield::Run drive_reversing(const std::string& yaml, const std::vector<std::string>& settings = {}) {
-  return drive(scenario_of("settings: {vehicle: {preset: field-paper, reverse_speed: 1.5}}\n" + yaml), settings);
+wayfield::Run drive_reversing(const std::string& yaml,
+                              const std::vector<std::string>& settings = {}) {
+  return drive(
+      scenario_of("settings: {vehicle: {preset: field-paper, reverse_speed: 1.5}}\n" + yaml),
+      settings);
 }
 
 int cycles_with(const wayfield::Run& run, Reason reason) {
-  return static_cast<int>(std::ranges::count(cycles_of(run), reason, [](const Cycle& cycle) { return cycle.cause.code; }));
+  return static_cast<int>(std::ranges::count(cycles_of(run), reason,
+                                             [](const Cycle& cycle) { return cycle.cause.code; }));
 }
 
 TEST(Manoeuvres, NoCycleAllocates) {
-  Yard yard({{{0.0, 3.0}, kPi}});
+  Yard yard(GoalPose{{{0.0, 3.0}, kPi}});
   yard.step();
   bool arrived = false;
   EXPECT_EQ(allocations_in([&] { arrived = yard.arrives(); }), 0U);
@@ -70,7 +75,7 @@ TEST(Manoeuvres, ShortMovesAreMade) {
 }
 
 TEST(Manoeuvres, TheGoalIsReplacedWhileReversing) {
-  Yard yard({{{-15.0, 0.0}}});
+  Yard yard(GoalPose{{{-15.0, 0.0}}});
   while (yard.state.speed > -1.0 && yard.time < 10.0) yard.step();
   const GoalPose other{{{6.0, 2.0}, 0.5}};
   yard.pilot.set_goal(other);
@@ -80,7 +85,7 @@ TEST(Manoeuvres, TheGoalIsReplacedWhileReversing) {
 }
 
 TEST(Manoeuvres, ARouteToFollowIsTakenUpWhileReversing) {
-  Yard yard({{{-15.0, 0.0}}});
+  Yard yard(GoalPose{{{-15.0, 0.0}}});
   while (yard.state.speed > -1.0 && yard.time < 10.0) yard.step();
   yard.pilot.set_route(Route(std::array{Vec2{-20.0, 0.0}, Vec2{30.0, 0.0}}, {}));
   ASSERT_TRUE(yard.arrives());
@@ -103,14 +108,14 @@ TEST(Manoeuvres, AGoalThatIsRefinedInEachCycleIsFollowedWithoutAStop) {
 }
 
 TEST(Manoeuvres, AProgramThatIgnoresTheGearIsStoppedForGood) {
-  Yard yard({{{-10.0, 0.0}}});
+  Yard yard(GoalPose{{{-10.0, 0.0}}});
   while (yard.time < 60.0) yard.step(false);
   EXPECT_LT(yard.state.position.x, 0.25);
   EXPECT_EQ(yard.step(false).reason, "braking: the vehicle moves against its gear");
 }
 
 TEST(Manoeuvres, BadInputInReverseBrakesInReverse) {
-  Yard yard({{{-25.0, 0.0}}});
+  Yard yard(GoalPose{{{-25.0, 0.0}}});
   while (yard.state.speed > -1.2 && yard.time < 10.0) yard.step();
   for (int i = 0; i < 15; ++i, yard.time += 0.1) {
     const Decision& decision = yard.pilot.step({.time = yard.time, .state = {.yaw = std::nan("")}});
@@ -129,7 +134,8 @@ TEST(Manoeuvres, ItTurnsOnASlopeAndWithActuatorsThatItWasNotToldOf) {
     const wayfield::Run run = drive_reversing(R"(
 road: {length: 60, width: 10, elevation: [[0, 0], [60, 5]]}
 start: {s: 30}
-goal: {s: 22, offset: 2, yaw: 3.14})", settings);
+goal: {s: 22, offset: 2, yaw: 3.14})",
+                                              settings);
     EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
   }
 }
@@ -166,10 +172,12 @@ start: {s: 22}
 goal: {s: 70})";
 
 TEST(Impasse, ItPassesThroughAnOncomingLaneOnlyWhereThatIsAllowed) {
-  const wayfield::Run allowed = drive_reversing(kLorryOnTwoWayRoad, {"rules.use_oncoming_lanes=true"});
+  const wayfield::Run allowed =
+      drive_reversing(kLorryOnTwoWayRoad, {"rules.use_oncoming_lanes=true"});
   EXPECT_EQ(allowed.metrics.outcome, Outcome::kGoal);
   EXPECT_GT(cycles_with(allowed, Reason::kBackingUp), 0);
-  const wayfield::Run forbidden = drive_reversing(kLorryOnTwoWayRoad, {"rules.use_oncoming_lanes=false"});
+  const wayfield::Run forbidden =
+      drive_reversing(kLorryOnTwoWayRoad, {"rules.use_oncoming_lanes=false"});
   EXPECT_EQ(forbidden.metrics.distance, 0.0);
   EXPECT_EQ(cycles_of(forbidden).end()[-2].cause.code, Reason::kNoWay);
 }
@@ -192,7 +200,8 @@ goal: {s: 90})";
   const wayfield::Run run = drive_reversing(jam);
   EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
   EXPECT_EQ(cycles_with(run, Reason::kNoWay), 0);
-  EXPECT_NEAR(cycles_of(run).back().time, cycles_of(drive_reversing(jam, {"vehicle.reverse_speed=0"})).back().time, 0.35);
+  EXPECT_NEAR(cycles_of(run).back().time,
+              cycles_of(drive_reversing(jam, {"vehicle.reverse_speed=0"})).back().time, 0.35);
 }
 
 TEST(Impasse, ItNeverBacksOntoGroundThatNeitherMapNorLidarKnows) {

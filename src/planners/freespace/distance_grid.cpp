@@ -11,12 +11,13 @@ DistanceGrid::DistanceGrid()
       distances_(with_capacity<float>(kMaxCells)),
       open_(with_capacity<Entry>(kMaxCells)) {}
 
-void DistanceGrid::reset(const Chassis& chassis, const Surroundings& surroundings, Vec2 source) {
+void DistanceGrid::reset(const Chassis& chassis, const Surroundings& surroundings, Vec2 source,
+                         double fineness) {
   constexpr double kCell = 0.3;  // Of the disc's width. Any edge then blocks a band without gaps.
   const Box& window = surroundings.window();
   const double radius = std::min(chassis.half.x, chassis.half.y);
   const auto count = [&](Interval range) { return std::floor(range.width() / size_) + 3.0; };
-  size_ = kCell * 2.0 * radius;
+  size_ = fineness * kCell * 2.0 * radius;
   while (count(window.x) * count(window.y) > kMaxCells) size_ *= 1.1;
   corner_ = {window.x.low - size_, window.y.low - size_};
   columns_ = static_cast<int>(count(window.x));
@@ -40,6 +41,7 @@ void DistanceGrid::reset(const DistanceGrid& other, Vec2 source) {
 
 void DistanceGrid::block(const Edge& edge, double radius) {
   if (radius <= 0.0) return;
+  effort_ += static_cast<long>(square(radius / size_)) / 4;
   const Interval ys = Box::around(edge.from, edge.to).y.grown(radius);
   for (int row = row_of(ys.low), top = row_of(ys.high); row <= top; ++row) {
     const double y = corner_.y + (row + 0.5) * size_;

@@ -13,7 +13,10 @@ class DistanceGrid {
  public:
   DistanceGrid();
 
-  void reset(const Chassis& chassis, const Surroundings& surroundings, Vec2 source);
+  /// Cells are `fineness` times their usual size, as far as memory allows. A gap that is too narrow
+  /// by less than one and a half cells may pass for a way.
+  void reset(const Chassis& chassis, const Surroundings& surroundings, Vec2 source,
+             double fineness);
   /// As for `other`, but to another place.
   void reset(const DistanceGrid& other, Vec2 source);
 

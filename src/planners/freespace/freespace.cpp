@@ -27,7 +27,10 @@ Trajectory drive_along(const freespace::Leg& leg, double steer, const freespace:
   const freespace::Pace pace(chassis, vehicle, trajectory.step);
   for (freespace::Progress now;; now = pace.next(leg, now)) {
     const freespace::Knot knot = leg.at(chassis, now.s);
-    append(now, knot.pose, knot.steer);
+    // A leg keeps the rate on average from knot to knot, and the reserve makes up the rest.
+    const double last = trajectory.states.empty() ? steer : trajectory.states.back().steer;
+    append(now, knot.pose,
+           Interval{last, last}.grown(vehicle.max_steer_rate * trajectory.step).clamp(knot.steer));
     if (now.stands() && now.s > leg.length() - 1e-3) return trajectory;
   }
 }

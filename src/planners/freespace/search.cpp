@@ -9,6 +9,9 @@ constexpr int kStart = 0;
 constexpr int kGoal = 1;
 constexpr int kMostExpansions = 100000;
 constexpr int kExpansionsAfterFirstPath = 500;
+// By then a gap may be too narrow, which a fine grid shows sooner than the trees do.
+constexpr int kExpansionsToDoubt = 4000;
+constexpr double kFinestGrid = 0.15;
 constexpr double kFinestCells = 0.25;
 // Of the cheapest path's cost. Smoothing can change the order by this much.
 constexpr double kWorthTrying = 1.4;
@@ -28,16 +31,20 @@ void Search::begin(const Pose2& start, double steer, std::span<const Pose2> goal
   start_ = start;
   steer_ = steer;
   goals_.assign(goals.begin(), goals.end());
-  grids_[kStart].reset(chassis_, surroundings_, chassis_.body_at(goals[0]).origin);
-  grids_[kGoal].reset(grids_[kStart], chassis_.body_at(start).origin);
+  lay_grids(1.0);
   fineness_ = {1.0, 1.0};
   plant(kStart);
   plant(kGoal);
-  connected_ = false;
   path_count_ = 0;
   least_cost_ = kInfinity;
   expansions_ = 0;
   last_expansion_ = kMostExpansions;
+}
+
+void Search::lay_grids(double fineness) {
+  grids_[kStart].reset(chassis_, surroundings_, chassis_.body_at(goals_[0]).origin, fineness);
+  grids_[kGoal].reset(grids_[kStart], chassis_.body_at(start_).origin);
+  connected_ = false;
 }
 
 void Search::plant(int side) {
@@ -49,21 +56,23 @@ void Search::plant(int side) {
   for (const Pose2& goal : goals_) trees_[side].add_root(goal, {.steers_freely = true});
 }
 
-Search::State Search::step() {
+Search::State Search::connect_grids() {
   constexpr int kCellsInStep = 200;
-  if (!connected_) {
-    const std::array targets{chassis_.body_at(start_).origin, chassis_.body_at(goals_[0]).origin};
-    for (const int side : {kStart, kGoal}) {
-      DistanceGrid& grid = grids_[side];
-      if (!grid.settle(targets[side], kCellsInStep)) continue;
-      connected_ = connected_ || grid.distance(targets[side]) < kInfinity;
-      if (connected_) break;
-      if (!grid.reaches_border()) return State::kNoWay;
-      const DistanceGrid& other = grids_[1 - side];
-      if (other.reaches_border()) return State::kNeedsGround;
-    }
-    return State::kSearching;
+  const std::array targets{chassis_.body_at(start_).origin, chassis_.body_at(goals_[0]).origin};
+  for (const int side : {kStart, kGoal}) {
+    DistanceGrid& grid = grids_[side];
+    if (!grid.settle(targets[side], kCellsInStep)) continue;
+    connected_ = grid.distance(targets[side]) < kInfinity;
+    if (connected_) break;
+    if (!grid.reaches_border()) return State::kNoWay;
+    if (grids_[1 - side].reaches_border()) return State::kNeedsGround;
   }
+  return State::kSearching;
+}
+
+Search::State Search::step() {
+  if (!connected_) return connect_grids();
+  if (expansions_ == kExpansionsToDoubt && path_count_ == 0) lay_grids(kFinestGrid);
   if (++expansions_ > last_expansion_) return finish(State::kGaveUp);
   const int side = trees_[kGoal].open_count() <= trees_[kStart].open_count() ? kGoal : kStart;
   Tree& tree = trees_[side];

@@ -46,6 +46,8 @@ class Search {
   /// The last node that each tree expanded in a patch of places and headings, or -1.
   using Meeting = std::array<int, 2>;
 
+  void lay_grids(double fineness);
+  State connect_grids();
   void plant(int side);
   State after_exhausting(int side);
   State finish(State otherwise);
