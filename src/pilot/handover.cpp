@@ -85,9 +85,11 @@ bool Handover::is_errand_over(bool at_rest) const {
   return errand_ != Errand::kGoal && driver_.state() == DriverState::kArrived;
 }
 
-void Handover::begin(Errand errand, const GoalPose& goal) {
+/// A manoeuvre knows no lanes or signals, so among them it must not go round the block.
+void Handover::begin(Errand errand, const Route& route, const GoalPose& goal) {
   errand_ = errand;
-  driver_.head_for(goal);
+  const double turns = errand == Errand::kLook ? 1.0 : route.map ? 3.0 : kInfinity;
+  driver_.head_for(goal, turns * impasse_.room_to_turn());
 }
 
 GoalPose Handover::goal_from(const Scene& scene, double s) const {
@@ -102,7 +104,7 @@ void Handover::keep_goal_free(const Scene& scene) {
   const double s = scene.route->line.project(goal.pose.position, scene.place.s).s;
   if (is_clear_at(scene, vehicle_, goal)) return;
   const GoalPose further = goal_from(scene, s);
-  if (is_clear_at(scene, vehicle_, further)) driver_.head_for(further);
+  if (is_clear_at(scene, vehicle_, further)) driver_.head_for(further, driver_.range());
 }
 
 void Handover::begin_what_is_due(const Scene& scene) {
@@ -114,12 +116,13 @@ void Handover::begin_what_is_due(const Scene& scene) {
   if (is_stretch_next(route) && (is_due || route.tight_stretches[stretch_].low <= 0.0)) {
     const double end = route.tight_stretches[stretch_].high;
     if (route.goal_pose && end >= route.line.length() - 1e-6)
-      return begin(Errand::kGoal, *route.goal_pose);
-    return begin(Errand::kStretch, free_goal_on_line(scene, vehicle_, end));
+      return begin(Errand::kGoal, *scene.route, *route.goal_pose);
+    return begin(Errand::kStretch, *scene.route, free_goal_on_line(scene, vehicle_, end));
   }
-  if (is_due && route.goal_pose) return begin(Errand::kGoal, *route.goal_pose);
+  if (is_due && route.goal_pose) return begin(Errand::kGoal, *scene.route, *route.goal_pose);
   if (!is_due && needs_to_join_line(scene))
-    begin(Errand::kJoin, goal_from(scene, std::max(s, 0.0) + impasse_.room_to_turn()));
+    begin(Errand::kJoin, *scene.route,
+          goal_from(scene, std::max(s, 0.0) + impasse_.room_to_turn()));
 }
 
 void Handover::review_impasse(const Scene& scene, const Cause& last, bool at_rest) {
@@ -129,11 +132,12 @@ void Handover::review_impasse(const Scene& scene, const Cause& last, bool at_res
       errand_ = Errand::kNone;
       return driver_.stand_by();
     case Impasse::Remedy::kLookForWay:
-      if (!is_looking) begin(Errand::kLook, goal_from(scene, impasse_.s_beyond(scene)));
+      if (!is_looking)
+        begin(Errand::kLook, *scene.route, goal_from(scene, impasse_.s_beyond(scene)));
       return;
     case Impasse::Remedy::kBackUp: {
       const double way = impasse_.room_to_turn() - 0.5 * vehicle_.length;
-      return begin(Errand::kBackUp,
+      return begin(Errand::kBackUp, *scene.route,
                    goal_on_line(*scene.route, vehicle_, {scene.place.s - way, scene.place.d}));
     }
     case Impasse::Remedy::kManoeuvre:
@@ -164,7 +168,8 @@ void Handover::tell_of_impasse(Decision& decision) const {
 }
 
 bool Handover::is_expected(const Route& route, double s) const {
-  return errand_ != Errand::kNone || !has_set_off_ || impasse_.has_begun() || s > halt_on(route) - 3.0 * vehicle_.length;
+  return errand_ != Errand::kNone || !has_set_off_ || impasse_.has_begun() ||
+         s > halt_on(route) - 3.0 * vehicle_.length;
 }
 
 bool Handover::has_arrived() const {

@@ -50,7 +50,7 @@ class Handover {
   };
 
   void drop_errand();
-  void begin(Errand errand, const GoalPose& goal);
+  void begin(Errand errand, const Route& route, const GoalPose& goal);
   void begin_what_is_due(const Scene& scene);
   void keep_goal_free(const Scene& scene);
   void review_impasse(const Scene& scene, const Cause& last, bool at_rest);
@@ -67,7 +67,7 @@ class Handover {
   Errand errand_ = Errand::kNone;
   std::size_t stretch_ = 0;          ///< The first that has not been passed.
   std::optional<double> goal_halt_;  ///< The `s` at which the manoeuvre to the goal begins.
-  bool has_set_off_ = false;  ///< Until it has, it may be standing in a bay.
+  bool has_set_off_ = false;         ///< Until it has, it may be standing in a bay.
 };
 
 }  // namespace wayfield

@@ -21,8 +21,9 @@ void ManoeuvreDriver::stand_by() {
   problem_ = {};
 }
 
-void ManoeuvreDriver::head_for(const GoalPose& goal) {
+void ManoeuvreDriver::head_for(const GoalPose& goal, double range) {
   stand_by();
+  range_ = range;
   goal_ = goal;
 }
 
@@ -74,7 +75,7 @@ void ManoeuvreDriver::show_planner(const Scene& scene) {
   note_what_stands(chassis_, scene, planner_.surroundings());
   // Most of what is unseen comes into view on the way, so it counts only once it has not.
   if (hindrance_.kind == kUnseen) note_what_is_unseen(chassis_, scene, planner_.surroundings());
-  planner_.begin(scene.ego.pose(), scene.ego.steer, *goal_);
+  planner_.begin(scene.ego.pose(), scene.ego.steer, *goal_, range_);
 }
 
 void ManoeuvreDriver::begin_planning(const Scene& scene) {

@@ -24,8 +24,9 @@ class ManoeuvreDriver {
   ManoeuvreDriver(const FreespaceConfig& config, const Vehicle& vehicle, double period,
                   double noise);
 
-  /// A vehicle that is moving stops first, along the leg that it is on.
-  void head_for(const GoalPose& goal);
+  /// A vehicle that is moving stops first, along the leg that it is on. `range` is as for
+  /// `ManoeuvrePlanner::begin`.
+  void head_for(const GoalPose& goal, double range);
   /// Takes `goal` in place of one that is near it, without stopping. False if it is not near.
   bool move_goal(const GoalPose& goal);
   /// Only stops: the state stays kStopping.
@@ -40,6 +41,7 @@ class ManoeuvreDriver {
   /// Why the last try found no way, as a literal. Empty if it found one.
   std::string_view problem() const { return problem_; }
   const std::optional<GoalPose>& goal() const { return goal_; }
+  double range() const { return range_; }
   const Manoeuvre& manoeuvre() const { return manoeuvre_; }
   const Chassis& chassis() const { return chassis_; }
   void draw(Sketch& sketch) const;
@@ -65,6 +67,7 @@ class ManoeuvreDriver {
   ManoeuvrePlanner planner_{chassis_};
   Follower follower_;
   std::optional<GoalPose> goal_;
+  double range_ = kInfinity;
   State state_ = State::kStopping;
   Manoeuvre manoeuvre_;
   Pose2 aimed_at_;  ///< The goal that it was planned for.

@@ -6,8 +6,8 @@
 namespace wayfield::freespace {
 namespace {
 
-constexpr int kGoalHeadings = 16;  // Tried where any will do.
-constexpr int kMostWidenings = 2;
+constexpr int kGoalHeadings = 16;    // Tried where any will do.
+constexpr double kWidest = 10.0;     // Of the first window.
 constexpr double kKeptMargin = 0.6;  // The share of a margin that an optimised course must keep.
 constexpr std::size_t kKnotsForAll = 200;  // No more candidates enter once they have this many.
 constexpr int kMostSteps = 40;
@@ -16,6 +16,11 @@ constexpr double kFirstReach = 0.6;  // m, for a car
 constexpr double kSlowGain =
     0.004;                          // Of the cost. After a step that gains less, steps are shorter.
 constexpr double kSettled = 0.002;  // Of the cost.
+
+/// Of the ground about both ends that is searched first: enough to drive a loop.
+double first_width(const Chassis& chassis) {
+  return 4.0 / chassis.max_curvature() + 4.0 * chassis.half.x;
+}
 
 }  // namespace
 
@@ -30,11 +35,12 @@ void check(const GoalPose& goal) {
 ManoeuvrePlanner::ManoeuvrePlanner(const Chassis& chassis)
     : chassis_(chassis), goals_(with_capacity<Pose2>(kGoalHeadings)) {}
 
-void ManoeuvrePlanner::begin(const Pose2& start, double steer, const GoalPose& goal) {
+void ManoeuvrePlanner::begin(const Pose2& start, double steer, const GoalPose& goal, double range) {
   goal_ = goal;
+  range_ = range;
   ends_ = {chassis_.axle_of(start), steer, chassis_.axle_of(goal.pose), goal.yaw_tolerance >= kPi};
   phase_ = Phase::kFocusing;
-  widenings_ = 0;
+  width_ = first_width(chassis_);
   best_.clear();
   problem_ = {};
   mending_ = false;
@@ -71,10 +77,9 @@ void ManoeuvrePlanner::fail(std::string_view problem) {
 }
 
 void ManoeuvrePlanner::focus() {
-  const double room_to_turn = 4.0 / chassis_.max_curvature() + 4.0 * chassis_.half.x;
-  const Box window = Box::around(ends_.start.position, goal_.pose.position)
-                         .grown(room_to_turn * std::pow(3.0, widenings_));
-  const auto fits = [&](std::span<const Pose2> ends) {
+  const Box window =
+      Box::around(ends_.start.position, goal_.pose.position).grown(std::min(width_, range_));
+  const auto fits = [&](std::span<const Surroundings::End> ends) {
     if (surroundings_.focus(window, ends)) return true;
     fail("no way was found: the map has too much detail");
     return false;
@@ -85,7 +90,11 @@ void ManoeuvrePlanner::focus() {
   place_goals();
   if (goals_.empty()) return fail("there is no way: the vehicle does not fit at the goal");
   ends_.goal = goals_[0];
-  if (!fits(std::array{ends_.start, ends_.goal})) return;
+  // Mending is done again and again, and must not wear the margin away.
+  constexpr double kKept = 0.7;
+  if (!fits(std::array<Surroundings::End, 2>{
+          {{ends_.start, mending_ ? 0.98 : kKept}, {ends_.goal, kKept}}}))
+    return;
   std::erase_if(goals_, [&](const Pose2& goal) { return !surroundings_.is_free(goal); });
   if (mending_) {
     for (Candidate& candidate : candidates_) candidate.settled = true;
@@ -133,8 +142,10 @@ void ManoeuvrePlanner::search() {
       return fail(chassis_.reverses() ? "there is no way to the goal"
                                       : "there is no way to the goal without reversing");
     case Search::State::kNeedsGround:
+      if (width_ >= range_) return fail("there is no way nearby");
       phase_ = Phase::kFocusing;
-      if (++widenings_ <= kMostWidenings) return;
+      width_ *= 3.0;
+      if (width_ < kWidest * first_width(chassis_)) return;
       [[fallthrough]];
     case Search::State::kGaveUp:
       return fail("no way was found, though not all were tried");
@@ -198,7 +209,8 @@ void ManoeuvrePlanner::optimise() {
   const double gain = candidate->cost / merit.cost - 1.0;
   candidate->cost = merit.cost;
   if (gain < kSlowGain || candidate->steps > kMostSteps / 2) candidate->reach *= 0.5;
-  candidate->settled = candidate->reach < 0.01 * chassis_.scale || (sound && std::abs(gain) < kSettled) ||
+  candidate->settled =
+      candidate->reach < 0.01 * chassis_.scale || (sound && std::abs(gain) < kSettled) ||
       ++candidate->steps > (mending_ && best_.empty() ? kMostStepsToMend : kMostSteps) ||
       !optimiser_.improve(manoeuvre);
 }

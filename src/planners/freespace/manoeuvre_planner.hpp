@@ -25,8 +25,9 @@ class ManoeuvrePlanner {
   /// To be filled before `begin`.
   Surroundings& surroundings() { return surroundings_; }
 
-  /// The vehicle's centre stands at `start`, with the wheels at `steer`.
-  void begin(const Pose2& start, double steer, const GoalPose& goal);
+  /// The vehicle's centre stands at `start`, with the wheels at `steer`. The way keeps within
+  /// `range` of the box about both ends.
+  void begin(const Pose2& start, double steer, const GoalPose& goal, double range = kInfinity);
   /// After `begin`: what is left of an earlier plan, from `s` on its `leg`. There is then no
   /// search: the optimiser fits that to the new start and surroundings, or the result is empty.
   void only_mend(const Manoeuvre& earlier, std::size_t leg, double s);
@@ -71,7 +72,8 @@ class ManoeuvrePlanner {
   GoalPose goal_;
   Ends ends_;
   std::vector<Pose2> goals_;
-  int widenings_ = 0;
+  double range_ = kInfinity;
+  double width_ = 0.0;  ///< Of the ground about both ends that is being searched.
   std::array<Candidate, Search::kMaxPaths> candidates_;
   Manoeuvre spare_;
   Manoeuvre best_;

@@ -35,9 +35,7 @@ void Surroundings::add(const Edge& edge) {
   if (!is_full(things_)) things_.push_back(edge);
 }
 
-bool Surroundings::focus(const Box& window, std::span<const Pose2> ends) {
-  std::array<Frame2, 2> bodies;
-  std::ranges::transform(ends, bodies.begin(), [&](auto& end) { return chassis_.body_at(end); });
+bool Surroundings::focus(const Box& window, std::span<const End> ends) {
   window_ = window;
   edges_.clear();
   widest_margin_ = chassis_.margin;
@@ -45,7 +43,7 @@ bool Surroundings::focus(const Box& window, std::span<const Pose2> ends) {
   const Box reached = window.grown(2.0 * chassis_.reach() + chassis_.clearance);
   const auto take = [&](Edge edge) {
     widest_margin_ = std::max(widest_margin_, edge.margin);
-    if (clip_to(reached, edge)) add_near(edge, std::span(bodies).first(ends.size()));
+    if (clip_to(reached, edge)) add_near(edge, ends);
   };
   std::ranges::for_each(things_, take);
   if (ground_ != nullptr)
@@ -58,11 +56,14 @@ bool Surroundings::focus(const Box& window, std::span<const Pose2> ends) {
 }
 
 /// Halves an edge until what is too near an end is short.
-void Surroundings::add_near(Edge edge, std::span<const Frame2> ends) {
-  constexpr double kKept = 0.7;  // Of the room at an end. The rest is for getting there.
-  double room = kInfinity;
-  for (const Frame2& end : ends) room = std::min(room, room_in(chassis_.half, edge.seen_from(end)));
-  const double allowed = share_of(room, kKept) - 1e-4;
+void Surroundings::add_near(Edge edge, std::span<const End> ends) {
+  double allowed = kInfinity;
+  for (const End& end : ends) {
+    const double near = chassis_.reach() + 3.0 * std::max(edge.margin, chassis_.half.y);
+    if (!Box::around(edge.from, edge.to).grown(near).contains(end.pose.position)) continue;
+    const double room = room_in(chassis_.half, edge.seen_from(chassis_.body_at(end.pose)));
+    allowed = std::min(allowed, share_of(room, end.kept) - 1e-4);
+  }
   if (allowed < edge.margin && norm(edge.to - edge.from) > 2.0 * chassis_.half.x) {
     const Vec2 middle = mix(edge.from, edge.to, 0.5);
     add_near({{edge.from, middle}, edge.margin}, ends);

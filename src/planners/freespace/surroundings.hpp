@@ -11,6 +11,13 @@ namespace wayfield::freespace {
 /// All that is in a manoeuvre's way, as it stood when planning began. Never allocates once built.
 class Surroundings {
  public:
+  /// A pose at which the body has to stand. An edge's margin is at most the share `kept` of the
+  /// room that it leaves there; the rest is for getting there, or away.
+  struct End {
+    Pose2 pose;
+    double kept = 1.0;
+  };
+
   explicit Surroundings(const Chassis& chassis);
 
   /// Begins anew, with nothing but the outline of the `ground`, which may be null and outlives the
@@ -19,10 +26,9 @@ class Surroundings {
   void add(const ConvexPolygon& thing, double margin);
   void add(const Edge& edge);
 
-  /// Makes ready for queries about bodies whose centre is in `window`. The body must be able to
-  /// stand at the `ends`, so an edge's margin is less where one of them is nearer than that. False
-  /// if there are too many edges.
-  bool focus(const Box& window, std::span<const Pose2> ends);
+  /// Makes ready for queries about bodies whose centre is in `window`. False if there are too many
+  /// edges.
+  bool focus(const Box& window, std::span<const End> ends);
 
   const Box& window() const { return window_; }
   std::span<const Edge> edges() const { return edges_; }
@@ -55,7 +61,7 @@ class Surroundings {
  private:
   static constexpr std::size_t kMaxEdges = 1 << 15;
 
-  void add_near(Edge edge, std::span<const Frame2> ends);
+  void add_near(Edge edge, std::span<const End> ends);
   Box body() const { return Box::around(-chassis_.half, chassis_.half); }
 
   Chassis chassis_;
