@@ -11,10 +11,11 @@ import wayfield as wf
 from wayfield.ros.clouds import sweep_of_cloud
 from wayfield.ros.frames import RESTART, UnknownError, frame_name, seconds_of
 from wayfield.ros.messages import Cycle
-from wayfield.ros.navigator import Navigator
+from wayfield.ros.navigator import GoalOptions, Navigator
 from wayfield.ros.rig import Rig
 
 WATCHED_SCANS = 4  # Before the first decision: a track needs that many to have a velocity.
+DETOUR_INTERVAL = 2.0  # s between searches for another way.
 ROUNDING = 1e-5  # s
 # In periods:
 SOONEST_CYCLE = 0.25
@@ -32,10 +33,12 @@ class Scan(NamedTuple):
 class Driver:
     """A cloud starts a cycle as soon as its pose is known. Without one, the clock does."""
 
-    def __init__(self, rig: Rig, widths: tuple[float, float] | None = None) -> None:
+    def __init__(
+        self, rig: Rig, widths: tuple[float, float] | None = None, goals: GoalOptions | None = None
+    ) -> None:
         _check(rig.config)
         self.rig = rig
-        self.navigator = Navigator(rig, widths)
+        self.navigator = Navigator(rig, widths, goals or GoalOptions())
         self.time_note = ""  # What was made of the times in the last cloud.
         self.start_over()
 
@@ -46,9 +49,11 @@ class Driver:
         self.scan: Scan | None = None  # The last that was used.
         self._route: wf.Route | None = None
         self._watched = 0
+        self._is_blocked = False
         self._waiting: deque[tuple[float, Any]] = deque(maxlen=4)
         self._sent: deque[tuple[float, float, float]] = deque(maxlen=200)  # time, accel, steer
-        self._last_cycle = self._deadline = -inf
+        self._gear = wf.Gear.FORWARD
+        self._last_cycle = self._deadline = self._last_search = -inf
         self._lack = "no cloud has come"  # Why there is no newer scan.
 
     def reconfigure(self, config: wf.Config) -> None:
@@ -87,6 +92,7 @@ class Driver:
         cycle = self._cycle(now, scan)
         if cycle.decision:  # Until then something else may be driving.
             self._sent.append((now, *cycle.command))
+            self._gear = cycle.gear
         return cycle
 
     def _next_scan(self, now: float, least_gap: float) -> Scan | None:
@@ -126,7 +132,8 @@ class Driver:
         times, accels, steers = np.transpose(self._sent)
         sent = time - config["period"] - config["vehicle.actuator_delay"]
         accel, steer = (float(np.interp(sent, times, values)) for values in (accels, steers))
-        return replace(state, accel=accel if state.speed > 0 else 0.0, steer=steer)
+        sign = self._gear.sign
+        return replace(state, accel=sign * accel if sign * state.speed > 0 else 0.0, steer=steer)
 
     def _latest_state(self, scan: Scan) -> tuple[float, wf.State]:
         try:
@@ -144,6 +151,10 @@ class Driver:
         if self._route not in (None, route):
             self.pilot.set_route(route)
         self._route = route
+        if self._is_blocked and now >= self._last_search + DETOUR_INTERVAL:
+            self._last_search = now
+            if self.pilot.find_another_way():
+                self.navigator.route = self._route = self.pilot.route
         if self.scan is None or self._watched < WATCHED_SCANS:
             if fresh is None:
                 return Cycle(now, hold, f"waiting: {self._lack}")
@@ -154,8 +165,9 @@ class Driver:
             return Cycle(now, hold, "waiting: watching the first scans")
 
         observation, cause = self._observe(now, self.scan, fresh is not None)
-        cycle = Cycle.of(now, self.pilot.step(observation))
-        overruled = cycle.decision is not None and cycle.decision.status == "overruled"
+        decision = self.pilot.step(observation)
+        self._is_blocked = decision.cause.code == "no_way"
+        cycle, overruled = Cycle.of(now, decision), decision.status == "overruled"
         return replace(cycle, reason=f"braking: {cause}") if cause and overruled else cycle
 
     def _observe(self, now: float, scan: Scan, is_fresh: bool) -> tuple[wf.Observation, str]:

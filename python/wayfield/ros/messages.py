@@ -26,11 +26,13 @@ LASER = Topic("scan", "sensor_msgs/msg/LaserScan")
 ODOMETRY = Topic("odom", "nav_msgs/msg/Odometry")
 PATH = Topic("path", "nav_msgs/msg/Path", latched=True)
 GRID = Topic("map", "nav_msgs/msg/OccupancyGrid", latched=True)
+GOAL = Topic("wayfield/goal", "geometry_msgs/msg/PoseStamped", latched=True)
 TF = Topic("/tf", "tf2_msgs/msg/TFMessage")
 TF_STATIC = Topic("/tf_static", TF.type, latched=True)
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock")
 TWIST = Topic("cmd_vel", "geometry_msgs/msg/TwistStamped")
 ACKERMANN = Topic("ackermann_cmd", "ackermann_msgs/msg/AckermannDriveStamped")
+GEAR = Topic("wayfield/gear", "std_msgs/msg/Int8")
 PLAN = Topic("wayfield/plan", PATH.type)
 MARKERS = Topic("wayfield/markers", "visualization_msgs/msg/MarkerArray")
 ROAD = Topic("wayfield/road", MARKERS.type, latched=True)
@@ -56,16 +58,21 @@ class Cycle:
 
     @property
     def level(self) -> int:
-        return (
-            WARN if self.decision is None else ERROR if self.decision.status == "overruled" else OK
-        )
+        if self.decision is None or self.decision.cause.code == "no_way":
+            return WARN
+        return ERROR if self.decision.status == "overruled" else OK
+
+    @property
+    def gear(self) -> wf.Gear:
+        return self.decision.gear if self.decision else wf.Gear.FORWARD
 
     def speed(self, config: wf.Config, lag: float) -> float:
         """The target with which a speed controller of time constant `lag` accelerates as asked."""
         if self.decision is None:
             return 0.0
         change = self.command.accel * max(lag, config["period"])
-        return max(0.0, float(self.decision.trajectory[0, 4] + change))
+        sign = self.gear.sign
+        return sign * max(0.0, float(sign * self.decision.trajectory[0, 4] + change))
 
 
 def stamp(time: float) -> Fields:
@@ -139,6 +146,10 @@ def path(time: float, world: str, points: Array) -> Fields:
     return {"header": head, "poses": [{"header": head, "pose": _pose(*row)} for row in rows]}
 
 
+def goal(time: float, world: str, pose: wf.GoalPose, config: wf.Config) -> Fields:
+    return {"header": header(time, world), "pose": _base_pose(pose, config)}
+
+
 def grid(time: float, world: str, ground: wf.Grid) -> Fields:
     rows, columns = ground.free.shape
     info = {"resolution": ground.resolution, "width": columns, "height": rows}
@@ -184,12 +195,11 @@ def laser_scan(time: float, scan: wf.Cloud) -> Fields:
 def odometry(time: float, world: str, state: wf.State, config: wf.Config) -> Fields:
     """Of base_link, at the rear axle."""
     back = config["vehicle.rear_axle"]
-    pose = _pose(state.x - back * cos(state.yaw), state.y - back * sin(state.yaw), state.yaw)
     velocity = {"x": state.speed, "y": state.lateral_speed - back * state.yaw_rate}
     return {
         "header": header(time, world),
         "child_frame_id": BASE_FRAME,
-        "pose": {"pose": pose},
+        "pose": {"pose": _base_pose(state, config)},
         "twist": {"twist": {"linear": velocity, "angular": {"z": state.yaw_rate}}},
     }
 
@@ -244,6 +254,11 @@ def road(time: float, world: str, edges: Iterable[Array], config: wf.Config) -> 
 def _pose(x: float, y: float, yaw: float, z: float = 0.0) -> Fields:
     turn = {"z": sin(yaw / 2), "w": cos(yaw / 2)}
     return {"position": {"x": x, "y": y, "z": z}, "orientation": turn}
+
+
+def _base_pose(centre: wf.State | wf.GoalPose, config: wf.Config) -> Fields:
+    back, yaw = config["vehicle.rear_axle"], centre.yaw
+    return _pose(centre.x - back * cos(yaw), centre.y - back * sin(yaw), yaw)
 
 
 def _transforms(head: Fields, child: str, position: Fields, orientation: Fields) -> Fields:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -13,6 +14,7 @@ from wayfield.ros import messages as m
 from wayfield.ros import runtime
 from wayfield.ros.driver import Driver
 from wayfield.ros.frames import UnknownError
+from wayfield.ros.navigator import GoalOptions
 from wayfield.ros.rig import Placing, Rig
 from wayfield.ros.roads import road_edges
 from wayfield.ros.runtime import Option
@@ -25,6 +27,9 @@ OPTIONS = {
     "left_width": Option(0.0, "Of the road beside the path, m, if there is no grid. 0: one lane"),
     "right_width": Option(0.0, "Likewise"),
     "speed_lag": Option(0.0, "Time constant of the vehicle's speed controller, s"),
+    "goal_tolerance": Option(GoalOptions().tolerance, "How near to a goal it must stand, m"),
+    "goal_yaw_tolerance": Option(GoalOptions().yaw_tolerance, "Likewise, rad"),
+    "lane_map": Option("", "A Lanelet2 file in the goal's frame, to route over if no path comes"),
 }
 POLLS = 4  # In a period, for when no message comes.
 
@@ -37,15 +42,17 @@ class PilotNode:
         settings = [setting for setting in wf.settings() if not setting.simulator_only]
         runtime.declare_settings(self.node, config, settings, read_only=False)
         placings = [Placing.parse(options[key], key) for key in ("base_mounting", "lidar_mounting")]
-        self._driver = Driver(Rig(config, options["base_frame"], *placings), _widths(options))
+        self._driver = Driver(
+            Rig(config, options["base_frame"], *placings), _widths(options), _goal_options(options)
+        )
         self._speed_lag = options["speed_lag"]
         if not 0 <= self._speed_lag <= 5:
             raise wf.InputError(f"parameters: speed_lag: {self._speed_lag} is outside 0 to 5 s")
         self._shown_route: wf.Route | None = None
         self._logged = ""
-        self._time_notes = {""}  # Those that were logged.
+        self._notes = {""}  # Those that were logged.
 
-        outputs = [m.TWIST, m.PLAN, m.MARKERS, m.ROAD, m.DIAGNOSTICS]
+        outputs = [m.TWIST, m.GEAR, m.PLAN, m.MARKERS, m.ROAD, m.DIAGNOSTICS]
         self._port = runtime.Port(
             self.node, outputs + [m.ACKERMANN] * runtime.is_installed(m.ACKERMANN)
         )
@@ -59,6 +66,7 @@ class PilotNode:
         port.subscribe(m.CLOUD, self._on_cloud, runtime.sensor_data(1))
         port.subscribe_latched_or_not(m.PATH, navigator.set_path)
         port.subscribe_latched_or_not(m.GRID, navigator.set_grid)
+        port.subscribe_latched_or_not(m.GOAL, navigator.set_goal)
         if runtime.is_installed(m.TF):
             port.subscribe(
                 m.TF, partial(self._on_transforms, static=False), runtime.sensor_data(100)
@@ -94,6 +102,8 @@ class PilotNode:
 
     def _command(self, cycle: m.Cycle) -> None:
         details = (self._driver.rig.config, self._driver.rig.base_frame(), self._speed_lag)
+        if cycle.decision and self._driver.rig.config["vehicle.reverse_speed"] > 0:
+            self._port.publish(m.GEAR, {"data": cycle.gear.sign})
         self._port.publish(m.ACKERMANN, m.ackermann(cycle, *details))
         self._port.publish(m.TWIST, m.twist(cycle, *details))
 
@@ -102,9 +112,9 @@ class PilotNode:
         with suppress(UnknownError):
             ages["odometry_age"] = cycle.time - self._driver.rig.latest()
         self._port.publish(m.DIAGNOSTICS, m.diagnostics(cycle, self.node.get_name(), **ages))
-        if self._driver.time_note not in self._time_notes:
-            self._time_notes.add(self._driver.time_note)
-            self.node.get_logger().info(self._driver.time_note)
+        for note in {self._driver.time_note, self._driver.navigator.note} - self._notes:
+            self._notes.add(note)
+            self.node.get_logger().info(note)
         state = cycle.decision.status if cycle.decision and cycle.level == m.OK else cycle.reason
         wording = "".join(letter for letter in state if not letter.isdigit())
         if wording != self._logged:
@@ -126,7 +136,8 @@ class PilotNode:
             port.publish(m.MARKERS, m.markers(cycle, navigator.world, config, percept))
         if port.is_heard(m.ROAD) and navigator.route is not self._shown_route:
             self._shown_route = navigator.route
-            edges = [edge[:: len(edge) // 500 + 1] for edge in road_edges(navigator.route)]
+            edges = road_edges(navigator.route) if navigator.route.has_line else []
+            edges = [edge[:: len(edge) // 500 + 1] for edge in edges]
             port.publish(m.ROAD, m.road(cycle.time, navigator.world, edges, config))
 
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
@@ -152,6 +163,17 @@ def _widths(options: m.Fields) -> tuple[float, float] | None:
     if not (0 < left <= 500 and 0 < right <= 500):
         raise wf.InputError("parameters: give both left_width and right_width, up to 500 m")
     return left, right
+
+
+def _goal_options(options: m.Fields) -> GoalOptions:
+    for name in ("goal_tolerance", "goal_yaw_tolerance"):
+        if not options[name] > 0:
+            raise wf.InputError(f"parameters: {name}: it must be above 0")
+    if options["lane_map"] and not Path(options["lane_map"]).is_file():
+        raise wf.InputError(f"parameters: lane_map: there is no file {options['lane_map']!r}")
+    return GoalOptions(
+        options["goal_tolerance"], options["goal_yaw_tolerance"], options["lane_map"]
+    )
 
 
 def main() -> int:

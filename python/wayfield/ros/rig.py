@@ -137,6 +137,10 @@ class Rig:
         speed, lateral_speed, _ = velocity.tolist()
         return wf.State(x, y, yaw, speed, lateral_speed=lateral_speed, yaw_rate=yaw_rate)
 
+    def centre_for(self, base: Array) -> tuple[float, float, float]:
+        """The x, y and yaw of the footprint's centre when the base frame has this pose."""
+        return flattened(base @ inverse(self._base_placing().pose))
+
     def is_world(self, frame: str) -> bool:
         return self.odometry is not None and frame in self.tree.lineage(self.odometry.parent)
 

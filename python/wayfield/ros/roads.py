@@ -52,8 +52,22 @@ def grid_inside(outline: Array, resolution: float) -> wf.Grid:
     return wf.Grid(windings != 0, resolution, (*low.tolist(), 0.0))
 
 
+def free_loops(route: wf.Route) -> list[Array]:
+    """The outline of the route's free space. Nothing if that has no outer bound."""
+    loops = route.free_space.outline if route.free_space else []
+    area = sum(np.sum(x[:-1] * y[1:] - x[1:] * y[:-1]) for x, y in map(np.transpose, loops))
+    return loops if area > 0 else []
+
+
 def road_grid(route: wf.Route, config: wf.Config) -> wf.Grid:
-    """The road as the route has it, with room for the vehicle's body past both ends."""
+    """The road as the route has it, with room for the vehicle's body past both ends.
+
+    If its free space has bounds, that instead.
+    """
+    if loops := free_loops(route):
+        # Going back to one point after each loop joins them, and winds round nothing more.
+        joined = np.vstack([part for loop in loops for part in (loop, loop[:1], loops[0][:1])])
+        return grid_inside(joined, config["vehicle.width"] / 20)
     room, (left, right) = config["vehicle.length"], road_edges(route)
     headings = [route.pose_at(s)[2] for s in (0, route.length)]
     behind, beyond = np.column_stack([np.cos(headings), np.sin(headings)]) * [[-room], [room]]

@@ -11,7 +11,8 @@ import wayfield as wf
 from wayfield.ros import messages as m
 from wayfield.ros import runtime
 from wayfield.ros.frames import seconds_of
-from wayfield.ros.roads import road_grid
+from wayfield.ros.navigator import GOAL_REACH
+from wayfield.ros.roads import free_loops, road_grid
 from wayfield.ros.runtime import Option
 
 OPTIONS = {
@@ -41,7 +42,7 @@ class SimulatorNode:
             raise wf.InputError("sim.pose: the node needs odometry, so it must be 'truth'")
         runtime.declare_settings(self.node, self._config, wf.settings(), read_only=True)
 
-        outputs = [m.CLOCK, m.CLOUD, m.ODOMETRY, m.PATH, m.GRID]
+        outputs = [m.CLOCK, m.CLOUD, m.ODOMETRY, m.PATH, m.GRID, m.GOAL]
         self._port = runtime.Port(
             self.node, outputs + [m.TF, m.TF_STATIC] * runtime.is_installed(m.TF)
         )
@@ -53,6 +54,7 @@ class SimulatorNode:
         self._executor.add_node(self.node)
         self._answer: Any = None
         self._command = wf.Command(0.0, 0.0)
+        self._gear = wf.Gear.FORWARD
         self._clock = 0.0
 
     def drive(self) -> int:
@@ -67,7 +69,7 @@ class SimulatorNode:
             observation = simulation.observe()
             self._exchange(observation)
             self._command = self._obeyed(self._answer, observation.state)
-            simulation.step(self._command)
+            simulation.step(self._command, gear=self._gear)
             if self._options["pace"] > 0:
                 time.sleep(max(began + period / self._options["pace"] - time.monotonic(), 0))
         run = simulation.finish()
@@ -89,14 +91,26 @@ class SimulatorNode:
             self._listen(period)
         assert scan.mounting is not None
         port.publish(m.TF_STATIC, m.lidar_transform(self._clock, scan.mounting, self._config))
-        route = self._simulation.route
-        port.publish(m.GRID, m.grid(self._clock, WORLD, road_grid(route, self._config)))
-        self._await_delivery(m.GRID)
-        port.publish(m.PATH, m.path(self._clock, WORLD, route.points))
-        self._await_delivery(m.PATH)
+        for topic, fields in self._task().items():
+            port.publish(topic, fields)
+            self._await_delivery(topic)
         self._await_delivery(m.TF_STATIC)
         for _ in range(2):  # What was delivered before one answer has been read by the next.
             self._exchange(None)
+
+    def _task(self) -> dict[m.Topic, m.Fields]:
+        """A path leads to a goal pose only if that is well ahead."""
+        route, start, config = self._simulation.route, self._simulation.state, self._config
+        task, points = {}, route.points
+        if route.has_line or free_loops(route):
+            task[m.GRID] = m.grid(self._clock, WORLD, road_grid(route, config))
+        if (goal := route.goal_pose) is None:
+            return task | {m.PATH: m.path(self._clock, WORLD, points)}
+        begin, end = (route.project(pose.x, pose.y, pose.yaw)[0] for pose in (start, goal))
+        if route.has_line and end - begin > GOAL_REACH * config["vehicle.length"]:
+            leading = points[: round(end / route.length * len(points))]
+            task[m.PATH] = m.path(self._clock, WORLD, leading)
+        return task | {m.GOAL: m.goal(self._clock, WORLD, goal, config)}
 
     def _await_delivery(self, topic: m.Topic) -> None:
         if publisher := self._port.publishers.get(topic):
@@ -142,14 +156,18 @@ class SimulatorNode:
         """What a vehicle's own speed controller makes of a command, knowing its delay."""
         config, last = self._config, self._command
         speed = measured.speed if isfinite(measured.speed) else self._simulation.state.speed
-        speed = max(speed + last.accel * config["vehicle.actuator_delay"], 0)
         if self._options["command"] == "ackermann":
             target, steer = message.drive.speed, message.drive.steering_angle
             limit = message.drive.acceleration or float("inf")
         else:
             target, limit = message.twist.linear.x, float("inf")
             turn = message.twist.angular.z * m.wheelbase(config)
-            steer = atan(turn / target) if target > 0 else last.steer
+            steer = atan(turn / target) if abs(target) > 0 else last.steer
+        if abs(target) > 0 and config["vehicle.reverse_speed"] > 0:
+            self._gear = wf.Gear.FORWARD if target > 0 else wf.Gear.REVERSE
+        sign = self._gear.sign
+        target = sign * target
+        speed = max(sign * speed + last.accel * config["vehicle.actuator_delay"], 0)
         accel = (target - speed) / config["period"]
         if target <= 0:
             accel = min(accel, -config["vehicle.comfort_brake"])

@@ -6,6 +6,7 @@
   <arg name="odom" default="odom"/>
   <arg name="path" default="path"/>
   <arg name="map" default="map"/>
+  <arg name="goal" default="wayfield/goal"/>
   <arg name="use_sim_time" default="false"/>
   <arg name="rviz" default="false"/>
 
@@ -16,6 +17,7 @@
     <remap from="odom" to="$(var odom)"/>
     <remap from="path" to="$(var path)"/>
     <remap from="map" to="$(var map)"/>
+    <remap from="wayfield/goal" to="$(var goal)"/>
   </node>
 
   <node pkg="rviz2" exec="rviz2" if="$(var rviz)"
