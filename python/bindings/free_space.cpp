@@ -2,6 +2,7 @@
 #include "module.hpp"
 #include "route.hpp"
 #include "values.hpp"
+#include "wayfield/planners/freespace.hpp"
 
 namespace wayfield::python {
 namespace {
@@ -18,6 +19,21 @@ std::vector<Polygon> polygons_from(nb::handle polygons, const char* name) {
 template <class Make>
 SharedSpace share_space(Make make) {
   return {without_gil([&] { return std::make_shared<const FreeSpace>(make()); })};
+}
+
+Typed<"wayfield.values.FreespacePlan"> plan_manoeuvre(const Config& config,
+                                                      const SharedSpace& space,
+                                                      const std::array<double, 3>& start,
+                                                      const PyGoalPose& goal) {
+  const GoalPose pose = goal_from(goal);
+  const FreespacePlan plan = without_gil([&] {
+    return plan_freespace(config.values().pilot.planning.freespace, config.vehicle(), *space.space,
+                          {{start[0], start[1]}, start[2]}, pose);
+  });
+  nb::list legs;
+  for (const Trajectory& leg : plan.legs)
+    legs.append(value_class("Trajectory")(to_python(leg), to_python(leg.gear)));
+  return value_class("FreespacePlan")(legs, text_of(plan.problem));
 }
 
 }  // namespace
@@ -52,6 +68,9 @@ void bind_free_space(nb::module_& module) {
       .def_prop_ro(
           "outline", [](const SharedSpace& self) { return to_python(self.space->outline); },
           "(N, 2) lines, with the free ground on their left.");
+  module.def("plan_freespace", &plan_manoeuvre, "config"_a, "space"_a, "start"_a, "goal"_a,
+             "Plans at once what a pilot plans over several cycles: from rest at (x, y, yaw).\n"
+             "It reverses only if `vehicle.reverse_speed` is set.");
 }
 
 }  // namespace wayfield::python

@@ -19,11 +19,6 @@ SharedRoute first_route_of(Scenario scenario) {
           std::move(scenario.notes)};
 }
 
-Body body_for(const Config* config) {
-  const Vehicle& vehicle = Config::or_default(config).vehicle();
-  return {vehicle.length, vehicle.width, vehicle.rear_axle, vehicle.max_curvature()};
-}
-
 SharedRoute exact_route(const ArrayLike& points, int lanes, double lane_width, int lane,
                         std::optional<double> speed_limit, const StopLines& stop_lines,
                         bool mapped) {
@@ -53,21 +48,28 @@ SharedRoute from_waypoints(const ArrayLike& points, const Config* config, const 
   if (!grid.is_none()) ground = grid_from(grid);
   return without_gil([&] {
     Scenario scenario;
-    routes::route_on_waypoints({WaypointGraph::chain(std::move(waypoints)), routes::Projection()},
-                               std::move(ground), {.map = "the grid"}, body_for(config), scenario);
+    routes::route_on_waypoints(
+        {WaypointGraph::chain(std::move(waypoints)), routes::Projection()}, std::move(ground),
+        {.map = "the grid",
+         .freespace = Config::or_default(config).values().pilot.planning.freespace},
+        Config::or_default(config).vehicle(), scenario);
     scenario.tasks.front().route.mapped &= mapped;
     return first_route_of(std::move(scenario));
   });
 }
 
 SharedRoute from_grid(const PyGrid& grid, const Config* config, const std::array<double, 3>& start,
-                      const std::optional<std::array<double, 2>>& goal) {
+                      const ArrayLike& goal, const ArrayLike& goal_tolerance) {
   OccupancyGrid ground = grid_from(grid);
-  const RouteOptions options{.start = fmt::format("{},{},{}", start[0], start[1], start[2]),
-                             .goal = goal ? fmt::format("{},{}", (*goal)[0], (*goal)[1]) : ""};
+  const nb::kwargs ends;
+  ends["start"] = nb::cast(start);
+  ends["goal"] = goal;
+  ends["goal_tolerance"] = goal_tolerance;
+  const RouteOptions options = route_options_from(ends, config);
   return without_gil([&] {
     Scenario scenario;
-    routes::route_on_grid(std::move(ground), options, body_for(config), scenario);
+    routes::route_on_grid(std::move(ground), options, Config::or_default(config).vehicle(),
+                          scenario);
     return first_route_of(std::move(scenario));
   });
 }
@@ -253,9 +255,11 @@ void bind_route(nb::module_& module) {
           "`widths` is the road's width, one for each point, or (N, 2) to the left and right.\n"
           "`speed_limits` is one for all or one for each. `grid` gives the drivable ground.\n"
           "Without widths or a grid, or if not `mapped`, lidar must find the road's real edges.")
-      .def_static("from_grid", &from_grid, "grid"_a, "config"_a = nb::none(), nb::kw_only(),
-                  "start"_a, "goal"_a = nb::none(),
-                  "A way over free ground from (x, y, yaw) to (x, y), or to the farthest place.")
+      .def_static(
+          "from_grid", &from_grid, "grid"_a, "config"_a = nb::none(), nb::kw_only(), "start"_a,
+          "goal"_a = nb::none(), "goal_tolerance"_a = nb::none(),
+          "A way over free ground from (x, y, yaw) to (x, y[, yaw]), or to the farthest place.\n"
+          "`goal_tolerance` is metres, or (metres, radians).")
       .def_static("from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
                   "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
                   "drive`'s:\n"

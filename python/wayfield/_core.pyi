@@ -74,6 +74,12 @@ class FreeSpace:
     def outline(self) -> list[numpy.typing.NDArray[numpy.float64]]:
         """(N, 2) lines, with the free ground on their left."""
 
+def plan_freespace(config: Config, space: FreeSpace, start: Sequence[float], goal: wayfield.values.GoalPose) -> wayfield.values.FreespacePlan:
+    """
+    Plans at once what a pilot plans over several cycles: from rest at (x, y, yaw).
+    It reverses only if `vehicle.reverse_speed` is set.
+    """
+
 class Route:
     """
     Where to drive: a line, the road around it and its rules. It never changes.
@@ -97,9 +103,10 @@ class Route:
         """
 
     @staticmethod
-    def from_grid(grid: wayfield.values.Grid, config: Config | None = None, *, start: Sequence[float], goal: Sequence[float] | None = None) -> Route:
+    def from_grid(grid: wayfield.values.Grid, config: Config | None = None, *, start: Sequence[float], goal: numpy.typing.ArrayLike | None = None, goal_tolerance: numpy.typing.ArrayLike | None = None) -> Route:
         """
-        A way over free ground from (x, y, yaw) to (x, y), or to the farthest place.
+        A way over free ground from (x, y, yaw) to (x, y[, yaw]), or to the farthest place.
+        `goal_tolerance` is metres, or (metres, radians).
         """
 
     @staticmethod

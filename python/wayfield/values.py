@@ -264,6 +264,22 @@ class Decision:
     gear: Gear = Gear.FORWARD
 
 
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """A leg from rest to rest in one gear: rows of t, x, y, yaw, speed, accel and steer."""
+
+    states: Array = field(repr=False)
+    gear: Gear
+
+
+@dataclass(frozen=True, eq=False)
+class FreespacePlan:
+    """A way from one pose to another. `problem` says why there is none, or is empty."""
+
+    legs: list[Trajectory]
+    problem: str
+
+
 class Label(IntEnum):
     """The values of `Percept.labels`."""
 

@@ -1,15 +1,52 @@
 #include "pilot/stages.hpp"
+#include "pilot/tight_stretches.hpp"
+#include "road/arrival_place.hpp"
 #include "road/detour.hpp"
+#include "road/line_fit.hpp"
 
 namespace wayfield {
+namespace {
+
+/// The ground for the route's manoeuvres, less all that stands on it.
+FreeSpace ground_left(const Route& route, std::span<const Forecast> forecasts) {
+  std::vector<Polygon> standing;
+  for (const Forecast& forecast : forecasts) {
+    if (forecast.moves() || !forecast.present.contains(0.0)) continue;
+    const ConvexPolygon outline = forecast.outline_at(0.0);
+    standing.emplace_back(outline.begin(), outline.end());
+  }
+  FreeSpace space = FreeSpace::within({}, standing);
+  const std::vector<Polyline> ground =
+      route.free_space ? route.free_space->outline : route.outline->lines();
+  space.outline.insert(space.outline.end(), ground.begin(), ground.end());
+  return space;
+}
+
+/// Finds the manoeuvres that `way` needs. False if one of them cannot be driven.
+bool prove_detour(Route& way, const PilotConfig& config, const Scene& scene) {
+  const Body body = body_of(config.vehicle);
+  const Pose2 start = scene.ego.pose();
+  std::vector<Interval> spots = way.tight_stretches;
+  const double joined = spots.empty() ? way.line.project_anywhere(start).s : spots[0].high;
+  const double end = std::min(arrival_on(way), way.line.length() - body.length);
+  for (const Interval spot : misfits(way.line, {joined, end}, *way.outline, body))
+    spots.push_back(spot);
+  const RoadEdges ground(ground_left(way, scene.forecasts).outline);
+  return !mark_tight_stretches(way, joined, spots,
+                               {config.vehicle, config.planning.freespace, ground, start})
+              .impasse;
+}
+
+}  // namespace
 
 bool Pilot::find_another_way() {
-  const Decision& decision = stages_->decision();
-  if (decision.cause.code != Reason::kNoWay || !decision.cause.place) return false;
-  const Pose2 pose = decision.state.pose();
+  const Cause& cause = stages_->decision().cause;
+  if (cause.code != Reason::kNoWay || !cause.place) return false;
+  const PilotConfig& config = stages_->config();
+  const Scene& scene = stages_->scene();
   std::optional<Route> detour =
-      find_detour(route(), pose, route().line.project_anywhere(pose).s, *decision.cause.place, {},
-                  [](const Route& way) { return way.tight_stretches.empty(); });
+      find_detour(route(), scene.ego.pose(), scene.place.s, *cause.place, body_of(config.vehicle),
+                  [&](Route& way) { return prove_detour(way, config, scene); });
   if (detour) set_route(std::move(*detour));
   return detour.has_value();
 }

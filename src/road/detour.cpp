@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "geometry/polyline.hpp"
+#include "road/arrival_place.hpp"
 #include "road/lane_row.hpp"
 #include "road/lane_search.hpp"
 #include "road/road_edges.hpp"
@@ -99,13 +100,6 @@ std::vector<Entry> entries_from(const LaneMap& map, const std::vector<Interval>&
     return blocked[entry.place.lanelet].high > entry.place.s;
   });
   return entries;
-}
-
-/// Where along its line the route's drive ends.
-double arrival_on(const Route& route) {
-  if (route.goal_pose) return route.line.project_anywhere(route.goal_pose->pose).s;
-  if (route.goals.empty() || route.goals[0].s.low == -kInfinity) return route.line.length();
-  return route.goals[0].s.intersection({0.0, route.line.length()}).middle();
 }
 
 /// Asks for the way to `end`, a place beside the old route's arrival. Its goal's own area serves

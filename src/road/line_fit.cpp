@@ -157,18 +157,65 @@ std::vector<double> best_moves(const Problem& plain, const std::vector<Limit>& l
   return moves;
 }
 
+/// For each of `centres`, whether the body turns tighter than it can there, or touches an edge.
+std::vector<bool> misfit_flags(const Polyline& centres, const RoadEdges& edges, const Body& body) {
+  if (centres.size() < kFewestPoints) return std::vector<bool>(centres.size());
+  const double front = body.rear_axle + 0.5 * body.length;
+  std::vector<bool> flags;
+  for (const AxlePoint& point : axle_points(trailing_axle(centres, body.rear_axle))) {
+    flags.push_back(std::abs(point.curvature) > body.max_curvature ||
+                    edges.contacts(point.frame, {front - body.length, front}, 0.5 * body.width) !=
+                        std::array<Vec2, 4>{});
+  }
+  return flags;
+}
+
 }  // namespace
 
 std::size_t first_misfit(const Polyline& centres, const RoadEdges& edges, const Body& body) {
-  if (centres.size() < kFewestPoints) return centres.size();
-  const std::vector<AxlePoint> points = axle_points(trailing_axle(centres, body.rear_axle));
-  const double front = body.rear_axle + 0.5 * body.length;
-  const auto misfits = [&](const AxlePoint& point) {
-    return std::abs(point.curvature) > body.max_curvature ||
-           edges.contacts(point.frame, {front - body.length, front}, 0.5 * body.width) !=
-               std::array<Vec2, 4>{};
-  };
-  return std::ranges::find_if(points, misfits) - points.begin();
+  const std::vector<bool> flags = misfit_flags(centres, edges, body);
+  return std::find(flags.begin(), flags.end(), true) - flags.begin();
+}
+
+std::vector<Interval> misfits(const ReferenceLine& line, Interval along, const RoadEdges& edges,
+                              const Body& body) {
+  const double step = body.length / 9.0;
+  Polyline centres;
+  for (int i = 0; i * step < along.width(); ++i)
+    centres.push_back(line.at(along.low + i * step).position);
+  const std::vector<bool> flags = misfit_flags(centres, edges, body);
+  std::vector<Interval> stretches;
+  for (std::size_t i = 0; i < flags.size(); ++i) {
+    if (!flags[i]) continue;
+    if (i == 0 || !flags[i - 1]) stretches.push_back(Interval::none());
+    stretches.back().include(along.low + i * step);
+  }
+  return stretches;
+}
+
+bool touches(const RoadEdges& edges, const Body& body, const Pose2& pose) {
+  const Frame2 frame = Frame2::at(pose);
+  const Vec2 half{0.5 * body.length, 0.5 * body.width};
+  bool found = false;
+  edges.visit(Box::around_rectangle(frame, half), [&](const Segment& edge) {
+    Segment part{frame.to_local(edge.from), frame.to_local(edge.to)};
+    found = found || std::ranges::all_of(std::array{-1.0, 1.0}, [&](double side) {
+              return clip_segment(part, [&](Vec2 p) { return side * p.x - half.x; }) &&
+                     clip_segment(part, [&](Vec2 p) { return side * p.y - half.y; });
+            });
+  });
+  return found;
+}
+
+std::optional<double> fitting_yaw(const RoadEdges& edges, const Body& body, const Pose2& pose) {
+  constexpr int kSteps = 32;  // In a quarter turn. The body is the same when turned round.
+  for (int i = 0; i <= kSteps; ++i) {
+    for (const double side : {1.0, -1.0}) {
+      const double yaw = pose.yaw + side * i * 0.5 * kPi / kSteps;
+      if (!touches(edges, body, {pose.position, yaw})) return yaw;
+    }
+  }
+  return std::nullopt;
 }
 
 Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body) {

@@ -23,6 +23,8 @@ void for_runs(int count, Holds holds, Visit visit) {
   }
 }
 
+constexpr double kCorridorReach = 4.0;  // Body lengths to each side.
+
 /// Bars the way behind `start`, from side to side, so that a search must set off forwards.
 void bar_behind(const OccupancyGrid& grid, const Pose2& start, const Body& body,
                 std::vector<float>& room) {
@@ -30,11 +32,22 @@ void bar_behind(const OccupancyGrid& grid, const Pose2& start, const Body& body,
   const double step = 0.5 * grid.resolution;
   for (int layer = 4; layer < 10; ++layer) {
     for (const double side : {-step, step}) {
-      for (int i = 0; i * step < 4.0 * body.length; ++i) {
+      for (int i = 0; i * step < kCorridorReach * body.length; ++i) {
         const int cell = grid.free_cell_at(frame.to_world({-layer * step, i * side}));
         if (cell < 0) break;
         room[cell] = 0.0F;
       }
+    }
+  }
+}
+
+void bar_around(const OccupancyGrid& grid, Vec2 place, double reach, std::vector<float>& room) {
+  const double step = 0.5 * grid.resolution;
+  const int count = static_cast<int>(reach / step);
+  for (int i = -count; i <= count; ++i) {
+    for (int k = -count; k <= count; ++k) {
+      const int cell = grid.free_cell_at(place + Vec2{i * step, k * step});
+      if (cell >= 0) room[cell] = 0.0F;
     }
   }
 }
@@ -156,8 +169,19 @@ RoadSurface OccupancyGrid::surface() const {
   return result;
 }
 
+bool is_in_corridor(const OccupancyGrid& grid, const Pose2& pose, const Body& body) {
+  const Vec2 step = 0.5 * grid.resolution * left_of(direction(pose.yaw));
+  return std::ranges::all_of(std::array{step, -step}, [&](Vec2 aside) {
+    for (int i = 0; i * norm(step) < kCorridorReach * body.length; ++i) {
+      if (grid.free_cell_at(pose.position + i * aside) < 0) return true;
+    }
+    return false;
+  });
+}
+
 Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
-                    std::optional<double> heading, std::optional<Vec2> goal) {
+                    std::optional<double> heading, std::optional<Vec2> goal,
+                    std::span<const Vec2> barred) {
   const double least = 0.55 * body.width;
 
   std::vector<float> room = grid.clearances();
@@ -165,6 +189,7 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   int last = goal ? roomy_cell_at(grid, room, *goal, least, "goal") : first;
   const double roomy = std::min<double>(body.width, room[first]);
   if (heading) bar_behind(grid, {start, *heading}, body, room);
+  for (const Vec2 place : barred) bar_around(grid, place, 0.6 * body.width, room);
 
   using Arrival = std::tuple<double, int, int>;  // Cost, cell, and the one before it.
   std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> open;

@@ -31,10 +31,14 @@ struct OccupancyGrid {
   RoadSurface surface() const;
 };
 
+/// Whether blocked ground is near on both sides of `pose`.
+bool is_in_corridor(const OccupancyGrid& grid, const Pose2& pose, const Body& body);
+
 /// A way for `body` from `start` that keeps to the middle of the free ground, as cell centres: to
-/// `goal`, or without one to the farthest roomy place. With `heading`, it sets off that way round.
-/// Throws InputError if there is none.
+/// `goal`, or without one to the farthest roomy place. With `heading`, it sets off that way along a
+/// corridor. It passes no `barred` place. Throws InputError if there is none.
 Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
-                    std::optional<double> heading, std::optional<Vec2> goal);
+                    std::optional<double> heading, std::optional<Vec2> goal,
+                    std::span<const Vec2> barred = {});
 
 }  // namespace wayfield

@@ -22,6 +22,8 @@ class RoadEdges {
   /// `reach`.
   std::array<Vec2, 4> contacts(const Frame2& frame, Interval along, double reach) const;
 
+  std::vector<Polyline> lines() const { return chain(segments_); }
+
   /// Calls `visit(segment)` for those near `box`. The road is on each one's left.
   template <class Visit>
   void visit(const Box& box, Visit visit) const {

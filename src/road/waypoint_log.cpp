@@ -133,7 +133,7 @@ void drop_steps_back(Log& log, const Body& body, std::vector<std::string>& notes
 
 InputError reversal_at(const Waypoint& waypoint) {
   return InputError(
-      fmt::format("at {}, the route turns back on itself, and the vehicle does not reverse",
+      fmt::format("at {}, the route turns back on itself, and a line is followed only forwards",
                   place_of(waypoint)));
 }
 

@@ -1,3 +1,5 @@
+#include "road/waypoint_route.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -109,18 +111,18 @@ void note_gaps(const std::vector<Waypoint>& log, const Body& body,
                   least, count, longest.first, place_of(log[longest.second])));
 }
 
-/// Throws for the first place at which the body cannot follow `fitted`, or at which the line had to
+/// The first place at which the body cannot follow `fitted`, or at which the line had to
 /// be moved more than `farthest` from the waypoints.
-void check_drivable(const std::vector<Waypoint>& waypoints, const Polyline& smooth,
-                    const Polyline& fitted, const RoadEdges& edges, const Body& body,
-                    double farthest) {
+std::optional<Misfit> find_misfit(const std::vector<Waypoint>& waypoints, const Polyline& smooth,
+                                  const Polyline& fitted, const RoadEdges& edges, const Body& body,
+                                  double farthest) {
   std::size_t place = first_misfit(fitted, edges, body);
   for (std::size_t i = 0; i < place; ++i) {
     const Vec2 along =
         normalized(fitted[i + 1 < fitted.size() ? i + 1 : i] - fitted[i == 0 ? 0 : i - 1]);
     if (std::abs(cross(along, fitted[i] - waypoints[i].position)) > farthest) place = i;
   }
-  if (place == fitted.size()) return;
+  if (place == fitted.size()) return std::nullopt;
 
   const ReferenceLine given(smooth);
   const std::vector<double> arcs = arc_lengths(smooth);
@@ -135,13 +137,16 @@ void check_drivable(const std::vector<Waypoint>& waypoints, const Polyline& smoo
       fmt::format("{}, {:.0f} m along the route", place_of(waypoints[at]), arcs[at]);
   const std::string vehicle =
       fmt::format("a vehicle of {:.2f} by {:.2f} m", body.length, body.width);
-  if (!bend) throw InputError(fmt::format("at {}, the road is too narrow for {}", where, vehicle));
+  if (!bend)
+    return Misfit{arcs[place], fmt::format("at {}, the road is too narrow for {}", where, vehicle)};
   const double radius = 1.0 / tightest.first;
   const double smallest = std::hypot(1.0 / body.max_curvature, body.rear_axle);
-  throw InputError(fmt::format(
-      "at {}, a bend of {:.1f} m radius is too tight for {}{}", where, radius, vehicle,
-      radius < 0.95 * smallest ? fmt::format(", which turns in no less than {:.1f} m", smallest)
-                               : " to stay on the road"));
+  return Misfit{
+      arcs[place],
+      fmt::format("at {}, a bend of {:.1f} m radius is too tight for {}{}", where, radius, vehicle,
+                  radius < 0.95 * smallest
+                      ? fmt::format(", which turns in no less than {:.1f} m", smallest)
+                      : " to stay on the road")};
 }
 
 void note_move(const std::vector<Waypoint>& log, const std::vector<Waypoint>& filled,
@@ -169,6 +174,15 @@ void note_move(const std::vector<Waypoint>& log, const std::vector<Waypoint>& fi
 
 WaypointRoute route_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
                             std::optional<RoadSurface> surface) {
+  std::optional<Misfit> misfit;
+  WaypointRoute result =
+      lay_through(std::move(waypoints), accuracy, body, std::move(surface), misfit);
+  if (misfit) throw InputError(misfit->cause);
+  return result;
+}
+
+WaypointRoute lay_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
+                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit) {
   const double spacing = body.length / 9.0;
   check_length(waypoints, spacing);
   WaypointRoute result;
@@ -185,8 +199,9 @@ WaypointRoute route_through(std::vector<Waypoint> waypoints, double accuracy, co
   const RoadEdges known(surface ? std::span<const Polyline>(surface->edges)
                                 : std::span<const Polyline>());
   const Polyline fitted = fit_to_body(smooth, known, body);
-  check_drivable(filled, smooth, fitted, known, body,
-                 surface ? kInfinity : accuracy + 0.75 * body.length);
+  misfit = find_misfit(filled, smooth, fitted, known, body,
+                       surface ? kInfinity : accuracy + 0.75 * body.length);
+  if (misfit && !surface) throw InputError(misfit->cause);
 
   const std::vector<Interval> widths =
       surface ? edges_beside(filled, fitted) : assumed_edges(fitted, body);

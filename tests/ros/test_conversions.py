@@ -13,6 +13,7 @@ from wayfield.ros import messages as m
 from wayfield.ros.clouds import NUMBER_TYPES, points_of
 from wayfield.ros.driver import Driver
 from wayfield.ros.frames import FrameTree, UnknownError, pose_of, quaternion_of
+from wayfield.ros.navigator import GoalOptions, Navigator
 from wayfield.ros.rig import Placing, Rig
 from wayfield.ros.roads import grid_inside, road_grid
 
@@ -249,3 +250,67 @@ def test_a_clock_that_is_reset_starts_the_pilot_afresh():
     bench.tick = 100
     cycles = bench.run(1)
     assert (cycles[0].level, cycles[-1].level) == (m.WARN, m.OK)
+
+
+@pytest.mark.parametrize(("x", "is_taken"), [(48, True), (20, False)])
+def test_a_goal_is_the_base_frames_and_counts_near_the_paths_end(x, is_taken):
+    navigator = Navigator(Rig(CONFIG), None, GoalOptions(tolerance=0.3))
+    navigator.set_path(built(m.PATH.type, m.path(1, "odom", np.array([(0.0, 0), (50, 0)]))))
+    base = {"position": {"x": x}, "orientation": {"w": 1}}
+    navigator.set_goal(built(m.GOAL.type, {"header": m.header(1, "odom"), "pose": base}))
+    navigator.update(1)
+    centre = wf.GoalPose(x + CONFIG["vehicle.rear_axle"], 0, 0, position_tolerance=0.3)
+    assert navigator.route.goal_pose == (centre if is_taken else None)
+    assert ("passed over" in navigator.note) != is_taken
+
+
+def two_roads(path):
+    """A Lanelet2 map. One-way lanes of 3 m part at x = 10 and meet at 50: one bulges by 8 m."""
+    nodes, text = {}, ""
+    for lane, (begin, end, bulge) in enumerate(
+        [(-5, 10, 0), (10, 50, 0), (10, 50, 8), (50, 65, 0)]
+    ):
+        xs = np.linspace(begin, end, 41)
+        ys = bulge * np.sin(np.linspace(0, np.pi, 41)) ** 2
+        members = ""
+        for role, side in (("left", 1.5), ("right", -1.5)):
+            way = 5000 + 10 * lane + len(role)
+            places = zip(xs.round(3), (ys + side).round(3), strict=True)
+            refs = "".join(f"<nd ref='{nodes.setdefault(at, len(nodes) + 10)}'/>" for at in places)
+            text += f"<way id='{way}'>{refs}</way>"
+            members += f"<member type='way' role='{role}' ref='{way}'/>"
+        text += f"<relation id='{lane + 1}'>{members}<tag k='type' v='lanelet'/></relation>"
+    for (x, y), node in nodes.items():
+        text += f"<node id='{node}'><tag k='local_x' v='{x}'/><tag k='local_y' v='{y}'/></node>"
+    path.write_text(f"<osm>{text}</osm>")
+    return str(path)
+
+
+def test_on_a_lane_map_the_node_backs_out_of_a_blocked_road_and_takes_another(tmp_path):
+    (tmp_path / "world.yaml").write_text(
+        "areas: [{outline: [[-20, -20], [80, -20], [80, 30], [-20, 30]]}]\n"
+        "actors: [{type: object, size: [1, 3, 1.5], s: 24, offset: 0},"
+        " {type: object, size: [1, 3, 2.5], s: 38, offset: 0}]\n"
+        "start: {x: 0, y: 0, yaw: 0}\ngoal: {x: 58, y: 0, yaw: 0}\ntime_limit: 120\n"
+        "settings: {sense: lidar, lidar: {beams: 16, columns: 360}, freespace: {patience: 0.5},"
+        " vehicle: {preset: golf-cart, reverse_speed: 1.5}}"
+    )
+    simulation = wf.Simulation(wf.Scenario(tmp_path / "world.yaml"))
+    config, goal = simulation.config, simulation.route.goal_pose
+    rig = Rig(config, lidar=Placing(simulation.observe().clouds[0].mounting))
+    driver = Driver(rig, goals=GoalOptions(lane_map=two_roads(tmp_path / "map.osm")))
+    driver.navigator.set_goal(built(m.GOAL.type, m.goal(1, "odom", goal, config)))
+    levels, speeds = set(), []
+    while not simulation.outcome:
+        now, seen = simulation.time + 1, simulation.observe()
+        driver.add_odometry(
+            built(m.ODOMETRY.type, m.odometry(now, "odom", seen.state, config)), now
+        )
+        driver.add_cloud(built(m.CLOUD.type, m.cloud(now, seen.clouds[0])), now)
+        cycle = driver.poll(now)
+        levels |= {cycle.level} if cycle.decision else set()
+        speeds.append(m.ackermann(cycle, config)["drive"]["speed"])
+        simulation.step(cycle.command, gear=cycle.gear)
+    run = simulation.finish()
+    assert run.outcome == "goal" and run.traces[0][:, 2].max() > 7
+    assert min(speeds) < -1 and m.WARN in levels

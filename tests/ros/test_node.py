@@ -56,6 +56,14 @@ def test_drives_double_lane_change_to_the_goal_on_lidar(trial, tmp_path):
     assert trace["command_accel"][0] > -2, "the node was not ready for the flying start"
 
 
+def test_backs_into_a_bay_that_a_goal_pose_names(trial, tmp_path):
+    heard = trial("parking")
+    assert (heard["simulator"], heard["node"]) == (0, 0)
+    assert min(heard["speeds"]) < -0.5 and heard["gears"][-1] == -1
+    end = np.genfromtxt(tmp_path / "out/trace.csv", delimiter=",", names=True)[-1]
+    assert np.hypot(end["x"] - 9, end["y"] - 7.4) < 0.1
+
+
 def test_a_new_path_quiet_topics_and_new_settings(trial):
     heard = trial("upsets")
     times, speeds = np.array(heard["odometry"]).T
@@ -77,6 +85,7 @@ def test_a_new_path_quiet_topics_and_new_settings(trial):
     assert times[(times > last_cloud) & (speeds == 0)][0] - last_cloud < 3.5
     assert speeds[(times >= heard["stood"]) & (times <= heard["still stood"])].max() == 0
 
+    assert heard["gears"] == 0, "without reversing, there is no gear to tell of"
     assert "only while the vehicle stands" in heard["set in motion"]
     assert "outside 0 to 120" in heard["set out of range"]
     assert heard["set at rest"] is None

@@ -30,6 +30,12 @@ goal: {s: 890}
 time_limit: 3000
 settings: {lidar: {beams: 24, columns: 360}, sim: {patience: 3000}}
 """
+YARD = """\
+areas: [{outline: [[0, 0], [16, 0], [16, 6], [10, 6], [10, 9], [8, 9], [8, 6], [0, 6]]}]
+start: {x: 6, y: 3, yaw: 0}
+goal: {x: 9, y: 7.4, yaw: -1.5708}
+settings: {vehicle: {preset: golf-cart, reverse_speed: 1}, lidar: {beams: 24, columns: 360}}
+"""
 
 
 class Probe:
@@ -114,7 +120,7 @@ def upsets():
         "simulator": start("simulator", *parameters(scenario="road.yaml", pace=8)),
         "node": start("node", *parameters(use_sim_time=True, speed=5, **mounting)),
     }
-    probe = Probe(nodes, [m.ODOMETRY, m.TWIST, m.ACKERMANN, m.DIAGNOSTICS])
+    probe = Probe(nodes, [m.ODOMETRY, m.TWIST, m.ACKERMANN, m.GEAR, m.DIAGNOSTICS])
     send_path = probe.sender(m.PATH)  # Not latched, as Nav2's is not.
     found = {"cruising": probe.until_speed(4.5, 6)}
     found["set in motion"] = probe.set("wayfield", "speed", 3)
@@ -142,11 +148,32 @@ def upsets():
         "odometry": probe.rows(m.ODOMETRY, lambda o: [o.twist.twist.linear.x]),
         "twist": probe.rows(m.TWIST, lambda c: [c.twist.linear.x, c.twist.angular.z]),
         "ackermann": probe.rows(m.ACKERMANN, lambda c: [c.drive.speed, c.drive.steering_angle]),
+        "gears": len(probe.heard[m.GEAR]),
         "has ackermann": is_installed(m.ACKERMANN),
         "diagnostics": probe.rows(
             m.DIAGNOSTICS,
             lambda d: [d.status[0].level[0], {v.key: v.value for v in d.status[0].values}],
         ),
+    }
+
+
+def parking():
+    Path("yard.yaml").write_text(YARD)
+    cart = {"vehicle.preset": "golf-cart", "vehicle.reverse_speed": 1}
+    mounting = {} if is_installed(m.TF) else {"lidar_mounting": "0,0,1.9"}
+    command = "ackermann" if is_installed(m.ACKERMANN) else "twist"
+    world = parameters(scenario="yard.yaml", pace=0, out="out", command=command)
+    nodes = {
+        "simulator": start("simulator", *world),
+        "node": start("node", *parameters(use_sim_time=True, **cart, **mounting)),
+    }
+    probe = Probe(nodes, [m.TWIST, m.GEAR])
+    probe.until(lambda: nodes["simulator"].poll() is not None)
+    return {
+        "simulator": nodes["simulator"].returncode,
+        "speeds": [each.twist.linear.x for each in probe.heard[m.TWIST]],
+        "gears": [each.data for each in probe.heard[m.GEAR]],
+        "node": probe.stop_node(),
     }
 
 

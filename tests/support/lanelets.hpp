@@ -47,6 +47,42 @@ inline std::vector<Lanelet> fork_lanelets(double radius, double straight = 200.0
           arc_lanelet({{50.0, 0.0}}, straight)};
 }
 
+inline constexpr double kRingRadius = 40.0;
+inline constexpr double kQuarter = 0.5 * kPi * kRingRadius;
+
+inline Pose2 on_ring(double angle, double radius = kRingRadius) {
+  return {radius * direction(angle), angle + 0.5 * kPi};
+}
+
+/// Lanelets 0 to 3 run anticlockwise round the origin. If `two_way`, 4 to 7 run back inside them.
+inline std::vector<Lanelet> ring_lanelets(bool two_way) {
+  std::vector<Lanelet> lanelets;
+  for (int i = 0; i < 4; ++i)
+    lanelets.push_back(
+        arc_lanelet(on_ring(0.5 * kPi * i), kQuarter, 1.0 / kRingRadius, {(i + 1) % 4}));
+  const double inner = kRingRadius - kLaneWidth;
+  for (int i = 0; two_way && i < 4; ++i) {
+    const Pose2 end = on_ring(0.5 * kPi * (i + 1), inner);
+    lanelets.push_back(arc_lanelet({end.position, end.yaw + kPi}, 0.5 * kPi * inner, -1.0 / inner,
+                                   {4 + (i + 3) % 4}));
+    lanelets[i].left_neighbour = {4 + i, true};
+    lanelets[4 + i].left_neighbour = {i, true};
+  }
+  return lanelets;
+}
+
+/// Lanelet 0 forks at x = 50 into 1, straight on, and a bypass to its left. Both lead to 2.
+inline std::vector<Lanelet> bypass_lanelets() {
+  constexpr double kRadius = 20.0;
+  const double quarter = 0.5 * kPi * kRadius;
+  return {arc_lanelet({}, 50.0, 0.0, {1, 3}),
+          arc_lanelet({{50.0, 0.0}}, 4.0 * kRadius, 0.0, {2}),
+          arc_lanelet({{130.0, 0.0}}, 50.0),
+          arc_lanelet({{50.0, 0.0}}, quarter, 1.0 / kRadius, {4}),
+          arc_lanelet({{70.0, 20.0}, 0.5 * kPi}, 2.0 * quarter, -1.0 / kRadius, {5}),
+          arc_lanelet({{110.0, 20.0}, -0.5 * kPi}, quarter, 1.0 / kRadius, {2})};
+}
+
 inline std::shared_ptr<const LaneMap> map_of(std::vector<Lanelet> lanelets) {
   return std::make_shared<const LaneMap>(std::move(lanelets));
 }

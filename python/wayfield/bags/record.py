@@ -6,6 +6,7 @@ from wayfield.bags import flags
 from wayfield.command import Parser, run
 
 EPOCH = 1.0  # s, added to the scenario's time: to ROS, a stamp of zero is no stamp.
+SEARCH_PAUSE = 1.0  # s between searches for another way, as in `simulate`.
 
 
 def main() -> int:
@@ -39,11 +40,16 @@ def main() -> int:
             writer.add_route(simulation.time + shift, route.points, road_grid(route, config))
             pilot = wf.Pilot(config, route)
             simulation.prepare(pilot)
+            last_search = float("-inf")
             while simulation.outcome is None:
                 time, seen = simulation.time + shift, simulation.observe()
                 decision = pilot.step(seen)
                 writer.add_cycle(Cycle.of(time, decision), simulation.state, seen, pilot.percept())
-                simulation.step(decision.command)
+                simulation.step(decision.command, gear=decision.gear)
+                if decision.cause.code == "no_way" and seen.time >= last_search + SEARCH_PAUSE:
+                    last_search = seen.time
+                    if pilot.find_another_way():
+                        simulation.follow(pilot.route)
             earlier = simulation.finish()
     return 0
 

@@ -50,6 +50,10 @@ WaypointFile read_geojson(const std::filesystem::path& path);
 OccupancyGrid read_occupancy_map(const std::filesystem::path& path,
                                  std::vector<std::string>& notes);
 
+/// Blocks all ground that is not joined to `point`, the start. Throws InputError if that is
+/// blocked.
+void keep_around(Vec2 point, OccupancyGrid& grid);
+
 struct Lanelet2File {
   /// Those that cars may use. One that is not one-way is here twice, under the same id.
   std::vector<Lanelet> lanelets;
@@ -62,17 +66,18 @@ Lanelet2File read_lanelet2(const std::filesystem::path& path);
 
 /// What to ask the router for the options' start and goal; nothing if no route joins them.
 std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
-                                                const RouteOptions& options, const Body& body);
+                                                const RouteOptions& options, const Body& body,
+                                                const std::vector<int>& closed = {});
 
 /// Sets the scenario's road and its task's route and start. Its errors do not name the file.
-void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Body& body,
+void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Vehicle& vehicle,
                        Scenario& scenario);
 
 /// Likewise, along waypoints. `grid`, if given, is the ground on which they may be driven.
 void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> grid,
-                        const RouteOptions& options, const Body& body, Scenario& scenario);
+                        const RouteOptions& options, const Vehicle& vehicle, Scenario& scenario);
 /// Likewise, across free ground.
-void route_on_grid(OccupancyGrid grid, const RouteOptions& options, const Body& body,
+void route_on_grid(OccupancyGrid grid, const RouteOptions& options, const Vehicle& vehicle,
                    Scenario& scenario);
 
 }  // namespace wayfield::routes
