@@ -23,19 +23,22 @@ std::shared_ptr<const RoadEdges> ground_for_manoeuvres(const Route& route) {
                        : std::make_shared<RoadEdges>(FreeSpace::along(route).outline);
 }
 
-/// A lidar places a kerb less well than a map does.
+/// A lidar places a kerb less well than a map does, and the direction of a short piece worse still.
 bool is_mapped_kerb(const Object& object, const RoadEdges& outline) {
   constexpr double kKerbError = 0.6;  // m
-  const auto is_near_outline = [&](Vec2 corner) {
+  if (object.id != Percept::kKerbId) return false;
+  const auto is_within = [&](Vec2 point, double reach) {
     bool is_near = false;
-    outline.visit(Box::around(corner, corner).grown(kKerbError), [&](const Segment& side) {
-      is_near =
-          is_near || norm(nearest_on_segment(corner, side.from, side.to) - corner) < kKerbError;
+    outline.visit(Box::around(point, point).grown(reach), [&](const Segment& side) {
+      is_near = is_near || norm(nearest_on_segment(point, side.from, side.to) - point) < reach;
     });
     return is_near;
   };
-  return object.id == Percept::kKerbId &&
-         std::ranges::all_of(object.shape.placed(Frame2::at(object.pose)), is_near_outline);
+  const ConvexPolygon piece = object.shape.placed(Frame2::at(object.pose));
+  const Box box = Box::around(std::span(piece.begin(), piece.end()));
+  return is_within({box.x.middle(), box.y.middle()}, kKerbError) &&
+         std::ranges::all_of(piece,
+                             [&](Vec2 corner) { return is_within(corner, 2.0 * kKerbError); });
 }
 
 bool is_mapped(const Route& route) {

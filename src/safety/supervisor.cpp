@@ -69,6 +69,10 @@ Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan
     return ruling;
   brake(scene, {*ruling.trajectory, 0.0, needed}, kStopDuration);
   std::swap(stop_, trial_);
+  // Like any other, this stop gives way to one that meets less.
+  double least = std::numeric_limits<double>::max();
+  try_stops(scene, {stop_, 0.0, needed}, least);
+  if (least > 0.0) try_stops(scene, {along_road(scene), 0.0, needed}, least);
   return {&stop_, true, "braking: the ground ahead is not seen", {Reason::kUnseenGround}};
 }
 
