@@ -149,9 +149,13 @@ void Pilot::Stages::plan_motion(const Scene& scene) {
   plan_.corridor_ms = 0.0;
   if (handover_ && handover_->plan(scene, last_cause_, ego_.gear(), at_rest_, plan_)) return;
   plan_.cause = {};
-  plan_.trajectory.gear = Gear::kForward;
-  plan_.trajectory.manoeuvre = false;
+  const auto go_forwards = [&] {
+    plan_.trajectory.gear = Gear::kForward;
+    plan_.trajectory.manoeuvre = false;
+  };
+  go_forwards();
   planner_->plan(scene, supervisor_.check(), plan_);
+  go_forwards();  // Only a manoeuvre may change gear.
   if (plan_.cause == scene.route_end.cause) plan_.reason = scene.route_end.reason;
 }
 

@@ -19,7 +19,7 @@ struct Yard {
   explicit Yard(const GoalPose& goal) : pilot(config, Route::across({}, goal)) {}
 
   const Decision& step(bool obeys_gear = true) {
-    const Decision& decision = pilot.step({.time = time, .state = state});
+    const Decision& decision = pilot.step({.time = time, .state = state, .clouds = clouds});
     EXPECT_TRUE(decision.gear == gear || state.speed == 0.0) << time;
     gear = decision.gear;
     state = obey(config.vehicle, state, decision.command, config.period,
@@ -38,6 +38,7 @@ struct Yard {
   PilotConfig config = reversing_config();
   Pilot pilot;
   VehicleState state;
+  std::span<const CloudView> clouds;
   Gear gear = Gear::kForward;
   double time = 0.0;
 };
@@ -126,6 +127,29 @@ TEST(Manoeuvres, BadInputInReverseBrakesInReverse) {
   }
   EXPECT_EQ(yard.state.speed, 0.0);
   EXPECT_TRUE(yard.arrives());
+}
+
+TEST(Manoeuvres, WithNoMapItReversesOnlyOverGroundThatItHasSeen) {
+  constexpr double kHeight = 1.9;
+  for (const double half_view : {kPi, 0.4 * kPi}) {
+    std::vector<Point> ground;
+    for (int beam = 0; beam < 24; ++beam) {
+      for (int column = -360; column < 360; ++column) {
+        const Vec2 place = kHeight / std::tan(0.45 - 0.017 * beam) * direction(column * kPi / 360);
+        if (std::abs(column * kPi / 360) <= half_view)
+          ground.push_back(to_point({place.x, place.y, -kHeight}));
+      }
+    }
+    CloudView cloud{ground.data(), ground.size()};
+    cloud.vehicle_from_lidar.position.z = kHeight;
+    Yard yard(GoalPose{{{-6.0, 0.0}}});
+    yard.clouds = {&cloud, 1};
+    double reversed = 0.0;  // Before it has driven forwards, and so seen more.
+    for (; yard.time < 12.0 && yard.state.speed <= 0.0; yard.step())
+      reversed = -yard.state.position.x;
+    EXPECT_NEAR(reversed, half_view == kPi ? 6.0 : 0.0, 0.3);
+    EXPECT_TRUE(yard.arrives());
+  }
 }
 
 TEST(Manoeuvres, ItTurnsOnASlopeAndWithActuatorsThatItWasNotToldOf) {

@@ -60,6 +60,43 @@ TEST(Supervisor, BrakesJustEnoughToStopOnSeenGround) {
   EXPECT_NEAR(ruling.trajectory->states.back().position.x, 25.0, 1.0);
 }
 
+TEST(Supervisor, BrakesHarderThanSightAsksIfThatMeetsLess) {
+  StagedScene stage({.edges = {-3.0, 3.0}}, 20.0);
+  stage.scene.seen_way = 26.0;
+  stage.scene.rules.traffic_reacts = false;
+  // It crosses where that stop would end, long after the plan has passed.
+  stage.add_box({25.0, -16.0}, {2.0, 2.0}, {0.0, 5.0});
+  Supervisor supervisor({}, stage.vehicle);
+  const Supervisor::Ruling ruling = supervisor.review(stage.scene, stage.holding({}));
+  EXPECT_LT(ruling.trajectory->states.back().position.x, 21.7);
+}
+
+TEST(Supervisor, StopsAReversingManoeuvreShortOfAThingOrAWall) {
+  const Polyline wall{{-4.0, 5.0}, {-4.0, -5.0}};
+  const RoadEdges ground(std::span(&wall, 1));
+  for (const std::string_view behind : {"nothing", "box", "wall", "no reverse"}) {
+    StagedScene stage({}, 1.0);
+    stage.vehicle.reverse_speed = behind == "no reverse" ? 0.0 : 1.5;
+    stage.scene.ego.speed = -1.4;
+    if (behind == "box") stage.add_box({-4.5, 0.0}, {1.0, 1.0});
+    if (behind == "wall") stage.scene.free_space = &ground;
+    Trajectory plan;
+    plan.gear = Gear::kReverse;
+    plan.manoeuvre = true;
+    plan.states = {stage.scene.ego};
+    for (int k = 0; k < 30; ++k)
+      plan.states.push_back(obey(stage.vehicle, plan.states.back(), {}, 0.1, plan.gear));
+    Supervisor supervisor({}, stage.vehicle);
+    const Supervisor::Ruling ruling = supervisor.review(stage.scene, plan);
+    ASSERT_EQ(ruling.overruled, behind != "nothing") << behind;
+    if (!ruling.overruled) continue;
+    EXPECT_EQ(ruling.trajectory->gear, Gear::kReverse);
+    EXPECT_LT(ruling.trajectory->command(0.1).accel, 0.0);
+    EXPECT_EQ(ruling.trajectory->states.back().speed, 0.0);
+    EXPECT_GT(ruling.trajectory->states.back().position.x - 0.5 * stage.vehicle.length, -4.0);
+  }
+}
+
 TEST(TrajectoryCheck, JudgesByTheTrueOutlineWhereThereIsOne) {
   int touches = 0;
   for (int seed = 0; seed < 300; ++seed) {

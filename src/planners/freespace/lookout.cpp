@@ -9,6 +9,9 @@ constexpr int kPlaces = 64;
 // Of the planned margin. A thing's outline may wander by the rest before it is in the way.
 constexpr double kLeastRoom = 0.35;
 
+// Cells. The map calls a rim round the body free, by which it could otherwise inch on for ever.
+constexpr int kRim = 3;
+
 /// The body at places along a leg, the first of which is the present one.
 struct Course {
   Course(const Chassis& chassis, const Leg& leg, double from)
@@ -61,7 +64,14 @@ bool leads_over_seen_ground(const Chassis& chassis, const LocalMap& map, const F
                             Gear gear) {
   const double side = std::max(chassis.half.y - 0.5 * map.cell_size(), 0.0);
   return std::ranges::all_of(std::array{-1.0, -0.5, 0.0, 0.5, 1.0}, [&](double share) {
-    return is_seen(map, body.to_world({sign_of(gear) * chassis.half.x, share * side}));
+    for (int cells = 0; cells <= kRim; ++cells) {
+      const double ahead = sign_of(gear) * (chassis.half.x + cells * map.cell_size());
+      const Space space = map.at(body.to_world({ahead, share * side}));
+      if (space == Space::kOccupied)
+        return true;  // How near it may come is for the outlines to say.
+      if (space == Space::kUnseen) return false;
+    }
+    return true;
   });
 }
 
@@ -134,7 +144,7 @@ void note_what_is_unseen(const Chassis& chassis, const Scene& scene, Surrounding
         if (is_known(middle + out)) continue;
         surroundings.add({{body.to_world(middle + 0.5 * (out - left_of(out))),
                            body.to_world(middle + 0.5 * (out + left_of(out)))},
-                          chassis.margin});
+                          kRim * scene.map->cell_size()});
       }
     }
   }
