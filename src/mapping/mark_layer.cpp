@@ -5,10 +5,11 @@ namespace {
 
 constexpr std::size_t kMostMarks = 65535;
 constexpr float kOldReturns = 8.0F;  // What all earlier scans count for.
-constexpr int kMostPasses = 3;
 constexpr double kUnderTop = 0.1;    // m. A beam that meets a roof says nothing of its edge.
 constexpr double kPassAside = 0.07;  // m
-constexpr int kGone = kMostPasses;
+constexpr int kGone = 3;             // Passes.
+constexpr double kFineRange =
+    15.0;  // m. Farther marks are left to their cells, and yield their room.
 
 }  // namespace
 
@@ -54,30 +55,64 @@ void MarkLayer::add(const Survey& survey, const Frame2& vehicle, const ConvexPol
     mark->passes = 0;
   }
 
+  review(survey, vehicle, footprint);
+  list_surfaces(vehicle.origin);
+}
+
+void MarkLayer::review(const Survey& survey, const Frame2& vehicle,
+                       const ConvexPolygon& footprint) {
   const Vec2 eye = vehicle.to_world(survey.horizons.empty() ? Vec2{} : survey.horizons[0].eye);
   const Vec2 half{footprint.extent({1.0, 0.0}).high, footprint.extent({0.0, 1.0}).high};
-  surfaces_.clear();
+  const bool crowded = marks_.size() > kMostMarks * 3 / 4;
   for (Mark& mark : marks_) {
     const int cell = mark.quarter / 4;
     const Vec2 local = vehicle.to_local(mark.place);
-    const Interval heights{things_.heights(cell).low, mark.top};
+    const bool far = squared_norm(local) > square(kFineRange * scale_);
     if (!things_.is_occupied(cell) || window_.cell_at(mark.place) == Window::kOutside ||
-        (std::abs(local.x) < half.x && std::abs(local.y) < half.y) || is_superseded(mark) ||
-        is_shot_through(mark, eye)) {
+        (std::abs(local.x) < half.x && std::abs(local.y) < half.y) || (far && crowded)) {
+      mark.passes = kGone;
+    }
+    if (mark.passes == kGone || far) continue;
+    const Interval heights{things_.heights(cell).low, mark.top};
+    if (is_superseded(mark) || is_shot_through(mark, eye)) {
       mark.passes = kGone;
     } else if (mark.returns == 0 && heights.low == 0.0 &&
                survey.beams.pass_all_round(local, heights, kPassAside * scale_)) {
       ++mark.passes;
     }
-    if (mark.passes == kGone || (mark.returns == 0 && !things_.is_confirmed(cell))) continue;
+  }
+  for (std::size_t i = marks_.size(); i-- > 0;) {
+    if (marks_[i].passes != kGone) continue;
+    numbers_[marks_.back().quarter] = static_cast<std::uint16_t>(i + 1);
+    numbers_[marks_[i].quarter] = 0;
+    marks_[i] = marks_.back();
+    marks_.pop_back();
+  }
+}
+
+/// Most marks lie on roofs, where an outline needs few of them.
+void MarkLayer::list_surfaces(Vec2 vehicle) {
+  const auto marks_in = [&](int cell) {
+    return std::span(numbers_).subspan(std::size_t{4} * cell, 4);
+  };
+  const auto has_marks = [&](int cell) {
+    const std::span four = marks_in(cell);
+    return (four[0] | four[1] | four[2] | four[3]) != 0;
+  };
+  surfaces_.clear();
+  for (std::size_t i = 0; i < marks_.size(); ++i) {
+    const Mark& mark = marks_[i];
+    const int cell = mark.quarter / 4;
+    if (mark.returns == 0 && !things_.is_confirmed(cell)) continue;
+    const bool stands_for_cell = std::ranges::max(marks_in(cell)) == i + 1;
+    if (!stands_for_cell && squared_norm(mark.place - vehicle) > square(kFineRange * scale_))
+      continue;
+    const bool samples_roof = stands_for_cell && cell % 2 == 0 && cell / Window::kSide % 2 == 0;
+    if (!samples_roof && Window::count_around(cell, has_marks) == 8) continue;
     const Vec2 place = mark.place - window_.middle();
     surfaces_.push_back({static_cast<float>(place.x), static_cast<float>(place.y),
-                         static_cast<float>(heights.low), mark.top});
+                         static_cast<float>(things_.heights(cell).low), mark.top});
   }
-  for (const Mark& mark : marks_) numbers_[mark.quarter] = 0;
-  std::erase_if(marks_, [](const Mark& mark) { return mark.passes == kGone; });
-  for (std::size_t i = 0; i < marks_.size(); ++i)
-    numbers_[marks_[i].quarter] = static_cast<std::uint16_t>(i + 1);
 }
 
 /// Whether it is coarse, or only ground at a thing's foot, and the face that it stands for has now

@@ -25,10 +25,13 @@ class MarkLayer {
   /// After `things` has taken the same survey. `vehicle` is its frame in the map's.
   void add(const Survey& survey, const Frame2& vehicle, const ConvexPolygon& footprint);
 
-  /// What the last scan has shown, and what two scans have, from the window's middle.
+  /// What the last scan has shown, and what two scans have, from the window's middle. It is thinned
+  /// within things, and far away.
   std::span<const Hit> surfaces() const { return surfaces_; }
 
  private:
+  void review(const Survey& survey, const Frame2& vehicle, const ConvexPolygon& footprint);
+  void list_surfaces(Vec2 vehicle);
   /// Null if there is no room.
   Mark* mark_in(int quarter);
   /// Null unless the last scan has hit it.

@@ -116,6 +116,35 @@ TEST(Manoeuvring, SetsOffFromABayThatHidesTheGround) {
       "");
 }
 
+TEST(Manoeuvring, AYardWithWallsAllRoundStaysOpen) {
+  Surveyor cart;
+  cart.manoeuvring = true;
+  for (const double way : {-1.0, 1.0}) {
+    cart.solids.push_back(block_at({9.0 * way, 0.0}, {0.2, 16.0}, 2.5));
+    cart.solids.push_back(block_at({0.0, 8.0 * way}, {18.0, 0.2}, 2.5));
+  }
+  cart.stand(3);
+  for (const double x : {-8.5, 0.0, 8.5}) {
+    for (const double y : {-7.5, 0.0, 7.5}) EXPECT_EQ(cart.object_at({x, y}), nullptr);
+    EXPECT_NE(cart.object_at({x, 7.9}, 0.05), nullptr);
+  }
+}
+
+TEST(Manoeuvring, AFullCarParkTakesFewPiecesAndItsEmptyBayStaysOpen) {
+  Surveyor cart({}, {}, {});
+  cart.manoeuvring = true;
+  for (int i = -10; i < 14; ++i) {
+    for (const double y : {-10.5, -5.5, 5.5, 10.5}) {
+      if (i != 3 || y != 5.5) cart.solids.push_back(block_at({2.6 * i, y}, {1.8, 4.5}));
+    }
+  }
+  for (; cart.x < 10.0; cart.x += 0.25) {
+    EXPECT_LT(cart.look(2.5).objects.size(), 400U);
+    for (const double y : {3.5, 5.5, 7.0})
+      ASSERT_EQ(cart.object_at({7.8, y}, 1.0), nullptr) << cart.x;
+  }
+}
+
 TEST(Manoeuvring, ALowPostThatWasPassedIsReportedBehind) {
   constexpr Vec2 kPassed{12.0, 0.9};
   Surveyor cart;

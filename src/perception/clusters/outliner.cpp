@@ -36,6 +36,9 @@ void Outliner::split(std::span<Member> members, const LocalMap& map) {
     const Notch notch = notch_behind(hull[i], hull.after(i), members, map);
     if (notch.depth > deepest.depth) deepest = notch;
   }
+  // The walls of a yard have no notch.
+  if (deepest.depth == 0.0 && hull.distance(map.centre()) == 0.0)
+    deepest = {.place = map.centre(), .along = {1.0, 0.0}};
   // Both pieces get the point in the notch, which leaves no gap between them.
   const std::size_t shared = deepest.member != nullptr ? 1 : 0;
   const Member in_notch = shared > 0 ? *deepest.member : Member{};
@@ -66,9 +69,10 @@ Outliner::Notch Outliner::notch_behind(Vec2 from, Vec2 to, std::span<const Membe
   if (count < 3) return {};
   const Vec2 along = (to - from) / length;
   const double width = length / count;
+  const double per_strip = 1.0 / width;
   std::fill_n(strips.begin(), count, Strip{kInfinity, nullptr});
   for (const Member& member : members) {
-    const double strip = dot(along, member.place - from) / width;
+    const double strip = dot(along, member.place - from) * per_strip;
     if (!(strip > -0.5 && strip < count + 0.5)) continue;
     Strip& nearest = strips[std::min(static_cast<int>(strip), count - 1)];
     const double depth = cross(along, member.place - from);
@@ -76,26 +80,33 @@ Outliner::Notch Outliner::notch_behind(Vec2 from, Vec2 to, std::span<const Membe
   }
   Notch deepest;
   for (int i = 1; i + 1 < count; ++i) {
+    if (strips[i].depth <= std::max(deepest.depth, tolerance_)) continue;
     double clear = square(kAside * width);  // From the edge to the nearest member, squared.
     for (int j = std::max(i - kAside, 0); j < std::min(i + kAside + 1, count); ++j)
       clear = std::min(clear, square((j - i) * width) + square(strips[j].depth));
     const Member* member = strips[i].member;
     const double depth = member != nullptr ? strips[i].depth : std::sqrt(clear);
     const Vec2 on_edge = from + (i + 0.5) * width * along;
-    if (depth > deepest.depth && clear > square(tolerance_at(on_edge, -left_of(along), map)))
+    if (depth > deepest.depth && clear > square(tolerance_) &&
+        clear > square(tolerance_at(on_edge, -left_of(along), map)))
       deepest = {depth, member != nullptr ? member->place : on_edge, along, member};
   }
   return deepest;
 }
 
-/// How far an edge may be from the nearest point. The far side of what has been seen of a roof is
-/// ragged, and no vehicle comes there.
+/// How far an edge may be from the nearest point. Any distance will do where no vehicle fits
+/// beside it, as on a roof or between two cars.
 double Outliner::tolerance_at(Vec2 place, Vec2 outward, const LocalMap& map) const {
-  constexpr double kElsewhere = 0.45;    // m
-  constexpr double kSparseness = 0.008;  // Of the range.
-  const Space outside = map.at(place + 1.5 * map.cell_size() * outward);
-  if (outside != Space::kFree && outside != Space::kGuessed) return kElsewhere * scale_;
-  return std::max(tolerance_, kSparseness * norm(place - map.centre()));
+  constexpr double kCoarsest = 0.45;    // m
+  constexpr double kCloseRange = 11.0;  // m. Beyond it outlines soon get coarser, and so fewer.
+  bool unseen = false;
+  for (const double cells : {1.5, 2.5, 3.5, 4.5}) {
+    const Space outside = map.at(place + cells * map.cell_size() * outward);
+    if (outside == Space::kOccupied) return kInfinity;
+    unseen = unseen || outside == Space::kUnseen;
+  }
+  const double farness = squared_norm(place - map.centre()) / square(kCloseRange * scale_);
+  return std::min((unseen ? 1.5 : 1.0) * tolerance_ * std::max(farness, 1.0), kCoarsest * scale_);
 }
 
 /// A cut runs on through all that lies behind its notch. This mends what it need not have cut.
