@@ -79,7 +79,7 @@ def test_a_manoeuvre_opens_whole_and_shows_its_gear_and_goal(show):
     page = show("parking", "t=0.6")
     expect(page.locator("#readout")).to_contain_text("1.5 m/s")
     expect(page.locator("#readout")).to_contain_text("reverse")
-    expect(page.locator("#metrics")).to_contain_text("Gear changes")
+    expect(page.locator("#metrics")).to_contain_text("Shifts")
     assert not page.evaluate("report.map.camera.following")
     assert page.evaluate("report.plots[0].range[0]") < -1.5
     assert page.evaluate("report.player.drive.route.freeSpace[0].length") == 10

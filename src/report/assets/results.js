@@ -34,7 +34,7 @@ function showMetrics(figures) {
   const shifts = figures.gear_changes;
   byId("metrics").replaceChildren(
       tile("Duration", fixed(figures.duration_s, 1), "s"),
-      shifts ? tile("Gear changes / distance", `${shifts} / ${distance}`, "m") :
+      shifts ? tile("Shifts / distance", `${shifts} / ${distance}`, "m") :
                tile("Distance", distance, "m"),
       tile(
           "Least clearance", fixed(figures.min_clearance_m, 2), "m",
