@@ -33,9 +33,9 @@ class ManoeuvreScene : public ::testing::TestWithParam<const char*> {
 INSTANTIATE_TEST_SUITE_P(, ManoeuvreScene, ::testing::Values("objects", "lidar"),
                          [](const auto& each) { return std::string(each.param); });
 
-TEST(ManoeuvreBuiltIns, EndAtTheirGoalPoses) {
+TEST_P(ManoeuvreScene, TheBuiltInsEndAtTheirGoalPoses) {
   for (const char* name : kManoeuvreBuiltIns) {
-    const wayfield::Run run = drive(load_scenario(name));
+    const wayfield::Run run = sensed(load_scenario(name));
     EXPECT_EQ(run.metrics.outcome, Outcome::kGoal) << name;
     EXPECT_LT(range_of(run, speed_of).low, -0.3) << name;
     EXPECT_LE(run.metrics.gear_changes, 5) << name;
