@@ -12,7 +12,6 @@ namespace {
 constexpr int kMomentsPerCycle = 8;      // At which contact is looked for.
 constexpr double kStandingSpeed = 0.1;   // m/s
 constexpr double kSpeedTolerance = 0.5;  // m/s over the limit.
-constexpr double kLaneAlignment = 0.7;   // The cosine of about 45 degrees.
 
 double gap_between(const ConvexPolygon& a, const ConvexPolygon& b) {
   return polygon_gap({a.begin(), a.end()}, {b.begin(), b.end()});
@@ -47,6 +46,12 @@ void Referee::follow(const Route& route) {
   if (!route.free_space) return;
   free_space_.emplace(route.free_space->outline, std::span<const Polygon>(),
                       2.0 * config_.pilot.vehicle.length);
+}
+
+void Referee::hear(Reason reason) {
+  if (reason == Reason::kPlanning || reason == Reason::kManoeuvring || reason == Reason::kBackingUp)
+    last_moving_ += config_.pilot.period;
+  wrong_way_ = wrong_way_ || reason == Reason::kManoeuvring;
 }
 
 std::optional<Outcome> Referee::judge(double time, const VehicleState& state,
@@ -121,10 +126,7 @@ void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint
   const RoadSection& section = route_->section_at(place.s);
   count_onset(std::abs(state.speed) > section.speed_limit + kSpeedTolerance, speeding_,
               breaches_.speed_limit);
-  // To cross a lane, or to turn round in it, is not to drive against it.
-  const bool heads_along = std::cos(state.yaw - route_->line.at(place.s).heading) > kLaneAlignment;
-  count_onset(heads_along && is_in_oncoming_lane(section, place.d), wrong_way_,
-              breaches_.lane_direction);
+  count_onset(is_in_oncoming_lane(section, place.d), wrong_way_, breaches_.lane_direction);
 
   const double length = config_.pilot.vehicle.length;
   const Interval front{progress_ + 0.5 * length, place.s + 0.5 * length};

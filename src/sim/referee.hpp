@@ -20,8 +20,9 @@ class Referee {
 
   /// Judges along `route` from now on. It outlives the referee, or lasts until the next call.
   void follow(const Route& route);
-  /// Leaves so many seconds out of the time that the vehicle has stood.
-  void excuse(double seconds) { last_moving_ += seconds; }
+  /// Takes the reason that the pilot last gave. To plan or drive a manoeuvre is not to be blocked,
+  /// and to park or turn round may take the whole road.
+  void hear(Reason reason);
 
   double clearance() const { return clearance_; }
   const std::optional<Collision>& collision() const { return collision_; }

@@ -40,12 +40,6 @@ std::vector<Actor> cast(const Scenario& scenario, int seed, std::span<const Driv
   return actors;
 }
 
-/// A manoeuvre has the vehicle stand or creep without being blocked.
-bool is_at_work(Reason reason) {
-  return reason == Reason::kPlanning || reason == Reason::kManoeuvring ||
-         reason == Reason::kBackingUp;
-}
-
 }  // namespace
 
 class Simulation::World {
@@ -102,8 +96,7 @@ class Simulation::World {
     plant_.step(command, gear);
     now_.command = command;
     now_.gear = gear;
-    if (!drive_.cycles.empty() && is_at_work(drive_.cycles.back().cause.code))
-      referee_.excuse(period_);
+    if (!drive_.cycles.empty()) referee_.hear(drive_.cycles.back().cause.code);
     drive_.cycles.push_back(std::move(now_));
     arrive();
     return drive_.cycles.back();

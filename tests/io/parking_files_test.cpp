@@ -105,6 +105,15 @@ TEST(ScenarioFile, WithNoRoadPlacesActorsByTheXAxis) {
   EXPECT_EQ(simulation.observe().objects.front().pose.position, (Vec2{7.0, -4.0}));
 }
 
+TEST(ScenarioFile, LaysAHairpinsOuterEdgeToTwoCentimetres) {
+  const Scenario scenario = scenario_of(
+      "road: {width: 5, segments: [{length: 25}, {length: 8.5, radius: 2.7}, {length: 30}]}\n"
+      "start: {}\ngoal: end");
+  const ReferenceLine& line = scenario.tasks[0].route.line;
+  for (int i = 400; i < 800; ++i)
+    EXPECT_TRUE(contains(scenario.surface[0], line.to_world({0.05 * i, -2.48}))) << 0.05 * i;
+}
+
 TEST(ScenarioFile, RefusesPosesAndGroundsThatAreUnclear) {
   const auto refusal = [](const std::string& text) {
     return error_of([&] { scenario_of("start: {}\n" + text); });

@@ -131,6 +131,15 @@ walls:
   EXPECT_FALSE(metrics.collision->was_hit);
 }
 
+TEST(Reverse, OnlyAManoeuvreMayEnterTheOncomingLane) {
+  for (const Reason reason : {Reason::kManoeuvring, Reason::kCruising}) {
+    ByHand hand("road: {length: 90, oncoming: 1}\nstart: {speed: 2, yaw: 0.3}\ngoal: end");
+    hand.hold(5.0, {}, Gear::kForward, reason);
+    EXPECT_EQ(hand.simulation.finish().metrics.breaches.lane_direction,
+              reason == Reason::kManoeuvring ? 0 : 1);
+  }
+}
+
 TEST(AnotherWay, RulesAndGoalAreJudgedAlongIt) {
   ByHand hand("road: {length: 200}\nstart: {s: 5, speed: 8}\ngoal: {s: 190}");
   Route other(std::array{Vec2{-100.0, 0.0}, Vec2{100.0, 0.0}}, {});

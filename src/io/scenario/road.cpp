@@ -81,21 +81,44 @@ double value_in(const Polyline& profile, double s, double outside) {
   return mix(next[-1].y, next->y, (s - next[-1].x) / (next->x - next[-1].x));
 }
 
+/// At most `step` apart, and closer where chords would cut the edge at `offset` short.
+std::vector<double> edge_stations(const ReferenceLine& line, double offset, double step) {
+  constexpr double kSag = 0.01;    // m
+  constexpr double kFinest = 0.1;  // Of `step`.
+  const auto is_coarse = [&](double from, double to) {
+    const auto edge_at = [&](double share) {
+      return line.to_world({mix(from, to, share), offset});
+    };
+    const Vec2 middle = edge_at(0.5);
+    return norm(middle - nearest_on_segment(middle, edge_at(0.0), edge_at(1.0))) > kSag;
+  };
+  const int count = static_cast<int>(std::ceil((line.length() + 2.0 * kRunOff) / step));
+  std::vector<double> stations{-kRunOff};
+  for (int i = 1; i <= count; ++i) {
+    const double end = mix(-kRunOff, line.length() + kRunOff, 1.0 * i / count);
+    while (stations.back() < end) {
+      const double from = stations.back();
+      double to = end;
+      while (to - from > 2.0 * kFinest * step && is_coarse(from, to)) to = 0.5 * (from + to);
+      stations.push_back(to);
+    }
+  }
+  return stations;
+}
+
 /// Traces the true edge. Where it lies inside the mapped one, the strip between them becomes low
 /// obstacles, which is how a detector would report it.
 Polyline lay_edge(const ReferenceLine& line, const Polyline& profile, double mapped, double step,
                   double kerb_height, Scenario& scenario) {
-  const int count = static_cast<int>(std::ceil((line.length() + 2.0 * kRunOff) / step));
   Polyline edge;
   FrenetPoint last{0.0, mapped};
-  for (int i = 0; i <= count; ++i) {
-    const double s = mix(-kRunOff, line.length() + kRunOff, 1.0 * i / count);
+  for (const double s : edge_stations(line, mapped, step)) {
     const FrenetPoint here{s, value_in(profile, s, mapped)};
     edge.push_back(line.to_world(here));
     const auto intrudes = [&](double d) {
       return (mapped - d) * std::copysign(1.0, mapped) > 0.01;
     };
-    if (i > 0 && (intrudes(here.d) || intrudes(last.d))) {
+    if (edge.size() > 1 && (intrudes(here.d) || intrudes(last.d))) {
       const Frame2 frame{edge.back()};
       std::array corners{line.to_world(last), edge.back(), line.to_world({s, mapped}),
                          line.to_world({last.s, mapped})};
