@@ -62,6 +62,25 @@ int roomy_cell_at(const OccupancyGrid& grid, const std::vector<float>& room, Vec
                                place, room[cell], least));
 }
 
+/// The narrowest cell on the widest way between two that free ground joins.
+int bottleneck(const OccupancyGrid& grid, const std::vector<float>& room, int first, int last) {
+  std::priority_queue<std::pair<float, int>> open;
+  std::vector<bool> seen(room.size());
+  int narrowest = first;
+  for (open.emplace(room[first], first); !open.empty() && !seen[last];) {
+    const int cell = open.top().second;
+    open.pop();
+    if (room[cell] < room[narrowest]) narrowest = cell;
+    for (const auto [across, up] : {std::array{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
+      const int next = cell + up * grid.columns + across;
+      if (!grid.is_free(cell % grid.columns + across, cell / grid.columns + up) || seen[next]) continue;
+      seen[next] = true;
+      open.emplace(room[next], next);
+    }
+  }
+  return narrowest;
+}
+
 /// The farthest place lies in a corner. Drops the first points of `way`, which begins there, until
 /// it is in the middle of the road with room ahead for the body's front.
 void back_off(const OccupancyGrid& grid, const std::vector<float>& room, const Body& body,
@@ -215,8 +234,9 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   }
   if (!goal && norm(grid.centre_of(last) - start) < 2.0 * body.length) last = farthest;
   if (before[last] < 0) {
+    const Vec2 place = grid.centre_of(bottleneck(grid, room, first, last));
     throw InputError(fmt::format(
-        "no way from the start to the goal is {:.2f} m wide, as the vehicle needs", 2.0 * least));
+        "no way from the start to the goal is {:.2f} m wide, as the vehicle needs: the widest is too narrow at ({:.1f}, {:.1f})", 2.0 * least, place.x, place.y));
   }
   Polyline way{grid.centre_of(last)};
   for (int cell = last; cell != first; cell = before[cell])
