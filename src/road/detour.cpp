@@ -175,11 +175,12 @@ void keep_goal(const Route& old, const Detour& detour, Route& route) {
     const LinePoint arrival = old.line.at(arrival_on(old));
     route.goal_pose = {{arrival.position, arrival.heading}, 0.2 * detour.request.body.width, 0.1};
   }
+  if (route.goal_pose) return route.goals.clear();
   if (!old.goals.empty() && route.goals[0].areas == old.goals[0].areas) return;
   route.goals = old.goals;
   const double shift = route.line.length() - old.line.length();
   for (Goal& goal : route.goals) {
-    goal.s = goal.areas.empty() ? Interval{goal.s.low + shift, goal.s.high + shift} : Interval{};
+    goal.s = {goal.s.low + shift, goal.s.high + shift};
     goal.d = {};
   }
 }

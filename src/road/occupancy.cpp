@@ -73,7 +73,8 @@ int bottleneck(const OccupancyGrid& grid, const std::vector<float>& room, int fi
     if (room[cell] < room[narrowest]) narrowest = cell;
     for (const auto [across, up] : {std::array{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
       const int next = cell + up * grid.columns + across;
-      if (!grid.is_free(cell % grid.columns + across, cell / grid.columns + up) || seen[next]) continue;
+      if (!grid.is_free(cell % grid.columns + across, cell / grid.columns + up) || seen[next])
+        continue;
       seen[next] = true;
       open.emplace(room[next], next);
     }
@@ -235,8 +236,10 @@ Polyline way_across(const OccupancyGrid& grid, const Body& body, Vec2 start,
   if (!goal && norm(grid.centre_of(last) - start) < 2.0 * body.length) last = farthest;
   if (before[last] < 0) {
     const Vec2 place = grid.centre_of(bottleneck(grid, room, first, last));
-    throw InputError(fmt::format(
-        "no way from the start to the goal is {:.2f} m wide, as the vehicle needs: the widest is too narrow at ({:.1f}, {:.1f})", 2.0 * least, place.x, place.y));
+    throw InputError(
+        fmt::format("no way from the start to the goal is {:.2f} m wide, as the vehicle needs: the "
+                    "widest is too narrow at ({:.1f}, {:.1f})",
+                    2.0 * least, place.x, place.y));
   }
   Polyline way{grid.centre_of(last)};
   for (int cell = last; cell != first; cell = before[cell])

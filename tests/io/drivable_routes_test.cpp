@@ -207,6 +207,20 @@ Run drive_blocked(const Trip& trip, const Pose2& barrier) {
   return drive(scenario, trip.settings);
 }
 
+TEST(BlockedRoad, TheCarTurnsRoundAndTakesTheOtherWay) {
+  const ScratchFolder folder;
+  Trip trip{lanelet2_map(folder, ring_lanelets(true)),
+            {.start = "1", .goal = "2"},
+            {"vehicle.preset=field-paper"}};
+  const Pose2 barrier = on_ring(0.9, kRingRadius - 0.5 * kLaneWidth);
+  EXPECT_EQ(drive_blocked(trip, barrier).metrics.outcome, Outcome::kBlocked);
+  trip.settings.emplace_back("vehicle.reverse_speed=1.5");
+  const auto run = drive_blocked(trip, barrier);
+  EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
+  EXPECT_LT(range_of(run, y_of).low, -35.0);
+  EXPECT_GT(run.metrics.gear_changes, 1);
+}
+
 TEST(BlockedRoad, TheCarBacksOutOfAOneWayStreetToTheFork) {
   const ScratchFolder folder;
   const auto run = drive_blocked(Trip{lanelet2_map(folder, bypass_lanelets()),

@@ -197,8 +197,9 @@ TEST(OccupancyMap, FindsTheGapInAWallOrSaysThatThereIsNone) {
   EXPECT_NEAR(route.edges_at(s).width(), 6.0, 0.2);
   EXPECT_LT(norm(end_of(route) - Vec2{154.0, 206.0}), 1.0)
       << end_of(route).x << " " << end_of(route).y;
-  EXPECT_THAT(testing::error_of([&] { read_route(yard_map(folder, 1), ends); }),
-              ::testing::ContainsRegex("is 1.77 m wide.* too narrow at .130.[0-9], 219.[0-9]"));
+  EXPECT_THAT(
+      testing::error_of([&] { read_route(yard_map(folder, 1), ends); }),
+      ::testing::ContainsRegex("is 1.77 m wide.* too narrow at .(129.9|130.[0-4]), 219.[0-9]"));
 }
 
 TEST(OccupancyMap, BoundsARoute) {

@@ -67,3 +67,25 @@ def test_a_simulation_reverses_in_the_gear_it_is_given(tmp_path):
     assert speeds.min() == pytest.approx(-speeds.max(), abs=0.1) and speeds.max() > 0.5
     assert (speeds * signs >= 0).all()
     assert run.summary["gear_changes"] == 1
+
+
+def test_a_plan_has_legs_in_both_gears_or_says_why_there_is_none():
+    street, goal = wf.FreeSpace([wf.box(20, 4)]), wf.GoalPose(-3, 0, np.pi)
+    plan = wf.plan_freespace(CART, street, (0, 0, 0), goal)
+    assert plan.problem == "" and {leg.gear for leg in plan.legs} == set(wf.Gear)
+    for leg in plan.legs:
+        assert (leg.states[:, 4] * leg.gear.sign >= 0).all() and leg.states[-1, 4] == 0
+    assert plan.legs[-1].states[-1, 1:3] == pytest.approx((-3, 0), abs=0.1)
+    forwards = wf.plan_freespace(
+        wf.Config({"vehicle.preset": "golf-cart"}), street, (0, 0, 0), goal
+    )
+    assert forwards.legs == [] and "no way" in forwards.problem
+
+
+def test_a_grids_goal_may_have_a_heading_and_tolerances():
+    hall = wf.Grid(np.ones((60, 120), bool), 0.2)
+    route = wf.Route.from_grid(
+        hall, CART, start=(3, 6, 0), goal=(20, 6, 1), goal_tolerance=(0.2, 0.1)
+    )
+    assert route.goal_pose == wf.GoalPose(20, 6, 1, position_tolerance=0.2, yaw_tolerance=0.1)
+    assert wf.Route.from_grid(hall, CART, start=(3, 6, 0), goal=(20, 6)).goal_pose.yaw_tolerance > 3

@@ -87,9 +87,12 @@ TrialResult prove_route(Route& route, double start_s, Trial trial, const RoadSur
     };
     Interval spot{std::max(*reached, start_s), std::max(*reached, start_s)};
     if (std::ranges::none_of(route.tight_stretches, holds_it)) {
-      if (const auto doubt = std::ranges::find_if(doubts, holds_it); doubt != doubts.end())
+      const auto doubt = std::ranges::find_if(doubts, holds_it);
+      if (doubt != doubts.end())
         spot = {doubt->clamp(*reached), std::min(doubt->high, *reached + 4.0 * length)};
-      add_spot(spot, spots);
+      // A start that is askew may be all that keeps it from threading a gap.
+      const bool blames_start = round == 1 && doubt != doubts.end() && doubt->low == start_s;
+      add_spot(blames_start ? Interval{start_s, start_s} : spot, spots);
     } else if (route.has_line() && trial.least_run_up == 0.0) {
       trial.least_run_up = 6.0;
     } else {
