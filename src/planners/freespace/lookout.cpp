@@ -82,7 +82,7 @@ Hindrance look_along(const Chassis& chassis, const Scene& scene, const Leg& leg,
   using enum Hindrance::Kind;
   if (s >= leg.length()) return {};
   const Course course(chassis, leg, s);
-  const ConvexPolygon at_goal = chassis.footprint().placed(Frame2::at(goal));
+  const ConvexPolygon at_goal = chassis.footprint().placed(chassis.body_at(goal));
   Hindrance first;
   int end = kPlaces + 1;
   const auto found = [&](int place, Hindrance::Kind kind, const Cause& cause) {

@@ -33,7 +33,7 @@ bool ManoeuvreDriver::move_goal(const GoalPose& goal) {
       norm(goal.pose.position - goal_->pose.position) + chassis_.half.x * std::abs(turn);
   if (move > chassis_.clearance) return false;
   goal_ = goal;
-  if (state_ == State::kArrived) state_ = State::kStopping;
+  if (state_ == State::kArrived && move > 0.0) state_ = State::kStopping;
   return true;
 }
 
@@ -78,12 +78,17 @@ void ManoeuvreDriver::show_planner(const Scene& scene) {
   planner_.begin(scene.ego.pose(), scene.ego.steer, *goal_, range_);
 }
 
-void ManoeuvreDriver::begin_planning(const Scene& scene) {
-  constexpr int kMostFruitless = 4;
+bool ManoeuvreDriver::is_fruitless(const Scene& scene) {
+  constexpr int kMostFruitless = 6;
   const bool has_moved =
       norm(scene.ego.position - planned_from_) > 0.1 * chassis_.scale + 3.0 * noise_;
   fruitless_plans_ = has_moved ? 1 : fruitless_plans_ + 1;
   planned_from_ = scene.ego.position;
+  return fruitless_plans_ > kMostFruitless;
+}
+
+void ManoeuvreDriver::begin_planning(const Scene& scene) {
+  const bool has_tried_enough = is_fruitless(scene);
   manoeuvre_.clear();
   if (goal_->met_by(scene.ego)) {
     state_ = State::kArrived;
@@ -91,7 +96,7 @@ void ManoeuvreDriver::begin_planning(const Scene& scene) {
     misses_ = 0;
   } else if (misses_ >= kMostMisses) {
     give_up("no way was found: it keeps missing the goal's tolerance");
-  } else if (fruitless_plans_ > kMostFruitless) {
+  } else if (has_tried_enough) {
     give_up("no way was found: each one that was planned is held up at once");
   } else {
     show_planner(scene);
@@ -117,8 +122,7 @@ void ManoeuvreDriver::go_on_planning(const Scene& scene) {
   }
   state_ = State::kStopping;
   if (manoeuvre_.empty()) return;
-  progress_ = follower_.locate(manoeuvre_[leg_], scene.ego, progress_.s);
-  hindrance_ = look_along(chassis_, scene, manoeuvre_[leg_], progress_.s, goal_->pose);
+  look_ahead(scene);
   stood_for_ = 0.0;
   // A plan that could not be mended still serves, if nothing is wrong with it yet.
   if (hindrance_.kind != kStanding && !is_lost(scene)) state_ = State::kDriving;
@@ -138,6 +142,12 @@ bool ManoeuvreDriver::is_lost(const Scene& scene) const {
   return astray > chassis_.clearance + chassis_.margin;
 }
 
+void ManoeuvreDriver::look_ahead(const Scene& scene) {
+  progress_ = follower_.locate(manoeuvre_[leg_], scene.ego, progress_.s);
+  hindrance_ =
+      look_along(chassis_, scene, manoeuvre_[leg_], progress_.s, manoeuvre_.knots().back().pose);
+}
+
 void ManoeuvreDriver::take_stock(const Scene& scene, bool at_rest) {
   const bool is_last = leg_ + 1 == manoeuvre_.size();
   // A goal that has moved takes the last leg with it. Before that, mending finds it.
@@ -145,8 +155,7 @@ void ManoeuvreDriver::take_stock(const Scene& scene, bool at_rest) {
     manoeuvre_.move_last_leg(chassis_.axle_of(std::exchange(aimed_at_, goal_->pose)),
                              chassis_.axle_of(goal_->pose));
   const Leg leg = manoeuvre_[leg_];
-  progress_ = follower_.locate(leg, scene.ego, progress_.s);
-  hindrance_ = look_along(chassis_, scene, leg, progress_.s, goal_->pose);
+  look_ahead(scene);
   if (!at_rest) return;
   // What is left of a leg before a cusp is mended away, and is not worth setting off again for.
   const double near_enough =
@@ -168,7 +177,8 @@ void ManoeuvreDriver::take_stock(const Scene& scene, bool at_rest) {
   } else if (stood_for_ > config_.patience) {
     state_ = State::kStopping;
   } else if (hindrance_.kind == kStanding || is_lost(scene)) {
-    begin_mending(scene);
+    state_ = State::kStopping;
+    if (!is_fruitless(scene)) begin_mending(scene);
   }
 }
 

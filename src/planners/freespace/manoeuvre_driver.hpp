@@ -49,6 +49,9 @@ class ManoeuvreDriver {
  private:
   static constexpr int kMostMisses = 5;
 
+  /// Counts a plan that is about to be made. True if too many have been made from this place.
+  bool is_fruitless(const Scene& scene);
+  void look_ahead(const Scene& scene);
   void begin_planning(const Scene& scene);
   void begin_mending(const Scene& scene);
   void show_planner(const Scene& scene);

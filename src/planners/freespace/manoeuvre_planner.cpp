@@ -13,9 +13,9 @@ constexpr std::size_t kKnotsForAll = 200;  // No more candidates enter once they
 constexpr int kMostSteps = 40;
 constexpr int kMostStepsToMend = 10;
 constexpr double kFirstReach = 0.6;  // m, for a car
-constexpr double kSlowGain =
-    0.004;                          // Of the cost. After a step that gains less, steps are shorter.
-constexpr double kSettled = 0.002;  // Of the cost.
+// Shares of the cost. After a step that gains less, steps are shorter; and then there are no more.
+constexpr double kSlowGain = 0.004;
+constexpr double kSettled = 0.002;
 
 /// Of the ground about both ends that is searched first: enough to drive a loop.
 double first_width(const Chassis& chassis) {
@@ -30,6 +30,8 @@ void check(const GoalPose& goal) {
     throw InputError("goal: its pose is not finite, or is over 1e8 m from the origin");
   if (!(goal.position_tolerance > 0.0 && goal.yaw_tolerance > 0.0))
     throw InputError("goal: its tolerances must be above zero");
+  if (goal.yaw_tolerance >= kPi && goal.measured_at != 0.0)
+    throw InputError("goal: where any heading will do, it must be measured at the centre");
 }
 
 ManoeuvrePlanner::ManoeuvrePlanner(const Chassis& chassis)

@@ -9,7 +9,7 @@
 
 namespace wayfield::freespace {
 
-/// Throws InputError for a pose that is not finite, or a tolerance that is not above zero.
+/// Throws InputError for a pose that is not finite, or tolerances that cannot be planned for.
 void check(const GoalPose& goal);
 
 /// Plans one manoeuvre, a slice of work at a time: searches, lets the paths that it finds compete
