@@ -11,6 +11,7 @@ namespace {
 
 constexpr double kRemembered = 8.0;  // m beyond the blind zone.
 constexpr double kSameKerb = 0.25;   // m
+constexpr double kSameEnd = 0.15;    // m
 // Beyond `kNear` metres, a kerb's place is in doubt by this share of the further distance. It gets
 // the benefit, or it would narrow the road; it is seen better long before it is reached.
 constexpr double kNear = 15.0;
@@ -53,18 +54,27 @@ void KerbMemory::update(double time, const Frame2& vehicle, const GroundScan& sc
       const Vec2 middle = mix(kerb.step.start, kerb.step.end, 0.5);
       if (kerb.last_seen == time || !is_within(kSameKerb * scale_, step, middle)) continue;
       kerb.last_seen = time;
-      ++kerb.scans;
     }
     const bool known =
         is_known(step.start) && is_known(step.end) && is_known(mix(step.start, step.end, 0.5));
-    if (!known && !is_full(kerbs_)) kerbs_.push_back({step, time});
+    if (!known && !is_full(kerbs_)) kerbs_.push_back({step, time, time});
+  }
+  // A spur crosses the true kerb, so its middle is seen again and again, but its ends are not.
+  const auto shows = [&](Vec2 place) {
+    return std::ranges::any_of(
+        seen_, [&](const Step& step) { return is_within(kSameEnd * scale_, step, place); });
+  };
+  for (Kerb& kerb : kerbs_) {
+    kerb.confirmed = kerb.confirmed || (kerb.last_seen == time && kerb.first_seen < time &&
+                                        shows(mix(kerb.step.start, kerb.step.end, 0.1)) &&
+                                        shows(mix(kerb.step.start, kerb.step.end, 0.9)));
   }
   std::erase_if(kerbs_,
                 [&](const Kerb& kerb) { return is_stale(kerb, time, vehicle, scan.blind_radius); });
   for (const Kerb& kerb : kerbs_) {
     const double nearest = distance_to_step(kerb.step, vehicle.origin);
     const bool in_plain_view = kerb.last_seen == time && nearest > scan.blind_radius + scale_;
-    if (kerb.scans > 1 && !in_plain_view) objects.push_back(hull_of(kerb.step));
+    if (kerb.confirmed && !in_plain_view) objects.push_back(hull_of(kerb.step));
   }
 }
 
@@ -96,7 +106,7 @@ bool KerbMemory::is_stale(const Kerb& kerb, double time, const Frame2& vehicle,
   // Abeam, a sparse lidar's rings run along a kerb and miss it.
   const bool should_show =
       norm(middle) > blind_radius + 2.0 * scale_ && std::abs(middle.x) > 2.0 * std::abs(middle.y);
-  if ((should_show || kerb.scans < 2) && time - kerb.last_seen > 0.5) return true;
+  if ((should_show || !kerb.confirmed) && time - kerb.last_seen > 0.5) return true;
   return separation(ConvexPolygon::hull_of(ends), footprint_).distance <= 0.0;
 }
 

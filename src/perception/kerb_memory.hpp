@@ -21,8 +21,9 @@ class KerbMemory {
  private:
   struct Kerb {
     Step step;  ///< In the world frame.
+    double first_seen = 0.0;
     double last_seen = 0.0;
-    int scans = 1;
+    bool confirmed = false;  ///< A later scan has shown it from end to end.
   };
 
   bool is_believed(const Step& local, const Step& step) const;

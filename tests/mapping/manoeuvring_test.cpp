@@ -177,6 +177,29 @@ TEST(Manoeuvring, SomeoneWhoWalksBehindMovesAndLeavesNoTrail) {
   }
 }
 
+TEST(Manoeuvring, ARememberedKerbHasNoLongSpurs) {
+  for (unsigned seed = 0; seed < 6; ++seed) {
+    Lidar lidar({}, kerbed_road(-4.5, 3.5, 0.12), seed);
+    Perception perception({}, kCar);
+    Pose2 pose{{-14.0, 0.3 * seed - 0.8}};
+    for (int i = 0; i < 190; ++i) {
+      const double speed = i < 100 ? 2.0 : -1.1;
+      if (speed < 0.0) pose.yaw += i < 145 ? 0.009 : -0.009;
+      pose.position += 0.1 * speed * direction(pose.yaw);
+      const std::array clouds{lidar.scan(pose, {})};
+      const Percept& percept = perception.update(
+          {.time = 0.1 * i, .pose = pose, .clouds = clouds, .speed = speed, .manoeuvring = true});
+      if (speed > 0.0) continue;
+      ASSERT_NE(object_near(percept.objects, {pose.position.x, -4.5}, 0.5, true), nullptr);
+      for (const Object& kerb : percept.objects) {
+        const Interval across = kerb.outline().extent({0.0, 1.0});
+        if (norm(kerb.pose.position - pose.position) > 7.0) continue;
+        ASSERT_TRUE(across.high < -4.0 || across.low > 3.0) << seed << ", scan " << i;
+      }
+    }
+  }
+}
+
 TEST(Manoeuvring, DropsAndCliffsBehindAreHoles) {
   for (const double depth : {0.6, 200.0}) {
     Surveyor cart({{{-12.01, -depth}, {-12.0, 0.0}}});
