@@ -10,6 +10,8 @@ walls:
   - name: shed
     height: 3
     outline: [[9, 11], [9, 7.5], [9.2, 7.5], [9.2, 10.8], [17.8, 10.8], [17.8, 7.5], [18, 7.5], [18, 11]]
+  - {name: warehouse, height: 6, outline: [[-12, -2], [0, -2], [0, 13], [-12, 13]]}
+  - {name: workshop, height: 4, outline: [[4, 0], [20, 0], [20, -8], [4, -8]]}
   - {name: charger, height: 1.2, outline: [[13.25, 10.5], [13.75, 10.5], [13.75, 10.8], [13.25, 10.8]]}
 actors:
   - {name: cart, type: object, size: &cart [2.4, 1.2, 1.8], s: 11.6, offset: 9.2, yaw: -1.57, vary: {s: 0.1}}

@@ -78,6 +78,16 @@ TEST_P(ManoeuvreScene, TooCloseBehindALorryItBacksUpAndGoesRound) {
   EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
 }
 
+TEST(Dock, IsReachedWithNoPoseButTheLidars) {
+  const wayfield::Run run = drive(load_scenario("dock"), {"sense=lidar", "sim.pose=ndt"});
+  EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
+  EXPECT_LT(range_of(run, speed_of).low, -0.5);
+  for (const Cycle& cycle : cycles_of(run)) {
+    if (!cycle.localized) continue;
+    EXPECT_LT(norm(cycle.localized->pose.position - cycle.state.position), 0.02) << cycle.time;
+  }
+}
+
 TEST(NoWay, IsSaidOfAGateThatIsTooNarrowAndOfNoOther) {
   const auto through_gate = [](const std::string& half) {
     return drive(
