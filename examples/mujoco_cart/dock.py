@@ -5,10 +5,7 @@ The pilot is told the yard's outline and the goal, and finds the charger, the wa
 carts by lidar. It exits with 1 unless every trial ends within 3 cm, with no contact.
 """
 
-import argparse
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +14,7 @@ import numpy as np
 from cart import Cart
 from lidar import Lidar
 from terrain import Block, Terrain, X, bumps
+from trials import run_trials
 
 import wayfield
 
@@ -99,23 +97,15 @@ def dock(seed: int, reports: Path | None = None) -> Trial:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=len(SETUPS))
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--reports", type=Path, help="a folder for each trial's report")
-    arguments = parser.parse_args()
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.trials)
     trials = []
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        for trial in pool.map(partial(dock, reports=arguments.reports), seeds):
-            trials.append(trial)
-            print(
-                f"seed {trial.seed}, {trial.plug} first, {trial.beams} beams: {trial.outcome},"
-                f" {100 * trial.miss:.1f} cm and {trial.yaw_error:.3f} rad off after"
-                f" {trial.seconds:.1f} s and {trial.gear_changes} changes of gear ({trial.reason})",
-                flush=True,
-            )
+    for trial in run_trials(dock, __doc__, len(SETUPS)):
+        trials.append(trial)
+        print(
+            f"seed {trial.seed}, {trial.plug} first, {trial.beams} beams: {trial.outcome},"
+            f" {100 * trial.miss:.1f} cm and {trial.yaw_error:.3f} rad off after"
+            f" {trial.seconds:.1f} s and {trial.gear_changes} changes of gear ({trial.reason})",
+            flush=True,
+        )
     docked = [trial for trial in trials if trial.outcome == "docked"]
     harmed = sum(trial.outcome in ("contact", "fall") for trial in trials)
     print(f"\n{len(docked)} of {len(trials)} docked; {harmed} harmed")

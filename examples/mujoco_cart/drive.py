@@ -4,11 +4,8 @@
 It exits with 1 after any contact or fall, or unless 97% of the passable trials arrive.
 """
 
-import argparse
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +14,7 @@ import numpy as np
 from cart import Cart
 from lidar import ELEVATIONS, MOUNTINGS, Lidar
 from terrain import GOAL, GRASS_HEIGHT, KINDS, WIDTH, make_terrain
+from trials import run_trials
 
 import wayfield
 
@@ -81,22 +79,14 @@ def print_summary(trials: list[Trial]) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=len(SETUPS))
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--reports", type=Path, help="a folder for each trial's report")
-    arguments = parser.parse_args()
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.trials)
     trials = []
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        for trial in pool.map(partial(drive, reports=arguments.reports), seeds):
-            trials.append(trial)
-            print(
-                f"seed {trial.seed}, {trial.kind}, {trial.lidar}: {trial.outcome}"
-                f" at {trial.x:.1f} m after {trial.seconds:.1f} s ({trial.reason})",
-                flush=True,
-            )
+    for trial in run_trials(drive, __doc__, len(SETUPS)):
+        trials.append(trial)
+        print(
+            f"seed {trial.seed}, {trial.kind}, {trial.lidar}: {trial.outcome}"
+            f" at {trial.x:.1f} m after {trial.seconds:.1f} s ({trial.reason})",
+            flush=True,
+        )
     print_summary(trials)
     harmed = sum(trial.outcome in ("contact", "fall") for trial in trials)
     passable = [trial.outcome == "arrived" for trial in trials if trial.passable]
