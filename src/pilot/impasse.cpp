@@ -21,8 +21,8 @@ bool is_dead_stop(const Scene& scene, const Vehicle& vehicle, const Cause& cause
   const double longest_queue = 25.0 * vehicle.length;
   const bool waits_in_turn = cause.id && scene.signal.s < ahead + longest_queue;
   return (std::ranges::count(kHindrances, cause.code) > 0 || cause.id == Percept::kHoleId) &&
-         !waits_in_turn && scene.nearest_halt().s > ahead && scene.speeds->at(ahead) > 0.0 &&
-         std::ranges::none_of(scene.forecasts, may_leave) &&
+         !waits_in_turn && scene.signal.s > ahead && scene.route_end.s > scene.place.s &&
+         scene.speeds->at(ahead) > 0.0 && std::ranges::none_of(scene.forecasts, may_leave) &&
          std::ranges::none_of(scene.constraints, is_queue);
 }
 

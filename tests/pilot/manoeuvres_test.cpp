@@ -215,6 +215,17 @@ goal: {s: 70})");
   EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
 }
 
+TEST(Impasse, StuckJustBeforeTheHandoverItManoeuvresToTheGoal) {
+  for (const char* goal : {"31.5", "33", "34.5", "37"}) {
+    const wayfield::Run run = drive_reversing(std::string(R"(
+road: {length: 60, width: 9}
+actors: [{type: object, size: [0.4, 0.4, 1], s: 25}]
+start: {s: 22}
+goal: {yaw: 0, s: )") + goal + "}");
+    EXPECT_EQ(run.metrics.outcome, Outcome::kGoal) << goal;
+  }
+}
+
 TEST(Impasse, InAJamItWaitsAndThenSetsOffAsIfItCouldNotReverse) {
   const char* const jam = R"(
 road: {length: 200, lanes: 1, speed_limit: 8}

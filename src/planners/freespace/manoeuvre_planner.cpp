@@ -195,6 +195,7 @@ ManoeuvrePlanner::Candidate* ManoeuvrePlanner::next_candidate() {
 void ManoeuvrePlanner::optimise() {
   Candidate* candidate = next_candidate();
   if (candidate == nullptr) {
+    slow_where_narrow(best_);
     phase_ = Phase::kFinished;
     return;
   }
@@ -215,6 +216,24 @@ void ManoeuvrePlanner::optimise() {
       candidate->reach < 0.01 * chassis_.scale || (sound && std::abs(gain) < kSettled) ||
       ++candidate->steps > (mending_ && best_.empty() ? kMostStepsToMend : kMostSteps) ||
       !optimiser_.improve(manoeuvre);
+}
+
+/// Actuators that are slower than stated take the body off its course in proportion to its speed.
+void ManoeuvrePlanner::slow_where_narrow(Manoeuvre& manoeuvre) const {
+  constexpr double kRoomPerSpeed = 1.7;  // s, for each unit of the reserve
+  for (std::size_t leg = 0; leg < manoeuvre.size(); ++leg) {
+    const std::span<Knot> knots = manoeuvre.knots_of(leg);
+    for (std::size_t k = 1; k < knots.size(); ++k) {
+      const double room =
+          std::min(surroundings_.room_at(knots[k].pose),
+                   surroundings_.room_at(mix(knots[k - 1].pose, knots[k].pose, 0.5)));
+      if (room >= chassis_.clearance) continue;
+      const double speed =
+          std::max(room, 0.5 * chassis_.margin) / (kRoomPerSpeed * chassis_.reserve);
+      for (Knot& knot : knots.subspan(k - 1, 2)) knot.speed = std::min(knot.speed, speed);
+    }
+  }
+  manoeuvre.slow_to_limits(chassis_);
 }
 
 /// Owes nothing to the optimiser's own view of what is near.

@@ -60,6 +60,7 @@ class ManoeuvrePlanner {
   void enter(Candidate& candidate, const Manoeuvre& course);
   void optimise();
   Candidate* next_candidate();
+  void slow_where_narrow(Manoeuvre& manoeuvre) const;
   bool passes_sweep(const Manoeuvre& manoeuvre) const;
   void fail(std::string_view problem);
   long effort() const { return surroundings_.effort() + search_.effort() + optimiser_.effort(); }

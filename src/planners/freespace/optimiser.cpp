@@ -17,7 +17,7 @@ using Stage = Qp<6, 2>::Stage;
 // What it costs a car to break a limit by a metre, for each second and each leg. Where it has to
 // shunt, a centimetre of room is worth whole legs.
 constexpr double kFirm = 20.0;
-constexpr double kNarrowness = 1.0;  // What a gap of nothing adds, as a share of the time.
+constexpr double kNarrowness = 3.0;  // What a gap of nothing adds, as a share of the time.
 constexpr double kSteerPerMetre =
     1.0;                              // rad by which a step may change the steering, for its reach.
 constexpr double kDamping = 0.03;     // Keeps a step to where the linearisation holds.
@@ -109,7 +109,8 @@ Optimiser::Merit Optimiser::look_at(const Manoeuvre& manoeuvre, const Ends& ends
   merit_ = {
       manoeuvre.duration(chassis_, ends.steer) + chassis_.shift_cost * manoeuvre.gear_changes(),
       0.0};
-  firm_ = kFirm * std::max(merit_.cost, 10.0) * static_cast<double>(manoeuvre.size()) / chassis_.scale;
+  firm_ =
+      kFirm * std::max(merit_.cost, 10.0) * static_cast<double>(manoeuvre.size()) / chassis_.scale;
   problem_.stages.clear();
   Knot before{ends.start, ends.steer};
   for (std::size_t index = 0; index < manoeuvre.size(); ++index) {
