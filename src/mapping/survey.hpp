@@ -71,7 +71,8 @@ struct Wake {
   ConvexPolygon body;  ///< Where the thing is now.
   /// False for what may be the lit part of a wire, which slides along it and seems to move.
   bool solid = true;
-  bool large = true;  ///< It may have parts that were last seen long ago.
+  double age = kInfinity;  ///< Seconds since it was first seen.
+  bool large = true;       ///< It may have parts that were last seen long ago.
 };
 
 class Beams {

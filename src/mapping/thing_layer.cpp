@@ -96,11 +96,13 @@ ThingLayer::Cell ThingLayer::first_hit(int index, const Hit& hit, const Beams& b
 
 /// A wake is wider and longer than the thing's true path, so it spares what cannot be the thing's.
 void ThingLayer::sweep(const Wake& wake, const Frame2& vehicle) {
-  constexpr double kLately = 4.0;  // s
+  constexpr double kUntracked = 0.5;  // s for which a thing may be hit before its track begins.
+  constexpr double kLately = 4.0;     // s
   const ConvexPolygon body = wake.body.placed(vehicle);
   window_.for_each_within(wake.outline.placed(vehicle), [&](int index) {
     const Cell& cell = cells_[index];
-    if (!is_occupied(index) || (cell.bottom > 0 && !wake.solid)) return;
+    const bool hung_there_before = !wake.large && age(index) > wake.age + kUntracked;
+    if (!is_occupied(index) || (cell.bottom > 0 && (!wake.solid || hung_there_before))) return;
     if (is_fresh(index) ? body.distance(window_.middle_of(index)) < window_.cell_size()
                         : wake.large || since(cell.hit_in) < kLately)
       forget(index);

@@ -16,7 +16,7 @@ std::span<const Wake> Wakes::find(const PerceptionInput& input, std::span<const 
   }
   for (const Object& object : tracked) {
     History& history = histories_[static_cast<unsigned>(object.id) % histories_.size()];
-    if (history.id != object.id) history = {object.id, object.pose.position};
+    if (history.id != object.id) history = {object.id, input.time, object.pose.position};
     if (!moves(object, vehicle)) continue;
     ++history.moving_scans;
     history.solid_scans += looks_solid(object, vehicle, beams) ? 1 : 0;
@@ -28,6 +28,7 @@ std::span<const Wake> Wakes::find(const PerceptionInput& input, std::span<const 
     const bool straight = std::abs(cross(along, way)) < 0.5 * scale_;
     wakes_.push_back(wake_of(object, vehicle, solid && straight ? dot(along, way) : 0.0));
     wakes_.back().solid = solid;
+    wakes_.back().age = input.time - history.first_seen;
     if (solid) history.start = object.pose.position;
   }
   return wakes_;
@@ -45,19 +46,28 @@ bool Wakes::moves(const Object& object, const Frame2& vehicle) const {
 
 /// It is thicker than a wire or a bar, or it stops the beams.
 bool Wakes::looks_solid(const Object& object, const Frame2& vehicle, const Beams& beams) const {
-  constexpr double kThickestWire = 0.36;  // m, in whole pixels and with the range's noise.
+  constexpr double kThickestWire = 0.45;  // m, in whole pixels and with the range's noise.
   const ConvexPolygon body = object.outline().seen_from(vehicle);
   double thickness = kInfinity;
   for (int i = 0; i < body.size(); ++i)
     thickness =
         std::min(thickness, body.extent(left_of(normalized(body.after(i) - body[i]))).width());
-  return thickness > kThickestWire * scale_ ||
-         !beams.pass_through(mix(body[0], body[body.size() / 2], 0.5), {0.0, object.height});
+  if (thickness > kThickestWire * scale_) return true;
+  // Close by, no beam may be low enough to pass under a bar. So one must pass low beside the thing.
+  const Vec2 middle = mix(body[0], body[body.size() / 2], 0.5);
+  const Vec2 across = left_of(normalized(middle));
+  const Interval sides = body.extent(across).grown(0.3 * scale_);
+  const auto passes = [&](double aside, double share) {
+    return beams.pass_through(middle + aside * across, {0.0, share * object.height});
+  };
+  const double post = 0.06 * scale_;  // A post stops them too, but not so far to both sides.
+  return !passes(-post, 1.0) && !passes(post, 1.0) &&
+         (passes(sides.low, 0.7) || passes(sides.high, 0.7));
 }
 
 Wake Wakes::wake_of(const Object& object, const Frame2& vehicle, double back) const {
   constexpr double kWakeMargin = 0.2;  // m
-  constexpr double kLargeThing = 1.6;  // m, with the margins.
+  constexpr double kLargeThing = 1.5;  // m^2
   const Vec2 along = vehicle.unrotate(normalized(object.velocity));
   const ConvexPolygon body = object.outline().seen_from(vehicle);
   const Interval length = body.extent(along).grown(kWakeMargin * scale_);
@@ -68,7 +78,7 @@ Wake Wakes::wake_of(const Object& object, const Frame2& vehicle, double back) co
       .outline =
           ConvexPolygon::rectangle(length.width() + back, width.width()).placed({middle, along}),
       .body = body,
-      .large = std::max(length.width(), width.width()) > kLargeThing * scale_};
+      .large = body.area() > kLargeThing * square(scale_)};
 }
 
 }  // namespace wayfield

@@ -19,6 +19,7 @@ class Wakes {
  private:
   struct History {
     int id = 0;
+    double first_seen = 0.0;
     Vec2 start;  ///< In the world: where it was first seen, or when its whole wake was last wiped.
     int moving_scans = 0;
     int solid_scans = 0;  ///< Of those.

@@ -166,6 +166,25 @@ TEST(LocalMap, WhatCrossesBeforeAMovingVehicleLeavesNoTrail) {
   }
 }
 
+TEST(LocalMap, ABarStaysClosedThoughItsLitPartSeemsToMove) {
+  constexpr Vec2 kBar{22.0, 0.0};
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    Random random(18 * seed);
+    const double speed = random.uniform(1.0, 6.0);
+    const double yaw = random.uniform(-0.9, 0.9);
+    const Vec2 along = left_of(direction(yaw));
+    Surveyor cart;
+    for (const double y : {-4.5, -1.5, 1.5, 4.5})
+      cart.solids.push_back(block_at(kBar + y * along, {0.05, 0.05}, 1.3));
+    cart.solids.push_back(block_at(kBar, {0.06, 9.0}, 1.0, 0.94, yaw));
+    for (cart.x = 2.0; cart.x < 19.0; cart.x += 0.1 * speed) {
+      cart.look(speed);
+      for (int i = -8; i <= 8 && cart.x > 14.0; ++i)
+        ASSERT_NE(cart.object_at(kBar + 0.5 * i * along, 0.7), nullptr) << seed << " at " << cart.x;
+    }
+  }
+}
+
 TEST(LocalMap, APasserByDoesNotWipeAPostUnderTheLowestBeam) {
   Surveyor cart;
   approach_post(cart);
