@@ -27,6 +27,7 @@ struct Trip {
 
   Scenario load() const {
     std::vector<Assignment> assignments;
+    assignments.reserve(settings.size());
     for (const std::string& each : settings)
       assignments.push_back(
           {each.substr(0, each.find('=')), each.substr(each.find('=') + 1), "test"});
@@ -44,9 +45,8 @@ struct Trip {
   }
 };
 
-const std::vector<std::string> kCart{"vehicle.preset=golf-cart"};
-const std::vector<std::string> kReversingCart{"vehicle.preset=golf-cart",
-                                              "vehicle.reverse_speed=1"};
+constexpr const char* kCart = "vehicle.preset=golf-cart";
+constexpr const char* kReversing = "vehicle.reverse_speed=1";
 
 void expect_at(const Cycle& cycle, Vec2 place, double within, std::optional<double> yaw = {}) {
   EXPECT_LE(norm(cycle.state.position - place), within);
@@ -104,14 +104,15 @@ TEST(MapRoute, KeepsTheStartsHeadingAndEndsAtTheGoal) {
   const auto hall = hall_map(folder, [](double, double) { return true; });
   for (const double yaw : {3.0, 1.5, -0.5}) {
     const auto run =
-        Trip{hall, {.start = fmt::format("8,10,{}", yaw), .goal = "25,8"}, kCart}.driven();
+        Trip{hall, {.start = fmt::format("8,10,{}", yaw), .goal = "25,8"}, {kCart}}.driven();
     expect_at(cycles_of(run).front(), {8.0, 10.0}, 0.0, yaw);
     expect_at(cycles_of(run).back(), {25.0, 8.0}, 0.1);
     EXPECT_GE(range_of(run, speed_of).low, 0.0);
   }
-  expect_at(cycles_of(Trip{hall, {.start = "8,10,0", .goal = "9,10"}, kCart}.driven()).back(),
+  expect_at(cycles_of(Trip{hall, {.start = "8,10,0", .goal = "9,10"}, {kCart}}.driven()).back(),
             {9.0, 10.0}, 0.1);
-  const Trip posed{hall, {.start = "5,5,0", .goal = "22,12,2.5", .goal_tolerance = "0.04"}, kCart};
+  const Trip posed{
+      hall, {.start = "5,5,0", .goal = "22,12,2.5", .goal_tolerance = "0.04"}, {kCart}};
   expect_at(cycles_of(posed.driven()).back(), {22.0, 12.0}, 0.04, 2.5);
 }
 
@@ -121,10 +122,10 @@ TEST(MapRoute, BacksOutOfADeadEndOnlyIfItMay) {
       hall_map(folder, [](double x,
                           double y) { return x > 15.0 || (x > 5.0 && std::abs(y - 10.0) < 1.2); }),
       {.start = "8,10,3.14", .goal = "25,4"},
-      kCart};
+      {kCart}};
   EXPECT_THAT(trip.refusal(), AllOf(HasSubstr("the start (8.0, 10.0)"),
                                     HasSubstr("vehicle.reverse_speed would allow")));
-  trip.settings = kReversingCart;
+  trip.settings.emplace_back(kReversing);
   const auto run = trip.driven();
   EXPECT_LT(range_of(run, speed_of).low, -0.5);
   expect_at(cycles_of(run).back(), {25.0, 4.0}, 0.1);
@@ -138,7 +139,7 @@ TEST(MapRoute, TakesAnotherWayThanACornerThatIsTooTight) {
                                                       : std::abs(y - (x < 15.0 ? 2.0 : 6.0)) < 0.9;
       return std::abs(x - 15.0) > 3.0 || in_dogleg || (has_gate && y > 18.2);
     };
-    return Trip{hall_map(folder, is_free), {.start = "3,3,0", .goal = "27,5"}, kCart};
+    return Trip{hall_map(folder, is_free), {.start = "3,3,0", .goal = "27,5"}, {kCart}};
   };
   EXPECT_GT(range_of(trip(true).driven(), y_of).high, 18.2);
   EXPECT_THAT(trip(false).refusal(),
@@ -150,7 +151,7 @@ TEST(MapRoute, SaysWhereTheVehicleCannotStand) {
   const ScratchFolder folder;
   const auto hall = hall_map(folder, [](double, double) { return true; });
   const auto refusal = [&](const RouteOptions& options) {
-    return Trip{hall, options, kCart}.refusal();
+    return Trip{hall, options, {kCart}}.refusal();
   };
   EXPECT_THAT(refusal({.start = "1,10,0", .goal = "20,10"}),
               HasSubstr("at the start (1.0, 10.0), a vehicle of 2.40 by 1.20 m would not stand"));
@@ -165,7 +166,7 @@ TEST(TableRoute, HonoursTheHeadingsOfItsEnds) {
   const ScratchFolder folder;
   const Trip trip{folder.write("lane.csv", "x,y,width\n0,0,7\n40,0,7\n80,0,7\n"),
                   {.start = "25,1,2.8", .goal = "50,-1.5,1.57"},
-                  kReversingCart};
+                  {kCart, kReversing}};
   const auto run = trip.driven();
   expect_at(cycles_of(run).front(), {25.0, 1.0}, 0.0, 2.8);
   expect_at(cycles_of(run).back(), {50.0, -1.5}, 0.1, 1.57);
@@ -175,11 +176,11 @@ TEST(LaneRoute, EndsInAPoseAheadOrJustBehind) {
   const ScratchFolder folder;
   const auto map = lanelet2_map(folder, fork_lanelets(12.0));
   expect_at(
-      cycles_of(Trip{map, {.start = "30,0,0.2", .goal = "62.4,30,1.7"}, kCart}.driven()).back(),
+      cycles_of(Trip{map, {.start = "30,0,0.2", .goal = "62.4,30,1.7"}, {kCart}}.driven()).back(),
       {62.4, 30.0}, 0.1, 1.7);
-  Trip back{map, {.start = "30,0,0", .goal = "26,0.3,0"}, kCart};
+  Trip back{map, {.start = "30,0,0", .goal = "26,0.3,0"}, {kCart}};
   EXPECT_THAT(back.refusal(), HasSubstr("vehicle.reverse_speed would allow"));
-  back.settings = kReversingCart;
+  back.settings.emplace_back(kReversing);
   expect_at(cycles_of(back.driven()).back(), {26.0, 0.3}, 0.1, 0.0);
 }
 

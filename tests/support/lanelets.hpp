@@ -57,6 +57,7 @@ inline Pose2 on_ring(double angle, double radius = kRingRadius) {
 /// Lanelets 0 to 3 run anticlockwise round the origin. If `two_way`, 4 to 7 run back inside them.
 inline std::vector<Lanelet> ring_lanelets(bool two_way) {
   std::vector<Lanelet> lanelets;
+  lanelets.reserve(8);
   for (int i = 0; i < 4; ++i)
     lanelets.push_back(
         arc_lanelet(on_ring(0.5 * kPi * i), kQuarter, 1.0 / kRingRadius, {(i + 1) % 4}));
