@@ -70,20 +70,18 @@ Crossing crossing_of(const Route& route, Interval driven, std::span<const Interv
   return crossing;
 }
 
-/// Of the spots that one failed manoeuvre was to pass: the start, unless the vehicle can get from
-/// there onto the line; or else those on the way; or else the goal.
+/// The spots that one failed manoeuvre was to pass, without the goal. Between just the start and
+/// the goal, it is the goal if the vehicle can get onto the line.
 Interval spot_at_fault(const Trial& trial, const Route& route, std::span<const Interval> spots,
                        std::size_t first, const Crossing& failed) {
-  std::size_t last = failed.last_spot;
-  if (first < last && failed.from_start && spots[first].high <= failed.stretch.low) {
-    const double low = failed.stretch.low;
-    const Crossing onto_line{
-        {low, std::min(low + kRunUps[0] * trial.vehicle.length, failed.stretch.high)}, first, true};
-    if (try_out(trial, route, onto_line).seconds == kInfinity) return spots[first];
-    ++first;
-  }
-  if (first < last && failed.to_goal) --last;
-  return {spots[first].low, spots[last].high};
+  if (first == failed.last_spot || !failed.to_goal)
+    return {spots[first].low, spots[failed.last_spot].high};
+  const Interval before_goal{spots[first].low, spots[failed.last_spot - 1].high};
+  const auto [low, high] = failed.stretch;
+  if (!failed.from_start || before_goal.high > low) return before_goal;
+  const Crossing onto_line{
+      {low, std::min(low + kRunUps[0] * trial.vehicle.length, high)}, first, true};
+  return try_out(trial, route, onto_line).seconds == kInfinity ? before_goal : spots.back();
 }
 
 }  // namespace

@@ -65,19 +65,23 @@ int roomy_cell_at(const OccupancyGrid& grid, const std::vector<float>& room, Vec
 /// The narrowest cell on the widest way between two that free ground joins.
 int bottleneck(const OccupancyGrid& grid, const std::vector<float>& room, int first, int last) {
   std::priority_queue<std::pair<float, int>> open;
-  std::vector<bool> seen(room.size());
-  int narrowest = first;
-  for (open.emplace(room[first], first); !open.empty() && !seen[last];) {
+  std::vector<int> before(room.size(), -1);
+  before[first] = first;
+  for (open.emplace(room[first], first); !open.empty() && before[last] < 0;) {
     const int cell = open.top().second;
     open.pop();
-    if (room[cell] < room[narrowest]) narrowest = cell;
     for (const auto [across, up] : {std::array{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
       const int next = cell + up * grid.columns + across;
-      if (!grid.is_free(cell % grid.columns + across, cell / grid.columns + up) || seen[next])
+      if (!grid.is_free(cell % grid.columns + across, cell / grid.columns + up) ||
+          before[next] >= 0)
         continue;
-      seen[next] = true;
+      before[next] = cell;
       open.emplace(room[next], next);
     }
+  }
+  int narrowest = last;
+  for (int cell = last; cell != first && cell >= 0; cell = before[cell]) {
+    if (room[cell] < room[narrowest]) narrowest = cell;
   }
   return narrowest;
 }

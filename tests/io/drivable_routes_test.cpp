@@ -32,7 +32,7 @@ struct Trip {
       assignments.push_back(
           {each.substr(0, each.find('=')), each.substr(each.find('=') + 1), "test"});
     RouteOptions hasty = options;
-    hasty.freespace.budget = 0.25;  // Searches that fail would take most of these tests' time.
+    hasty.freespace.budget = 0.15;  // Searches that fail would take most of these tests' time.
     return read_route_scenario(file, hasty, configure({}, assignments).pilot.vehicle);
   }
   std::string refusal() const {
@@ -162,6 +162,14 @@ TEST(MapRoute, SaysWhereTheVehicleCannotStand) {
                 HasSubstr("--goal-tolerance: '"));
 }
 
+TEST(MapRoute, NamesTheGapThatIsTooNarrow) {
+  const ScratchFolder folder;
+  const auto hall =
+      hall_map(folder, [](double x, double y) { return std::abs(x - 15.0) > 0.5 || y < 1.2; });
+  EXPECT_THAT((Trip{hall, {.start = "5,10,0", .goal = "25,10"}, {kCart}}.refusal()),
+              ::testing::ContainsRegex("too narrow at .1[45]\\.[0-9], 0\\.[5-7]"));
+}
+
 TEST(TableRoute, HonoursTheHeadingsOfItsEnds) {
   const ScratchFolder folder;
   const Trip trip{folder.write("lane.csv", "x,y,width\n0,0,7\n40,0,7\n80,0,7\n"),
@@ -191,8 +199,11 @@ TEST(LaneRoute, LeavesOutATurnThatIsTooTight) {
       folder, {arc_lanelet({}, 60.0), arc_lanelet({{60.0, 0.0}}, kPi * kRadius, 1.0 / kRadius),
                arc_lanelet({{60.0, 2.0 * kRadius}, kPi}, 40.0)});
   const Trip by_default{map, {}, {"vehicle.preset=shuttle"}};
-  EXPECT_THAT(by_default.load().notes, Contains(HasSubstr("too tight for the vehicle: 2.")));
-  EXPECT_GT(by_default.driven().metrics.distance, 45.0);
+  const Scenario scenario = by_default.load();
+  EXPECT_THAT(scenario.notes, Contains(HasSubstr("too tight for the vehicle: 2.")));
+  const Metrics metrics = drive(scenario, by_default.settings).metrics;
+  EXPECT_EQ(metrics.outcome, Outcome::kGoal);
+  EXPECT_GT(metrics.distance, 45.0);
   EXPECT_THAT((Trip{map, {.start = "1", .goal = "3"}, by_default.settings}.refusal()),
               HasSubstr("m along the route, the road is too narrow or bends too tightly"));
 }

@@ -15,6 +15,8 @@
 namespace wayfield::routes {
 namespace {
 
+constexpr double kAskew = 0.1;  // rad between the start's heading and the line's
+
 /// A stretch that needs a manoeuvre, or may.
 struct Doubt {
   Interval s;
@@ -24,7 +26,6 @@ struct Doubt {
 /// In order along `driven`. Those that lie close together are one.
 std::vector<Doubt> doubts_along(const Route& route, Interval driven, const Pose2& start,
                                 const RoadEdges& edges, const Body& body) {
-  constexpr double kAskew = 0.1;      // rad from the line's heading
   constexpr double kCrosswise = 1.0;  // rad
   std::vector<Doubt> doubts;
   const LinePoint first = route.line.at(driven.low);
@@ -62,6 +63,12 @@ void add_spot(Interval spot, std::vector<Interval>& spots) {
   spots.insert(std::ranges::upper_bound(spots, spot.low, {}, &Interval::low), spot);
 }
 
+/// Whether a manoeuvre leads from the start onto the line.
+bool can_join(Route route, double start_s, const Trial& trial) {
+  route.goal_pose.reset();
+  return !mark_tight_stretches(route, start_s, {{start_s, start_s}}, trial).impasse;
+}
+
 /// Marks the route's tight stretches, and drives them and all that is in doubt. Where that fails on
 /// the line, it marks another; where it fails in a manoeuvre, it gives them more room.
 TrialResult prove_route(Route& route, double start_s, Trial trial, const RoadSurface& surface) {
@@ -78,7 +85,13 @@ TrialResult prove_route(Route& route, double start_s, Trial trial, const RoadSur
   }
   for (int round = 1;; ++round) {
     TrialResult result = mark_tight_stretches(route, start_s, spots, trial);
-    if (result.impasse) return result;
+    if (result.impasse) {
+      // A gap close ahead is part of why the vehicle cannot get onto the line.
+      const bool is_hemmed_in = result.impasse->high == start_s && !doubts.empty() &&
+                                doubts[0].low < start_s + 3.0 * length;
+      if (is_hemmed_in) result.impasse->high = doubts[0].high;
+      return result;
+    }
     const std::optional<double> reached = falls_short(route, start_s, doubts, trial, surface);
     if (!reached) return result;
 
@@ -91,7 +104,8 @@ TrialResult prove_route(Route& route, double start_s, Trial trial, const RoadSur
       if (doubt != doubts.end())
         spot = {doubt->clamp(*reached), std::min(doubt->high, *reached + 4.0 * length)};
       // A start that is askew may be all that keeps it from threading a gap.
-      const bool blames_start = round == 1 && doubt != doubts.end() && doubt->low == start_s;
+      const bool blames_start = round == 1 && doubt != doubts.end() && doubt->low == start_s &&
+                                can_join(route, start_s, trial);
       add_spot(blames_start ? Interval{start_s, start_s} : spot, spots);
     } else if (route.has_line() && trial.least_run_up == 0.0) {
       trial.least_run_up = 6.0;
@@ -156,9 +170,16 @@ Undrivable refusal_at(const Route& route, double start_s, const Trial& trial,
     return Undrivable(
         fmt::format("at {} {} for {} to turn onto the route", start, has_none, vehicle));
   const double s = tightest_in(spot, route.line, trial);
-  Undrivable refusal(fmt::format(
-      "at {}, {:.0f} m along the route, the road is too narrow or bends too tightly for {}",
-      text_of(route.line.at(s).position), s - start_s, vehicle));
+  const std::string where =
+      fmt::format("{}, {:.0f} m along the route", text_of(route.line.at(s).position), s - start_s);
+  const bool is_askew =
+      std::abs(wrap_angle(trial.start.yaw - route.line.at(start_s).heading)) > kAskew;
+  Undrivable refusal(
+      spot.low <= start_s && is_askew
+          ? fmt::format("at {}, the road is narrow or bends tightly, and from {} {} for {} to pass",
+                        where, start, has_none, vehicle)
+          : fmt::format("at {}, the road is too narrow or bends too tightly for {}", where,
+                        vehicle));
   refusal.spot = spot;
   refusal.place = route.line.at(s).position;
   return refusal;
