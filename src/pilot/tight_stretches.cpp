@@ -27,6 +27,7 @@ struct Attempt {
   double seconds = kInfinity;
   bool loops = true;  ///< It goes a long way round, which a longer stretch may spare.
   bool is_impossible = false;
+  bool ran_out = false;  ///< Of work.
 };
 
 /// It gives up on what would keep the pilot planning for more than some 200 cycles.
@@ -37,7 +38,7 @@ Attempt try_out(const Trial& trial, const Pose2& from, const GoalPose& to, doubl
   const auto planner = std::make_unique<freespace::ManoeuvrePlanner>(chassis);
   planner->surroundings().reset(&trial.ground);
   planner->begin(from, 0.0, to);
-  if (!planner->work(kMostCycles * trial.config.budget)) return {};
+  if (!planner->work(kMostCycles * trial.config.budget)) return {.ran_out = true};
   if (!planner->problem().empty())
     return {.is_impossible = planner->problem().starts_with("there is no way")};
   const freespace::Manoeuvre& plan = planner->result();
@@ -121,6 +122,8 @@ TrialResult mark_tight_stretches(Route& route, double start_s, std::vector<Inter
       last = crossing;
       attempt = try_out(trial, route, crossing);
       const double delay = attempt.seconds - crossing.stretch.width() / line_speed;
+      // Between two places on the line, a longer search would run out too.
+      if (attempt.ran_out && !crossing.from_start && !crossing.to_goal) break;
       if (delay >= least_delay) continue;
       least_delay = delay;
       seconds = attempt.seconds;

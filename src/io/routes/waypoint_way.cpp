@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
 #include "geometry/polyline.hpp"
 #include "io/routes/drivable.hpp"
 #include "road/line_fit.hpp"
@@ -146,7 +147,7 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
   const double accuracy =
       std::max(0.1 * body.width, file.projection.geographic() ? kGpsAccuracy : 0.0);
   std::optional<Misfit> misfit;
-  WaypointRoute laid = lay_through(std::move(way), accuracy, body, std::move(surface), misfit);
+  WaypointRoute laid = lay_through(way, accuracy, body, std::move(surface), misfit);
   scenario.notes.insert(scenario.notes.end(), laid.notes.begin(), laid.notes.end());
   laid.route.goal_pose = ends.goal_pose;
   if (grid)
@@ -156,10 +157,16 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
     try {
       adopt_if_drivable(laid.route, start, laid.surface, chosen, options, scenario);
     } catch (const Undrivable& refusal) {
-      // That cause names the file's line.
+      // A refusal names the file's line.
       if (misfit && refusal.spot.grown(2.0 * body.length).contains(misfit->s))
         throw Undrivable(misfit->cause);
-      throw;
+      if (refusal.spot.empty()) throw;
+      const auto distance = [&](const Waypoint& each) {
+        return norm(each.position - refusal.place);
+      };
+      const Waypoint labelled{.position = refusal.place,
+                              .label = std::ranges::min(way, {}, distance).label};
+      throw Undrivable(replaced(refusal.what(), place_of({refusal.place}), place_of(labelled)));
     }
   });
 }
