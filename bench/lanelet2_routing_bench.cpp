@@ -9,7 +9,7 @@
 
 int main(int argc, char** argv) try {
   using namespace wayfield;
-  const routes::Lanelet2File file = routes::read_lanelet2(argc > 1 ? argv[1] : "");
+  const routes::LaneMapFile file = routes::read_lanelet2(argc > 1 ? argv[1] : "");
   const LaneMap map(file.lanelets);
   for (RouteOptions options; std::cin >> options.start >> options.goal; std::cout << '\n') {
     const auto request = routes::request_on_lanelets(map, file.projection, options, {});

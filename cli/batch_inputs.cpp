@@ -22,6 +22,7 @@ constexpr auto kNoInputs =
     std::to_array<std::string_view>({"readme.txt", "license.txt", "results.csv"});
 
 bool looks_like_input(const fs::path& file) {
+  if (lower_case(file.filename().string()).ends_with(".net.xml.gz")) return true;
   return std::ranges::count(kInputEndings, lower_case(file.extension().string())) > 0 &&
          std::ranges::count(kNoInputs, lower_case(file.filename().string())) == 0;
 }

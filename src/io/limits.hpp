@@ -25,6 +25,8 @@ inline constexpr std::size_t kCloudPoints = 200'000'000;
 inline constexpr std::size_t kPixels = 400'000'000;
 
 inline constexpr std::size_t kLaneletPoints = 20'000'000;  ///< Each time that a line is used.
+inline constexpr std::size_t kLaneKilometres = 5'000;      ///< Of a SUMO network.
+inline constexpr std::size_t kSignalPhases = 2'000'000;    ///< Likewise, counted for each link.
 inline constexpr std::size_t kCorners = 5'000;             ///< Of an obstacle.
 inline constexpr std::size_t kScriptedActors = 10'000;     ///< In convex pieces.
 inline constexpr std::size_t kRecordedActors = 2'000'000;  ///< Likewise.

@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "io/file.hpp"
+#include "io/gzip.hpp"
 
 namespace wayfield {
 namespace {
@@ -23,10 +24,21 @@ pugi::xml_node first_below(pugi::xml_node node, std::size_t levels) {
   return {};
 }
 
+std::string text_of(const std::filesystem::path& path) {
+  if (lower_case(path.extension().string()) != ".gz") return read_text(path);
+  constexpr std::size_t kMostBytes = limits::kTextMegabytes << 20U;
+  Unpacked file = read_unpacked(path, kMostBytes + 1);
+  if (file.cut_off) throw file_error(path.string(), "its gzip data is cut off");
+  if (file.bytes.size() > kMostBytes)
+    throw file_error(path.string(),
+                     fmt::format("unpacks to more than {} MB", limits::kTextMegabytes));
+  return decode_text(std::move(file.bytes), path.string());
+}
+
 }  // namespace
 
 XmlFile::XmlFile(const std::filesystem::path& path)
-    : name_(path.string()), text_(with_plain_signs(read_text(path))) {
+    : name_(path.string()), text_(with_plain_signs(text_of(path))) {
   const pugi::xml_parse_result result = document_.load_buffer(
       text_.data(), text_.size(),
       pugi::parse_default | pugi::parse_trim_pcdata | pugi::parse_embed_pcdata,

@@ -14,6 +14,7 @@ namespace wayfield {
 /// A parsed XML file that can say where in it something is wrong. Every method throws InputError.
 class XmlFile {
  public:
+  /// One that ends in `.gz` is unpacked.
   explicit XmlFile(const std::filesystem::path& path);
 
   pugi::xml_node root() const { return document_.document_element(); }

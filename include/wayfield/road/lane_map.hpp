@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "wayfield/base/interval.hpp"
@@ -40,6 +41,7 @@ struct Lanelet {
   double speed_limit = kInfinity;
   std::vector<Stop> stops;
   bool for_cars = true;  ///< False for a pavement, shoulder or cycle lane.
+  std::string name;      ///< In place of `id`, where a file's ids are words.
 
   Polygon outline() const;
 };

@@ -61,7 +61,7 @@ class LaneletReader {
  public:
   explicit LaneletReader(const std::filesystem::path& path) : osm_(path) {}
 
-  routes::Lanelet2File read() {
+  routes::LaneMapFile read() {
     for (const auto& [id, relation] : osm_.all("relation")) {
       if (tag(relation, "type") != "lanelet" || !is_for_cars(relation)) {
         note_unused(id, relation);
@@ -175,14 +175,14 @@ class LaneletReader {
   OsmFile osm_;
   const XmlFile& xml_ = osm_.xml();
   std::vector<std::pair<Bound, Bound>> bounds_;
-  routes::Lanelet2File file_;
+  routes::LaneMapFile file_;
   Omissions unused_;
 };
 
 }  // namespace
 }  // namespace lanelet2
 
-routes::Lanelet2File routes::read_lanelet2(const std::filesystem::path& path) {
+routes::LaneMapFile routes::read_lanelet2(const std::filesystem::path& path) {
   return lanelet2::LaneletReader(path).read();
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "geometry/cell_index.hpp"
 #include "geometry/polyline.hpp"
 #include "io/routes/drivable.hpp"
 #include "road/lane_search.hpp"
@@ -10,6 +11,16 @@
 
 namespace wayfield::routes {
 namespace {
+
+std::string label_of(const Lanelet& lanelet) {
+  return lanelet.name.empty() ? std::to_string(lanelet.id) : lanelet.name;
+}
+
+/// A SUMO lane's name is its edge's, and a number.
+bool is_named(const Lanelet& lanelet, std::string_view text) {
+  return label_of(lanelet) == text ||
+         (!lanelet.name.empty() && lanelet.name.substr(0, lanelet.name.rfind('_')) == text);
+}
 
 /// The start or the goal: a pose, and the lanelets that may serve it.
 struct End {
@@ -31,8 +42,7 @@ std::vector<End> ends_named(const LaneMap& map, const std::string& text, bool is
   std::vector<End> ends;
   if (text.find(',') == std::string::npos) {
     for (int i = 0; i < map.size(); ++i) {
-      if (std::to_string(map[i].id) == trimmed(text))
-        ends.push_back(end_on(map, i, is_start, body));
+      if (is_named(map[i], trimmed(text))) ends.push_back(end_on(map, i, is_start, body));
     }
     if (ends.empty())
       throw InputError(fmt::format("{}: no lanelet for cars has the id {}", flag, text));
@@ -58,7 +68,7 @@ std::vector<End> ends_named(const LaneMap& map, const std::string& text, bool is
   throw InputError(
       fmt::format("{}: {} is on no lane for cars; give a place in the map's coordinates, or a "
                   "lanelet's id such as {}",
-                  flag, text, map[0].id));
+                  flag, text, label_of(map[0])));
 }
 
 /// How far it is along successors from the beginning of `first` to the end of each lanelet; or
@@ -96,7 +106,7 @@ int start_of_longest_way(const LaneMap& map, const std::vector<int>& closed) {
   constexpr int kMostTried = 500;
   std::pair<double, int> best;
   for (int i = 0; i < map.size(); i += 1 + map.size() / kMostTried) {
-    if (std::ranges::count(closed, i) == 0)
+    if (std::ranges::count(closed, i) == 0 && !map[i].name.starts_with(':'))
       best = std::max(best, {farthest_from(map, closed, i, false).first, i});
   }
   return best.second;
@@ -127,6 +137,26 @@ void check_arrival(const Route& route, const Body& body) {
       fmt::format("the goal at ({:.1f}, {:.1f}) leaves too little room to change lane before it, "
                   "or to stop in it",
                   place.x, place.y));
+}
+
+/// The lanes across a junction leave slivers and islands between them that are not really there.
+void pave_over_holes(const std::vector<Polygon>& junctions, RoadSurface& surface) {
+  constexpr double kRim = 0.5;  // m
+  std::vector<Box> boxes;
+  boxes.reserve(junctions.size());
+  for (const Polygon& junction : junctions) boxes.push_back(Box::around(junction).grown(kRim));
+  const CellIndex index(std::move(boxes), 30.0);
+  std::erase_if(surface.edges, [&](const Polyline& edge) {
+    if (norm(edge.front() - edge.back()) > kRim || signed_area(edge) > 0.0) return false;
+    bool is_within = false;
+    index.visit(Box::around(edge[0], edge[0]), [&](int junction) {
+      is_within = is_within || std::ranges::all_of(edge, [&](Vec2 point) {
+                    return signed_distance(junctions[junction], point) < kRim;
+                  });
+    });
+    if (is_within) surface.pieces.push_back(edge);
+    return is_within;
+  });
 }
 
 struct LaneTask {
@@ -219,13 +249,14 @@ void lay_over_lanes(const LaneTask& task, const Vehicle& vehicle, Scenario& scen
       continue;
     }
     const auto ids_of = [&](std::span<const int> indices) {
-      std::vector<std::int64_t> ids;
-      for (const int index : indices) ids.push_back(map[index].id);
+      std::vector<std::string> ids;
+      for (const int index : indices) ids.push_back(label_of(map[index]));
       return fmt::format("{}", fmt::join(ids, " "));
     };
-    scenario.notes.push_back(
-        fmt::format("The route takes lanelets {}.",
-                    ids_of(std::span(found.lanelets).first(found.lanelets_to_goal))));
+    found.lanelets.resize(found.lanelets_to_goal);
+    // SUMO's lanes across junctions follow from the others.
+    std::erase_if(found.lanelets, [&](int index) { return map[index].name.starts_with(':'); });
+    scenario.notes.push_back(fmt::format("The route takes lanelets {}.", ids_of(found.lanelets)));
     if (!closed.empty())
       scenario.notes.push_back(fmt::format(
           "It leaves out lanelets that are too tight for the vehicle: {}.", ids_of(closed)));
@@ -270,11 +301,12 @@ std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projec
   return best;
 }
 
-void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Vehicle& vehicle,
+void route_on_lanelets(LaneMapFile file, const RouteOptions& options, const Vehicle& vehicle,
                        Scenario& scenario) {
   constexpr double kCrack = 0.05;  // m. Lanes drawn side by side do not always share their line.
   const auto map = std::make_shared<const LaneMap>(std::move(file.lanelets));
-  const RoadSurface surface = surface_of(*map, kCrack);
+  RoadSurface surface = surface_of(*map, kCrack);
+  pave_over_holes(file.junctions, surface);
   file.projection.add_note(scenario.notes);
   if (options.start.empty() || options.goal.empty()) {
     scenario.notes.emplace_back(
@@ -285,6 +317,7 @@ void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Veh
     if (!lay_short_move(task, chosen, scenario)) lay_over_lanes(task, chosen, scenario);
   });
   scenario.notes.insert(scenario.notes.end(), file.notes.begin(), file.notes.end());
+  scenario.lights = std::move(file.lights);
   scenario.markings = std::move(file.markings);
 }
 

@@ -54,15 +54,17 @@ OccupancyGrid read_occupancy_map(const std::filesystem::path& path,
 /// blocked.
 void keep_around(Vec2 point, OccupancyGrid& grid);
 
-struct Lanelet2File {
+struct LaneMapFile {
   /// Those that cars may use. One that is not one-way is here twice, under the same id.
   std::vector<Lanelet> lanelets;
   std::vector<Polyline> markings;
   Projection projection;
   std::vector<std::string> notes;
+  std::vector<Polygon> junctions;  ///< What lanes enclose within one of these is road too.
+  std::vector<TrafficLight> lights;
 };
 
-Lanelet2File read_lanelet2(const std::filesystem::path& path);
+LaneMapFile read_lanelet2(const std::filesystem::path& path);
 
 /// What to ask the router for the options' start and goal; nothing if no route joins them.
 std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
@@ -70,7 +72,7 @@ std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projec
                                                 const std::vector<int>& closed = {});
 
 /// Sets the scenario's road and its task's route and start. Its errors do not name the file.
-void route_on_lanelets(Lanelet2File file, const RouteOptions& options, const Vehicle& vehicle,
+void route_on_lanelets(LaneMapFile file, const RouteOptions& options, const Vehicle& vehicle,
                        Scenario& scenario);
 
 /// Likewise, along waypoints. `grid`, if given, is the ground on which they may be driven.

@@ -8,6 +8,7 @@
 #include "io/file.hpp"
 #include "io/omissions.hpp"
 #include "io/routes/parts.hpp"
+#include "io/sumo/network.hpp"
 #include "io/yaml_node.hpp"
 
 namespace wayfield {
@@ -45,7 +46,8 @@ bool is_geojson(const std::string& extension) {
 
 void note_idle_flags(const std::string& extension, const RouteOptions& options,
                      std::vector<std::string>& notes) {
-  const bool is_map = extension == ".osm" || is_yaml(extension);
+  const bool is_map =
+      extension == ".osm" || extension == ".xml" || extension == ".gz" || is_yaml(extension);
   const bool is_table = !is_map && extension != ".gpx" && !is_geojson(extension);
   Omissions unused;
   if (is_map && options.width > 0.0) unused.add("--width, since a map has its own edges");
@@ -64,8 +66,9 @@ void note_idle_flags(const std::string& extension, const RouteOptions& options,
 bool is_route_file(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
   if (routes::is_yaml(extension)) return YamlNode::read(path).find("image").has_value();
-  return extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".dat" ||
-         extension == ".gpx" || extension == ".osm" || routes::is_geojson(extension);
+  return sumo::is_network(path) || extension == ".csv" || extension == ".tsv" ||
+         extension == ".txt" || extension == ".dat" || extension == ".gpx" || extension == ".osm" ||
+         routes::is_geojson(extension);
 }
 
 Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptions& options,
@@ -74,10 +77,11 @@ Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptio
   if (!Interval{0.0, limits::kRoadWidth}.contains(options.width))
     throw InputError(fmt::format("--width: must be between 0 and {} m", limits::kRoadWidth));
   const std::string extension = lower_case(path.extension().string());
-  Scenario scenario{.name = path.stem().string(),
+  const std::filesystem::path unpacked = extension == ".gz" ? path.stem() : path;
+  Scenario scenario{.name = unpacked.stem().string(),
                     .description = "The route of " + path.filename().string()};
-  if (extension == ".osm") {
-    Lanelet2File file = read_lanelet2(path);
+  if (extension == ".osm" || sumo::is_network(path)) {
+    LaneMapFile file = extension == ".osm" ? read_lanelet2(path) : sumo::read_network(path);
     within_file(path, vehicle,
                 [&] { route_on_lanelets(std::move(file), options, vehicle, scenario); });
   } else if (is_yaml(extension)) {

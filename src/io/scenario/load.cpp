@@ -46,16 +46,16 @@ Scenario load_scenario(const std::string& input, const RouteOptions& route,
       !std::filesystem::is_regular_file(path, unreadable)) {
     return parse_scenario(std::string(builtin_scenario_text(input)), lower_case(input));
   }
-  if (extension == ".xml") return read_commonroad(path);
+  if (extension == ".xml" && !is_route_file(path)) return read_commonroad(path);
   if (std::optional<Scenario> parking = read_tpcap(path)) return std::move(*parking);
   if (is_route_file(path)) return read_route_scenario(path, route, vehicle);
   if (extension == ".yaml" || extension == ".yml")
     return parse_scenario(read_text(path, limits::kYamlMegabytes), input);
   if (!std::filesystem::is_regular_file(path, unreadable)) read_bytes(path, 1);  // Says why not.
-  throw InputError(
-      input +
-      ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
-      ".xml, a .csv, .txt or .gpx route, a TPCAP case, a Lanelet2 .osm or a ROS map's .yaml");
+  throw InputError(input +
+                   ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
+                   ".xml, a .csv, .txt or .gpx route, a TPCAP case, a Lanelet2 .osm, a SUMO "
+                   ".net.xml or a ROS map's .yaml");
 }
 
 }  // namespace wayfield
