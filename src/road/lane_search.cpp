@@ -227,6 +227,7 @@ std::vector<Label> natural_way(const LaneMap& map, const std::vector<bool>& clos
                                double speed) {
   constexpr double kTurnCost = 10.0;  // per radian
   constexpr double kShortCost = 400.0;
+  distance = std::max(distance, 1e-3);  // Costs are shares of it.
   const auto reached = [&](const Label& label) {
     return label.distance + map.length(label.step.lanelet) - label.entry;
   };

@@ -68,7 +68,9 @@ void add_bridges(const LaneMap& map, std::vector<Slab>& slabs) {
 
 }  // namespace
 
-RoadSurface surface_of(const LaneMap& map, double crack) {
+RoadSurface surface_of(const LaneMap& map, double crack) { return surface_of(map, crack, {}); }
+
+RoadSurface surface_of(const LaneMap& map, double crack, std::span<const Polygon> areas) {
   std::vector<Slab> slabs;
   // Where neighbours end unevenly, a row's outline depends on the lanelet that it is seen from.
   // This order is that of the CommonRoad checker.
@@ -80,6 +82,7 @@ RoadSurface surface_of(const LaneMap& map, double crack) {
     slabs.push_back(slab_of(map, row));
   }
   add_bridges(map, slabs);
+  for (const Polygon& area : areas) slabs.push_back({area, std::vector<bool>(area.size())});
 
   RoadSurface surface;
   for (const Slab& slab : slabs) surface.pieces.push_back(slab.corners);

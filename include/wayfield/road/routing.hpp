@@ -17,6 +17,8 @@ struct RoadSurface {
 /// Cracks between neighbours and between successors are road. Other cracks are road only if
 /// narrower than `crack` metres.
 RoadSurface surface_of(const LaneMap& map, double crack = 1e-7);
+/// Likewise, with `areas` that are road too.
+RoadSurface surface_of(const LaneMap& map, double crack, std::span<const Polygon> areas);
 
 /// The vehicle that a route's line is laid for. By default a mid-size car.
 struct Body {

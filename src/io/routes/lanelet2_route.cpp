@@ -305,7 +305,7 @@ void route_on_lanelets(LaneMapFile file, const RouteOptions& options, const Vehi
                        Scenario& scenario) {
   constexpr double kCrack = 0.05;  // m. Lanes drawn side by side do not always share their line.
   const auto map = std::make_shared<const LaneMap>(std::move(file.lanelets));
-  RoadSurface surface = surface_of(*map, kCrack);
+  RoadSurface surface = surface_of(*map, kCrack, file.areas);
   pave_over_holes(file.junctions, surface);
   file.projection.add_note(scenario.notes);
   if (options.start.empty() || options.goal.empty()) {

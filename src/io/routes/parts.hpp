@@ -60,6 +60,7 @@ struct LaneMapFile {
   std::vector<Polyline> markings;
   Projection projection;
   std::vector<std::string> notes;
+  std::vector<Polygon> areas;      ///< Road, besides the rows of lanes.
   std::vector<Polygon> junctions;  ///< What lanes enclose within one of these is road too.
   std::vector<TrafficLight> lights;
 };

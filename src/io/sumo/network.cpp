@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <set>
 
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
@@ -36,13 +37,12 @@ class NetworkReader {
 
   routes::LaneMapFile read() {
     for (const pugi::xml_node edge : file_.root().children("edge")) read_edge(edge);
-    if (map_.lanelets.empty()) throw file_.error(file_.root(), "the network has no lane for passenger cars");
-    for (const pugi::xml_node connection : file_.root().children("connection")) read_connection(connection);
+    if (map_.lanelets.empty())
+      throw file_.error(file_.root(), "the network has no lane for passenger cars");
+    for (const pugi::xml_node connection : file_.root().children("connection"))
+      read_connection(connection);
     shape_lanes();
-    for (const auto& [ends, edges] : between_junctions_) pair_with_oncoming(ends, edges);
-    for (const pugi::xml_node junction : file_.root().children("junction")) {
-      if (Polygon shape = read_shape(file_, junction); shape.size() > 2) map_.junctions.push_back(std::move(shape));
-    }
+    for (const pugi::xml_node junction : file_.root().children("junction")) read_junction(junction);
     map_.lights = signals_.take_lights();
     unused_.add_warnings(map_.notes);
     return std::move(map_);
@@ -60,7 +60,8 @@ class NetworkReader {
   }
 
   int add_lane(std::string name, Strip strip, double speed_limit, bool in_junction) {
-    map_.lanelets.push_back({.id = std::ssize(strips_), .speed_limit = speed_limit, .name = std::move(name)});
+    map_.lanelets.push_back(
+        {.id = std::ssize(strips_), .speed_limit = speed_limit, .name = std::move(name)});
     strips_.push_back(std::move(strip));
     in_junction_.push_back(in_junction);
     return static_cast<int>(strips_.size()) - 1;
@@ -68,49 +69,73 @@ class NetworkReader {
 
   int read_lane(pugi::xml_node lane, bool in_junction) {
     if (!lets_cars(lane, "allow", "disallow")) return kNotForCars;
-    Strip strip{read_shape(file_, lane), lane.attribute("width").empty() ? kUsualWidth : file_.number_attribute(lane, "width")};
+    Strip strip{read_shape(file_, lane), lane.attribute("width").empty()
+                                             ? kUsualWidth
+                                             : file_.number_attribute(lane, "width")};
     const double speed = file_.number_attribute(lane, "speed");
     if (strip.centre.empty()) throw file_.error(lane, "<lane> has no shape");
     if (!(strip.width > 0.0 && strip.width <= limits::kRoadWidth) || speed < 0.0) {
-      throw file_.error(lane, fmt::format("a lane's width must be above 0 and up to {} m, and its speed not below 0", limits::kRoadWidth));
+      throw file_.error(
+          lane,
+          fmt::format("a lane's width must be above 0 and up to {} m, and its speed not below 0",
+                      limits::kRoadWidth));
     }
     metres_ += arc_lengths(strip.centre).back() + 1.0;
-    file_.check_count(lane, static_cast<std::size_t>(metres_ / 1000.0), limits::kLaneKilometres, "km of lanes");
+    file_.check_count(lane, static_cast<std::size_t>(metres_ / 1000.0), limits::kLaneKilometres,
+                      "km of lanes");
     return add_lane(lane.attribute("id").value(), std::move(strip), speed, in_junction);
   }
 
   void read_edge(pugi::xml_node edge) {
     const std::string_view function = edge.attribute("function").as_string("normal");
     const auto [entry, is_new] = edges_.try_emplace(edge.attribute("id").value());
-    if (!is_new) throw file_.error(edge, fmt::format("a second edge has the id '{}'", entry->first));
+    if (!is_new)
+      throw file_.error(edge, fmt::format("a second edge has the id '{}'", entry->first));
     if (function == "crossing") unused_.add("pedestrian crossings");
     std::vector<int>& lanes = entry->second;
     for (const pugi::xml_node lane : edge.children("lane")) {
       const bool is_road = function == "normal" || function == "internal";
       const int index = is_road ? read_lane(lane, function == "internal") : kNotForCars;
       by_name_[lane.attribute("id").value()] = index;
-      if (function == "normal" && index != kNotForCars && !lanes.empty() && lanes.back() != kNotForCars) {
+      if (function == "normal" && index != kNotForCars && !lanes.empty() &&
+          lanes.back() != kNotForCars) {
         bool may_go_in = lets_cars(lane.previous_sibling("lane"), "changeLeft");
         bool may_go_out = lets_cars(lane, "changeRight");
         // Where traffic keeps left, a ban on one side is taken for both.
-        if (keeps_left_) may_go_in = may_go_out = may_go_in && may_go_out && lets_cars(lane, "changeLeft") && lets_cars(lane.previous_sibling("lane"), "changeRight");
+        if (keeps_left_)
+          may_go_in = may_go_out = may_go_in && may_go_out && lets_cars(lane, "changeLeft") &&
+                                   lets_cars(lane.previous_sibling("lane"), "changeRight");
         inward_of(lanes.back()) = {index, false, may_go_in};
         outward_of(index) = {lanes.back(), false, may_go_out};
         marked_.push_back(lanes.back());
       }
       lanes.push_back(index);
     }
+    if (std::ranges::count(lanes, kNotForCars) > 0)
+      beside_other_lanes_.insert(
+          {std::string(edge.attribute("from").value()), std::string(edge.attribute("to").value())});
     if (function == "normal" && !lanes.empty() && lanes.back() != kNotForCars)
-      between_junctions_[{edge.attribute("from").value(), edge.attribute("to").value()}].push_back(lanes.back());
+      between_junctions_[{edge.attribute("from").value(), edge.attribute("to").value()}].push_back(
+          lanes.back());
+  }
+
+  /// Its shape takes in the corners of any pavement, which is no road.
+  void read_junction(pugi::xml_node junction) {
+    Polygon shape = read_shape(file_, junction);
+    if (shape.size() < 3) return;
+    const bool is_all_road = !beside_other_lanes_.contains(junction.attribute("id").value());
+    (is_all_road ? map_.areas : map_.junctions).push_back(std::move(shape));
   }
 
   int lane_at(pugi::xml_node connection, const char* edge_key, const char* lane_key) const {
     const std::string name = connection.attribute(edge_key).value();
     const auto edge = edges_.find(name);
-    if (edge == edges_.end()) throw file_.error(connection, fmt::format("{}: there is no edge '{}'", edge_key, name));
+    if (edge == edges_.end())
+      throw file_.error(connection, fmt::format("{}: there is no edge '{}'", edge_key, name));
     const std::int64_t index = file_.integer_attribute(connection, lane_key);
     if (index < 0 || index >= std::ssize(edge->second))
-      throw file_.error(connection, fmt::format("{}: the edge '{}' has no lane {}", lane_key, name, index));
+      throw file_.error(connection,
+                        fmt::format("{}: the edge '{}' has no lane {}", lane_key, name, index));
     return edge->second[index];
   }
 
@@ -118,12 +143,14 @@ class NetworkReader {
   int next_lane(pugi::xml_node connection, int from, int to) {
     if (const std::string via = connection.attribute("via").value(); !via.empty()) {
       const auto found = by_name_.find(via);
-      if (found == by_name_.end()) throw file_.error(connection, fmt::format("via: there is no lane '{}'", via));
+      if (found == by_name_.end())
+        throw file_.error(connection, fmt::format("via: there is no lane '{}'", via));
       return found->second;
     }
     if (in_junction_[from]) return to;
-    const int link = add_lane(":" + map_.lanelets[from].name, {join(strips_[from], strips_[to]), strips_[to].width},
-                              std::min(map_.lanelets[from].speed_limit, map_.lanelets[to].speed_limit), true);
+    const int link = add_lane(
+        ":" + map_.lanelets[from].name, {join(strips_[from], strips_[to]), strips_[to].width},
+        std::min(map_.lanelets[from].speed_limit, map_.lanelets[to].speed_limit), true);
     map_.lanelets[link].successors.push_back(to);
     return link;
   }
@@ -131,7 +158,8 @@ class NetworkReader {
   void read_connection(pugi::xml_node connection) {
     const int from = lane_at(connection, "from", "fromLane");
     const int to = lane_at(connection, "to", "toLane");
-    if (from == kNotForCars || to == kNotForCars || !lets_cars(connection, "allow", "disallow")) return;
+    if (from == kNotForCars || to == kNotForCars || !lets_cars(connection, "allow", "disallow"))
+      return;
     const int next = next_lane(connection, from, to);
     if (next == kNotForCars) return;
     map_.lanelets[from].successors.push_back(next);
@@ -152,11 +180,21 @@ class NetworkReader {
     for (std::size_t from = 0; from < strips_.size(); ++from) {
       for (const int next : map_.lanelets[from].successors) {
         if (in_junction_[next]) strips_[next].enters = strips_[from].last_direction();
-        if (in_junction_[from] && !in_junction_[next]) strips_[from].leaves = strips_[next].first_direction();
+        if (in_junction_[from] && !in_junction_[next])
+          strips_[from].leaves = strips_[next].first_direction();
       }
     }
-    for (std::size_t lane = 0; lane < strips_.size(); ++lane) strips_[lane].set_bounds(map_.lanelets[lane]);
+    for (std::size_t lane = 0; lane < strips_.size(); ++lane)
+      strips_[lane].set_bounds(map_.lanelets[lane]);
     for (const int lane : marked_) map_.markings.push_back(inner_bound(lane));
+    for (const auto& [ends, edges] : between_junctions_) pair_with_oncoming(ends, edges);
+    // Where a junction cuts a row askew, its lanes end in steps, which the row's outline leaves
+    // out.
+    for (const Lanelet& lanelet : map_.lanelets) {
+      const bool is_in_row =
+          lanelet.left_neighbour.index >= 0 || lanelet.right_neighbour.index >= 0;
+      if (is_in_row) map_.areas.push_back(lanelet.outline());
+    }
   }
 
   const Polyline& inner_bound(int lane) const {
@@ -170,11 +208,14 @@ class NetworkReader {
     const auto back = between_junctions_.find({ends.second, ends.first});
     if (back == between_junctions_.end()) return;
     for (const int lane : lanes) {
-      for (const int other : std::span(back->second).first(std::min(back->second.size(), kMostTried))) {
+      for (const int other :
+           std::span(back->second).first(std::min(back->second.size(), kMostTried))) {
         const Polyline& own = inner_bound(lane);
         const Polyline& opposite = inner_bound(other);
         const auto touch = [&](Vec2 a, Vec2 b) { return norm(a - b) < kTouching; };
-        if (other == lane || !std::equal(own.begin(), own.end(), opposite.rbegin(), opposite.rend(), touch)) continue;
+        if (other == lane ||
+            !std::equal(own.begin(), own.end(), opposite.rbegin(), opposite.rend(), touch))
+          continue;
         inward_of(lane) = {other, true, false};
         if (lane < other) map_.markings.push_back(own);
       }
@@ -192,6 +233,7 @@ class NetworkReader {
   std::map<std::string, std::vector<int>> edges_;
   std::map<std::string, int> by_name_;
   std::map<Ends, std::vector<int>> between_junctions_;  ///< The innermost lane of each edge.
+  std::set<std::string> beside_other_lanes_;            ///< Junctions.
   double metres_ = 0.0;
 };
 
@@ -202,6 +244,8 @@ bool is_network(const std::filesystem::path& path) {
   return name.ends_with(".net.xml") || name.ends_with(".net.xml.gz");
 }
 
-routes::LaneMapFile read_network(const std::filesystem::path& path) { return NetworkReader(path).read(); }
+routes::LaneMapFile read_network(const std::filesystem::path& path) {
+  return NetworkReader(path).read();
+}
 
 }  // namespace wayfield::sumo
