@@ -33,6 +33,11 @@ double sharpest_bend(const Route& route) {
   return sharpest;
 }
 
+TEST(Routing, ARequestWithNoDistanceToRunOnStillHasARoute) {
+  const RoutingResult found = route_on({arc_lanelet({}, 30.0)}, {.distance = 0.0});
+  EXPECT_THAT(found.lanelets, ElementsAre(0));
+}
+
 TEST(RoadSurface, CracksAreRoadOnlyBetweenNeighboursAndSuccessors) {
   std::vector lanelets{arc_lanelet({}, 50.0), arc_lanelet({{0.0, kLaneWidth + 0.01}}, 50.0)};
   EXPECT_EQ(surface_of(LaneMap(lanelets)).edges.size(), 2U);
