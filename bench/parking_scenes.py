@@ -288,7 +288,7 @@ def solvable_layout(kind: str, vehicle: Vehicle, random: Random) -> tuple[Layout
 
 
 def make_scene(seed: int) -> Scene:
-    """Any 20 seeds in a row hold each kind for each vehicle, along a road and with none."""
+    """Any 20 seeds in a row hold each kind for each vehicle; all but alleys with a road too."""
     random = Random(seed)
     kind, who = list(KINDS)[seed % 5], list(VEHICLES)[seed // 5 % 2]
     vehicle = VEHICLES[who]

@@ -24,7 +24,7 @@ constexpr auto kTpcapSettings = std::to_array<std::array<const char*, 2>>({
 
     {"vehicle.cruise_speed", "2.5"},   {"vehicle.comfort_accel", "1"},
     {"vehicle.comfort_brake", "1"},    {"vehicle.comfort_jerk", "1000"},
-    {"vehicle.clearance", "0.05"},      {"estimator.trim", "false"},
+    {"vehicle.clearance", "0.05"},     {"estimator.trim", "false"},
     {"safety.brake_share", "1"},       {"freespace.speed", "2.5"},
     {"freespace.accel", "1"},          {"freespace.margin", "0.02"},
     {"freespace.reserve", "0.005"},    {"freespace.shift_cost", "0.5"},
