@@ -1,5 +1,6 @@
 #include "pilot/line_goals.hpp"
 
+#include "road/arrival_place.hpp"
 #include "wayfield/perception/perception.hpp"
 
 namespace wayfield {
@@ -31,18 +32,8 @@ GoalPose free_goal_on_line(const Scene& scene, const Vehicle& vehicle, double s)
 }
 
 double approach_to_goal(const Route& route, const Vehicle& vehicle) {
-  const ReferenceLine& line = route.line;
-  const Pose2& goal = route.goal_pose->pose;
-  const auto distance = [&](FrenetPoint place) {
-    return norm(line.at(Interval{0.0, line.length()}.clamp(place.s)).position - goal.position);
-  };
-  // A route that passes its goal early on is still driven to its end.
-  const FrenetPoint near_end = line.project(goal.position, line.length());
-  const FrenetPoint nearest = line.project_anywhere(goal);
-  const FrenetPoint place =
-      distance(near_end) < distance(nearest) + vehicle.length ? near_end : nearest;
   const double turning = vehicle.reverse_speed > 0.0 ? 0.0 : 2.0 / vehicle.max_curvature();
-  return std::min(place.s - 1.5 * vehicle.length - turning, line.length() - vehicle.length);
+  return arrival_on(route) - 1.5 * vehicle.length - turning;
 }
 
 bool needs_to_join_line(const Scene& scene) {

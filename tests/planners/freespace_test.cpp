@@ -182,6 +182,19 @@ TEST(Freespace, CreepsThroughANarrowGate) {
   EXPECT_GT(overall.high, 1.9);
 }
 
+TEST(Freespace, ALineThatIsDrawnFromItsOtherSideIsRoundedWithoutAStop) {
+  Vehicle vehicle = parking_car();
+  vehicle.reverse_speed = 0.0;
+  const GoalPose goal{{{13.0, -14.0}, -0.5 * kPi}};
+  const Polyline line{{9.0, 1.5}, {13.2, -3.0}, {14.4, -9.0}};
+  for (const Polyline& side : {line, Polyline(line.rbegin(), line.rend())}) {
+    const FreespacePlan plan =
+        plan_freespace({}, vehicle, {{side, {{5.0, -2.0}, {10.5, -7.0}}}}, {}, goal);
+    expect_drivable(plan, vehicle, {}, goal);
+    EXPECT_EQ(plan.legs.size(), 1U);
+  }
+}
+
 TEST(Freespace, GoesFarAroundWhenTheWayLeadsThere) {
   const Vehicle vehicle = parking_car();
   const std::vector<Polygon> wall{block({5.0, 6.0}, {-60.0, 60.0})};

@@ -2,6 +2,19 @@
 
 namespace wayfield::freespace {
 
+namespace {
+
+/// Whether a corner that is `depth` behind `side` has to be taken back across it. It may instead be
+/// clear beyond a thin obstacle, or be freed sooner by moving off the side's end.
+bool cuts_corner(Vec2 half, const Segment& side, double depth) {
+  const double room = room_in(half, side);
+  const Box body = Box::around(-half, half);
+  const bool holds_end = body.contains(side.from) || body.contains(side.to);
+  return room < 0.0 && (!holds_end || depth < -1.5 * room);
+}
+
+}  // namespace
+
 Contacts::Contacts(const Chassis& chassis, const Surroundings& surroundings, const Bodies& bodies,
                    double reach)
     : half_(chassis.half), bodies_(bodies), reach_(reach) {
@@ -15,12 +28,13 @@ Contacts::Contacts(const Chassis& chassis, const Surroundings& surroundings, con
   surroundings.visit(middle, swept, [&](const Edge& local) {
     const Box near = swept.grown(local.margin);
     if (!near.overlaps(Box::around(local.from, local.to))) return;
-    const Edge edge{{middle.to_world(local.from), middle.to_world(local.to)}, local.margin};
-    // The nearest point of an obstacle is on a side that faces the body.
-    if (cross(local.to - local.from, -local.from) < -half_.y * norm(local.to - local.from)) return;
-    meet_side(edge);
+    Edge edge{{middle.to_world(local.from), middle.to_world(local.to)}, local.margin};
     if (near.contains(local.from)) meet_corner(edge.from, edge.margin);
     if (near.contains(local.to)) meet_corner(edge.to, edge.margin);
+    // A side is in the way from behind too: a map may draw only one side of a crack.
+    if (cross(local.from, local.to) < -half_.y * norm(local.to - local.from))
+      std::swap(edge.from, edge.to);
+    meet_side(edge);
   });
 }
 
@@ -36,8 +50,7 @@ void Contacts::meet_side(const Edge& edge) {
       const Vec2 place = side.to_local(bodies_[part].origin + lever);
       const bool leads = dot(lever, normal) < 0.0;
       if (!leads || place.x < 0.0 || place.x > length || place.y >= nearest.gap) continue;
-      // Behind a side is not always inside: it may be beyond a thin obstacle's other side.
-      if (place.y < 0.0 && place.y < 1.5 * room_in(half, edge.seen_from(bodies_[part]))) continue;
+      if (place.y < 0.0 && !cuts_corner(half, edge.seen_from(bodies_[part]), -place.y)) continue;
       nearest = {place.y, edge.margin, 1.0 * part / kParts, bodies_[part].origin + lever, normal};
     }
     if (nearest.gap < reach_) add(nearest);
