@@ -23,7 +23,9 @@ int Signals::light_of(pugi::xml_node connection, Vec2 place) {
   const pugi::xml_node program = found->second;
   if (std::string_view(program.attribute("type").as_string("static")) != "static")
     unused_.add("the actuation of signals, which run by their phases' durations");
-  TrafficLight light{known->second, place, program.attribute("offset").empty() ? 0.0 : file_.number_attribute(program, "offset")};
+  TrafficLight light{
+      known->second, place,
+      program.attribute("offset").empty() ? 0.0 : file_.number_attribute(program, "offset")};
   file_.child(program, "phase");
   for (const pugi::xml_node phase : program.children("phase")) {
     const double duration = file_.number_attribute(phase, "duration");
@@ -40,11 +42,15 @@ SignalColour Signals::colour_in(pugi::xml_node phase, std::size_t link) const {
   constexpr std::array<std::string_view, 4> kLetters{"oO", "gG", "yY", "rus"};  // By colour.
   const std::string_view state = phase.attribute("state").value();
   if (link >= state.size())
-    throw file_.error(phase, fmt::format("the state '{}' has no letter for link {}", state, static_cast<std::int64_t>(link)));
+    throw file_.error(phase, fmt::format("the state '{}' has no letter for link {}", state,
+                                         static_cast<std::int64_t>(link)));
   for (std::size_t colour = 0; colour < kLetters.size(); ++colour) {
-    if (kLetters[colour].find(state[link]) != std::string_view::npos) return static_cast<SignalColour>(colour);
+    if (kLetters[colour].find(state[link]) != std::string_view::npos)
+      return static_cast<SignalColour>(colour);
   }
-  throw file_.error(phase, fmt::format("the state '{}' has a letter that is none of o, O, g, G, y, Y, r, u and s", state));
+  throw file_.error(
+      phase, fmt::format("the state '{}' has a letter that is none of o, O, g, G, y, Y, r, u and s",
+                         state));
 }
 
 }  // namespace wayfield::sumo

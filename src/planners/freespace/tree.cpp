@@ -76,7 +76,7 @@ int Tree::pop() {
     if (nodes_[index].parent < 0 || nodes_[index].level > 0) return index;
     if (const Cell cell = new_cell(nodes_[index], nodes_[index].finest); cell.slot != nullptr) {
       *cell.slot = cell.key;
- nodes_[index].level = cell.level;
+      nodes_[index].level = cell.level;
       return index;
     }
   }

@@ -20,7 +20,7 @@ class Tree {
     Tally tally;
     int parent = -1;
     int level = 0;  ///< How often its cell was halved for it to be new.
- int finest = 0;
+    int finest = 0;
   };
 
   /// `sense` is 1 for the start's tree and -1 for the goal's.
