@@ -14,7 +14,7 @@ using ::testing::HasSubstr;
 
 /// A street from the west with a pavement and two lanes, and one lane back. At a signal, it goes
 /// straight on from the inner lane, and right from the outer one.
-const std::string kJunction = R"(<net version="1.20">
+const char* const kJunction = R"(<net version="1.20">
 <edge id=":j_0" function="internal"><lane id=":j_0_0" speed="13.89" shape="92,-1.6 108,-1.6"/></edge>
 <edge id=":j_1" function="internal">
   <lane id=":j_1_0" speed="6" shape="92,-4.8 94.8,-5.2 96.8,-6.6 98,-8.9 98.4,-12"/></edge>
@@ -100,7 +100,7 @@ TEST_F(Sumo, WithoutLanesInItsJunctionAStopSignStillHolds) {
 TEST_F(Sumo, AGzippedNetworkIsReadAndOneThatIsCutOffIsRefused) {
   const std::filesystem::path path = folder.write("town.NET.xml.gz", " ");
   gzFile packed = gzopen(path.c_str(), "wb");
-  gzputs(packed, kJunction.c_str());
+  gzputs(packed, kJunction);
   gzclose(packed);
   EXPECT_EQ(load_scenario(path.string()).lights.size(), 2U);
   std::filesystem::resize_file(path, std::filesystem::file_size(path) / 2);
