@@ -22,7 +22,8 @@ using PyLayers = Typed<"dict[str, wayfield.values.Layer]">;
 
 inline constexpr std::array<const char*, 4> kKindNames{"unknown", "vehicle", "cyclist",
                                                        "pedestrian"};
-inline constexpr std::array<const char*, 4> kColourNames{"off", "green", "yellow", "red"};
+inline constexpr std::array<const char*, 7> kColourNames{
+    "off", "green", "yellow", "red", "green_arrow", "flashing_yellow", "flashing_red"};
 inline constexpr std::array<const char*, 2> kGearWords{"forward", "reverse"};
 
 /// The class of that name in wayfield/values.py.

@@ -15,7 +15,7 @@ from wayfield import InputError, _arrays
 from wayfield._arrays import Array
 from wayfield._core import Route, scan_points
 
-Colour = Literal["off", "green", "yellow", "red"]
+Colour = Literal["off", "green", "yellow", "red", "green_arrow", "flashing_yellow", "flashing_red"]
 Fault = Literal["off_road", "collision", "beyond_limits", "malformed", "breaks_rule"]
 Kind = Literal["unknown", "vehicle", "cyclist", "pedestrian"]
 Outcome = Literal["goal", "timeout", "blocked", "collision", "off_road"]

@@ -75,7 +75,10 @@ Polygon Lanelet::outline() const {
   return polygon;
 }
 
-LaneMap::LaneMap(std::vector<Lanelet> lanelets) : lanelets_(std::move(lanelets)) {
+LaneMap::LaneMap(std::vector<Lanelet> lanelets) : LaneMap(std::move(lanelets), {}) {}
+
+LaneMap::LaneMap(std::vector<Lanelet> lanelets, MapFeatures features)
+    : lanelets_(std::move(lanelets)), features_(std::move(features)) {
   check_lanelets(lanelets_);
   for (Lanelet& lanelet : lanelets_) {
     if (lanelet.left.size() != lanelet.right.size()) pair_up(lanelet.left, lanelet.right);

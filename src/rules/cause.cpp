@@ -46,8 +46,18 @@ constexpr auto kReasonWords = std::to_array<ReasonWords>({
     {"backing_up", "backing up, for room to pull out"},
     {"no_way", "there is no way"},
     {"at_goal", "standing at the goal"},
+    {"right_of_way", "giving way to traffic that has priority"},
+    {"all_way_stop", "waiting for one who stopped first"},
+    {"crossing", "giving way at a crossing"},
+    {"cyclist", "letting a cyclist pass before turning"},
+    {"no_room_beyond", "waiting for room beyond the junction"},
+    {"blocked_view", "creeping: the view is blocked"},
+    {"stand_off", "edging on: everyone is waiting"},
+    {"lane_change", "looking for a gap to change lanes"},
+    {"missed_turn", "the route's lane was not reached"},
+    {"passenger_stop", "stopping for passengers"},
 });
-static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kAtGoal) + 1);
+static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kPassengerStop) + 1);
 
 }  // namespace
 

@@ -50,8 +50,8 @@ void TrafficLightRule::listen(const Situation& now, int signal_id, Light& light)
   light.reported_at = now.time;
 
   double steady = 0.0;
-  if (light.believed >= SignalColour::kYellow && signal->colour < SignalColour::kYellow)
-    steady = signal->colour == SignalColour::kGreen ? kSteadyGreen : kSteadyDark;
+  if (light.believed && demands_stop(*light.believed) && !demands_stop(signal->colour))
+    steady = signal->colour == SignalColour::kOff ? kSteadyDark : kSteadyGreen;
   if (now.time - light.reported_since >= steady) light.believed = signal->colour;
 }
 

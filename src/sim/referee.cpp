@@ -145,7 +145,7 @@ bool Referee::has_cause_to_wait(double time) const {
   return std::any_of(route.goals.begin(), route.goals.end(),
                      [](const Goal& goal) { return goal.time.high < kInfinity; }) ||
          std::any_of(route.stop_lines.begin(), route.stop_lines.end(), [&](const StopLine& line) {
-           return ahead.contains(line.s) && colour_at(line, time) >= SignalColour::kYellow;
+           return ahead.contains(line.s) && demands_stop(colour_at(line, time));
          });
 }
 

@@ -15,6 +15,8 @@ enum class Status {
   kOverruled,  ///< The supervisor refused the plan or the input, and is stopping the vehicle.
 };
 
+enum class Indicator { kOff, kLeft, kRight };
+
 /// Wall-clock milliseconds spent in each stage of a cycle.
 struct StageTimes {
   double localize = 0.0;
@@ -45,6 +47,8 @@ struct Decision {
   /// The gear for the command. It changes only at rest, and is forward unless
   /// `vehicle.reverse_speed` is set.
   Gear gear = Gear::kForward;
+  Indicator indicator = Indicator::kOff;
+  bool hazard_lights = false;
 };
 
 }  // namespace wayfield

@@ -9,6 +9,7 @@
 #include "wayfield/base/interval.hpp"
 #include "wayfield/geometry/polygon.hpp"
 #include "wayfield/geometry/reference_line.hpp"
+#include "wayfield/road/junction.hpp"
 #include "wayfield/road/signal.hpp"
 
 namespace wayfield {
@@ -42,6 +43,8 @@ struct Lanelet {
   std::vector<Stop> stops;
   bool for_cars = true;  ///< False for a pavement, shoulder or cycle lane.
   std::string name;      ///< In place of `id`, where a file's ids are words.
+  /// Lanelets that go first where they meet this one.
+  std::vector<int> gives_way_to;
 
   Polygon outline() const;
 };
@@ -61,12 +64,19 @@ struct LanePlace {
   double d = 0.0;
 };
 
+/// What a lane map holds besides its lanelets.
+struct MapFeatures {
+  bool keeps_left = false;
+  std::vector<Crossing> crossings;
+};
+
 /// A network of lanelets. Its queries do not allocate.
 class LaneMap {
  public:
   /// Throws InputError for a bound with fewer than two points or one that is not finite, and for an
   /// index that names no lanelet. Links between lanelets that lie far apart are dropped.
   explicit LaneMap(std::vector<Lanelet> lanelets);
+  LaneMap(std::vector<Lanelet> lanelets, MapFeatures features);
 
   int size() const { return static_cast<int>(lanelets_.size()); }
   const Lanelet& operator[](int index) const { return lanelets_[index]; }
@@ -74,6 +84,10 @@ class LaneMap {
   double length(int index) const { return centres_[index].length; }
   /// The change of heading from its start to its end, positive to the left.
   double turn(int index) const { return centres_[index].turn; }
+
+  /// Where other lanelets cross or join this one, in order of `s`.
+  std::span<const Conflict> conflicts(int index) const { return centres_[index].conflicts; }
+  const MapFeatures& features() const { return features_; }
 
   /// The centre line runs on straight past both ends.
   LanePoint at(int index, double s) const {
@@ -102,6 +116,7 @@ class LaneMap {
     double points_per_metre = 0.0;
     double turn = 0.0;
     std::vector<int> predecessors;
+    std::vector<Conflict> conflicts;
   };
 
   static Centre centre_of(const Lanelet& lanelet);
@@ -109,6 +124,7 @@ class LaneMap {
   void index_stretches();
 
   std::vector<Lanelet> lanelets_;
+  MapFeatures features_;
   std::vector<Centre> centres_;
   std::vector<LanePlace> stretches_;  ///< The middles of short pieces of the centre lines.
   std::shared_ptr<const CellIndex> stretch_index_;

@@ -9,6 +9,7 @@
 #include "wayfield/geometry/reference_line.hpp"
 #include "wayfield/road/free_space.hpp"
 #include "wayfield/road/goal.hpp"
+#include "wayfield/road/junction.hpp"
 #include "wayfield/road/signal.hpp"
 
 namespace wayfield {
@@ -37,6 +38,19 @@ struct RoadSection {
   /// `count` equal lanes side by side, with the line in the middle of lane `own`, counted from 0
   /// on the right. Throws InputError if there is no such lane or there are too many.
   static RoadSection with_lanes(int count, double lane_width, int own = 0);
+};
+
+/// A change of lane that a route needs. Its line makes it along `s`.
+struct RouteLaneChange {
+  Interval s;
+  Interval room;  ///< Where the two lanes run side by side, and the marking allows it.
+  int side = 1;   ///< 1 to the left, -1 to the right.
+};
+
+/// Where the vehicle pulls in for passengers.
+struct PassengerStop {
+  double s = 0.0;           ///< Of the vehicle's centre.
+  double wait = kInfinity;  ///< s. If infinite, until `Pilot::release`.
 };
 
 /// Where to drive: a line to follow, the road around it, its rules and its goals.
@@ -69,6 +83,11 @@ struct Route {
   std::vector<Interval> tight_stretches;
   /// Places where `Pilot::find_another_way` has found the road blocked. It passes none of them.
   std::vector<Vec2> blockages;
+  // Each in order of `s`. A junction's conflicts name lanelets of `map`.
+  std::vector<Junction> junctions;
+  std::vector<RouteCrossing> crossings;
+  std::vector<RouteLaneChange> lane_changes;
+  std::vector<PassengerStop> passenger_stops;
 
   /// False for a route from `across`, whose line is only a stand-in.
   bool has_line() const { return tight_stretches.empty() || tight_stretches[0].low > -kInfinity; }

@@ -48,6 +48,17 @@ enum class Reason {
   kBackingUp,  ///< To get room to pull out.
   kNoWay,      ///< No manoeuvre leads on. It keeps trying.
   kAtGoal,
+  // Traffic rules again.
+  kRightOfWay,  ///< Waiting for a gap in traffic that has priority.
+  kAllWayStop,  ///< Waiting for one who stopped first.
+  kCrossing,
+  kCyclist,       ///< Letting one pass before a turn.
+  kNoRoomBeyond,  ///< A junction or crossing could not be left.
+  kBlockedView,
+  kStandOff,    ///< Edging on, since everyone waits.
+  kLaneChange,  ///< Looking for a gap in a lane that the route needs.
+  kMissedTurn,  ///< The route's lane was not reached. See `Pilot::find_another_way`.
+  kPassengerStop,
 };
 
 /// The enumerator in snake case: "red_light".

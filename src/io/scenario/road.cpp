@@ -8,7 +8,8 @@ namespace {
 
 constexpr double kRunOff = 10.0;         // m of true road beyond both ends of the line.
 constexpr double kMostRoadPoints = 1e6;  // Of the line, and of each edge.
-constexpr std::array<std::string_view, 4> kColourNames{"off", "green", "yellow", "red"};
+constexpr std::array<std::string_view, 7> kColourNames{
+    "off", "green", "yellow", "red", "green_arrow", "flashing_yellow", "flashing_red"};
 
 Polyline points_of_segments(const YamlNode& segments) {
   Polyline points{{0.0, 0.0}};
