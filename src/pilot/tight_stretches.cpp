@@ -16,7 +16,7 @@ constexpr std::array kRunUps{1.5, 3.0, 6.0, 12.0};
 constexpr double kLongestSpot = 12.0;  // Vehicle lengths. Such a road is not for this vehicle.
 
 /// A manoeuvre in place of a stretch of the line.
-struct Crossing {
+struct Shortcut {
   Interval stretch = Interval::none();
   std::size_t last_spot = 0;
   bool from_start = false;
@@ -46,7 +46,7 @@ Attempt try_out(const Trial& trial, const Pose2& from, const GoalPose& to, doubl
           plan.size() == 1 && plan[0].length() > along + trial.vehicle.length};
 }
 
-Attempt try_out(const Trial& trial, const Route& route, const Crossing& crossing) {
+Attempt try_out(const Trial& trial, const Route& route, const Shortcut& crossing) {
   const auto [low, high] = crossing.stretch;
   return try_out(
       trial,
@@ -56,9 +56,9 @@ Attempt try_out(const Trial& trial, const Route& route, const Crossing& crossing
 }
 
 /// Past spot `first`, and past those that follow too closely to stop between them.
-Crossing crossing_of(const Route& route, Interval driven, std::span<const Interval> spots,
+Shortcut crossing_of(const Route& route, Interval driven, std::span<const Interval> spots,
                      std::size_t first, double run_up, double length) {
-  Crossing crossing{spots[first].grown(run_up * length), first};
+  Shortcut crossing{spots[first].grown(run_up * length), first};
   auto& [low, high] = crossing.stretch;
   while (crossing.last_spot + 1 < spots.size() &&
          spots[crossing.last_spot + 1].low < high + 2.0 * kRunUps[0] * length)
@@ -74,13 +74,13 @@ Crossing crossing_of(const Route& route, Interval driven, std::span<const Interv
 /// The spots that one failed manoeuvre was to pass, without the goal. Between just the start and
 /// the goal, it is the goal if the vehicle can get onto the line.
 Interval spot_at_fault(const Trial& trial, const Route& route, std::span<const Interval> spots,
-                       std::size_t first, const Crossing& failed) {
+                       std::size_t first, const Shortcut& failed) {
   if (first == failed.last_spot || !failed.to_goal)
     return {spots[first].low, spots[failed.last_spot].high};
   const Interval before_goal{spots[first].low, spots[failed.last_spot - 1].high};
   const auto [low, high] = failed.stretch;
   if (!failed.from_start || before_goal.high > low) return before_goal;
-  const Crossing onto_line{
+  const Shortcut onto_line{
       {low, std::min(low + kRunUps[0] * trial.vehicle.length, high)}, first, true};
   return try_out(trial, route, onto_line).seconds == kInfinity ? before_goal : spots.back();
 }
@@ -104,9 +104,9 @@ TrialResult mark_tight_stretches(Route& route, double start_s, std::vector<Inter
   const double line_speed = 0.5 * trial.vehicle.cruise_speed;  // Near a stop.
   TrialResult result;
   for (std::size_t first = 0; first < spots.size();) {
-    Crossing best;
-    Crossing shortest;
-    Crossing last;
+    Shortcut best;
+    Shortcut shortest;
+    Shortcut last;
     Attempt attempt;
     double seconds = 0.0;
     double least_delay = kInfinity;
@@ -115,7 +115,7 @@ TrialResult mark_tight_stretches(Route& route, double start_s, std::vector<Inter
       const bool is_skipped =
           least_delay == kInfinity && !last.stretch.empty() && run_up != kRunUps[2];
       if (run_up < trial.least_run_up || is_skipped) continue;
-      const Crossing crossing =
+      const Shortcut crossing =
           crossing_of(route, driven, spots, first, run_up, trial.vehicle.length);
       if (!attempt.loops || crossing.stretch.width() == last.stretch.width()) break;
       if (last.stretch.empty()) shortest = crossing;

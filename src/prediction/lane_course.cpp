@@ -5,46 +5,13 @@
 #include "road/lane_row.hpp"
 
 namespace wayfield {
-namespace {
-
-/// In squared standard deviations: how unlikely it is that the object follows this lane.
-double misfit(const Object& object, const LanePoint& lane, double offset) {
-  constexpr double kOffsetSpread = 0.6;      // m
-  constexpr double kHeadingSpread = 0.06;    // rad
-  constexpr double kCurvatureSpread = 0.05;  // 1/m
-  constexpr double kNoLane = 0.75;           // rad off its direction
-  const double speed = norm(object.velocity);
-  const Vec2 course = Frame2{{}, lane.tangent}.unrotate(course_of(object));
-  if (course.x < std::cos(kNoLane) || std::abs(offset) > 0.5 * lane.width + 0.5) return kInfinity;
-  const double curvature = object.yaw_rate / std::max(speed, 2.0);
-  return square(offset / kOffsetSpread) + square(course.y / kHeadingSpread) +
-         square((curvature - lane.curvature) / kCurvatureSpread);
-}
-
-/// Most traffic goes straight on.
-double turn_odds(const LaneMap& map, int lanelet) {
-  return (map[lanelet].for_cars ? 0.0 : 2.0) + 0.5 * std::abs(map.turn(lanelet));
-}
-
-}  // namespace
 
 std::optional<LaneCourse> LaneCourse::on_map(const LaneMap& map, const Object& object,
                                              double reach) {
-  constexpr double kSearchRadius = 2.5;  // m
-  constexpr double kOverrun = 0.05;      // m past a lanelet's end, where its successor fits better
-  std::array<LanePlace, 24> places;
-  LanePlace best;
-  double least = kInfinity;
-  for (const LanePlace& place : map.near(object.pose.position, kSearchRadius, places)) {
-    const double beyond = Interval{0.0, map.length(place.lanelet)}.distance(place.s);
-    const double cost = misfit(object, map.at(place.lanelet, place.s), place.d) +
-                        square(beyond / kOverrun) + turn_odds(map, place.lanelet);
-    if (cost < least) {
-      least = cost;
-      best = place;
-    }
-  }
-  if (best.lanelet < 0) return std::nullopt;
+  LaneFits storage;
+  const std::span<const LaneFit> fits = fit_to_lanes(map, object, storage);
+  if (fits.empty()) return std::nullopt;
+  const LanePlace best = fits[0].place;
 
   LaneCourse course;
   course.map_ = &map;

@@ -3,14 +3,10 @@
 #include <array>
 #include <optional>
 
-#include "wayfield/perception/object.hpp"
-#include "wayfield/road/lane_map.hpp"
+#include "prediction/lane_fit.hpp"
 #include "wayfield/road/route.hpp"
 
 namespace wayfield {
-
-/// Slower than this is a tracker's noise, m/s.
-inline constexpr double kStandingSpeed = 0.1;
 
 /// Whether it moves as vehicles and cyclists do.
 inline bool is_road_user(const Object& object) {
@@ -22,21 +18,24 @@ inline bool is_road_user(const Object& object) {
   return object.kind != ObjectKind::kUnknown || speed > kRunning;
 }
 
-/// The unit direction in which the object moves, or faces if it stands.
-inline Vec2 course_of(const Object& object) {
-  const double speed = norm(object.velocity);
-  return speed > kStandingSpeed ? object.velocity / speed : direction(object.pose.yaw);
-}
-
 /// The lane that a road user is expected to follow, by distance ahead of it.
 class LaneCourse {
  public:
+  struct Leg {
+    int lanelet = 0;
+    double begins = 0.0;  ///< Ahead of the object, so negative for the first.
+  };
+
   /// The lanelet that fits the object's place, heading and yaw rate, and its likeliest successors
   /// for `reach` metres. Nothing if it follows no lane.
   static std::optional<LaneCourse> on_map(const LaneMap& map, const Object& object, double reach);
   /// The nearest of the route's lanes, in either direction. The vehicle is at `progress`.
   static std::optional<LaneCourse> on_route(const Route& route, double progress,
                                             const Object& object);
+
+  /// Null, and none, on a route's lanes.
+  const LaneMap* map() const { return map_; }
+  std::span<const Leg> legs() const { return std::span(legs_).first(leg_count_); }
 
   /// On the lane's centre line.
   LanePoint at(double ahead) const;
@@ -47,12 +46,7 @@ class LaneCourse {
   std::optional<double> distance_to(const LaneCourse& other) const;
 
  private:
-  static constexpr int kMaxLegs = 12;
-
-  struct Leg {
-    int lanelet = 0;
-    double begins = 0.0;  ///< Ahead of the object, so negative for the first.
-  };
+  static constexpr int kMaxLegs = 20;
 
   /// `right` and `left` are the offsets of the lanes that it may change to; zero for none.
   void settle(const Object& object, double right, double left);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "prediction/duties.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -75,7 +77,11 @@ bool LaneTraffic::add(const Object& object, const Route& route, double progress,
   return true;
 }
 
-void LaneTraffic::drive() {
+void LaneTraffic::drive(const Route& route, const Predictor::Context& context) {
+  for (Driver& driver : drivers_) {
+    if (norm(driver.object->velocity) > kStandingSpeed)
+      driver.halt = way_to_halt(*driver.object, driver.length.high, driver.course, route, context);
+  }
   for (Driver& driver : drivers_) {
     if (norm(driver.object->velocity) <= kStandingSpeed) continue;
     plan_speed(driver);
@@ -112,6 +118,7 @@ void LaneTraffic::plan_speed(Driver& driver) {
   const double first_accel = Interval{-8.0, 3.0}.clamp(driver.object->accel);
   const double first_speed = speed;
   const double fading = std::exp(-kStep / kAccelMemory);
+  const double halting = std::max(kBraking, square(speed) / (2.0 * driver.halt + 1e-3));
   double travel = 0.0;
   double memory = 1.0;
   for (int i = 1; i <= kSteps; ++i) {
@@ -131,6 +138,10 @@ void LaneTraffic::plan_speed(Driver& driver) {
     double next = speed > 0.0 ? std::max(speed + accel * kStep, 0.0) : 0.0;
     if (square(next) > allowed_squared)
       next = std::min(next, std::max(std::sqrt(allowed_squared), speed - kHardBraking * kStep));
+    if (const double room = driver.halt - travel - 0.5 * speed * kStep; room < kInfinity) {
+      const double shed = 0.5 * halting * kStep;
+      next = std::min(next, std::sqrt(square(shed) + 2.0 * halting * std::max(room, 0.0)) - shed);
+    }
     travel += 0.5 * (speed + next) * kStep;
     speed = next;
     driver.speed[i] = speed;

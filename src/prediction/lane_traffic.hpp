@@ -4,12 +4,12 @@
 #include <vector>
 
 #include "prediction/lane_course.hpp"
-#include "wayfield/prediction/forecast.hpp"
+#include "wayfield/prediction/predictor.hpp"
 
 namespace wayfield {
 
-/// Drives road users along their lanes, each behind the one ahead of it. None makes way for the
-/// vehicle, or for crossing traffic.
+/// Drives road users along their lanes, each behind the one ahead of it, and as far as their duties
+/// let them. None makes way for another's crossing.
 class LaneTraffic {
  public:
   LaneTraffic(std::shared_ptr<const LaneMap> map, std::size_t capacity);
@@ -17,7 +17,7 @@ class LaneTraffic {
   void clear() { drivers_.clear(); }
   /// False if the object follows no lane. Otherwise `drive` writes `forecast`, unless it stands.
   bool add(const Object& object, const Route& route, double progress, Forecast& forecast);
-  void drive();
+  void drive(const Route& route, const Predictor::Context& context);
 
  private:
   /// Speeds are worked out for every second frame.
@@ -28,8 +28,9 @@ class LaneTraffic {
     const Object* object = nullptr;
     Forecast* forecast = nullptr;
     LaneCourse course;
-    Interval length;  ///< Of its shape, along its course.
-    Interval width;   ///< Offsets that it covers in the lane.
+    Interval length;          ///< Of its shape, along its course.
+    Interval width;           ///< Offsets that it covers in the lane.
+    double halt = kInfinity;  ///< The way after which it stands.
     bool begun = false;
     std::array<float, kSteps + 1> travel{};
     std::array<float, kSteps + 1> speed{};

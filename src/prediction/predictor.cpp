@@ -80,6 +80,12 @@ bool Predictor::replays(const Object& object) const {
 
 std::span<const Forecast> Predictor::predict(double now, std::span<const Object> objects,
                                              const Route& route, double progress) {
+  return predict(now, objects, route, progress, {});
+}
+
+std::span<const Forecast> Predictor::predict(double now, std::span<const Object> objects,
+                                             const Route& route, double progress,
+                                             const Context& context) {
   const bool crowded = objects.size() > kMaxObjects;
   if (crowded) crowd_->arrange(objects, {&route, progress, now, kind_ == PredictorKind::kRecorded});
   traffic_->clear();
@@ -104,7 +110,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
     if (crowd_->merge(object, forecast, &forecasts_[count])) ++count;
     ++merged_;
   }
-  traffic_->drive();
+  traffic_->drive(route, context);
   if (learned_) learned_->drive();
   return std::span(forecasts_).first(count);
 }

@@ -32,6 +32,14 @@ class Predictor {
  public:
   static constexpr int kMaxObjects = 512;
 
+  /// What other drivers mind, besides each other.
+  struct Context {
+    std::span<const SignalState> signals;
+    bool traffic_reacts = false;  ///< They give way to the vehicle where they must.
+    Interval body;                ///< The stretch of the route that the vehicle covers.
+    double speed = 0.0;
+  };
+
   /// Without a `map`, the lanes are those of the route. Throws InputError if `lstm` names a file
   /// that has not been loaded.
   Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map, const LstmConfig& lstm = {});
@@ -45,6 +53,10 @@ class Predictor {
   /// allocate. kLstm keeps each id's past, so call it in every cycle.
   std::span<const Forecast> predict(double now, std::span<const Object> objects, const Route& route,
                                     double progress);
+
+  /// Likewise, with drivers who follow lanes stopping for lights and for the vehicle.
+  std::span<const Forecast> predict(double now, std::span<const Object> objects, const Route& route,
+                                    double progress, const Context& context);
 
   /// How many objects had no forecast of their own in the last call.
   std::size_t merged() const { return merged_; }

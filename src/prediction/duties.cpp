@@ -1,0 +1,73 @@
+#include "prediction/duties.hpp"
+
+#include "prediction/precedence.hpp"
+#include "road/lane_stops.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kCourteousBraking = 2.0;  // m/s^2, for one who has entered without priority.
+constexpr double kHeededTime = 8.0;        // s from a conflict at which the vehicle is minded.
+constexpr double kHeededWay = 25.0;        // m
+
+/// One driver at one lanelet of their course.
+struct Approach {
+  double speed;
+  double to_lanelet;  ///< From their front to its beginning.
+  Light light;
+};
+
+double way_to_yield(const LaneMap& map, const Approach& driver, const Junction& junction,
+                    const Conflict& conflict, const Predictor::Context& own) {
+  const Light ours = light_of(own.signals, junction.signal_id);
+  const bool is_held = ours && demands_stop(*ours) && own.body.high <= junction.s.low;
+  if (is_held || own.body.low > conflict.s.high ||
+      conflict.s.low - own.body.high > kHeededWay + kHeededTime * own.speed)
+    return kInfinity;
+  const bool must = priority_at(conflict, ours, driver.light) == Priority::kOurs;
+  const bool has_entered = own.body.high > conflict.line && own.speed > kStandingSpeed;
+  const double to_line = driver.to_lanelet + line_of_other(map, conflict);
+  if (to_line < 0.0 || !(must || has_entered)) return kInfinity;
+  const double braking = must ? kDutifulBraking : kCourteousBraking;
+  for (const double room : {to_line, driver.to_lanelet + conflict.other_s.low}) {
+    if (braking_for(driver.speed, room) <= braking) return room;
+  }
+  return kInfinity;
+}
+
+}  // namespace
+
+double way_to_halt(const Object& driver, double nose, const LaneCourse& course, const Route& route,
+                   const Predictor::Context& context) {
+  const std::span<const LaneCourse::Leg> legs = course.legs();
+  if (legs.empty()) return kInfinity;
+  const LaneMap& map = *course.map();
+  const auto first = std::ranges::partition_point(
+      route.junctions, [&](const Junction& each) { return each.s.high < context.body.low; });
+  const double last = context.body.high + kHeededWay + kHeededTime * context.speed;
+  Approach approach{norm(driver.velocity)};
+  double halt = kInfinity;
+  for (std::size_t i = 0; i < legs.size() && halt == kInfinity; ++i) {
+    const int lanelet = legs[i].lanelet;
+    approach.to_lanelet = legs[i].begins - nose;
+    for (const Lanelet::Stop& stop : map[lanelet].stops) {
+      if (!governs(stop, map.turn(legs[std::min(i + 1, legs.size() - 1)].lanelet))) continue;
+      approach.light = light_of(context.signals, stop.signal_id);
+      if (!approach.light) continue;
+      const double room = approach.to_lanelet + map.project(lanelet, stop.position, 0.0).s;
+      if (stops_at_light(approach.light, room, approach.speed, driver.accel))
+        halt = std::min(halt, room);
+    }
+    if (!context.traffic_reacts || route.map.get() != &map) continue;
+    for (auto junction = first; junction != route.junctions.end() && junction->s.low < last;
+         ++junction) {
+      for (const Conflict& conflict : junction->conflicts) {
+        if (conflict.other == lanelet)
+          halt = std::min(halt, way_to_yield(map, approach, *junction, conflict, context));
+      }
+    }
+  }
+  return std::max(halt, 0.0);
+}
+
+}  // namespace wayfield
