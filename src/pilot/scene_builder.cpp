@@ -100,11 +100,15 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   scene_.time = observation.time + vehicle_.actuator_delay;
   scene_.ego = ego;
   scene_.place = route_.line.project(ego.position, progress_);
+  objects = moved_on(objects, observation.age);
+  const Interval body = Interval{scene_.place.s, scene_.place.s}.grown(0.5 * vehicle_.length);
   scene_.forecasts =
-      predictor_.predict(scene_.time, moved_on(objects, observation.age), route_, scene_.place.s);
-  rulebook_.apply({scene_.rules, vehicle_, route_, scene_.time, scene_.place.s, ego.speed,
-                   ego.accel, observation.signals, scene_.forecasts, scene_.place.d},
-                  constraints_);
+      predictor_.predict(scene_.time, objects, route_, scene_.place.s,
+                         {observation.signals, scene_.rules.traffic_reacts, body, ego.speed});
+  rulebook_.apply(
+      {scene_.rules, vehicle_, route_, scene_.time, scene_.place.s, ego.speed, ego.accel,
+       observation.signals, scene_.forecasts, scene_.place.d, objects, &speeds_},
+      constraints_);
   scene_.constraints = constraints_;
   scene_.signal = nearest_stop(constraints_);
   scene_.seen_way =

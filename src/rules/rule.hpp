@@ -5,11 +5,15 @@
 
 #include "wayfield/prediction/forecast.hpp"
 #include "wayfield/road/route.hpp"
+#include "wayfield/road/speed_profile.hpp"
 #include "wayfield/rules/constraint.hpp"
 #include "wayfield/rules/rules.hpp"
 #include "wayfield/vehicle/vehicle.hpp"
 
 namespace wayfield {
+
+class Outlook;
+class Ways;
 
 /// All that a rule may know in one cycle.
 struct Situation {
@@ -22,7 +26,12 @@ struct Situation {
   double accel = 0.0;
   std::span<const SignalState> signals;
   std::span<const Forecast> forecasts;
-  double d = 0.0;  ///< The offset of the vehicle's centre.
+  double d = 0.0;                        ///< The offset of the vehicle's centre.
+  std::span<const Object> objects;       ///< Those of the forecasts.
+  const SpeedProfile* speeds = nullptr;  ///< Null: the vehicle's cruising speed.
+  // The rulebook works these out.
+  const Ways* ways = nullptr;  ///< Empty unless a junction is near.
+  const Outlook* outlook = nullptr;
 
   double front() const { return s + 0.5 * vehicle.length; }
 

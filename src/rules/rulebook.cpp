@@ -1,6 +1,13 @@
 #include "rules/rulebook.hpp"
 
 #include "rules/blind_corner_rule.hpp"
+#include "rules/junctions/all_way_stop_rule.hpp"
+#include "rules/junctions/blocked_view_rule.hpp"
+#include "rules/junctions/crossing_rule.hpp"
+#include "rules/junctions/cyclist_rule.hpp"
+#include "rules/junctions/give_way_rule.hpp"
+#include "rules/junctions/keep_clear_rule.hpp"
+#include "rules/junctions/stand_off_rule.hpp"
 #include "rules/lane_direction_rule.hpp"
 #include "rules/queue_rule.hpp"
 #include "rules/speed_limit_rule.hpp"
@@ -12,7 +19,15 @@ namespace wayfield {
 Rulebook::Rulebook() {
   rules_.push_back(std::make_unique<TrafficLightRule>());
   rules_.push_back(std::make_unique<StopSignRule>());
-  rules_.push_back(std::make_unique<QueueRule>());  // After the rules that stop.
+  rules_.push_back(std::make_unique<AllWayStopRule>());
+  rules_.push_back(std::make_unique<GiveWayRule>());
+  rules_.push_back(std::make_unique<CrossingRule>());
+  rules_.push_back(std::make_unique<CyclistRule>());
+  // These three look at the stops of those before them.
+  rules_.push_back(std::make_unique<StandOffRule>());
+  rules_.push_back(std::make_unique<KeepClearRule>());
+  rules_.push_back(std::make_unique<QueueRule>());
+  rules_.push_back(std::make_unique<BlockedViewRule>());
   rules_.push_back(std::make_unique<LaneDirectionRule>());
   rules_.push_back(std::make_unique<SpeedLimitRule>());
   rules_.push_back(std::make_unique<BlindCornerRule>());
@@ -24,7 +39,13 @@ std::size_t Rulebook::most_constraints(const Route& route) const {
   return count;
 }
 
-void Rulebook::apply(const Situation& now, std::vector<Constraint>& constraints) {
+void Rulebook::apply(Situation now, std::vector<Constraint>& constraints) {
+  ways_.clear();
+  if (now.route.map && !places_ahead(now, now.route.junctions).empty())
+    ways_.find(*now.route.map, now.objects, now.signals, now.route.line.at(now.s).position);
+  outlook_.update(now);
+  now.ways = &ways_;
+  now.outlook = &outlook_;
   constraints.clear();
   for (const auto& rule : rules_) rule->apply(now, constraints);
 }

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "prediction/ways.hpp"
+#include "rules/outlook.hpp"
 #include "rules/rule.hpp"
 
 namespace wayfield {
@@ -14,10 +16,15 @@ class Rulebook {
   /// The room that `apply` needs on `route`.
   std::size_t most_constraints(const Route& route) const;
   /// Replaces `constraints` by this cycle's. Does not allocate if they have that room.
-  void apply(const Situation& now, std::vector<Constraint>& constraints);
+  void apply(Situation now, std::vector<Constraint>& constraints);
+
+  /// Of the last cycle.
+  const Ways& ways() const { return ways_; }
 
  private:
   std::vector<std::unique_ptr<Rule>> rules_;
+  Ways ways_;
+  Outlook outlook_;
 };
 
 /// The nearest stop among `constraints`, or none.

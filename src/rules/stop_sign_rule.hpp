@@ -1,10 +1,12 @@
 #pragma once
 
+#include "prediction/precedence.hpp"
 #include "rules/stop_line.hpp"
 
 namespace wayfield {
 
-/// Comes to rest at each stop sign, once for each time that the vehicle comes to it.
+/// Comes to rest at each stop sign or flashing red, once for each time that the vehicle comes to
+/// it.
 class StopSignRule final : public Rule {
  public:
   std::size_t most_constraints(const Route& route) const override {
@@ -15,7 +17,9 @@ class StopSignRule final : public Rule {
     constexpr double kLongestAbsence = 2.0;  // s
     signs_.begin_cycle();
     for (const StopLine& line : lines_in_sight(now)) {
-      Sign* sign = line.signal_id == StopLine::kStopSign ? signs_.of(now, line) : nullptr;
+      const bool is_sign = line.signal_id == StopLine::kStopSign ||
+                           light_of(now.signals, line.signal_id) == SignalColour::kFlashingRed;
+      Sign* sign = is_sign ? signs_.of(now, line) : nullptr;
       if (sign == nullptr) continue;
       const bool near = line.s - now.front() < 2.0 * now.vehicle.length;
       if (std::abs(now.time - sign->seen_at) > kLongestAbsence) *sign = {};

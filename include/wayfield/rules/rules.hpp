@@ -24,6 +24,8 @@ struct Rules {
   UnknownLight unknown_light = UnknownLight::kStop;
   double yellow_time = 3.0;
   double blind_corner_speed = 6.0;
+  double gap_time = 2.0;
+  double patience = 3.0;
 
   void declare(Settings& s) {
     s.add_choice("breaking", breaking, kRuleBreakingNames,
@@ -41,6 +43,10 @@ struct Rules {
     s.add("blind_corner_speed", blind_corner_speed, "m/s", {1, 100},
           "The most that is left after braking for someone who runs out from behind a tall thing "
           "that stands by a street. Close to one it is the speed itself. 100 turns this off");
+    s.add("gap_time", gap_time, "s", {0, 10},
+          "The vehicle has left another's way this long before one with priority may get there");
+    s.add("patience", patience, "s", {0, 600},
+          "After up to 1.5 times this, it edges past those who have priority but only stand");
   }
 };
 

@@ -6,9 +6,9 @@
 
 #include "wayfield/prediction/forecast.hpp"
 #include "wayfield/road/route.hpp"
+#include "wayfield/road/speed_profile.hpp"
 #include "wayfield/rules/constraint.hpp"
 #include "wayfield/rules/rules.hpp"
-#include "wayfield/scene/speed_profile.hpp"
 #include "wayfield/vehicle/state.hpp"
 
 namespace wayfield {

@@ -1,4 +1,4 @@
-#include "wayfield/scene/speed_profile.hpp"
+#include "wayfield/road/speed_profile.hpp"
 
 namespace wayfield {
 

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "rules/rule.hpp"
+
+namespace wayfield {
+
+/// Where something tall hides a lane that has priority, and one who came out from behind it would
+/// leave no gap, creeps on until the lane can be seen or is reached.
+class BlockedViewRule final : public Rule {
+ public:
+  std::size_t most_constraints(const Route& route) const override { return route.junctions.size(); }
+  void apply(const Situation& now, std::vector<Constraint>& constraints) override;
+};
+
+}  // namespace wayfield

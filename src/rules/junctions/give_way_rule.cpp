@@ -1,0 +1,117 @@
+#include "rules/junctions/give_way_rule.hpp"
+
+#include "rules/junctions/approach.hpp"
+
+namespace wayfield {
+namespace {
+
+constexpr double kGentleBraking = 1.0;  // m/s^2 that one who is merged in front of may have to use.
+constexpr double kPassingLead = 0.3;    // s between another's leaving and the vehicle's entering.
+constexpr double kHeadOfQueue = 12.0;   // m from its line, within which one who stands goes first.
+constexpr double kPartialShare = 0.4;   // Of the gap, which is enough once partly committed.
+
+/// One way of one road user, where it meets the route.
+struct Encounter {
+  const Situation& now;
+  const Conflict& conflict;
+  const Ways::Leg& leg;
+
+  const Ways::User& user() const { return now.ways->user_of(leg); }
+
+  /// Whether it will be out of the way, or ahead in the same lane, before the vehicle comes.
+  bool passes_first() const {
+    const double beyond = conflict.merges ? conflict.other_s.low : conflict.other_s.high;
+    const double way = now.ways->distance_to(leg, beyond) + user().length.width();
+    if (way <= 0.0) return true;
+    if (leg.begins + beyond + user().length.width() >= leg.ends) return false;
+    const double time = time_on(now, conflict.s).low - kPassingLead;
+    const double speed = std::min(user().speed, 0.8 * leg.top_speed + 0.2 * user().speed);
+    const double braking = std::max(-user().accel, 1e-3);
+    const double moving = std::clamp(time, 0.0, speed / braking);
+    return moving * (speed - 0.5 * braking * moving) >= way;
+  }
+
+  bool stays_behind(double gap_time) const {
+    const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.low);
+    if (arrival.time == kInfinity) return true;
+    if (!conflict.merges) return arrival.time > time_on(now, conflict.s).high + gap_time;
+    return arrival.time > time_on(now, conflict.s).low + gap_time &&
+           follows_at_ease(0.5 * gap_time);
+  }
+
+  /// Whether it keeps `headway` and the difference in stopping ways, if it brakes gently from when
+  /// the vehicle passes its line.
+  bool follows_at_ease(double headway) const {
+    const double entry = now.outlook->time_at(conflict.line - 0.5 * now.vehicle.length);
+    const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.high);
+    if (arrival.time == kInfinity) return true;
+    double to_go = now.ways->distance_to(leg, conflict.other_s.high);
+    double speed = std::min(to_go / std::max(arrival.time, 0.1), arrival.speed);
+    for (int k = 0; k <= Outlook::kSteps; ++k) {
+      const Outlook::Progress& own = now.outlook->at_step(k);
+      if (k * Outlook::kStep >= entry) {
+        const double gap = to_go - (conflict.s.high - own.s + now.vehicle.length);
+        const double longer = (square(speed) - square(own.speed)) / (2.0 * kDutifulBraking);
+        if (gap < headway * speed + std::max(longer, 0.0)) return false;
+        if (speed <= own.speed) return true;
+        speed = std::max(speed - kGentleBraking * Outlook::kStep, 0.0);
+      }
+      to_go -= speed * Outlook::kStep;
+    }
+    return entry < kInfinity;
+  }
+};
+
+/// Someone to wait for, and where.
+struct Wait {
+  double line = kInfinity;
+  const Ways::User* user = nullptr;
+
+  /// At one line, one who moves is the better reason.
+  bool is_before(const Wait& other) const {
+    return line < other.line || (line == other.line && other.user->stands() && !user->stands());
+  }
+};
+
+/// Past its line the vehicle may still wait short of the other's lane, but only for one who moves.
+Wait wait_for(const Situation& now, const Junction& junction, const Conflict& conflict) {
+  const bool is_inside = commitment_at(now, conflict.line) == Commitment::kFull;
+  const double line = is_inside ? conflict.s.low : conflict.line;
+  const Commitment commitment = commitment_at(now, line);
+  if (commitment == Commitment::kFull) return {};
+  const double share =
+      (is_inside ? kPartialShare : 1.0) * (commitment == Commitment::kNone ? 1.0 : kPartialShare);
+  const Light ours = light_of(now.signals, junction.signal_id);
+  Wait wait;
+  for (const Ways::Leg& leg : now.ways->legs()) {
+    if (leg.lanelet != conflict.other) continue;
+    const Light theirs = ours ? Ways::light_before(leg, conflict.other_s.low) : Light{};
+    if (priority_at(conflict, ours, theirs) != Priority::kTheirs) continue;
+    const Encounter encounter{now, conflict, leg};
+    const Ways::User& user = encounter.user();
+    if (user.stands() &&
+        (is_inside ||
+         now.ways->distance_to(leg, line_of_other(*now.route.map, conflict)) > kHeadOfQueue))
+      continue;
+    if (encounter.passes_first() || encounter.stays_behind(share * now.rules.gap_time)) continue;
+    if (const Wait found{line, &user}; found.is_before(wait)) wait = found;
+  }
+  return wait;
+}
+
+}  // namespace
+
+void GiveWayRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
+  for (const Junction& junction : places_ahead(now, now.route.junctions)) {
+    Wait nearest;
+    for (const Conflict& conflict : junction.conflicts) {
+      const Wait wait = wait_for(now, junction, conflict);
+      if (wait.user != nullptr && wait.is_before(nearest)) nearest = wait;
+    }
+    if (nearest.user == nullptr) continue;
+    constraints.push_back(wait_at(now, nearest.line,
+                                  {Reason::kRightOfWay, nearest.user->id, nearest.user->position}));
+  }
+}
+
+}  // namespace wayfield
