@@ -92,6 +92,7 @@ PyObservation to_python(const Observation& observation) {
 
 PyDecision to_python(const Decision& decision) {
   constexpr std::array kNames{"driving", "waiting", "arrived", "overruled"};
+  constexpr std::array kSides{"off", "left", "right"};
   nb::dict ms;
   for (const Stage& stage : kStages) ms[stage.name] = decision.ms.*stage.ms;
   nb::dict costs;
@@ -106,7 +107,8 @@ PyDecision to_python(const Decision& decision) {
       value_class("Command")(decision.command.accel, decision.command.steer),
       to_python(decision.trajectory), to_python(decision.state),
       kNames[static_cast<int>(decision.status)], text_of(decision.reason), ms, cause,
-      decision.beyond_comfort, costs, decision.merged_objects, to_python(decision.gear));
+      decision.beyond_comfort, costs, decision.merged_objects, to_python(decision.gear),
+      kSides[static_cast<int>(decision.indicator)], decision.hazard_lights);
 }
 
 PyPercept to_python(const Percept& percept) {

@@ -249,6 +249,7 @@ class Decision:
     `beyond_comfort` says that the command exceeds the comfort settings. `costs` names what the plan
     costs. `merged_objects` counts those that, being too many, share forecasts. `gear` is that of
     the command and the trajectory. It changes only at rest, and needs `vehicle.reverse_speed`.
+    `indicator` and `hazard_lights` are steady: the blinking is left to the vehicle.
     """
 
     command: Command
@@ -262,6 +263,8 @@ class Decision:
     costs: dict[str, float] = field(default_factory=dict, repr=False)
     merged_objects: int = 0
     gear: Gear = Gear.FORWARD
+    indicator: Literal["off", "left", "right"] = "off"
+    hazard_lights: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -198,6 +198,7 @@ const Decision& Pilot::Stages::end_cycle() {
   decision_.gear = ego_.gear();
   decision_.beyond_comfort =
       !ego_.halting() && exceeds_comfort(vehicle_, decision_.trajectory, period_);
+  indicators_.show(builder_->scene(), decision_);
   decision_.ms.total += cycle_.lap_ms();
   return decision_;
 }

@@ -25,7 +25,17 @@ Route checked(Route route) {
   if (route.goal_pose) freespace::check(*route.goal_pose);
   if (!route.has_line() && !route.goal_pose)
     throw InputError("route: one with no line needs a goal pose");
+  for (const PassengerStop& stop : route.passenger_stops) {
+    if (!std::isfinite(stop.s) || !(stop.wait >= 0.0))
+      throw InputError("route: a passenger stop needs a finite place, and a wait of 0 s or more");
+  }
+  for (const RouteLaneChange& change : route.lane_changes) {
+    if (std::abs(change.side) != 1 || !change.s.bounded() || change.s.empty() ||
+        !(change.room.low <= change.room.high))
+      throw InputError("route: a lane change needs a side of 1 or -1, a finite stretch, and room");
+  }
   std::ranges::sort(route.tight_stretches, {}, &Interval::low);
+  std::ranges::stable_sort(route.passenger_stops, {}, &PassengerStop::s);
   std::sort(route.stop_lines.begin(), route.stop_lines.end(),
             [](const StopLine& a, const StopLine& b) { return a.s < b.s; });
   return route;
@@ -50,6 +60,7 @@ Polygon mark_of(const Cause& cause, const Scene& scene, const Vehicle& vehicle) 
 Pilot::Stages::Stages(const PilotConfig& config, Route route)
     : config_(config),
       builder_(std::make_unique<SceneBuilder>(config, std::move(route), rulebook_)) {
+  indicators_.set_route(builder_->route());
   prepare_for_manoeuvres();
 }
 
@@ -78,6 +89,7 @@ void Pilot::Stages::set_route(Route route) {
     planner_->plan(scene, supervisor_.check(), plan_);
   }
   builder_ = std::move(builder);
+  indicators_.set_route(builder_->route());
   prepare_for_manoeuvres();
 }
 

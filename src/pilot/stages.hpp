@@ -8,6 +8,7 @@
 #include "perception/buffers.hpp"
 #include "pilot/ego.hpp"
 #include "pilot/handover.hpp"
+#include "pilot/indicators.hpp"
 #include "pilot/object_memory.hpp"
 #include "pilot/pose_finder.hpp"
 #include "pilot/scene_builder.hpp"
@@ -85,6 +86,7 @@ class Pilot::Stages {
   std::unique_ptr<Planner> planner_ = make_planner(config_.planning, vehicle_);
   std::unique_ptr<Handover> handover_;  ///< Null until a route may need a manoeuvre.
   Supervisor supervisor_{config_.safety, vehicle_};
+  Indicators indicators_{vehicle_, period_};
 
   Polyline path_ = with_capacity<Vec2>(Trajectory::kMaxSteps + 1);  ///< Of the last decision.
   Percept percept_;

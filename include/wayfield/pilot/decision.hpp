@@ -47,8 +47,8 @@ struct Decision {
   /// The gear for the command. It changes only at rest, and is forward unless
   /// `vehicle.reverse_speed` is set.
   Gear gear = Gear::kForward;
-  Indicator indicator = Indicator::kOff;
-  bool hazard_lights = false;
+  Indicator indicator = Indicator::kOff;  ///< Steady: the blinking is left to the vehicle.
+  bool hazard_lights = false;             ///< While they are on, the indicator is off.
 };
 
 }  // namespace wayfield

@@ -94,9 +94,13 @@ class Pilot {
   /// Gives the route another `goal_pose`, as `set_route` would.
   void set_goal(const GoalPose& goal);
 
-  /// For when a decision's reason is `kNoWay`: takes another way over the route's lane map, as
-  /// `set_route` would. False if the reason is another, or if there is no such way.
+  /// For when a decision's reason is `kNoWay` or `kMissedTurn`: takes another way over the route's
+  /// lane map, by the stops that are left, as `set_route` would. False if the reason is another, if
+  /// there is no such way, or if a gap is still worth waiting for. Ask about once a second.
   bool find_another_way();
+
+  /// Ends the wait at the passenger stop where the vehicle stands. False if it stands at none.
+  bool release();
 
   /// The route that is being driven.
   const Route& route() const;

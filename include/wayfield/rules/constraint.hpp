@@ -7,13 +7,21 @@
 
 namespace wayfield {
 
-/// What a traffic rule demands in this cycle. Distances are the `s` of the vehicle's centre.
+/// What a traffic rule demands in this cycle. Distances are the `s` of the vehicle's centre. Where
+/// the route's line changes lane, an offset moves with the lane that it lies in.
 struct Constraint {
   enum class Kind {
     kStop,     ///< Come to rest at `s.low`, and never pass `s.high`.
     kSpeed,    ///< Within `s`, go no faster than `speed`.
     kOwnSide,  ///< Within `s`, keep out of oncoming lanes.
     kCaution,  ///< As `kSpeed`, but only as far as comfort allows, so it is never breached.
+    /// Within `s`, keep the centre's offset within `d`, which is given at `s.low`. Each bound holds
+    /// where there is a lane beyond it that runs our way.
+    kLane,
+    /// A wish: move over along `s` to `offset`, which is given at `s.high`, and stay there.
+    kOffset,
+    kQueue,     ///< A wish: what stands within `s` will move on, so close up behind it.
+    kIndicate,  ///< Show the indicator on `side`.
   };
 
   Kind kind = Kind::kStop;
@@ -21,6 +29,9 @@ struct Constraint {
   double speed = kInfinity;
   Cause cause;
   double braking = 0.0;  ///< Of a `kCaution`: with this it is approached, m/s^2.
+  Interval d;
+  double offset = 0.0;
+  int side = 0;  ///< 1 to the left, -1 to the right.
 
   /// The speed that it advises at `place`; infinite unless it is a `kCaution`.
   double advice_at(double place) const {

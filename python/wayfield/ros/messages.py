@@ -120,6 +120,8 @@ def diagnostics(cycle: Cycle, name: str, **figures: float) -> Fields:
         texts["reason_code"] = cause.code
         texts["reason_id"] = "" if cause.id is None else str(cause.id)
         texts["beyond_comfort"] = str(cycle.decision.beyond_comfort).lower()
+        texts["indicator"] = cycle.decision.indicator
+        texts["hazard_lights"] = str(cycle.decision.hazard_lights).lower()
         texts["merged_objects"] = str(cycle.decision.merged_objects)
     texts |= {key: f"{value:.4f}" for key, value in values.items()}
     status = {

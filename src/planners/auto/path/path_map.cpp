@@ -66,12 +66,14 @@ void PathMap::heed_rules() {
   stop_line_ =
       scene_->constraints.empty() ? scene_->signal.s + allowed_overrun(vehicle_) : kInfinity;
   own_side_until_ = scene_->rules.use_oncoming_lanes ? -kInfinity : kInfinity;
-  for (const auto& [kind, s, speed, cause, braking] : scene_->constraints) {
+  for (const Constraint& each : scene_->constraints) {
+    const Constraint::Kind kind = each.kind;
+    const Interval s = each.s;
     if (kind == Constraint::Kind::kStop) stop_line_ = std::min(stop_line_, s.high);
     if (kind == Constraint::Kind::kOwnSide) own_side_until_ = std::max(own_side_until_, s.high);
     if (kind != Constraint::Kind::kSpeed || !s.overlaps({road.start, road.end()})) continue;
     for (int i = road.station_at(s.low); i <= road.station_at(s.high); ++i)
-      stations_[i].limit = std::min(stations_[i].limit, static_cast<float>(speed));
+      stations_[i].limit = std::min(stations_[i].limit, static_cast<float>(each.speed));
   }
 }
 
