@@ -6,6 +6,7 @@
 
 #include "batch.hpp"
 #include "parser.hpp"
+#include "python_command.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/sim/simulate.hpp"
 
@@ -118,7 +119,9 @@ void add_sweep(CLI::App& app, int& status) {
   parser.footer(
       "Examples:\n"
       "  wayfield sweep geese merge --planner auto,field --vary speed=8,12 --seeds 10\n"
-      "  wayfield sweep my-scenarios/ --seeds 100 --scheduler tcp://127.0.0.1:8786");
+      "  wayfield sweep my-scenarios/ --seeds 100 --scheduler tcp://127.0.0.1:8786\n"
+      "With --trips, it spreads the trips of 'wayfield town', and takes that command's options:\n"
+      "  wayfield sweep city.net.xml --trips 500");
 }
 
 void add_perceive(CLI::App& app, int& status) {
@@ -178,7 +181,18 @@ void add_config(CLI::App& app, int& status) {
   parser.footer("Example:\n  wayfield config --set vehicle.preset=golf-cart > cart.yaml");
 }
 
+/// `sweep` with `--trips` is `town` on Dask. Returns only for any other command line.
+void hand_over_town_sweep(std::vector<std::string> words) {
+  const auto is_trips = [](const std::string& word) {
+    return word == "--trips" || word.starts_with("--trips=");
+  };
+  if (std::ranges::none_of(words, is_trips) || words[0] != "sweep") return;
+  words[0] = "--dask";
+  run_python("wayfield.town", std::move(words));
+}
+
 int run(int argc, char** argv) {
+  if (argc > 1) hand_over_town_sweep({argv + 1, argv + argc});
   CLI::App app("Wayfield: a local motion planner for road and off-road vehicles", "wayfield");
   app.set_version_flag("--version", WAYFIELD_VERSION);
   app.require_subcommand(0, 1);
@@ -186,6 +200,8 @@ int run(int argc, char** argv) {
   add_drive(app, status);
   add_batch(app, status);
   add_sweep(app, status);
+  add_python_command(app, "town", "Drive trips across a town, among SUMO's traffic and pedestrians",
+                     "wayfield.town");
   add_perceive(app, status);
   add_python_command(app, "replay", "Run the pipeline over a ROS 1 or ROS 2 bag", "wayfield.bags");
   add_python_command(app, "ros", "Run the ROS 2 node, or the simulator as a node", "wayfield.ros");

@@ -1,10 +1,13 @@
 #include "wayfield/sim/simulation.hpp"
 
+#include <fmt/core.h>
+
 #include "config.hpp"
 #include "io/run_files.hpp"
 #include "module.hpp"
 #include "pilot.hpp"
 #include "report/run_folder.hpp"
+#include "report/town_overview.hpp"
 #include "route.hpp"
 #include "sim/metrics.hpp"
 #include "values.hpp"
@@ -17,11 +20,57 @@ namespace {
 
 using PyOutcome = Typed<"wayfield.values.Outcome">;
 
+using PySignals = Typed<"collections.abc.Mapping[int, wayfield.values.Colour]">;
+
+/// A row of `Simulation.set_traffic`.
+struct TrafficRow {
+  double id, kind, x, y, yaw, length, width, height, vx, vy, accel, yaw_rate;
+};
+
+std::vector<Object> traffic_from(const ArrayLike& table) {
+  using Numbers = std::array<double, sizeof(TrafficRow) / sizeof(double)>;
+  const nb::tuple shape = nb::make_tuple(nb::none(), Numbers().size());
+  std::vector<Object> objects;
+  for (const Numbers& numbers : rows_in<Numbers>(checked("numbers", table, "traffic", shape))) {
+    const auto row = std::bit_cast<TrafficRow>(numbers);
+    const auto check = [&](bool holds, const char* rule) {
+      if (!holds) throw InputError(fmt::format("traffic: row {}: {}", objects.size(), rule));
+    };
+    check(std::ranges::all_of(numbers, [](double value) { return std::abs(value) < 1e9; }),
+          "every number must be within 1e9 of 0");
+    check(row.kind >= 0.0 && row.kind < kKindNames.size(), "the kind must be from 0 to 3");
+    check(std::min({row.length, row.width, row.height}) > 0.0, "the sizes must be above 0");
+    objects.push_back({.id = static_cast<int>(row.id),
+                       .kind = static_cast<ObjectKind>(static_cast<int>(row.kind)),
+                       .pose = {{row.x, row.y}, row.yaw},
+                       .shape = ConvexPolygon::rectangle(row.length, row.width),
+                       .velocity = {row.vx, row.vy},
+                       .accel = row.accel,
+                       .yaw_rate = row.yaw_rate,
+                       .height = row.height});
+  }
+  return objects;
+}
+
+Outcome outcome_from(const PyOutcome& word) {
+  const std::string name = string_from(word);
+  for (int i = 0; i <= static_cast<int>(Outcome::kOffRoad); ++i) {
+    if (name_of(static_cast<Outcome>(i)) == name) return static_cast<Outcome>(i);
+  }
+  throw InputError(fmt::format("outcome: '{}' is not an outcome", name));
+}
+
 struct SharedScenario {
   std::shared_ptr<const Scenario> scenario;
 
   const Scenario* operator->() const { return scenario.get(); }
   SharedRoute route_of(const Task& task) const { return {{scenario, &task.route}}; }
+  SharedScenario with_notes(const std::vector<std::string>& notes) const {
+    if (notes.empty()) return *this;
+    const auto noted = std::make_shared<Scenario>(*scenario);
+    noted->notes.insert(noted->notes.begin(), notes.begin(), notes.end());
+    return {noted};
+  }
   RunConfig configured(const Config* config) const {
     return configure(*scenario, Config::or_default(config).given());
   }
@@ -84,6 +133,29 @@ class SharedSimulation {
     return to_python(*without_gil([&] { return &simulation_.observe(); }));
   }
 
+  void set_traffic(const ArrayLike& table, const PySignals& colours) {
+    const std::vector<Object> objects = traffic_from(table);
+    const std::vector<SignalState> signals = signals_from(colours);
+    const Turn turn(turnstile_);
+    check_unfinished();
+    simulation_.set_traffic(objects, signals);
+  }
+
+  PyDecision drive(SharedPilot& shared) {
+    const Turn pilots_turn(shared.turnstile);
+    const Turn turn(turnstile_);
+    check_unfinished();
+    shared.hook.reasons.clear();
+    shared.decision = without_gil([&] {
+      const Observation& observation = simulation_.observe();
+      shared.time = observation.time;
+      return &shared.pilot.step(observation);
+    });
+    shared.hook.rethrow();
+    without_gil([&] { advance(shared.decision->command, shared.decision->gear, &shared); });
+    return to_python(*shared.decision);
+  }
+
   void step(const PyCommand& command, SharedPilot* shared, const std::optional<PyGear>& chosen) {
     const Command wanted = command_from(command);
     std::optional<Gear> gear;
@@ -93,11 +165,7 @@ class SharedSimulation {
     const Turn turn(turnstile_);
     const Decision* decision = shared != nullptr ? &shared->last_decision() : nullptr;
     if (!gear && decision != nullptr) gear = decision->gear;
-    without_gil([&] {
-      Cycle& cycle = simulation_.step(wanted, gear.value_or(Gear::kForward));
-      if (shared != nullptr) record(*shared, *decision, cycle);
-      earlier_.layers.add(std::exchange(cycle.sketch, {}), false);
-    });
+    without_gil([&] { advance(wanted, gear.value_or(Gear::kForward), shared); });
   }
 
   void follow(const SharedRoute& route) {
@@ -106,19 +174,28 @@ class SharedSimulation {
     simulation_.follow(*route.route);
   }
 
-  FinishedRun finish() {
+  FinishedRun finish(const std::optional<PyOutcome>& judged,
+                     const std::vector<std::string>& notes) {
+    std::optional<Outcome> outcome;
+    if (judged && !judged->is_none()) outcome = outcome_from(*judged);
     const Turn turn(turnstile_);
     check_unfinished();
     finished_ = true;
-    Run run = simulation_.finish();
+    Run run = outcome ? simulation_.finish(*outcome) : simulation_.finish();
     earlier_.layers.add(std::exchange(run.drives.back().cycles.back().sketch, {}), true);
     if (!planner_.empty()) run.planner = planner_;
     run.drives.insert(run.drives.begin(), earlier_.run.drives.begin(), earlier_.run.drives.end());
     run.metrics = measure(run.drives, run.period);
-    return {scenario_, std::move(run), std::move(earlier_.layers)};
+    return {scenario_.with_notes(notes), std::move(run), std::move(earlier_.layers)};
   }
 
  private:
+  void advance(const Command& command, Gear gear, SharedPilot* shared) {
+    Cycle& cycle = simulation_.step(command, gear);
+    if (shared != nullptr) record(*shared, *shared->decision, cycle);
+    earlier_.layers.add(std::exchange(cycle.sketch, {}), false);
+  }
+
   void record(SharedPilot& shared, const Decision& decision, Cycle& cycle) {
     planner_ = shared.config.planning.name();
     cycle.explain(decision);
@@ -293,9 +370,20 @@ void bind_stepping(nb::module_& module) {
            "gear"_a = nb::none(),
            "Moves on by one period. With `pilot`, records its status, timings and layers too.\n"
            "`gear` is by default that pilot's, or else forward. It engages only at rest.")
+      .def("drive", &Shared::drive, "pilot"_a,
+           "One whole cycle: `observe`, `pilot.step` and `step`, without copying the observation.")
+      .def(
+          "set_traffic", &Shared::set_traffic, "traffic"_a, "signals"_a,
+          "Gives this cycle's road users and lights from another simulator. `traffic` has rows of\n"
+          "id, kind (0 unknown, 1 vehicle, 2 cyclist, 3 pedestrian), x, y, yaw, length, width,\n"
+          "height, vx, vy, accel and yaw_rate. From the first call on, contact with these,\n"
+          "standing and the time taken are yours to judge: see `finish`.")
       .def("follow", &Shared::follow, "route"_a,
            "After `Pilot.find_another_way`: judges the drive along `route` from now on.")
-      .def("finish", &Shared::finish, "Ends it. A drive that is cut short is a timeout.");
+      .def("finish", &Shared::finish, "outcome"_a = nb::none(), nb::kw_only(),
+           "notes"_a = std::vector<std::string>(),
+           "Ends it. A drive that is cut short is a timeout, unless you give its `outcome`.\n"
+           "`notes` go into the summary and the report.");
 }
 
 }  // namespace
@@ -304,6 +392,7 @@ void bind_simulation(nb::module_& module) {
   bind_scenario(module);
   bind_run(module);
   bind_stepping(module);
+  module.def("town_overview", &town_overview, "data"_a, "The page of `wayfield town`, from JSON.");
   module.def("simulate", &simulate_whole, "scenario"_a, "config"_a = nb::none(), nb::kw_only(),
              "seed"_a = 0, "draw"_a = false, "planner"_a = nb::none(),
              "Drives every task in closed loop, as `wayfield drive` does.\n\n"

@@ -55,6 +55,8 @@ VehicleState state_from(nb::handle state);
 Command command_from(nb::handle command);
 Gear gear_from(nb::handle gear);
 GoalPose goal_from(nb::handle goal);
+/// From a mapping of ids to colours.
+std::vector<SignalState> signals_from(nb::handle colours);
 
 /// Views of the points of Python's clouds, which it keeps alive.
 class HeldClouds {

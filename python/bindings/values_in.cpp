@@ -85,6 +85,15 @@ GoalPose goal_from(nb::handle goal) {
           get("measured_at")};
 }
 
+std::vector<SignalState> signals_from(nb::handle colours) {
+  std::vector<SignalState> signals;
+  for (const nb::handle signal : colours.attr("items")()) {
+    signals.push_back({id_from(signal[0], "signals"),
+                       choice_from<SignalColour>(signal[1], "signals", kColourNames)});
+  }
+  return signals;
+}
+
 HeldClouds::HeldClouds(nb::handle clouds) {
   for (const nb::handle cloud : clouds) {
     expect(cloud, "Cloud");
@@ -111,10 +120,7 @@ HeldClouds::HeldClouds(nb::handle clouds) {
 
 HeldObservation::HeldObservation(nb::handle observation) : clouds_(clouds_in(observation)) {
   for (const nb::handle object : observation.attr("objects")) add_object(object);
-  for (const nb::handle signal : observation.attr("signals").attr("items")()) {
-    signals_.push_back({id_from(signal[0], "signals"),
-                        choice_from<SignalColour>(signal[1], "signals", kColourNames)});
-  }
+  signals_ = signals_from(observation.attr("signals"));
   observation_ = {number_in(observation, "time"),
                   state_from(observation.attr("state")),
                   clouds_.views(),

@@ -416,13 +416,32 @@ class Simulation:
         `gear` is by default that pilot's, or else forward. It engages only at rest.
         """
 
+    def drive(self, pilot: Pilot) -> wayfield.values.Decision:
+        """
+        One whole cycle: `observe`, `pilot.step` and `step`, without copying the observation.
+        """
+
+    def set_traffic(self, traffic: numpy.typing.ArrayLike, signals: Mapping[int, wayfield.values.Colour]) -> None:
+        """
+        Gives this cycle's road users and lights from another simulator. `traffic` has rows of
+        id, kind (0 unknown, 1 vehicle, 2 cyclist, 3 pedestrian), x, y, yaw, length, width,
+        height, vx, vy, accel and yaw_rate. From the first call on, contact with these,
+        standing and the time taken are yours to judge: see `finish`.
+        """
+
     def follow(self, route: Route) -> None:
         """
         After `Pilot.find_another_way`: judges the drive along `route` from now on.
         """
 
-    def finish(self) -> Run:
-        """Ends it. A drive that is cut short is a timeout."""
+    def finish(self, outcome: wayfield.values.Outcome | None = None, *, notes: Sequence[str] = []) -> Run:
+        """
+        Ends it. A drive that is cut short is a timeout, unless you give its `outcome`.
+        `notes` go into the summary and the report.
+        """
+
+def town_overview(data: str) -> str:
+    """The page of `wayfield town`, from JSON."""
 
 def simulate(scenario: Scenario, config: Config | None = None, *, seed: int = 0, draw: bool = False, planner: Callable[[wayfield.values.Scene], wayfield.values.Plan | None] | None = None) -> Run:
     """

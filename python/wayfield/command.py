@@ -19,9 +19,11 @@ EXTRAS = {
     "dask": "sweep",
     "distributed": "sweep",
     "jax": "learn",
+    "libsumo": "town",
     "rclpy": "ros",
     "rosbags": "bags",
     "safetensors": "learn",
+    "sumo": "town",
 }
 
 
@@ -64,7 +66,7 @@ def advice_on_missing(module: str) -> str:
             f"{sys.executable}. Run '{pip} .' in Wayfield's source, and use the command it installs"
         )
     extra = EXTRAS.get(package, "ros" if package.endswith(("_msgs", "_ros")) else None)
-    how = f"Install it with '{pip} {package}'"
+    how = f"Install it with '{pip} {'eclipse-sumo libsumo' if extra == 'town' else package}'"
     if extra == "ros":
         how = f"Source a ROS 2 installation, or run '{pip} \".[ros]\"' in Wayfield's source"
     elif extra:

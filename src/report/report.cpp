@@ -129,6 +129,17 @@ Json costs_data(const Drive& drive) {
   return costs;
 }
 
+SignalColour colour_in(const Cycle& cycle, const TrafficLight& light) {
+  if (!cycle.signals) return light.colour_at(cycle.time);
+  const auto given = std::ranges::find(*cycle.signals, light.id, &SignalState::id);
+  return given == cycle.signals->end() ? SignalColour::kOff : given->colour;
+}
+
+/// Bit 0 for the left indicator, and bit 1 for the right.
+int lamps_in(const Cycle& cycle) {
+  return cycle.hazard_lights ? 3 : static_cast<int>(cycle.indicator);
+}
+
 Json drive_data(const Scenario& scenario, const Run& run, const Drive& drive, Vec2 origin) {
   Json stages;
   for (const Stage& stage : kStages) {
@@ -136,7 +147,7 @@ Json drive_data(const Scenario& scenario, const Run& run, const Drive& drive, Ve
   }
   Json lights = Json::array();
   for (const TrafficLight& light : scenario.lights) {
-    lights.push_back(changes_of(drive, [&](const Cycle& c) { return light.colour_at(c.time); }));
+    lights.push_back(changes_of(drive, [&](const Cycle& c) { return colour_in(c, light); }));
   }
   return {
       {"count", drive.cycles.size()},
@@ -149,6 +160,7 @@ Json drive_data(const Scenario& scenario, const Run& run, const Drive& drive, Ve
        changes_of(drive, [](const Cycle& c) { return c.cause.id ? Json(*c.cause.id) : Json(); })},
       {"beyondComfort", changes_of(drive, [](const Cycle& c) { return c.beyond_comfort; })},
       {"gear", changes_of(drive, [](const Cycle& c) { return sign_of(c.gear); })},
+      {"lamps", changes_of(drive, lamps_in)},
       {"costs", costs_data(drive)},
       {"lights", lights}};
 }

@@ -69,6 +69,7 @@ std::optional<Outcome> Referee::judge(double time, const VehicleState& state,
   if (started && has_arrived(*route_, config_.pilot.vehicle, state, progress_, time)) {
     return Outcome::kGoal;
   }
+  if (given_signals_) return std::nullopt;
   if (time - last_moving_ >= config_.sim.patience) return Outcome::kBlocked;
   if (started && time > task_.end_time - 1e-6) return Outcome::kTimeout;
   return std::nullopt;
@@ -100,6 +101,17 @@ void Referee::judge_contact(double time, const VehicleState& state, const Traffi
     const bool was_hit = -dot(object.velocity, towards) > state.speed * dot(body.axis, towards);
     collision_ = Collision{object.id, time, was_hit};
   }
+}
+
+double Referee::clearance_to(std::span<const Object> objects, const VehicleState& state) const {
+  const ConvexPolygon outline = footprint_.placed(Frame2::at(state.pose()));
+  double least = kInfinity;
+  for (const Object& object : objects) {
+    const double reach = footprint_.radius() + object.shape.radius();
+    if (norm(object.pose.position - state.position) - reach < least)
+      least = std::min(least, gap_between(outline, object.outline()));
+  }
+  return least;
 }
 
 bool Referee::touched_on_the_way(const Pose2& pose, const Object& object,
@@ -150,6 +162,10 @@ bool Referee::has_cause_to_wait(double time) const {
 }
 
 SignalColour Referee::colour_at(const StopLine& line, double time) const {
+  if (given_signals_) {
+    const auto given = std::ranges::find(*given_signals_, line.signal_id, &SignalState::id);
+    return given == given_signals_->end() ? SignalColour::kOff : given->colour;
+  }
   for (const TrafficLight& light : scenario_.lights) {
     if (light.id == line.signal_id) return light.colour_at(time);
   }

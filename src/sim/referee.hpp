@@ -24,7 +24,12 @@ class Referee {
   /// and to park or turn round may take the whole road.
   void hear(Reason reason);
 
+  /// Takes the lights from `signals`, which last until the next call. Standing and the time taken
+  /// no longer end the drive, since only the caller knows what holds the vehicle up.
+  void leave_traffic_to_caller(std::span<const SignalState> signals) { given_signals_ = signals; }
+
   double clearance() const { return clearance_; }
+  double clearance_to(std::span<const Object> objects, const VehicleState& state) const;
   const std::optional<Collision>& collision() const { return collision_; }
   const RuleBreaches& breaches() const { return breaches_; }
 
@@ -44,6 +49,7 @@ class Referee {
   const Route* route_ = nullptr;
   std::optional<Bounds> road_;
   std::optional<Bounds> free_space_;
+  std::optional<std::span<const SignalState>> given_signals_;
 
   Pose2 last_pose_;
   std::vector<std::optional<Pose2>> last_actor_poses_;

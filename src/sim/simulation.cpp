@@ -85,7 +85,16 @@ class Simulation::World {
     std::span<const Object> objects;
     if (config_.sense == Sense::kObjects || futures)
       objects = traffic_.objects(vehicle_.height, futures, ego_);
-    return observation_.emplace(sensors_.observe(now_.time, now_.state, objects, traffic_));
+    observation_ = sensors_.observe(now_.time, now_.state, objects, traffic_);
+    if (now_.signals) observation_->signals = *now_.signals;
+    return *observation_;
+  }
+
+  void set_traffic(std::span<const Object> objects, std::span<const SignalState> signals) {
+    traffic_.set_guests(objects);
+    given_signals_.emplace(signals.begin(), signals.end());
+    referee_.leave_traffic_to_caller(*given_signals_);
+    look_around();
   }
 
   Cycle& step(const Command& command, Gear gear) {
@@ -108,8 +117,8 @@ class Simulation::World {
     sensors_.add_lights_of(other_way_);
   }
 
-  Run finish() {
-    outcome_ = outcome_.value_or(Outcome::kTimeout);
+  Run finish(Outcome outcome) {
+    outcome_ = outcome;
     Cycle last = now_;
     if (!drive_.cycles.empty()) {
       last.command = drive_.cycles.back().command;
@@ -147,9 +156,18 @@ class Simulation::World {
     ego_.speed = state.speed;
     if (!drive_.cycles.empty()) traffic_.advance_to(time, ego_);
     outcome_ = referee_.judge(time, state, traffic_);
-    now_ = {.time = time, .state = state, .clearance = referee_.clearance()};
+    now_ = {.time = time, .state = state};
+    look_around();
+  }
+
+  /// Records what surrounds the vehicle now.
+  void look_around() {
+    now_.clearance =
+        std::min(referee_.clearance(), referee_.clearance_to(traffic_.guests(), now_.state));
+    now_.signals = given_signals_;
     observation_.reset();
     if (!options_.draw) return;
+    now_.sketch = {};
     for (const Solid& solid : traffic_.solids()) {
       now_.sketch.add("traffic", Sketch::Kind::kPolygons,
                       {solid.outline.begin(), solid.outline.end()});
@@ -184,6 +202,7 @@ class Simulation::World {
                  vehicle_.width};
   Traffic traffic_{actors_, road_, task_.start_time, ego_};
   Route other_way_;
+  std::optional<std::vector<SignalState>> given_signals_;
   Referee referee_{scenario_, task_, config_};
   Sensors sensors_{scenario_, config_, options_.seed};
 
@@ -219,6 +238,12 @@ const Observation& Simulation::observe() { return world_->observe(); }
 Cycle& Simulation::step(const Command& command) { return step(command, Gear::kForward); }
 Cycle& Simulation::step(const Command& command, Gear gear) { return world_->step(command, gear); }
 void Simulation::follow(const Route& route) { world_->follow(route); }
-Run Simulation::finish() { return world_->finish(); }
+Run Simulation::finish() { return finish(outcome().value_or(Outcome::kTimeout)); }
+Run Simulation::finish(Outcome outcome) { return world_->finish(outcome); }
+
+void Simulation::set_traffic(std::span<const Object> objects,
+                             std::span<const SignalState> signals) {
+  world_->set_traffic(objects, signals);
+}
 
 }  // namespace wayfield

@@ -93,6 +93,11 @@ void Traffic::advance_to(double time, const EgoOnRoad& ego) {
   }
 }
 
+void Traffic::set_guests(std::span<const Object> guests) {
+  guests_.assign(guests.begin(), guests.end());
+  for (Object& guest : guests_) guest.future = {};  // The caller's memory.
+}
+
 void Traffic::replay(Body& body) const {
   const Actor& actor = *body.actor;
   const auto& track = actor.track;
@@ -215,7 +220,7 @@ void Traffic::foresee_scripts(EgoOnRoad ego) {
 
 std::span<const Object> Traffic::objects(double headroom, bool futures, const EgoOnRoad& ego) {
   if (futures) foresee_scripts(ego);
-  objects_.clear();
+  objects_ = guests_;
   for (std::size_t i = 0; i < bodies_.size(); ++i) {
     const Actor& actor = *bodies_[i].actor;
     Object object = bodies_[i].object;
@@ -239,6 +244,8 @@ std::vector<Solid> Traffic::solids(double before) const {
       result.push_back({body.object.outline().placed({-before * body.object.velocity}),
                         body.actor->bottom, body.actor->top});
   }
+  for (const Object& guest : guests_)
+    result.push_back({guest.outline().placed({-before * guest.velocity}), 0.0, guest.height});
   return result;
 }
 

@@ -48,6 +48,10 @@ class Traffic {
 
   std::span<const Body> bodies() const { return bodies_; }
 
+  /// Road users that another simulator moves. They are among the objects and the solids.
+  void set_guests(std::span<const Object> guests);
+  std::span<const Object> guests() const { return guests_; }
+
   /// What a perfect detector would report, of things lower than `headroom`. With `futures`, each
   /// object has its true future, and those yet to appear are listed too. Valid until the next call.
   std::span<const Object> objects(double headroom, bool futures, const EgoOnRoad& ego);
@@ -64,6 +68,7 @@ class Traffic {
   const ReferenceLine* line_;
   double time_;
   std::vector<Body> bodies_;
+  std::vector<Object> guests_;
   std::vector<Object> objects_;
   std::vector<std::vector<TimedPose>> script_futures_;
 };

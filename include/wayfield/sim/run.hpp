@@ -8,6 +8,7 @@
 #include "wayfield/geometry/convex_polygon.hpp"
 #include "wayfield/geometry/sketch.hpp"
 #include "wayfield/pilot/decision.hpp"
+#include "wayfield/road/signal.hpp"
 
 namespace wayfield {
 
@@ -38,6 +39,9 @@ struct Cycle {
   NamedCosts costs;
   int merged_objects = 0;
   Gear gear = Gear::kForward;  ///< Of the command.
+  Indicator indicator = Indicator::kOff;
+  bool hazard_lights = false;
+  std::optional<std::vector<SignalState>> signals;  ///< Those of `Simulation::set_traffic`.
 
   /// Takes over all that a decision says of itself.
   void explain(const Decision& decision) {
@@ -48,6 +52,8 @@ struct Cycle {
     beyond_comfort = decision.beyond_comfort;
     costs = decision.costs;
     merged_objects = decision.merged_objects;
+    indicator = decision.indicator;
+    hazard_lights = decision.hazard_lights;
   }
 };
 

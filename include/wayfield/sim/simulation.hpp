@@ -33,6 +33,12 @@ class Simulation {
   /// What the sensors report in this cycle. Valid until the next `step`.
   const Observation& observe();
 
+  /// Gives this cycle's road users and lights from another simulator, before `observe`. They are
+  /// sensed and drawn with the scenario's actors, and last until the next call. Other lights go
+  /// unseen. From the first call on, the caller judges contact with these, standing and the time
+  /// taken, and gives its verdict to `finish`.
+  void set_traffic(std::span<const Object> objects, std::span<const SignalState> signals);
+
   /// Moves on by one period, and returns the cycle that has passed, for the caller to add to until
   /// the next call. Throws InputError after the end, or for a command that is not finite.
   Cycle& step(const Command& command);
@@ -44,6 +50,8 @@ class Simulation {
 
   /// Hands over the record, and ends the simulation. A drive that is cut short is a timeout.
   Run finish();
+  /// Likewise, with an outcome that the caller has judged.
+  Run finish(Outcome outcome);
 
  private:
   class World;

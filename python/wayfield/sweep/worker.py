@@ -39,20 +39,31 @@ def refusal(version: str) -> str:
 
 
 def drive(version: str, arguments: list[str], names: list[str], *contents: bytes) -> Result:
-    """Makes one run as a batch of its own, in a folder that holds only the named files."""
+    """Makes one run as a batch of its own."""
+    files, error, cause = _run(version, ["batch", *arguments], names, contents)
+    return {Path(name).name: content for name, content in files.items()}, error, cause
+
+
+def drive_trips(version: str, arguments: list[str], names: list[str], *contents: bytes) -> Result:
+    """Drives some trips of a town. Each file's name has its trip's folder before it."""
+    return _run(version, ["town", *arguments], names, contents)
+
+
+def _run(version: str, words: list[str], names: list[str], contents: tuple[bytes, ...]) -> Result:
+    """Runs the program in a folder that holds only the named files."""
     if cause := refusal(version):
         return {}, "", f"a worker on {os.uname().nodename} {cause}"
     with tempfile.TemporaryDirectory(prefix="wayfield-", dir=_scratch()) as folder:
         for name, content in zip(names, contents, strict=True):
             Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, name).write_bytes(content)
-        command = [str(find_program()), "batch", *arguments, "--jobs=1", "--out=out"]
+        command = [str(find_program()), *words, "--jobs=1", "--out=out"]
         batch = _execute(command, folder)
         if batch.returncode not in (0, 1):
             cause = batch.stderr.strip().removeprefix("wayfield: ")
             return {}, f"on {os.uname().nodename}: {cause}", ""
-        paths = Path(folder).glob("out/*/*")
-        return {path.name: path.read_bytes() for path in paths if path.name[0] != "."}, "", ""
+        paths = (path for path in Path(folder).glob("out/*/*") if path.name[0] != ".")
+        return {f"{path.parent.name}/{path.name}": path.read_bytes() for path in paths}, "", ""
 
 
 def _scratch() -> str:
@@ -67,6 +78,7 @@ def _execute(command: list[str], folder: str | None = None) -> "subprocess.Compl
     done = subprocess.run(
         command,
         cwd=folder,
+        env={"WAYFIELD_PYTHON": sys.executable, **os.environ},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,

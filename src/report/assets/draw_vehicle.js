@@ -7,6 +7,7 @@ const CAR = {
   roof: [-0.08, 0, 0.3, 0.72, 0.1],
   wheel: [0, 0, 0.17, 0.15, 0.05],
   lamp: [0, 0, 0.035, 0.22, 0.03],
+  indicator: [0, 0, 0.13, 0.32, 0.16],
   axle: 0.29,
 };
 
@@ -31,6 +32,9 @@ function drawVehicle(pen, {length, width}, state, colour) {
       part(CAR.lamp, "#fff6cf", [0.47, 0.25 * side, 0]);
       if (state.gear * state.accel < -0.5) part(CAR.lamp, "#ff2f45", [-0.485, 0.25 * side, 0]);
       if (state.gear < 0) part(CAR.lamp, "#ffffff", [-0.485, 0.1 * side, 0]);
+      if (state.lamps & (side > 0 ? 1 : 2)) {
+        for (const end of [-1, 1]) part(CAR.indicator, "#ffae00", [0.46 * end, 0.5 * side, 0]);
+      }
     }
   });
 }

@@ -24,7 +24,7 @@ const STATUSES = [
   {label: "Overruled", tone: "bad", track: INK.bad},
 ];
 const OVERRULED = 3;
-const SIGNAL_COLOURS = ["#5b6678", INK.good, INK.warn, INK.bad];
+const SIGNAL_COLOURS = ["#5b6678", INK.good, INK.warn, INK.bad, "#9dffd6", "#b38a3a", "#ff9d9d"];
 
 /** From the bottom up. Other layers go in at `OTHER_LAYERS`, and heat maps at the bottom. */
 const OTHER_LAYERS = Symbol("other layers");

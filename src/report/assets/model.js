@@ -36,6 +36,7 @@ class Drive {
     this.binds = unpackChanges(data.binds, count);
     this.beyondComfort = unpackChanges(data.beyondComfort, count);
     this.gear = unpackChanges(data.gear, count);  // 1 forwards, -1 in reverse.
+    this.lamps = unpackChanges(data.lamps, count);  // 1 left, 2 right, 3 hazard lights.
     this.reverses = this.gear.includes(-1);
     this.costs = mapValues(data.costs, series);
     this.meanCosts = mapValues(this.costs, (costs) => sumOf(costs) / count);
@@ -66,7 +67,7 @@ class Drive {
     const state = mapValues({time, x, y, speed, steer, accel}, (v) => mix(v[a], v[b], cycle - a));
     const turn = this.yaw[b] - this.yaw[a];
     const yaw = this.yaw[a] + (cycle - a) * Math.atan2(Math.sin(turn), Math.cos(turn));
-    return {...state, yaw, gear: this.gear[a]};
+    return {...state, yaw, gear: this.gear[a], lamps: this.lamps[a]};
   }
 
   /** The stretches of cycles over which `key(cycle)` stays the same, as [first, one past last]. */

@@ -1,5 +1,7 @@
 // The words and figures for the moment shown.
 
+const LAMPS = ["", "indicating left", "indicating right", "hazard lights"];
+
 const hasEnded = (run, player) => !run.isFrames && player.cycle === player.last;
 const crashed = (run, player) =>
     hasEnded(run, player) && OUTCOMES[player.drive.figures.outcome].tone === "bad";
@@ -28,10 +30,10 @@ function showDecision(run, {drive, cycle, last}) {
   byId("status").textContent = label;
   byId("reason").textContent = reason;
   const id = drive.binds[cycle];
-  byId("binds").textContent =
-      [id !== null && id >= 0 && `id ${id}`, drive.beyondComfort[cycle] && "beyond comfort"]
-          .filter(Boolean)
-          .join(" · ");
+  byId("binds").textContent = [
+    id !== null && id >= 0 && `id ${id}`, drive.beyondComfort[cycle] && "beyond comfort",
+    LAMPS[drive.lamps[cycle]]
+  ].filter(Boolean).join(" · ");
   const speed = drive.speed[cycle];
   const gear = drive.gear[cycle] < 0 ? " · reverse" : " · forward";
   const command = `${fixed(drive.commandAccel[cycle], 2)} m/s², ${

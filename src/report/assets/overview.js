@@ -1,5 +1,19 @@
 // Puts the batch's page together.
 
+const COLUMNS = [
+  {key: "name", label: "Scenario"},
+  {key: "seed", label: "Seed", digits: 0},
+  {key: "outcome", label: "Outcome"},
+  {key: "duration_s", label: "Duration, s", digits: 1},
+  {key: "distance_m", label: "Distance, m", digits: 1},
+  {key: "min_clearance_m", label: "Clearance, m", digits: 2},
+  {key: "interventions", label: "Interventions", digits: 0},
+  {key: "rule_breaches", label: "Breaches", digits: 0},
+  {key: "rms_jerk_m_s3", label: "Jerk, m/s³", digits: 2},
+  {key: "cycle_ms_mean", label: "Mean, ms", digits: 2},
+  {key: "cycle_ms_p99", label: "p99, ms", digits: 2},
+];
+
 function showTotals(rows) {
   const ran = rows.filter((row) => row.outcome !== "error");
   const title = `Batch of ${plural(rows.length, "run")}`;
@@ -24,5 +38,6 @@ function showTotals(rows) {
 const batchRows = pageData();
 showTotals(batchRows);
 buildDensities(batchRows);
-buildTable(batchRows);
+const hasSeeds = batchRows.some((row) => row.seed !== batchRows[0].seed);
+buildTable(batchRows, COLUMNS.filter(({key}) => key !== "seed" || hasSeeds));
 document.body.dataset.drawn = "true";

@@ -1,25 +1,11 @@
 // The batch's runs, as a table that sorts and filters.
 
-/** A column with `digits` holds numbers. */
-const COLUMNS = [
-  {key: "name", label: "Scenario"},
-  {key: "seed", label: "Seed", digits: 0},
-  {key: "outcome", label: "Outcome"},
-  {key: "duration_s", label: "Duration, s", digits: 1},
-  {key: "distance_m", label: "Distance, m", digits: 1},
-  {key: "min_clearance_m", label: "Clearance, m", digits: 2},
-  {key: "interventions", label: "Interventions", digits: 0},
-  {key: "rule_breaches", label: "Breaches", digits: 0},
-  {key: "rms_jerk_m_s3", label: "Jerk, m/s³", digits: 2},
-  {key: "cycle_ms_mean", label: "Mean, ms", digits: 2},
-  {key: "cycle_ms_p99", label: "p99, ms", digits: 2},
-];
 const WORST_FIRST = Object.keys(OUTCOMES).reverse();
 
 function cellContent(row, {key, digits}) {
   if (key === "name")
     return row.link ? Object.assign(element("a", "", row.name), {href: row.link}) : row.name;
-  if (key !== "outcome") return fixed(row[key], digits);
+  if (key !== "outcome") return digits === undefined ? row[key] : fixed(row[key], digits);
   const {label, tone} = OUTCOMES[row.outcome];
   return element("span", `badge ${tone}`, row.was_hit ? `${label}, was hit` : label);
 }
@@ -47,20 +33,19 @@ function rowOrder(key, direction) {
   return (first, second) => {
     const [a, b] = [value(first), value(second)];
     if (a === null || b === null) return (a === null) - (b === null);
-    return direction * (key === "name" ? words.compare(a, b) : a - b);
+    return direction * (typeof a === "string" ? words.compare(a, b) : a - b);
   };
 }
 
-function buildTable(rows) {
-  const columns =
-      COLUMNS.filter(({key}) => key !== "seed" || rows.some((row) => row.seed !== rows[0].seed));
+/** A column with `digits` holds numbers. A row with `faults` is a failure, whatever its outcome. */
+function buildTable(rows, columns) {
   const lines = new Map(rows.map((row) => [row, tableRow(row, columns)]));
   let sorted = {key: "outcome", direction: 1};
 
   const show = () => {
     const word = byId("search").value.toLowerCase();
     const wanted = (row) => row.name.toLowerCase().includes(word) &&
-        !(byId("failures").checked && row.outcome === "goal");
+        !(byId("failures").checked && row.outcome === "goal" && !row.faults);
     const shown = rows.filter(wanted).sort(rowOrder(sorted.key, sorted.direction));
     byId("rows").replaceChildren();
     for (const row of shown) byId("rows").append(lines.get(row));

@@ -1,0 +1,1 @@
+"""`wayfield town`: trips among the traffic and pedestrians of SUMO."""

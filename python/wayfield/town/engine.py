@@ -1,0 +1,125 @@
+"""Starts SUMO in this process, and makes copies of the process, each with SUMO as it stands."""
+
+import contextlib
+import multiprocessing
+import os
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Generic, TypeVar, cast
+
+import libsumo as sumo
+
+from wayfield import Config, InputError
+from wayfield.town import demand
+
+Result = TypeVar("Result")
+
+EGO = "wayfield"
+LANE_CHANGE_TIME = 3  # s
+JAM_TIME = 150  # s that another vehicle stands at the head of a lane before SUMO removes it.
+
+
+class Crash(Exception):
+    """A copy of the process died, or raised something other than InputError."""
+
+
+class Fork(Generic[Result]):
+    """Does `work` in a copy of this process. Nothing that it does to SUMO is seen here."""
+
+    def __init__(self, work: Callable[[], Result]) -> None:
+        context = multiprocessing.get_context("fork")
+        self.pipe, sender = context.Pipe(duplex=False)
+        self._process = context.Process(target=self._serve, args=(work, sender))
+        self._process.start()
+        sender.close()
+
+    def result(self) -> Result:
+        """Waits for it. Raises its InputError, or Crash."""
+        try:
+            answer = self.pipe.recv()
+        except EOFError:
+            self._process.join()
+            answer = Crash(f"the process ended with status {self._process.exitcode}")
+        finally:
+            self.pipe.close()
+        self._process.join()
+        if isinstance(answer, Exception):
+            raise answer
+        return cast(Result, answer)
+
+    def _serve(self, work: Callable[[], Result], sender: Connection) -> None:
+        self.pipe.close()
+        answer: object
+        try:
+            answer = work()
+        except (InputError, Crash, OSError) as error:
+            answer = error
+        except KeyboardInterrupt:
+            return
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            answer = Crash(f"{error!r} in {Path(place.filename).name}, line {place.lineno}")
+        with contextlib.suppress(BrokenPipeError):
+            sender.send(answer)
+
+
+@contextlib.contextmanager
+def errors_of(names: str) -> Iterator[None]:
+    """Turns SUMO's failure, whose cause it may only print, into an InputError about these files."""
+    sys.stderr.flush()
+    original = os.dup(2)
+    with tempfile.TemporaryFile() as printed:
+        os.dup2(printed.fileno(), 2)
+        try:
+            yield
+        except (sumo.TraCIException, sumo.FatalTraCIError) as error:
+            printed.seek(0)
+            text = printed.read().decode(errors="replace").partition("Error: ")[2] or str(error)
+            cause = " ".join(text.partition("Error: ")[0].split())
+            raise InputError(f"{names}: SUMO says: {cause}") from None
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
+
+
+def start(net: Path, files: Sequence[Path], config: Config, seed: int, begin: float = 0) -> None:
+    """Reads every file whole, since copies of the process would share the place in an open one."""
+    sizes = " ".join(
+        f'{size}="{config[f"vehicle.{size}"]}"' for size in ("length", "width", "height")
+    )
+    top_speed = min(config["speed"] or config["vehicle.max_speed"], config["vehicle.max_speed"])
+    ego = f'<vType id="{EGO}" {sizes} maxSpeed="{top_speed}" speedDev="0" timeToTeleport="-1"/>'
+    with tempfile.TemporaryDirectory(prefix="wayfield-") as folder:
+        # SUMO would split a name at its commas, and put a detector's output beside its file.
+        links = [Path(folder, f"file-{i}.xml") for i in range(len(files) + 2)]
+        links[1].write_text(f"<additional>{ego}{demand.TYPES}</additional>")
+        for link, path in zip([links[0], *links[2:]], [net, *files], strict=True):
+            link.symlink_to(path.resolve())
+        options = {
+            "net-file": links[0],
+            "additional-files": ",".join(map(str, links[1:])),
+            "begin": begin,
+            "seed": seed % 2**31,
+            "step-length": config["period"],
+            "lanechange.duration": LANE_CHANGE_TIME,
+            "collision.action": "none",
+            "time-to-teleport": JAM_TIME,
+            "time-to-teleport.remove": True,
+            "max-depart-delay": -1 if files else 10,
+            "xml-validation": "never",
+            "xml-validation.routes": "never",
+            "no-warnings": True,
+            "no-step-log": True,
+        }
+        try:
+            with errors_of(", ".join(map(str, files or [net]))):
+                sumo.start(["sumo", *(f"--{name}={value}" for name, value in options.items())])
+        except InputError as error:
+            text = str(error)
+            for link, path in zip([links[0], *links[2:]], [net, *files], strict=True):
+                text = text.replace(str(link), str(path))
+            raise InputError(text) from None

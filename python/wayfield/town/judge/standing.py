@@ -1,0 +1,157 @@
+"""Standing still: without cause, or in others' way."""
+
+import math
+
+import libsumo as sumo
+
+from wayfield.town.engine import EGO
+from wayfield.town.judge.braking import leader_of
+from wayfield.town.judge.events import Log
+from wayfield.town.judge.passage import RED, STANDING, Passage
+from wayfield.town.judge.walkers import is_on
+from wayfield.town.network import Link
+from wayfield.town.world import WALKER, Body, World
+
+LOOK_PERIOD = 0.5  # s
+SAME_STAND = 2.0  # m. To edge on by less does not end a stand.
+STALL = 15.0  # s on end with nothing to hold the vehicle,
+STALL_IN_ALL = 45.0  # or this many in one stand.
+HOPELESS = 40.0  # s on end with nothing to hold it, after which the trip is given up;
+LONGEST_STAND = 240.0  # and so it is after this long, whatever holds it.
+BLOCKING = 5.0  # s
+AT_LINE = 20.0  # m within which a link's state can hold the vehicle.
+CLOSE = 10.0  # m within which one ahead can.
+
+
+class Standing:
+    def __init__(self, world: World, log: Log, passage: Passage) -> None:
+        self._world = world
+        self._log = log
+        self._passage = passage
+        self.is_hopeless = False
+        self._begin_stand()
+
+    def watch(self) -> None:
+        world, ego = self._world, self._world.ego
+        if not world.every(LOOK_PERIOD):
+            return
+        if math.dist((ego.x, ego.y), self._place) > SAME_STAND:
+            self._begin_stand()
+        if world.time - self._since < 2.0:
+            return
+        holder = self._holder()
+        self._free = 0.0 if holder else self._free + LOOK_PERIOD
+        self._free_in_all += 0.0 if holder else LOOK_PERIOD
+        if self._free >= STALL:
+            self._report("stall", f"stood for {STALL:g} s with nothing to hold it")
+        elif self._free_in_all >= STALL_IN_ALL:
+            self._report("stall", f"let {STALL_IN_ALL:g} s go by in which nothing held it")
+        if world.time - self._since >= LONGEST_STAND and "stall" not in self._reported:
+            text = f"stood for {LONGEST_STAND:g} s, at last for {holder or 'nothing'}"
+            self._report("gridlock", text, None, "SUMO's traffic held it")
+        self.is_hopeless = self._free >= HOPELESS or world.time - self._since >= LONGEST_STAND
+
+        blocked = self._one_blocked() if ego.speed < STANDING else None
+        self._blocking = self._blocking + LOOK_PERIOD if blocked else 0.0
+        if blocked and self._blocking >= BLOCKING:
+            where = "on a crossing" if blocked.kind == WALKER else "in a junction"
+            self._report("blocking", f"stood {where}, in the way of {blocked.name}", blocked)
+
+    def _begin_stand(self) -> None:
+        self._place = self._world.ego.x, self._world.ego.y
+        self._since = self._world.time
+        self._free = self._free_in_all = self._blocking = 0.0
+        self._reported: set[str] = set()
+
+    def _report(self, kind: str, text: str, other: Body | None = None, excuse: str = "") -> None:
+        if kind not in self._reported:
+            self._reported.add(kind)
+            self._log.add(kind, text, other, excuse)
+
+    def _holder(self) -> str:
+        """What in SUMO's state keeps the vehicle from driving on, in words. Empty if nothing."""
+        world, ego = self._world, self._world.ego
+        leader, gap = leader_of(EGO)
+        if leader and gap < CLOSE and not self._waits_for_us(leader):
+            return leader
+        for body in world.others.values():
+            ahead, left = ego.local(body.x, body.y)
+            gap_ahead = ahead - 0.5 * (ego.length + body.length)
+            is_ahead = (
+                ahead > 0 and gap_ahead < CLOSE and abs(left) < 0.5 * (ego.width + body.width) + 0.3
+            )
+            if is_ahead and (body.kind == WALKER or not self._waits_for_us(body.name)):
+                return body.name
+        links = world.links_ahead(ego, AT_LINE)
+        if inside := world.network.link_via.get(ego.lane):
+            links.insert(0, (0.0, inside))
+        for distance, link in links:
+            if link is not inside and world.state_of(link) in RED + "y":
+                return f"the light at junction {link.junction}"
+            if holder := self._holder_on(link):
+                return holder
+            is_queue = (
+                leader and sumo.vehicle.getSpeed(leader) < 1 and not self._waits_for_us(leader)
+            )
+            if is_queue and gap < distance + link.length + AT_LINE:
+                return f"room beyond junction {link.junction}"
+        # SUMO has a link of its own at a waiting place inside a junction.
+        count = len(links) + sum(len(link.vias) > 1 for _, link in links)
+        for _, _, has_priority, is_open, *_ in sumo.vehicle.getNextLinks(EGO)[:count]:
+            if not (has_priority or is_open):
+                return "traffic with priority"
+        return self._holder_of_lane_change()
+
+    def _holder_on(self, link: Link) -> str:
+        crossings = {crossing.id for crossing in link.crossings}
+        for body in self._world.others.values():
+            crosses = body.link in link.foes and body.lane[:1] == ":"
+            if body.speed > STANDING and (crosses or body.lane in crossings):
+                return body.name
+        return ""
+
+    def _holder_of_lane_change(self) -> str:
+        world = self._world
+        side = world.needed_change()
+        for ahead in (True, False) if side else ():
+            for name, gap in world.beside(side, ahead):
+                needed = 3.0 if ahead else 4.0 * sumo.vehicle.getSpeed(name)
+                if gap < needed and not self._waits_for_us(name):
+                    return f"{name}, in the lane that it needs"
+        return ""
+
+    def _waits_for_us(self, name: str) -> bool:
+        """It stands, as do those ahead of it, and the first of them stands for the vehicle."""
+        seen = set()
+        while name and name not in seen and sumo.vehicle.getSpeed(name) < STANDING:
+            seen.add(name)
+            leader, gap = leader_of(name)
+            if name == self._world.letting_in or (leader == EGO and gap < CLOSE):
+                return True
+            name = leader if gap < CLOSE else ""
+        return False
+
+    def _one_blocked(self) -> Body | None:
+        """One whose way crosses the vehicle's, and who stands for it."""
+        world, ego, link = self._world, self._world.ego, self._passage.link
+        if link is None or not self._passage.is_in_junction():
+            return None
+        for body in world.others.values():
+            if body.speed > STANDING or math.hypot(body.x - ego.x, body.y - ego.y) > 25.0:
+                continue
+            if body.kind == WALKER:
+                step = body.x + math.cos(body.yaw), body.y + math.sin(body.yaw)
+                ahead, left = ego.local(*step)
+                faces_us = abs(ahead) < 0.5 * ego.length and abs(left) < 0.5 * ego.width + 0.5
+                if faces_us and any(is_on(crossing, *step) for crossing in link.crossings):
+                    return body
+            elif leader_of(body.name)[0] == EGO:
+                ahead_links = [way for _, way in world.links_ahead(body, 3.0)]
+                ways = [way for way in ahead_links if world.state_of(way) not in RED + "y"]
+                ways += [body.link] if body.link and body.lane[:1] == ":" else []
+                # One that must give way would wait for the vehicle wherever that stood.
+                if any(
+                    way in link.foes and (way.signal or link not in way.yields_to) for way in ways
+                ):
+                    return body
+        return None
