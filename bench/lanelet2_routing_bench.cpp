@@ -4,7 +4,8 @@
 
 #include <iostream>
 
-#include "io/routes/parts.hpp"
+#include "io/maps/lane_route.hpp"
+#include "io/maps/map_file.hpp"
 #include "road/lane_search.hpp"
 
 int main(int argc, char** argv) try {

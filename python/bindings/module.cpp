@@ -22,5 +22,6 @@ NB_MODULE(_core, module) {
   bind_recorder(module);
   bind_sensing(module);
   bind_simulation(module);
+  bind_lane_map(module);
   bind_solver(module);
 }

@@ -5,6 +5,7 @@
 #include "config.hpp"
 #include "io/routes/parts.hpp"
 #include "module.hpp"
+#include "road_values.hpp"
 #include "threads.hpp"
 #include "values.hpp"
 #include "wayfield/base/error.hpp"
@@ -14,9 +15,28 @@ namespace {
 
 using StopLines = std::vector<std::pair<double, std::optional<int>>>;
 
-SharedRoute first_route_of(Scenario scenario) {
-  return {std::make_shared<Route>(std::move(scenario.tasks.front().route)),
-          std::move(scenario.notes)};
+/// Text as on the command line, a lanelet's id, or numbers.
+std::string place_from(nb::handle place, const char* name) {
+  if (place.is_none()) return {};
+  if (nb::isinstance<nb::str>(place) || PySequence_Check(place.ptr()) == 0)
+    return string_from(place);
+  const auto numbers = rows_in<double>(checked("finite", place, name, nb::make_tuple(nb::none())));
+  return fmt::format("{}", fmt::join(numbers, ","));
+}
+
+/// Each is a place, or a pair of a place that is not a number and seconds.
+std::vector<Via> via_from(nb::handle places) {
+  if (places.is_none()) return {};
+  if (nb::isinstance<nb::str>(places)) wrong_type("via", "a list of places", places);
+  std::vector<Via> via;
+  for (const nb::handle entry : places) {
+    const bool halts = !nb::isinstance<nb::str>(entry) && PySequence_Check(entry.ptr()) != 0 &&
+                       nb::len(entry) == 2 && PySequence_Check(nb::object(entry[0]).ptr()) != 0;
+    via.push_back({place_from(halts ? entry[0] : nb::borrow(entry), "via")});
+    if (halts && !nb::try_cast(entry[1], via.back().wait.emplace()))
+      wrong_type("via", "seconds to wait", entry[1]);
+  }
+  return via;
 }
 
 SharedRoute exact_route(const ArrayLike& points, int lanes, double lane_width, int lane,
@@ -135,6 +155,32 @@ void bind_route_goals(nb::class_<SharedRoute>& route_class) {
           "False for a route `across`, whose points are only a stand-in.");
 }
 
+void bind_route_rules(nb::class_<SharedRoute>& route_class) {
+  route_class
+      .def_prop_ro(
+          "stop_lines",
+          [](const SharedRoute& self) {
+            StopLines lines;
+            for (const auto& [s, id] : self.route->stop_lines)
+              lines.emplace_back(s, id == StopLine::kStopSign ? std::nullopt : std::optional(id));
+            return lines;
+          },
+          "(s, a traffic light's id), or (s, None) for a stop sign.")
+      .def_prop_ro(
+          "junctions", [](const SharedRoute& self) { return junctions_of(*self.route); },
+          "Where it meets other lanes, or turns off. In order.")
+      .def_prop_ro(
+          "crossings", [](const SharedRoute& self) { return crossings_of(*self.route); },
+          "The pedestrian crossings that it passes over.")
+      .def_prop_ro(
+          "lane_changes", [](const SharedRoute& self) { return lane_changes_of(*self.route); },
+          "Those that it needs.")
+      .def_prop_ro(
+          "passenger_stops",
+          [](const SharedRoute& self) { return passenger_stops_of(*self.route); },
+          "Where it pulls in.");
+}
+
 void bind_route_queries(nb::class_<SharedRoute>& route_class) {
   route_class
       .def_prop_ro(
@@ -185,6 +231,11 @@ void bind_route_queries(nb::class_<SharedRoute>& route_class) {
 
 }  // namespace
 
+SharedRoute first_route_of(Scenario scenario) {
+  return {std::make_shared<Route>(std::move(scenario.tasks.front().route)),
+          std::move(scenario.notes)};
+}
+
 OccupancyGrid grid_from(nb::handle grid) {
   expect(grid, "Grid");
   const nb::object free = checked("cells", grid.attr("free"), "free");
@@ -204,14 +255,8 @@ RouteOptions route_options_from(const nb::kwargs& keywords, const Config* config
     const nb::object value = left.attr("pop")(name, nb::none());
     return value.is_none() ? std::string() : string_from(value);
   };
-  // Text as on the command line, a lanelet's id, or numbers.
   const auto take_place = [&](const char* name) {
-    const nb::object value = left.attr("get")(name);
-    if (nb::isinstance<nb::str>(value) || PySequence_Check(value.ptr()) == 0) return take(name);
-    left.attr("pop")(name);
-    const auto numbers =
-        rows_in<double>(checked("finite", value, name, nb::make_tuple(nb::none())));
-    return fmt::format("{}", fmt::join(numbers, ","));
+    return place_from(left.attr("pop")(name, nb::none()), name);
   };
   RouteOptions options{take("columns"),
                        take("speed_unit"),
@@ -221,7 +266,8 @@ RouteOptions route_options_from(const nb::kwargs& keywords, const Config* config
                        take_place("goal"),
                        take("map"),
                        take_place("goal_tolerance"),
-                       Config::or_default(config).values().pilot.planning.freespace};
+                       Config::or_default(config).values().pilot.planning.freespace,
+                       via_from(left.attr("pop")("via", nb::none()))};
   if (nb::len(left) > 0) {
     throw nb::type_error(
         fmt::format("no route option is called '{}'", string_from(*left.begin())).c_str());
@@ -260,13 +306,15 @@ void bind_route(nb::module_& module) {
           "goal"_a = nb::none(), "goal_tolerance"_a = nb::none(),
           "A way over free ground from (x, y, yaw) to (x, y[, yaw]), or to the farthest place.\n"
           "`goal_tolerance` is metres, or (metres, radians).")
-      .def_static("from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
-                  "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
-                  "drive`'s:\n"
-                  "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance and map.\n"
-                  "The ends and the tolerance may be numbers.");
+      .def_static(
+          "from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
+          "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
+          "drive`'s:\n"
+          "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via and map.\n"
+          "The ends and the tolerance may be numbers.");
   bind_route_goals(route_class);
   bind_route_queries(route_class);
+  bind_route_rules(route_class);
 }
 
 }  // namespace wayfield::python

@@ -24,6 +24,8 @@ struct SharedSpace {
 class Config;
 using PyGrid = Typed<"wayfield.values.Grid">;
 
+SharedRoute first_route_of(Scenario scenario);
+Typed<"Scenario"> scenario_object(Scenario scenario);
 OccupancyGrid grid_from(nb::handle grid);
 RouteOptions route_options_from(const nb::kwargs& keywords, const Config* config);
 

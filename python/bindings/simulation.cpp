@@ -388,6 +388,10 @@ void bind_stepping(nb::module_& module) {
 
 }  // namespace
 
+Typed<"Scenario"> scenario_object(Scenario scenario) {
+  return nb::cast(SharedScenario{std::make_shared<Scenario>(std::move(scenario))});
+}
+
 void bind_simulation(nb::module_& module) {
   bind_scenario(module);
   bind_run(module);

@@ -29,7 +29,14 @@ inline constexpr std::array<const char*, 2> kGearWords{"forward", "reverse"};
 /// The class of that name in wayfield/values.py.
 Function value_class(const char* name);
 /// Raises TypeError unless `value` is of that class.
-void expect(nb::handle value, const char* name);
+void expect(nb::handle value, const char* name, const char* module = "wayfield.values");
+[[noreturn]] void wrong_type(const char* name, const char* wanted, nb::handle value);
+int id_from(nb::handle value, const char* name);
+std::ptrdiff_t index_among(nb::handle value, const char* name, std::span<const char* const> names);
+template <class Enum>
+Enum choice_from(nb::handle value, const char* name, std::span<const char* const> names) {
+  return static_cast<Enum>(index_among(value, name, names));
+}
 double number_in(nb::handle value, const char* field);
 
 /// A row of a trajectory or a trace: the columns of trace.csv.

@@ -6,26 +6,6 @@
 namespace wayfield::python {
 namespace {
 
-[[noreturn]] void wrong_type(const char* name, const char* wanted, nb::handle value) {
-  throw nb::type_error(
-      fmt::format("{}: expected {}, not {}", name, wanted, nb::inst_name(value).c_str()).c_str());
-}
-
-int id_from(nb::handle value, const char* name) {
-  int id = 0;
-  if (!nb::try_cast(value, id)) wrong_type(name, "an integer of 32 bits", value);
-  return id;
-}
-
-template <class Enum>
-Enum choice_from(nb::handle value, const char* name, std::span<const char* const> names) {
-  const std::string word = string_from(value);
-  const auto found = std::ranges::find(names, word);
-  if (found == names.end())
-    throw InputError(fmt::format("{}: '{}' is not one of {}", name, word, fmt::join(names, ", ")));
-  return static_cast<Enum>(found - names.begin());
-}
-
 /// Empty if a corner is not finite: the pilot brakes for such an object, as for any broken reading.
 ConvexPolygon shape_from(nb::handle corners) {
   Polyline points =
@@ -49,8 +29,27 @@ nb::object clouds_in(nb::handle observation) {
 
 }  // namespace
 
-void expect(nb::handle value, const char* name) {
-  if (nb::isinstance(value, value_class(name).callable)) return;
+void wrong_type(const char* name, const char* wanted, nb::handle value) {
+  throw nb::type_error(
+      fmt::format("{}: expected {}, not {}", name, wanted, nb::inst_name(value).c_str()).c_str());
+}
+
+int id_from(nb::handle value, const char* name) {
+  int id = 0;
+  if (!nb::try_cast(value, id)) wrong_type(name, "an integer of 32 bits", value);
+  return id;
+}
+
+std::ptrdiff_t index_among(nb::handle value, const char* name, std::span<const char* const> names) {
+  const std::string word = string_from(value);
+  const auto found = std::ranges::find(names, word);
+  if (found == names.end())
+    throw InputError(fmt::format("{}: '{}' is not one of {}", name, word, fmt::join(names, ", ")));
+  return found - names.begin();
+}
+
+void expect(nb::handle value, const char* name, const char* module) {
+  if (nb::isinstance(value, imported(module, name).callable)) return;
   throw nb::type_error(
       fmt::format("expected a wayfield.{}, not {}", name, nb::inst_name(value).c_str()).c_str());
 }

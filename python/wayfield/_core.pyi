@@ -15,6 +15,7 @@ from typing import Any
 import numpy
 import numpy.typing
 
+import wayfield.roads
 import wayfield.values
 
 
@@ -113,7 +114,7 @@ class Route:
     def from_file(path: str | os.PathLike, config: Config | None = None, **options) -> Route:
         """
         From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield drive`'s:
-        columns, speed_unit, angle_unit, width, start, goal, goal_tolerance and map.
+        columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via and map.
         The ends and the tolerance may be numbers.
         """
 
@@ -167,6 +168,26 @@ class Route:
 
     def pose_at(self, s: float, d: float = 0.0) -> tuple[float, float, float]:
         """(x, y, yaw). Past its ends, the line runs straight on."""
+
+    @property
+    def stop_lines(self) -> list[tuple[float, int | None]]:
+        """(s, a traffic light's id), or (s, None) for a stop sign."""
+
+    @property
+    def junctions(self) -> list[wayfield.roads.Junction]:
+        """Where it meets other lanes, or turns off. In order."""
+
+    @property
+    def crossings(self) -> list[wayfield.roads.Crossing]:
+        """The pedestrian crossings that it passes over."""
+
+    @property
+    def lane_changes(self) -> list[wayfield.roads.LaneChange]:
+        """Those that it needs."""
+
+    @property
+    def passenger_stops(self) -> list[wayfield.roads.PassengerStop]:
+        """Where it pulls in."""
 
 class Pilot:
     """
@@ -449,6 +470,64 @@ def simulate(scenario: Scenario, config: Config | None = None, *, seed: int = 0,
 
     `draw` keeps layers for the report. `planner` is a function of your own.
     """
+
+def lane_bounds(centre: numpy.typing.ArrayLike, width: float) -> tuple[numpy.typing.NDArray[numpy.float64], numpy.typing.NDArray[numpy.float64]]:
+    """For `Lane.around`."""
+
+class LaneMap:
+    """
+    Lanes and their rules, to lay any number of routes on. It never changes.
+    """
+
+    def __init__(self, lanes: Sequence[wayfield.roads.Lane], *, crossings: Sequence[wayfield.roads.Crossing] = (), stops: Mapping[str, tuple[float, float]] | None | None = None, keeps_left: bool = False) -> None:
+        """
+        `stops` are places for passengers, by name. Two neighbours need naming only on one.
+        """
+
+    @staticmethod
+    def from_file(path: str | os.PathLike) -> LaneMap:
+        """
+        A SUMO network, a Lanelet2 map, or the lanelets of a CommonRoad scenario.
+        """
+
+    def route(self, config: Config | None = None, **options) -> Route:
+        """
+        The options are `start`, `goal`, `goal_tolerance` and `via`.
+
+        A place is the name of a lane, a SUMO edge or a stop, or else (x, y[, yaw]). `via` lists
+        places to pass in order. The vehicle halts at a stop until it is released, and at
+        (place, seconds) for that long.
+        """
+
+    def scenario(self, config: Config | None = None, **options) -> Scenario:
+        """A drive from rest along that `route`."""
+
+    @property
+    def lanes(self) -> list[wayfield.roads.Lane]:
+        """A new list each time."""
+
+    def conflicts(self, lane: str) -> list[wayfield.roads.Conflict]:
+        """Where others cross or join the lane of that name, in metres along it."""
+
+    @property
+    def signals(self) -> list[wayfield.roads.Signal]:
+        """Its traffic lights. An observation reports their colours by `id`."""
+
+    @property
+    def crossings(self) -> list[wayfield.roads.Crossing]:
+        """Where people cross."""
+
+    @property
+    def stops(self) -> dict[str, tuple[float, float]]:
+        """The places for passengers, by name."""
+
+    @property
+    def keeps_left(self) -> bool:
+        """Whether traffic keeps to the left."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed in reading it."""
 
 def solve_padded_qp(states: int, arrays: dict[str, numpy.typing.NDArray[numpy.float64]], max_iterations: int, tolerance: float) -> tuple[int, int, numpy.typing.NDArray[numpy.float64]]:
     """Use `wayfield.solve_qp`."""

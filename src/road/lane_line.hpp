@@ -11,11 +11,22 @@ struct LineStation {
   Vec2 position;
   double tolerance = 0.0;  ///< How far smoothing may move it, m.
   LanePlace lane;          ///< The nearest lane that the route uses.
-  int next_lanelet = -1;   ///< The one that the route takes after it.
+  double along = 0.0;      ///< How far along the path, m.
 };
 
+/// The part of a route that is on one lanelet.
+struct Leg {
+  int lanelet = 0;
+  Interval own;  ///< Along the lanelet.
+  Interval s;    ///< Along the route.
+};
+
+/// Its distances are along the path, as the stations' are.
 struct LaneLine {
   std::vector<LineStation> stations;  ///< Evenly spaced.
+  std::vector<Leg> legs;
+  std::vector<RouteLaneChange> changes;
+  std::vector<PassengerStop> halts;
   std::size_t start = 0;
   std::size_t arrival = 0;  ///< Zero if the path has none.
 };

@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "geometry/cell_index.hpp"
 #include "geometry/polyline.hpp"
+#include "road/junctions/meetings.hpp"
+#include "road/junctions/priorities.hpp"
 #include "road/lane_limits.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -18,7 +21,8 @@ constexpr double kStretchLength = 4.0;  // m
 /// Returns its length.
 double check_lanelet(const Lanelet& lanelet, int count) {
   const auto fail = [&](std::string_view cause) {
-    return InputError(fmt::format("lanelet {}: {}", lanelet.id, cause));
+    return InputError(fmt::format(
+        "lanelet {}: {}", lanelet.name.empty() ? std::to_string(lanelet.id) : lanelet.name, cause));
   };
   double length = 0.0;
   for (const Polyline* bound : {&lanelet.left, &lanelet.right}) {
@@ -36,6 +40,12 @@ double check_lanelet(const Lanelet& lanelet, int count) {
       lanelet.right_neighbour.index >= count) {
     throw fail("a successor or neighbour is not in the map");
   }
+  if (std::ranges::any_of(lanelet.gives_way_to, unknown))
+    throw fail("it gives way to a lanelet that is not in the map");
+  if (!is_finite(lanelet.wait_line.value_or(Vec2{})) ||
+      !std::ranges::all_of(
+          lanelet.stops, [](Vec2 point) { return is_finite(point); }, &Lanelet::Stop::position))
+    throw fail("the place of a stop or of its wait line is not finite");
   return length;
 }
 
@@ -55,6 +65,29 @@ void check_row(const std::vector<Lanelet>& lanelets, int first, bool leftwards) 
   }
 }
 
+void check_features(const MapFeatures& features) {
+  constexpr double kLargestCrossing = 1000.0;  // m
+  for (const Crossing& crossing : features.crossings) {
+    const double length = norm(crossing.to - crossing.from);
+    if (length > 0.0 && length <= kLargestCrossing && crossing.width > 0.0 &&
+        crossing.width <= kLargestCrossing)
+      continue;
+    throw InputError(fmt::format(
+        "the crossing at ({:.1f}, {:.1f}): its length and width must be above 0 and up to {} m",
+        crossing.from.x, crossing.from.y, kLargestCrossing));
+  }
+  std::set<std::string_view> names;
+  for (const MapStop& stop : features.passenger_stops) {
+    if (!is_finite(stop.position))
+      throw InputError(fmt::format("the place of the stop '{}' is not finite", stop.name));
+    if (stop.name.empty() || !names.insert(stop.name).second)
+      throw InputError(
+          fmt::format("each stop needs a name of its own, which '{}' is not", stop.name));
+  }
+}
+
+}  // namespace
+
 void check_lanelets(const std::vector<Lanelet>& lanelets) {
   const int count = static_cast<int>(lanelets.size());
   double length = 0.0;
@@ -67,7 +100,24 @@ void check_lanelets(const std::vector<Lanelet>& lanelets) {
   }
 }
 
-}  // namespace
+Lanelet Lanelet::around(std::span<const Vec2> centre, double width) {
+  constexpr double kSharpest = 0.5;  // The cosine of half a corner, beyond which a mitre is cut.
+  Polyline line;
+  std::ranges::unique_copy(centre, std::back_inserter(line));
+  if (line.size() < 2 || !(width > 0.0))
+    throw InputError("a lane needs two distinct points, and a width above 0");
+  Lanelet lanelet;
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const std::size_t end = std::max<std::size_t>(i, 1);
+    const Vec2 before = normalized(line[end] - line[end - 1]);
+    const Vec2 after = i + 1 == line.size() ? before : normalized(line[i + 1] - line[i]);
+    const Vec2 along = normalized(before + after);
+    const Vec2 reach = 0.5 * width / std::max(dot(along, before), kSharpest) * left_of(along);
+    lanelet.left.push_back(line[i] + reach);
+    lanelet.right.push_back(line[i] - reach);
+  }
+  return lanelet;
+}
 
 Polygon Lanelet::outline() const {
   Polygon polygon = right;
@@ -80,8 +130,10 @@ LaneMap::LaneMap(std::vector<Lanelet> lanelets) : LaneMap(std::move(lanelets), {
 LaneMap::LaneMap(std::vector<Lanelet> lanelets, MapFeatures features)
     : lanelets_(std::move(lanelets)), features_(std::move(features)) {
   check_lanelets(lanelets_);
+  check_features(features_);
   for (Lanelet& lanelet : lanelets_) {
     if (lanelet.left.size() != lanelet.right.size()) pair_up(lanelet.left, lanelet.right);
+    lanelet.for_cars = lanelet.for_cars && !lanelet.off_limits;
     centres_.push_back(centre_of(lanelet));
   }
   for (int i = 0; i < size(); ++i) {
@@ -89,6 +141,22 @@ LaneMap::LaneMap(std::vector<Lanelet> lanelets, MapFeatures features)
     for (const int next : lanelets_[i].successors) centres_[next].predecessors.push_back(i);
   }
   index_stretches();
+  find_conflicts();
+}
+
+void LaneMap::find_conflicts() {
+  for (const Meeting& meeting : meetings_in(*this)) {
+    for (const int i : {0, 1}) {
+      centres_[meeting.lanelets[i]].conflicts.push_back({.other = meeting.lanelets[1 - i],
+                                                         .s = meeting.s[i],
+                                                         .other_s = meeting.s[1 - i],
+                                                         .merges = meeting.merges});
+    }
+  }
+  for (Centre& centre : centres_)
+    std::ranges::stable_sort(centre.conflicts, {}, [](const Conflict& one) { return one.s.low; });
+  std::vector<std::vector<Conflict>> ranked = with_priorities(*this);
+  for (int i = 0; i < size(); ++i) centres_[i].conflicts = std::move(ranked[i]);
 }
 
 LaneMap::Centre LaneMap::centre_of(const Lanelet& lanelet) {

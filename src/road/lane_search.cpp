@@ -4,10 +4,11 @@
 
 #include <algorithm>
 #include <queue>
+#include <unordered_set>
 
 #include "geometry/cell_index.hpp"
 #include "geometry/polyline.hpp"
-#include "road/lane_row.hpp"
+#include "road/change_room.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -27,7 +28,10 @@ struct Label {
   double distance = 0.0;  ///< From the start to there.
   double cost = 0.0;
   int parent = -1;
-  int changes = 0;  ///< Lane changes in a row.
+  int changes = 0;     ///< Lane changes in a row.
+  double room = 0.0;   ///< That those have before `entry`, m.
+  int via = 0;         ///< How many of the request's have been passed.
+  bool halts = false;  ///< At `entry`, on its parent's lanelet.
 };
 
 /// A place on a lanelet that serves a goal.
@@ -61,6 +65,7 @@ bool too_tight(const LaneMap& map, int index) {
 }
 
 double unfit_cost(const LaneMap& map, int index) {
+  if (map[index].off_limits) return kInfinity;
   return !map[index].for_cars || too_tight(map, index) ? kUnfitCost : 0.0;
 }
 
@@ -72,7 +77,9 @@ std::vector<Label> start_labels(const LaneMap& map, const RouteRequest& request)
   std::vector<Label> labels;
   for (const double reach : {kLaneReach, kFarthest}) {
     for (const LanePlace& place : map.near(start.position, reach, places)) {
-      if (!among(request.start_lanelets, place.lanelet) || closed[place.lanelet]) continue;
+      if (!among(request.start_lanelets, place.lanelet) || closed[place.lanelet] ||
+          map[place.lanelet].off_limits)
+        continue;
       const double s = std::clamp(place.s, 0.0, map.length(place.lanelet));
       const LanePoint lane = map.at(place.lanelet, s);
       const double outside =
@@ -150,59 +157,158 @@ std::vector<Target> targets_of(const LaneMap& map, const RouteRequest& request) 
   return best;
 }
 
+double cramping(double room, double wanted) { return square(std::max(1.0 - room / wanted, 0.0)); }
+
+/// What a trip pays for `changes` in a row on `lanelet`, beyond those with all the room they want.
+double squeeze_cost(const Lanelet& lanelet, const RouteRequest& request, int changes, double room) {
+  constexpr double kToFindGap = 8.0;  // s for each lane
+  constexpr double kToSteer = 2.5;    // s
+  if (changes == 0) return 0.0;
+  const double speed = trip_speed(lanelet, request);
+  const double least = 5.0 * request.body.length;
+  return changes * kChangeCost *
+         (10.0 * cramping(room / changes, std::max(kToFindGap * speed, 2.0 * least)) +
+          150.0 * cramping(room / changes, std::max(kToSteer * speed, least)));
+}
+
+/// How far before the entry of label `last` its lane has had the one on `side` open beside it.
+double room_behind(const LaneMap& map, const std::vector<Label>& labels, int last, int side) {
+  constexpr double kPlenty = 1000.0;  // m
+  double room = 0.0;
+  for (const Label* label = &labels[last]; room < kPlenty; label = &labels[label->parent]) {
+    if (label->parent < 0 || label->halts || label->step.side != 0) break;
+    const Label& before = labels[label->parent];
+    const int index = before.step.lanelet;
+    const int beside = lane_beside(map, index, side);
+    if (beside < 0 || before.changes > 0 || !neighbour_of(map[index], side).may_enter ||
+        std::ranges::count(map[beside].successors, lane_beside(map, label->step.lanelet, side)) ==
+            0)
+      break;
+    const Interval clear = clear_of_junctions(map, index, side);
+    if (clear.high < 1.0) break;
+    room += map.length(index) - std::max(before.entry, clear.low * map.length(index));
+    if (clear.low > 0.0) break;
+  }
+  return room;
+}
+
+/// Label `current`, after a lane change to `side`. The room of a trip's ends with the lanelet; it
+/// pays for less where it halts or ends.
+Label changed(const LaneMap& map, const RouteRequest& request, const std::vector<Label>& labels,
+              int current, int side, double change_cost) {
+  const Label& here = labels[current];
+  const int index = here.step.lanelet;
+  const int next = lane_beside(map, index, side);
+  const double length = map.length(index);
+  const double rest = length - here.entry;
+  Label label{{next, side},  here.entry / length * map.length(next),
+              here.distance, here.cost + unfit_cost(map, next),
+              current,       here.changes + 1,
+              here.room,     here.via};
+  if (!is_trip(request)) {
+    constexpr double kEasyRoom = 20.0;  // m for each lane
+    label.cost += change_cost * (1.0 + 5.0 * cramping(rest, kEasyRoom * label.changes));
+    return label;
+  }
+  const Interval clear =
+      clear_of_junctions(map, index, side).intersection({here.entry / length, 1.0});
+  if (here.changes == 0) {
+    label.room = std::max(clear.width(), 0.0) * length - rest +
+                 (clear.low == 0.0 ? room_behind(map, labels, current, side) : 0.0);
+  }
+  label.cost += change_cost + squeeze_cost(map[index], request, label.changes, label.room + rest) -
+                squeeze_cost(map[index], request, here.changes, label.room + rest);
+  return label;
+}
+
+/// Of driving from the label's entry to `s` on its lanelet, with its lane changes done by then.
+double cost_up_to(const LaneMap& map, const RouteRequest& request, const Label& label, double s) {
+  constexpr double kOuterLaneCost = 0.07;  // So a run of 300 m pays for two changes.
+  const int index = label.step.lanelet;
+  const double way = std::max(s - label.entry, 0.0);
+  if (!is_trip(request)) return way;
+  const auto squeeze = [&](double room) {
+    return squeeze_cost(map[index], request, label.changes, std::max(label.room + room, 0.0));
+  };
+  return way * (1.0 + kOuterLaneCost * lanes_to_kerb(map, index)) +
+         std::max(squeeze(way) - squeeze(map.length(index) - label.entry), 0.0);
+}
+
+/// Label `current` at the stop that it has to make next, if that lies ahead on its lanelet.
+std::optional<Label> halted(const LaneMap& map, const RouteRequest& request, const Label& here,
+                            int current) {
+  if (here.via == std::ssize(request.via)) return std::nullopt;
+  const RouteVia& via = request.via[here.via];
+  const int index = here.step.lanelet;
+  if (!via.stop || std::ranges::count(via.lanelets, index) == 0) return std::nullopt;
+  const double s = std::clamp(foot_on(map, index, *via.stop).s, 0.0, map.length(index));
+  if (s < here.entry - 0.5) return std::nullopt;
+  return Label{.step = {index},
+               .entry = s,
+               .distance = here.distance + s - here.entry,
+               .cost = here.cost + cost_up_to(map, request, here, s),
+               .parent = current,
+               .via = here.via + 1,
+               .halts = true};
+}
+
 /// Dijkstra's search. `pass(label)` is the cost of driving on to the end of its lanelet, and
 /// `finish(label)` that of ending there. Returns the labels of the cheapest way; none if all costs
 /// are infinite. It leaves a `closed` lanelet only if it has started there.
 template <class Pass, class Finish>
-std::vector<Label> cheapest_way(const LaneMap& map, const std::vector<bool>& closed,
-                                std::vector<Label> labels, double change_cost, Pass pass,
-                                Finish finish) {
+std::vector<Label> cheapest_way(const LaneMap& map, const RouteRequest& request,
+                                const std::vector<bool>& closed, const std::vector<Label>& starts,
+                                double change_cost, Pass pass, Finish finish) {
   std::priority_queue<std::pair<double, int>, std::vector<std::pair<double, int>>, std::greater<>>
       open;
-  for (int i = 0; i < std::ssize(labels); ++i) open.emplace(labels[i].cost, i);
-  const auto reach = [&](const Label& label) {
-    if (label.cost == kInfinity) return;
+  std::vector<Label> labels;
+  const auto reach = [&](Label label) {
+    if (!(label.cost < kInfinity)) return;
+    while (label.via < std::ssize(request.via) && !request.via[label.via].stop &&
+           std::ranges::count(request.via[label.via].lanelets, label.step.lanelet) > 0)
+      ++label.via;
     open.emplace(label.cost, labels.size());
     labels.push_back(label);
   };
-  // A lanelet that the start lies on or beside may be entered once more, from its beginning.
-  std::vector<bool> settled(2 * map.size());
+  for (const Label& start : starts) reach(start);
+  // A lanelet that the start lies on or beside may be entered once more, from its beginning. On a
+  // trip, what a lane change costs depends on those before it.
+  const auto state_of = [&](const Label& label) {
+    const int manner = is_trip(request) ? std::min(label.changes, 3) : 0;
+    return 8 * (std::int64_t{label.via} * map.size() + label.step.lanelet) + 2 * manner +
+           (label.entry > 0.0 ? 1 : 0);
+  };
+  std::unordered_set<std::int64_t> settled;
   std::pair best{kInfinity, -1};
   while (!open.empty() && open.top().first < best.first) {
     const int current = open.top().second;
     open.pop();
     const Label here = labels[current];
     const int index = here.step.lanelet;
-    const int state = 2 * index + (here.entry > 0.0 ? 1 : 0);
-    if (settled[state]) continue;
-    settled[state] = true;
-    if (const double total = here.cost + finish(here); total < best.first) best = {total, current};
-    if (closed[index] && here.parent >= 0) continue;
+    if (!settled.insert(state_of(here)).second) continue;
+    if (here.via == std::ssize(request.via)) {
+      if (const double total = here.cost + finish(here); total < best.first)
+        best = {total, current};
+    }
+    if (const std::optional<Label> halt = halted(map, request, here, current)) reach(*halt);
+    if (closed[index] && here.parent >= 0 && !here.halts) continue;
 
-    const double rest = map.length(index) - here.entry;
     for (const int next : map[index].successors) {
-      reach({{next},
-             0.0,
-             here.distance + rest,
-             here.cost + pass(here) + unfit_cost(map, next),
-             current});
+      reach({.step = {next},
+             .distance = here.distance + map.length(index) - here.entry,
+             .cost = here.cost + pass(here) + unfit_cost(map, next),
+             .parent = current,
+             .via = here.via});
     }
     for (const int side : {kLeft, kRight}) {
-      const int next = lane_beside(map, index, side);
-      if (next < 0 || !neighbour_of(map[index], side).may_enter) continue;
-      constexpr double kEasyRoom = 20.0;  // m for each lane
-      const double cramped = std::max(1.0 - rest / (kEasyRoom * (here.changes + 1)), 0.0);
-
-      reach({{next, side},
-             here.entry / map.length(index) * map.length(next),
-             here.distance,
-             here.cost + change_cost * (1.0 + 5.0 * square(cramped)) + unfit_cost(map, next),
-             current,
-             here.changes + 1});
+      if (side != -here.step.side && lane_beside(map, index, side) >= 0 &&
+          neighbour_of(map[index], side).may_enter)
+        reach(changed(map, request, labels, current, side, change_cost));
     }
   }
   std::vector<Label> way;
-  for (int i = best.second; i >= 0; i = labels[i].parent) way.insert(way.begin(), labels[i]);
+  for (int i = best.second; i >= 0; i = labels[i].parent) way.push_back(labels[i]);
+  std::ranges::reverse(way);
   return way;
 }
 
@@ -223,8 +329,8 @@ double rashness(const LaneMap& map, const Label& label, double speed) {
 /// The straightest way that runs `distance` metres from the start. Its first metres matter most,
 /// and a turn that cannot be slowed for from `speed` is avoided.
 std::vector<Label> natural_way(const LaneMap& map, const std::vector<bool>& closed,
-                               std::vector<Label> starts, double distance, double change_cost,
-                               double speed) {
+                               const std::vector<Label>& starts, double distance,
+                               double change_cost, double speed) {
   constexpr double kTurnCost = 10.0;  // per radian
   constexpr double kShortCost = 400.0;
   distance = std::max(distance, 1e-3);  // Costs are shares of it.
@@ -244,7 +350,7 @@ std::vector<Label> natural_way(const LaneMap& map, const std::vector<bool>& clos
     if (closed[label.step.lanelet] && label.parent >= 0) return kInfinity;
     return pass(label) + kShortCost * std::pow(std::max(1.0 - reached(label) / distance, 0.0), 3.0);
   };
-  return cheapest_way(map, closed, std::move(starts), change_cost, pass, finish);
+  return cheapest_way(map, {}, closed, starts, change_cost, pass, finish);
 }
 
 /// Goes on along the straightest successors, which the search has no reason to do near its end.
@@ -262,7 +368,9 @@ void run_on(const LaneMap& map, const std::vector<bool>& closed, double missing,
 void reach_behind(const LaneMap& map, const std::vector<bool>& closed, LanePath& path) {
   for (double behind = path.start_s;
        behind < kRouteBehind && std::ssize(path.steps) < 2 * map.size();) {
-    const std::span<const int> choices = map.predecessors(path.steps.front().lanelet);
+    std::vector<int> choices;
+    std::ranges::copy_if(map.predecessors(path.steps.front().lanelet), std::back_inserter(choices),
+                         [&](int before) { return !map[before].off_limits; });
     if (choices.empty()) return;
     const int before = std::ranges::min(choices, {}, [&](int i) { return std::abs(map.turn(i)); });
     if (closed[before] || too_tight(map, before)) return;
@@ -270,6 +378,7 @@ void reach_behind(const LaneMap& map, const std::vector<bool>& closed, LanePath&
     behind += map.length(before);
     ++path.start_step;
     if (path.arrival) ++path.arrival->step;
+    for (LanePath::Halt& halt : path.halts) ++halt.step;
   }
 }
 
@@ -280,12 +389,14 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
   const std::vector<bool> closed = closed_but_for(map, request, {});
   const std::vector<Target> targets = targets_of(map, request);
   std::vector<Label> way = cheapest_way(
-      map, closed, starts, kChangeCost,
-      [&](const Label& label) { return map.length(label.step.lanelet) - label.entry; },
+      map, request, closed, starts, kChangeCost,
+      [&](const Label& label) {
+        return cost_up_to(map, request, label, map.length(label.step.lanelet));
+      },
       [&](const Label& label) {
         const Target& target = targets[label.step.lanelet];
         if (target.cost == kInfinity || target.arrival.s.high + 0.5 < label.entry) return kInfinity;
-        return target.cost + std::max(target.arrival.s.middle() - label.entry, 0.0);
+        return target.cost + cost_up_to(map, request, label, target.arrival.s.middle());
       });
 
   LanePath path;
@@ -296,17 +407,25 @@ LanePath search_lanes(const LaneMap& map, const RouteRequest& request) {
     const Label last = way.back();
     const Target& target = targets[last.step.lanelet];
     path.arrival = target.arrival;
-    path.arrival->step = way.size() - 1;
-    path.arrival->cost = last.cost + target.arrival.s.middle() - last.entry;
+    path.arrival->step = way.size() - 1 - std::ranges::count(way, true, &Label::halts);
+    path.arrival->cost = last.cost + cost_up_to(map, request, last, target.arrival.s.middle());
     distance =
         std::max(distance - last.distance, target.arrival.s.high - last.entry + request.beyond);
-    way.pop_back();
-    for (const Label& label :
-         natural_way(map, closed, {{last.step, last.entry}}, distance, kInfinity, 0.0)) {
-      way.push_back(label);
+    const std::vector<Label> onward =
+        natural_way(map, closed, {{last.step, last.entry}}, distance, kInfinity, 0.0);
+    way.back().distance = 0.0;  // As `onward` counts it.
+    way.insert(way.end(), onward.begin() + 1, onward.end());
+  }
+  auto via = request.via.begin();
+  for (const Label& label : way) {
+    if (label.halts) {
+      via = std::find_if(via, request.via.end(),
+                         [](const RouteVia& one) { return one.stop.has_value(); });
+      path.halts.push_back({path.steps.size() - 1, label.entry, via++->wait});
+    } else {
+      path.steps.push_back(label.step);
     }
   }
-  for (const Label& label : way) path.steps.push_back(label.step);
   path.start_s = way.front().entry;
   const Label& end = way.back();
   run_on(map, closed, distance - (end.distance + map.length(end.step.lanelet) - end.entry),

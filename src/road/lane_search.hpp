@@ -24,7 +24,15 @@ struct LanePath {
     double cost = 0.0;  ///< Of the way there, in metres of driving.
   };
 
+  /// A passenger stop, on the lanelet of a step.
+  struct Halt {
+    std::size_t step = 0;
+    double s = 0.0;
+    double wait = 0.0;
+  };
+
   std::vector<Step> steps;
+  std::vector<Halt> halts;
   std::size_t start_step = 0;  ///< Those before it lie behind the vehicle.
   double start_s = 0.0;
   std::optional<Arrival> arrival;

@@ -57,7 +57,7 @@ void add_bridges(const LaneMap& map, std::vector<Slab>& slabs) {
       const Lanelet& b = map[next];
       const double gap =
           std::max(norm(a.left.back() - b.left[0]), norm(a.right.back() - b.right[0]));
-      if (gap == 0.0 || gap > kWidest) continue;
+      if (gap == 0.0 || gap > kWidest || a.off_limits || b.off_limits) continue;
       const Vec2 behind = map.at(i, map.length(i) - gap).position;
       slabs.push_back({{behind, a.right.back(), b.right[0], map.at(next, gap).position, b.left[0],
                         a.left.back()},
@@ -76,7 +76,7 @@ RoadSurface surface_of(const LaneMap& map, double crack, std::span<const Polygon
   // This order is that of the CommonRoad checker.
   std::vector<bool> covered(map.size());
   for (int i = map.size() - 1; i >= 0; --i) {
-    if (covered[i]) continue;
+    if (covered[i] || map[i].off_limits) continue;
     const std::vector<RowLane> row = row_of(map, i);
     for (const RowLane lane : std::span(row).subspan(1)) covered[lane.index] = true;
     slabs.push_back(slab_of(map, row));

@@ -5,6 +5,7 @@
 #include "geometry/polyline.hpp"
 #include "geometry/smoothing.hpp"
 #include "road/goal_box.hpp"
+#include "road/junctions/passages.hpp"
 #include "road/lane_limits.hpp"
 #include "road/lane_line.hpp"
 #include "road/lane_row.hpp"
@@ -78,14 +79,17 @@ std::vector<StopLine> stop_lines_along(const LaneMap& map, const LaneLine& line,
                                        const std::vector<double>& arcs,
                                        const ReferenceLine& reference) {
   std::vector<StopLine> lines;
-  for (std::size_t first = 0, last = 0; first < arcs.size(); first = ++last) {
-    const int index = line.stations[first].lane.lanelet;
-    while (last + 1 < arcs.size() && line.stations[last + 1].lane.lanelet == index) ++last;
-    const int next = line.stations[last].next_lanelet;
+  for (auto leg = line.legs.begin(); leg != line.legs.end(); ++leg) {
+    const int index = leg->lanelet;
+    const std::size_t first = locate(arcs, leg->s.low).nearest();
+    const std::size_t last = locate(arcs, leg->s.high).nearest();
+    const auto onward = std::find_if(leg + 1, line.legs.end(),
+                                     [](const Leg& later) { return later.own.low == 0.0; });
+    const int next = onward == line.legs.end() ? index : onward->lanelet;
     for (const Lanelet::Stop& stop : map[index].stops) {
       const std::optional<double> s =
           place_of_stop(stop.position, line, arcs, reference, first, last);
-      if (!s || !governs(stop, map.turn(next < 0 ? index : next))) continue;
+      if (!s || !governs(stop, map.turn(next))) continue;
       const bool known = std::ranges::any_of(lines, [&](const StopLine& other) {
         return other.signal_id == stop.signal_id && std::abs(other.s - *s) < kNearStop;
       });
@@ -94,6 +98,22 @@ std::vector<StopLine> stop_lines_along(const LaneMap& map, const LaneLine& line,
   }
   std::ranges::stable_sort(lines, {}, &StopLine::s);
   return lines;
+}
+
+/// Turns the line's distances along the path into those along its smoothed points.
+void measure_along(const std::vector<double>& arcs, LaneLine& line) {
+  std::vector<double> along;
+  along.reserve(line.stations.size());
+  for (const LineStation& station : line.stations) along.push_back(station.along);
+  const auto measure = [&](Interval& s) {
+    s = {locate(along, s.low).of(arcs), locate(along, s.high).of(arcs)};
+  };
+  for (Leg& leg : line.legs) measure(leg.s);
+  for (RouteLaneChange& change : line.changes) {
+    measure(change.s);
+    measure(change.room);
+  }
+  for (PassengerStop& halt : line.halts) halt.s = locate(along, halt.s).of(arcs);
 }
 
 }  // namespace
@@ -107,10 +127,11 @@ RoutingResult find_route(const std::shared_ptr<const LaneMap>& map, std::span<co
 RoutingResult route_along(const std::shared_ptr<const LaneMap>& map, const LanePath& path,
                           const std::shared_ptr<const RoadEdges>& outline,
                           const RouteRequest& request) {
-  const LaneLine line = line_along(*map, path, request);
+  LaneLine line = line_along(*map, path, request);
   const RoadEdges& road = *outline;
   const Polyline points = smoothed(line, road, request);
   const std::vector<double> arcs = arc_lengths(points);
+  measure_along(arcs, line);
 
   RoutingResult result;
   Route& route = result.route;
@@ -125,6 +146,10 @@ RoutingResult route_along(const std::shared_ptr<const LaneMap>& map, const LaneP
     add_lanes(*map, lane, route.line.at(s), route.sections[i]);
   }
   route.stop_lines = stop_lines_along(*map, line, arcs, route.line);
+  route.junctions = junctions_along(*map, line.legs, route);
+  route.crossings = crossings_along(map->features().crossings, route.line);
+  route.lane_changes = line.changes;
+  route.passenger_stops = line.halts;
 
   route.goals = request.goals;
   for (Goal& goal : route.goals) fit_goal_box(route, std::max(arcs[line.start] - 1.0, 0.0), goal);

@@ -1,13 +1,23 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "wayfield/planners/freespace_config.hpp"
 #include "wayfield/sim/scenario.hpp"
 #include "wayfield/vehicle/vehicle.hpp"
 
 namespace wayfield {
+
+/// A place on a lane map that a route must pass.
+struct Via {
+  std::string place;  ///< A passenger stop's name, or as `RouteOptions::start`.
+  /// Seconds to halt there for passengers; infinite until released. If not set, the vehicle halts
+  /// only at a passenger stop, until released.
+  std::optional<double> wait;
+};
 
 /// What a route file or map does not say for itself. Empty: work it out, or do without.
 struct RouteOptions {
@@ -22,6 +32,7 @@ struct RouteOptions {
   std::string map;             ///< A ROS occupancy map that gives a route's drivable area.
   std::string goal_tolerance;  ///< "METRES" or "METRES,RADIANS".
   FreespaceConfig freespace;   ///< The pilot's, with which the route's manoeuvres are tried out.
+  std::vector<Via> via;        ///< In order.
 };
 
 /// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, GeoJSON, a

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +34,14 @@ struct Lanelet {
     bool right = true;
   };
 
+  /// What a sign says about who goes first. One among the `stops` counts as kGiveWay.
+  /// kAllWayStop needs such a stop too.
+  enum class Sign { kNone, kPriority, kGiveWay, kAllWayStop };
+
+  /// One of `width` metres about `centre`. Throws InputError for a width that is not above zero,
+  /// or for fewer than two distinct points.
+  static Lanelet around(std::span<const Vec2> centre, double width);
+
   std::int64_t id = 0;  ///< As in its file.
   Polyline left;        ///< Both bounds run in the direction of travel.
   Polyline right;
@@ -43,8 +52,16 @@ struct Lanelet {
   std::vector<Stop> stops;
   bool for_cars = true;  ///< False for a pavement, shoulder or cycle lane.
   std::string name;      ///< In place of `id`, where a file's ids are words.
-  /// Lanelets that go first where they meet this one.
-  std::vector<int> gives_way_to;
+  // These three hold in the junction that the lanelet is in, or that it leads to.
+  std::vector<int> gives_way_to;  ///< Lanelets that go first where they meet this one.
+  Sign sign = Sign::kNone;
+  std::optional<Vec2> wait_line;  ///< Where to give way. On the lanelet, or just before it.
+  /// The junction that it lies in, if the map tells. Lanelets then meet only within one junction.
+  int junction = -1;
+  Interval heights;  ///< m. A lanelet does not meet one that passes far above it.
+  /// A lane for others, such as buses. Routes give way to it, but neither take it nor count it as
+  /// road.
+  bool off_limits = false;
 
   Polygon outline() const;
 };
@@ -64,10 +81,26 @@ struct LanePlace {
   double d = 0.0;
 };
 
+/// A traffic light.
+struct MapSignal {
+  int id = 0;        ///< As in stops, crossings and `SignalState`.
+  std::string name;  ///< Its id in the file; in a SUMO network, that of its program.
+  int link = -1;     ///< In a SUMO network, the index of its letter in the program's states.
+  Vec2 position;     ///< Of a line at which it halts traffic.
+};
+
+/// A place for passengers, on the lane nearest to it.
+struct MapStop {
+  std::string name;
+  Vec2 position;
+};
+
 /// What a lane map holds besides its lanelets.
 struct MapFeatures {
   bool keeps_left = false;
   std::vector<Crossing> crossings;
+  std::vector<MapSignal> signals;
+  std::vector<MapStop> passenger_stops;
 };
 
 /// A network of lanelets. Its queries do not allocate.
@@ -122,6 +155,7 @@ class LaneMap {
   static Centre centre_of(const Lanelet& lanelet);
   void drop_far_links(int index);
   void index_stretches();
+  void find_conflicts();
 
   std::vector<Lanelet> lanelets_;
   MapFeatures features_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "wayfield/road/lane_map.hpp"
@@ -28,6 +29,13 @@ struct Body {
   double max_curvature = 0.5;  ///< Of the rear axle's path, 1/m.
 };
 
+/// Lanelets of which a route must take one.
+struct RouteVia {
+  std::vector<int> lanelets;
+  std::optional<Vec2> stop;  ///< If set, it has a passenger stop beside this place.
+  double wait = kInfinity;   ///< See PassengerStop.
+};
+
 struct RouteRequest {
   Pose2 start;
   double speed = 0.0;       ///< At the start, m/s. It sets the length of lane changes.
@@ -44,6 +52,10 @@ struct RouteRequest {
   std::vector<int> goal_lanelets;
   /// The route passes through none of these. It starts or ends on one only if that is named above.
   std::vector<int> closed_lanelets;
+  std::vector<RouteVia> via;  ///< In this order, before the goal.
+  /// If above zero, the route is for a trip in traffic, at the lanes' limits or else at this speed
+  /// in m/s. It keeps to the slow lane, and goes out of its way for room to change lane.
+  double cruise_speed = 0.0;
 };
 
 struct RoutingResult {

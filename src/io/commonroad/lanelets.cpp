@@ -49,8 +49,7 @@ Lanelet read_lanelet(const XmlFile& file, pugi::xml_node node, const Ids& ids) {
 
 }  // namespace
 
-std::vector<Lanelet> read_lanelets(const XmlFile& file, double period, Scenario& scenario,
-                                   Omissions& unused) {
+routes::LaneMapFile read_lanelets(const XmlFile& file, double period, Omissions& unused) {
   const pugi::xml_node root = file.root();
   Ids ids;
   std::vector<pugi::xml_node> nodes;
@@ -62,7 +61,8 @@ std::vector<Lanelet> read_lanelets(const XmlFile& file, double period, Scenario&
   }
   if (nodes.empty()) throw file.error(root, "the scenario has no <lanelet>");
 
-  std::vector<Lanelet> lanelets;
+  routes::LaneMapFile map;
+  std::vector<Lanelet>& lanelets = map.lanelets;
   lanelets.reserve(nodes.size());
   for (const pugi::xml_node node : nodes) {
     lanelets.push_back(read_lanelet(file, node, ids));
@@ -82,10 +82,10 @@ std::vector<Lanelet> read_lanelets(const XmlFile& file, double period, Scenario&
       }
     }
     const Lanelet::Neighbour& left = lanelets[i].left_neighbour;
-    if (left.index > (left.oncoming ? i : -1)) scenario.markings.push_back(lanelets[i].left);
+    if (left.index > (left.oncoming ? i : -1)) map.markings.push_back(lanelets[i].left);
   }
-  apply_signs(file, nodes, period, lanelets, scenario, unused);
-  return lanelets;
+  apply_signs(file, nodes, period, map, unused);
+  return map;
 }
 
 }  // namespace wayfield::commonroad

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "io/maps/map_file.hpp"
 #include "io/omissions.hpp"
 #include "io/xml_file.hpp"
 #include "wayfield/road/lane_map.hpp"
@@ -34,13 +35,12 @@ Interval read_range(const XmlFile& file, pugi::xml_node node);
 /// The same, if its middle is within `most` of zero.
 Interval read_range(const XmlFile& file, pugi::xml_node node, double most);
 
-/// The lanelets with their signs. Adds the traffic lights and the markings to `scenario`.
-std::vector<Lanelet> read_lanelets(const XmlFile& file, double period, Scenario& scenario,
-                                   Omissions& unused);
-/// Gives `lanelets`, which were read from `nodes`, their speed limits and stops. Adds the traffic
-/// lights to `scenario`.
+/// The lanelets with their signs, lights and markings.
+routes::LaneMapFile read_lanelets(const XmlFile& file, double period, Omissions& unused);
+/// Gives the map its lights, and its lanelets, which were read from `nodes`, their speed limits,
+/// stops and signs.
 void apply_signs(const XmlFile& file, std::span<const pugi::xml_node> nodes, double period,
-                 std::vector<Lanelet>& lanelets, Scenario& scenario, Omissions& unused);
+                 routes::LaneMapFile& map, Omissions& unused);
 /// Adds the static and dynamic obstacles to `scenario`.
 void read_obstacles(const XmlFile& file, double period, Scenario& scenario);
 /// The elements that bear on driving, and that none of the above reads.

@@ -145,12 +145,8 @@ Task routed(Problem problem, const std::shared_ptr<const LaneMap>& map, Scenario
   return std::move(task);
 }
 
-}  // namespace
-}  // namespace commonroad
-
-Scenario read_commonroad(const std::filesystem::path& path) {
-  using namespace commonroad;
-  const XmlFile file(path);
+/// Refuses a file that is no scenario.
+double period_of(const XmlFile& file) {
   const pugi::xml_node root = file.root();
   if (std::string_view(root.name()) != "commonRoad") {
     throw file.error(root,
@@ -162,6 +158,25 @@ Scenario read_commonroad(const std::filesystem::path& path) {
     throw file.error(root, fmt::format("timeStepSize is {}, outside {} to {} s", period,
                                        kTimeSteps.low, kTimeSteps.high));
   }
+  return period;
+}
+
+}  // namespace
+}  // namespace commonroad
+
+routes::LaneMapFile routes::read_commonroad_map(const std::filesystem::path& path) {
+  const XmlFile file(path);
+  Omissions unused;
+  LaneMapFile map = commonroad::read_lanelets(file, commonroad::period_of(file), unused);
+  unused.add_warnings(map.notes);
+  return map;
+}
+
+Scenario read_commonroad(const std::filesystem::path& path) {
+  using namespace commonroad;
+  const XmlFile file(path);
+  const pugi::xml_node root = file.root();
+  const double period = period_of(file);
 
   Scenario scenario;
   scenario.name = path.stem().string();
@@ -186,8 +201,12 @@ Scenario read_commonroad(const std::filesystem::path& path) {
     }
   };
   Omissions unused;
-  std::vector<Lanelet> lanelets = read_lanelets(file, period, scenario, unused);
-  const auto map = at(root, [&] { return std::make_shared<const LaneMap>(std::move(lanelets)); });
+  routes::LaneMapFile lanes = read_lanelets(file, period, unused);
+  scenario.lights = std::move(lanes.lights);
+  scenario.markings = std::move(lanes.markings);
+  const auto map = at(root, [&] {
+    return std::make_shared<const LaneMap>(std::move(lanes.lanelets), std::move(lanes.features));
+  });
   RoadSurface surface = surface_of(*map);
   scenario.surface = std::move(surface.pieces);
   scenario.road_edges = std::move(surface.edges);

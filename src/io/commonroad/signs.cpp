@@ -73,7 +73,7 @@ SignalColour colour_named(std::string_view name) {
 }
 
 void read_light(const XmlFile& file, pugi::xml_node node, double period, Rules& rules,
-                Scenario& scenario, Omissions& unused) {
+                routes::LaneMapFile& map, Omissions& unused) {
   TrafficLight light;
   const std::int64_t id = file.integer_attribute(node, "id");
   Sign& sign = rules[id];
@@ -98,7 +98,8 @@ void read_light(const XmlFile& file, pugi::xml_node node, double period, Rules& 
     return ways == "all" || ways.find(way) != std::string::npos;
   };
   sign.stop = Lanelet::Stop{{}, light.id, governs("left"), governs("straight"), governs("right")};
-  scenario.lights.push_back(std::move(light));
+  map.features.signals.push_back({light.id, std::to_string(id), -1, light.position});
+  map.lights.push_back(std::move(light));
 }
 
 /// Adds its stops, and returns the limits that begin on it.
@@ -161,12 +162,13 @@ void carry_on(const std::vector<Lanelet>& lanelets, std::size_t reach,
 }  // namespace
 
 void apply_signs(const XmlFile& file, std::span<const pugi::xml_node> nodes, double period,
-                 std::vector<Lanelet>& lanelets, Scenario& scenario, Omissions& unused) {
+                 routes::LaneMapFile& map, Omissions& unused) {
+  std::vector<Lanelet>& lanelets = map.lanelets;
   Rules rules;
   for (const pugi::xml_node sign : file.root().children("trafficSign"))
     read_sign(file, sign, rules, unused);
   for (const pugi::xml_node light : file.root().children("trafficLight"))
-    read_light(file, light, period, rules, scenario, unused);
+    read_light(file, light, period, rules, map, unused);
   std::vector<Limits> limits;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     Limits& own = limits.emplace_back(apply_to(file, nodes[i], rules, lanelets[i], unused));

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "io/maps/map_file.hpp"
 #include "io/omissions.hpp"
-#include "io/routes/parts.hpp"
 #include "io/xml_file.hpp"
 
 namespace wayfield::lanelet2 {

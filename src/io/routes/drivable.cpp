@@ -232,8 +232,9 @@ GoalPose goal_pose_at(const Place& place, const RouteOptions& options) {
 
 void adopt_if_drivable(Route route, const Pose2& start, const RoadSurface& surface,
                        const Vehicle& vehicle, const RouteOptions& options, Scenario& scenario) {
-  const RoadEdges ground(surface.edges);
-  const Trial trial{vehicle, options.freespace, ground, start};
+  const auto ground =
+      route.outline ? route.outline : std::make_shared<const RoadEdges>(surface.edges);
+  const Trial trial{vehicle, options.freespace, *ground, start};
   check_ends(route, trial, surface);
   const double start_s =
       Interval{0.0, route.line.length()}.clamp(route.line.project_anywhere(start).s);

@@ -15,7 +15,8 @@ namespace wayfield::routes {
 /// north of the first place that it is given.
 class Projection {
  public:
-  explicit Projection(bool geographic = false) : geographic_(geographic) {}
+  Projection() = default;
+  explicit Projection(bool geographic) : geographic_(geographic) {}
 
   bool geographic() const { return geographic_; }
   /// Nothing for a coordinate out of range.
@@ -23,7 +24,7 @@ class Projection {
   void add_note(std::vector<std::string>& notes) const;
 
  private:
-  bool geographic_;
+  bool geographic_ = false;
   std::optional<Vec2> origin_;
 };
 
@@ -54,29 +55,14 @@ OccupancyGrid read_occupancy_map(const std::filesystem::path& path,
 /// blocked.
 void keep_around(Vec2 point, OccupancyGrid& grid);
 
-struct LaneMapFile {
-  /// Those that cars may use. One that is not one-way is here twice, under the same id.
-  std::vector<Lanelet> lanelets;
-  std::vector<Polyline> markings;
-  Projection projection;
-  std::vector<std::string> notes;
-  std::vector<Polygon> areas;      ///< Road, besides the rows of lanes.
-  std::vector<Polygon> junctions;  ///< What lanes enclose within one of these is road too.
-  std::vector<TrafficLight> lights;
-};
+/// An empty one, for the route of the file.
+Scenario scenario_named_after(const std::filesystem::path& path);
 
-LaneMapFile read_lanelet2(const std::filesystem::path& path);
+/// Adds to a refusal that blames the vehicle's size the presets that are smaller.
+std::string with_smaller_presets(std::string_view cause, const Vehicle& vehicle);
 
-/// What to ask the router for the options' start and goal; nothing if no route joins them.
-std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
-                                                const RouteOptions& options, const Body& body,
-                                                const std::vector<int>& closed = {});
-
-/// Sets the scenario's road and its task's route and start. Its errors do not name the file.
-void route_on_lanelets(LaneMapFile file, const RouteOptions& options, const Vehicle& vehicle,
-                       Scenario& scenario);
-
-/// Likewise, along waypoints. `grid`, if given, is the ground on which they may be driven.
+/// Sets the scenario's road and its task's route and start, along waypoints. `grid`, if given, is
+/// the ground on which they may be driven. Its errors do not name the file.
 void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> grid,
                         const RouteOptions& options, const Vehicle& vehicle, Scenario& scenario);
 /// Likewise, across free ground.

@@ -24,6 +24,10 @@ RunConfig rehearsal_config(const Trial& trial) {
 Task task_for(Route route, Interval part, const Pose2& start, double length) {
   route.map.reset();
   route.stop_lines.clear();
+  route.junctions.clear();
+  route.crossings.clear();
+  route.lane_changes.clear();
+  route.passenger_stops.clear();
   std::erase_if(route.tight_stretches, [&](Interval stretch) { return !stretch.overlaps(part); });
   if (part.bounded()) {
     route.goal_pose.reset();

@@ -10,6 +10,7 @@
 #include "io/routes/parts.hpp"
 #include "io/sumo/network.hpp"
 #include "io/yaml_node.hpp"
+#include "wayfield/io/road_map.hpp"
 
 namespace wayfield {
 namespace routes {
@@ -17,7 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// For a refusal that blames the vehicle's size, the presets that are smaller.
 std::string_view smaller_presets(std::string_view cause, const Vehicle& vehicle) {
   const auto says = [&](const char* words) { return cause.find(words) != std::string_view::npos; };
   if (!(says("vehicle of") || says("vehicle needs")) || says("reverse_speed")) return "";
@@ -34,8 +34,7 @@ void within_file(const fs::path& path, const Vehicle& vehicle, Work work) {
   try {
     work();
   } catch (const InputError& error) {
-    throw file_error(path.string(),
-                     std::string(error.what()).append(smaller_presets(error.what(), vehicle)));
+    throw file_error(path.string(), with_smaller_presets(error.what(), vehicle));
   }
 }
 
@@ -61,6 +60,16 @@ void note_idle_flags(const std::string& extension, const RouteOptions& options,
 
 }  // namespace
 
+Scenario scenario_named_after(const fs::path& path) {
+  const fs::path unpacked = lower_case(path.extension().string()) == ".gz" ? path.stem() : path;
+  return {.name = unpacked.stem().string(),
+          .description = "The route of " + path.filename().string()};
+}
+
+std::string with_smaller_presets(std::string_view cause, const Vehicle& vehicle) {
+  return std::string(cause).append(smaller_presets(cause, vehicle));
+}
+
 }  // namespace routes
 
 bool is_route_file(const std::filesystem::path& path) {
@@ -77,13 +86,11 @@ Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptio
   if (!Interval{0.0, limits::kRoadWidth}.contains(options.width))
     throw InputError(fmt::format("--width: must be between 0 and {} m", limits::kRoadWidth));
   const std::string extension = lower_case(path.extension().string());
-  const std::filesystem::path unpacked = extension == ".gz" ? path.stem() : path;
-  Scenario scenario{.name = unpacked.stem().string(),
-                    .description = "The route of " + path.filename().string()};
-  if (extension == ".osm" || sumo::is_network(path)) {
-    LaneMapFile file = extension == ".osm" ? read_lanelet2(path) : sumo::read_network(path);
-    within_file(path, vehicle,
-                [&] { route_on_lanelets(std::move(file), options, vehicle, scenario); });
+  const bool has_lanes = extension == ".osm" || sumo::is_network(path);
+  if (!has_lanes && !options.via.empty()) throw file_error(path.string(), "via: needs a lane map");
+  Scenario scenario = scenario_named_after(path);
+  if (has_lanes) {
+    scenario = RoadMap::read(path).scenario(options, vehicle);
   } else if (is_yaml(extension)) {
     OccupancyGrid grid = read_occupancy_map(path, scenario.notes);
     within_file(path, vehicle, [&] { route_on_grid(std::move(grid), options, vehicle, scenario); });

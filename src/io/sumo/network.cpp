@@ -7,6 +7,8 @@
 
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
+#include "io/sumo/permissions.hpp"
+#include "io/sumo/right_of_way.hpp"
 #include "io/sumo/shapes.hpp"
 #include "io/sumo/signals.hpp"
 #include "io/table.hpp"
@@ -14,19 +16,8 @@
 namespace wayfield::sumo {
 namespace {
 
-constexpr int kNotForCars = -1;
+constexpr int kNoLanelet = -1;
 constexpr double kUsualWidth = 3.2;  // m
-
-bool lists_cars(pugi::xml_attribute classes) {
-  return std::ranges::any_of(split_fields(classes.value(), ' '), [](const std::string& word) {
-    return word == "passenger" || word == "all";
-  });
-}
-
-bool lets_cars(pugi::xml_node node, const char* allow, const char* disallow = "") {
-  const pugi::xml_attribute allowed = node.attribute(allow);
-  return *allowed.value() != '\0' ? lists_cars(allowed) : !lists_cars(node.attribute(disallow));
-}
 
 class NetworkReader {
  public:
@@ -37,19 +28,36 @@ class NetworkReader {
 
   routes::LaneMapFile read() {
     for (const pugi::xml_node edge : file_.root().children("edge")) read_edge(edge);
-    if (map_.lanelets.empty())
+    if (std::ranges::all_of(map_.lanelets, &Lanelet::off_limits))
       throw file_.error(file_.root(), "the network has no lane for passenger cars");
     for (const pugi::xml_node connection : file_.root().children("connection"))
       read_connection(connection);
-    shape_lanes();
+    follow_links();
     for (const pugi::xml_node junction : file_.root().children("junction")) read_junction(junction);
-    map_.lights = signals_.take_lights();
+    shape_lanes();
+    for (const pugi::xml_node stop : file_.root().children("busStop")) read_stop(stop);
+    map_.features.keeps_left = keeps_left_;
+    signals_.hand_over(map_);
     unused_.add_warnings(map_.notes);
     return std::move(map_);
   }
 
  private:
   using Ends = std::pair<std::string, std::string>;
+
+  struct Edge {
+    pugi::xml_node node;
+    bool is_normal = false;
+    std::vector<int> lanes;
+    std::vector<std::string> lane_names;
+  };
+
+  /// A way across a junction, by its first lanelet and those before and after it.
+  struct Link {
+    int from = 0;
+    int first = 0;
+    int to = 0;
+  };
 
   /// Lanes are numbered from the kerb.
   Lanelet::Neighbour& inward_of(int lane) {
@@ -59,95 +67,142 @@ class NetworkReader {
     return keeps_left_ ? map_.lanelets[lane].left_neighbour : map_.lanelets[lane].right_neighbour;
   }
 
+  bool is_ours(int lane) const { return lane != kNoLanelet && !map_.lanelets[lane].off_limits; }
+
+  void put_off_limits(int lane) {
+    map_.lanelets[lane].off_limits = true;
+    map_.lanelets[lane].for_cars = false;
+  }
+
   int add_lane(std::string name, Strip strip, double speed_limit, bool in_junction) {
-    map_.lanelets.push_back(
-        {.id = std::ssize(strips_), .speed_limit = speed_limit, .name = std::move(name)});
+    map_.lanelets.push_back({.id = std::ssize(strips_),
+                             .speed_limit = speed_limit,
+                             .name = std::move(name),
+                             .junction = in_junction ? 0 : -1});
     strips_.push_back(std::move(strip));
-    in_junction_.push_back(in_junction);
     return static_cast<int>(strips_.size()) - 1;
   }
 
-  int read_lane(pugi::xml_node lane, bool in_junction) {
-    if (!lets_cars(lane, "allow", "disallow")) return kNotForCars;
+  bool in_junction(int lane) const { return map_.lanelets[lane].junction >= 0; }
+
+  /// From 1: a lane that no link leads to is in junction 0.
+  int junction_named(const std::string& name) {
+    return junctions_.try_emplace(name, std::ssize(junctions_) + 1).first->second;
+  }
+
+  Strip strip_of(pugi::xml_node lane) {
     Strip strip{read_shape(file_, lane), lane.attribute("width").empty()
                                              ? kUsualWidth
                                              : file_.number_attribute(lane, "width")};
-    const double speed = file_.number_attribute(lane, "speed");
     if (strip.centre.empty()) throw file_.error(lane, "<lane> has no shape");
-    if (!(strip.width > 0.0 && strip.width <= limits::kRoadWidth) || speed < 0.0) {
+    if (!(strip.width > 0.0 && strip.width <= limits::kRoadWidth)) {
       throw file_.error(
-          lane,
-          fmt::format("a lane's width must be above 0 and up to {} m, and its speed not below 0",
-                      limits::kRoadWidth));
+          lane, fmt::format("a lane's width must be above 0 and up to {} m", limits::kRoadWidth));
     }
     metres_ += arc_lengths(strip.centre).back() + 1.0;
     file_.check_count(lane, static_cast<std::size_t>(metres_ / 1000.0), limits::kLaneKilometres,
                       "km of lanes");
-    return add_lane(lane.attribute("id").value(), std::move(strip), speed, in_junction);
+    return strip;
   }
 
-  void read_edge(pugi::xml_node edge) {
-    const std::string_view function = edge.attribute("function").as_string("normal");
-    const auto [entry, is_new] = edges_.try_emplace(edge.attribute("id").value());
-    if (!is_new)
-      throw file_.error(edge, fmt::format("a second edge has the id '{}'", entry->first));
-    if (function == "crossing") unused_.add("pedestrian crossings");
-    std::vector<int>& lanes = entry->second;
-    for (const pugi::xml_node lane : edge.children("lane")) {
-      const bool is_road = function == "normal" || function == "internal";
-      const int index = is_road ? read_lane(lane, function == "internal") : kNotForCars;
-      by_name_[lane.attribute("id").value()] = index;
-      if (function == "normal" && index != kNotForCars && !lanes.empty() &&
-          lanes.back() != kNotForCars) {
-        bool may_go_in = lets_cars(lane.previous_sibling("lane"), "changeLeft");
-        bool may_go_out = lets_cars(lane, "changeRight");
-        // Where traffic keeps left, a ban on one side is taken for both.
-        if (keeps_left_)
-          may_go_in = may_go_out = may_go_in && may_go_out && lets_cars(lane, "changeLeft") &&
-                                   lets_cars(lane.previous_sibling("lane"), "changeRight");
-        inward_of(lanes.back()) = {index, false, may_go_in};
-        outward_of(index) = {lanes.back(), false, may_go_out};
-        marked_.push_back(lanes.back());
-      }
-      lanes.push_back(index);
+  int read_lane(pugi::xml_node lane, bool is_internal) {
+    if (!has_road_traffic(lane)) return kNoLanelet;
+    const double speed = file_.number_attribute(lane, "speed");
+    if (speed < 0.0) throw file_.error(lane, "a lane's speed must not be below 0");
+    const int index = add_lane(lane.attribute("id").value(), strip_of(lane), speed, is_internal);
+    if (!lets_cars(lane)) put_off_limits(index);
+    return index;
+  }
+
+  void read_crossing(pugi::xml_node edge) {
+    const Strip strip = strip_of(file_.child(edge, "lane"));
+    if (strip.centre.size() < 2) return;
+    crossings_[edge.attribute("id").value()] = map_.features.crossings.size();
+    map_.features.crossings.push_back({strip.centre.front(), strip.centre.back(), strip.width});
+  }
+
+  void link_neighbours(int outer, int inner, pugi::xml_node inner_lane) {
+    const pugi::xml_node outer_lane = inner_lane.previous_sibling("lane");
+    bool may_go_in = lets_cars_change(outer_lane, "changeLeft");
+    bool may_go_out = lets_cars_change(inner_lane, "changeRight");
+    // Where traffic keeps left, a ban on one side is taken for both.
+    if (keeps_left_) {
+      may_go_in = may_go_out = may_go_in && may_go_out &&
+                               lets_cars_change(inner_lane, "changeLeft") &&
+                               lets_cars_change(outer_lane, "changeRight");
     }
-    if (std::ranges::count(lanes, kNotForCars) > 0)
-      beside_other_lanes_.insert(
-          {std::string(edge.attribute("from").value()), std::string(edge.attribute("to").value())});
-    if (function == "normal" && !lanes.empty() && lanes.back() != kNotForCars)
-      between_junctions_[{edge.attribute("from").value(), edge.attribute("to").value()}].push_back(
-          lanes.back());
+    inward_of(outer) = {inner, false, may_go_in};
+    outward_of(inner) = {outer, false, may_go_out};
+    marked_.push_back(outer);
+  }
+
+  void read_edge(pugi::xml_node node) {
+    const std::string_view function = node.attribute("function").as_string("normal");
+    const auto [entry, is_new] = edges_.try_emplace(node.attribute("id").value());
+    if (!is_new)
+      throw file_.error(node, fmt::format("a second edge has the id '{}'", entry->first));
+    if (function == "crossing") read_crossing(node);
+    Edge& edge = entry->second;
+    edge.node = node;
+    edge.is_normal = function == "normal";
+    for (const pugi::xml_node lane : node.children("lane")) {
+      const bool is_road = edge.is_normal || function == "internal";
+      const int index = is_road ? read_lane(lane, !edge.is_normal) : kNoLanelet;
+      by_name_[lane.attribute("id").value()] = index;
+      if (edge.is_normal && is_ours(index) && !edge.lanes.empty() && is_ours(edge.lanes.back()))
+        link_neighbours(edge.lanes.back(), index, lane);
+      edge.lanes.push_back(index);
+      edge.lane_names.emplace_back(lane.attribute("id").value());
+    }
+    const Ends ends{node.attribute("from").value(), node.attribute("to").value()};
+    if (!std::ranges::all_of(edge.lanes, [&](int lane) { return is_ours(lane); }))
+      beside_other_lanes_.insert({ends.first, ends.second});
+    if (edge.is_normal && !edge.lanes.empty() && is_ours(edge.lanes.back()))
+      between_junctions_[ends].push_back(edge.lanes.back());
   }
 
   /// Its shape takes in the corners of any pavement, which is no road.
   void read_junction(pugi::xml_node junction) {
+    if (std::string_view(junction.attribute("type").value()) == "internal") return;
+    if (!right_of_way_.apply(file_, junction, map_.lanelets) && !junction.child("request").empty())
+      without_foes_.insert(junction_named(junction.attribute("id").value()));
     Polygon shape = read_shape(file_, junction);
     if (shape.size() < 3) return;
     const bool is_all_road = !beside_other_lanes_.contains(junction.attribute("id").value());
     (is_all_road ? map_.areas : map_.junctions).push_back(std::move(shape));
   }
 
-  int lane_at(pugi::xml_node connection, const char* edge_key, const char* lane_key) const {
+  /// The edge, and the lane's number in it.
+  std::pair<const Edge&, std::size_t> lane_at(pugi::xml_node connection, const char* edge_key,
+                                              const char* lane_key) const {
     const std::string name = connection.attribute(edge_key).value();
     const auto edge = edges_.find(name);
     if (edge == edges_.end())
       throw file_.error(connection, fmt::format("{}: there is no edge '{}'", edge_key, name));
     const std::int64_t index = file_.integer_attribute(connection, lane_key);
-    if (index < 0 || index >= std::ssize(edge->second))
+    if (index < 0 || index >= std::ssize(edge->second.lanes))
       throw file_.error(connection,
                         fmt::format("{}: the edge '{}' has no lane {}", lane_key, name, index));
-    return edge->second[index];
+    return {edge->second, index};
+  }
+
+  int lane_named(pugi::xml_node node, const char* key) const {
+    const std::string name = node.attribute(key).value();
+    const auto found = by_name_.find(name);
+    if (found == by_name_.end())
+      throw file_.error(node, fmt::format("{}: there is no lane '{}'", key, name));
+    return found->second;
   }
 
   /// A network may have been made without lanes in its junctions. They are then drawn here.
   int next_lane(pugi::xml_node connection, int from, int to) {
-    if (const std::string via = connection.attribute("via").value(); !via.empty()) {
-      const auto found = by_name_.find(via);
-      if (found == by_name_.end())
-        throw file_.error(connection, fmt::format("via: there is no lane '{}'", via));
-      return found->second;
+    if (*connection.attribute("via").value() != '\0') {
+      const int via = lane_named(connection, "via");
+      if (via != kNoLanelet && !in_junction(via))
+        throw file_.error(connection, "via: the lane is not inside a junction");
+      return via;
     }
-    if (in_junction_[from]) return to;
+    if (in_junction(from)) return to;
     const int link = add_lane(
         ":" + map_.lanelets[from].name, {join(strips_[from], strips_[to]), strips_[to].width},
         std::min(map_.lanelets[from].speed_limit, map_.lanelets[to].speed_limit), true);
@@ -155,38 +210,108 @@ class NetworkReader {
     return link;
   }
 
-  void read_connection(pugi::xml_node connection) {
-    const int from = lane_at(connection, "from", "fromLane");
-    const int to = lane_at(connection, "to", "toLane");
-    if (from == kNotForCars || to == kNotForCars || !lets_cars(connection, "allow", "disallow"))
-      return;
-    const int next = next_lane(connection, from, to);
-    if (next == kNotForCars) return;
-    map_.lanelets[from].successors.push_back(next);
-    const Vec2 line = strips_[from].centre.back();
+  static bool has_light(pugi::xml_node connection) {
+    return !connection.attribute("tl").empty() && connection.attribute("linkIndex").as_int() != -1;
+  }
+
+  void read_link(pugi::xml_node connection, const Link& link, const Edge& from_edge) {
+    if (!is_ours(link.from) || !is_ours(link.to) || !lets_cars(connection))
+      put_off_limits(link.first);
+    Lanelet& lanelet = map_.lanelets[link.first];
+    lanelet.junction = junction_named(from_edge.node.attribute("to").value());
+    const Vec2 line = strips_[link.from].centre.back();
     const std::string_view state = connection.attribute("state").value();
-    // A link from within a junction may name a signal too, but its stop line has been passed.
-    if (in_junction_[from]) return;
-    if (!connection.attribute("tl").empty() && connection.attribute("linkIndex").as_int() != -1) {
-      map_.lanelets[next].stops.push_back({line, signals_.light_of(connection, line)});
+    if (has_light(connection)) {
+      lanelet.stops.push_back({line, signals_.light_of(connection, line)});
     } else if (state == "s" || state == "w") {
-      map_.lanelets[next].stops.push_back({line});
-    } else if (state != "M") {
-      unused_.add("right of way");
+      lanelet.stops.push_back({line});
+      if (state == "w") lanelet.sign = Lanelet::Sign::kAllWayStop;
+    } else if (state == "m") {
+      lanelet.sign = Lanelet::Sign::kGiveWay;
+    }
+    links_.push_back(link);
+  }
+
+  void read_connection(pugi::xml_node connection) {
+    const auto [from_edge, from_number] = lane_at(connection, "from", "fromLane");
+    const auto [to_edge, to_number] = lane_at(connection, "to", "toLane");
+    if (const auto found = crossings_.find(connection.attribute("to").value());
+        found != crossings_.end()) {
+      Crossing& crossing = map_.features.crossings[found->second];
+      crossing.walkers_first = std::string_view(connection.attribute("state").value()) != "m";
+      if (has_light(connection)) crossing.signal_id = signals_.light_of(connection, crossing.from);
+    }
+    const int from = from_edge.lanes[from_number];
+    const int to = to_edge.lanes[to_number];
+    const int next =
+        from == kNoLanelet || to == kNoLanelet ? kNoLanelet : next_lane(connection, from, to);
+    if (from_edge.is_normal && to_edge.is_normal)
+      right_of_way_.add_link(from_edge.lane_names[from_number], next);
+    if (next == kNoLanelet) return;
+    map_.lanelets[from].successors.push_back(next);
+    // A link from within a junction may name a signal too, but its stop line has been passed.
+    if (from_edge.is_normal) read_link(connection, {from, next, to}, from_edge);
+  }
+
+  /// A link that may wait inside its junction has a second lane from that place on.
+  void follow_links() {
+    for (const Link& link : links_) {
+      for (const int second : map_.lanelets[link.first].successors) {
+        if (!in_junction(second)) continue;
+        map_.lanelets[second].junction = map_.lanelets[link.first].junction;
+        map_.lanelets[second].wait_line = strips_[second].centre.front();
+        if (!is_ours(link.first)) put_off_limits(second);
+      }
     }
   }
 
+  /// Where a road merely runs on from one edge to the next, its lanes stay side by side.
+  void link_across_plain_nodes() {
+    std::map<std::pair<int, int>, int> plain;
+    for (const Link& link : links_) {
+      const Lanelet& lanelet = map_.lanelets[link.first];
+      if (is_ours(link.first) && lanelet.stops.empty() && without_foes_.contains(lanelet.junction))
+        plain[{link.from, link.to}] = link.first;
+    }
+    for (const auto& [ends, outer] : plain) {
+      const auto [from, to] = ends;
+      const auto found = plain.find({inward_of(from).index, inward_of(to).index});
+      if (found == plain.end()) continue;
+      const auto [inner_from, inner_to] = found->first;
+      const int inner = found->second;
+      inward_of(outer) = {inner, false, inward_of(from).may_enter && inward_of(to).may_enter};
+      outward_of(inner) = {outer, false,
+                           outward_of(inner_from).may_enter && outward_of(inner_to).may_enter};
+    }
+  }
+
+  /// Its ends count from the lane's beginning, or if negative back from its end.
+  void read_stop(pugi::xml_node stop) {
+    const int lane = lane_named(stop, "lane");
+    if (!is_ours(lane)) return unused_.add("a bus stop on a lane that is not for cars");
+    const std::vector<double> arcs = arc_lengths(strips_[lane].centre);
+    if (arcs.size() < 2) return unused_.add("a bus stop on a lane without length");
+    const auto place = [&](const char* key, double usual) {
+      const double s = stop.attribute(key).empty() ? usual : file_.number_attribute(stop, key);
+      return s < 0.0 ? s + arcs.back() : s;
+    };
+    const double middle = 0.5 * (place("startPos", 0.0) + place("endPos", arcs.back()));
+    map_.features.passenger_stops.push_back(
+        {stop.attribute("id").value(), locate(arcs, middle).of(strips_[lane].centre)});
+  }
+
   void shape_lanes() {
-    for (std::size_t from = 0; from < strips_.size(); ++from) {
+    for (int from = 0; from < std::ssize(strips_); ++from) {
       for (const int next : map_.lanelets[from].successors) {
-        if (in_junction_[next]) strips_[next].enters = strips_[from].last_direction();
-        if (in_junction_[from] && !in_junction_[next])
+        if (in_junction(next)) strips_[next].enters = strips_[from].last_direction();
+        if (in_junction(from) && !in_junction(next))
           strips_[from].leaves = strips_[next].first_direction();
       }
     }
     for (std::size_t lane = 0; lane < strips_.size(); ++lane)
       strips_[lane].set_bounds(map_.lanelets[lane]);
     for (const int lane : marked_) map_.markings.push_back(inner_bound(lane));
+    link_across_plain_nodes();
     for (const auto& [ends, edges] : between_junctions_) pair_with_oncoming(ends, edges);
     // Where a junction cuts a row askew, its lanes end in steps, which the row's outline leaves
     // out.
@@ -227,10 +352,14 @@ class NetworkReader {
   Omissions unused_;
   Signals signals_{file_, unused_};
   routes::LaneMapFile map_;
-  std::vector<Strip> strips_;  ///< One for each lanelet, as in `in_junction_`.
-  std::vector<bool> in_junction_;
+  std::vector<Strip> strips_;  ///< One for each lanelet.
+  std::vector<Link> links_;
+  RightOfWay right_of_way_;
   std::vector<int> marked_;  ///< Lanes with another of their edge on their inner side.
-  std::map<std::string, std::vector<int>> edges_;
+  std::map<std::string, Edge> edges_;
+  std::map<std::string, int> junctions_;
+  std::set<int> without_foes_;  ///< Junctions.
+  std::map<std::string, std::size_t> crossings_;
   std::map<std::string, int> by_name_;
   std::map<Ends, std::vector<int>> between_junctions_;  ///< The innermost lane of each edge.
   std::set<std::string> beside_other_lanes_;            ///< Junctions.

@@ -45,22 +45,20 @@ std::optional<Vec2> Strip::last_direction() const {
 }
 
 void Strip::set_bounds(Lanelet& lanelet) const {
-  constexpr double kSharpest = 0.5;  // The cosine of half a corner, beyond which a mitre is cut.
+  constexpr double kMostAskew = 0.5;  // A cosine.
   Polyline line = centre;
   if (line.size() < 2)
     line.push_back(line[0] + 0.1 * kShortest * enters.value_or(leaves.value_or(Vec2{1.0, 0.0})));
-  const std::size_t last = line.size() - 1;
-  for (std::size_t i = 0; i <= last; ++i) {
-    const Vec2 before =
-        normalized(line[std::max<std::size_t>(i, 1)] - line[std::max<std::size_t>(i, 1) - 1]);
-    const Vec2 after = i == last ? before : normalized(line[i + 1] - line[i]);
-    Vec2 along = normalized(before + after);
-    const double reach = 0.5 * width / std::max(dot(along, before), kSharpest);
-    const std::optional<Vec2> joined = i == 0 ? enters : i == last ? leaves : std::nullopt;
-    if (joined && dot(*joined, along) > kSharpest) along = *joined;
-    lanelet.left.push_back(line[i] + reach * left_of(along));
-    lanelet.right.push_back(line[i] - reach * left_of(along));
-  }
+  Lanelet plain = Lanelet::around(line, width);
+  lanelet.left = std::move(plain.left);
+  lanelet.right = std::move(plain.right);
+  const auto square_to = [&](std::optional<Vec2> joined, Vec2 end, Vec2& left, Vec2& right) {
+    if (!joined || dot(left_of(*joined), left - right) <= kMostAskew * width) return;
+    left = end + 0.5 * width * left_of(*joined);
+    right = end - 0.5 * width * left_of(*joined);
+  };
+  square_to(enters, line.front(), lanelet.left.front(), lanelet.right.front());
+  square_to(leaves, line.back(), lanelet.left.back(), lanelet.right.back());
 }
 
 Polyline join(const Strip& from, const Strip& to) {

@@ -15,6 +15,7 @@ int Signals::light_of(pugi::xml_node connection, Vec2 place) {
   const std::int64_t link = file_.integer_attribute(connection, "linkIndex");
   const auto [known, is_new] = ids_.try_emplace({name, link}, static_cast<int>(ids_.size()));
   if (!is_new) return known->second;
+  signals_.push_back({known->second, name, static_cast<int>(link), place});
   const auto found = programs_.find(name);
   if (found == programs_.end()) {
     unused_.add("signals without a program, such as those of level crossings, which are dark");
@@ -37,9 +38,14 @@ int Signals::light_of(pugi::xml_node connection, Vec2 place) {
   return known->second;
 }
 
-/// An arrow that allows a turn on red after a stop is taken as red.
+void Signals::hand_over(routes::LaneMapFile& map) {
+  map.features.signals = std::move(signals_);
+  map.lights = std::move(lights_);
+}
+
 SignalColour Signals::colour_in(pugi::xml_node phase, std::size_t link) const {
-  constexpr std::array<std::string_view, 4> kLetters{"oO", "gG", "yY", "rus"};  // By colour.
+  // In the order of the colours.
+  constexpr std::array<std::string_view, 7> kLetters{"O", "g", "yY", "ru", "G", "o", "s"};
   const std::string_view state = phase.attribute("state").value();
   if (link >= state.size())
     throw file_.error(phase, fmt::format("the state '{}' has no letter for link {}", state,

@@ -1,75 +1,17 @@
+#include "io/maps/lane_route.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "base/text.hpp"
-#include "geometry/cell_index.hpp"
 #include "geometry/polyline.hpp"
+#include "io/maps/lane_names.hpp"
 #include "io/routes/drivable.hpp"
 #include "road/lane_search.hpp"
 #include "road/line_fit.hpp"
 
 namespace wayfield::routes {
 namespace {
-
-std::string label_of(const Lanelet& lanelet) {
-  return lanelet.name.empty() ? std::to_string(lanelet.id) : lanelet.name;
-}
-
-/// A SUMO lane's name is its edge's, and a number.
-bool is_named(const Lanelet& lanelet, std::string_view text) {
-  return label_of(lanelet) == text ||
-         (!lanelet.name.empty() && lanelet.name.substr(0, lanelet.name.rfind('_')) == text);
-}
-
-/// The start or the goal: a pose, and the lanelets that may serve it.
-struct End {
-  Pose2 pose;
-  std::vector<int> lanelets;
-};
-
-/// A vehicle's length in from the lanelet's beginning, or from its end.
-End end_on(const LaneMap& map, int index, bool is_start, const Body& body) {
-  const double inset = std::min(body.length, 0.5 * map.length(index));
-  const LanePoint point = map.at(index, is_start ? inset : map.length(index) - inset);
-  return {{point.position, angle_of(point.tangent)}, {index}};
-}
-
-/// The ways in which the text of --start or --goal can be meant: a two-way lane gives two.
-std::vector<End> ends_named(const LaneMap& map, const std::string& text, bool is_start,
-                            const Projection& projection, const Body& body) {
-  const char* flag = is_start ? "--start" : "--goal";
-  std::vector<End> ends;
-  if (text.find(',') == std::string::npos) {
-    for (int i = 0; i < map.size(); ++i) {
-      if (is_named(map[i], trimmed(text))) ends.push_back(end_on(map, i, is_start, body));
-    }
-    if (ends.empty())
-      throw InputError(fmt::format("{}: no lanelet for cars has the id {}", flag, text));
-    return ends;
-  }
-  const Place place = parse_place(text, flag, projection).value_or(Place{});
-  std::vector<LanePlace> feet(map.size());
-  // Where no lane runs the way of the yaw, the vehicle has to turn.
-  for (const auto& [minds_yaw, slack] : {std::pair{true, 0.0}, {true, 3.0}, {false, 0.0}}) {
-    for (const LanePlace& foot : map.near(place.position, 10.0, feet)) {
-      const LanePoint lane = map.at(foot.lanelet, foot.s);
-      const double outside = std::max(std::abs(foot.d) - 0.5 * lane.width,
-                                      Interval{0.0, map.length(foot.lanelet)}.distance(foot.s));
-      if (outside > slack ||
-          (minds_yaw && place.yaw && dot(direction(*place.yaw), lane.tangent) < 0.5))
-        continue;
-      const Pose2 on_lane{lane.position, angle_of(lane.tangent)};
-      ends.push_back(
-          {is_start && place.yaw ? Pose2{place.position, *place.yaw} : on_lane, {foot.lanelet}});
-    }
-    if (!ends.empty()) return ends;
-  }
-  throw InputError(
-      fmt::format("{}: {} is on no lane for cars; give a place in the map's coordinates, or a "
-                  "lanelet's id such as {}",
-                  flag, text, label_of(map[0])));
-}
 
 /// How far it is along successors from the beginning of `first` to the end of each lanelet; or
 /// `backwards`, from the beginning of each to the end of `first`. Infinite where they do not lead.
@@ -81,7 +23,7 @@ std::vector<double> distances_along(const LaneMap& map, const std::vector<int>& 
   for (std::size_t i = 0; i < open.size(); ++i) {
     const int index = open[i];
     for (const int next : backwards ? map.predecessors(index) : std::span(map[index].successors)) {
-      if (distances[index] + map.length(next) >= distances[next] ||
+      if (distances[index] + map.length(next) >= distances[next] || map[next].off_limits ||
           std::ranges::count(closed, next) > 0)
         continue;
       distances[next] = distances[index] + map.length(next);
@@ -106,7 +48,7 @@ int start_of_longest_way(const LaneMap& map, const std::vector<int>& closed) {
   constexpr int kMostTried = 500;
   std::pair<double, int> best;
   for (int i = 0; i < map.size(); i += 1 + map.size() / kMostTried) {
-    if (std::ranges::count(closed, i) == 0 && !map[i].name.starts_with(':'))
+    if (std::ranges::count(closed, i) == 0 && !map[i].off_limits && map[i].junction < 0)
       best = std::max(best, {farthest_from(map, closed, i, false).first, i});
   }
   return best.second;
@@ -139,30 +81,8 @@ void check_arrival(const Route& route, const Body& body) {
                   place.x, place.y));
 }
 
-/// The lanes across a junction leave slivers and islands between them that are not really there.
-void pave_over_holes(const std::vector<Polygon>& junctions, RoadSurface& surface) {
-  constexpr double kRim = 0.5;  // m
-  std::vector<Box> boxes;
-  boxes.reserve(junctions.size());
-  for (const Polygon& junction : junctions) boxes.push_back(Box::around(junction).grown(kRim));
-  const CellIndex index(std::move(boxes), 30.0);
-  std::erase_if(surface.edges, [&](const Polyline& edge) {
-    if (norm(edge.front() - edge.back()) > kRim || signed_area(edge) > 0.0) return false;
-    bool is_within = false;
-    index.visit(Box::around(edge[0], edge[0]), [&](int junction) {
-      is_within = is_within || std::ranges::all_of(edge, [&](Vec2 point) {
-                    return signed_distance(junctions[junction], point) < kRim;
-                  });
-    });
-    if (is_within) surface.pieces.push_back(edge);
-    return is_within;
-  });
-}
-
 struct LaneTask {
-  const std::shared_ptr<const LaneMap>& map;
-  const RoadSurface& surface;
-  const Projection& projection;
+  const LaneGround& ground;
   const RouteOptions& options;
 };
 
@@ -170,11 +90,12 @@ struct LaneTask {
 std::optional<GoalPose> goal_pose_of(const LaneTask& task, const Body& body) {
   const RouteOptions& options = task.options;
   if (options.goal.empty()) return std::nullopt;
-  const Pose2 on_lane = ends_named(*task.map, options.goal, false, task.projection, body)[0].pose;
+  const Pose2 on_lane =
+      ends_named(*task.ground.map, options.goal, false, task.ground.projection, body)[0].pose;
   const bool is_id = options.goal.find(',') == std::string::npos;
-  const Place place = is_id
-                          ? Place{on_lane.position, on_lane.yaw}
-                          : parse_place(options.goal, "--goal", task.projection).value_or(Place{});
+  const Place place =
+      is_id ? Place{on_lane.position, on_lane.yaw}
+            : parse_place(options.goal, "--goal", task.ground.projection).value_or(Place{});
   if (options.goal_tolerance.empty() && (is_id || !place.yaw)) return std::nullopt;
   return goal_pose_at(place, options);
 }
@@ -183,17 +104,18 @@ std::optional<GoalPose> goal_pose_of(const LaneTask& task, const Body& body) {
 bool lay_short_move(const LaneTask& task, const Vehicle& vehicle, Scenario& scenario) {
   const Body body = body_of(vehicle);
   const std::optional<GoalPose> goal = goal_pose_of(task, body);
-  if (!goal || task.options.start.empty()) return false;
+  if (!goal || task.options.start.empty() || !task.options.via.empty()) return false;
   const Pose2 start =
-      ends_named(*task.map, task.options.start, true, task.projection, body)[0].pose;
+      ends_named(*task.ground.map, task.options.start, true, task.ground.projection, body)[0].pose;
   const Vec2 move = Frame2::at(start).to_local(goal->pose.position);
   if (norm(move) > 3.0 * body.length) return false;
   const bool has_lanes =
-      request_on_lanelets(*task.map, task.projection, task.options, body).has_value();
+      request_on_lanelets(*task.ground.map, task.ground.projection, task.options, vehicle)
+          .has_value();
   if (has_lanes && move.x < 0.0 && vehicle.reverse_speed == 0.0) return false;
   try {
-    adopt_if_drivable(Route::across({task.surface.edges}, *goal), start, task.surface, vehicle,
-                      task.options, scenario);
+    adopt_if_drivable(Route::across({task.ground.surface.edges}, *goal), start, task.ground.surface,
+                      vehicle, task.options, scenario);
   } catch (const Undrivable&) {
     if (has_lanes) return false;
     throw;
@@ -227,20 +149,21 @@ int lanelet_at_fault(const LaneMap& map, const RoutingResult& found, const Undri
 /// Each lanelet that proves too tight is closed for the next search.
 void lay_over_lanes(const LaneTask& task, const Vehicle& vehicle, Scenario& scenario) {
   constexpr std::size_t kMostClosed = 12;
-  const LaneMap& map = *task.map;
+  const LaneMap& map = *task.ground.map;
   const Body body = body_of(vehicle);
-  const auto outline = std::make_shared<const RoadEdges>(task.surface.edges);
   const std::optional<GoalPose> goal_pose = goal_pose_of(task, body);
   std::vector<int> closed;
   std::exception_ptr first_refusal;
   while (const auto request =
-             request_on_lanelets(map, task.projection, task.options, body, closed)) {
-    RoutingResult found = route_along(task.map, search_lanes(map, *request), outline, *request);
+             request_on_lanelets(map, task.ground.projection, task.options, vehicle, closed)) {
+    RoutingResult found =
+        route_along(task.ground.map, search_lanes(map, *request), task.ground.outline, *request);
     found.route.goal_pose = goal_pose;
     if (goal_pose) found.route.goals.clear();
     if (!goal_pose) check_arrival(found.route, body);
     try {
-      adopt_if_drivable(found.route, request->start, task.surface, vehicle, task.options, scenario);
+      adopt_if_drivable(found.route, request->start, task.ground.surface, vehicle, task.options,
+                        scenario);
     } catch (const Undrivable& refusal) {
       if (!first_refusal) first_refusal = std::current_exception();
       const int fault = lanelet_at_fault(map, found, refusal, body);
@@ -255,7 +178,7 @@ void lay_over_lanes(const LaneTask& task, const Vehicle& vehicle, Scenario& scen
     };
     found.lanelets.resize(found.lanelets_to_goal);
     // SUMO's lanes across junctions follow from the others.
-    std::erase_if(found.lanelets, [&](int index) { return map[index].name.starts_with(':'); });
+    std::erase_if(found.lanelets, [&](int index) { return map[index].junction >= 0; });
     scenario.notes.push_back(fmt::format("The route takes lanelets {}.", ids_of(found.lanelets)));
     if (!closed.empty())
       scenario.notes.push_back(fmt::format(
@@ -263,16 +186,19 @@ void lay_over_lanes(const LaneTask& task, const Vehicle& vehicle, Scenario& scen
     return;
   }
   if (first_refusal) std::rethrow_exception(first_refusal);
-  throw InputError(
-      "no route leads from the start to the goal along the lanes' directions and allowed lane "
-      "changes");
+  throw InputError(fmt::format(
+      "no route leads from the start to the goal{} along the lanes' directions and allowed lane "
+      "changes",
+      task.options.via.empty() ? "" : " through the places of `via`, in their order,"));
 }
 
 }  // namespace
 
 std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
-                                                const RouteOptions& options, const Body& body,
+                                                const RouteOptions& options, const Vehicle& vehicle,
                                                 const std::vector<int>& closed) {
+  const Body body = body_of(vehicle);
+  const std::vector<RouteVia> via = via_named(map, options.via, projection, body);
   std::vector<End> starts;
   std::vector<End> goals;
   if (!options.start.empty()) starts = ends_named(map, options.start, true, projection, body);
@@ -292,6 +218,8 @@ std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projec
     for (const End& goal : goals) {
       RouteRequest request = request_between(start, goal, body);
       request.closed_lanelets = closed;
+      request.via = via;
+      request.cruise_speed = vehicle.cruise_speed;
       const LanePath path = search_lanes(map, request);
       if (!path.arrival || path.arrival->cost >= least) continue;
       least = path.arrival->cost;
@@ -301,24 +229,17 @@ std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projec
   return best;
 }
 
-void route_on_lanelets(LaneMapFile file, const RouteOptions& options, const Vehicle& vehicle,
-                       Scenario& scenario) {
-  constexpr double kCrack = 0.05;  // m. Lanes drawn side by side do not always share their line.
-  const auto map = std::make_shared<const LaneMap>(std::move(file.lanelets));
-  RoadSurface surface = surface_of(*map, kCrack, file.areas);
-  pave_over_holes(file.junctions, surface);
-  file.projection.add_note(scenario.notes);
+void route_on_lanelets(const LaneGround& ground, const RouteOptions& options,
+                       const Vehicle& vehicle, Scenario& scenario) {
+  ground.projection.add_note(scenario.notes);
   if (options.start.empty() || options.goal.empty()) {
     scenario.notes.emplace_back(
         "Without both --start and --goal, the route is as long as the lanes allow.");
   }
-  const LaneTask task{map, surface, file.projection, options};
+  const LaneTask task{ground, options};
   lay_or_advise(vehicle, [&](const Vehicle& chosen) {
     if (!lay_short_move(task, chosen, scenario)) lay_over_lanes(task, chosen, scenario);
   });
-  scenario.notes.insert(scenario.notes.end(), file.notes.begin(), file.notes.end());
-  scenario.lights = std::move(file.lights);
-  scenario.markings = std::move(file.markings);
 }
 
 }  // namespace wayfield::routes
