@@ -84,10 +84,12 @@ def links_between(first: Edge, second: Edge) -> list[Link]:
 
 
 def edges_along(line: Array, first: Edge, last: Edge) -> list[Edge]:
-    """The edges from `first` to `last` that best fit `line`, whose points are about a metre apart.
+    """The edges from `first` to `last` that best fit `line`.
 
     The line begins on or just after `first`, and may loop. Empty if no edges lie along it.
     """
+    metres = int(np.hypot(*np.diff(line, axis=0).T).sum())
+    line = points_along(line, np.linspace(0.0, 1.0, metres + 2))
 
     def fit(way: Array, begin: int, length: float) -> tuple[float, int]:
         """The squared distances of points of `way` from the line, and where its end falls."""

@@ -132,7 +132,9 @@ class World:
             later = [*link.vias[link.vias.index(lane) + 1 :], link.target]
             distance += sum(lane.length for lane in later)
         found = []
-        for _, via, *_ in sumo.vehicle.getNextLinks(body.name) if distance <= reach else ():
+        for _, _, _, _, via, *_ in (
+            sumo.vehicle.getNextLinks(body.name) if distance <= reach else ()
+        ):
             link = self.network.link_via.get(via)
             if link and via == link.vias[0].id and distance <= reach:
                 found.append((distance, link))

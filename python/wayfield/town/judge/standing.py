@@ -97,7 +97,7 @@ class Standing:
                 return f"room beyond junction {link.junction}"
         # SUMO has a link of its own at a waiting place inside a junction.
         count = len(links) + sum(len(link.vias) > 1 for _, link in links)
-        for _, _, has_priority, is_open, *_ in sumo.vehicle.getNextLinks(EGO)[:count]:
+        for _, has_priority, is_open, *_ in sumo.vehicle.getNextLinks(EGO)[:count]:
             if not (has_priority or is_open):
                 return "traffic with priority"
         return self._holder_of_lane_change()
