@@ -49,7 +49,8 @@ def verdict(judge: Judge, outcome: str, world: World) -> Record:
 def drive_as_peer(world: World) -> Record:
     """It drives on after contact: SUMO's drivers mind lanes, and not rectangles."""
     judge, goal = Judge(world), world.trip.goal
-    sumo.vehicle.setStop(EGO, goal.edge.id, world.goal_position, goal.index, 1e6)
+    position = world.position_of(goal, True, 0.5 * world.ego.length)
+    sumo.vehicle.setStop(EGO, goal.edge.id, position, goal.index, 1e6)
     held = 0.0
     while not (judge.is_at_goal or judge.is_stuck or judge.is_late):
         world.step()

@@ -76,10 +76,11 @@ class World:
         self._bridges: dict[str, list[Array]] = {}  # By lane.
         self._lights: dict[str, str] = {}
 
-    @property
-    def goal_position(self) -> float:
-        """Of the front, on the trip's last lane."""
-        return self.trip.goal.length - 0.5 * self.ego.length
+    def position_of(self, lane: Lane, is_goal: bool, ahead: float) -> float:
+        """On `lane`, of a point `ahead` of the centre, which is a length in from the lane's end."""
+        drawn = max(float(np.hypot(*np.diff(lane.shape, axis=0).T).sum()), 0.1)
+        inset = min(self.ego.length, 0.5 * drawn)
+        return lane.length * min(((drawn - inset if is_goal else inset) + ahead) / drawn, 1.0)
 
     @property
     def edge(self) -> Edge:
@@ -88,7 +89,7 @@ class World:
 
     def begin(self, warm_up: float) -> None:
         """Lets traffic build up, and puts the vehicle at its start as soon as there is room."""
-        position = min(1.5 * self.ego.length, self.trip.start.length)
+        position = self.position_of(self.trip.start, False, 0.5 * self.ego.length)
         place = self.trip.start.place_at(position)
         if self._background:
             self._background.cover(self._edges, sumo.simulation.getTime())

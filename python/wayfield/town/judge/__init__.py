@@ -22,6 +22,7 @@ class Judge:
         self.log = Log(world)
         self.vehicles_met: set[int] = set()
         self.walkers_met: set[int] = set()
+        self._goal = world.trip.goal.place_at(world.position_of(world.trip.goal, True, 0.0))
         passage = Passage(world, self.log)
         self._contacts = Contacts(world, self.log, passage)
         self._standing = Standing(world, self.log, passage)
@@ -58,9 +59,7 @@ class Judge:
 
     @property
     def is_at_goal(self) -> bool:
-        """At rest, within a length of the goal."""
-        world, ego = self._world, self._world.ego
-        if ego.speed > 0.2:
-            return False
-        goal = world.trip.goal.place_at(world.goal_position - 0.5 * ego.length)
-        return math.dist((ego.x, ego.y), goal) < ego.length
+        """At rest, with the goal under it."""
+        ego = self._world.ego
+        reach = 0.5 * ego.length + 0.25 * ego.width
+        return ego.speed <= 0.2 and math.dist((ego.x, ego.y), self._goal) < reach
