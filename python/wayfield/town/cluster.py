@@ -15,9 +15,9 @@ import wayfield as wf
 from wayfield import InputError
 from wayfield.sweep import worker
 from wayfield.sweep.dispatch import RETRIES, ByValue, connect, local_cluster
-from wayfield.town.drivers import Record
+from wayfield.town.diary import Record
 from wayfield.town.study import TRIP_FILES, Study, failure, write_whole
-from wayfield.town.trips import Trip
+from wayfield.town.traffic.trips import Trip
 
 MOST_IN_A_TASK = 8  # Trips that share one loading of the network.
 

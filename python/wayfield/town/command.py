@@ -13,11 +13,11 @@ from pathlib import Path
 import wayfield as wf
 from wayfield import InputError
 from wayfield.bags.flags import settings_in
-from wayfield.town.drivers import Record
-from wayfield.town.generated import small_town
+from wayfield.town.diary import Record
 from wayfield.town.results import closing_lines, write_results
 from wayfield.town.study import Study, faults_of, has_failed, write_whole
-from wayfield.town.trips import Trip
+from wayfield.town.traffic.generated import small_town
+from wayfield.town.traffic.trips import Trip
 
 BAR = 24
 
@@ -37,6 +37,9 @@ class Progress:
         for event in record["events"] if ends_badly else faults_of(record):
             place = f" on {event['lane']}" if event["lane"] else ""
             text = event["text"] + (f" ({event['excuse']})" if event["excuse"] else "")
+            if "reason" in event:
+                binds = "" if event["reason_id"] is None else f" {event['reason_id']}"
+                text += f" [{event['reason']}{binds}]"
             print(
                 f"trip {record['trip']}: {event['kind']} at {event['time']:.1f} s{place}: {text}",
                 flush=True,

@@ -1,23 +1,21 @@
 """A trip from the moment of its start, driven by Wayfield or by SUMO's own driver."""
 
 import math
-from collections import Counter
+import time
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import libsumo as sumo
 import numpy as np
 
 import wayfield as wf
-from wayfield.town.engine import EGO
-from wayfield.town.judge import Judge
-from wayfield.town.network import Edge
-from wayfield.town.trips import edges_along
-from wayfield.town.world import World
+from wayfield.town.diary import WALKING_PACE, Diary, Record
+from wayfield.town.judge import Event, Judge
+from wayfield.town.traffic.engine import EGO
+from wayfield.town.traffic.network import Edge
+from wayfield.town.traffic.trips import edges_along
+from wayfield.town.traffic.world import World
 from wayfield.values import Colour, Outcome
-
-Record = dict[str, Any]
 
 COLOURS: dict[str, Colour] = {
     "G": "green_arrow",
@@ -31,9 +29,7 @@ COLOURS: dict[str, Colour] = {
     "s": "flashing_red",
 }
 SIGNAL_RANGE = 200.0  # m
-WALKING_PACE = 1.5  # m/s
 SEARCH_PAUSE = 1.0  # s between searches for another way.
-BINS_A_DECADE = 200  # Of cycle times, so that trips' percentiles can be pooled to within 1%.
 
 
 def verdict(judge: Judge, outcome: str, world: World) -> Record:
@@ -44,6 +40,12 @@ def verdict(judge: Judge, outcome: str, world: World) -> Record:
         "walkers_met": len(judge.walkers_met),
         "events": [asdict(event) for event in judge.log.events],
     }
+
+
+def note_on(event: Event) -> str:
+    other = f" (id {event.other_id})" if event.other_id else ""
+    excuse = f" Not of its making: {event.excuse}." if event.excuse else ""
+    return f"At {event.time:.1f} s it {event.text}{other}.{excuse}"
 
 
 def drive_as_peer(world: World) -> Record:
@@ -91,13 +93,12 @@ class PilotDrive:
         self._senses = Senses(world, lane_map)
         self._judge = Judge(world)
         self._pilot = wf.Pilot(simulation.config, simulation.route)
-        self._held: list[Record] = []  # Each stretch below walking pace, by its reason.
-        self._milliseconds: list[float] = []
+        self._diary = Diary(world)
         self._new_routes = 0
         self._searched_at = -math.inf
 
-    def run(self, folder: Path, with_report: bool) -> Record:
-        """Writes the files of `wayfield drive`."""
+    def run(self, folder: Path, with_report: bool, about: str) -> Record:
+        """Writes the files of `wayfield drive`. `about` is their first note."""
         world, simulation = self._world, self._simulation
         world.take_over()
         self._tell_sumo(simulation.route, world.trip.edges[0], 0.0)
@@ -109,24 +110,12 @@ class PilotDrive:
             self._judge.log.add(
                 outcome, "ran out of time" if outcome == "timeout" else "left the road"
             )
-        record = verdict(self._judge, outcome, world)
-        notes = [
-            f"At {event.time:.1f} s it {event.text}"
-            + (f" (id {event.other_id})" if event.other_id else "")
-            + (f". Not of its making: {event.excuse}." if event.excuse else ".")
-            for event in self._judge.log.events
-        ]
-        run = simulation.finish(outcome, notes=notes)
+        events = self._judge.log.events
+        run = simulation.finish(outcome, notes=[about, *map(note_on, events)])
         run.write(folder, report=with_report)
-        bins = Counter(
-            math.ceil(BINS_A_DECADE * math.log10(max(ms, 1e-3))) for ms in self._milliseconds
-        )
-        record["events"] += discomfort_in(run)
-        return record | {
-            "held": self._held,
-            "new_routes": self._new_routes,
-            "cycle_bins": sorted(bins.items()),
-        }
+        explained = [self._diary.explained(e) for e in events + self._diary.discomfort(run)]
+        own = {"events": explained, "new_routes": self._new_routes}
+        return verdict(self._judge, outcome, world) | own | self._diary.figures()
 
     def _outcome(self) -> Outcome | None:
         judge, own = self._judge, self._simulation.outcome
@@ -139,14 +128,14 @@ class PilotDrive:
 
     def _cycle(self) -> None:
         world, simulation = self._world, self._simulation
+        began = time.thread_time()
         decision = simulation.drive(self._pilot)
+        processor_ms = 1000 * (time.thread_time() - began)
         state = simulation.state
         world.step_to(state, "hazard" if decision.hazard_lights else decision.indicator)
         self._judge.watch()
         self._senses.give_to(simulation)
-        self._milliseconds.append(decision.ms["total"])
-        if abs(state.speed) < WALKING_PACE:
-            self._note_held(decision.cause)
+        self._diary.add(decision, processor_ms)
         is_lost = decision.cause.code in ("no_way", "missed_turn")
         if is_lost and world.time >= self._searched_at + SEARCH_PAUSE:
             self._searched_at = world.time
@@ -163,35 +152,3 @@ class PilotDrive:
         if not edges:
             raise wf.InputError(f"from edge {first.id} on, the route follows no way that SUMO has")
         self._world.reroute(edges)
-
-    def _note_held(self, cause: wf.Cause) -> None:
-        world = self._world
-        last = self._held[-1] if self._held else None
-        if not last or last["reason"] != cause.code or last["to"] < world.time - 1.5 * world.period:
-            start = round(world.time - world.period, 3)
-            last = {"reason": cause.code, "id": cause.id, "lane": world.ego.lane, "from": start}
-            self._held.append(last)
-        last["to"] = round(world.time, 3)
-
-
-def discomfort_in(run: wf.Run) -> list[Record]:
-    """An event at the sharpest change of acceleration, if the drive broke a bound of comfort."""
-    summary = run.summary
-    peaks, bounds = summary["comfort"], summary["comfort_bounds"]
-    if peaks["within_bounds"]:
-        return []
-    time, x, y, yaw, speed = run.traces[0][:, :5].T
-    accel = np.gradient(speed, time) + 1j * speed * np.gradient(np.unwrap(yaw), time)
-    at = int(np.convolve(np.abs(np.gradient(accel)), np.ones(min(9, len(time))), "same").argmax())
-    text = ", ".join(f"{name} {peaks[name]:.2f}" for name in bounds if peaks[name] > bounds[name])
-    place = {"time": round(time[at], 2), "x": round(x[at], 2), "y": round(y[at], 2), "lane": ""}
-    return [
-        {
-            "kind": "discomfort",
-            **place,
-            "text": f"exceeded the bounds: {text}",
-            "other": "",
-            "other_id": None,
-            "excuse": "",
-        }
-    ]

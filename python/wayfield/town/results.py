@@ -3,15 +3,14 @@
 import csv
 import io
 import json
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wayfield._core import town_overview
-from wayfield.town.drivers import BINS_A_DECADE, Record
-from wayfield.town.network import CAR, Edge
+from wayfield.town.diary import Record, percentile
 from wayfield.town.study import FORMAT_VERSION, Study, faults_of, write_whole
+from wayfield.town.traffic.network import CAR, Edge
 
 FAULTS = ("collision", "red_light", "stop_sign", "stall", "forced_braking", "walker", "blocking")
 LEAD_IN = 3.0  # s before an event, at which its mark opens the report.
@@ -29,15 +28,6 @@ def ratio(part: float, whole: float) -> float | None:
     return round(part / whole, 4) if whole else None
 
 
-def percentile(bins: Counter[int], share: float) -> float | None:
-    left = share * bins.total()
-    for index in sorted(bins):
-        left -= bins[index]
-        if left <= 0:
-            return round(math.pow(10, index / BINS_A_DECADE), 3)
-    return None
-
-
 def totals(records: Sequence[Record]) -> Record:
     """Each record has its trip's `summary`, which is empty if it could not be driven."""
     driven = [record for record in records if record["summary"]]
@@ -46,9 +36,10 @@ def totals(records: Sequence[Record]) -> Record:
     km = sum(record["summary"]["distance_m"] for record in driven) / 1000
     faults = dict.fromkeys(FAULTS, 0) | counts(e for record in records for e in faults_of(record))
     held: Counter[str] = Counter()
-    bins: Counter[int] = Counter()
+    bins, busy = Counter[int](), Counter[int]()
     for record in driven:
         bins.update(dict(record["cycle_bins"]))
+        busy.update(dict(record["busy_bins"]))
         for stretch in record["held"]:
             held[stretch["reason"]] += stretch["to"] - stretch["from"]
     seconds = sum(record["duration_s"] for record in both)
@@ -74,6 +65,7 @@ def totals(records: Sequence[Record]) -> Record:
         "walkers_met": sum(record["walkers_met"] for record in driven),
         "new_routes": sum(record["new_routes"] for record in driven),
         "cycle_ms": {"p50": percentile(bins, 0.5), "p99": percentile(bins, 0.99)},
+        "busy_ms": {"p50": percentile(busy, 0.5), "p99": percentile(busy, 0.99)},
         "held_s": {reason: round(seconds, 1) for reason, seconds in held.most_common()},
         "peer": {
             "arrived": ratio(sum(peer["outcome"] == "goal" for peer in peers), len(peers)),
@@ -103,7 +95,7 @@ def figures(total: Record) -> list[Record]:
             figure(label, total["faults"][kind], "d", "aim 0", not total["faults"][kind])
             for label, kind in never.items()
         ),
-        figure("Forced brakings in 100 km", brakings, ".1f", "aim below 1", (brakings or 0) < 1),
+        figure("Forced brakings / 100 km", brakings, ".1f", "aim below 1", (brakings or 0) < 1),
         figure("Comfortable", comfortable, ".1%", "aim 95%", (comfortable or 0) >= 0.95),
         figure("Time against SUMO's driver", time, ".3f", "aim 1.10", (time or 0) <= 1.1),
         figure("Cycle p99, ms", total["cycle_ms"]["p99"], ".2f"),
@@ -172,14 +164,11 @@ def csv_of(rows: Sequence[Record]) -> str:
 
 def lines_of(edges: Iterable[Edge]) -> list[list[float]]:
     """A lane of each edge, with the ways on from it, as flat lists of x and y."""
-    lines = []
+    lanes = []
     for edge in edges:
-        lanes = edge.lanes_for(CAR)
         ways = {link.target.edge: link.vias for link in edge.exits if CAR in link.users}
-        lines += [lane.shape.round(1).ravel().tolist() for lane in lanes[:1]]
-        for vias in filter(None, ways.values()):
-            lines.append([*vias[0].shape[0].round(1), *vias[-1].shape[-1].round(1)])
-    return lines
+        lanes += edge.lanes_for(CAR)[:1] + [via for vias in ways.values() for via in vias]
+    return [[round(value, 1) for value in lane.shape.ravel().tolist()] for lane in lanes]
 
 
 def overview(study: Study, records: Sequence[Record], rows: Sequence[Record], total: Record) -> str:
@@ -252,6 +241,7 @@ def closing_lines(total: Record) -> list[str]:
         for f in figures(total)
     ]
     pairs += [
+        ("  on the processor", str(total["busy_ms"]["p99"] or "-")),
         ("Met", f"{total['vehicles_met']} vehicles and {total['walkers_met']} pedestrians"),
         ("All faults", in_words({kind: n for kind, n in total["faults"].items() if n})),
         ("Not of our making", in_words(total["excused"])),

@@ -5,7 +5,7 @@ import json
 import os
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, Literal
@@ -14,13 +14,15 @@ import libsumo as sumo
 
 import wayfield as wf
 from wayfield import InputError, _core
-from wayfield.town import engine
-from wayfield.town.demand import Background, time_span
-from wayfield.town.drivers import PilotDrive, Record, drive_as_peer
-from wayfield.town.engine import Crash, Fork
-from wayfield.town.network import Network
-from wayfield.town.trips import Trip, choose_trip
-from wayfield.town.world import World
+from wayfield.town.diary import Record
+from wayfield.town.drivers import PilotDrive, drive_as_peer
+from wayfield.town.judge import Event
+from wayfield.town.traffic import engine
+from wayfield.town.traffic.demand import Background, time_span
+from wayfield.town.traffic.engine import Crash, Fork
+from wayfield.town.traffic.network import Network
+from wayfield.town.traffic.trips import Trip, choose_trip
+from wayfield.town.traffic.world import World
 
 FORMAT_VERSION = 1
 TRIP_FILES = ("trip.json", "summary.json", "trace.csv", "report.html")
@@ -160,10 +162,14 @@ class Study:
             peer = Fork(lambda: drive_as_peer(world)).result() | {"stamp": self._peer_stamp}
             write_whole(folder / "peer.json", json.dumps(peer))
 
+        ending = "arrived" if peer["outcome"] == "goal" else "gave up"
+        about = f"Trip {trip.number} of seed {self.seed}, from {trip.start.id} to {trip.goal.id}. "
+        about += f"SUMO's driver {ending} after {peer['duration_s']:.1f} s."
+
         def drive(draw: bool) -> Record:
             seed = (self.seed + trip.number) % 2**31
             simulation = wf.Simulation(scenario, self.config, seed=seed, draw=draw)
-            return PilotDrive(world, self.lane_map, simulation).run(folder, draw)
+            return PilotDrive(world, self.lane_map, simulation).run(folder, draw, about)
 
         record = Fork(lambda: drive(self.reports == "all")).result()
         if self.reports == "failures" and has_failed(record):
@@ -209,15 +215,5 @@ class Study:
 def failure(trip: Trip, message: str) -> Record:
     """A trip that could not be driven. It counts as one that did not arrive."""
     x, y = trip.start.place_at(0.0)
-    event = {
-        "kind": "error",
-        "time": 0.0,
-        "x": round(x, 2),
-        "y": round(y, 2),
-        "lane": trip.start.id,
-    }
-    return {
-        "outcome": "error",
-        "message": message,
-        "events": [event | {"text": message, "other": "", "other_id": None, "excuse": ""}],
-    }
+    event = Event("error", 0.0, round(x, 2), round(y, 2), trip.start.id, message)
+    return {"outcome": "error", "message": message, "events": [asdict(event)]}

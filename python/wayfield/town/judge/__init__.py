@@ -8,7 +8,7 @@ from wayfield.town.judge.events import Event, Log
 from wayfield.town.judge.passage import Passage
 from wayfield.town.judge.standing import Standing
 from wayfield.town.judge.walkers import Walkers
-from wayfield.town.world import WALKER, World
+from wayfield.town.traffic.world import WALKER, World
 
 __all__ = ["Event", "Judge"]
 

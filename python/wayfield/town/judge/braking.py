@@ -2,11 +2,11 @@
 
 import libsumo as sumo
 
-from wayfield.town.engine import EGO
 from wayfield.town.judge.contact import has_just_appeared
 from wayfield.town.judge.events import Log
 from wayfield.town.judge.passage import MUST_STOP, PROTECTED, RED, Passage
-from wayfield.town.world import Body, World
+from wayfield.town.traffic.engine import EGO
+from wayfield.town.traffic.world import Body, World
 
 HARD = 3.0  # m/s^2
 LASTING = 0.5  # s

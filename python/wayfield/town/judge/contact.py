@@ -6,7 +6,7 @@ import libsumo as sumo
 
 from wayfield.town.judge.events import Log
 from wayfield.town.judge.passage import STANDING, Passage
-from wayfield.town.world import WALKER, Body, World
+from wayfield.town.traffic.world import WALKER, Body, World
 
 NEW = 4.0  # s for which one that SUMO has put on the road could not have been reckoned with.
 SETTLED = 3.0  # s at rest, after which whoever touches the vehicle has run into it.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from wayfield.town.world import Body, World
+from wayfield.town.traffic.world import Body, World
 
 
 @dataclass(frozen=True)

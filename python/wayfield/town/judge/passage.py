@@ -4,11 +4,11 @@ import math
 
 import libsumo as sumo
 
-from wayfield.town.engine import EGO
 from wayfield.town.judge.events import Log
-from wayfield.town.network import Edge, Link
-from wayfield.town.trips import links_between
-from wayfield.town.world import Body, World
+from wayfield.town.traffic.engine import EGO
+from wayfield.town.traffic.network import Edge, Link
+from wayfield.town.traffic.trips import links_between
+from wayfield.town.traffic.world import Body, World
 
 RED, MUST_STOP, PROTECTED = "ru", "sw", "GMO"  # SUMO's link states.
 STANDING = 0.1  # m/s

@@ -4,13 +4,13 @@ import math
 
 import libsumo as sumo
 
-from wayfield.town.engine import EGO
 from wayfield.town.judge.braking import leader_of
 from wayfield.town.judge.events import Log
 from wayfield.town.judge.passage import RED, STANDING, Passage
 from wayfield.town.judge.walkers import is_on
-from wayfield.town.network import Link
-from wayfield.town.world import WALKER, Body, World
+from wayfield.town.traffic.engine import EGO
+from wayfield.town.traffic.network import Link
+from wayfield.town.traffic.world import WALKER, Body, World
 
 LOOK_PERIOD = 0.5  # s
 SAME_STAND = 2.0  # m. To edge on by less does not end a stand.

@@ -3,8 +3,8 @@
 import math
 
 from wayfield.town.judge.events import Log
-from wayfield.town.network import Lane
-from wayfield.town.world import WALKER, Body, World
+from wayfield.town.traffic.network import Lane
+from wayfield.town.traffic.world import WALKER, Body, World
 
 COMING = 2.5  # m from the vehicle's side, within which one who walks towards it is cut off;
 PASSED = 0.5  # and one who does not.

@@ -10,10 +10,10 @@ import numpy as np
 
 from wayfield import InputError, State
 from wayfield._arrays import Array
-from wayfield.town.demand import Background
-from wayfield.town.engine import EGO
-from wayfield.town.network import Edge, Lane, Link, Network
-from wayfield.town.trips import Trip
+from wayfield.town.traffic.demand import Background
+from wayfield.town.traffic.engine import EGO
+from wayfield.town.traffic.network import Edge, Lane, Link, Network
+from wayfield.town.traffic.trips import Trip
 
 VEHICLE, CYCLIST, WALKER = 1, 2, 3  # As in `Simulation.set_traffic`.
 SEARCH_PERIOD = 0.5  # s between searches for those in range.

@@ -14,7 +14,7 @@ from typing import Generic, TypeVar, cast
 import libsumo as sumo
 
 from wayfield import Config, InputError
-from wayfield.town import demand
+from wayfield.town.traffic import demand
 
 Result = TypeVar("Result")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from wayfield import InputError
 from wayfield._arrays import Array
-from wayfield.town.network import CAR, Edge, Lane, Link, Network, points_along
+from wayfield.town.traffic.network import CAR, Edge, Lane, Link, Network, points_along
 
 LENGTHS = (500.0, 3000.0)  # m. On a small network, trips are as long as it allows.
 SHORTEST_END = 25.0  # m, of the first and the last edge.

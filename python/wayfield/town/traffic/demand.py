@@ -11,8 +11,8 @@ from pathlib import Path
 import libsumo as sumo
 
 from wayfield import InputError
-from wayfield.town.network import BICYCLE, CAR, LORRY, Edge, Lane, Network, read_xml
-from wayfield.town.trips import links_between
+from wayfield.town.traffic.network import BICYCLE, CAR, LORRY, Edge, Lane, Network, read_xml
+from wayfield.town.traffic.trips import links_between
 
 Place = tuple[float, float]
 
