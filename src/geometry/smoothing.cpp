@@ -43,4 +43,17 @@ Polyline smooth_line(std::span<const Vec2> points, std::span<const double> toler
   return line;
 }
 
+Vec2 blurred(std::span<const Vec2> points, int index, double spread) {
+  const int reach = std::min(
+      {static_cast<int>(3.0 * spread), index, static_cast<int>(points.size()) - 1 - index});
+  Vec2 sum;
+  double weights = 0.0;
+  for (int i = -reach; i <= reach; ++i) {
+    const double weight = std::exp(-0.5 * square(i / spread));
+    sum = sum + weight * (points[index + i] - points[index]);
+    weights += weight;
+  }
+  return points[index] + sum / weights;
+}
+
 }  // namespace wayfield

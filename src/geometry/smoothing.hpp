@@ -12,4 +12,8 @@ namespace wayfield {
 Polyline smooth_line(std::span<const Vec2> points, std::span<const double> tolerances,
                      double scale);
 
+/// Point `index` of evenly spaced `points`, averaged over a bell curve of `spread` points. Near an
+/// end, over as many as lie on both sides.
+Vec2 blurred(std::span<const Vec2> points, int index, double spread);
+
 }  // namespace wayfield

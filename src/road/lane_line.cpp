@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "geometry/polyline.hpp"
+#include "geometry/smoothing.hpp"
 #include "road/change_room.hpp"
 #include "road/goal_box.hpp"
 
@@ -211,6 +212,26 @@ LineStation station_at(const LaneMap& map, const Course& course, std::size_t ind
   return station;
 }
 
+/// Rounds the corners and steps that a schematic map has, from which no fit finds a way.
+void round_kinks(double spacing, Polyline& points) {
+  constexpr double kSpread = 2.0;  // m
+  const int half_metre = static_cast<int>(std::round(0.5 / spacing));
+  const int reach = static_cast<int>(6.0 * kSpread / spacing);
+  const int count = static_cast<int>(points.size());
+  std::vector<double> shares(count);
+  for (int i = half_metre; i + half_metre < count; ++i) {
+    const Vec2 in = points[i] - points[i - half_metre];
+    const Vec2 out = points[i + half_metre] - points[i];
+    if (dot(in, out) >= 0.5 * norm(in) * norm(out)) continue;
+    for (int k = std::max(i - reach, 0); k < std::min(i + reach, count); ++k)
+      shares[k] = std::max(shares[k], ease(2.0 - 2.0 * std::abs(k - i) / reach));
+  }
+  const Polyline given = points;
+  for (int i = 0; i < count; ++i) {
+    if (shares[i] > 0.0) points[i] = mix(given[i], blurred(given, i, kSpread / spacing), shares[i]);
+  }
+}
+
 /// Moves the line sideways, over `ramp` metres each way, so that it passes well inside `area`.
 void bend_into(const Polygon& area, double ramp, LaneLine& line) {
   constexpr double kDepth = 0.7;  // m
@@ -268,6 +289,8 @@ LaneLine line_along(const LaneMap& map, const LanePath& path, const RouteRequest
     rough.push_back(station);
     points.push_back(station.position);
   }
+
+  if (is_trip(request)) round_kinks(0.5 * kStationSpacing, points);
 
   LaneLine line{.legs = legs_of(map, course, {span[0], span[1]}), .halts = course.halts};
   for (const LaneChange& change : course.changes) {

@@ -69,6 +69,21 @@ double unfit_cost(const LaneMap& map, int index) {
   return !map[index].for_cars || too_tight(map, index) ? kUnfitCost : 0.0;
 }
 
+/// What a trip pays for turning round within a few lanes' widths, on the link from `from` that
+/// begins with `first`. That may take a manoeuvre, or be impossible.
+double turning_round_cost(const LaneMap& map, const RouteRequest& request, int from, int first) {
+  constexpr double kTurningRoundCost = 3000.0;
+  if (!is_trip(request) || map[from].junction >= 0 || map[first].junction < 0) return 0.0;
+  int to = first;
+  for (int i = 0; i < 2 && map[to].junction >= 0 && !map[to].successors.empty(); ++i)
+    to = map[to].successors[0];
+  const LanePoint in = map.at(from, map.length(from));
+  const LanePoint out = map.at(to, 0.0);
+  const double apart = std::abs(cross(in.tangent, out.position - in.position));
+  const double needed = 2.0 / request.body.max_curvature + request.body.length;
+  return dot(in.tangent, out.tangent) < -0.8 && apart < needed ? kTurningRoundCost : 0.0;
+}
+
 std::vector<Label> start_labels(const LaneMap& map, const RouteRequest& request) {
   constexpr double kFarthest = 100.0;  // m
   const Pose2& start = request.start;
@@ -296,7 +311,8 @@ std::vector<Label> cheapest_way(const LaneMap& map, const RouteRequest& request,
     for (const int next : map[index].successors) {
       reach({.step = {next},
              .distance = here.distance + map.length(index) - here.entry,
-             .cost = here.cost + pass(here) + unfit_cost(map, next),
+             .cost = here.cost + pass(here) + unfit_cost(map, next) +
+                     turning_round_cost(map, request, index, next),
              .parent = current,
              .via = here.via});
     }

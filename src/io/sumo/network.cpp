@@ -35,6 +35,7 @@ class NetworkReader {
     follow_links();
     for (const pugi::xml_node junction : file_.root().children("junction")) read_junction(junction);
     shape_lanes();
+    pave_bends();
     for (const pugi::xml_node stop : file_.root().children("busStop")) read_stop(stop);
     map_.features.keeps_left = keeps_left_;
     signals_.hand_over(map_);
@@ -57,6 +58,7 @@ class NetworkReader {
     int from = 0;
     int first = 0;
     int to = 0;
+    bool turns_round = false;
   };
 
   /// Lanes are numbered from the kerb.
@@ -111,6 +113,7 @@ class NetworkReader {
     if (speed < 0.0) throw file_.error(lane, "a lane's speed must not be below 0");
     const int index = add_lane(lane.attribute("id").value(), strip_of(lane), speed, is_internal);
     if (!lets_cars(lane)) put_off_limits(index);
+    if (!is_internal) strips_[index].centre = without_hairpins(strips_[index].centre);
     return index;
   }
 
@@ -226,9 +229,9 @@ class NetworkReader {
     } else if (state == "s" || state == "w") {
       lanelet.stops.push_back({line});
       if (state == "w") lanelet.sign = Lanelet::Sign::kAllWayStop;
-    } else if (state == "m") {
-      lanelet.sign = Lanelet::Sign::kGiveWay;
     }
+    // It decides where two links of a signal each give way to the other.
+    if (state == "m" || state == "o") lanelet.sign = Lanelet::Sign::kGiveWay;
     links_.push_back(link);
   }
 
@@ -250,7 +253,8 @@ class NetworkReader {
     if (next == kNoLanelet) return;
     map_.lanelets[from].successors.push_back(next);
     // A link from within a junction may name a signal too, but its stop line has been passed.
-    if (from_edge.is_normal) read_link(connection, {from, next, to}, from_edge);
+    const bool turns_round = lower_case(connection.attribute("dir").value()) == "t";
+    if (from_edge.is_normal) read_link(connection, {from, next, to, turns_round}, from_edge);
   }
 
   /// A link that may wait inside its junction has a second lane from that place on.
@@ -319,6 +323,24 @@ class NetworkReader {
       const bool is_in_row =
           lanelet.left_neighbour.index >= 0 || lanelet.right_neighbour.index >= 0;
       if (is_in_row) map_.areas.push_back(lanelet.outline());
+    }
+  }
+
+  /// SUMO's vehicles turn any corner, so a network may have some that leave a car no room.
+  void pave_bends() {
+    for (int lane = 0; lane < std::ssize(strips_); ++lane) {
+      if (is_ours(lane) && !in_junction(lane))
+        pave_sharp_bends(strips_[lane].centre, strips_[lane].width, map_.areas);
+    }
+    for (const Link& link : links_) {
+      if (!is_ours(link.first) || link.turns_round) continue;
+      Polyline across = strips_[link.first].centre;
+      for (const int next : map_.lanelets[link.first].successors) {
+        if (in_junction(next))
+          across.insert(across.end(), strips_[next].centre.begin(), strips_[next].centre.end());
+      }
+      pave_sharp_bends(with_run_ups(strips_[link.from], std::move(across), strips_[link.to]),
+                       strips_[link.first].width, map_.areas);
     }
   }
 

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "base/text.hpp"
+#include "geometry/polyline.hpp"
+#include "geometry/smoothing.hpp"
 #include "io/table.hpp"
 
 namespace wayfield::sumo {
@@ -59,6 +61,67 @@ void Strip::set_bounds(Lanelet& lanelet) const {
   };
   square_to(enters, line.front(), lanelet.left.front(), lanelet.right.front());
   square_to(leaves, line.back(), lanelet.left.back(), lanelet.right.back());
+}
+
+Polyline without_hairpins(const Polyline& centre) {
+  constexpr double kHairpin = 2.0;  // rad
+  constexpr double kRadius = 5.5;   // m
+  constexpr int kPieces = 12;
+  Polyline line;
+  for (std::size_t i = 0; i < centre.size(); ++i) {
+    const Vec2 in = i == 0 ? Vec2{} : centre[i] - line.back();
+    const Vec2 out = i + 1 == centre.size() ? Vec2{} : centre[i + 1] - centre[i];
+    const double turn = std::atan2(cross(in, out), dot(in, out));
+    if (dot(in, out) >= 0.0 || std::abs(turn) < kHairpin) {
+      line.push_back(centre[i]);
+      continue;
+    }
+    const double slope = std::tan(0.5 * turn);
+    const double cut = std::min({kRadius * std::abs(slope), 0.9 * norm(in), 0.9 * norm(out)});
+    const Frame2 frame{centre[i] - cut * normalized(in), normalized(in)};
+    for (int k = 0; k <= kPieces; ++k) {
+      const double angle = turn * k / kPieces;
+      line.push_back(frame.to_world(cut / slope * Vec2{std::sin(angle), 1.0 - std::cos(angle)}));
+    }
+  }
+  return line;
+}
+
+void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>& areas) {
+  constexpr double kStep = 1.0;    // m
+  constexpr double kSpread = 2.0;  // m
+  constexpr double kSharp = 0.5;   // m that blurring moves a bend whose radius is 4 m
+  constexpr double kSwing = 0.6;   // m
+  constexpr int kAround = 4;       // steps
+  if (centre.size() < 3) return;
+  Polyline points;
+  for (const Between place : even_places(arc_lengths(centre), kStep))
+    points.push_back(place.of(centre));
+  const int count = static_cast<int>(points.size());
+  Polyline eased;
+  std::vector<bool> paved(count);
+  for (int i = 0; i < count; ++i) {
+    eased.push_back(blurred(points, i, kSpread / kStep));
+    if (norm(eased[i] - points[i]) < kSharp) continue;
+    std::fill(paved.begin() + std::max(i - kAround, 0),
+              paved.begin() + std::min(i + kAround + 1, count), true);
+  }
+  for (int first = 0, end = 0; first < count; first = end + 1) {
+    for (end = first; end < count && paved[end];) ++end;
+    if (end - first < 2 || eased[first] == eased[first + 1]) continue;
+    areas.push_back(
+        Lanelet::around(std::span(eased).subspan(first, end - first), width + kSwing).outline());
+  }
+}
+
+Polyline with_run_ups(const Strip& from, Polyline across, const Strip& to) {
+  constexpr double kRunUp = 8.0;  // m
+  across.insert(
+      across.begin(),
+      {from.centre.back() - kRunUp * from.last_direction().value_or(Vec2{}), from.centre.back()});
+  across.push_back(to.centre.front());
+  across.push_back(to.centre.front() + kRunUp * to.first_direction().value_or(Vec2{}));
+  return across;
 }
 
 Polyline join(const Strip& from, const Strip& to) {

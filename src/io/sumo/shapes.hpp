@@ -23,6 +23,15 @@ struct Strip {
   void set_bounds(Lanelet& lanelet) const;
 };
 
+/// Cuts each corner at which a lane doubles back by an arc that a car can drive.
+Polyline without_hairpins(const Polyline& centre);
+
+/// Adds the ground that a car needs where `centre` bends more sharply than a street does.
+void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>& areas);
+
+/// The centre line across a junction, with some metres straight on at each end.
+Polyline with_run_ups(const Strip& from, Polyline across, const Strip& to);
+
 /// A bend from the end of `from` to the beginning of `to`.
 Polyline join(const Strip& from, const Strip& to);
 

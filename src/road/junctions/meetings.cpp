@@ -96,37 +96,41 @@ bool may_meet(const LaneMap& map, int a, int b) {
          (!(is_beside(a, b) || is_beside(b, a)) || share_successor(map, a, b));
 }
 
-/// The lanelet, and those that lie a little way before it or after it.
-std::vector<int> relatives_of(const LaneMap& map, int index, bool before) {
+/// The lanelets that lie a little way before a place or after it, and how far it is to where they
+/// end on that side. In a junction that the map names, only as far as the lanes in and out.
+std::map<int, double> relatives_of(const LaneMap& map, LanePlace place, bool before) {
   constexpr double kReach = 30.0;  // m
-  std::vector<int> found{index};
-  std::vector<double> distances{0.0};
-  for (std::size_t i = 0; i < found.size() && found.size() < kMostLinkedLanes; ++i) {
-    if (distances[i] > kReach) continue;
-    for (const int next :
-         before ? map.predecessors(found[i]) : std::span(map[found[i]].successors)) {
-      if (std::ranges::count(found, next) > 0) continue;
-      found.push_back(next);
-      distances.push_back(distances[i] + map.length(next));
+  const int index = place.lanelet;
+  std::map<int, double> found{{index, before ? place.s : map.length(index) - place.s}};
+  std::vector<int> open{index};
+  for (std::size_t i = 0; i < open.size() && open.size() < kMostLinkedLanes; ++i) {
+    const double distance = found[open[i]];
+    if (map[index].junction >= 0 ? map[open[i]].junction < 0 : distance > kReach) continue;
+    for (const int next : before ? map.predecessors(open[i]) : std::span(map[open[i]].successors)) {
+      if (found.try_emplace(next, distance + map.length(next)).second) open.push_back(next);
     }
   }
   return found;
 }
 
-/// Whether the two are still one lane where their zones begin, or already one where they end.
+/// Whether the two are still one lane where their zones begin, or already one where they end: a
+/// lanelet is then about as far from both.
 bool is_one_lane(const LaneMap& map, const Meeting& meeting, bool at_beginning) {
+  constexpr double kAboutAsFar = 5.0;  // m
   bool reaches_an_end = false;
-  std::array<Vec2, 2> tangents;
+  std::array<std::map<int, double>, 2> relatives;
   for (const int i : {0, 1}) {
     const int index = meeting.lanelets[i];
     const double s = at_beginning ? meeting.s[i].low : meeting.s[i].high;
-    reaches_an_end = reaches_an_end || (at_beginning ? s : map.length(index) - s) < kAtEnd;
-    tangents[i] = map.at(index, s).tangent;
+    relatives[i] = relatives_of(map, {index, s}, at_beginning);
+    reaches_an_end = reaches_an_end || relatives[i][index] < kAtEnd;
   }
-  if (!reaches_an_end || dot(tangents[0], tangents[1]) < 0.0) return false;
-  const std::vector<int> first = relatives_of(map, meeting.lanelets[0], at_beginning);
-  const std::vector<int> second = relatives_of(map, meeting.lanelets[1], at_beginning);
-  return std::ranges::find_first_of(first, second) != first.end();
+  return std::ranges::any_of(relatives[0], [&](const auto& relative) {
+    const auto same = relatives[1].find(relative.first);
+    return same != relatives[1].end() &&
+           (map[meeting.lanelets[0]].junction >= 0 ||
+            (reaches_an_end && std::abs(same->second - relative.second) < kAboutAsFar));
+  });
 }
 
 /// As a lane does with the other direction of the one that it leads to.

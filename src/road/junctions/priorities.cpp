@@ -47,10 +47,8 @@ class Ranking {
  public:
   explicit Ranking(const LaneMap& map) : map_(map), approaches_(map.size()), rings_(map.size()) {}
 
-  std::vector<Conflict> conflicts_of(int index) {
+  std::vector<Conflict> ranked_conflicts(int index) {
     std::vector<Conflict> conflicts(map_.conflicts(index).begin(), map_.conflicts(index).end());
-    double first_to_cross = kInfinity;  // The first zone in which we give way to cross traffic.
-    double first_oncoming = kInfinity;
     for (Conflict& conflict : conflicts) {
       const Arrival ours = arrival_at(index, conflict.s);
       const Arrival theirs = arrival_at(conflict.other, conflict.other_s);
@@ -58,23 +56,40 @@ class Ranking {
       // Always asked in one order, so that the two cannot disagree.
       conflict.priority = index < conflict.other ? rank(ours, theirs, conflict.oncoming)
                                                  : reversed(rank(theirs, ours, conflict.oncoming));
-      conflict.line = ours.entry;
-      if (const std::optional<double> line = approach_to(index).wait_line_before(conflict.s.low))
-        conflict.line = std::max(conflict.line, *line);
-      if (conflict.priority != Priority::kTheirs) continue;
-      double& first = conflict.oncoming ? first_oncoming : first_to_cross;
-      if (first == kInfinity || first < ours.entry) first = conflict.s.low;
-      const bool may_wait_inside = map_[index].junction < 0 && ours.sign != Sign::kGiveWay &&
-                                   !ours.has_stop_sign && first_to_cross == kInfinity;
-      if (conflict.oncoming && (may_wait_inside || (ours.has_light && map_[index].junction < 0)))
-        conflict.line = std::max(conflict.line, first_oncoming - kShortOfOncoming);
     }
     return conflicts;
   }
 
- private:
-  static constexpr double kShortOfOncoming = 1.0;  // m
+  /// A turn across oncoming traffic waits inside, short of the first such lane: where the map has a
+  /// place for that, or else if it has a light or has to wait for nobody before.
+  double line_of(int index, const Conflict& conflict,
+                 const std::vector<std::vector<Conflict>>& all) {
+    constexpr double kShortOfOncoming = 0.5;  // m
+    const Approach& approach = approach_to(index);
+    const Arrival ours = arrival_at(index, conflict.s);
+    double first_oncoming = kInfinity;
+    double first_crossing = kInfinity;
+    for (const auto [lanelet, start] : approach.pieces()) {
+      for (const Conflict& other : all[lanelet]) {
+        double& first = other.oncoming ? first_oncoming : first_crossing;
+        if (other.priority == Priority::kTheirs && start + other.s.high > ours.entry)
+          first = std::min(first, start + other.s.low);
+      }
+    }
+    double line = approach.wait_line_before(conflict.s.low).value_or(-kInfinity);
+    const auto waits_there = [&](int next) {
+      return map_[next].junction == map_[index].junction && map_[next].wait_line;
+    };
+    const bool may_wait_inside =
+        map_[index].junction >= 0
+            ? line == -kInfinity && std::ranges::any_of(map_[index].successors, waits_there)
+            : ours.has_light || (standing_of(ours) >= 0 && first_crossing > conflict.s.low);
+    if (conflict.oncoming && conflict.priority == Priority::kTheirs && may_wait_inside)
+      line = conflict.s.low;
+    return std::max(ours.entry, std::min(line, first_oncoming - kShortOfOncoming));
+  }
 
+ private:
   static Priority reversed(Priority priority) {
     if (priority == Priority::kFirstCome) return priority;
     return priority == Priority::kOurs ? Priority::kTheirs : Priority::kOurs;
@@ -157,7 +172,10 @@ class Ranking {
 std::vector<std::vector<Conflict>> with_priorities(const LaneMap& map) {
   Ranking ranking(map);
   std::vector<std::vector<Conflict>> conflicts(map.size());
-  for (int i = 0; i < map.size(); ++i) conflicts[i] = ranking.conflicts_of(i);
+  for (int i = 0; i < map.size(); ++i) conflicts[i] = ranking.ranked_conflicts(i);
+  for (int i = 0; i < map.size(); ++i) {
+    for (Conflict& conflict : conflicts[i]) conflict.line = ranking.line_of(i, conflict, conflicts);
+  }
   return conflicts;
 }
 
