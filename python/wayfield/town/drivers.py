@@ -12,7 +12,7 @@ import wayfield as wf
 from wayfield.town.diary import WALKING_PACE, Diary, Record
 from wayfield.town.judge import Event, Judge
 from wayfield.town.traffic.engine import EGO
-from wayfield.town.traffic.network import Edge
+from wayfield.town.traffic.mirror import Mirror
 from wayfield.town.traffic.trips import edges_along
 from wayfield.town.traffic.world import World
 from wayfield.values import Colour, Outcome
@@ -55,7 +55,8 @@ def drive_as_peer(world: World) -> Record:
     sumo.vehicle.setStop(EGO, goal.edge.id, position, goal.index, 1e6)
     held = 0.0
     while not (judge.is_at_goal or judge.is_stuck or judge.is_late):
-        world.step()
+        world.advance()
+        world.look()
         judge.watch()
         held += world.period * (world.ego.speed < WALKING_PACE)
     outcome = "goal" if judge.is_at_goal else "blocked" if judge.is_stuck else "timeout"
@@ -91,6 +92,7 @@ class PilotDrive:
         self._world = world
         self._simulation = simulation
         self._senses = Senses(world, lane_map)
+        self._mirror = Mirror(world)
         self._judge = Judge(world)
         self._pilot = wf.Pilot(simulation.config, simulation.route)
         self._diary = Diary(world)
@@ -100,8 +102,7 @@ class PilotDrive:
     def run(self, folder: Path, with_report: bool, about: str) -> Record:
         """Writes the files of `wayfield drive`. `about` is their first note."""
         world, simulation = self._world, self._simulation
-        world.take_over()
-        self._tell_sumo(simulation.route, world.trip.edges[0], 0.0)
+        self._tell_sumo(simulation.route, 0.0)
         self._senses.give_to(simulation)
         simulation.prepare(self._pilot)
         while not (outcome := self._outcome()):
@@ -132,7 +133,7 @@ class PilotDrive:
         decision = simulation.drive(self._pilot)
         processor_ms = 1000 * (time.thread_time() - began)
         state = simulation.state
-        world.step_to(state, "hazard" if decision.hazard_lights else decision.indicator)
+        self._mirror.step_to(state, "hazard" if decision.hazard_lights else decision.indicator)
         self._judge.watch()
         self._senses.give_to(simulation)
         self._diary.add(decision, processor_ms)
@@ -143,12 +144,12 @@ class PilotDrive:
                 self._new_routes += 1
                 route = self._pilot.route
                 simulation.follow(route)
-                self._tell_sumo(route, world.edge, route.project(state.x, state.y, state.yaw)[0])
+                self._tell_sumo(route, route.project(state.x, state.y, state.yaw)[0])
 
-    def _tell_sumo(self, route: wf.Route, first: Edge, s: float) -> None:
-        points = route.points
+    def _tell_sumo(self, route: wf.Route, s: float) -> None:
+        points, first = route.points, self._mirror.edge
         line = points[min(max(int(s / route.length * len(points)), 0), len(points) - 1) :]
         edges = edges_along(line, first, self._world.trip.goal.edge)
         if not edges:
             raise wf.InputError(f"from edge {first.id} on, the route follows no way that SUMO has")
-        self._world.reroute(edges)
+        self._mirror.follow(edges)

@@ -30,14 +30,12 @@ class Walkers:
         world, ego = self._world, self._world.ego
         if ego.speed < CRAWL:
             return
-        nose = 0.5 * ego.length
-        front = ego.x + nose * math.cos(ego.yaw), ego.y + nose * math.sin(ego.yaw)
         for body in world.others.values():
             if body.kind != WALKER or body.lane not in world.network.crossings:
                 continue
             if body.id in self._reported or not self._is_cut_off(body):
                 continue
-            if is_on(world.network.lanes[body.lane], *front):
+            if is_on(world.network.lanes[body.lane], *ego.front):
                 self._reported.add(body.id)
                 sudden = world.time - body.lane_since < REACTION + ego.speed / (2 * FIRM_STOP)
                 text = f"drove at {ego.speed:.1f} m/s across the way of {body.name}, on a crossing"

@@ -52,6 +52,10 @@ class Lane:
     def shape(self) -> Array:
         return np.array([point.split(",")[:2] for point in self.shape_text.split()], float)
 
+    @cached_property
+    def drawn_length(self) -> float:
+        return max(float(np.hypot(*np.diff(self.shape, axis=0).T).sum()), 1e-3)
+
     def place_at(self, position: float) -> tuple[float, float]:
         """SUMO's positions run to the lane's stated length, which need not be that of its shape."""
         x, y = points_along(self.shape, np.array([position / max(self.length, 0.1)]))[0]
@@ -115,6 +119,7 @@ class Network:
     def __init__(self, path: Path) -> None:
         """SUMO has loaded the file before, and so has checked most of it."""
         root = read_xml(path)
+        self.keeps_left = root.get("lefthand") in ("true", "1")
         self.edges: dict[str, Edge] = {}  # Those between junctions.
         self.lanes: dict[str, Lane] = {}
         self.link_via: dict[str, Link] = {}  # By each of its lanes.

@@ -1,6 +1,5 @@
 """SUMO's traffic around one vehicle, step by step. Either SUMO drives it, or it is put in place."""
 
-import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from dataclasses import dataclass
 import libsumo as sumo
 import numpy as np
 
-from wayfield import InputError, State
+from wayfield import InputError
 from wayfield._arrays import Array
 from wayfield.town.traffic.demand import Background
 from wayfield.town.traffic.engine import EGO
@@ -20,9 +19,6 @@ SEARCH_PERIOD = 0.5  # s between searches for those in range.
 SMOOTHING = 0.3  # s, of rates of change. SUMO's drivers dither at random in each step.
 LONGEST_WAIT_TO_START = 900.0  # s
 BRIDGE_LENGTH = 40.0  # m of a road that passes over or under the trip's, on which nobody is seen.
-COURTESY = 2.0  # m/s^2 with which a driver will brake to let another in.
-ON_ROUTE = 3  # For moveToXY: on the nearest lane of the route, at the exact place.
-BLINKERS = {"off": 0, "right": 1, "left": 2, "hazard": 4}
 
 
 @dataclass(eq=False, slots=True)
@@ -46,6 +42,11 @@ class Body:
     lane: str = ""  # Of its front. Empty beside the road.
     lane_since: float = 0.0
     link: Link | None = None  # The last that it was seen on.
+
+    @property
+    def front(self) -> tuple[float, float]:
+        nose = 0.5 * self.length
+        return self.x + nose * math.cos(self.yaw), self.y + nose * math.sin(self.yaw)
 
     def local(self, x: float, y: float) -> tuple[float, float]:
         """Metres ahead of its centre, and to the left."""
@@ -72,20 +73,14 @@ class World:
         self._steps = 0
         self._ids: dict[tuple[bool, str], int] = {}
         self._edges = trip.edges
-        self._new_edges: list[Edge] = []
         self._bridges: dict[str, list[Array]] = {}  # By lane.
         self._lights: dict[str, str] = {}
 
     def position_of(self, lane: Lane, is_goal: bool, ahead: float) -> float:
         """On `lane`, of a point `ahead` of the centre, which is a length in from the lane's end."""
-        drawn = max(float(np.hypot(*np.diff(lane.shape, axis=0).T).sum()), 0.1)
+        drawn = lane.drawn_length
         inset = min(self.ego.length, 0.5 * drawn)
         return lane.length * min(((drawn - inset if is_goal else inset) + ahead) / drawn, 1.0)
-
-    @property
-    def edge(self) -> Edge:
-        """The one that the vehicle is on, or has last left."""
-        return self.network.edges[sumo.vehicle.getRoute(EGO)[sumo.vehicle.getRouteIndex(EGO)]]
 
     def begin(self, warm_up: float) -> None:
         """Lets traffic build up, and puts the vehicle at its start as soon as there is room."""
@@ -100,15 +95,15 @@ class World:
                 sumo.vehicle.add(EGO, EGO, EGO, departLane=lane, departPos=str(position))
             self._advance(place)
             if EGO in sumo.simulation.getDepartedIDList():
-                self._look()
+                self.look()
                 return
         raise InputError(f"lane {self.trip.start.id} never had room for the vehicle to start")
 
-    def step(self) -> None:
+    def advance(self) -> None:
+        """One step of SUMO's. Then `look`."""
         self._advance((self.ego.x, self.ego.y))
         self._steps += 1
         self.time = self._steps * self.period
-        self._look()
 
     def every(self, seconds: float) -> bool:
         """True in one step of each such period."""
@@ -153,55 +148,12 @@ class World:
         """The nearest vehicle in the next lane, with the gap to it."""
         return list(sumo.vehicle.getNeighbors(EGO, (side < 0) + 2 * ahead))
 
-    def take_over(self) -> None:
-        sumo.vehicle.setLaneChangeMode(EGO, 0)
-
     def reroute(self, edges: Sequence[Edge]) -> None:
-        """`edges` begin with the one that the vehicle is on, or has last left."""
-        self._edges = self._new_edges = list(edges)
+        """The vehicle will take these edges."""
+        self._edges = list(edges)
         self._bridges.clear()
         if self._background:
             self._background.cover(edges, sumo.simulation.getTime())
-
-    def step_to(self, state: State, lamps: str) -> None:
-        """A step at whose end the vehicle is in this state."""
-        self._hand_over_route()
-        nose = 0.5 * self.ego.length
-        x, y = state.x + nose * math.cos(state.yaw), state.y + nose * math.sin(state.yaw)
-        bearing = 90.0 - math.degrees(state.yaw)
-        sumo.vehicle.moveToXY(EGO, "", -1, x, y, bearing, ON_ROUTE)
-        sumo.vehicle.setSignals(EGO, BLINKERS[lamps])
-        self._ask_to_be_let_in(lamps in ("left", "right"))
-        speed = self.ego.speed
-        self.step()
-        # SUMO would take it from the distance along its lanes, and cap it at their limit.
-        self.ego.speed = abs(state.speed)
-        sumo.vehicle.setPreviousSpeed(EGO, self.ego.speed, (self.ego.speed - speed) / self.period)
-
-    def _hand_over_route(self) -> None:
-        """SUMO takes a new route only from the edge that the vehicle is on."""
-        lane = self.network.lanes.get(self.ego.lane) if self._new_edges else None
-        if lane and lane.edge in self._new_edges:
-            edges = self._new_edges[self._new_edges.index(lane.edge) :]
-            sumo.vehicle.setRoute(EGO, [edge.id for edge in edges])
-            self._new_edges = []
-
-    def _ask_to_be_let_in(self, indicates: bool) -> None:
-        """SUMO's drivers hold back for each other's needed lane changes, but they ask by a message
-        and not by the indicator. This gives an indicating vehicle the same courtesy."""
-        if self.letting_in:
-            with contextlib.suppress(sumo.TraCIException):  # It may have arrived.
-                sumo.vehicle.setSpeed(self.letting_in, -1)
-            self.letting_in = ""
-        side = self.needed_change() if indicates else 0
-        for name, gap in self.beside(side, ahead=False) if side else ():
-            speed = sumo.vehicle.getSpeed(name)
-            if gap < 0 or speed**2 - self.ego.speed**2 > 2 * COURTESY * gap + 1:
-                continue
-            safe = sumo.vehicle.getFollowSpeed(name, speed, gap, self.ego.speed, 4.5, EGO)
-            stopping = math.sqrt(self.ego.speed**2 + 2 * COURTESY * max(gap - 1.0, 0.0))
-            sumo.vehicle.setSpeed(name, max(min(safe, stopping), speed - COURTESY * self.period, 0))
-            self.letting_in = name
 
     def _advance(self, place: tuple[float, float]) -> None:
         if self._background:
@@ -209,7 +161,7 @@ class World:
         sumo.simulation.step()
         self._lights.clear()
 
-    def _look(self) -> None:
+    def look(self) -> None:
         link = self.ego.link
         self._update([self.ego])
         if self._background and link and link is not self.ego.link:
