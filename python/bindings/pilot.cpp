@@ -106,7 +106,16 @@ void bind_pilot(nb::module_& module) {
             self.hook.rethrow();
             return found;
           },
-          "For when the cause is \"no_way\": takes another way over the route's lane map, if any.")
+          "For when the cause is \"no_way\" or \"missed_turn\": takes another way over the "
+          "route's\n"
+          "lane map, if there is one that is worth it. Ask about once a second.")
+      .def(
+          "release",
+          [](SharedPilot& self) {
+            const Turn turn(self.turnstile);
+            return self.pilot.release();
+          },
+          "Ends the wait at the passenger stop where the vehicle stands. False if there is none.")
       .def_prop_ro(
           "route",
           [](SharedPilot& self) {

@@ -187,11 +187,26 @@ const Decision& Pilot::Stages::command(const Observation& observation) {
   if (handover_) handover_->tell_of_impasse(decision_);
   if (decision_.status == Status::kOverruled) return end_cycle();
   if (ego_.halting()) decision_.status = Status::kWaiting;
+  tell_of_rules();
   if (route().goal_pose ? handover_->has_arrived()
                         : !is_manoeuvring() && has_arrived(route(), vehicle_, observation.state,
                                                            builder_->progress(), observation.time))
     decision_.status = Status::kArrived;
   return end_cycle();
+}
+
+void Pilot::Stages::tell_of_rules() {
+  const std::span<const Constraint> constraints = scene().constraints;
+  const Reason urgent =
+      passenger_stops().is_serving() ? Reason::kPassengerStop : Reason::kMissedTurn;
+  const auto found = std::ranges::find(constraints, urgent,
+                                       [](const Constraint& each) { return each.cause.code; });
+  const bool tells =
+      found != constraints.end() && !is_manoeuvring() && decision_.cause.code != Reason::kNoWay;
+  missed_for_ = tells && urgent == Reason::kMissedTurn ? missed_for_ + period_ : 0.0;
+  if (!tells) return;
+  decision_.cause = found->cause;
+  decision_.reason = describe(urgent);
 }
 
 const Decision& Pilot::Stages::end_cycle() {

@@ -1,6 +1,6 @@
 #include "pilot/indicators.hpp"
 
-#include "rules/lanes/lane_trace.hpp"
+#include "road/lane_trace.hpp"
 
 namespace wayfield {
 

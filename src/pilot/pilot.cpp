@@ -41,6 +41,27 @@ Route checked(Route route) {
   return route;
 }
 
+/// The `last` scene on the route of `builder`. The rules are not asked, since what they remember
+/// must come from real cycles; their demands along the road are moved into `constraints`.
+Scene carried_over(const Scene& last, SceneBuilder& builder, std::vector<Constraint>& constraints) {
+  Scene scene = last;
+  const Scene& fresh = builder.scene();
+  scene.route = fresh.route;
+  scene.speeds = fresh.speeds;
+  scene.route_end = fresh.route_end;
+  scene.free_space = fresh.free_space;
+  scene.place = scene.route->line.project(last.ego.position, builder.locate(last.ego));
+  const double shift = scene.place.s - last.place.s;
+  for (Constraint each : last.constraints) {
+    if (each.kind == Constraint::Kind::kLane || each.kind == Constraint::Kind::kOffset) continue;
+    each.s = {each.s.low + shift, each.s.high + shift};
+    constraints.push_back(each);
+  }
+  scene.constraints = constraints;
+  scene.signal = nearest_stop(constraints);
+  return scene;
+}
+
 /// The outline of the object that binds, or else a diamond at the rule's place.
 Polygon mark_of(const Cause& cause, const Scene& scene, const Vehicle& vehicle) {
   const Vec2 place = cause.place.value_or(Vec2{});
@@ -81,12 +102,9 @@ void Pilot::Stages::set_route(Route route) {
   auto builder = std::make_unique<SceneBuilder>(config_, std::move(route), rulebook_);
   planner_ = make_planner(config_.planning, vehicle_);
   if (std::exchange(planned_, false) && !is_manoeuvring()) {
-    const Scene& last = builder_->scene();
-    builder->locate(last.ego);
-    Scene scene = builder->build({.time = ego_.last_sent_at(), .state = last.ego}, last.ego, {},
-                                 percept_.seen_ahead);
-    scene.forecasts = last.forecasts;
-    planner_->plan(scene, supervisor_.check(), plan_);
+    std::vector<Constraint> constraints;
+    planner_->plan(carried_over(builder_->scene(), *builder, constraints), supervisor_.check(),
+                   plan_);
   }
   builder_ = std::move(builder);
   indicators_.set_route(builder_->route());
@@ -145,6 +163,7 @@ void Pilot::set_goal(const GoalPose& goal) {
   stages_->set_goal(goal);
 }
 
+bool Pilot::release() { return stages_->passenger_stops().release(); }
 const Route& Pilot::route() const { return stages_->route(); }
 const Fix* Pilot::fix() const { return stages_->fix(); }
 void Pilot::watch(const Observation& observation) noexcept { stages_->watch(observation); }

@@ -107,7 +107,7 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
                          {observation.signals, scene_.rules.traffic_reacts, body, ego.speed});
   rulebook_.apply(
       {scene_.rules, vehicle_, route_, scene_.time, scene_.place.s, ego.speed, ego.accel,
-       observation.signals, scene_.forecasts, scene_.place.d, objects, &speeds_},
+       observation.signals, scene_.forecasts, scene_.place.d, objects, &speeds_, ego.yaw},
       constraints_);
   scene_.constraints = constraints_;
   scene_.signal = nearest_stop(constraints_);

@@ -36,6 +36,11 @@ class Pilot::Stages {
   const Decision& decision() const { return decision_; }
   const PilotConfig& config() const { return config_; }
   const Scene& scene() const { return builder_->scene(); }
+  PassengerStopRule& passenger_stops() { return rulebook_.passenger_stops(); }
+  /// Whether the last decision was planned on the present route.
+  bool is_planned() const { return planned_; }
+  /// For how long the route's lane has been given up for missed, s.
+  double missed_for() const { return missed_for_; }
   const Percept& percept() const { return percept_; }
   void draw(Sketch& sketch) const;
 
@@ -62,6 +67,8 @@ class Pilot::Stages {
   /// Sets the decision's trajectory. `least_brake` is for a stop in place of a missing plan.
   void supervise(const Scene& scene, double least_brake);
   const Decision& command(const Observation& observation);
+  /// Gives those reasons first on which the caller has to act.
+  void tell_of_rules();
   const Decision& end_cycle();
 
   /// For a cycle without a usable state.
@@ -99,6 +106,7 @@ class Pilot::Stages {
   Stopwatch cycle_;
   Trajectory blind_stop_;
   double blind_for_ = 0.0;
+  double missed_for_ = 0.0;
 };
 
 }  // namespace wayfield

@@ -64,7 +64,7 @@ void Guide::stop(const Scene& scene) {
 void Guide::find_followers(const Scene& scene) {
   followers_.clear();
   for (const RoadBox& box : obstacles_.moving(0)) {
-    if (follows_vehicle(box, scene.place, vehicle_)) followers_.push_back(box.forecast);
+    if (follows_vehicle(box, scene, vehicle_)) followers_.push_back(box.forecast);
   }
   chased_.assign(kChaseSteps + 1, -kInfinity);
   for (int k = 0; k <= kChaseSteps; ++k) {

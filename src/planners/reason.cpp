@@ -82,8 +82,9 @@ Cause cause_of(const Vehicle& vehicle, const Scene& scene, const RoadObstacles& 
     const auto binds_at = [&](double s) { return each.advice_at(s) <= scene.free_speed(s); };
     if (binds_at(end.s) || binds_at(scene.place.s)) return each.cause;
   }
-  if (end.d > scene.place.d + 0.3 * vehicle.width) return {Reason::kMovingLeft};
-  if (end.d < scene.place.d - 0.3 * vehicle.width) return {Reason::kMovingRight};
+  const double move = end.d - scene.place.d - lane_drift(*scene.route, scene.place, end.s);
+  if (move > 0.3 * vehicle.width) return {Reason::kMovingLeft};
+  if (move < -0.3 * vehicle.width) return {Reason::kMovingRight};
   if (free_speed < scene.speeds->at(end.s)) return {Reason::kUnseenGround};
   return {free_speed < scene.ego.speed - 0.5 ? Reason::kRoadAhead : Reason::kCruising};
 }

@@ -4,6 +4,8 @@
 
 #include "road/lane_row.hpp"
 
+#include "road/lane_trace.hpp"
+
 namespace wayfield {
 
 std::optional<LaneCourse> LaneCourse::on_map(const LaneMap& map, const Object& object,
@@ -41,7 +43,7 @@ std::optional<LaneCourse> LaneCourse::on_route(const Route& route, double progre
       lanes, {}, [&](const Lane& each) { return std::abs(each.centre - place.d); });
 
   LaneCourse course;
-  course.line_ = &route.line;
+  course.route_ = &route;
   course.start_ = {place.s, lane->centre};
   course.way_ = dot(route.line.at(place.s).tangent, course_of(object)) < 0.0 ? -1.0 : 1.0;
   course.width_ = lane->width;
@@ -83,17 +85,22 @@ LanePoint LaneCourse::at(double ahead) const {
   }
   // Beside the line, the way is shorter by the offset times the angle turned.
   const double s = start_.s + way_ * ahead;
-  LinePoint point = line_->at(s);
+  LinePoint point = route_->line.at(s);
   for (int i = 0; i < 2 && start_.d != 0.0; ++i)
-    point = line_->at(s + start_.d * (point.heading - start_heading_));
+    point = route_->line.at(s + start_.d * (point.heading - start_heading_));
   const double stretch = std::max(1.0 - point.curvature * start_.d, 0.2);
-  return {point.beside(start_.d), way_ * point.tangent, way_ * point.curvature / stretch, width_};
+  const double offset = start_.d + lane_drift(*route_, start_, s);
+  const double slope = lane_slope(*route_, {s, offset});
+  if (slope != 0.0) point.curvature = 0.0;  // The bend is that of the line's change of lane.
+  const Vec2 tangent =
+      slope == 0.0 ? point.tangent : normalized(point.tangent + slope * left_of(point.tangent));
+  return {point.beside(offset), way_ * tangent, way_ * point.curvature / stretch, width_};
 }
 
 std::optional<double> LaneCourse::distance_to(const LaneCourse& other) const {
   if (map_ == nullptr) {
-    if (other.way_ != way_ || std::abs(other.start_.d - start_.d) > 0.5 * width_)
-      return std::nullopt;
+    const double offset = start_.d + lane_drift(*route_, start_, other.start_.s);
+    if (other.way_ != way_ || std::abs(other.start_.d - offset) > 0.5 * width_) return std::nullopt;
     return way_ * (other.start_.s - start_.s);
   }
   for (int leg = 0; leg < leg_count_; ++leg) {

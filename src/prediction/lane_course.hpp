@@ -55,8 +55,8 @@ class LaneCourse {
   std::array<Leg, kMaxLegs> legs_;
   int leg_count_ = 0;
 
-  const ReferenceLine* line_ = nullptr;
-  FrenetPoint start_;  ///< Of the lane's centre, on `line_`.
+  const Route* route_ = nullptr;
+  FrenetPoint start_;  ///< Of the lane's centre, on `route_`.
   double way_ = 1.0;   ///< -1 against the line.
   double start_heading_ = 0.0;
   double width_ = 0.0;

@@ -1,5 +1,7 @@
 #include "prediction/second_guess.hpp"
 
+#include "road/lane_trace.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -21,7 +23,7 @@ double least_drift(bool steers, double speed, double noise) {
 }  // namespace
 
 SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, double s_hint,
-                         double scale)
+                         double scale, double slope)
     : on_foot_(forecast.kind == ObjectKind::kPedestrian) {
   const Frame2& frame = forecast.frames[0];
   const FrenetPoint place = line.project(frame.origin, s_hint);
@@ -33,7 +35,7 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
 
   const Vec2 velocity = forecast.velocity_at(0.0);
   speed = dot(tangent, velocity);
-  drift = cross(tangent, velocity);
+  drift = cross(tangent, velocity) - slope * speed;
   steers_ = !on_foot_ && speed > kWalkingPace;
   drifts_ = std::abs(drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;
 
@@ -43,6 +45,10 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
   braking = -accel > kClearBraking * scale ? -kFaded * accel : 0.0;
   surge_ = accel > 0.0 ? accel + 0.3 : 0.3 * accel;
 }
+
+SecondGuess::SecondGuess(const Forecast& forecast, const Route& route, FrenetPoint near,
+                         double scale)
+    : SecondGuess(forecast, route.line, near.s, scale, lane_slope(route, near)) {}
 
 double SecondGuess::braked_way(double time) const {
   const double forward = std::max(speed, 0.0);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "wayfield/geometry/reference_line.hpp"
 #include "wayfield/prediction/forecast.hpp"
+#include "wayfield/road/route.hpp"
 
 namespace wayfield {
 
@@ -10,13 +10,17 @@ namespace wayfield {
 class SecondGuess {
  public:
   /// `s_hint` is near the object on `line`. `scale` is that of the traffic, as Vehicle::scale.
-  SecondGuess(const Forecast& forecast, const ReferenceLine& line, double s_hint, double scale);
+  /// Its lane runs at `slope` to the line.
+  SecondGuess(const Forecast& forecast, const ReferenceLine& line, double s_hint, double scale,
+              double slope = 0.0);
+  /// `near` is the object's place on `route`.
+  SecondGuess(const Forecast& forecast, const Route& route, FrenetPoint near, double scale);
 
   // Where it is, and how it moves now.
   Interval s;
   Interval d;
   double speed = 0.0;    ///< Along the route; negative against it.
-  double drift = 0.0;    ///< Across the route.
+  double drift = 0.0;    ///< Across its lane.
   double braking = 0.0;  ///< m/s^2. Zero unless it clearly brakes.
 
   /// The way and the speed of one who brakes on to a halt, where a forecast lets braking fade.

@@ -1,59 +1,34 @@
 #include "rules/queue_rule.hpp"
 
-#include "wayfield/perception/perception.hpp"
+#include "rules/lanes/road_users.hpp"
 
 namespace wayfield {
-namespace {
-
-constexpr double kQueueSpacing = 12.0;  // m, the longest gap within a queue of cars.
-constexpr double kStartUpTime = 20.0;   // s
-
-/// The last of the row that reaches back from `line`; null if there is none ahead of the vehicle.
-const Forecast* tail_of_queue(const Situation& now, double line) {
-  const ReferenceLine& route = now.route.line;
-  const Vec2 own = route.at(now.s).position;
-  const Forecast* tail = nullptr;
-  for (double end = line, before = kInfinity; end < before;) {
-    before = end;
-    for (const Forecast& forecast : now.forecasts) {
-      const Vec2 origin = forecast.frames[0].origin;
-      if (forecast.id == Percept::kKerbId || norm(origin - own) > end - now.s + forecast.radius)
-        continue;
-      const FrenetPoint place = route.project(origin, now.s + norm(origin - own));
-      const double rear = place.s - forecast.radius;
-      const bool joins = place.s + forecast.radius > end - kQueueSpacing * now.vehicle.scale();
-      if (!joins || rear >= end || place.s < now.s || std::abs(place.d) > now.vehicle.width)
-        continue;
-      end = rear;
-      tail = &forecast;
-    }
-  }
-  return tail;
-}
-
-}  // namespace
 
 void QueueRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
-  if (!now.rules.use_oncoming_lanes) return;
-  double line = kInfinity;
-  for (const Constraint& constraint : constraints) {
-    if (constraint.kind == Constraint::Kind::kStop)
-      line = std::min(line, constraint.s.high + 0.5 * now.vehicle.length);
+  using enum RoadUser::State;
+  constexpr double kRoomToPass = 12.0;  // Lengths, from something parked to the queue beyond it.
+  if (!now.rules.use_oncoming_lanes && !now.rules.traffic_reacts) return;
+  const RoadUser* tail = nullptr;
+  double head = -kInfinity;
+  for (const RoadUser& user : now.users->all()) {
+    if (user.s.middle() < now.s || user.across.distance(0.0) > 0.5 * now.vehicle.width) continue;
+    if (user.state == kQueueing || user.state == kPausing) {
+      head = std::max(head, user.s.high);
+      tail = &user;
+    } else if (user.state == kParked && tail != nullptr &&
+               tail->s.low - user.s.high > kRoomToPass * now.vehicle.length) {
+      tail = nullptr;
+      head = -kInfinity;
+    }
   }
-  const Forecast* tail = line < kInfinity ? tail_of_queue(now, line) : nullptr;
-  if (tail != nullptr) {
-    queue_ = {now.route.line.at(line).position, now.time};
-  } else if (std::abs(now.time - queue_.seen_at) < kStartUpTime) {
-    const double apart = norm(queue_.head - now.route.line.at(now.s).position);
-    line = now.route.line.project(queue_.head, now.s + apart).s;
-  } else {
-    return;
-  }
-  const std::optional<int> id = tail != nullptr ? std::optional(tail->id) : std::nullopt;
+  if (tail == nullptr) return;
+  const Cause cause{Reason::kQueue, tail->id, tail->position};
   constraints.push_back(
-      {.kind = Constraint::Kind::kOwnSide,
-       .s = {-kInfinity, line},
-       .cause = {Reason::kQueue, id, tail != nullptr ? tail->frames[0].origin : queue_.head}});
+      {.kind = Constraint::Kind::kOwnSide, .s = {-kInfinity, head}, .cause = cause});
+  // One who only pauses may turn out to have parked, and is then left room to pull out.
+  if (tail->state == kQueueing)
+    constraints.push_back(
+        {.kind = Constraint::Kind::kQueue, .s = {tail->s.low, head}, .cause = cause});
 }
 
 }  // namespace wayfield

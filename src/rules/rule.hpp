@@ -13,6 +13,7 @@
 namespace wayfield {
 
 class Outlook;
+class RoadUsers;
 class Ways;
 
 /// All that a rule may know in one cycle.
@@ -29,9 +30,11 @@ struct Situation {
   double d = 0.0;                        ///< The offset of the vehicle's centre.
   std::span<const Object> objects;       ///< Those of the forecasts.
   const SpeedProfile* speeds = nullptr;  ///< Null: the vehicle's cruising speed.
+  double yaw = 0.0;
   // The rulebook works these out.
   const Ways* ways = nullptr;  ///< Empty unless a junction is near.
   const Outlook* outlook = nullptr;
+  const RoadUsers* users = nullptr;
 
   double front() const { return s + 0.5 * vehicle.length; }
 

@@ -9,6 +9,7 @@
 #include "rules/junctions/keep_clear_rule.hpp"
 #include "rules/junctions/stand_off_rule.hpp"
 #include "rules/lane_direction_rule.hpp"
+#include "rules/lanes/lane_change_rule.hpp"
 #include "rules/queue_rule.hpp"
 #include "rules/speed_limit_rule.hpp"
 #include "rules/stop_sign_rule.hpp"
@@ -23,7 +24,7 @@ Rulebook::Rulebook() {
   rules_.push_back(std::make_unique<GiveWayRule>());
   rules_.push_back(std::make_unique<CrossingRule>());
   rules_.push_back(std::make_unique<CyclistRule>());
-  // These three look at the stops of those before them.
+  // These two look at the stops of those before them.
   rules_.push_back(std::make_unique<StandOffRule>());
   rules_.push_back(std::make_unique<KeepClearRule>());
   rules_.push_back(std::make_unique<QueueRule>());
@@ -31,6 +32,10 @@ Rulebook::Rulebook() {
   rules_.push_back(std::make_unique<LaneDirectionRule>());
   rules_.push_back(std::make_unique<SpeedLimitRule>());
   rules_.push_back(std::make_unique<BlindCornerRule>());
+  auto stops = std::make_unique<PassengerStopRule>();
+  passenger_stops_ = stops.get();
+  rules_.push_back(std::move(stops));
+  rules_.push_back(std::make_unique<LaneChangeRule>());
 }
 
 std::size_t Rulebook::most_constraints(const Route& route) const {
@@ -44,6 +49,8 @@ void Rulebook::apply(Situation now, std::vector<Constraint>& constraints) {
   if (now.route.map && !places_ahead(now, now.route.junctions).empty())
     ways_.find(*now.route.map, now.objects, now.signals, now.route.line.at(now.s).position);
   outlook_.update(now);
+  users_.update(now);
+  now.users = &users_;
   now.ways = &ways_;
   now.outlook = &outlook_;
   constraints.clear();

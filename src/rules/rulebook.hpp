@@ -3,6 +3,8 @@
 #include <memory>
 
 #include "prediction/ways.hpp"
+#include "rules/lanes/passenger_stop_rule.hpp"
+#include "rules/lanes/road_users.hpp"
 #include "rules/outlook.hpp"
 #include "rules/rule.hpp"
 
@@ -20,11 +22,14 @@ class Rulebook {
 
   /// Of the last cycle.
   const Ways& ways() const { return ways_; }
+  PassengerStopRule& passenger_stops() { return *passenger_stops_; }
 
  private:
   std::vector<std::unique_ptr<Rule>> rules_;
   Ways ways_;
   Outlook outlook_;
+  RoadUsers users_;
+  PassengerStopRule* passenger_stops_ = nullptr;  ///< Among `rules_`.
 };
 
 /// The nearest stop among `constraints`, or none.

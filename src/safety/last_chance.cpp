@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "prediction/second_guess.hpp"
+#include "road/lane_trace.hpp"
 
 namespace wayfield {
 namespace {
@@ -18,7 +19,9 @@ std::optional<SecondGuess> guess_of(const Scene& scene, const Vehicle& vehicle,
                                     const Forecast& forecast, double reach) {
   const Vec2 apart = Frame2::at(scene.ego.pose()).to_local(forecast.frames[0].origin);
   if (apart.x < 0.0 || squared_norm(apart) > square(reach + forecast.radius)) return std::nullopt;
-  const SecondGuess guess(forecast, scene.route->line, scene.place.s + apart.x, vehicle.scale());
+  const FrenetPoint place =
+      scene.route->line.project(forecast.frames[0].origin, scene.place.s + apart.x);
+  const SecondGuess guess(forecast, *scene.route, place, vehicle.scale());
   if (guess.speed < -1.0 || guess.s.low < scene.place.s + 0.5 * vehicle.length) return std::nullopt;
   return guess;
 }
@@ -60,8 +63,10 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
 
     const double shift = line.project(forecast.frame_at(time).origin, s).d - other.d.middle();
     Interval moved{shift, shift};
-    if (other.braking > 0.0) moved.include(0.0);
-    if (other.drifts()) moved.include(other.sideways(time));
+    const double in_lane = lane_drift(*scene.route, {other.s.middle(), other.d.middle()},
+                                      other.s.middle() + other.braked_way(time));
+    if (other.braking > 0.0) moved.include(in_lane);
+    if (other.drifts()) moved.include(in_lane + other.sideways(time));
     if (own.overlaps({other.d.low + moved.low, other.d.high + moved.high})) return true;
   }
   return false;

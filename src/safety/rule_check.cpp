@@ -1,5 +1,6 @@
 #include "safety/rule_check.hpp"
 
+#include "rules/lanes/lane_band.hpp"
 #include "scene/lawful.hpp"
 
 namespace wayfield {
@@ -7,6 +8,26 @@ namespace {
 
 constexpr double kSpeedSlack = 0.5;   // m/s, and a twentieth of the limit.
 constexpr double kMendingTime = 1.0;  // s before one that is too fast must be slowing.
+constexpr double kLaneSlack = 0.3;    // Of the vehicle's width.
+
+bool is_waived(const Scene& scene, const Trajectory& trajectory, Constraint::Kind kind) {
+  using enum Constraint::Kind;
+  if (kind == kSpeed) return limits_give_way(scene);
+  // Parking and turning round may take the whole road.
+  if (kind == kOwnSide || kind == kLane) return trajectory.manoeuvre;
+  return kind != kStop;
+}
+
+/// The first of `places` that strays from the lanes; their count if none does.
+int first_astray(const Vehicle& vehicle, const Route& route, const Constraint& constraint,
+                 std::span<const FrenetPoint> places) {
+  LaneBand band(route, constraint);
+  const auto excess = [&](FrenetPoint place) { return band.at(place.s).distance(place.d); };
+  const double allowed = excess(places[0]) + kLaneSlack * vehicle.width;
+  return static_cast<int>(
+      std::ranges::find_if(places, [&](FrenetPoint place) { return excess(place) > allowed; }) -
+      places.begin());
+}
 
 }  // namespace
 
@@ -36,13 +57,14 @@ Verdict check_rules(const Vehicle& vehicle, const Scene& scene, const Trajectory
 
   Verdict worst;
   for (const Constraint& constraint : scene.constraints) {
-    // Parking and turning round may take the whole road.
-    const bool waived = constraint.kind == Constraint::Kind::kCaution ||
-                        (constraint.kind == Constraint::Kind::kOwnSide && trajectory.manoeuvre) ||
-                        (constraint.kind == Constraint::Kind::kSpeed && limits_give_way(scene));
-    if (waived || constraint.s.low > places[steps].s) continue;
+    if (is_waived(scene, trajectory, constraint.kind) || constraint.s.low > places[steps].s)
+      continue;
     int k = 1;
-    while (k <= steps && !breaks(constraint, k)) ++k;
+    if (constraint.kind == Constraint::Kind::kLane) {
+      k = first_astray(vehicle, route, constraint, std::span(places).first(steps + 1));
+    } else {
+      while (k <= steps && !breaks(constraint, k)) ++k;
+    }
     if (k > steps) continue;
     // Beyond a stop line lies crossing traffic, so to run one is as grave as a collision.
     const bool is_stop = constraint.kind == Constraint::Kind::kStop;

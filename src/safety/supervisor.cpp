@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "road/lane_trace.hpp"
 #include "safety/last_chance.hpp"
 #include "safety/path_follower.hpp"
 #include "safety/refusal.hpp"
@@ -130,9 +131,13 @@ const Trajectory& Supervisor::along_road(const Scene& scene) {
   const double length = square(speed) / (2.0 * vehicle_.comfort_brake) + vehicle_.length;
   along_road_.step = length / (kPoints * std::max(speed, 0.1));
   along_road_.states.clear();
+  FrenetPoint place = scene.place;
   for (int i = 0; i <= kPoints; ++i) {
-    along_road_.states.push_back(state_on_path(
-        vehicle_, scene.route->line, scene.place.s + length * i / kPoints, {scene.place.d}, speed));
+    FrenetPoint next{scene.place.s + length * i / kPoints};
+    next.d = place.d + lane_drift(*scene.route, place, next.s);
+    place = next;
+    along_road_.states.push_back(state_on_path(vehicle_, scene.route->line, place.s,
+                                               {place.d, lane_slope(*scene.route, place)}, speed));
   }
   return along_road_;
 }

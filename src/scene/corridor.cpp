@@ -61,7 +61,7 @@ void Corridor::find_followers(const Scene& scene, const RoadObstacles& obstacles
     const double time = std::min(step * obstacles.step(), scene.ego.speed / brake);
     least_progress_[step] = scene.place.s + time * (scene.ego.speed - 0.5 * brake * time);
     for (const RoadBox& box : obstacles.moving(step)) {
-      const bool follows = follows_vehicle(box, scene.place, vehicle_);
+      const bool follows = follows_vehicle(box, scene, vehicle_);
       const bool known =
           std::find(followers_.begin(), followers_.end(), box.forecast) != followers_.end();
       if (follows && !known && followers_.size() < kMaxFollowers)

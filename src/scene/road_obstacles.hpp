@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "road/lane_trace.hpp"
 #include "wayfield/perception/perception.hpp"
 #include "wayfield/scene/scene.hpp"
 
@@ -24,10 +25,12 @@ struct RoadBox {
   double clearance = 1.0;  ///< The share of the vehicle's clearance that it is due.
 };
 
-/// Whether `box` is coming up behind a vehicle at `place`, in its track.
-inline bool follows_vehicle(const RoadBox& box, FrenetPoint place, const Vehicle& vehicle) {
+/// Whether `box` is coming up behind the vehicle, in its track.
+inline bool follows_vehicle(const RoadBox& box, const Scene& scene, const Vehicle& vehicle) {
+  const FrenetPoint place = scene.place;
   return box.speed > 0.0 && box.s.high < place.s &&
-         box.d.grown(0.5 * vehicle.width).contains(place.d);
+         box.d.grown(0.5 * vehicle.width)
+             .contains(place.d + lane_drift(*scene.route, place, box.s.middle()));
 }
 
 /// The forecasts that touch a stretch of road, as boxes in the route's frame at equal time steps.

@@ -25,7 +25,9 @@ Run drive_next_task(const Scenario& scenario, const RunConfig& config, const Run
       cycle.localized = {decision.state.pose(), fix->score, fix->converged};
     if (options.draw) pilot.draw(cycle.sketch);
     if (sink) sink(std::exchange(cycle.sketch, {}), false);
-    if (decision.cause.code == Reason::kNoWay && cycle.time >= last_search + kSearchPause) {
+    const Reason reason = decision.cause.code;
+    if ((reason == Reason::kNoWay || reason == Reason::kMissedTurn) &&
+        cycle.time >= last_search + kSearchPause) {
       last_search = cycle.time;
       if (pilot.find_another_way()) simulation.follow(pilot.route());
     }

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "rules/rule.hpp"
+#include "rules/lanes/road_users.hpp"
 
 namespace wayfield::testing {
 
@@ -22,7 +22,10 @@ struct Crossroads {
                               std::vector<Constraint> given = {}) {
     time += 0.1;
     const double s = route.stop_lines[0].s - room - 0.5 * vehicle.length;
-    rule.apply({rules, vehicle, route, time, s, speed, 0.0, signals, forecasts}, given);
+    Situation now{rules, vehicle, route, time, s, speed, 0.0, signals, forecasts};
+    users.update(now);
+    now.users = &users;
+    rule.apply(now, given);
     return given;
   }
 
@@ -37,6 +40,7 @@ struct Crossroads {
   Vehicle vehicle;
   Route route{Polyline{{0.0, 0.0}, {1000.0, 0.0}}, RoadSection{}};
   std::vector<Forecast> forecasts;
+  RoadUsers users;
   SomeRule rule;
   double time = 0.0;
 };

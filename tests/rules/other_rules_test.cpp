@@ -74,19 +74,30 @@ TEST(QueueRule, TellsAQueueFromAParkedCarAndHoldsWhileItStarts) {
         {.id = id, .shape = ConvexPolygon::rectangle(4.5, 1.8), .radius = 2.4});
     road.forecasts.back().frames[0].origin = {x, 0.0};
   };
-  const std::vector<Constraint> red{{.s = {97.0, 97.75}}};
   add_car(1, 50.0);
-  EXPECT_EQ(road.ask(80.0, 10.0, {}, red).size(), 1U);
+  EXPECT_TRUE(road.ask(80.0, 10.0).empty());
   add_car(2, 89.0);
   add_car(3, 96.0);
-  const std::vector<Constraint> constraints = road.ask(80.0, 10.0, {}, red);
+  const std::vector<Constraint> constraints = road.ask(80.0, 10.0);
   ASSERT_EQ(constraints.size(), 2U);
-  EXPECT_EQ(constraints[1].kind, Constraint::Kind::kOwnSide);
-  EXPECT_EQ(constraints[1].cause.id, 2);
-  road.time += 10.0;
-  EXPECT_EQ(road.stops(20.0, 0.0), Reason::kQueue);
-  road.time += 15.0;
-  EXPECT_FALSE(road.stops(20.0, 0.0));
+  EXPECT_EQ(constraints[0].kind, Constraint::Kind::kOwnSide);
+  EXPECT_EQ(constraints[0].cause.id, 2);
+  EXPECT_EQ(constraints[1].kind, Constraint::Kind::kQueue);
+  EXPECT_FALSE(constraints[1].s.contains(50.0));
+  const auto holds_after = [&](int seconds) {
+    for (int i = 0; i < 10 * seconds; ++i) road.ask(20.0, 0.0);
+    return road.stops(20.0, 0.0) == Reason::kQueue;
+  };
+  EXPECT_TRUE(holds_after(200));
+  for (Forecast& car : road.forecasts) {
+    car.frame_count = 2;
+    car.frames[1].origin = car.frames[0].origin + Vec2{0.3, 0.0};
+  }
+  EXPECT_TRUE(holds_after(10));
+  EXPECT_FALSE(holds_after(15));
+  for (Forecast& car : road.forecasts) car.frame_count = 1;
+  EXPECT_TRUE(holds_after(200));
+  EXPECT_FALSE(holds_after(200));  // It has broken down.
 }
 
 TEST(Reasons, EachHasANameOfItsOwn) {

@@ -46,7 +46,8 @@ def main() -> int:
                 decision = pilot.step(seen)
                 writer.add_cycle(Cycle.of(time, decision), simulation.state, seen, pilot.percept())
                 simulation.step(decision.command, gear=decision.gear)
-                if decision.cause.code == "no_way" and seen.time >= last_search + SEARCH_PAUSE:
+                is_lost = decision.cause.code in ("no_way", "missed_turn")
+                if is_lost and seen.time >= last_search + SEARCH_PAUSE:
                     last_search = seen.time
                     if pilot.find_another_way():
                         simulation.follow(pilot.route)

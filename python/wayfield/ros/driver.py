@@ -166,7 +166,7 @@ class Driver:
 
         observation, cause = self._observe(now, self.scan, fresh is not None)
         decision = self.pilot.step(observation)
-        self._is_blocked = decision.cause.code == "no_way"
+        self._is_blocked = decision.cause.code in ("no_way", "missed_turn")
         cycle, overruled = Cycle.of(now, decision), decision.status == "overruled"
         return replace(cycle, reason=f"braking: {cause}") if cause and overruled else cycle
 

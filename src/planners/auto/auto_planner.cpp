@@ -4,6 +4,7 @@
 
 #include "base/stopwatch.hpp"
 #include "mpc/rollout.hpp"
+#include "planners/auto/path/aim.hpp"
 #include "planners/reason.hpp"
 #include "scene/road_frame.hpp"
 #include "vehicle/steering.hpp"
@@ -227,6 +228,7 @@ void AutoPlanner::survey(const Scene& scene) {
   road_.update(scene, vehicle_,
                std::max(pace_.speed_at(scene.place.s),
                         pace_.speed_at(scene.place.s + 3.0 * scene.ego.speed)));
+  lay_aim(scene, vehicle_, road_);
   const double behind = 8.0 * vehicle_.length + scene.ego.speed;
   // Oncoming traffic matters from much further away, if its lane may be borrowed.
   const double ahead = vehicle_.length + (scene.rules.use_oncoming_lanes ? kOncomingSight : 0.0);

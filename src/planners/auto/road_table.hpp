@@ -28,6 +28,11 @@ struct RoadTable {
   /// The offset at which the body's sweep is centred on the line. In a bend the nose swings out, so
   /// a long vehicle keeps inside.
   PerStation<double> home;
+  /// Where the rules wish the vehicle to drive: on the line, or else from `aimed_from` on beside
+  /// it.
+  PerStation<double> aim;
+  double aimed_from = kInfinity;
+  double aimed_by = kInfinity;  ///< The `s` by which it has to be in another lane.
 
   /// `top_speed` is the fastest that the vehicle means to go.
   void update(const Scene& scene, const Vehicle& vehicle, double top_speed) {

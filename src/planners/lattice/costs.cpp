@@ -81,7 +81,7 @@ void mark_obstacles(const Scene& scene, const Vehicle& vehicle, const RoadObstac
   }
   std::bitset<Predictor::kMaxObjects> followers;
   for (const RoadBox& box : obstacles.moving(0))
-    followers[box.forecast] = follows_vehicle(box, scene.place, vehicle);
+    followers[box.forecast] = follows_vehicle(box, scene, vehicle);
   for (int k = 0; k <= obstacles.steps(); ++k) {
     const double time = k * obstacles.step();
     for (const RoadBox& box : obstacles.moving(k)) {

@@ -1,5 +1,6 @@
 #include "planners/auto/path/path_map.hpp"
 
+#include "rules/lanes/lane_band.hpp"
 #include "scene/arrival.hpp"
 #include "scene/lawful.hpp"
 
@@ -66,11 +67,18 @@ void PathMap::heed_rules() {
   stop_line_ =
       scene_->constraints.empty() ? scene_->signal.s + allowed_overrun(vehicle_) : kInfinity;
   own_side_until_ = scene_->rules.use_oncoming_lanes ? -kInfinity : kInfinity;
+  std::fill_n(band_.begin(), road.count, Interval{});
+  queue_ = Interval::none();
   for (const Constraint& each : scene_->constraints) {
     const Constraint::Kind kind = each.kind;
     const Interval s = each.s;
     if (kind == Constraint::Kind::kStop) stop_line_ = std::min(stop_line_, s.high);
     if (kind == Constraint::Kind::kOwnSide) own_side_until_ = std::max(own_side_until_, s.high);
+    if (kind == Constraint::Kind::kQueue) queue_ = s;
+    if (kind == Constraint::Kind::kLane) {
+      LaneBand band(*scene_->route, each);
+      for (int i = 0; i < road.count; ++i) band_[i] = band_[i].intersection(band.at(road.s_of(i)));
+    }
     if (kind != Constraint::Kind::kSpeed || !s.overlaps({road.start, road.end()})) continue;
     for (int i = road.station_at(s.low); i <= road.station_at(s.high); ++i)
       stations_[i].limit = std::min(stations_[i].limit, static_cast<float>(each.speed));
@@ -135,10 +143,15 @@ void PathMap::price_lanes(const Path& path) {
   wrong_way_ = 0.0;
   for (int i = 0; i < road_->count; ++i) {
     const double offset = path.offsets[i] - road_->home[i];
-    double rent = kOffLineRent * std::abs(offset) / (2.0 * vehicle_.width);
-    double off_centre = road_->sections[i]->lanes().empty() ? 0.0 : std::abs(offset);
-    for (const Lane& lane : road_->sections[i]->lanes())
-      off_centre = std::min(off_centre, std::abs(offset - lane.centre));
+    double off_centre = std::abs(offset - road_->aim[i]);
+    double rent = kOffLineRent * off_centre / (2.0 * vehicle_.width);
+    if (road_->s_of(i) < road_->aimed_from) {
+      if (road_->sections[i]->lanes().empty()) off_centre = 0.0;
+      for (const Lane& lane : road_->sections[i]->lanes())
+        off_centre = std::min(off_centre, std::abs(offset - lane.centre));
+    }
+    wrong_way_ += std::min(band_[i].distance(offset) / vehicle_.width, 1.0) * road_->spacing /
+                  vehicle_.length;
     const double trespass = trespass_rent(*road_->sections[i], {road_->s_of(i), offset});
     rent += kStraddlingRent * std::min(off_centre / vehicle_.width, 1.0) + trespass;
     const double shoulder = offset + std::copysign(0.25 * vehicle_.width, offset);

@@ -55,7 +55,7 @@ class PathMap {
     return way_round_ == 0.0 || hurried_ ? kInfinity
                                          : std::max(halt_ + 0.7 * vehicle_.length, scene_->place.s);
   }
-  /// Vehicle lengths for which it is in an oncoming lane that a rule forbids.
+  /// Vehicle lengths for which it is in a lane that a rule forbids.
   double wrong_way() const { return wrong_way_; }
   double stop_line() const { return stop_line_; }
 
@@ -101,6 +101,8 @@ class PathMap {
   bool oncomer_ = false;
   double stop_line_ = kInfinity;
   double own_side_until_ = kInfinity;  ///< The `s` from which oncoming lanes may be used.
+  Interval queue_;
+  PerStation<Interval> band_;  ///< The offsets that the rules allow.
   const Scene* scene_ = nullptr;
   const RoadTable* road_ = nullptr;
   const Pace* pace_ = nullptr;

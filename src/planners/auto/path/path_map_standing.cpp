@@ -41,10 +41,13 @@ double PathMap::shift_to_pass(const Body& body, int station) const {
   return left < right ? left : -right;
 }
 
-/// Halts before `body`, which is touched at `station`, so as to be able to steer round it later.
+/// Halts before `body`, which is touched at `station`, so as to be able to steer round it later,
+/// unless it is in a queue.
 void PathMap::halt_before(const Body& body, int station) {
-  const double shift = shift_to_pass(body, station);
-  const double halt = road_->s_of(station) - vehicle_.length - kRunUp * std::abs(shift);
+  const bool queues = queue_.contains(body.s.middle());
+  const double shift = queues ? 0.0 : shift_to_pass(body, station);
+  const double halt =
+      road_->s_of(station) - (queues ? 0.5 : 1.0) * vehicle_.length - kRunUp * std::abs(shift);
   if (halt >= halt_) return;
   halt_ = halt;
   way_round_ = halt > own_side_until_ || !is_wrong_way(vehicle_, *road_->sections[station],

@@ -111,7 +111,7 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
   }
   propose_goal(goal);
   const std::size_t homeward = paths_.size();
-  if (const Profile line{}; is_new(line)) add_approaches(line, 0.0);
+  if (is_new(road.aim)) add_approaches(road.aim, 0.0);
   paths_[homeward].homeward = true;
   propose_offset(0.0, 0.0);
   propose_lanes();
@@ -127,7 +127,7 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
 
 void PathMaker::propose_offset(double offset, double cost) {
   Profile wish;
-  wish.fill(offset);
+  for (int i = 0; i < road_->count; ++i) wish[i] = road_->aim[i] + offset;
   const Profile target = fit(wish, on_road_, vehicle_.length);
   if (is_new(target)) add_approaches(target, cost);
 }
@@ -186,7 +186,8 @@ void PathMaker::propose_shifts() {
       lanes, {}, [&](const Lane& lane) { return std::abs(lane.centre - start_.value); });
   const double shift = 0.5 * vehicle_.width;
   const double centre =
-      lanes.empty() ? 2.0 * shift * std::round(0.5 * start_.value / shift) : nearest->centre;
+      (lanes.empty() ? 2.0 * shift * std::round(0.5 * start_.value / shift) : nearest->centre) -
+      road_->aim[0];
   for (const double steps : {1.0, -1.0, 2.0, -2.0})
     propose_offset(centre + steps * shift, kShiftCost);
   if (!lanes.empty()) return;
@@ -197,8 +198,9 @@ void PathMaker::propose_detours(const RoadObstacles& obstacles) {
   const double margin = (goal_outranks_rules(*scene_) ? 0.5 : 0.7) * vehicle_.clearance;
   const bool in_the_way = std::ranges::any_of(obstacles.standing(), [&](const RoadBox& box) {
     const Interval barred = corridor_.grown(box).d.grown(box.clearance * margin);
+    const int station = road_->station_at(box.s.middle());
     return box.s.high > road_->start - vehicle_.length &&
-           (barred.contains(0.0) || barred.contains(last_[road_->station_at(box.s.middle())]));
+           (barred.contains(road_->aim[station]) || barred.contains(last_[station]));
   });
   if (!in_the_way) return;
   for (const double side : {vehicle_.width, -vehicle_.width}) {
@@ -209,7 +211,7 @@ void PathMaker::propose_detours(const RoadObstacles& obstacles) {
     double widest = 0.0;
     for (const double reach :
          {0.45 * kCalmTime * pace_, 0.3 * kQuickTime * pace_ + 0.5 * vehicle_.length}) {
-      const Profile target = fit({}, bounds, reach);
+      const Profile target = fit(road_->aim, bounds, reach);
       if (is_new(target)) add_approaches(target, 0.0);
       widest = std::ranges::max(std::span(target).first(road_->count), {},
                                 [](double d) { return std::abs(d); });
@@ -265,7 +267,9 @@ void PathMaker::add_approaches(Profile target, double cost) {
   // A calm one stays calm while the vehicle gathers speed.
   const double gathered = std::min(scene_->ego.speed + 0.35 * kCalmTime * vehicle_.comfort_accel,
                                    scene_->free_speed(scene_->place.s));
-  add(target, kCalmTime * share * std::max(pace_, gathered), cost);
+  // By two thirds of the way it is in the lane that it makes for.
+  const double room = 1.4 * (road_->aimed_by - scene_->place.s);
+  add(target, std::min(kCalmTime * share * std::max(pace_, gathered), room), cost);
   if (lanes > 0.1) add(target, kQuickTime * share * pace_, cost + kQuickCost);
 }
 
@@ -281,7 +285,7 @@ void PathMaker::add(const Profile& target, double distance, double cost) {
   const int settled = road_->clamped(static_cast<int>((behind + distance) / path.spacing) + 1);
   for (int i = 0; i <= settled; ++i) path.offsets[i] += error.value_at(i * path.spacing - behind);
   // The way back to the line is owed, wherever it is made.
-  const auto aside = [&](int i) { return path.offsets[i] - road_->home[i]; };
+  const auto aside = [&](int i) { return path.offsets[i] - road_->home[i] - road_->aim[i]; };
   double travel = std::abs(aside(path.count - 1)) - std::abs(aside(0));
   double apart = std::abs(path.offsets[0] - last_[0]);
   for (int i = 1; i < path.count; ++i) {

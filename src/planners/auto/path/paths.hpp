@@ -18,7 +18,7 @@ struct Path {
   PerStation<double> offsets;
   double cost = 0.0;      ///< Of choosing it at all: swerving, and changing its mind.
   bool carried = false;   ///< It is the last cycle's.
-  bool homeward = false;  ///< It is the calm way onto the route's line.
+  bool homeward = false;  ///< It is the calm way onto the road's `aim`.
 
   /// At a station that is neither the first nor the last.
   Jet within(int i) const {

@@ -40,7 +40,7 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
     const double time = moment * kMomentStep;
     bodies_[moment].clear();
     for (const RoadBox& box : obstacles.moving(moment)) {
-      if (follows_vehicle(box, scene.place, vehicle_)) follows_[box.forecast] = true;
+      if (follows_vehicle(box, scene, vehicle_)) follows_[box.forecast] = true;
       const bool behind = box.s.high + std::abs(box.speed) + vehicle_.length < scene.place.s;
       if (moment == 0 || behind) continue;
       Body body = body_of(box, time, pace.weight_at(time));
@@ -60,8 +60,8 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
   add_bystanders(obstacles);
   for (const RoadBox& box : obstacles.moving(0)) {
     if (box.s.high < scene.place.s) continue;
-    const SecondGuess guess(scene.forecasts[box.forecast], scene.route->line, box.s.middle(),
-                            vehicle_.scale());
+    const SecondGuess guess(scene.forecasts[box.forecast], *scene.route,
+                            {box.s.middle(), box.d.middle()}, vehicle_.scale());
     add_drifter(obstacles, box, guess);
     if (scene.rules.traffic_reacts) add_braker(box, guess);
     add_oncomer(box, guess);
@@ -112,7 +112,9 @@ void TrafficMap::add_drifter(const RoadObstacles& obstacles, const RoadBox& now,
     const double way =
         guess.sideways(time) + std::copysign(on_foot ? vehicle_.width : 0.0, guess.drift);
     // From the forecast, across the road.
-    const double foreseen = box->d.middle() - now.d.middle();
+    const double foreseen =
+        box->d.middle() - now.d.middle() -
+        lane_drift(*scene_->route, {now.s.middle(), now.d.middle()}, box->s.middle());
     Interval swept{0.0, 0.0};
     swept.include(way - foreseen);
     if (scene_->rules.traffic_reacts && time <= kCertainTime) swept.include(-foreseen);
@@ -240,8 +242,8 @@ void TrafficMap::add_pursuer(const RoadObstacles& obstacles) {
       nearest = &box;
   }
   if (nearest == nullptr) return;
-  const SecondGuess guess(scene_->forecasts[nearest->forecast], scene_->route->line,
-                          nearest->s.middle(), vehicle_.scale());
+  const SecondGuess guess(scene_->forecasts[nearest->forecast], *scene_->route,
+                          {nearest->s.middle(), nearest->d.middle()}, vehicle_.scale());
   const Body first = body_of(*nearest, 0.0, 1.0);
   for (int moment = 1; moment * kMomentStep <= kGuessTime; ++moment) {
     const double time = moment * kMomentStep;
@@ -272,8 +274,11 @@ void TrafficMap::add_bystanders(const RoadObstacles& obstacles) {
 }
 
 Body TrafficMap::moved_on(Body body, const SecondGuess& guess, double way, double speed) const {
-  const LinePoint foot = scene_->route->line.at(guess.s.middle() + way);
-  body.frame = {foot.beside(guess.d.middle()) - scene_->ego.position, foot.tangent};
+  const FrenetPoint from{guess.s.middle(), guess.d.middle()};
+  const LinePoint foot = scene_->route->line.at(from.s + way);
+  const double drift = lane_drift(*scene_->route, from, from.s + way);
+  body.d = {body.d.low + drift, body.d.high + drift};
+  body.frame = {foot.beside(from.d + drift) - scene_->ego.position, foot.tangent};
   body.s = {body.s.low + way, body.s.high + way};
   body.speed = speed;
   return body;
@@ -282,10 +287,14 @@ Body TrafficMap::moved_on(Body body, const SecondGuess& guess, double way, doubl
 /// The time gap or, if that is more, what it takes to stop behind one who uses all of the road's
 /// grip, with the share of the brakes that the supervisor counts on.
 double TrafficMap::gap_behind(const RoadBox& box, double speed) const {
+  constexpr double kLagging = 1.0;  // m/s
   constexpr double kOwnShare = 0.65;
   constexpr double kOwnDelay = 0.3;  // s
   // s. A velocity that has a covariance is a tracker's, which sees braking only by its effect.
   constexpr double kTrackerDelay = 0.4;
+  // The gap is due for the vehicle's own speed, which lags when a queue moves off.
+  if (scene_->rules.traffic_reacts)
+    speed = std::min(speed, scene_->ego.speed + kLagging * vehicle_.scale());
   const double delay =
       kOwnDelay + (scene_->forecasts[box.forecast].velocity_noise > 0.0 ? kTrackerDelay : 0.0);
   const double longer = square(speed) / (2.0 * vehicle_.grip) * (1.0 / kOwnShare - 1.0);

@@ -1,4 +1,4 @@
-#include "rules/lanes/lane_trace.hpp"
+#include "road/lane_trace.hpp"
 
 #include "wayfield/road/lane_map.hpp"
 
@@ -37,18 +37,11 @@ double LaneTrace::move_to(double s) {
   return centre_ + aside_;
 }
 
-LaneBand::LaneBand(const Route& route, const Constraint& constraint)
-    : s_(constraint.s),
-      right_(route, {s_.low, constraint.d.low}),
-      left_(route, {s_.low, constraint.d.high}) {}
-
-Interval LaneBand::at(double s) {
-  if (!s_.contains(s)) return {};
-  const auto bound = [&](LaneTrace& trace, int side) {
-    const double offset = trace.move_to(s);
-    return lane_over(trace.section(), trace.lane(), side) != nullptr ? offset : side * kInfinity;
-  };
-  return {bound(right_, -1), bound(left_, 1)};
+double lane_drift(const Route& route, FrenetPoint from, double s) {
+  const Interval way{std::min(from.s, s), std::max(from.s, s)};
+  const auto is_on_the_way = [&](const RouteLaneChange& change) { return change.s.overlaps(way); };
+  if (std::ranges::none_of(route.lane_changes, is_on_the_way)) return 0.0;
+  return LaneTrace(route, from).move_to(s) - from.d;
 }
 
 }  // namespace wayfield

@@ -3,7 +3,6 @@
 #include <span>
 
 #include "wayfield/road/route.hpp"
-#include "wayfield/rules/constraint.hpp"
 
 namespace wayfield {
 
@@ -51,18 +50,14 @@ class LaneTrace {
   const Lane* lane_ = nullptr;
 };
 
-/// The offsets that a `kLane` allows, along the route.
-class LaneBand {
- public:
-  LaneBand(const Route& route, const Constraint& constraint);
+/// By how much the offset of the lane at `from` has grown by `s`, because the line changes lane.
+double lane_drift(const Route& route, FrenetPoint from, double s);
 
-  /// Quickest for places in order.
-  Interval at(double s);
-
- private:
-  Interval s_;
-  LaneTrace right_;
-  LaneTrace left_;
-};
+/// The same for each metre, at `place`.
+inline double lane_slope(const Route& route, FrenetPoint place) {
+  constexpr double kArm = 2.0;  // m
+  return (lane_drift(route, place, place.s + kArm) - lane_drift(route, place, place.s - kArm)) /
+         (2.0 * kArm);
+}
 
 }  // namespace wayfield
