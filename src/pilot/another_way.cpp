@@ -31,24 +31,41 @@ bool prove_detour(Route& way, const PilotConfig& config, const Scene& scene) {
   const double end = std::min(arrival_on(way), way.line.length() - body.length);
   for (const Interval spot : misfits(way.line, {joined, end}, *way.outline, body))
     spots.push_back(spot);
+  if (spots.empty()) return true;
   const RoadEdges ground(ground_left(way, scene.forecasts).outline);
   return !mark_tight_stretches(way, joined, spots,
                                {config.vehicle, config.planning.freespace, ground, start})
               .impasse;
 }
 
+/// How much longer a way may be than the one that was missed `waited` seconds ago, m. By the time
+/// that the vehicle has come to rest, that is once round a block.
+double allowance_after(double waited) { return 150.0 + 50.0 * waited; }
+
 }  // namespace
 
 bool Pilot::find_another_way() {
   const Cause& cause = stages_->decision().cause;
-  if (cause.code != Reason::kNoWay || !cause.place) return false;
+  const bool has_missed = cause.code == Reason::kMissedTurn;
+  if ((cause.code != Reason::kNoWay && !has_missed) || !cause.place || !stages_->is_planned())
+    return false;
   const PilotConfig& config = stages_->config();
   const Scene& scene = stages_->scene();
-  std::optional<Route> detour =
-      find_detour(route(), scene.ego.pose(), scene.place.s, *cause.place, body_of(config.vehicle),
-                  [&](Route& way) { return prove_detour(way, config, scene); });
-  if (detour) set_route(std::move(*detour));
-  return detour.has_value();
+  const Body body = body_of(config.vehicle);
+  const Errands errands{stages_->passenger_stops().stops_left(route(), scene.place.s),
+                        config.vehicle.cruise_speed};
+  const auto prove = [&](Route& way) { return prove_detour(way, config, scene); };
+  std::optional<Route> way;
+  if (has_missed) {
+    const double hold = norm(*cause.place - scene.ego.position) - body.length;
+    way = find_way_in_lane(route(), scene.ego.pose(), scene.place.s, hold,
+                           allowance_after(stages_->missed_for()), body, errands);
+    if (way && !prove(*way)) return false;
+  } else {
+    way = find_detour(route(), scene.ego.pose(), scene.place.s, *cause.place, body, prove, errands);
+  }
+  if (way) set_route(std::move(*way));
+  return way.has_value();
 }
 
 }  // namespace wayfield

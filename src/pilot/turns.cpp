@@ -50,7 +50,7 @@ std::vector<IndicatedTurn> indicated_turns(const Route& route) {
   std::vector<IndicatedTurn> turns;
   double earliest = -kInfinity;
   for (const Junction& junction : route.junctions) {
-    if (!junction.forks) continue;
+    if (!junction.forks && junction.conflicts.empty()) continue;
     if (const int side = side_indicated(route, junction); side != 0)
       turns.push_back({junction.s, earliest, side});
     earliest = junction.s.middle();

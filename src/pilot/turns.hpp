@@ -13,7 +13,7 @@ struct IndicatedTurn {
   int side = 1;
 };
 
-/// The turns at `route`'s forks, in order. In a roundabout that is the exit alone.
+/// The turns at `route`'s junctions, in order. In a roundabout that is the exit alone.
 std::vector<IndicatedTurn> indicated_turns(const Route& route);
 
 }  // namespace wayfield

@@ -6,6 +6,7 @@
 #include "road/arrival_place.hpp"
 #include "road/lane_row.hpp"
 #include "road/lane_search.hpp"
+#include "road/lane_under.hpp"
 #include "road/road_edges.hpp"
 
 namespace wayfield {
@@ -121,14 +122,29 @@ RouteRequest request_to(const Route& old, const LanePlace& end, bool oncoming, c
   return request;
 }
 
-/// From each entry to each lane that passes the arrival, the shortest first.
-std::vector<Detour> detours_of(const Route& old, std::span<const Vec2> blockages, const Pose2& pose,
-                               const Body& body) {
+/// The stops that are not on a road that is closed.
+std::vector<RouteVia> via_stops(const Route& old, const Errands& errands,
+                                const std::vector<Interval>& blocked) {
+  std::vector<RouteVia> via;
+  for (const PassengerStop& stop : errands.stops) {
+    const LinePoint point = old.line.at(stop.s);
+    const std::optional<LanePlace> place = lanelet_under(*old.map, point.position, point.tangent);
+    if (place && blocked[place->lanelet].low > place->s)
+      via.push_back({{place->lanelet}, point.position, stop.wait});
+  }
+  return via;
+}
+
+/// From each entry, by `via`, to each lane that passes the arrival, the shortest first. With
+/// `may_turn_round`, oncoming lanes count too.
+std::vector<Detour> detours_of(const Route& old, const std::vector<Interval>& blocked,
+                               std::span<const Entry> entries, const RouteRequest& manner,
+                               bool may_turn_round) {
   const LaneMap& map = *old.map;
-  const std::vector<Interval> blocked = blocked_stretches(map, blockages);
-  const std::vector<Entry> entries = entries_from(map, blocked, pose, body);
+  const Body& body = manner.body;
   const LinePoint arrival = old.line.at(arrival_on(old));
-  const bool ends_at_rest = old.goal_pose || old.goals.empty() || old.goals[0].speed.contains(0.0);
+  const bool ends_at_rest =
+      may_turn_round && (old.goal_pose || old.goals.empty() || old.goals[0].speed.contains(0.0));
   std::vector<Detour> detours;
   for (LanePlace end : lanes_near(map, arrival.position, kAcrossRoad)) {
     const bool oncoming = runs_along(map, end, arrival.heading + kPi);
@@ -139,6 +155,8 @@ std::vector<Detour> detours_of(const Route& old, std::span<const Vec2> blockages
                                   Interval{0.0, map.length(end.lanelet)}.distance(end.s) < 1.0;
     if (!serves) continue;
     RouteRequest request = request_to(old, end, oncoming, body);
+    request.via = manner.via;
+    request.cruise_speed = manner.cruise_speed;
     for (int i = 0; i < map.size(); ++i) {
       if (!blocked[i].empty()) request.closed_lanelets.push_back(i);
     }
@@ -155,6 +173,25 @@ std::vector<Detour> detours_of(const Route& old, std::span<const Vec2> blockages
   }
   std::ranges::stable_sort(detours, {}, &Detour::cost);
   return detours;
+}
+
+/// The lanelets that the lane at `from` leads into, at its first end that is `way` metres on or
+/// more.
+std::vector<int> lanelets_beyond(const LaneMap& map, const LanePlace& from, double way) {
+  constexpr std::size_t kMostWalked = 256;
+  std::vector<int> beyond;
+  std::vector<std::pair<int, double>> open{{from.lanelet, -from.s}};  // How far on it begins.
+  for (std::size_t i = 0; i < std::min(open.size(), kMostWalked); ++i) {
+    const auto [index, begins] = open[i];
+    const double ends = begins + map.length(index);
+    for (const int next : map[index].successors) {
+      if (ends >= way)
+        beyond.push_back(next);
+      else
+        open.emplace_back(next, ends);
+    }
+  }
+  return beyond;
 }
 
 /// `space` with the map's road added to it.
@@ -185,36 +222,68 @@ void keep_goal(const Route& old, const Detour& detour, Route& route) {
   }
 }
 
+Route route_of(const Route& old, const Detour& detour) {
+  const auto outline =
+      old.outline ? old.outline : std::make_shared<const RoadEdges>(surface_of(*old.map).edges);
+  Route route = route_along(old.map, detour.path, outline, detour.request).route;
+  keep_goal(old, detour, route);
+  route.mapped = old.mapped;
+  route.blockages = old.blockages;
+  if (old.free_space)
+    route.free_space = std::make_shared<const FreeSpace>(with_road(*old.free_space, *old.map));
+  return route;
+}
+
 }  // namespace
 
 std::optional<Route> find_detour(const Route& old, const Pose2& pose, double progress, Vec2 blocker,
-                                 const Body& body, const std::function<bool(Route&)>& accept) {
+                                 const Body& body, const std::function<bool(Route&)>& accept,
+                                 const Errands& errands) {
   constexpr std::size_t kMostTried = 4;
   if (!old.map) return std::nullopt;
   const double blocked_at = old.line.project(blocker, progress).s;
   if (blocked_at > arrival_on(old) - body.length) return std::nullopt;
   std::vector<Vec2> blockages = old.blockages;
   blockages.push_back(old.line.at(blocked_at).position);
-  std::vector<Detour> detours = detours_of(old, blockages, pose, body);
-  if (detours.empty()) return std::nullopt;
+  const std::vector<Interval> blocked = blocked_stretches(*old.map, blockages);
+  std::vector<Detour> detours = detours_of(
+      old, blocked, entries_from(*old.map, blocked, pose, body),
+      {.body = body, .via = via_stops(old, errands, blocked), .cruise_speed = errands.cruise_speed},
+      true);
   detours.resize(std::min(detours.size(), kMostTried));
-
-  const auto outline =
-      old.outline ? old.outline : std::make_shared<const RoadEdges>(surface_of(*old.map).edges);
-  const auto space = old.free_space
-                         ? std::make_shared<const FreeSpace>(with_road(*old.free_space, *old.map))
-                         : nullptr;
   for (const Detour& detour : detours) {
-    Route route = route_along(old.map, detour.path, outline, detour.request).route;
-    keep_goal(old, detour, route);
-    route.mapped = old.mapped;
-    route.free_space = space;
+    Route route = route_of(old, detour);
     route.blockages = blockages;
     if (detour.entry.cost > 0.0)
       route.tight_stretches = {{0.0, route.line.project_anywhere(detour.request.start).s}};
     if (accept(route)) return route;
   }
   return std::nullopt;
+}
+
+std::optional<Route> find_way_in_lane(const Route& old, const Pose2& pose, double progress,
+                                      double hold, double allowance, const Body& body,
+                                      const Errands& errands) {
+  if (!old.map) return std::nullopt;
+  const std::optional<LanePlace> own = lanelet_under(*old.map, pose.position, direction(pose.yaw));
+  if (!own) return std::nullopt;
+  const std::vector<Interval> blocked = blocked_stretches(*old.map, old.blockages);
+  std::vector<RouteVia> via = via_stops(old, errands, blocked);
+  via.insert(via.begin(), {lanelets_beyond(*old.map, *own, hold)});
+  if (via.front().lanelets.empty()) return std::nullopt;
+  const std::vector<Detour> detours =
+      detours_of(old, blocked, std::array{Entry{*own}},
+                 {.body = body, .via = via, .cruise_speed = errands.cruise_speed}, false);
+  if (detours.empty() || detours[0].cost > arrival_on(old) - progress + allowance)
+    return std::nullopt;
+  Route route = route_of(old, detours[0]);
+  // The search may have come by the same change again.
+  const double start = route.line.project_anywhere(pose).s;
+  const auto is_as_urgent = [&](const RouteLaneChange& change) {
+    return change.room.high < start + hold + 2.0 * body.length;
+  };
+  return std::ranges::any_of(route.lane_changes, is_as_urgent) ? std::nullopt
+                                                               : std::optional(std::move(route));
 }
 
 }  // namespace wayfield

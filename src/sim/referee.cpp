@@ -61,6 +61,7 @@ std::optional<Outcome> Referee::judge(double time, const VehicleState& state,
   if (route_->has_line()) count_breaches(time, state, place);
   last_pose_ = state.pose();
   progress_ = place.s;
+  if (std::abs(state.speed) > kStandingSpeed) last_motion_ = time;
   if (std::abs(state.speed) > kStandingSpeed || has_cause_to_wait(time)) last_moving_ = time;
 
   if (collision_) return Outcome::kCollision;
@@ -154,7 +155,13 @@ void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint
 bool Referee::has_cause_to_wait(double time) const {
   const Route& route = *route_;
   const Interval ahead{progress_, progress_ + 20.0 * config_.pilot.vehicle.length};
-  return std::any_of(route.goals.begin(), route.goals.end(),
+  // A stop without a time is waited at only for as long as the patience lasts.
+  const auto is_served = [&](const PassengerStop& stop) {
+    return std::abs(stop.s - progress_) < 7.0 * config_.pilot.vehicle.length &&
+           stop.wait < kInfinity && time < last_motion_ + stop.wait;
+  };
+  return std::ranges::any_of(route.passenger_stops, is_served) ||
+         std::any_of(route.goals.begin(), route.goals.end(),
                      [](const Goal& goal) { return goal.time.high < kInfinity; }) ||
          std::any_of(route.stop_lines.begin(), route.stop_lines.end(), [&](const StopLine& line) {
            return ahead.contains(line.s) && demands_stop(colour_at(line, time));

@@ -55,6 +55,7 @@ class Referee {
   std::vector<std::optional<Pose2>> last_actor_poses_;
   double progress_ = 0.0;
   double last_moving_;             ///< When the vehicle last moved, or had cause to wait.
+  double last_motion_ = 0.0;       ///< The same, without the times when it had cause to wait.
   double halted_at_ = -kInfinity;  ///< The `s` of its front when it last stood.
   bool been_on_road_ = false;
   bool speeding_ = true;  ///< A start above the limit is not the planner's doing.

@@ -69,6 +69,9 @@ LaneNeed need_of_route(const Situation& now, const Lane& lane, int& lanes) {
     }
   }
   need.count = std::abs(lanes);
+  // Where the only way is a change within a junction, it is made there.
+  const Interval junction = junction_from(now.route, need.s.middle());
+  if (junction.low > need.s.middle()) need.room.high = std::min(need.room.high, junction.low);
   const std::vector<Goal>& goals = now.route.goals;
   if (!goals.empty() && goals[0].d.bounded() && goals[0].s.high > std::max(need.s.low, now.s))
     need.room.high = std::min(need.room.high, goals[0].s.high + 0.5 * now.vehicle.length);

@@ -15,11 +15,11 @@ constexpr double kStraightening = 0.9;
 constexpr double kPullOutRoom = 1.8;
 constexpr double kMostShort = 6.0;
 
-int kerb_side(const Route& route) { return keeps_left(route) ? 1 : -1; }
+int side_of_kerb(const Route& route) { return keeps_left(route) ? 1 : -1; }
 
 /// The middle of the lane by the kerb that runs our way; the line if there is none.
 Lane kerb_lane(const Route& route, double s) {
-  const int side = kerb_side(route);
+  const int side = side_of_kerb(route);
   std::optional<Lane> outer;
   for (const Lane& lane : route.section_at(s).lanes()) {
     if (!lane.oncoming && (!outer || side * lane.centre > side * outer->centre)) outer = lane;
@@ -30,7 +30,7 @@ Lane kerb_lane(const Route& route, double s) {
 /// Of the vehicle's centre, when it stands at `s` close to the kerb.
 double offset_at_kerb(const Situation& now, double s) {
   const Vehicle& vehicle = now.vehicle;
-  const int side = kerb_side(now.route);
+  const int side = side_of_kerb(now.route);
   const Lane lane = kerb_lane(now.route, s);
   // The edges of an unmapped road are only the widest that may be tried.
   double edge = now.route.mapped ? kInfinity : side * lane.centre + 0.5 * lane.width;
@@ -103,7 +103,7 @@ void PassengerStopRule::apply(const Situation& now, std::vector<Constraint>& con
       serving_ = &visit;
       constraints.push_back(stand_here(now, Reason::kPassengerStop));
       constraints.push_back(stay_aside(now, now.d));
-      constraints.push_back(indicate_to(kerb_side(now.route)));
+      constraints.push_back(indicate_to(side_of_kerb(now.route)));
       return;
     }
     if (visit.phase == Phase::kComing || visit.phase == Phase::kGone) continue;
@@ -181,7 +181,7 @@ void PassengerStopRule::come(const Situation& now, const PassengerStop& stop, Vi
   constraints.push_back({.s = {place, std::max(place, soonest) + 0.2 * vehicle.length},
                          .cause = {Reason::kPassengerStop, {}, now.route.line.at(place).position}});
   if (junction_from(now.route, now.s).high < move.s.low) return constraints.push_back(move);
-  const int side = kerb_side(now.route);
+  const int side = side_of_kerb(now.route);
   const Lane lane = kerb_lane(now.route, now.s);
   const bool is_beside_line =
       side * lane.centre > 0.2 * lane.width && side * (now.d - lane.centre) > -0.5 * lane.width;
@@ -198,7 +198,7 @@ bool PassengerStopRule::leave(const Situation& now, const PassengerStop& stop, V
     visit.phase = Phase::kLeaving;
     visit.since = now.time;
   }
-  const int side = -kerb_side(now.route);
+  const int side = -side_of_kerb(now.route);
   const Lane lane = kerb_lane(now.route, now.s);
   const double way = now.s - (stop.s - visit.short_by);
   const bool is_out = way > vehicle.length && side * (lane.centre - now.d) < 0.2 * vehicle.width;
