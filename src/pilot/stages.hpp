@@ -88,7 +88,8 @@ class Pilot::Stages {
   Ego ego_{config_};
   Perception perception_{config_.perception, {vehicle_.length, vehicle_.width, vehicle_.height}};
   ObjectMemory memory_{config_.safety.memory, Predictor::kMaxObjects, vehicle_.scale()};
-  Rulebook rulebook_;
+  /// The published methods choose their own gaps, and so does a planner of the user's.
+  Rulebook rulebook_{config_.planning.name() == "auto"};
   std::unique_ptr<SceneBuilder> builder_;
   std::unique_ptr<Planner> planner_ = make_planner(config_.planning, vehicle_);
   std::unique_ptr<Handover> handover_;  ///< Null until a route may need a manoeuvre.

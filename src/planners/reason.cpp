@@ -38,7 +38,7 @@ Cause hindrance(const Vehicle& vehicle, const Scene& scene, const RoadObstacles&
   if (standing != nullptr) {
     const bool stops = speed < 0.3 * scene.free_speed(end.s);
     const bool queues = std::ranges::any_of(scene.constraints, [&](const Constraint& each) {
-      return each.cause.code == Reason::kQueue && each.s.contains(standing->s.low);
+      return each.kind == Constraint::Kind::kQueue && each.s.contains(standing->s.middle());
     });
     return object_cause(queues  ? Reason::kQueue
                         : stops ? Reason::kBlocked

@@ -17,7 +17,7 @@
 
 namespace wayfield {
 
-Rulebook::Rulebook() {
+Rulebook::Rulebook(bool governs_choices) {
   rules_.push_back(std::make_unique<TrafficLightRule>());
   rules_.push_back(std::make_unique<StopSignRule>());
   rules_.push_back(std::make_unique<AllWayStopRule>());
@@ -35,7 +35,7 @@ Rulebook::Rulebook() {
   auto stops = std::make_unique<PassengerStopRule>();
   passenger_stops_ = stops.get();
   rules_.push_back(std::move(stops));
-  rules_.push_back(std::make_unique<LaneChangeRule>());
+  rules_.push_back(std::make_unique<LaneChangeRule>(governs_choices));
 }
 
 std::size_t Rulebook::most_constraints(const Route& route) const {

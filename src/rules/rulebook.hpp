@@ -13,7 +13,8 @@ namespace wayfield {
 /// Every rule, and what each remembers.
 class Rulebook {
  public:
-  Rulebook();
+  /// See LaneChangeRule.
+  explicit Rulebook(bool governs_choices = true);
 
   /// The room that `apply` needs on `route`.
   std::size_t most_constraints(const Route& route) const;

@@ -92,7 +92,7 @@ void LaneChangeRule::apply(const Situation& now, std::vector<Constraint>& constr
   const RoadSection& section = now.route.section_at(now.s);
   const Lane* lane = lane_over(section, lane_under(section, now.d), 0);
   if (lane == nullptr) {
-    *this = {};
+    *this = LaneChangeRule(governs_choices_);
     return;
   }
   const Footing footing = footing_of(now, *lane);
@@ -105,6 +105,10 @@ void LaneChangeRule::apply(const Situation& now, std::vector<Constraint>& constr
     need = {.to_line = need.to_line};
   indicate(now, footing, need, constraints);
   if (!binds) return;
+  if (need.side == 0 && !governs_choices_) {
+    open_ = {};
+    return;
+  }
 
   const bool stays = need.side != 0 || !need.to_line ||
                      std::ranges::any_of(constraints, [](const Constraint& each) {
@@ -213,15 +217,18 @@ void LaneChangeRule::get_round_parked(const Situation& now, const Footing& footi
   const Interval barred = parked != nullptr
                               ? parked->across.grown(0.5 * vehicle.width + vehicle.clearance)
                               : Interval::none();
-  if (!barred.contains(footing.play) || !barred.contains(-footing.play) ||
-      open_ != std::array{0, 0} || lane_over(section, &footing.lane, side) == nullptr) {
+  if (!barred.contains(footing.play) || !barred.contains(-footing.play) || open_on(-side) > 0 ||
+      lane_over(section, &footing.lane, side) == nullptr) {
     if (attempt_.side == 0 && parked == nullptr) attempt_ = {};
     return;
   }
   const double until = parked->s.low - 2.0 * vehicle.length;
-  if (until < now.s + way_in(now, kChangeTime))
-    constraints.push_back({.kind = Kind::kIndicate, .cause = {Reason::kLaneChange}, .side = side});
-  seek_gap(now, footing, side, until, constraints);
+  if (!is_under_way(footing, side)) seek_gap(now, footing, side, until, constraints);
+  // Beside an empty lane, the planner chooses its moment.
+  if (until > now.s + way_in(now, kChangeTime) || (open_on(side) > 0 && !attempt_.gap)) return;
+  constraints.push_back({.kind = Kind::kIndicate, .cause = {Reason::kLaneChange}, .side = side});
+  if (open_on(side) > 0)
+    send_over(now, footing, side, {until + vehicle.length, parked->s.high}, constraints);
 }
 
 double LaneChangeRule::pursue(const Situation& now, const Footing& footing, const LaneNeed& need,
@@ -265,22 +272,28 @@ double LaneChangeRule::pursue(const Situation& now, const Footing& footing, cons
   const double deadline =
       deadline_of(now, need) - kLeastLengths * vehicle.length * (need.count - open);
   if (open < need.count) constraints.push_back(wait_at(now, need, deadline, Reason::kLaneChange));
-  // The planner may not stay in the faster lane, but is never hurried into a swerve.
+  // Another planner stays in a faster lane until it has to slow down there.
+  if (!governs_choices_ && !is_under_way(footing, need.side) && now.s < wait - vehicle.length &&
+      now.s > need.s.high)
+    constraints.push_back(wait_at(now, need, wait, Reason::kLaneChange));
   const double calm = std::max(begin + kChangeTime * std::max(pace, vehicle.length), need.s.high);
-  const double left = std::max(1.0 - need.side * footing.aside / (0.5 * footing.lane.width), 0.4);
-  const double done =
-      std::max(std::min(calm, deadline),
-               now.s + left * std::max(kQuickChange * now.speed, 1.5 * vehicle.length));
-  const double bound =
-      keep_to(now, footing.lane, need.side, {done, done}).offset - need.side * footing.play;
-  if (done < need.room.high) {
-    constraints.push_back(
-        {.kind = Kind::kLane,
-         .s = {done, std::min(done + 2.0 * vehicle.length, need.room.high)},
-         .cause = {Reason::kLaneChange},
-         .d = need.side > 0 ? Interval{bound, kInfinity} : Interval{-kInfinity, bound}});
-  }
+  send_over(now, footing, need.side, {std::min(calm, deadline), need.room.high}, constraints);
   return now.s;
+}
+
+/// So the planner cannot stay in the faster lane. It is never hurried into a swerve.
+void LaneChangeRule::send_over(const Situation& now, const Footing& footing, int side, Interval s,
+                               std::vector<Constraint>& constraints) {
+  const double length = now.vehicle.length;
+  const double left = std::max(1.0 - side * footing.aside / (0.5 * footing.lane.width), 0.4);
+  const double done =
+      std::max(s.low, now.s + left * std::max(kQuickChange * now.speed, 1.5 * length));
+  if (done >= s.high) return;
+  const double bound = keep_to(now, footing.lane, side, {done, done}).offset - side * footing.play;
+  constraints.push_back({.kind = Kind::kLane,
+                         .s = {done, std::min(done + 2.0 * length, s.high)},
+                         .cause = {Reason::kLaneChange},
+                         .d = side > 0 ? Interval{bound, kInfinity} : Interval{-kInfinity, bound}});
 }
 
 void LaneChangeRule::wait_for_gap(const Situation& now, const Footing& footing,

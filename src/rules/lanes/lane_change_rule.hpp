@@ -10,7 +10,10 @@ namespace wayfield {
 /// the rules for queues and passenger stops.
 class LaneChangeRule final : public Rule {
  public:
-  std::size_t most_constraints(const Route& /*route*/) const override { return 7; }
+  /// Unless it `governs_choices`, the planner judges the gaps for changes of its own choice.
+  explicit LaneChangeRule(bool governs_choices) : governs_choices_(governs_choices) {}
+
+  std::size_t most_constraints(const Route& /*route*/) const override { return 8; }
   void apply(const Situation& now, std::vector<Constraint>& constraints) override;
 
  private:
@@ -53,9 +56,13 @@ class LaneChangeRule final : public Rule {
                 std::vector<Constraint>& constraints);
   void wait_for_gap(const Situation& now, const Footing& footing, const LaneNeed& need,
                     std::vector<Constraint>& constraints);
+  /// Has it in the next lane from `s.low` on, within `s`.
+  static void send_over(const Situation& now, const Footing& footing, int side, Interval s,
+                        std::vector<Constraint>& constraints);
   static Constraint band(const Situation& now, const Footing& footing, std::array<int, 2> open,
                          double until);
 
+  bool governs_choices_;
   Attempt attempt_;
   std::array<int, 2> open_{};  ///< How many lanes it may move to the right, and to the left.
   double last_aside_ = 0.0;

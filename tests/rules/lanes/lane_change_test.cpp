@@ -87,8 +87,7 @@ TEST(LaneChange, PassesWhatIsParkedInThatLaneFirst) {
 }
 
 TEST(LaneChange, InAnyTrafficEndsInItsLaneAndForcesNobodyToBrakeHard) {
-  const int seeds = getenv("SEEDS") ? atoi(getenv("SEEDS")) : 12;                     // DEBUG
-  for (int seed = getenv("SEED") ? atoi(getenv("SEED")) : 0; seed < seeds; ++seed) {  // DEBUG
+  for (int seed = 0; seed < 12; ++seed) {
     SCOPED_TRACE(seed);
     testing::Random random(seed);
     const int count = random.integer(1, 2);
@@ -152,12 +151,13 @@ TEST(LaneChange, EveryPlannerMakesOne) {
     SCOPED_TRACE(kPlannerNames[planner]);
     PilotConfig config;
     config.planning.kind = static_cast<PlannerKind>(planner);
-    BusyStreet street(route_to_the_left(220.0), {.position = {50.0, 0.0}, .speed = 10.0}, config);
-    street.cars = {{45.0, kStreetLane, 11.0}};
-    street.run_to(217.0, 30.0);
-    EXPECT_GT(street.state.position.x, 217.0);
+    BusyStreet street(route_to_the_left(220.0), {.position = {50.0, 0.0}, .speed = 12.0}, config);
+    street.cars = {{48.0, kStreetLane, kStreetLimit}};
+    street.run_to(400.0, 50.0);
+    EXPECT_GT(street.state.position.x, 400.0);
     EXPECT_NEAR(street.state.position.y, kStreetLane, 0.9);
     EXPECT_GT(street.least_gap, 0.3);
+    EXPECT_LT(street.forced_braking, 2.0);
   }
 }
 

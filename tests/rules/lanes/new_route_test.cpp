@@ -56,7 +56,7 @@ void expect_no_jolt(const Route& route, const std::function<void(BusyStreet&)>& 
       return most;
     };
     EXPECT_LT(steps_of(street).accel, steps_of(plain).accel + 0.1);
-    EXPECT_LT(steps_of(street).steer, steps_of(plain).steer + 0.002);
+    EXPECT_LT(steps_of(street).steer, steps_of(plain).steer + 0.003);  // 1 m/s^3 at 9 m/s.
     EXPECT_LT(norm(street.state.position - plain.state.position), 1.0);
     EXPECT_EQ(street.indications(), plain.indications());
     street.expect_a_good_ride();
