@@ -219,7 +219,13 @@ class Pilot:
 
     def find_another_way(self) -> bool:
         """
-        For when the cause is "no_way": takes another way over the route's lane map, if any.
+        For when the cause is "no_way" or "missed_turn": takes another way over the route's
+        lane map, if there is one that is worth it. Ask about once a second.
+        """
+
+    def release(self) -> bool:
+        """
+        Ends the wait at the passenger stop where the vehicle stands. False if there is none.
         """
 
     @property
