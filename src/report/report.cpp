@@ -70,6 +70,7 @@ Json route_data(const Scenario& scenario, const Run& run, const Drive& drive, Ve
       {"goalPose", pack_shapes(goal_pose_marks(route, run.footprint), origin)},
       {"freeSpace",
        pack_shapes(route.free_space ? route.free_space->outline : std::vector<Polyline>(), origin)},
+      {"crossings", pack_shapes(crossing_stripes(route), origin)},
       {"stops", pack_shapes(stop_line_segments(route), origin)},
       {"stopLights", stop_lights}};
 }

@@ -69,6 +69,23 @@ std::vector<Polyline> stop_line_segments(const Route& route) {
   return segments;
 }
 
+std::vector<Polygon> crossing_stripes(const Route& route) {
+  std::vector<Polygon> stripes;
+  for (const RouteCrossing& passed : route.crossings) {
+    const Crossing& crossing = passed.crossing;
+    const Vec2 across = crossing.to - crossing.from;
+    const int count = static_cast<int>(std::clamp(norm(across), 4.0, 60.0));
+    const ConvexPolygon stripe =
+        ConvexPolygon::rectangle(0.5 * norm(across) / count, crossing.width);
+    for (int i = 0; i < count; ++i) {
+      const Pose2 middle{mix(crossing.from, crossing.to, (i + 0.5) / count), angle_of(across)};
+      const ConvexPolygon placed = stripe.placed(Frame2::at(middle));
+      stripes.emplace_back(placed.begin(), placed.end());
+    }
+  }
+  return stripes;
+}
+
 std::vector<Polyline> route_view(const Route& route, std::span<const Pose2> path) {
   const std::size_t stride = path.size() / 200 + 1;
   std::vector<Polyline> view(3);

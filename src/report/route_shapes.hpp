@@ -18,6 +18,8 @@ std::vector<Polygon> goal_pose_marks(const Route& route, const ConvexPolygon& fo
 
 /// Each stop line, from the road's right edge to its left.
 std::vector<Polyline> stop_line_segments(const Route& route);
+/// The stripes of the crossings that the route passes over.
+std::vector<Polygon> crossing_stripes(const Route& route);
 
 /// The path, and the road's right and left edge beside it, as (s, d) on the route. Each has at most
 /// about 200 points. `path` is not empty, and its poses are near one another.

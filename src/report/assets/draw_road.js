@@ -25,6 +25,7 @@ function drawRoadLines(pen, road) {
 }
 
 function drawRoute(pen, route) {
+  pen.fill(route.crossings, "#c9d3e3", 0.16);
   pen.stroke(route.freeSpace, {colour: "#6f8cff", width: 1.2, alpha: 0.8, dash: [2, 4]});
   pen.fill(route.goalPose, INK.good, 0.14);
   pen.stroke(route.goalPose, {colour: INK.good, width: 1.5}, true);

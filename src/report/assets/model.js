@@ -47,6 +47,7 @@ class Drive {
       goals: unpackShapes(route.goals),
       goalPose: unpackShapes(route.goalPose),
       freeSpace: unpackShapes(route.freeSpace),
+      crossings: unpackShapes(route.crossings),
       stops: unpackShapes(route.stops),
       stopLights: route.stopLights,
     };

@@ -4,15 +4,15 @@ import math
 
 import libsumo as sumo
 
-from wayfield.town.judge.braking import leader_of
 from wayfield.town.judge.events import Log
 from wayfield.town.judge.passage import RED, STANDING, Passage
-from wayfield.town.judge.walkers import is_on
+from wayfield.town.judge.what_if import speeds_without_vehicle, sumo_would_drive_on
 from wayfield.town.traffic.engine import EGO
 from wayfield.town.traffic.network import Link
 from wayfield.town.traffic.world import WALKER, Body, World
 
 LOOK_PERIOD = 0.5  # s
+ASKING_PERIOD = 3.0  # s for which an answer to a "what if" is kept.
 SAME_STAND = 2.0  # m. To edge on by less does not end a stand.
 STALL = 15.0  # s on end with nothing to hold the vehicle,
 STALL_IN_ALL = 45.0  # or this many in one stand.
@@ -37,9 +37,11 @@ class Standing:
             return
         if math.dist((ego.x, ego.y), self._place) > SAME_STAND:
             self._begin_stand()
-        if world.time - self._since < 2.0:
+        if world.time - self._since < 3.0:
             return
-        holder = self._holder()
+        if world.time - self._asked_at >= ASKING_PERIOD:
+            self._asked_at, self._waiting, self._would_go = world.time, None, None
+        holder = self._holder() or self._holder_by_trial()
         self._free = 0.0 if holder else self._free + LOOK_PERIOD
         self._free_in_all += 0.0 if holder else LOOK_PERIOD
         if self._free >= STALL:
@@ -51,17 +53,17 @@ class Standing:
             self._report("gridlock", text, None, "SUMO's traffic held it")
         self.is_hopeless = self._free >= HOPELESS or world.time - self._since >= LONGEST_STAND
 
-        blocked = self._one_blocked() if ego.speed < STANDING else None
-        self._blocking = self._blocking + LOOK_PERIOD if blocked else 0.0
-        if blocked and self._blocking >= BLOCKING:
-            where = "on a crossing" if blocked.kind == WALKER else "in a junction"
-            self._report("blocking", f"stood {where}, in the way of {blocked.name}", blocked)
+        if ego.speed < STANDING and self._passage.is_in_junction():
+            self._watch_blocking()
 
     def _begin_stand(self) -> None:
         self._place = self._world.ego.x, self._world.ego.y
         self._since = self._world.time
         self._free = self._free_in_all = self._blocking = 0.0
         self._reported: set[str] = set()
+        self._asked_at = -math.inf
+        self._waiting: list[Body] | None = None
+        self._would_go: bool | None = None
 
     def _report(self, kind: str, text: str, other: Body | None = None, excuse: str = "") -> None:
         if kind not in self._reported:
@@ -71,7 +73,7 @@ class Standing:
     def _holder(self) -> str:
         """What in SUMO's state keeps the vehicle from driving on, in words. Empty if nothing."""
         world, ego = self._world, self._world.ego
-        leader, gap = leader_of(EGO)
+        leader, gap = sumo.vehicle.getLeader(EGO, 60.0) or ("", 0.0)
         if leader and gap < CLOSE and not self._waits_for_us(leader):
             return leader
         for body in world.others.values():
@@ -120,38 +122,64 @@ class Standing:
                     return f"{name}, in the lane that it needs"
         return ""
 
-    def _waits_for_us(self, name: str) -> bool:
-        """It stands, as do those ahead of it, and the first of them stands for the vehicle."""
-        seen = set()
-        while name and name not in seen and sumo.vehicle.getSpeed(name) < STANDING:
-            seen.add(name)
-            leader, gap = leader_of(name)
-            if name == self._world.letting_in or (leader == EGO and gap < CLOSE):
-                return True
-            name = leader if gap < CLOSE else ""
-        return False
+    def _holder_by_trial(self) -> str:
+        """Where SUMO's driver would wait too. It is no excuse that each waits for the other."""
+        if self._would_go is None:
+            self._would_go = sumo_would_drive_on(self._world)
+        if self._would_go or self._world.letting_in or self._waiting_for_us():
+            return ""
+        return "what would hold SUMO's driver too"
 
-    def _one_blocked(self) -> Body | None:
-        """One whose way crosses the vehicle's, and who stands for it."""
+    def _is_in_our_stream(self, body: Body) -> bool:
+        """Ahead or behind, and not across the vehicle's way."""
+        link = self._passage.link
+        if body.lane[:1] == ":" and link and body.link and self._passage.is_in_junction():
+            return body.link.source.edge is link.source.edge or body.link.junction != link.junction
+        return math.cos(body.yaw - self._world.ego.yaw) > 0.5
+
+    def _waits_for_us(self, name: str) -> bool:
+        body = self._world.others.get((False, name))
+        if name == self._world.letting_in:
+            return True
+        if body is None or body.speed > STANDING or self._is_in_our_stream(body):
+            return False
+        return body in self._waiting_for_us()
+
+    def _waiting_for_us(self) -> list[Body]:
+        """Those of other streams who stand nearby, and would go if the vehicle were not there."""
+        if self._waiting is None:
+            world, ego = self._world, self._world.ego
+            near = [
+                body
+                for body in world.others.values()
+                if body.kind != WALKER
+                and body.speed < STANDING
+                and ego.local(body.x, body.y)[0] > -ego.length
+                and math.hypot(body.x - ego.x, body.y - ego.y) < 30.0
+                and not self._is_in_our_stream(body)
+            ]
+            names = [body.name for body in near]
+            speeds = speeds_without_vehicle(world, names, 2.0) if near else []
+            self._waiting = [body for body, speed in zip(near, speeds, strict=True) if speed > 1.5]
+        return self._waiting
+
+    def _watch_blocking(self) -> None:
         world, ego, link = self._world, self._world.ego, self._passage.link
-        if link is None or not self._passage.is_in_junction():
-            return None
+        assert link is not None
         for body in world.others.values():
-            if body.speed > STANDING or math.hypot(body.x - ego.x, body.y - ego.y) > 25.0:
-                continue
-            if body.kind == WALKER:
-                step = body.x + math.cos(body.yaw), body.y + math.sin(body.yaw)
-                ahead, left = ego.local(*step)
-                faces_us = abs(ahead) < 0.5 * ego.length and abs(left) < 0.5 * ego.width + 0.5
-                if faces_us and any(is_on(crossing, *step) for crossing in link.crossings):
-                    return body
-            elif leader_of(body.name)[0] == EGO:
-                ahead_links = [way for _, way in world.links_ahead(body, 3.0)]
-                ways = [way for way in ahead_links if world.state_of(way) not in RED + "y"]
-                ways += [body.link] if body.link and body.lane[:1] == ":" else []
-                # One that must give way would wait for the vehicle wherever that stood.
-                if any(
-                    way in link.foes and (way.signal or link not in way.yields_to) for way in ways
-                ):
-                    return body
-        return None
+            if body.kind == WALKER and body.lane in world.network.crossings:
+                ahead, left = ego.local(body.x + math.cos(body.yaw), body.y + math.sin(body.yaw))
+                if abs(ahead) < 0.5 * ego.length and abs(left) < 0.5 * ego.width:
+                    self._report(
+                        "blocking", f"stood on a crossing, in the way of {body.name}", body
+                    )
+        blocked = next((body for body in self._waiting_for_us() if self._may_go(body, link)), None)
+        self._blocking = self._blocking + LOOK_PERIOD if blocked else 0.0
+        if blocked and self._blocking >= BLOCKING:
+            self._report("blocking", f"stood in a junction, in the way of {blocked.name}", blocked)
+
+    def _may_go(self, body: Body, ours: Link) -> bool:
+        """One that must give way by the signs would wait for the vehicle wherever that stood."""
+        ways = [way for _, way in self._world.links_ahead(body, 5.0)]
+        ways += [body.link] if body.link and body.lane[:1] == ":" else []
+        return any(way in ours.foes and (way.signal or ours not in way.yields_to) for way in ways)

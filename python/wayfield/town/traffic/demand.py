@@ -35,6 +35,7 @@ TYPES = """\
 <vType id="wayfield.passenger" length="4.6" width="1.8"/>
 <vType id="wayfield.truck" vClass="truck" length="8" width="2.4" height="3.2"/>
 <vType id="wayfield.bicycle" vClass="bicycle"/>
+<vType id="wayfield.pedestrian" vClass="pedestrian" length="0.35" width="0.5"/>
 """
 
 
@@ -187,5 +188,5 @@ class Background:
             run = min(PAVEMENT_RUN, 0.45 * lane.length)
             ends.append((lane.edge.id, lane.length - run if ends_here else run))
         (first, start), (last, goal) = ends
-        sumo.person.add(name, first, start)
+        sumo.person.add(name, first, start, typeID="wayfield.pedestrian")
         sumo.person.appendWalkingStage(name, [first, last], goal)

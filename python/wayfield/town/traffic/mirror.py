@@ -145,16 +145,17 @@ class Mirror:
         """SUMO's drivers hold back for each other's needed lane changes, but they ask by a message
         and not by the indicator. This gives an indicating vehicle the same courtesy."""
         world, own = self._world, self._world.ego.speed
-        if world.letting_in:
+        before = world.letting_in
+        if before:
             with contextlib.suppress(sumo.TraCIException):  # It may have arrived.
-                sumo.vehicle.setSpeed(world.letting_in, -1)
+                sumo.vehicle.setSpeed(before, -1)
             world.letting_in = ""
         side = world.needed_change() if indicates else 0
         for name, gap in world.beside(side, ahead=False) if side else ():
             speed = sumo.vehicle.getSpeed(name)
-            if gap < 0 or speed**2 - own**2 > 2 * COURTESY * gap + 1:
+            if name != before and (gap < 0 or speed**2 - own**2 > 2 * COURTESY * gap):
                 continue
             safe = sumo.vehicle.getFollowSpeed(name, speed, gap, own, 4.5, EGO)
-            gentle = math.sqrt(own**2 + 2 * COURTESY * max(gap - 1.0, 0.0))
+            gentle = math.sqrt(own**2 + COURTESY * max(gap - 1.0, 0.0))
             sumo.vehicle.setSpeed(name, max(min(safe, gentle), speed - COURTESY * world.period, 0))
             world.letting_in = name
