@@ -92,6 +92,25 @@ def test_a_follower_brakes_for_the_vehicle_and_that_is_no_fault(drive_on):
     assert drive.judge.log.events == []
 
 
+def test_nobody_brakes_for_a_vehicle_that_is_leaving_the_junction(drive_on):
+    drive = drive_on(lanes=2)
+    drive.go_to(-2 * drive.line - 0.5, speed=8)
+    drive.add_car("NC CS", 100, 13.9)
+    drive.go(5, 1)
+    assert sumo.vehicle.getRoadID("car") == "CS"
+    assert drive.judge.log.events == []
+
+
+def test_a_follower_keeps_its_speed_across_a_junction(drive_on):
+    drive = drive_on(major="WE")
+    drive.go(3.6, 10)
+    drive.add_car("WC CE", 18, 10)
+    for _ in range(150):
+        drive.go(0.1, 10)
+        assert sumo.vehicle.getSpeed("car") == pytest.approx(10)
+        assert sumo.vehicle.getPosition("wayfield") == pytest.approx(drive.ego.front, abs=0.01)
+
+
 def test_a_minor_road_gives_way_to_the_vehicle(drive_on):
     drive = drive_on(major="WE")
     drive.go_to(-45)
@@ -215,8 +234,8 @@ def test_standing_on_a_crossing(drive_on):
     drive = drive_on(major="WE", zebra=True)
     drive.go_to(-2 * drive.line)
     drive.add_walker()
-    drive.go(14, 0)
-    assert "blocking" in drive.faults
+    drive.go(15, 0)
+    assert drive.faults == ["blocking"]
 
 
 def test_arrival_is_at_rest_at_the_goal(drive_on):

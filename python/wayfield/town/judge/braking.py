@@ -49,5 +49,5 @@ class ForcedBraking:
             text += f"from {spell.speed:.1f} m/s"
             self._log.add("forced_braking", text, body, has_just_appeared(world, body))
         elif (spell.steps + 1) % self._steps == 0 and (right := self._passage.owes_way_to(body)):
-            (free,) = speeds_without_vehicle(world, [body.name], world.period)
+            (free,) = speeds_without_vehicle(world, [body], world.period)
             spell.right = right if body.speed - free < MILD * world.period else ""

@@ -77,4 +77,5 @@ class Contacts:
         )
         # Our front corner is ours to keep clear, even of one who comes faster.
         is_ahead = ours > 0.7 * ego.speed
-        return "it ran into the vehicle's side or back" if -theirs > ours and not is_ahead else ""
+        is_theirs = -theirs > max(ours, STANDING) and not is_ahead
+        return "it ran into the vehicle's side or back" if is_theirs else ""

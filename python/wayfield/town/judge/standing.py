@@ -6,6 +6,7 @@ import libsumo as sumo
 
 from wayfield.town.judge.events import Log
 from wayfield.town.judge.passage import RED, STANDING, Passage
+from wayfield.town.judge.walkers import is_on
 from wayfield.town.judge.what_if import speeds_without_vehicle, sumo_would_drive_on
 from wayfield.town.traffic.engine import EGO
 from wayfield.town.traffic.network import Link
@@ -152,31 +153,35 @@ class Standing:
             near = [
                 body
                 for body in world.others.values()
-                if body.kind != WALKER
-                and body.speed < STANDING
+                if body.speed < STANDING
                 and ego.local(body.x, body.y)[0] > -ego.length
                 and math.hypot(body.x - ego.x, body.y - ego.y) < 30.0
-                and not self._is_in_our_stream(body)
+                and (
+                    self._needs_our_place(body)
+                    if body.kind == WALKER
+                    else not self._is_in_our_stream(body)
+                )
             ]
-            names = [body.name for body in near]
-            speeds = speeds_without_vehicle(world, names, 2.0) if near else []
-            self._waiting = [body for body, speed in zip(near, speeds, strict=True) if speed > 1.5]
+            speeds = speeds_without_vehicle(world, near, 2.0) if near else []
+            self._waiting = [body for body, speed in zip(near, speeds, strict=True) if speed > 0.5]
         return self._waiting
 
+    def _needs_our_place(self, walker: Body) -> bool:
+        """It is on a crossing that the vehicle's body covers, or about to step onto one."""
+        network, ego = self._world.network, self._world.ego
+        lanes = network.crossings & {walker.lane, f"{sumo.person.getNextEdge(walker.name)}_0"}
+        places = [ego.ahead(share * ego.length) for share in (-0.3, 0.0, 0.3)]
+        return any(is_on(network.lanes[lane], *place) for lane in lanes for place in places)
+
     def _watch_blocking(self) -> None:
-        world, ego, link = self._world, self._world.ego, self._passage.link
+        link = self._passage.link
         assert link is not None
-        for body in world.others.values():
-            if body.kind == WALKER and body.lane in world.network.crossings:
-                ahead, left = ego.local(body.x + math.cos(body.yaw), body.y + math.sin(body.yaw))
-                if abs(ahead) < 0.5 * ego.length and abs(left) < 0.5 * ego.width:
-                    self._report(
-                        "blocking", f"stood on a crossing, in the way of {body.name}", body
-                    )
-        blocked = next((body for body in self._waiting_for_us() if self._may_go(body, link)), None)
+        waiting = self._waiting_for_us()
+        blocked = next((b for b in waiting if b.kind == WALKER or self._may_go(b, link)), None)
         self._blocking = self._blocking + LOOK_PERIOD if blocked else 0.0
         if blocked and self._blocking >= BLOCKING:
-            self._report("blocking", f"stood in a junction, in the way of {blocked.name}", blocked)
+            where = "on a crossing" if blocked.kind == WALKER else "in a junction"
+            self._report("blocking", f"stood {where}, in the way of {blocked.name}", blocked)
 
     def _may_go(self, body: Body, ours: Link) -> bool:
         """One that must give way by the signs would wait for the vehicle wherever that stood."""

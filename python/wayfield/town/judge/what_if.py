@@ -6,23 +6,26 @@ from collections.abc import Sequence
 import libsumo as sumo
 
 from wayfield.town.traffic.engine import EGO, Fork
-from wayfield.town.traffic.world import World
+from wayfield.town.traffic.world import WALKER, Body, World
 
 SUMOS_OWN_SPEED, SUMOS_OWN_LANE_CHANGES = 31, 1621  # Modes.
 TRIAL = 5.0  # s at the wheel, in which SUMO's driver must go
 GOING, GONE = 12.0, 20.0  # this many metres and still be in motion, or this many.
 
 
-def speeds_without_vehicle(world: World, names: Sequence[str], seconds: float) -> list[float]:
-    """Of these other vehicles, so long after the vehicle has vanished."""
+def speeds_without_vehicle(world: World, others: Sequence[Body], seconds: float) -> list[float]:
+    """Of these others, so long after the vehicle has vanished."""
 
     def run_on() -> list[float]:
         sumo.vehicle.remove(EGO)
         if world.letting_in in sumo.vehicle.getIDList():
             sumo.vehicle.setSpeed(world.letting_in, -1)
         sumo.simulation.step(sumo.simulation.getTime() + seconds)
-        present = sumo.vehicle.getIDList()
-        return [sumo.vehicle.getSpeed(name) if name in present else 0.0 for name in names]
+        return [speed_of(body) for body in others]
+
+    def speed_of(body: Body) -> float:
+        domain = sumo.person if body.kind == WALKER else sumo.vehicle
+        return float(domain.getSpeed(body.name)) if body.name in domain.getIDList() else 0.0
 
     return Fork(run_on).result()
 

@@ -15,7 +15,8 @@ from wayfield.town.traffic.world import World
 
 COURTESY = 2.0  # m/s^2 with which a driver will brake to let another in.
 BLINKERS = {"off": 0, "right": 1, "left": 2, "hazard": 4}
-SAFE, REGARDLESS = 31, 32  # SUMO's speed modes.
+# SUMO's speed modes. Both take any speed, and in the first it asks for the way as a driver does.
+ASKING, REGARDLESS = 24, 32
 END_ROOM = 0.2  # m short of its last lane's end, where SUMO would take the vehicle off the road.
 
 
@@ -105,7 +106,7 @@ class Mirror:
         position = sumo.vehicle.getLanePosition(EGO)
         leaves = foot.lane.edge is not world.network.lanes[ego.lane].edge
         travel = foot.position - position + leaves * world.network.lanes[ego.lane].length
-        sumo.vehicle.setSpeedMode(EGO, REGARDLESS if leaves else SAFE)
+        sumo.vehicle.setSpeedMode(EGO, REGARDLESS if leaves else ASKING)
         sumo.vehicle.setSpeed(EGO, max(travel, 0.0) / world.period)
         sumo.vehicle.setSignals(EGO, BLINKERS[lamps])
         self._ask_to_be_let_in(lamps in ("left", "right"))
@@ -120,7 +121,9 @@ class Mirror:
         self._way = self._nearest(*self._world.ego.front)
 
     def _put(self, foot: Foot) -> None:
-        sumo.vehicle.moveTo(EGO, foot.lane.id, foot.position)
+        # Within a lane, moveTo would misplace a tail that is still on the lane before.
+        if sumo.vehicle.getLaneID(EGO) != foot.lane.id or foot.position > self._world.ego.length:
+            sumo.vehicle.moveTo(EGO, foot.lane.id, foot.position)
         left = math.copysign(min(abs(foot.left), 0.5 * foot.lane.width), foot.left)
         sumo.vehicle.setLateralLanePosition(EGO, -left if self._world.network.keeps_left else left)
 

@@ -45,8 +45,10 @@ class Body:
 
     @property
     def front(self) -> tuple[float, float]:
-        nose = 0.5 * self.length
-        return self.x + nose * math.cos(self.yaw), self.y + nose * math.sin(self.yaw)
+        return self.ahead(0.5 * self.length)
+
+    def ahead(self, metres: float) -> tuple[float, float]:
+        return self.x + metres * math.cos(self.yaw), self.y + metres * math.sin(self.yaw)
 
     def local(self, x: float, y: float) -> tuple[float, float]:
         """Metres ahead of its centre, and to the left."""
