@@ -18,6 +18,7 @@ NB_MODULE(_core, module) {
   bind_config(module);
   bind_free_space(module);
   bind_route(module);
+  bind_route_builder(module);
   bind_pilot(module);
   bind_recorder(module);
   bind_sensing(module);

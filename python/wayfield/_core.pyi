@@ -10,7 +10,7 @@ from collections.abc import (
 )
 import os
 import pathlib
-from typing import Any
+from typing import Any, Literal
 
 import numpy
 import numpy.typing
@@ -188,6 +188,55 @@ class Route:
     @property
     def passenger_stops(self) -> list[wayfield.roads.PassengerStop]:
         """Where it pulls in."""
+
+class RouteBuilder:
+    """
+    Puts a town's rules on a plain line. Each `s` is in metres along it, in any order.
+
+    Every method but `build` returns the builder.
+    """
+
+    def __init__(self, points: numpy.typing.ArrayLike, *, lanes: int = 1, lane: int = 0, oncoming: int = 0, lane_width: float = 3.5, keeps_left: bool = False) -> None:
+        """
+        A spline through exactly these (N, 2) points, down the middle of lane `lane`, counted
+        from 0 at the kerb. `lanes` run our way, and `oncoming` the other.
+        """
+
+    def speed_limit(self, s: float, limit: float) -> RouteBuilder:
+        """From `s` on, m/s."""
+
+    def widths(self, s: float, left: float, right: float) -> RouteBuilder:
+        """
+        From `s` on, the road reaches this far from the points. It tapers over 10 m before.
+        """
+
+    def stop_sign(self, s: float) -> RouteBuilder:
+        """With its line at `s`."""
+
+    def light(self, s: float, signal: int) -> RouteBuilder:
+        """
+        With its line at `s`. An observation reports its colour under the id `signal`.
+        """
+
+    def give_way(self, s: float, lane: numpy.typing.ArrayLike | None = None) -> RouteBuilder:
+        """
+        To traffic along the (N, 2) points of `lane`, which crosses our lanes or ends in one
+        within 25 m after `s`. Without `lane`: to a two-way road straight across.
+        """
+
+    def crossing(self, s: float, *, width: float = 4.0, walkers_first: bool = True, signal: int | None = None) -> RouteBuilder:
+        """A pedestrian crossing that begins at `s`. See `Crossing`."""
+
+    def passenger_stop(self, s: float, wait: float | None = None) -> RouteBuilder:
+        """
+        The vehicle's centre halts at `s` for `wait` seconds, or else until it is released.
+        """
+
+    def lane_change(self, start: float, end: float, side: Literal['left', 'right']) -> RouteBuilder:
+        """The route must move over by one lane in between."""
+
+    def build(self) -> Route:
+        """The route. The builder can go on being used."""
 
 class Pilot:
     """

@@ -6,7 +6,7 @@ namespace wayfield {
 
 /// What a road sign orders.
 struct SignMeaning {
-  enum class Kind { kOther, kStop, kLimit, kLimitEnd };
+  enum class Kind { kOther, kStop, kLimit, kLimitEnd, kGiveWay, kPriority };
   /// When a limit ends, the next wider one holds again.
   enum Reach { kRoad, kZone, kTown, kReaches };
 

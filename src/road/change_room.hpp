@@ -13,6 +13,17 @@ inline double trip_speed(const Lanelet& lanelet, const RouteRequest& request) {
   return lanelet.speed_limit < kInfinity ? lanelet.speed_limit : request.cruise_speed;
 }
 
+inline double easy_change_length(double speed) { return std::clamp(4.0 * speed, 30.0, 120.0); }
+
+/// Where to change lane within `room`: early, which leaves the rest for finding a gap.
+inline Interval early_change(Interval room, double speed) {
+  const double length =
+      std::min({room.width(), std::max(0.6 * room.width(), easy_change_length(0.0)),
+                easy_change_length(speed)});
+  const double begin = room.low + 0.25 * std::min(room.width() - length, length);
+  return {begin, begin + length};
+}
+
 /// The longest stretch of a lanelet, in shares of its length, on which no third one meets it or its
 /// neighbour on `side`.
 inline Interval clear_of_junctions(const LaneMap& map, int index, int side) {

@@ -116,19 +116,17 @@ Course course_of(const LaneMap& map, const LanePath& path, const RouteRequest& r
   return course;
 }
 
-double easy_change_length(double speed) { return std::clamp(4.0 * speed, 30.0, 120.0); }
-
-/// A trip makes one change at a time, and keeps some room to spare for finding a gap. It leaves the
-/// slow lane no sooner than it needs to. Nothing if `room` is too short for `count` such changes.
+/// A trip makes one change at a time. It leaves the slow lane no sooner than it needs to. Nothing
+/// if `room` is too short for `count` such changes.
 std::optional<Interval> change_in_traffic(const LaneChange& change, Interval room, double count,
                                           bool towards_kerb) {
   constexpr double kShortestAlone = 20.0;  // m
   constexpr double kNotice = 15.0;         // s for each lane
   const double share = room.width() / count;
   if (share < kShortestAlone) return std::nullopt;
-  const double length = std::min(
-      {share, std::max(0.6 * share, easy_change_length(0.0)), easy_change_length(change.speed)});
-  double begin = room.low + 0.25 * std::min(share - length, length);
+  const Interval early = early_change({room.low, room.low + share}, change.speed);
+  const double length = early.width();
+  double begin = early.low;
   if (!towards_kerb)
     begin = std::max(begin, room.high - count * std::max(kNotice * change.speed, 2.0 * length));
   return Interval{begin, begin + length};

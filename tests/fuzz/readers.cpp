@@ -10,6 +10,7 @@
 #include "io/dynamics/dynamics_file.hpp"
 #include "io/dynamics/log_file.hpp"
 #include "io/images/image.hpp"
+#include "io/limits.hpp"
 #include "io/maps/map_file.hpp"
 #include "io/pose_file.hpp"
 #include "io/scenario/tpcap.hpp"
@@ -150,6 +151,13 @@ void try_lanelet2(std::string_view input, const ScratchFolder& folder) {
     check_drivable(read_route_scenario(path, options));
 }
 
+void try_sumo(std::string_view input, const ScratchFolder& folder) {
+  RouteOptions options = take_ends(input);
+  if (const std::string via = take_part(input); !via.empty()) options.via = {{via}};
+  if (!names_slow_length(input, 1e3 * limits::kLaneKilometres))
+    check_drivable(read_route_scenario(saved(folder, "town.net.xml", input), options));
+}
+
 /// The image's name is fixed, so that no input can name a file outside the folder.
 void try_occupancy(std::string_view input, const ScratchFolder& folder) {
   const RouteOptions options = take_ends(input);
@@ -216,6 +224,7 @@ constexpr std::array kReaders{Reader{"cloud", try_cloud, samples::clouds},
                               Reader{"geojson", try_geojson, samples::geojson},
                               Reader{"image", try_image, samples::images},
                               Reader{"lanelet2", try_lanelet2, samples::lanelet2},
+                              Reader{"sumo", try_sumo, samples::sumo},
                               Reader{"occupancy", try_occupancy, samples::occupancy},
                               Reader{"commonroad", try_commonroad, samples::commonroad},
                               Reader{"scenario", try_scenario, samples::scenarios},

@@ -42,6 +42,7 @@ std::vector<std::string> gpx();
 std::vector<std::string> geojson();
 std::vector<std::string> images();
 std::vector<std::string> lanelet2();
+std::vector<std::string> sumo();
 std::vector<std::string> occupancy();
 std::vector<std::string> commonroad();
 std::vector<std::string> scenarios();

@@ -153,6 +153,38 @@ std::vector<std::string> lanelet2() {
           "0.00001,0.00005,0\f0.00001,0.0003\f" + osm_map(false)};
 }
 
+std::vector<std::string> sumo() {
+  const std::string network = R"(<net>
+<edge id=":j_0" function="internal"><lane id=":j_0_0" speed="9" shape="30,-1.6 44,-1.6"/></edge>
+<edge id=":j_1" function="internal"><lane id=":j_1_0" speed="6" shape="38.6,-7 39,-4.5"/></edge>
+<edge id=":j_2" function="internal"><lane id=":j_2_0" speed="6" shape="39,-4.5 41,-2.2 44,-1.6"/></edge>
+<edge id=":j_c" function="crossing"><lane id=":j_c_0" width="3" shape="32,-4 32,4"/></edge>
+<edge id=":j_w" function="walkingarea"><lane id=":j_w_0" shape="30,-4 32,-4"/></edge>
+<edge id="a" from="w" to="j">
+<lane id="a_0" allow="bicycle" speed="5" width="1" shape="0,-6.9 30,-6.9"/>
+<lane id="a_1" speed="9" shape="0,-4.8 30,-4.8"/>
+<lane id="a_2" speed="9" changeRight="bus" shape="0,-1.6 30,-1.6"/></edge>
+<edge id="-a" from="j" to="w"><lane id="-a_0" speed="9" shape="30,1.6 0,1.6"/></edge>
+<edge id="b" from="s" to="j"><lane id="b_0" speed="9" shape="38.6,-30 38.6,-7"/></edge>
+<edge id="c" from="j" to="e"><lane id="c_0" speed="9" shape="44,-1.6 60,-1.6 75,3"/></edge>
+<tlLogic id="j" offset="2">
+<phase duration="9" state="Gsr"/>
+<phase duration="9" state="rgG"/></tlLogic>
+<junction id="j" incLanes="a_2 b_0" shape="30,3.2 44,0 44,-3.2 40,-7 30,-6.4">
+<request index="0" response="000" foes="110"/>
+<request index="1" response="001" foes="001"/>
+<request index="2" response="001" foes="001"/></junction>
+<connection from="a" to="c" fromLane="2" toLane="0" via=":j_0_0" tl="j" linkIndex="0" state="O"/>
+<connection from="b" to="c" fromLane="0" toLane="0" via=":j_1_0" state="s"/>
+<connection from=":j_0" to="c" fromLane="0" toLane="0"/>
+<connection from=":j_1" to="c" fromLane="0" toLane="0" via=":j_2_0"/>
+<connection from=":j_2" to="c" fromLane="0" toLane="0"/>
+<connection from=":j_w" to=":j_c" fromLane="0" toLane="0" tl="j" linkIndex="2" state="M"/>
+<busStop id="school" lane="c_0" startPos="2" endPos="-20"/>
+</net>)";
+  return {network, "a_1\fc\fschool\f" + network, "b\f70,1.5\f\f" + network};
+}
+
 std::vector<std::string> occupancy() {
   std::string greys;
   std::string words;
@@ -230,6 +262,9 @@ road:
   elevation: [[0, 0], [20, 1]]
   true_left_edge: [[5, 5], [9, 4]]
   stop_signs: [12]
+  give_ways: [{s: 13}]
+  crossings: [{s: 6, width: 3, walkers_first: false}]
+  passenger_stops: [{s: 9, wait: 2}]
   lights: [{s: 20, phases: [{colour: red, duration: 3}]}]
 actors:
   - &first {type: object, s: 9, outline: [[0, 0], [3, 0], [1, 1], [0, 3]], vary: {s: 1}}

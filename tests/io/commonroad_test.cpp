@@ -122,6 +122,25 @@ TEST(CommonRoad, SignsHoldOnAndLightsCycle) {
             14.0);
 }
 
+TEST(CommonRoad, AGiveWaySignAndACrosswalkComeOntoTheRoute) {
+  const auto southwards = [](int id, double x, std::string_view more) {
+    return fmt::format("<lanelet id='{}'>{}{}{}</lanelet>", id,
+                       xml("leftBound", point(x + 2, 9) + point(x + 2, -9)),
+                       xml("rightBound", point(x - 2, 9) + point(x - 2, -9)), more);
+  };
+  const std::string body =
+      southwards(3, 106, "") + southwards(4, 50, xml("laneletType", "crosswalk")) + problem(7, "") +
+      "<trafficSign id='9'>" + xml("trafficSignElement", xml("trafficSignID", "205")) +
+      "</trafficSign>";
+  EXPECT_EQ(commonroad_with(body).tasks[0].route.junctions.at(0).conflicts.at(0).priority,
+            Priority::kOurs);
+  const Route route = commonroad_with(body, "<trafficSignRef ref='9'/>").tasks[0].route;
+  ASSERT_EQ(route.junctions.size(), 1U);
+  EXPECT_EQ(route.junctions[0].conflicts.at(0).priority, Priority::kTheirs);
+  EXPECT_NEAR(route.line.at(route.junctions[0].s.low).position.x, 100.0, 0.05);
+  EXPECT_NEAR(route.line.at(route.crossings.at(0).s.low).position.x, 48.0, 0.05);
+}
+
 TEST(CommonRoad, ShapesTurnAboutTheirOwnCentres) {
   const std::string shape =
       xml("shape", rectangle(6, 1, xml("center", xy(10, 0))) + xml("circle", "<radius>1</radius>"));
@@ -270,10 +289,8 @@ TEST(CommonRoad, WarnsOnceOfEachKindThatItDoesNotUse) {
               ::testing::Not(Contains(HasSubstr("Warning"))));
   EXPECT_THAT(with_signs("DEU", {"267", "267"}).notes,
               Contains("Warning: not used: <trafficSign> '267' (id 50, 51).").Times(1));
-  const Scenario scenario =
-      commonroad_with("<intersection id='8'/><phantomObstacle id='9'/>", "<stopLine/>");
-  for (const char* words :
-       {"<intersection> (id 8)", "<phantomObstacle> (id 9)", "<stopLine>", "<successor>"})
+  const Scenario scenario = commonroad_with("<phantomObstacle id='9'/>");
+  for (const char* words : {"<phantomObstacle> (id 9)", "<successor>"})
     EXPECT_THAT(scenario.notes, Contains(HasSubstr(words)));
   EXPECT_THAT(with_shape(rectangle(1, 1) + "<ellipse/>").notes,
               Contains(HasSubstr("<ellipse> (id 5)")));

@@ -4,6 +4,7 @@
 #include "support/scratch_folder.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/route_file.hpp"
+#include "wayfield/road/lane_map.hpp"
 
 namespace wayfield {
 namespace {
@@ -114,7 +115,54 @@ TEST(Lanelet2Stops, HaltOnlyThoseWhoYieldAtAStopSign) {
       IsEmpty());
   const Street give_way{"right_of_way", "de205", yields};
   EXPECT_THAT(give_way.stops(), IsEmpty());
-  EXPECT_THAT(give_way.read().notes, Contains(HasSubstr("who goes first at right_of_way (id 9)")));
+  EXPECT_THAT(give_way.read().notes, Not(Contains(HasSubstr("Warning"))));
+}
+
+/// Lanelet `id`, between the ways `id`0 and `id`1.
+std::string strip(int id, Vec2 from, Vec2 to, const std::string& rest) {
+  const Vec2 side = 1.5 * left_of(normalized(to - from));
+  return way(10 * id, from + side, to + side) + way(10 * id + 1, from - side, to - side) +
+         fmt::format("<relation id='{}'>{}{}{}{}</relation>", id, member("left", 10 * id),
+                     member("right", 10 * id + 1), tag("type", "lanelet"), rest);
+}
+
+TEST(Lanelet2Junctions, TakeTheirPrioritiesAndLinesFromTheirElements) {
+  // It comes from our left, so it goes first only if it is told to.
+  const std::string across = strip(5, {86, 40}, {86, -40}, "");
+  const auto conflict = [](const Street& street) {
+    const Route route = street.read().tasks[0].route;
+    const Conflict first = route.junctions.at(0).conflicts.at(0);
+    return std::pair{first.priority, std::round(route.line.at(first.line).position.x)};
+  };
+  const std::string roles = member("yield", 2) + member("right_of_way", 5);
+  EXPECT_EQ(conflict({.ways = across}), std::pair(Priority::kOurs, 80.0));
+  EXPECT_EQ(conflict({"right_of_way", "", roles, across}), std::pair(Priority::kTheirs, 80.0));
+  EXPECT_EQ(
+      conflict({"right_of_way", "", roles + member("ref_line", 20), across + line_at(20, 77)}),
+      std::pair(Priority::kTheirs, 77.0));
+  EXPECT_EQ(conflict({"traffic_sign", "de205", "", across}).first, Priority::kTheirs);
+  const std::string also_stops = strip(5, {86, 40}, {86, -40}, member("regulatory_element", 9));
+  EXPECT_EQ(
+      conflict({"all_way_stop", "", member("yield", 2) + member("yield", 5), also_stops}).first,
+      Priority::kFirstCome);
+}
+
+TEST(Lanelet2Junctions, HaveCrosswalksCycleLanesAndBusStops) {
+  const Street street{"bus_stop_area", "", member("refers", 20),
+                      strip(5, {50, -4}, {50, 4}, tag("subtype", "crosswalk")) +
+                          strip(6, {90, -9}, {90, 9}, tag("subtype", "bicycle_lane")) +
+                          way(20, {30, -3}, {34, -3})};
+  const Route route = street.read({.start = "1", .goal = "3", .via = {{"9"}}}).tasks[0].route;
+  EXPECT_NEAR(route.line.at(route.crossings.at(0).s.low).position.x, 48.5, 0.05);
+  EXPECT_TRUE((*route.map)[route.junctions.at(0).conflicts.at(0).other].off_limits);
+  EXPECT_NEAR(route.line.at(route.passenger_stops.at(0).s).position.x, 32.0, 2.1);
+}
+
+TEST(Lanelet2Junctions, KnowTheSideOfTheTrafficFromTheOncomingLane) {
+  for (const double y : {3.5, -3.5}) {
+    const Street street{.ways = strip(5, {120, y}, {0, y}, "")};
+    EXPECT_EQ(street.read().tasks[0].route.map->features().keeps_left, y < 0.0);
+  }
 }
 
 TEST(Lanelet2Limits, ComeFromASignBeforeATagAndForACarBeforeAll) {

@@ -97,6 +97,22 @@ TEST_F(Sumo, WithoutLanesInItsJunctionAStopSignStillHolds) {
   EXPECT_LT(range_of(run, speed_of, {5.0, time_at_junction(run)}).low, 0.05);
 }
 
+TEST_F(Sumo, EachLetterHasItsColourAndABusStopItsPlace) {
+  std::string phases;
+  for (const char letter : std::string_view("GgyruoOs"))
+    phases += std::string("<phase duration='1' state='") + letter + "r'/>";
+  const routes::LaneMapFile file = read(replaced(
+      replaced(kJunction, R"(<phase duration="30" state="rG"/><phase duration="30" state="Gr"/>)",
+               phases),
+      "</net>", R"(<busStop id="pool" lane="east_0" startPos="10" endPos="-62"/></net>)"));
+  using enum SignalColour;
+  EXPECT_TRUE(std::ranges::equal(
+      file.lights[0].phases,
+      std::array{kGreenArrow, kGreen, kYellow, kRed, kRed, kFlashingYellow, kOff, kFlashingRed}, {},
+      &TrafficLight::Phase::colour));
+  EXPECT_NEAR(file.features.passenger_stops.at(0).position.x, 128.0, 1e-9);
+}
+
 TEST_F(Sumo, AGzippedNetworkIsReadAndOneThatIsCutOffIsRefused) {
   const std::filesystem::path path = folder.write("town.NET.xml.gz", " ");
   gzFile packed = gzopen(path.c_str(), "wb");
@@ -108,18 +124,24 @@ TEST_F(Sumo, AGzippedNetworkIsReadAndOneThatIsCutOffIsRefused) {
 }
 
 TEST_F(Sumo, FaultsAreRefusedWithTheirLine) {
-  for (const auto& [good, bad, message] : std::to_array<std::array<const char*, 3>>({
-           {"108,-1.6 200", "108;-1.6 200", ":10: shape: '108;-1.6' is not X,Y"},
-           {"200,-1.6", "9e7,-1.6", ":10: more than 5000 km of lanes"},
-           {R"(speed="6")", R"(speed="6" width="0")", ":4: a lane's width"},
-           {R"(id="south" )", R"(id="east" )", ":11: a second edge has the id 'east'"},
-           {R"(fromLane="2")", R"(fromLane="3")", ":14: fromLane: the edge 'in#0' has no lane 3"},
-           {R"(via=":j_0_0")", R"(via="x")", ":14: via: there is no lane 'x'"},
-           {R"(linkIndex="1")", R"(linkIndex="-2")",
-            ":13: the state 'rG' has no letter for link -2"},
-           {R"(state="Gr")", R"(state="Xr")", ":13: the state 'Xr' has a letter"},
-           {R"(duration="30")", R"(duration="0")", ":13: a phase's duration"},
-       })) {
+  for (
+      const auto& [good, bad, message] : std::to_array<std::array<const char*, 3>>({
+          {"108,-1.6 200", "108;-1.6 200", ":10: shape: '108;-1.6' is not X,Y"},
+          {"200,-1.6", "9e7,-1.6", ":10: more than 5000 km of lanes"},
+          {R"(speed="6")", R"(speed="6" width="0")", ":4: a lane's width"},
+          {R"(id="south" )", R"(id="east" )", ":11: a second edge has the id 'east'"},
+          {R"(fromLane="2")", R"(fromLane="3")", ":14: fromLane: the edge 'in#0' has no lane 3"},
+          {R"(via=":j_0_0")", R"(via="x")", ":14: via: there is no lane 'x'"},
+          {R"(linkIndex="1")", R"(linkIndex="-2")",
+           ":13: the state 'rG' has no letter for link -2"},
+          {R"(state="Gr")", R"(state="Xr")", ":13: the state 'Xr' has a letter"},
+          {R"(duration="30")", R"(duration="0")", ":13: a phase's duration"},
+          {R"(via=":j_0_0")", R"(via="east_0")", ":14: via: the lane is not inside a junction"},
+          {"</net>", R"(<busStop id="b" lane="x"/></net>)", ":18: lane: there is no lane 'x'"},
+          {"</net>",
+           R"(<junction incLanes="in#0_1 in#0_2"><request index="0" response="1"/></junction></net>)",
+           ":18: response: expected a 0 or 1 for each of the junction's 2 links"},
+      })) {
     const std::string text = replaced(kJunction, good, bad);
     EXPECT_THAT(error_of([&] { read(text); }), HasSubstr(message));
   }

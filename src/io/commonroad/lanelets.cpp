@@ -43,8 +43,30 @@ Lanelet read_lanelet(const XmlFile& file, pugi::xml_node node, const Ids& ids) {
   for (const pugi::xml_node type : node.children("laneletType")) {
     if (is_one_of(type.text().get(), {"sidewalk", "crosswalk", "bicycleLane"}))
       lanelet.for_cars = false;
+    if (is_one_of(type.text().get(), {"accessRamp"})) lanelet.sign = Lanelet::Sign::kGiveWay;
   }
   return lanelet;
+}
+
+/// An intersection begins where its incoming lanelets end, unless they have a line of their own.
+void read_intersections(const XmlFile& file, const Ids& ids, std::vector<Lanelet>& lanelets) {
+  for (const pugi::xml_node intersection : file.root().children("intersection")) {
+    for (const pugi::xml_node incoming : intersection.children("incoming")) {
+      for (const pugi::xml_node reference : incoming.children("incomingLanelet")) {
+        const int index = index_of(file, reference, ids);
+        if (index < 0 || lanelets[index].wait_line) continue;
+        lanelets[index].wait_line =
+            mix(lanelets[index].left.back(), lanelets[index].right.back(), 0.5);
+      }
+    }
+  }
+}
+
+bool is_crosswalk(pugi::xml_node lanelet) {
+  const auto types = lanelet.children("laneletType");
+  return std::any_of(types.begin(), types.end(), [](pugi::xml_node type) {
+    return is_one_of(type.text().get(), {"crosswalk"});
+  });
 }
 
 }  // namespace
@@ -85,6 +107,17 @@ routes::LaneMapFile read_lanelets(const XmlFile& file, double period, Omissions&
     if (left.index > (left.oncoming ? i : -1)) map.markings.push_back(lanelets[i].left);
   }
   apply_signs(file, nodes, period, map, unused);
+  read_intersections(file, ids, lanelets);
+  map.features.keeps_left = routes::seems_to_keep_left(lanelets);
+  for (int i = 0; i < std::ssize(nodes); ++i) {
+    if (!is_crosswalk(nodes[i])) continue;
+    std::optional<Crossing> crossing = routes::crossing_along(lanelets[i].left, lanelets[i].right);
+    if (!crossing) continue;
+    for (const Lanelet::Stop& stop : lanelets[i].stops) {
+      if (stop.signal_id != StopLine::kStopSign) crossing->signal_id = stop.signal_id;
+    }
+    map.features.crossings.push_back(*crossing);
+  }
   return map;
 }
 

@@ -21,6 +21,7 @@ using Limits = std::array<std::optional<double>, SignMeaning::kReaches>;
 struct Sign {
   Limits limits;
   std::optional<Lanelet::Stop> stop;
+  Lanelet::Sign right_of_way = Lanelet::Sign::kNone;
   bool referred_to = false;
 };
 
@@ -56,6 +57,8 @@ void read_sign(const XmlFile& file, pugi::xml_node node, Rules& rules, Omissions
     const pugi::xml_node value = element.child("additionalValue");
     if (meaning.kind == kOther) unused.add(fmt::format("<trafficSign> '{}'", code), id);
     if (meaning.kind == kStop) sign.stop = Lanelet::Stop{};
+    if (meaning.kind == kGiveWay) sign.right_of_way = Lanelet::Sign::kGiveWay;
+    if (meaning.kind == kPriority) sign.right_of_way = Lanelet::Sign::kPriority;
     if (meaning.kind == kLimitEnd) tighten(sign.limits[meaning.reach], kInfinity);
     if (meaning.kind != kLimit) continue;
     // A town's sign holds its name.
@@ -124,18 +127,20 @@ Limits apply_to(const XmlFile& file, pugi::xml_node node, Rules& rules, Lanelet&
       Sign& sign = found->second;
       sign.referred_to = true;
       for (std::size_t i = 0; i < limits.size(); ++i) tighten(limits[i], sign.limits[i]);
+      if (sign.right_of_way != Lanelet::Sign::kNone) lanelet.sign = sign.right_of_way;
       if (!sign.stop) continue;
       lanelet.stops.push_back(*sign.stop);
       lanelet.stops.back().position = place;
     }
   }
-  if (!stop_line.empty() && lanelet.stops.empty())
-    unused.add("<stopLine> with no light or stop sign", lanelet.id);
+  if (!stop_line.empty()) lanelet.wait_line = place;
   const auto is_sign = [](const Lanelet::Stop& stop) {
     return stop.signal_id == StopLine::kStopSign;
   };
-  if (!std::ranges::all_of(lanelet.stops, is_sign) && std::erase_if(lanelet.stops, is_sign) > 0)
+  if (!std::ranges::all_of(lanelet.stops, is_sign) && std::erase_if(lanelet.stops, is_sign) > 0) {
     unused.add("a stop sign on a lanelet whose light works", lanelet.id);
+    lanelet.sign = Lanelet::Sign::kGiveWay;
+  }
   return limits;
 }
 

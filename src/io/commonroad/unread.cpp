@@ -28,7 +28,6 @@ void note_in_lanelet(pugi::xml_node node, std::int64_t id, Omissions& unused) {
                                       "restricted", "restricted_area"}))
       unused.add(fmt::format("<laneletType> '{}', which is driven as any lane", type.text().get()),
                  id);
-    if (is_one_of(type.text().get(), {"crosswalk"})) unused.add("the priority of a crosswalk", id);
   }
   const auto admits_cars = [](pugi::xml_node user) {
     return is_one_of(user.text().get(), {"vehicle", "car"});
@@ -88,10 +87,8 @@ void note_unread(const XmlFile& file, Omissions& unused) {
     } else if (name == "location") {
       if (!node.child("environment").empty())
         unused.add("<environment>, with its weather and ground");
-    } else if (name == "intersection") {
-      unused.add("who goes first at an <intersection>", id);
     } else if (node.type() == pugi::node_element &&
-               !is_one_of(name, {"scenarioTags", "trafficSign", "trafficLight"})) {
+               !is_one_of(name, {"scenarioTags", "intersection", "trafficSign", "trafficLight"})) {
       unused.add(fmt::format("<{}>", name), id);
     }
   }

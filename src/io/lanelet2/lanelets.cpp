@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/text.hpp"
 #include "geometry/polyline.hpp"
 #include "io/lanelet2/osm_file.hpp"
 #include "road/lane_limits.hpp"
@@ -20,6 +21,12 @@ bool is_for_cars(pugi::xml_node lanelet) {
   const std::string_view kind = tag(lanelet, "subtype");
   return kind.empty() || kind == "road" || kind == "highway" || kind == "play_street" ||
          kind == "exit";
+}
+
+/// Of one that is not for cars: whether vehicles use it that a car may have to give way to.
+bool has_other_vehicles(pugi::xml_node lanelet) {
+  const std::string_view kind = tag(lanelet, "subtype");
+  return kind == "bicycle_lane" || kind == "bus_lane";
 }
 
 /// A line of the map, in the direction in which a lanelet uses it.
@@ -63,30 +70,27 @@ class LaneletReader {
 
   routes::LaneMapFile read() {
     for (const auto& [id, relation] : osm_.all("relation")) {
-      if (tag(relation, "type") != "lanelet" || !is_for_cars(relation)) {
+      const bool is_lanelet = tag(relation, "type") == "lanelet";
+      if (is_lanelet && (is_for_cars(relation) || has_other_vehicles(relation))) {
+        read_lanelet(id, relation);
+      } else if (is_lanelet && tag(relation, "subtype") == "crosswalk") {
+        read_crosswalk(relation);
+      } else {
         note_unused(id, relation);
-        continue;
       }
-      if (!members(relation, "centerline").empty())
-        unused_.add("centerline, since the middle between the bounds is driven", id);
-      Bound left = bound_of(relation, "left");
-      Bound right = bound_of(relation, "right");
-      // Lines are shared and run either way. Which is on the left gives the direction.
-      if (side_of(left.points, right.points) > 0.0) left = left.flipped();
-      if (side_of(right.points, left.points) < 0.0) right = right.flipped();
-      add_lanelet(id, left, right);
-      if (is_two_way(id, relation)) add_lanelet(id, right.flipped(), left.flipped());
     }
-    if (file_.lanelets.empty()) {
+    if (std::ranges::all_of(file_.lanelets, &Lanelet::off_limits)) {
       throw xml_.error(xml_.root(),
                        "the map has no lanelet for cars; a plain OpenStreetMap file has none");
     }
     link();
-    apply_rules(osm_, file_.lanelets, unused_);
+    file_.features.keeps_left = routes::seems_to_keep_left(file_.lanelets);
+    apply_rules(osm_, file_, unused_);
     for (const auto& [id, way] : osm_.all("way")) {
       const std::string_view type = tag(way, "type");
       if (type.starts_with("line_")) file_.markings.push_back(osm_.points_of(way));
-      if (is_yes(tag(way, "area"))) unused_.add(fmt::format("the polygon '{}'", type), id);
+      if (is_yes(tag(way, "area")) && type != "bus_stop_area")
+        unused_.add(fmt::format("the polygon '{}'", type), id);
     }
     file_.projection = osm_.projection();
     unused_.add_warnings(file_.notes);
@@ -94,13 +98,57 @@ class LaneletReader {
   }
 
  private:
+  /// Lines are shared and run either way. Which is on the left gives the direction.
+  std::pair<Bound, Bound> bounds_of(pugi::xml_node lanelet) {
+    Bound left = bound_of(lanelet, "left");
+    Bound right = bound_of(lanelet, "right");
+    if (side_of(left.points, right.points) > 0.0) left = left.flipped();
+    if (side_of(right.points, left.points) < 0.0) right = right.flipped();
+    return {left, right};
+  }
+
+  void read_lanelet(Id id, pugi::xml_node relation) {
+    if (!members(relation, "centerline").empty())
+      unused_.add("centerline, since the middle between the bounds is driven", id);
+    const auto [left, right] = bounds_of(relation);
+    const Lanelet lanelet{
+        .id = id, .heights = heights_of(left.way), .off_limits = !is_for_cars(relation)};
+    add_lanelet(lanelet, left, right);
+    if (is_two_way(id, relation)) add_lanelet(lanelet, right.flipped(), left.flipped());
+  }
+
+  void read_crosswalk(pugi::xml_node relation) {
+    const auto [left, right] = bounds_of(relation);
+    std::optional<Crossing> crossing = routes::crossing_along(left.points, right.points);
+    if (!crossing) return unused_.add("a crosswalk without length or width", osm_.id_of(relation));
+    for (const pugi::xml_node member : members(relation, "regulatory_element")) {
+      const pugi::xml_node rule = osm_.element("relation", member);
+      if (tag(rule, "subtype") != "traffic_light") continue;
+      crossing->signal_id = signal_id_of(osm_.id_of(rule));
+      if (std::ranges::count(file_.features.signals, crossing->signal_id, &MapSignal::id) == 0)
+        file_.features.signals.push_back(
+            {*crossing->signal_id, std::to_string(osm_.id_of(rule)), -1, crossing->from});
+    }
+    file_.features.crossings.push_back(*crossing);
+  }
+
+  /// Unbounded unless each node has one.
+  Interval heights_of(pugi::xml_node way) {
+    Interval heights = Interval::none();
+    for (const pugi::xml_node node : way.children("nd")) {
+      const std::optional<double> height = parse_number(tag(osm_.element("node", node), "ele"));
+      if (!height) return {};
+      heights.include(*height);
+    }
+    return heights;
+  }
+
   /// Ground that a car might drive on, or must give way on.
   void note_unused(Id id, pugi::xml_node relation) {
     const std::string_view type = tag(relation, "type");
     const std::string_view kind = tag(relation, "subtype");
     if (type == "regulatory_element") return;
-    for (const char* aside :
-         {"building", "vegetation", "walkway", "shared_walkway", "stairs", "bicycle_lane"}) {
+    for (const char* aside : {"building", "vegetation", "walkway", "shared_walkway", "stairs"}) {
       if (kind == aside) return;
     }
     if (type == "lanelet") {
@@ -135,8 +183,9 @@ class LaneletReader {
     return bound;
   }
 
-  void add_lanelet(Id id, const Bound& left, const Bound& right) {
-    Lanelet lanelet{.id = id, .left = left.points, .right = right.points};
+  void add_lanelet(Lanelet lanelet, const Bound& left, const Bound& right) {
+    lanelet.left = left.points;
+    lanelet.right = right.points;
     pair_up(lanelet.left, lanelet.right);
     file_.lanelets.push_back(std::move(lanelet));
     bounds_.emplace_back(left, right);
@@ -150,6 +199,7 @@ class LaneletReader {
     for (int i = 0; i < std::ssize(bounds_); ++i) {
       const auto& [left, right] = bounds_[i];
       beginning_at[{left.first, right.first}].push_back(i);
+      if (file_.lanelets[i].off_limits) continue;
       by_left.emplace(left.key(), i);
       by_right.emplace(right.key(), i);
     }
@@ -167,6 +217,7 @@ class LaneletReader {
       lanelet.successors = beginning_at[{left.last, right.last}];
       xml_.check_count(left.way, lanelet.successors.size(), kMostLinkedLanes,
                        "lanelets follow on from this line");
+      if (lanelet.off_limits) continue;
       lanelet.left_neighbour = across(left, true, by_right, by_left);
       lanelet.right_neighbour = across(right, false, by_left, by_right);
     }

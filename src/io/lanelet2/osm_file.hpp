@@ -44,7 +44,11 @@ class OsmFile {
   std::size_t points_read_ = 0;
 };
 
-/// Gives linked `lanelets` their speed limits and stops, from their tags and regulatory elements.
-void apply_rules(OsmFile& osm, std::vector<Lanelet>& lanelets, Omissions& unused);
+/// That of the light which a regulatory element with this id is.
+inline int signal_id_of(Id element) { return static_cast<int>(std::abs(element % 1'000'000'000)); }
+
+/// Gives linked lanelets their speed limits, stops and priorities, from their tags and regulatory
+/// elements, and the map its signals and passenger stops.
+void apply_rules(OsmFile& osm, routes::LaneMapFile& map, Omissions& unused);
 
 }  // namespace wayfield::lanelet2

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/text.hpp"
+#include "geometry/polyline.hpp"
 #include "io/lanelet2/osm_file.hpp"
 #include "io/lanelet2/stop_places.hpp"
 #include "io/routes/columns.hpp"
@@ -20,6 +21,8 @@ struct Rule {
   std::string_view kind;
   pugi::xml_node relation;
   bool has_stop_sign = false;
+  bool has_give_way_sign = false;
+  bool has_priority_sign = false;
   double limit = kInfinity;
   std::vector<Id> yielding;
   std::vector<Id> with_priority;
@@ -31,8 +34,14 @@ bool holds(const std::vector<Id>& ids, Id id) { return std::ranges::count(ids, i
 
 class RuleReader {
  public:
-  RuleReader(OsmFile& osm, std::vector<Lanelet>& lanelets, Omissions& unused)
-      : osm_(osm), lanelets_(lanelets), unused_(unused), places_(lanelets) {}
+  RuleReader(OsmFile& osm, routes::LaneMapFile& map, Omissions& unused)
+      : osm_(osm),
+        lanelets_(map.lanelets),
+        features_(map.features),
+        unused_(unused),
+        places_(map.lanelets) {
+    for (const MapSignal& signal : features_.signals) signals_.insert(signal.id);
+  }
 
   void apply_to(int index) {
     Lanelet& lanelet = lanelets_[index];
@@ -49,18 +58,49 @@ class RuleReader {
         unused_.add(fmt::format("{} that is dynamic", rule->kind), rule->id);
       } else if (has_light && rule->kind != "traffic_light" &&
                  is_yes(tag(rule->relation, "fallback"))) {
-        unused_.add(fmt::format("{} as the fallback of a light", rule->kind), rule->id);
+        if (rule->has_stop_sign || rule->kind != "right_of_way")
+          unused_.add(fmt::format("{} as the fallback of a light", rule->kind), rule->id);
       } else {
         lanelet.speed_limit = std::min(lanelet.speed_limit, rule->limit);
         if (halts(*rule, lanelet.id)) add_stops(*rule, index);
+        if (rule->kind == "traffic_sign") apply_sign(*rule, index);
       }
     }
     if (lanelet.speed_limit == kInfinity) lanelet.speed_limit = tagged;
-    if (lanelet.speed_limit == kInfinity)
+    if (lanelet.speed_limit == kInfinity && !lanelet.off_limits)
       unused_.add("the country's default speed limit, on a lanelet without one", lanelet.id);
   }
 
-  /// After all lanelets.
+  /// After all lanelets. Some maps refer to such an element only from the lanelet that goes first.
+  void apply_rights_of_way() {
+    std::map<Id, std::vector<int>> indices;
+    for (int i = 0; i < std::ssize(lanelets_); ++i) indices[lanelets_[i].id].push_back(i);
+    for (const auto& [id, rule] : rules_) {
+      if (rule.kind != "right_of_way" || is_yes(tag(rule.relation, "dynamic"))) continue;
+      std::vector<int> first;
+      for (const Id lanelet : rule.with_priority)
+        first.insert(first.end(), indices[lanelet].begin(), indices[lanelet].end());
+      for (const Id lanelet : rule.yielding) {
+        for (const int index : indices[lanelet]) {
+          std::vector<int>& list = lanelets_[index].gives_way_to;
+          list.insert(list.end(), first.begin(), first.end());
+          osm_.xml().check_count(rule.relation, list.size(), limits::kListItems,
+                                 "lanelets for one to give way to");
+          if (rule.has_give_way_sign) lanelets_[index].sign = Lanelet::Sign::kGiveWay;
+          add_wait_line(rule, index);
+        }
+      }
+    }
+  }
+
+  /// Those that only a shoulder refers to are stops too.
+  void read_passenger_stops() {
+    for (const auto& [id, relation] : osm_.all("relation")) {
+      if (tag(relation, "subtype") == "bus_stop_area") rule_in(relation);
+    }
+  }
+
+  /// After all else.
   void note_the_rest() {
     std::set<Id> referred_to;
     for (const auto& [id, relation] : osm_.all("relation")) {
@@ -80,7 +120,8 @@ class RuleReader {
     }
     for (const auto& [id, rule] : rules_) {
       for (const Id lanelet : rule.yielding) {
-        if (!applied_.contains({id, lanelet}))
+        if ((rule.has_stop_sign || rule.kind != "right_of_way") &&
+            !applied_.contains({id, lanelet}))
           unused_.add(
               fmt::format("the yield role in {} of a lanelet that does not refer to it", rule.kind),
               id);
@@ -133,6 +174,8 @@ class RuleReader {
     const std::string code = replaced(sign.substr(2), "_", ".");
     const SignMeaning meaning = meaning_of_sign(country, code);
     if (meaning.kind == SignMeaning::Kind::kStop) return rule.has_stop_sign = true;
+    if (meaning.kind == SignMeaning::Kind::kGiveWay) return rule.has_give_way_sign = true;
+    if (meaning.kind == SignMeaning::Kind::kPriority) return rule.has_priority_sign = true;
     if (country == "de" && meaning.kind == SignMeaning::Kind::kLimit) {
       limit_to(meaning.usual_limit > 0.0 ? meaning.usual_limit
                                          : 30.0 / 3.6);  // As Lanelet2 has it.
@@ -178,6 +221,12 @@ class RuleReader {
     if (!is_new) return rule;
     osm_.xml().check_count(relation, std::ranges::distance(relation.children()), limits::kListItems,
                            "members and tags in a regulatory element");
+    // A crosswalk holds for every lane that it lies across.
+    if (rule.kind == "crosswalk") return rule;
+    if (rule.kind == "bus_stop_area") {
+      add_passenger_stop(rule);
+      return rule;
+    }
     constexpr auto kKnown = std::to_array<std::string_view>(
         {"traffic_light", "traffic_sign", "speed_limit", "right_of_way", "all_way_stop"});
     if (std::ranges::count(kKnown, rule.kind) == 0) {
@@ -214,48 +263,78 @@ class RuleReader {
       unused_.add(fmt::format("{} for a lanelet that has no role in it", rule.kind), rule.id);
       return false;
     }
-    unused_.add(fmt::format("who goes first at {}", rule.kind), rule.id);
     return rule.has_stop_sign || rule.kind == "all_way_stop";
   }
 
+  void add_passenger_stop(const Rule& rule) {
+    const std::vector<pugi::xml_node> areas = members(rule.relation, "refers");
+    const Polyline area =
+        areas.empty() ? Polyline{} : osm_.points_of(osm_.element("way", areas[0]));
+    if (area.empty()) return unused_.add("bus_stop_area without an area", rule.id);
+    features_.passenger_stops.push_back({std::to_string(rule.id), centroid(area)});
+  }
+
+  void apply_sign(const Rule& rule, int index) {
+    if (rule.has_priority_sign) lanelets_[index].sign = Lanelet::Sign::kPriority;
+    if (!rule.has_give_way_sign) return;
+    lanelets_[index].sign = Lanelet::Sign::kGiveWay;
+    add_wait_line(rule, index);
+  }
+
+  std::vector<StopPlaces::Place> places_of(const Rule& rule, int index,
+                                           std::span<const Polyline> lines) {
+    if (lines.empty()) return {};
+    std::vector<StopPlaces::Place> places = places_.find(index, lines);
+    osm_.xml().check_count(rule.relation, places_.comparisons(), limits::kStopLineComparisons,
+                           "comparisons of stop lines with lanes");
+    used_lines_.insert(rule.line_ids.begin(), rule.line_ids.end());
+    return places;
+  }
+
+  void add_wait_line(const Rule& rule, int index) {
+    for (const StopPlaces::Place& place : places_of(rule, index, rule.lines))
+      lanelets_[place.lanelet].wait_line = place.position;
+  }
+
   void add_stops(const Rule& rule, int index) {
-    const Lanelet& lanelet = lanelets_[index];
+    Lanelet& lanelet = lanelets_[index];
+    if (rule.kind == "all_way_stop") lanelet.sign = Lanelet::Sign::kAllWayStop;
     std::span<const Polyline> lines = rule.lines;
     // An all-way stop lists its lines in the order of its lanelets.
     if (rule.kind == "all_way_stop" && !lines.empty() && lines.size() == rule.yielding.size())
       lines =
           lines.subspan(std::ranges::find(rule.yielding, lanelet.id) - rule.yielding.begin(), 1);
-    std::vector<StopPlaces::Place> places;
-    if (!lines.empty()) places = places_.find(index, lines);
-    osm_.xml().check_count(rule.relation, places_.comparisons(), limits::kStopLineComparisons,
-                           "comparisons of stop lines with lanes");
+    std::vector<StopPlaces::Place> places = places_of(rule, index, lines);
     if (places.empty()) {
       if (!lines.empty())
         unused_.add("ref_line that misses its lanelet, whose end is taken instead", rule.id);
       places = {{index, mix(lanelet.left.back(), lanelet.right.back(), 0.5)}};
     }
-    used_lines_.insert(rule.line_ids.begin(), rule.line_ids.end());
-    const int signal = rule.kind == "traffic_light"
-                           ? static_cast<int>(std::abs(rule.id % 1'000'000'000))
-                           : StopLine::kStopSign;
+    const int signal = rule.kind == "traffic_light" ? signal_id_of(rule.id) : StopLine::kStopSign;
+    if (signal != StopLine::kStopSign && signals_.insert(signal).second)
+      features_.signals.push_back({signal, std::to_string(rule.id), -1, places[0].position});
     for (const StopPlaces::Place& place : places)
       lanelets_[place.lanelet].stops.push_back({place.position, signal});
   }
 
   OsmFile& osm_;
   std::vector<Lanelet>& lanelets_;
+  MapFeatures& features_;
   Omissions& unused_;
   StopPlaces places_;
   std::map<Id, Rule> rules_;
   std::set<std::pair<Id, Id>> applied_;  ///< Each rule with each lanelet that refers to it.
   std::set<Id> used_lines_;
+  std::set<int> signals_;
 };
 
 }  // namespace
 
-void apply_rules(OsmFile& osm, std::vector<Lanelet>& lanelets, Omissions& unused) {
-  RuleReader reader(osm, lanelets, unused);
-  for (int i = 0; i < std::ssize(lanelets); ++i) reader.apply_to(i);
+void apply_rules(OsmFile& osm, routes::LaneMapFile& map, Omissions& unused) {
+  RuleReader reader(osm, map, unused);
+  for (int i = 0; i < std::ssize(map.lanelets); ++i) reader.apply_to(i);
+  reader.apply_rights_of_way();
+  reader.read_passenger_stops();
   reader.note_the_rest();
 }
 

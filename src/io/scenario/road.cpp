@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include "io/scenario/parts.hpp"
+#include "wayfield/road/route_builder.hpp"
 
 namespace wayfield {
 namespace {
@@ -185,22 +186,69 @@ void read_signals(const YamlNode& road, Route& route, Scenario& scenario) {
             [](auto a, auto b) { return a.s < b.s; });
 }
 
+/// Runs `work`, whose errors do not name the file.
+template <class Work>
+void at_node(const YamlNode& node, Work work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    throw node.error(error.what());
+  }
+}
+
+/// Give-ways, crossings and passenger stops, with the lane map that they need.
+void read_town_rules(const YamlNode& road, const Polyline& points, Route& route) {
+  if (!road.find("give_ways") && !road.find("crossings") && !road.find("passenger_stops")) return;
+  const RoadSection& section = route.sections.front();
+  const int oncoming = static_cast<int>(std::ranges::count(section.lanes(), true, &Lane::oncoming));
+  std::optional<RouteBuilder> builder;
+  at_node(road, [&] {
+    builder.emplace(
+        points, RoadLayout{.lanes = std::max(section.lane_count - oncoming, 1),
+                           .oncoming = oncoming,
+                           .lane_width = section.edges.width() / std::max(section.lane_count, 1)});
+  });
+  builder->speed_limit(0.0, section.speed_limit);
+  for (const StopLine& line : route.stop_lines)
+    line.signal_id == StopLine::kStopSign ? builder->stop_sign(line.s)
+                                          : builder->light(line.s, line.signal_id);
+  const Interval on_road{0.0, route.line.length()};
+  for (const YamlNode& node : road.items("give_ways")) {
+    node.allow_only({"s", "lane"});
+    const double s = node.at("s").number(on_road);
+    const Polyline lane = node.find("lane") ? node.at("lane").points(2) : Polyline{};
+    at_node(node, [&] { builder->give_way(s, lane); });
+  }
+  for (const YamlNode& node : road.items("crossings")) {
+    node.allow_only({"s", "width", "walkers_first"});
+    builder->crossing(node.at("s").number(on_road), node.number_or("width", 4.0, {0.1, 100.0}),
+                      !node.find("walkers_first") || node.at("walkers_first").flag());
+  }
+  for (const YamlNode& node : road.items("passenger_stops")) {
+    node.allow_only({"s", "wait"});
+    builder->passenger_stop(node.at("s").number(on_road),
+                            node.at("wait").number({0.0, limits::kDuration}));
+  }
+  at_node(road, [&] {
+    Route built = builder->build();
+    built.sections = route.sections;
+    route = std::move(built);
+  });
+}
+
 }  // namespace
 
 Route read_road(const YamlNode& road, Scenario& scenario) {
   road.allow_only({"length", "points", "segments", "lanes", "oncoming", "lane_width", "width",
                    "speed_limit", "kerb_height", "elevation", "true_right_edge", "true_left_edge",
-                   "mapped", "stop_signs", "lights"});
+                   "mapped", "stop_signs", "lights", "give_ways", "crossings", "passenger_stops"});
   const Polyline points = read_line(road);
   const RoadSection section = read_section(road);
   Route route;
-  try {
-    route = Route(points, section);
-  } catch (const InputError& error) {
-    throw road.error(error.what());
-  }
+  at_node(road, [&] { route = Route(points, section); });
   lay_surface(road, route, scenario);
   read_signals(road, route, scenario);
+  read_town_rules(road, points, route);
   if (const auto mapped = road.find("mapped"); mapped && !mapped->flag()) {
     route.mapped = false;
     route.sections = {{section.edges.grown(section.edges.width()), section.speed_limit}};

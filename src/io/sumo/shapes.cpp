@@ -88,34 +88,42 @@ Polyline without_hairpins(const Polyline& centre) {
 }
 
 void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>& areas) {
-  constexpr double kStep = 1.0;    // m
-  constexpr double kSpread = 2.0;  // m
-  constexpr double kSharp = 0.5;   // m that blurring moves a bend whose radius is 4 m
-  constexpr double kSwing = 0.6;   // m
-  constexpr int kAround = 4;       // steps
+  constexpr double kStep = 1.0;       // m
+  constexpr double kSpread = 2.0;     // m
+  constexpr double kSharp = 0.4;      // m that blurring moves a bend whose radius is 5 m
+  constexpr double kCarSpread = 3.0;  // m of blurring that give the way a car takes
+  constexpr double kSwing = 0.8;      // m
+  constexpr int kAround = 8;          // steps
   if (centre.size() < 3) return;
   Polyline points;
   for (const Between place : even_places(arc_lengths(centre), kStep))
     points.push_back(place.of(centre));
   const int count = static_cast<int>(points.size());
-  Polyline eased;
   std::vector<bool> paved(count);
   for (int i = 0; i < count; ++i) {
-    eased.push_back(blurred(points, i, kSpread / kStep));
-    if (norm(eased[i] - points[i]) < kSharp) continue;
+    if (norm(blurred(points, i, kSpread / kStep) - points[i]) < kSharp) continue;
     std::fill(paved.begin() + std::max(i - kAround, 0),
               paved.begin() + std::min(i + kAround + 1, count), true);
   }
   for (int first = 0, end = 0; first < count; first = end + 1) {
     for (end = first; end < count && paved[end];) ++end;
-    if (end - first < 2 || eased[first] == eased[first + 1]) continue;
-    areas.push_back(
-        Lanelet::around(std::span(eased).subspan(first, end - first), width + kSwing).outline());
+    Polyline part;
+    for (int i = first; i < end; ++i) part.push_back(blurred(points, i, kCarSpread / kStep));
+    part.erase(std::unique(part.begin(), part.end()), part.end());
+    if (part.size() < 2) continue;
+    Lanelet strip = Lanelet::around(part, width);
+    for (std::size_t i = 0; i < part.size(); ++i) {
+      const double from_end = static_cast<double>(std::min(i, part.size() - 1 - i));
+      const double wider = 1.0 + kSwing / width * ease(from_end / kAround);
+      strip.left[i] = mix(part[i], strip.left[i], wider);
+      strip.right[i] = mix(part[i], strip.right[i], wider);
+    }
+    areas.push_back(strip.outline());
   }
 }
 
 Polyline with_run_ups(const Strip& from, Polyline across, const Strip& to) {
-  constexpr double kRunUp = 8.0;  // m
+  constexpr double kRunUp = 12.0;  // m
   across.insert(
       across.begin(),
       {from.centre.back() - kRunUp * from.last_direction().value_or(Vec2{}), from.centre.back()});

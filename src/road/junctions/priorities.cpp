@@ -24,20 +24,31 @@ struct Arrival {
   bool circulates = false;
 };
 
-/// Whether a lanelet is part of a small ring that bends away from the kerb all the way round.
+/// Whether a lanelet is part of a small ring that bends away from the kerb all the way round. One
+/// whose lanes spiral outwards takes lane changes to get round.
 bool is_on_roundabout(const LaneMap& map, int index) {
   constexpr double kWidestRadius = 60.0;  // m
   constexpr double kMayBeStraight = 8.0;  // m
+  constexpr std::size_t kMostTried = 300;
   const auto inwards = [&](int i) { return -kerb_side(map) * map.turn(i); };
-  std::vector<std::pair<int, double>> open{{index, 0.0}};
-  for (std::size_t i = 0; i < open.size() && i < kMostLinkedLanes; ++i) {
-    const auto [lanelet, turned] = open[i];
-    if (inwards(lanelet) < (map.length(lanelet) - kMayBeStraight) / kWidestRadius ||
-        turned > 2.5 * kPi)
-      continue;
+  std::vector<int> open{index};
+  std::vector<double> turned{0.0};
+  const auto reach = [&](int next, double turn) {
+    if (next >= 0 && std::ranges::count(open, next) == 0) {
+      open.push_back(next);
+      turned.push_back(turn);
+    }
+    return next == index && turn > kPi;
+  };
+  for (std::size_t i = 0; i < std::min(open.size(), kMostTried); ++i) {
+    const int lanelet = open[i];
+    if (inwards(lanelet) < (map.length(lanelet) - kMayBeStraight) / kWidestRadius) continue;
     for (const int next : map[lanelet].successors) {
-      if (next == index) return true;
-      open.emplace_back(next, turned + inwards(lanelet));
+      if (reach(next, turned[i] + inwards(lanelet))) return true;
+    }
+    // The way begins on the lanelet itself, and its neighbours stay open for the way back.
+    for (const int side : {kLeft, kRight}) {
+      if (i > 0 && reach(lane_beside(map, lanelet, side), turned[i])) return true;
     }
   }
   return false;
