@@ -3,8 +3,8 @@
 namespace wayfield {
 namespace {
 
-constexpr double kStandingGap = 2.5;   // m, for a car.
-constexpr double kHeadway = 1.2;       // s
+constexpr double kStandingGap = 2.8;   // m, for a car.
+constexpr double kHeadway = 1.1;       // s
 constexpr double kEasyBraking = 1.5;   // m/s^2 that a follower may be asked for.
 constexpr double kDriversBrake = 4.5;  // m/s^2 with which drivers reckon their safe distance.
 constexpr double kGathering = 1.0;     // m/s^2 of the vehicle, ahead of a faster follower.
@@ -34,7 +34,7 @@ double room_ahead(const Situation& now, double boldness, double leader, double o
   const double speed = std::max(leader, 0.0);
   const double closing = std::max(own - speed, 0.0);
   const double to_brake = 0.6 * kStandingGap * vehicle.scale() + 0.5 * kHeadway * own +
-                          square(closing) / (2.0 * vehicle.comfort_brake);
+                          square(closing) / (1.6 * vehicle.comfort_brake);
   return (1.0 - 0.4 * boldness) * std::max(to_brake, 1.5 * vehicle.length - 2.0 * speed);
 }
 
@@ -42,7 +42,7 @@ bool stays_ahead(const Situation& now, const Merge& merge, const RoadUser& user)
   // The vehicle can brake for a slower one at once.
   const double time = merge.delay + (user.speed > now.speed ? kEntering[0] : 0.0);
   return user.s.low - now.front() + time * (user.speed - now.speed) >=
-         room_ahead(now, merge.boldness, user.speed, now.speed);
+         room_ahead(now, merge.boldness, std::min(user.speed, user.next_speed), now.speed);
 }
 
 bool stays_behind(const Situation& now, const Merge& merge, const RoadUser& user) {
@@ -64,6 +64,7 @@ Approach approach(const Situation& now, const Merge& merge, const RoadUser* lead
                   const RoadUser* follower, double until) {
   constexpr double kSettling = 2.5;     // s in which a distance from the gap is closed.
   constexpr double kFallingBack = 0.4;  // Of the lane's speed.
+  constexpr double kCoasting = 0.4;     // m/s^2 with which it slows to that speed.
   const double free = now.speeds != nullptr ? now.speeds->at(now.s) : now.speed;
   const double flow = std::max((leader != nullptr ? leader : follower)->speed, 0.0);
   const double own = std::min(flow, free);
@@ -78,13 +79,13 @@ Approach approach(const Situation& now, const Merge& merge, const RoadUser* lead
   const double inset = std::min(0.5 * places.width(), now.vehicle.length);
   const double way = places.grown(-0.999 * inset).clamp(now.s) - now.s;
   const double pace = way < 0.0 ? std::min((1.0 - kFallingBack) * flow, free) : free;
-  const double rate = way < 0.0 ? flow - pace : pace - flow;
+  const double rate = way < 0.0 || follower == nullptr ? flow - pace : pace - follower->speed;
   const double apart = places.distance(now.s);
   if (apart > 0.0 && rate <= 0.0) return {};
   const double time = apart > 0.0 ? apart / rate : 0.0;
   if (now.s + time * pace + kSettling * std::min(own, now.speed) > until) return {};
   if (way < 0.0) return {time, std::max(flow + way / kSettling, pace)};
-  return {time, flow + std::sqrt(now.vehicle.comfort_brake * (places.high - now.s))};
+  return {time, flow + std::sqrt(2.0 * kCoasting * (places.high - now.s))};
 }
 
 }  // namespace

@@ -9,15 +9,18 @@ namespace {
 
 using Kind = Constraint::Kind;
 
-constexpr double kNotice = 3.0;        // s of indicating before a change.
-constexpr double kChangeTime = 5.5;    // s within which one is made.
-constexpr double kQuickChange = 2.3;   // s in which the next lane can be reached in comfort.
-constexpr double kLeastLengths = 3.0;  // That one takes from rest.
+constexpr double kNotice = 3.0;       // s of indicating before a change.
+constexpr double kChangeTime = 5.5;   // s within which one is made.
+constexpr double kQuickChange = 2.3;  // s in which the next lane can be reached in comfort.
 
 /// The next thing that stands in the lane `steps` to the left, if it is parked and near; else null.
 const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps) {
   constexpr double kFirstSight = 1.0;  // s. The tail of a queue comes into sight alone.
-  const Interval soon{now.s - 0.5 * now.vehicle.length, now.s + way_in(now, 9.0)};
+  constexpr double kLoitering = 8.0;   // s, of a person.
+  // What stands in a junction or beyond it is no reason to enter that in another lane.
+  const double end =
+      std::max(line_needed_from(now.route, now.s).low, now.s + kLeastLengths * now.vehicle.length);
+  const Interval soon{now.s - 0.5 * now.vehicle.length, std::min(now.s + way_in(now, 9.0), end)};
   const double reach = 0.5 * now.vehicle.width + now.vehicle.clearance;
   const RoadUser* next = nullptr;
   for (const RoadUser& user : now.users->all()) {
@@ -26,6 +29,7 @@ const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps) {
       next = &user;
   }
   if (next == nullptr || next->state != RoadUser::State::kParked) return nullptr;
+  if (next->kind == ObjectKind::kPedestrian && next->still_for < kLoitering) return nullptr;
   return next->still_for > kFirstSight || next->s.low < now.s + way_in(now, 5.0) ? next : nullptr;
 }
 
@@ -50,6 +54,13 @@ double waiting_place(const Situation& now, const LaneNeed& need) {
   const double clear = need.room.low > now.s - length ? need.room.low + 0.5 * length : -kInfinity;
   return std::max(deadline - kLeastLengths * length * need.count,
                   std::min(clear, deadline - 0.5 * kLeastLengths * length));
+}
+
+/// Whether most of a junction still lies before the room. Who will be beside the vehicle is then
+/// not known, and the indicator would mean a turn.
+bool is_beyond_junction(const Situation& now, const LaneNeed& need) {
+  const Interval junction = junction_from(now.route, now.s);
+  return junction.middle() > now.s && junction.middle() < need.room.low;
 }
 
 double gentle_stop(const Situation& now) {
@@ -160,11 +171,13 @@ void LaneChangeRule::note_crossing(const Footing& footing) {
 
 void LaneChangeRule::indicate(const Situation& now, const Footing& footing, const LaneNeed& need,
                               std::vector<Constraint>& constraints) {
-  const bool is_finishing = attempt_.indicated_since < kInfinity && need.side != attempt_.side &&
-                            -attempt_.side * footing.aside > footing.play;
-  if (need.side != attempt_.side && !is_finishing) attempt_ = {need.side};
+  const bool is_over = need.side != attempt_.side || is_beyond_junction(now, need);
+  const bool is_finishing =
+      attempt_.indicated_since < kInfinity && -attempt_.side * footing.aside > footing.play;
+  if (is_over && !is_finishing) attempt_ = {need.side};
   const double notice = (kNotice + 0.3) * now.speed + now.vehicle.length;
-  if (need.side != 0 && std::min(need.s.low, waiting_place(now, need)) < now.s + notice)
+  if (need.side != 0 && !is_beyond_junction(now, need) &&
+      std::min(need.s.low, waiting_place(now, need)) < now.s + notice)
     attempt_.indicated_since = std::min(attempt_.indicated_since, now.time);
   if (attempt_.indicated_since == kInfinity) return;
   constraints.push_back(
@@ -299,8 +312,9 @@ void LaneChangeRule::send_over(const Situation& now, const Footing& footing, int
 void LaneChangeRule::wait_for_gap(const Situation& now, const Footing& footing,
                                   const LaneNeed& need, std::vector<Constraint>& constraints) {
   const double wait = waiting_place(now, need);
-  seek_gap(now, footing, need.side, wait, constraints);
-  const bool runs_out = wait - now.s < gentle_stop(now) + 2.0 * now.vehicle.length;
+  const bool is_beside = !is_beyond_junction(now, need);
+  if (is_beside) seek_gap(now, footing, need.side, wait, constraints);
+  const bool runs_out = is_beside && wait - now.s < gentle_stop(now) + 2.0 * now.vehicle.length;
   attempt_.missed = need.to_line && (attempt_.missed || (runs_out && !attempt_.gap));
   constraints.push_back(stay_in_lane(now, footing.lane, need));
   constraints.push_back(

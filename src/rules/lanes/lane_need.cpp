@@ -63,7 +63,8 @@ LaneNeed need_of_route(const Situation& now, const Lane& lane, int& lanes) {
       need = {};
     } else if (goes_on) {
       need.s.high = change.s.high;
-      need.room.high = std::min(need.room.high, change.room.high);
+      need.room.high =
+          std::min(need.room.high + kLeastLengths * now.vehicle.length, change.room.high);
     } else {
       need = {change.side, 0, change.room, change.s};
     }
@@ -85,6 +86,16 @@ Interval junction_from(const Route& route, double s) {
   return next != route.junctions.end() ? next->s : Interval{kInfinity, kInfinity};
 }
 
+Interval line_needed_from(const Route& route, double s) {
+  const Interval junction = junction_from(route, s);
+  const bool names_lane = route.goals.empty()
+                              ? route.map != nullptr
+                              : route.goals[0].d.bounded() && route.goals[0].d.contains(0.0);
+  if (!names_lane || route.goal_pose) return junction;
+  const double end = route.goals.empty() ? route.line.length() : route.goals[0].s.high;
+  return end > s && end < junction.low ? Interval{end, kInfinity} : junction;
+}
+
 double way_in(const Situation& now, double time) {
   const double free = now.speeds != nullptr ? now.speeds->at(now.s) : 0.0;
   return time * std::max({free, now.speed, now.vehicle.length});
@@ -97,7 +108,7 @@ Interval room_beside(const Situation& now, const Lane& lane, int side, double re
   // The places are fixed to the road, so that the answer does not shift as the vehicle moves.
   for (double s = now.s; s < now.s + reach; s = stride * (std::floor(s / stride + 1e-6) + 1.0)) {
     const double offset = own.move_to(s);
-    const Interval junction = junction_from(now.route, room.empty() ? s : room.low);
+    const Interval junction = line_needed_from(now.route, room.empty() ? s : room.low);
     if (s < junction.low && lane_over(own.section(), own.lane(), side) != nullptr &&
         is_marked_open(now.route, {s, offset}, side)) {
       room.include(s);
@@ -131,7 +142,7 @@ LaneNeed need_of(const Situation& now, const Lane& lane, std::span<const Constra
 bool may_leave(const Situation& now, const Lane& lane, int side) {
   const double reach = way_in(now, kExcursion);
   const auto comes_soon = [&](double s) { return Interval{now.s, now.s + reach}.contains(s); };
-  if (junction_from(now.route, now.s).low < now.s + reach ||
+  if (line_needed_from(now.route, now.s).low < now.s + reach ||
       std::ranges::any_of(now.route.passenger_stops, comes_soon, &PassengerStop::s) ||
       std::ranges::any_of(now.route.lane_changes, [&](const RouteLaneChange& change) {
         return change.side != side && comes_soon(change.s.low);

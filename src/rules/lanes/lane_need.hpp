@@ -7,6 +7,9 @@
 
 namespace wayfield {
 
+/// Of the vehicle, that a change of lane takes from rest.
+inline constexpr double kLeastLengths = 3.0;
+
 /// A change of one lane or more that cannot be put off for long.
 struct LaneNeed {
   int side = 0;  ///< Zero if there is none.
@@ -18,6 +21,9 @@ struct LaneNeed {
 
 /// The stretch of the next junction that is not left by `s`; else one at infinity.
 Interval junction_from(const Route& route, double s);
+
+/// The next stretch that has to be entered in the lane of the line: a junction, or the goal.
+Interval line_needed_from(const Route& route, double s);
 
 /// The way that the vehicle covers in `time` when nothing holds it up, and at least some lengths.
 double way_in(const Situation& now, double time);

@@ -18,7 +18,9 @@ constexpr double kStartUpTime = 20.0;    // s
 bool is_before_a_line(const Route& route, Interval s, double spacing) {
   const Interval near{s.middle(), s.high + spacing};
   const auto is_near = [&](const auto& place) { return place.s.overlaps(near); };
-  return std::ranges::any_of(route.stop_lines, [&](auto& line) { return near.contains(line.s); }) ||
+  // A route over lanes may end at a junction that it knows nothing of.
+  return (route.map && near.high > route.line.length()) ||
+         std::ranges::any_of(route.stop_lines, [&](auto& line) { return near.contains(line.s); }) ||
          std::ranges::any_of(route.junctions, is_near) ||
          std::ranges::any_of(route.crossings, is_near);
 }
@@ -85,6 +87,8 @@ void RoadUsers::add(const Situation& now, const Forecast& piece) {
   const Vec2 along = piece.frame_at(time).unrotate(tangent);
   RoadUser user{piece.id, frame.origin, Interval::none(), Interval::none()};
   user.speed = dot(piece.velocity_at(time), tangent);
+  user.next_speed = norm(piece.velocity_at(kSoon));
+  user.kind = piece.kind;
   const double offset = place.d - middle_at(place.s);
   user.next_across = soon ? soon->d - middle_at(soon->s) : offset;
   // The pieces of one thing come in a row.
@@ -106,7 +110,6 @@ void RoadUsers::add(const Situation& now, const Forecast& piece) {
   }
   History& history = history_of(piece.id, now.time);
   const double speed = norm(piece.velocity_at(0.0)) / now.vehicle.scale();
-  history.kind = piece.kind;
   history.has_driven = history.has_driven || speed > kDrivingSpeed;
   if (speed > kStillSpeed) history.still_since = now.time;
   users_.push_back(user);
@@ -131,7 +134,7 @@ RoadUsers::History& RoadUsers::history_of(int id, double time) {
 bool RoadUsers::waits_in_turn(const Situation& now, const RoadUser& user,
                               const History& history) const {
   const double spacing = kQueueSpacing * now.vehicle.scale();
-  const bool is_vehicle = history.has_driven || history.kind != ObjectKind::kUnknown;
+  const bool is_vehicle = history.has_driven || user.kind != ObjectKind::kUnknown;
   if (!history.has_driven) {
     const double offset = middle_at(user.s.middle()) + user.across.middle();
     const Lane* lane = lane_under(now.route.section_at(user.s.middle()), offset);
@@ -155,7 +158,7 @@ void RoadUsers::classify(const Situation& now, RoadUser& user) {
   using enum RoadUser::State;
   History& history = history_of(user.id, now.time);
   const double still_for = user.still_for = now.time - history.still_since;
-  const bool is_traffic = history.kind != ObjectKind::kPedestrian;
+  const bool is_traffic = user.kind != ObjectKind::kPedestrian;
   if (is_traffic && std::abs(user.speed) < kDrivingSpeed * now.vehicle.scale() &&
       still_for < kLongestQueue && waits_in_turn(now, user, history))
     history.queued_at = now.time;

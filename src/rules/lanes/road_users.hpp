@@ -22,6 +22,8 @@ struct RoadUser {
   Interval across;
   double next_across = 0.0;  ///< Of its middle, when a change of lane would be half done.
   double speed = 0.0;        ///< Along the route.
+  double next_speed = 0.0;   ///< At the time of `next_across`.
+  ObjectKind kind = ObjectKind::kUnknown;
   State state = State::kMoving;
   double still_for = 0.0;  ///< s for which it has been seen to stand.
 };
@@ -55,7 +57,6 @@ class RoadUsers {
     double seen_at = -kInfinity;
     double still_since = 0.0;
     double queued_at = -kInfinity;
-    ObjectKind kind = ObjectKind::kUnknown;
     bool has_driven = false;
   };
 
