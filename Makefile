@@ -9,6 +9,8 @@ ON_DATA = --data $(BUILD)/data --build $(BUILD)
 # The checker's feasibility test takes over ten minutes for each set of runs. Set this to nothing to
 # apply it to the lidar runs and to every planner too.
 SIDE_RUNS ?= --quick
+# A sample of the towns is driven. --full drives 1,000 km, and 50 km on lidar.
+TOWN ?=
 # Each folder is compiled as one unit, which halves a clean build. OFF suits work on single files.
 UNITY ?= ON
 # Those whose tracks the built-in LSTM has not seen.
@@ -20,7 +22,7 @@ CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-lev
 SOURCES = $(shell find bench cli examples include python src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: build demo test test-cpp test-python test-pages lint fuzz sanitize check-packages check-cpus format docs stubs \
-	check-ros ros-latency evaluate highway bench clean build-packages test-packages configure-all data
+	check-ros ros-latency evaluate town highway bench clean build-packages test-packages configure-all data
 
 build: build-packages
 	$(CONFIGURE)
@@ -92,6 +94,7 @@ evaluate: data configure-all $(PEERS)/installed
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
+	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(TOWN)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
 	  --first-seed 2000 --jobs $$(nproc)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/dock.py --trials 60 \
@@ -106,6 +109,10 @@ evaluate: data configure-all $(PEERS)/installed
 	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict constant lane lstm $(SIDE_RUNS) \
 	  --only $(UNTRAINED_SITES)
+
+town: data configure-all
+	cmake --build $(BUILD) --target wayfield wayfield_python
+	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(TOWN)
 
 bench: data $(PEERS)/installed
 	@scripts/install-packages bench

@@ -2,12 +2,15 @@
 
 # What is safe to run in a scratch folder. Any other command must be in ELSEWHERE, or the test fails
 # without running it: it might install something, or speak on the network.
-OWN_COMMANDS = "batch|config|drive|learn|localize|map|perceive|replay|scenarios|sweep"
+OWN_COMMANDS = "batch|config|drive|learn|localize|map|perceive|replay|scenarios|sweep|town"
 RUN_HERE = rf"(build/)?wayfield ({OWN_COMMANDS})\b(?!.*--scheduler)|scripts/screenshot|make demo\b"
 
 # Run with a change, to fit a test.
 CHANGED = {
     r"--seeds \d+": "--seeds 2",
+    # A town is driven empty, since a trip in traffic may end in a fault.
+    r"^((build/)?wayfield town)( --out \S+)? *(#.*)?$": r"\1\3 --trips 1 --density 0",
+    r"( --trips?) \d+ (--seed|--out)": r"\1 1 --density 0 \2",
     r"^(wayfield learn predictor DATA[^#]*)": r"\1 --steps 2",
     # The program is built already.
     r"^make demo": 'make --file "$CHECKOUT/Makefile" --old-file build demo',
@@ -18,6 +21,7 @@ CHANGED = {
 ELSEWHERE = {
     r"^make test\b": (".ci/run", "make test"),
     r"^make bench DATA=": ("Makefile", "\nbench:"),
+    r"^make town DATA=": ("Makefile", "\ntown:"),
     r"^make evaluate DATA=": ("Makefile", "\nevaluate:"),
     r"^\.venv-peers/bin/python bench/evaluate_commonroad": ("Makefile", "_commonroad.py"),
     r"^scripts/install-packages build$": ("scripts/check-packages", 'install-packages" build'),

@@ -9,6 +9,8 @@ import numpy as np
 from support.lasers import carmen_log
 from support.streets import pose, save_scan
 
+from wayfield.town.traffic.generated import small_town
+
 ROAD = "road: {length: 90, lanes: 2}\nstart: {s: 5, speed: 8}\ngoal: {s: 30}\n"
 HELD_OUT = (
     "Peach,Lohmar,Reutlingen,Tjunction,Guetersloh,Ibbenbueren,Carcarana,Ceuta,Toledo,Monzon,"
@@ -122,6 +124,7 @@ MAKERS = {
     "robot.mcap": laser_recording,
     "intel.log.gz": laser_log,
     "town.osm": town,
+    "city.net.xml": lambda path: write(path, small_town()),
     "map.yaml": yard,
     "my-car.yaml": lambda path: write(path, "vehicle: {preset: risk-paper}\n"),
     "monday.csv": drive_logs,

@@ -151,3 +151,29 @@ def test_a_pilot_whose_planner_holds_it_is_collected():
     driver = weakref.ref(Driver())
     gc.collect()
     assert driver() is None
+
+
+@pytest.mark.parametrize("sense", ["objects", "lidar"])
+def test_traffic_from_outside_is_sensed_and_left_to_the_caller(scenario_of, sense):
+    config = wf.Config({"sense": sense, "sim.patience": 1, "lidar.columns": 720})
+    simulation = wf.Simulation(scenario_of(), config)
+    pilot = wf.Pilot(simulation.config, simulation.route)
+    x, y = simulation.state.x + 30, simulation.state.y
+    wall = [(7, 1, x, y, 0, 4, 12, 1.5, 0, 0, 0, 0)]
+    while simulation.time < 12:
+        simulation.set_traffic(wall, {3: "red"})
+        assert simulation.observe().signals == {3: "red"}
+        simulation.drive(pilot)
+    assert simulation.outcome is None and simulation.state.speed < 0.1
+    gap = x - 2 - simulation.state.x - config["vehicle.length"] / 2
+    summary = simulation.finish("blocked", notes=["A wall."]).summary
+    assert (summary["outcome"], summary["notes"][0]) == ("blocked", "A wall.")
+    assert 0 < summary["min_clearance_m"] == pytest.approx(gap, abs=0.3)
+
+
+@pytest.mark.parametrize(("column", "value"), [(1, 4), (2, np.nan), (5, 0), (0, 1e12)])
+def test_bad_traffic_is_refused(scenario_of, column, value):
+    table = np.array([(7, 1, 30, 0, 0, 4, 2, 1.5, 0, 0, 0, 0)] * 2, float)
+    table[1, column] = value
+    with pytest.raises(wf.InputError, match="traffic: row 1"):
+        wf.Simulation(scenario_of()).set_traffic(table, {})

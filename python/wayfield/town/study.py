@@ -4,8 +4,9 @@ import hashlib
 import json
 import os
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, Literal
@@ -19,13 +20,21 @@ from wayfield.town.drivers import PilotDrive, drive_as_peer
 from wayfield.town.judge import Event
 from wayfield.town.traffic import engine
 from wayfield.town.traffic.demand import Background, time_span
-from wayfield.town.traffic.engine import Crash, Fork
+from wayfield.town.traffic.engine import Crash, Fork, Refusal, Result
 from wayfield.town.traffic.network import Network
 from wayfield.town.traffic.trips import Trip, choose_trip
 from wayfield.town.traffic.world import World
 
 FORMAT_VERSION = 1
 TRIP_FILES = ("trip.json", "summary.json", "trace.csv", "report.html")
+PEERS_SETTINGS = (
+    "period",
+    "speed",
+    "lidar.range",
+    "vehicle.length",
+    "vehicle.width",
+    "vehicle.max_speed",
+)
 WARM_UP = 50.0  # s of made-up traffic before a trip,
 DEMAND_WARM_UP = 240.0  # and of the user's.
 LIGHT_CYCLE = 120.0  # s. Trips start at random times within it.
@@ -72,22 +81,14 @@ class Study:
         self._span = time_span(self.demand) if self.demand else (0.0, 0.0)
         for files in ([], self.demand) if self.demand else ([],):
             try:
-                Fork(lambda files=files: engine.start(self.net, files, self.config, 0)).result()  # type: ignore[misc]
+                Fork(partial(engine.start, self.net, files, self.config, 0)).result()
             except Crash as crash:
                 names = ", ".join(map(str, files or [self.net]))
                 raise InputError(f"{names}: SUMO cannot load it: {crash}") from None
         self.network = Network(self.net)
 
         sources = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-        names = (
-            "period",
-            "speed",
-            "lidar.range",
-            "vehicle.length",
-            "vehicle.width",
-            "vehicle.max_speed",
-        )
-        settings = [self.config[name] for name in names]
+        settings = [self.config[name] for name in PEERS_SETTINGS]
         self._peer_stamp = digest(
             contents, sources, sumo.getVersion(), self.seed, self.density, settings
         )
@@ -129,12 +130,14 @@ class Study:
             while waiting and len(running) < jobs:
                 trip = waiting.pop()
                 self.clear(trip.number)
-                fork = Fork(lambda trip=trip: self._drive_both(trip))  # type: ignore[misc]
+                fork = Fork(partial(self._drive_both, trip))
                 running[fork.pipe] = trip, fork
             trip, fork = running.pop(wait(list(running))[0])
             try:
                 record = fork.result()
             except (InputError, Crash) as error:
+                if self.demand and isinstance(error, Refusal):
+                    raise
                 record = failure(trip, str(error))
             yield self.store(trip, record)
 
@@ -159,7 +162,8 @@ class Study:
         folder = self.folder_of(trip.number)
         peer = self._stored(folder / "peer.json", self._peer_stamp)
         if peer is None:
-            peer = Fork(lambda: drive_as_peer(world)).result() | {"stamp": self._peer_stamp}
+            peer = Fork(lambda: self._in_sumo(lambda: drive_as_peer(world))).result()
+            peer |= {"stamp": self._peer_stamp}
             write_whole(folder / "peer.json", json.dumps(peer))
 
         ending = "arrived" if peer["outcome"] == "goal" else "gave up"
@@ -169,7 +173,8 @@ class Study:
         def drive(draw: bool) -> Record:
             seed = (self.seed + trip.number) % 2**31
             simulation = wf.Simulation(scenario, self.config, seed=seed, draw=draw)
-            return PilotDrive(world, self.lane_map, simulation).run(folder, draw, about)
+            pilot = PilotDrive(world, self.lane_map, simulation)
+            return self._in_sumo(lambda: pilot.run(folder, draw, about))
 
         record = Fork(lambda: drive(self.reports == "all")).result()
         if self.reports == "failures" and has_failed(record):
@@ -197,9 +202,13 @@ class Study:
             sumo.simulation.step(round(chance.uniform(1, LIGHT_CYCLE)))
             warm_up, background = WARM_UP, Background(self.network, name, self.density)
         world = World(self.network, trip, background, self.config["lidar.range"])
-        with engine.errors_of(", ".join(map(str, self.demand or [self.net]))):
-            world.begin(warm_up)
+        self._in_sumo(lambda: world.begin(warm_up))
         return world
+
+    def _in_sumo(self, work: Callable[[], Result]) -> Result:
+        """SUMO finds some faults of a demand file only when their time comes."""
+        with engine.errors_of(self.demand or [self.net]):
+            return work()
 
     def _wants_report(self, record: Record) -> bool:
         return self.reports == "all" or (self.reports == "failures" and has_failed(record))

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 import libsumo as sumo
 
@@ -21,6 +21,10 @@ Result = TypeVar("Result")
 EGO = "wayfield"
 LANE_CHANGE_TIME = 3  # s
 JAM_TIME = 150  # s that another vehicle stands at the head of a lane before SUMO removes it.
+
+
+class Refusal(InputError):
+    """SUMO cannot go on with its files."""
 
 
 class Crash(Exception):
@@ -68,19 +72,19 @@ class Fork(Generic[Result]):
 
 
 @contextlib.contextmanager
-def errors_of(names: str) -> Iterator[None]:
-    """Turns SUMO's failure, whose cause it may only print, into an InputError about these files."""
+def errors_of(files: Sequence[Path], kinds: Any = sumo.FatalTraCIError) -> Iterator[None]:
+    """Turns SUMO's failure, whose cause it may only print, into a Refusal of these files."""
     sys.stderr.flush()
     original = os.dup(2)
     with tempfile.TemporaryFile() as printed:
         os.dup2(printed.fileno(), 2)
         try:
             yield
-        except (sumo.TraCIException, sumo.FatalTraCIError) as error:
+        except kinds as error:
             printed.seek(0)
             text = printed.read().decode(errors="replace").partition("Error: ")[2] or str(error)
             cause = " ".join(text.partition("Error: ")[0].split())
-            raise InputError(f"{names}: SUMO says: {cause}") from None
+            raise Refusal(f"{', '.join(map(str, files))}: SUMO says: {cause}") from None
         finally:
             os.dup2(original, 2)
             os.close(original)
@@ -116,10 +120,10 @@ def start(net: Path, files: Sequence[Path], config: Config, seed: int, begin: fl
             "no-step-log": True,
         }
         try:
-            with errors_of(", ".join(map(str, files or [net]))):
+            with errors_of(files or [net], (sumo.TraCIException, sumo.FatalTraCIError)):
                 sumo.start(["sumo", *(f"--{name}={value}" for name, value in options.items())])
-        except InputError as error:
+        except Refusal as error:
             text = str(error)
             for link, path in zip([links[0], *links[2:]], [net, *files], strict=True):
                 text = text.replace(str(link), str(path))
-            raise InputError(text) from None
+            raise Refusal(text) from None
