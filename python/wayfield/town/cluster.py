@@ -24,7 +24,7 @@ MOST_IN_A_TASK = 8  # Trips that share one loading of the network.
 
 def order_for(study: Study) -> tuple[list[str], dict[str, bytes]]:
     """The arguments of a worker's command, and the files that they name."""
-    files = {}
+    files: dict[str, bytes] = {}
 
     def sent(path: Path) -> str:
         name = f"in/{len(files)}/{path.name}"
@@ -54,8 +54,8 @@ def drive_on_dask(
         drive, groups = ByValue(worker.drive_trips), {}
         for group in (trips[i : i + size] for i in range(0, len(trips), size)):
             arguments = words + [f"--trip={trip.number}" for trip in group]
-            task = drive, wf.__version__, arguments, list(files), *contents
-            groups[client.submit(*task, pure=False, retries=RETRIES)] = group
+            task = wf.__version__, arguments, list(files), *contents
+            groups[client.submit(drive, *task, pure=False, retries=RETRIES)] = group
         for future in as_completed(groups):
             try:
                 made, error, refusal = future.result()

@@ -15,7 +15,7 @@ from wayfield import InputError
 from wayfield.bags.flags import settings_in
 from wayfield.town.diary import Record
 from wayfield.town.results import closing_lines, write_results
-from wayfield.town.study import Study, faults_of, has_failed, write_whole
+from wayfield.town.study import Reports, Study, faults_of, has_failed, write_whole
 from wayfield.town.traffic.generated import small_town
 from wayfield.town.traffic.trips import Trip
 
@@ -112,7 +112,7 @@ def town(given: argparse.Namespace) -> int:
     net = given.net or out / "town.net.xml"
     if not given.net:
         write_whole(net, small_town())
-    reports = given.reports or ("all" if given.trip or not given.net else "failures")
+    reports: Reports = given.reports or ("all" if given.trip or not given.net else "failures")
     study = Study(net, given.demand, config, given.seed, given.density, out, reports)
 
     found = [(trip, study.finished(trip)) for trip in trips_of(study, given)]

@@ -32,6 +32,15 @@ class Standing:
         self.is_hopeless = False
         self._begin_stand()
 
+    def _begin_stand(self) -> None:
+        self._place = self._world.ego.x, self._world.ego.y
+        self._since = self._world.time
+        self._free = self._free_in_all = self._blocking = 0.0
+        self._reported: set[str] = set()
+        self._asked_at = -math.inf
+        self._waiting: list[Body] | None = None
+        self._would_go: bool | None = None
+
     def watch(self) -> None:
         world, ego = self._world, self._world.ego
         if not world.every(LOOK_PERIOD):
@@ -56,15 +65,6 @@ class Standing:
 
         if ego.speed < STANDING and self._passage.is_in_junction():
             self._watch_blocking()
-
-    def _begin_stand(self) -> None:
-        self._place = self._world.ego.x, self._world.ego.y
-        self._since = self._world.time
-        self._free = self._free_in_all = self._blocking = 0.0
-        self._reported: set[str] = set()
-        self._asked_at = -math.inf
-        self._waiting: list[Body] | None = None
-        self._would_go: bool | None = None
 
     def _report(self, kind: str, text: str, other: Body | None = None, excuse: str = "") -> None:
         if kind not in self._reported:

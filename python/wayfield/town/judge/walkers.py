@@ -17,7 +17,7 @@ def is_on(crossing: Lane, x: float, y: float) -> bool:
     length = max(math.hypot(bx - ax, by - ay), 0.1)
     along = ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / length
     across = ((y - ay) * (bx - ax) - (x - ax) * (by - ay)) / length
-    return 0 <= along <= length and abs(across) <= 0.5 * crossing.width
+    return bool(0 <= along <= length and abs(across) <= 0.5 * crossing.width)
 
 
 class Walkers:
