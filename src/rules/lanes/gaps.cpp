@@ -40,7 +40,7 @@ double room_ahead(const Situation& now, double boldness, double leader, double o
 
 bool stays_ahead(const Situation& now, const Merge& merge, const RoadUser& user) {
   // The vehicle can brake for a slower one at once.
-  const double time = merge.delay + (user.speed > now.speed ? kEntering[0] : 0.0);
+  const double time = std::max(merge.delay, 0.0) + (user.speed > now.speed ? kEntering[0] : 0.0);
   return user.s.low - now.front() + time * (user.speed - now.speed) >=
          room_ahead(now, merge.boldness, std::min(user.speed, user.next_speed), now.speed);
 }

@@ -9,7 +9,7 @@ namespace wayfield {
 /// A strip of road that the vehicle means to move into.
 struct Merge {
   Interval across;     ///< As `RoadUser::across`. It holds those whose middle is in it.
-  double delay = 0.0;  ///< s until the move begins.
+  double delay = 0.0;  ///< s until the move begins. Negative once it has.
   /// From 0 to 1: how much less room will do, and how much harder a follower may have to brake.
   double boldness = 0.0;
 

@@ -139,9 +139,8 @@ bool RoadUsers::waits_in_turn(const Situation& now, const RoadUser& user,
     const double offset = middle_at(user.s.middle()) + user.across.middle();
     const Lane* lane = lane_under(now.route.section_at(user.s.middle()), offset);
     const double aside = std::abs(offset - (lane != nullptr ? lane->centre : 0.0));
-    if (aside > 0.35 * now.vehicle.width ||
-        (!is_vehicle && user.across.width() < 0.7 * now.vehicle.width))
-      return false;
+    const bool is_car_sized = Interval{0.7, 1.7}.contains(user.across.width() / now.vehicle.width);
+    if (aside > 0.35 * now.vehicle.width || !(is_vehicle || is_car_sized)) return false;
   }
   const auto holds_it_up = [&](const RoadUser& ahead) {
     return ahead.across.overlaps(user.across) && ahead.id != user.id &&
