@@ -3,6 +3,7 @@
 import heapq
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
@@ -86,6 +87,7 @@ class Background:
         self._junctions: set[str] = set()
         self._passed: set[str] = set()
         self._sources: dict[str, tuple[random.Random, float, Callable[..., None]]] = {}
+        self._counts: Counter[str] = Counter()
         self._due: list[tuple[float, str]] = []
 
     def cover(self, edges: Sequence[Edge], now: float) -> None:
@@ -112,7 +114,8 @@ class Background:
             time, source = heapq.heappop(self._due)
             chance, rate, release = self._sources[source]
             heapq.heappush(self._due, (time + chance.expovariate(rate), source))
-            release(f"{source}.{time:.3f}", random.Random(chance.random()), ego)
+            self._counts[source] += 1
+            release(f"{source}.{self._counts[source]}", random.Random(chance.random()), ego)
 
     def pass_junction(self, junction: str) -> None:
         self._passed.add(junction)

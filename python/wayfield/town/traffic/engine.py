@@ -65,8 +65,10 @@ class Fork(Generic[Result]):
         except KeyboardInterrupt:
             return
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            answer = Crash(f"{error!r} in {Path(place.filename).name}, line {place.lineno}")
+            frames = traceback.extract_tb(error.__traceback__)
+            place = [frame for frame in frames if "libsumo" not in frame.filename][-1]
+            where = f"{Path(place.filename).name}, line {place.lineno}"
+            answer = Crash(f"{type(error).__name__} in {where}: {error}")
         with contextlib.suppress(BrokenPipeError):
             sender.send(answer)
 

@@ -101,11 +101,13 @@ class Mirror:
         world, ego = self._world, self._world.ego
         accel = (abs(state.speed) - ego.speed) / world.period
         ego.x, ego.y, ego.yaw, ego.speed = state.x, state.y, state.yaw, abs(state.speed)
+        stage, way = self._stage, self._way
         foot = self._locate(*ego.front)
         # SUMO moves it too, so others know of its approach, and who entered a junction first.
-        position = sumo.vehicle.getLanePosition(EGO)
-        leaves = foot.lane.edge is not world.network.lanes[ego.lane].edge
-        travel = foot.position - position + leaves * world.network.lanes[ego.lane].length
+        lane = world.network.lanes[sumo.vehicle.getLaneID(EGO)]
+        leaves = self._stage > stage or (self._way is way and foot.lane is not lane)
+        target = lane.length + foot.position if leaves else min(foot.position, lane.length)
+        travel = min(target - sumo.vehicle.getLanePosition(EGO), 2 * ego.speed * world.period + 0.5)
         sumo.vehicle.setSpeedMode(EGO, REGARDLESS if leaves else ASKING)
         sumo.vehicle.setSpeed(EGO, max(travel, 0.0) / world.period)
         sumo.vehicle.setSignals(EGO, BLINKERS[lamps])
