@@ -17,7 +17,8 @@ struct Watch {
   Ways ways;
 
   /// The lanelets across the junction that the first driver may get onto.
-  std::set<int> turns_of(std::vector<TownDriver> drivers, const std::vector<SignalState>& signals = {}) {
+  std::set<int> turns_of(std::vector<TownDriver> drivers,
+                         const std::vector<SignalState>& signals = {}) {
     std::vector<Object> objects;
     for (TownDriver& driver : drivers) {
       driver.place(*map);
@@ -40,9 +41,11 @@ TEST(Ways, HoldEveryTurnUntilTheDriverHasShownWhich) {
   Watch watch;
   EXPECT_THAT(watch.turns_of({{way_of(kNorth, kLeftTurn), -40.0, 10.0}}),
               UnorderedElementsAre(kStraight, kRightTurn, kLeftTurn));
-  EXPECT_THAT(watch.turns_of({{way_of(kNorth, kLeftTurn), 5.0, 6.0}}), UnorderedElementsAre(kLeftTurn));
+  EXPECT_THAT(watch.turns_of({{way_of(kNorth, kLeftTurn), 5.0, 6.0}}),
+              UnorderedElementsAre(kLeftTurn));
   // Too fast for either turn.
-  EXPECT_THAT(watch.turns_of({{way_of(kNorth, kStraight), -3.0, 16.0}}), UnorderedElementsAre(kStraight));
+  EXPECT_THAT(watch.turns_of({{way_of(kNorth, kStraight), -3.0, 16.0}}),
+              UnorderedElementsAre(kStraight));
 }
 
 TEST(Ways, EndAtALightOnlyForOneWhoCanStop) {
@@ -59,16 +62,20 @@ TEST(Ways, EndAtALightOnlyForOneWhoCanStop) {
 
 TEST(Ways, EndBehindOneWhoStands) {
   Watch watch;
-  EXPECT_TRUE(watch.turns_of({{way_of(kNorth, kStraight), -40.0, 8.0}, {way_of(kNorth, kStraight), -5.0}}).empty());
+  EXPECT_TRUE(
+      watch.turns_of({{way_of(kNorth, kStraight), -40.0, 8.0}, {way_of(kNorth, kStraight), -5.0}})
+          .empty());
 }
 
 TEST(Ways, NoDriverWhoKeepsTheLimitComesSoonerThanForeseen) {
   for (int seed = 0; seed < 40; ++seed) {
     Random random(seed);
     Watch watch;
-    TownDriver driver{way_of(kNorth, kStraight), -random.uniform(5.0, 35.0), random.uniform(0.0, 13.0), kTownLimit};
+    TownDriver driver{way_of(kNorth, kStraight), -random.uniform(5.0, 35.0),
+                      random.uniform(0.0, 13.0), kTownLimit};
     watch.turns_of({driver});
-    const auto leg = std::ranges::find(watch.ways.legs(), lanelet_of(kNorth, kStraight), &Ways::Leg::lanelet);
+    const auto leg =
+        std::ranges::find(watch.ways.legs(), lanelet_of(kNorth, kStraight), &Ways::Leg::lanelet);
     ASSERT_NE(leg, watch.ways.legs().end());
     double time = 0.0;
     for (; driver.s + 2.25 < 10.0; time += 0.01) driver.move(time, {.position = {1e4, 1e4}}, 0.01);
@@ -85,7 +92,8 @@ TEST(Duties, AForecastStopsAtARedLight) {
   Predictor predictor(PredictorKind::kLane, map);
   const auto front_at_end = [&](SignalColour colour) {
     const std::vector<SignalState> signals{{kNorth, colour}};
-    const auto forecasts = predictor.predict(0.0, std::span(&driver.object, 1), Route{}, 0.0, {signals});
+    const auto forecasts =
+        predictor.predict(0.0, std::span(&driver.object, 1), Route{}, 0.0, {signals});
     return forecasts[0].frame_at(8.0).origin.y + 2.25;
   };
   EXPECT_NEAR(front_at_end(SignalColour::kRed), -kToLine, 0.3);

@@ -23,7 +23,8 @@ TEST(GiveWay, NeverMakesTheMainRoadBrakeHard) {
     TownDrive drive(on_lesser_road(), part, 50.0, 10.0);
     for (const Arm arm : {kNorth, kSouth}) {
       const double speed = random.uniform(8.0, kTownLimit);
-      for (double s = -random.uniform(20.0, 90.0); s > -280.0; s -= speed * random.uniform(2.0, 9.0))
+      for (double s = -random.uniform(20.0, 90.0); s > -280.0;
+           s -= speed * random.uniform(2.0, 9.0))
         drive.drivers.push_back({way_of(arm, kStraight), s, speed});
     }
     ASSERT_TRUE(drive.gets_across(60.0)) << seed;
@@ -49,7 +50,8 @@ TEST(GiveWay, OnTheMainRoadKeepsGoingPastOneWhoIsComingUpToTheirLine) {
   // They would meet the vehicle at their present speed, and brake only late.
   drive.until(10.0, [&] {
     TownDriver& other = drive.drivers[0];
-    other.wish = other.speed = std::min(other.speed, std::sqrt(8.0 * std::max(kAtLine - other.s, 0.0)));
+    other.wish = other.speed =
+        std::min(other.speed, std::sqrt(8.0 * std::max(kAtLine - other.s, 0.0)));
     return drive.front() > 25.0;
   });
   EXPECT_GT(drive.least_speed, 11.0);
@@ -92,7 +94,9 @@ TEST(GiveWay, AtGreenTheCrossStreetIsNotWaitedForButAtAFlashingLightItIs) {
     drive.drivers.push_back({way_of(kNorth, kStraight), -65.0, 11.0});
     ASSERT_TRUE(drive.until(30.0, [&] { return drive.front() > kToLine; }));
     EXPECT_EQ(is_past(drive.drivers[0]), colour != kGreen);
-    if (colour == kFlashingRed) { EXPECT_LT(drive.least_speed, 0.05); }
+    if (colour == kFlashingRed) {
+      EXPECT_LT(drive.least_speed, 0.05);
+    }
   }
 }
 
@@ -114,7 +118,8 @@ TEST(AllWayStop, GoesInTheOrderOfStopping) {
 
 TEST(StandOff, EdgesOnWhenEveryoneWaitsAndNotBefore) {
   TownDrive drive(crossroads_lanelets(), kStraight, 1.0, 0.0);
-  for (const Arm arm : {kNorth, kWest, kSouth}) drive.drivers.push_back({way_of(arm, kStraight), kAtLine});
+  for (const Arm arm : {kNorth, kWest, kSouth})
+    drive.drivers.push_back({way_of(arm, kStraight), kAtLine});
   EXPECT_FALSE(drive.until(drive.config.rules.patience, [&] { return drive.front() > 0.0; }));
   EXPECT_TRUE(drive.gets_across(16.0));
   EXPECT_TRUE(drive.reasons.contains(Reason::kStandOff));
@@ -152,7 +157,10 @@ Object person(Vec2 position, Vec2 velocity, ObjectKind kind = ObjectKind::kPedes
 constexpr double kZebraX = -60.0;
 
 TownDrive towards_zebra(std::optional<int> signal_id = {}) {
-  return {on_main_road(), kStraight, 100.0, 10.0,
+  return {on_main_road(),
+          kStraight,
+          100.0,
+          10.0,
           {.crossings = {{{kZebraX, -3.5}, {kZebraX, 3.5}, 4.0, true, signal_id}}}};
 }
 
@@ -162,7 +170,8 @@ TEST(Crossing, NobodyWhoComesUpToAZebraHasToWait) {
     TownDrive drive = towards_zebra();
     const double side = seed % 2 == 0 ? 1.0 : -1.0;
     const double pace = random.uniform(0.8, 1.8);
-    const Vec2 start{kZebraX + random.uniform(-1.5, 1.5), side * (3.5 + pace * random.uniform(0.0, 4.0))};
+    const Vec2 start{kZebraX + random.uniform(-1.5, 1.5),
+                     side * (3.5 + pace * random.uniform(0.0, 4.0))};
     drive.others.push_back(person(start, {0.0, -side * pace}));
     ASSERT_TRUE(drive.until(30.0, [&] { return drive.ego.position.x + 2.25 > kZebraX - 2.0; }));
     // They have passed the vehicle's track.
@@ -175,7 +184,7 @@ TEST(Crossing, StopsForOneWhoWaitsAtTheKerbButNotForEver) {
   TownDrive drive = towards_zebra();
   drive.others.push_back(person({kZebraX, -4.3}, {}));
   EXPECT_TRUE(drive.until(25.0, [&] { return drive.ego.position.x > kZebraX; }));
-  EXPECT_LT(drive.least_speed, 3.2);
+  EXPECT_LT(drive.least_speed, 0.05);
   EXPECT_TRUE(drive.reasons.contains(Reason::kCrossing));
 }
 
@@ -191,7 +200,7 @@ TEST(Cyclist, IsLetByBeforeATurnAcrossTheirWay) {
   for (const double behind : {0.0, 6.0, 12.0}) {
     TownDrive drive(on_main_road(), kRightTurn, 15.0, 5.0);
     const Vec2 start{drive.ego.position.x - behind, -4.6};
-    drive.others.push_back(person(start, {5.0, 0.0}, ObjectKind::kCyclist));
+    drive.others.push_back(person(start, {5.0 + 0.25 * behind, 0.0}, ObjectKind::kCyclist));
     ASSERT_TRUE(drive.until(20.0, [&] { return drive.ego.position.y < -3.0; }));
     EXPECT_GT(drive.others[0].pose.position.x, 1.0) << behind;
     EXPECT_TRUE(drive.reasons.contains(Reason::kCyclist)) << behind;
@@ -201,9 +210,10 @@ TEST(Cyclist, IsLetByBeforeATurnAcrossTheirWay) {
 TEST(BlockedView, CreepsUntilTheMainRoadCanBeSeen) {
   for (const double height : {1.0, 3.0}) {
     TownDrive drive(on_lesser_road(), kStraight, 50.0, 10.0);
-    drive.others.push_back({.pose = {{-14.2, 24.2}}, .shape = ConvexPolygon::rectangle(20.0, 38.0), .height = height});
+    drive.others.push_back(
+        {.pose = {{-14.2, 24.2}}, .shape = ConvexPolygon::rectangle(20.0, 38.0), .height = height});
     ASSERT_TRUE(drive.gets_across(30.0));
-    EXPECT_EQ(drive.least_speed < 2.0, height > 2.0);
+    EXPECT_EQ(drive.least_speed<2.0, height> 2.0);
     EXPECT_GT(drive.least_speed, 0.5);
     EXPECT_EQ(drive.reasons.contains(Reason::kBlockedView), height > 2.0);
   }

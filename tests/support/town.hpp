@@ -31,7 +31,9 @@ inline std::vector<Lanelet> crossroads_lanelets() {
   std::vector<Lanelet> all;
   for (int arm = 0; arm < 4; ++arm) {
     const double yaw = 0.5 * kPi * arm;
-    const auto at = [&](double x) { return Pose2{Frame2::at({{}, yaw}).to_world({x, -kAside}), yaw}; };
+    const auto at = [&](double x) {
+      return Pose2{Frame2::at({{}, yaw}).to_world({x, -kAside}), yaw};
+    };
     const auto turn = [&](double radius, Part part) {
       return arc_lanelet(at(-kToLine), 0.5 * kPi * std::abs(radius), 1.0 / radius,
                          {way_of(arm, part)[2]});
@@ -71,7 +73,8 @@ inline std::vector<Lanelet> with_stops(std::vector<Lanelet> all, bool are_lights
   return all;
 }
 
-/// Drives along its way. It minds only what is straight ahead of it, by the intelligent driver model.
+/// Drives along its way. It minds only what is straight ahead of it, by the intelligent driver
+/// model.
 struct TownDriver {
   std::vector<int> way;
   double s = 0.0;  ///< Of its centre, from the junction's line.
@@ -84,7 +87,8 @@ struct TownDriver {
   void place(const LaneMap& map) {
     double along = s + kArmLength;
     std::size_t leg = 0;
-    for (; leg + 1 < way.size() && along > map.length(way[leg]); ++leg) along -= map.length(way[leg]);
+    for (; leg + 1 < way.size() && along > map.length(way[leg]); ++leg)
+      along -= map.length(way[leg]);
     const LanePoint point = map.at(way[leg], along);
     object.pose = {point.position, angle_of(point.tangent)};
     object.velocity = speed * point.tangent;
@@ -132,9 +136,7 @@ class TownDrive {
     return until(deadline, [&] { return front() > 0.0 && norm(ego.position) > 30.0; });
   }
   /// Past the junction's line, while it heads east.
-  double front() const {
-    return ego.position.x + 0.5 * config.vehicle.length + kToLine;
-  }
+  double front() const { return ego.position.x + 0.5 * config.vehicle.length + kToLine; }
 
   PilotConfig config;
   std::shared_ptr<const LaneMap> map;
@@ -156,8 +158,10 @@ class TownDrive {
     const int out = way_of(kEast, part)[2];
     const LanePoint end = map->at(out, 150.0);
     const ConvexPolygon area = box.placed({end.position, end.tangent});
-    const RoadSurface surface = surface_of(*map, 0.05, std::vector<Polygon>{
-        {{-kToLine, -kToLine}, {kToLine, -kToLine}, {kToLine, kToLine}, {-kToLine, kToLine}}});
+    const RoadSurface surface = surface_of(
+        *map, 0.05,
+        std::vector<Polygon>{
+            {{-kToLine, -kToLine}, {kToLine, -kToLine}, {kToLine, kToLine}, {-kToLine, kToLine}}});
     return find_route(map, surface.edges,
                       {.start = ego.pose(), .goals = {{.areas = {{area.begin(), area.end()}}}}})
         .route;

@@ -25,7 +25,7 @@ struct Rules {
   double yellow_time = 3.0;
   double blind_corner_speed = 6.0;
   double gap_time = 2.0;
-  double patience = 3.0;
+  double patience = 2.0;
 
   void declare(Settings& s) {
     s.add_choice("breaking", breaking, kRuleBreakingNames,

@@ -3,7 +3,7 @@
 namespace wayfield {
 
 Commitment commitment_at(const Situation& now, double line) {
-  constexpr double kFirm = 1.4;  // Times the comfortable.
+  constexpr double kFirm = 1.25;  // Times the comfortable.
   const Vehicle& vehicle = now.vehicle;
   if (now.front() > line + 0.25 * vehicle.scale()) return Commitment::kFull;
   if (can_stop_for(now, {line}, vehicle.comfort_brake, vehicle.comfort_jerk))

@@ -25,6 +25,8 @@ void StandOffRule::apply(const Situation& now, std::vector<Constraint>& constrai
     if (stand_off == nullptr) continue;
     Interval& times = stand_off->times;
     if (std::abs(now.time - times.high) > kLongestLapse) times = Interval::none();
+    const bool is_there = now.speed < kWaitingSpeed && each.s.low - now.s < now.vehicle.length;
+    if (times.empty() && !is_there) continue;
     times.include(now.time);
     // Vehicles like this one that face different ways do not set off together.
     const double share = 1.25 + 0.25 * wrap_angle(now.route.line.at(each.s.high).heading) / kPi;
