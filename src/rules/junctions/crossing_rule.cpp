@@ -8,7 +8,7 @@ namespace {
 constexpr double kWalkingSpeed = 1.4;  // m/s
 constexpr double kStrolling = 0.3;     // m/s. Less is waiting.
 constexpr double kKerbside = 1.5;      // m beyond an end, where one waits to cross.
-constexpr double kComingUp = 4.0;  // s from an end, from when one is seen making for it.
+constexpr double kComingUp = 4.0;      // s from an end, from when one is seen making for it.
 constexpr double kCorner = 1.0;        // m beside the strip, which walkers cut.
 constexpr double kWalkersRoom = 1.5;   // m beside the vehicle.
 
@@ -54,8 +54,9 @@ struct Strip {
     const bool goes_across =
         std::abs(velocity.x) > std::max(kStrolling, 0.7 * std::abs(velocity.y));
     if (std::abs(place.y) > half_width) return Interval::none();
-    if (outside > 0.0 && !(waits ? is_offered && outside < kKerbside
-                                 : is_open && goes_across && outside < kComingUp * std::abs(velocity.x)))
+    if (outside > 0.0 &&
+        !(waits ? is_offered && outside < kKerbside
+                : is_open && goes_across && outside < kComingUp * std::abs(velocity.x)))
       return Interval::none();
     // One who rides along the road is traffic.
     if (walker.kind == ObjectKind::kCyclist && !goes_across) return Interval::none();
@@ -74,7 +75,8 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     if (commitment == Commitment::kFull) continue;
     const Strip strip(now, place);
     Interval passing = time_on(now, place.s);
-    if (commitment == Commitment::kNone) passing.high += now.rules.gap_time;
+    if (commitment == Commitment::kNone)
+ passing = {passing.low - 0.5 * now.rules.gap_time, passing.high + now.rules.gap_time};
     const Forecast* first = nullptr;
     for (const Forecast& walker : now.forecasts) {
       if (!may_cross(walker) || (first != nullptr && first->moves())) continue;

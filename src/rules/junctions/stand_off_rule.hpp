@@ -4,7 +4,8 @@
 
 namespace wayfield {
 
-/// Where the vehicle and all whom earlier rules wait for have stood for `rules.patience`, takes it that they wait too, and edges on. When one of them moves, the wait holds again.
+/// Where the vehicle and all whom earlier rules wait for have stood for `rules.patience`, takes it
+/// that they wait too, and edges on. When one of them moves, the wait holds again.
 class StandOffRule final : public Rule {
  public:
   std::size_t most_constraints(const Route& /*route*/) const override { return 0; }
