@@ -76,7 +76,7 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     const Strip strip(now, place);
     Interval passing = time_on(now, place.s);
     if (commitment == Commitment::kNone)
- passing = {passing.low - 0.5 * now.rules.gap_time, passing.high + now.rules.gap_time};
+      passing = {passing.low - 0.5 * now.rules.gap_time, passing.high + now.rules.gap_time};
     const Forecast* first = nullptr;
     for (const Forecast& walker : now.forecasts) {
       if (!may_cross(walker) || (first != nullptr && first->moves())) continue;
