@@ -32,6 +32,10 @@ Cause hindrance(const Vehicle& vehicle, const Scene& scene, const RoadObstacles&
   const RoadBox* standing = first_in_the_way(vehicle, obstacles.standing(), end, until);
   const RoadBox* leader = first_in_the_way(vehicle, obstacles.moving(last), end,
                                            standing != nullptr ? standing->s.low : until);
+  const auto is_follower = [&](const RoadBox& now) {
+    return now.forecast == leader->forecast && now.s.high < scene.place.s;
+  };
+  if (leader != nullptr && std::ranges::any_of(obstacles.moving(0), is_follower)) leader = nullptr;
   if (leader != nullptr && leader->speed > 0.5)
     return object_cause(Reason::kFollowing, scene, *leader);
   if (leader != nullptr) return object_cause(Reason::kGivingWay, scene, *leader);

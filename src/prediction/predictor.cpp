@@ -5,6 +5,7 @@
 #include "prediction/crowd.hpp"
 #include "prediction/lane_traffic.hpp"
 #include "prediction/learned_traffic.hpp"
+#include "prediction/pavement.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -51,6 +52,7 @@ void begin_forecast(const Object& object, Forecast& forecast) {
   const double variance = 0.5 * (object.velocity_covariance.xx + object.velocity_covariance.yy);
   forecast.velocity_noise = variance > 0.0 && variance < kInfinity ? std::sqrt(variance) : 0.0;
   forecast.height = object.height;
+  forecast.way_axis = {};
   forecast.present = {};
   forecast.frame_count = 1;
   forecast.frames[0] = Frame2::at(object.pose);
@@ -102,7 +104,10 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
       replay(object.future, now, forecast);
     } else {
       const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
-      const bool on_lane = own && uses_lanes && traffic_->add(object, route, progress, forecast);
+      const bool has_pavement = route.map && route.outline && may_be_on_foot(object);
+      const bool on_lane = own && uses_lanes &&
+                           (has_pavement ? follow_pavement(object, *route.outline, forecast)
+                                         : traffic_->add(object, route, progress, forecast));
       if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
       if (own && learned_) learned_->add(object, forecast);
     }

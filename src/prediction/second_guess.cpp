@@ -9,6 +9,7 @@ constexpr double kWalkingPace = 1.2;   // m/s. Below it, a velocity's direction 
 constexpr double kRunningPace = 3.0;   // m/s
 constexpr double kClearBraking = 0.8;  // m/s^2
 constexpr double kSwerving = 4.0;      // m/s^2 across the road.
+constexpr double kAnotherRoad = 0.25;  // The sine of its angle to ours.
 constexpr double kSurgeTime = 2.0;     // s
 
 /// In m/s across the road. A slow vehicle turns as far as a fast one to change lanes, but moves
@@ -37,7 +38,11 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
   speed = dot(tangent, velocity);
   drift = cross(tangent, velocity) - slope * speed;
   steers_ = !on_foot_ && speed > kWalkingPace;
-  drifts_ = std::abs(drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;
+  // A pavement, or a lane that runs at an angle to the route, explains the drift of one on it.
+  const bool is_explained = on_foot_ ? forecast.way_axis != Vec2{}
+                                     : std::abs(cross(tangent, forecast.way_axis)) > kAnotherRoad;
+  drifts_ = !is_explained &&
+            std::abs(drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;
 
   // A forecast's acceleration has faded by this factor when it can first be read off.
   constexpr double kFaded = 1.3;

@@ -1,5 +1,8 @@
 #include "rules/traffic_light_rule.hpp"
 
+#include "prediction/precedence.hpp"
+#include "rules/outlook.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -8,18 +11,16 @@ constexpr double kSteadyGreen = 0.25;
 constexpr double kSteadyDark = 3.0;
 constexpr double kFreshReport = 1.0;  // s
 constexpr double kReportDelay = 0.3;  // s for which a light may have shown its colour already.
-// m/s^2. Yellow phases are timed for drivers who brake at about 3.
-constexpr double kTimedBraking = 3.2;
-constexpr double kTimedJerk = 5.0;  // m/s^3
+constexpr double kFirmJerk = 5.0;     // m/s^3
 
-/// Yellow is timed so that a vehicle either passes before red or can stop firmly.
-bool stops_at_yellow(const Situation& now, const StopLine& line) {
-  const Vehicle& vehicle = now.vehicle;
-  if (can_stop_for(now, line, vehicle.comfort_brake, vehicle.comfort_jerk)) return true;
-  const bool passes_in_time =
-      line.s - now.front() < (now.rules.yellow_time - kReportDelay) * now.speed;
-  return !passes_in_time && can_stop_for(now, line) &&
-         can_stop_for(now, line, kTimedBraking, std::min(kTimedJerk, vehicle.max_jerk));
+/// Whether a vehicle that cannot stop in comfort must stop all the same, since it would not pass in
+/// the `time` that the yellow has left. Yellow is timed so that a firm stop is then possible.
+bool must_stop_firmly(const Situation& now, const StopLine& line, double time) {
+  const double needed = now.outlook != nullptr
+                            ? now.outlook->time_at(line.s - 0.5 * now.vehicle.length)
+                            : (line.s - now.front()) / now.speed;
+  return needed >= time && can_stop_for(now, line) &&
+         can_stop_for(now, line, kDutifulBraking, std::min(kFirmJerk, now.vehicle.max_jerk));
 }
 
 }  // namespace
@@ -68,9 +69,15 @@ TrafficLightRule::Choice TrafficLightRule::choose(const Situation& now, const St
   if (light.choice == Choice::kStop) return Choice::kStop;
   // A green that has gone silent may have turned, so it counts as yellow.
   const bool must = demand == Reason::kRedLight || !light.believed;
-  if (light.choice == Choice::kGo && !must) return Choice::kGo;
-  const bool stops =
-      must && light.choice == Choice::kOpen ? can_stop_for(now, line) : stops_at_yellow(now, line);
+  if (must && light.choice == Choice::kOpen)
+    return can_stop_for(now, line) ? Choice::kStop : Choice::kGo;
+  const double shown =
+      now.time - (demand == Reason::kUnknownLight ? light.reported_at : light.reported_since);
+  const double left =
+      must ? 0.0
+           : now.rules.yellow_time - shown - (light.choice == Choice::kOpen ? kReportDelay : 0.0);
+  const bool stops = can_stop_for(now, line, now.vehicle.comfort_brake, now.vehicle.comfort_jerk) ||
+                     must_stop_firmly(now, line, left);
   return stops ? Choice::kStop : Choice::kGo;
 }
 

@@ -20,6 +20,8 @@ struct Forecast {
   std::array<Frame2, kMaxFrames> frames;
   double velocity_noise = 0.0;  ///< Its standard deviation on each axis, m/s; zero when not known.
   double height = 1.5;          ///< Of its top above the ground, m.
+  /// Along the mapped lane or the pavement that it keeps to; zero if it keeps to none.
+  Vec2 way_axis;
 
   bool moves() const { return frame_count > 1; }
 

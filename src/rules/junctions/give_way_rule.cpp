@@ -18,17 +18,28 @@ struct Encounter {
 
   const Ways::User& user() const { return now.ways->user_of(leg); }
 
-  /// Whether it will be out of the way, or ahead in the same lane, before the vehicle comes.
+  /// When the vehicle's front passes its line.
+  double entry_time() const {
+    return now.outlook->time_at(conflict.line - 0.5 * now.vehicle.length);
+  }
+
+  /// Whether its front will be past `s` within `time`, if it does not hurry.
+  bool is_past(double s, double time) const {
+    const double way = now.ways->distance_to(leg, s);
+    if (way <= 0.0) return true;
+    if (leg.begins + s >= leg.ends) return false;
+    const double speed = std::min(user().speed, leg.top_speed);
+    const double braking = std::max(-user().accel, 1e-3);
+    const double moving = std::clamp(time - kPassingLead, 0.0, speed / braking);
+    return moving * (speed - 0.5 * braking * moving) >= way;
+  }
+
+  /// Whether it will be out of the way, or ahead in the same lane, before the vehicle comes. One
+  /// who saw the vehicle enter the junction before them would brake all the same.
   bool passes_first() const {
     const double beyond = conflict.merges ? conflict.other_s.low : conflict.other_s.high;
-    const double way = now.ways->distance_to(leg, beyond) + user().length.width();
-    if (way <= 0.0) return true;
-    if (leg.begins + beyond + user().length.width() >= leg.ends) return false;
-    const double time = time_on(now, conflict.s).low - kPassingLead;
-    const double speed = std::min(user().speed, 0.8 * leg.top_speed + 0.2 * user().speed);
-    const double braking = std::max(-user().accel, 1e-3);
-    const double moving = std::clamp(time, 0.0, speed / braking);
-    return moving * (speed - 0.5 * braking * moving) >= way;
+    return is_past(line_of_other(*now.route.map, conflict), entry_time()) &&
+           is_past(beyond + user().length.width(), time_on(now, conflict.s).low);
   }
 
   bool stays_behind(double gap_time) const {
@@ -42,7 +53,7 @@ struct Encounter {
   /// Whether it keeps `headway` and the difference in stopping ways, if it brakes gently from when
   /// the vehicle passes its line.
   bool follows_at_ease(double headway) const {
-    const double entry = now.outlook->time_at(conflict.line - 0.5 * now.vehicle.length);
+    const double entry = entry_time();
     const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.high);
     if (arrival.time == kInfinity) return true;
     double to_go = now.ways->distance_to(leg, conflict.other_s.high);
