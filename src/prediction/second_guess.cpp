@@ -39,7 +39,7 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
   drift = cross(tangent, velocity) - slope * speed;
   steers_ = !on_foot_ && speed > kWalkingPace;
   // A pavement, or a lane that runs at an angle to the route, explains the drift of one on it.
-  const bool is_explained = on_foot_ ? forecast.way_axis != Vec2{}
+  const bool is_explained = on_foot_ ? forecast.is_on_pavement()
                                      : std::abs(cross(tangent, forecast.way_axis)) > kAnotherRoad;
   drifts_ = !is_explained &&
             std::abs(drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;

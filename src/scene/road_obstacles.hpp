@@ -9,11 +9,11 @@
 
 namespace wayfield {
 
-/// The share of the vehicle's clearance that is kept from a road's edge or a kerb.
+/// The share of the vehicle's clearance that is kept from a road's edge, a kerb or one who stands behind it.
 inline constexpr double kEdgeClearance = 0.25;
 
 inline double clearance_share(const Forecast& forecast) {
-  return forecast.id == Percept::kKerbId ? kEdgeClearance : 1.0;
+  return forecast.id == Percept::kKerbId || forecast.is_on_pavement() ? kEdgeClearance : 1.0;
 }
 
 /// The extent of an obstacle, or of a piece of one, in the route's frame.

@@ -80,8 +80,13 @@ TEST_F(TrafficLights, AtYellowStopsIfComfortAllowsAndDecidesOnce) {
   EXPECT_TRUE(stops(15.0, 10.0, yellow));
   rule = {};
   EXPECT_FALSE(stops(24.0, 10.0, yellow));
-  EXPECT_FALSE(stops(20.0, 5.0, yellow));
+  EXPECT_FALSE(stops(12.0, 5.0, yellow));
   EXPECT_FALSE(stops(8.0, 10.0, red));
+}
+
+TEST_F(TrafficLights, OneThatMeantToPassAtYellowButIsHeldUpStops) {
+  EXPECT_FALSE(stops(24.0, 10.0, yellow));
+  EXPECT_TRUE(stops(20.0, 5.0, yellow));
 }
 
 TEST_F(TrafficLights, AtYellowStopsFirmlyRatherThanCrossAtRed) {

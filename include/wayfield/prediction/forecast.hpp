@@ -24,6 +24,7 @@ struct Forecast {
   Vec2 way_axis;
 
   bool moves() const { return frame_count > 1; }
+  bool is_on_pavement() const { return kind == ObjectKind::kPedestrian && way_axis != Vec2{}; }
 
   /// Past the last frame, the object keeps its last velocity.
   Frame2 frame_at(double time) const {

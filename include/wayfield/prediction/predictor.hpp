@@ -38,6 +38,7 @@ class Predictor {
     bool traffic_reacts = false;  ///< They give way to the vehicle where they must.
     Interval body;                ///< The stretch of the route that the vehicle covers.
     double speed = 0.0;
+    ConvexPolygon outline;  ///< The vehicle's, in the world.
   };
 
   /// Without a `map`, the lanes are those of the route. Throws InputError if `lstm` names a file

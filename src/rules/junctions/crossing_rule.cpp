@@ -8,7 +8,8 @@ namespace {
 constexpr double kWalkingSpeed = 1.4;  // m/s
 constexpr double kStrolling = 0.3;     // m/s. Less is waiting.
 constexpr double kKerbside = 1.5;      // m beyond an end, where one waits to cross.
-constexpr double kComingUp = 4.0;      // s from an end, from when one is seen making for it.
+constexpr double kComingUp = 6.0;      // s from an end, from when one is seen making for it.
+constexpr double kBriskApproach = 10.0;  // m/s
 constexpr double kCorner = 1.0;        // m beside the strip, which walkers cut.
 constexpr double kWalkersRoom = 1.5;   // m beside the vehicle.
 
@@ -23,7 +24,7 @@ bool may_cross(const Forecast& forecast) {
 struct Strip {
   Frame2 frame;
   Interval length;
-  double half_width = 0.0;
+  Interval width;
   Interval track;           ///< What the vehicle takes of its length.
   bool is_open = false;     ///< Whoever comes up to it may step on.
   bool is_offered = false;  ///< And so may one who waits.
@@ -32,7 +33,7 @@ struct Strip {
     const Crossing& crossing = place.crossing;
     frame = {crossing.from, normalized(crossing.to - crossing.from)};
     length = {0.0, norm(crossing.to - crossing.from)};
-    half_width = 0.5 * crossing.width + kCorner;
+    width = {-0.5 * crossing.width, 0.5 * crossing.width};
     track = Interval::none();
     for (const double s : {place.s.low, place.s.high})
       track.include(frame.to_local(now.route.line.at(s).position).x);
@@ -49,21 +50,24 @@ struct Strip {
   Interval time_in_track(const Forecast& walker) const {
     const Vec2 place = frame.to_local(walker.frames[0].origin);
     const Vec2 velocity = frame.unrotate(walker.velocity_at(0.0));
-    const double outside = length.distance(place.x);
-    const bool waits = norm(velocity) < kStrolling;
-    const bool goes_across =
-        std::abs(velocity.x) > std::max(kStrolling, 0.7 * std::abs(velocity.y));
-    if (std::abs(place.y) > half_width) return Interval::none();
-    if (outside > 0.0 &&
-        !(waits ? is_offered && outside < kKerbside
-                : is_open && goes_across && outside < kComingUp * std::abs(velocity.x)))
-      return Interval::none();
+    const double pace = std::max(norm(velocity), kWalkingSpeed);
+    const Vec2 nearest{length.clamp(place.x), width.clamp(place.y)};
+    const double outside = norm(place - nearest);
+    const double soonest = (outside + track.distance(nearest.x)) / pace;
+    const bool goes_across = std::abs(velocity.x) > std::max(kStrolling, 0.7 * std::abs(velocity.y));
     // One who rides along the road is traffic.
-    if (walker.kind == ObjectKind::kCyclist && !goes_across) return Interval::none();
-    const double soonest = track.distance(place.x) / std::max(std::abs(velocity.x), kWalkingSpeed);
-    if (!goes_across) return {soonest, kInfinity};
-    const double latest = ((velocity.x > 0.0 ? track.high : track.low) - place.x) / velocity.x;
-    return latest > 0.0 ? Interval{soonest, latest} : Interval::none();
+    if (walker.kind == ObjectKind::kCyclist && !(goes_across && width.contains(place.y)))
+      return Interval::none();
+    if (length.contains(place.x) && width.grown(kCorner).contains(place.y) && goes_across) {
+      const double latest = ((velocity.x > 0.0 ? track.high : track.low) - place.x) / velocity.x;
+      return latest > 0.0 ? Interval{soonest, latest} : Interval::none();
+    }
+    // Whoever makes for an end along the pavement may turn onto the crossing.
+    const bool is_coming = norm(velocity) < kStrolling
+                               ? is_offered && outside < kKerbside
+                               : is_open && outside < kComingUp * pace &&
+                                     dot(velocity, nearest - place) > 0.5 * outside * norm(velocity);
+    return outside == 0.0 || is_coming ? Interval{soonest, kInfinity} : Interval::none();
   }
 };
 
@@ -75,8 +79,10 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     if (commitment == Commitment::kFull) continue;
     const Strip strip(now, place);
     Interval passing = time_on(now, place.s);
+    // The faster the vehicle comes, the further off one who has crossed must be by then.
+    const double lead = now.rules.gap_time * std::min(now.speed / kBriskApproach, 1.0);
     if (commitment == Commitment::kNone)
-      passing = {passing.low - 0.5 * now.rules.gap_time, passing.high + now.rules.gap_time};
+      passing = {passing.low - lead, passing.high + 0.5 * now.rules.gap_time};
     const Forecast* first = nullptr;
     for (const Forecast& walker : now.forecasts) {
       if (!may_cross(walker) || (first != nullptr && first->moves())) continue;

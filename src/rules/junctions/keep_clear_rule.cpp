@@ -3,6 +3,7 @@
 #include <ranges>
 
 #include "rules/junctions/approach.hpp"
+#include "rules/lanes/road_users.hpp"
 
 namespace wayfield {
 namespace {
@@ -27,6 +28,7 @@ Rest end_of_queue(const Situation& now) {
   const double gap = 0.5 * now.vehicle.length;
   Rest rest;
   for (const Outlook::Leader& leader : std::views::reverse(now.outlook->leaders())) {
+    if (now.users->is_parked(leader.forecast->id)) continue;
     const double front = leader.s.high + leader.halts_after;
     if (front < rest.front)
       rest = {front,

@@ -23,10 +23,6 @@ constexpr double kSpareTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
 
-bool is_on_pavement(const Forecast& forecast) {
-  return forecast.kind == ObjectKind::kPedestrian && forecast.way_axis != Vec2{};
-}
-
 }  // namespace
 
 TrafficMap::TrafficMap(const AutoConfig& config, const Vehicle& vehicle)
@@ -321,9 +317,9 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
 
   // A guess counts for less, and is given more room, the further ahead it lies.
   const double remote = remoteness(box, time);
-  const double doubt = scene.exact_forecasts || is_on_pavement(forecast) ? 0.0 : remote;
+  const double doubt = scene.exact_forecasts || forecast.is_on_pavement() ? 0.0 : remote;
   const double standing_gap = 0.6 * vehicle_.length;
-  const bool on_foot = forecast.kind == ObjectKind::kPedestrian && !is_on_pavement(forecast);
+  const bool on_foot = forecast.kind == ObjectKind::kPedestrian && !forecast.is_on_pavement();
   const double along = std::min(std::abs(box.speed) / (speed + 1e-6), 1.0);
   const double across = std::sqrt(1.0 - square(along));
   double danger = weight / (1.0 + 0.1 * remote + 0.3 * square(doubt));
