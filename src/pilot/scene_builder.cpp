@@ -104,7 +104,8 @@ const Scene& SceneBuilder::build(const Observation& observation, const VehicleSt
   const Interval body = Interval{scene_.place.s, scene_.place.s}.grown(0.5 * vehicle_.length);
   scene_.forecasts =
       predictor_.predict(scene_.time, objects, route_, scene_.place.s,
-                         {observation.signals, scene_.rules.traffic_reacts, body, ego.speed, vehicle_.footprint().placed(Frame2::at(ego.pose()))});
+                         {observation.signals, scene_.rules.traffic_reacts, body, ego.speed,
+                          vehicle_.footprint().placed(Frame2::at(ego.pose()))});
   rulebook_.apply(
       {scene_.rules, vehicle_, route_, scene_.time, scene_.place.s, ego.speed, ego.accel,
        observation.signals, scene_.forecasts, scene_.place.d, objects, &speeds_, ego.yaw},

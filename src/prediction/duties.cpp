@@ -38,8 +38,8 @@ double way_to_yield(const LaneMap& map, const Approach& driver, const Junction& 
 /// Nobody who can still stop drives into a vehicle that all but stands in their lane.
 double way_to_vehicle(const Object& driver, double nose, const LaneCourse& course,
                       const Predictor::Context& own) {
-  constexpr double kCrawl = 2.0;    // m/s
-  constexpr double kStride = 0.5;   // m
+  constexpr double kCrawl = 2.0;     // m/s
+  constexpr double kStride = 0.5;    // m
   constexpr double kSideRoom = 0.2;  // m
   if (!own.traffic_reacts || own.speed > kCrawl || own.outline.empty()) return kInfinity;
   const double speed = norm(driver.velocity);
@@ -47,7 +47,8 @@ double way_to_vehicle(const Object& driver, double nose, const LaneCourse& cours
   const double reach = 0.5 * driver.shape.extent(across).width() + kSideRoom;
   for (double way = 0.0; way < kHeededTime * speed;) {
     const LanePoint lane = course.at(nose + way);
-    const double gap = own.outline.distance(lane.position + course.offset() * left_of(lane.tangent));
+    const double gap =
+        own.outline.distance(lane.position + course.offset() * left_of(lane.tangent));
     if (gap < reach) return braking_for(speed, way + reach) <= kDutifulBraking ? way : kInfinity;
     way += std::max(gap - reach, kStride);
   }

@@ -6,7 +6,8 @@
 namespace wayfield {
 
 /// How far a driver's front, which is `nose` ahead of their position, goes on along `course` before
-/// it halts: at a light, to give way to the vehicle, or behind it. Infinite if it need not, or no longer can.
+/// it halts: at a light, to give way to the vehicle, or behind it. Infinite if it need not, or no
+/// longer can.
 double way_to_halt(const Object& driver, double nose, const LaneCourse& course, const Route& route,
                    const Predictor::Context& context);
 

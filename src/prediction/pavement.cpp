@@ -1,6 +1,8 @@
 #include "prediction/pavement.hpp"
 
 #include "prediction/lane_fit.hpp"
+#include "prediction/precedence.hpp"
+#include "road/road_edges.hpp"
 
 namespace wayfield {
 namespace {
@@ -31,12 +33,47 @@ Kerb nearest_kerb(const RoadEdges& kerbs, Vec2 place) {
   return kerb;
 }
 
+/// A crossing's ends are kerbs, even where a junction's corners are drawn as road.
+bool waits_at(const Object& object, const Crossing& crossing, std::span<const SignalState> signals,
+              Forecast& forecast) {
+  constexpr double kToes = 0.2;  // m on the crossing.
+  constexpr double kBeside = 1.0;  // m
+  const Vec2 position = object.pose.position;
+  const bool is_near_start = squared_norm(position - crossing.from) < squared_norm(position - crossing.to);
+  const Vec2 end = is_near_start ? crossing.from : crossing.to;
+  if (squared_norm(position - end) > square(kWidestPavement)) return false;
+  const Frame2 kerb{end, normalized(end - mix(crossing.from, crossing.to, 0.5))};
+  const Vec2 place = kerb.to_local(position);
+  if (place.x < -kToes || std::abs(place.y) > 0.5 * crossing.width + 2.0 * kBeside) return false;
+  if (norm(object.velocity) > kStandingSpeed) {
+    const double nearing = -dot(kerb.axis, object.velocity);
+    if (nearing < kSwaying || place.x < 0.0 ||
+        light_of(signals, crossing.signal_id) != SignalColour::kRed)
+      return false;
+    const double arrival = std::max(place.x - 0.5 * kBeside, 0.0) / nearing;
+    forecast.frame_count = Forecast::kMaxFrames;
+    for (int i = 1; i < Forecast::kMaxFrames; ++i) {
+      forecast.frames[i] = {position + std::min(i * Forecast::kStep, arrival) * object.velocity,
+                            forecast.frames[0].axis};
+    }
+  }
+  forecast.way_axis = left_of(kerb.axis);
+  return true;
+}
+
 }  // namespace
 
-bool follow_pavement(const Object& object, const RoadEdges& kerbs, Forecast& forecast) {
+bool follow_pavement(const Object& object, const Route& route, std::span<const SignalState> signals,
+                     Forecast& forecast) {
   const double speed = norm(object.velocity);
+  if (!(speed < kRunning)) return false;
+  if (std::ranges::any_of(route.crossings, [&](const RouteCrossing& each) {
+        return waits_at(object, each.crossing, signals, forecast);
+      }))
+    return true;
+  const RoadEdges& kerbs = *route.outline;
   const Kerb first = nearest_kerb(kerbs, object.pose.position);
-  if (!first.is_behind || first.distance > kWidestPavement || !(speed < kRunning) ||
+  if (!first.is_behind || first.distance > kWidestPavement ||
       -dot(first.outward, object.velocity) > kSwaying)
     return false;
   forecast.way_axis = left_of(first.outward);

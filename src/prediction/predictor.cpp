@@ -106,7 +106,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
       const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
       const bool has_pavement = route.map && route.outline && may_be_on_foot(object);
       const bool on_lane = own && uses_lanes &&
-                           (has_pavement ? follow_pavement(object, *route.outline, forecast)
+                           (has_pavement ? follow_pavement(object, route, context.signals, forecast)
                                          : traffic_->add(object, route, progress, forecast));
       if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
       if (own && learned_) learned_->add(object, forecast);

@@ -76,8 +76,10 @@ TrafficLightRule::Choice TrafficLightRule::choose(const Situation& now, const St
   const double left =
       must ? 0.0
            : now.rules.yellow_time - shown - (light.choice == Choice::kOpen ? kReportDelay : 0.0);
-  const bool stops = (light.choice == Choice::kOpen && can_stop_for(now, line, now.vehicle.comfort_brake, now.vehicle.comfort_jerk)) ||
-                     must_stop_firmly(now, line, left);
+  const bool stops =
+      (light.choice == Choice::kOpen &&
+       can_stop_for(now, line, now.vehicle.comfort_brake, now.vehicle.comfort_jerk)) ||
+      must_stop_firmly(now, line, left);
   return stops ? Choice::kStop : Choice::kGo;
 }
 

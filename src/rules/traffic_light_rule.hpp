@@ -5,7 +5,8 @@
 namespace wayfield {
 
 /// Stops at red, and at a light of which nothing is known. At yellow it stops if comfort allows,
-/// and later only if it would not pass before red. Having decided to stop, it holds until the light has shown a steady green.
+/// and later only if it would not pass before red. Having decided to stop, it holds until the light
+/// has shown a steady green.
 class TrafficLightRule final : public Rule {
  public:
   std::size_t most_constraints(const Route& route) const override {

@@ -9,7 +9,8 @@
 
 namespace wayfield {
 
-/// The share of the vehicle's clearance that is kept from a road's edge, a kerb or one who stands behind it.
+/// The share of the vehicle's clearance that is kept from a road's edge, a kerb or one who stands
+/// behind it.
 inline constexpr double kEdgeClearance = 0.25;
 
 inline double clearance_share(const Forecast& forecast) {

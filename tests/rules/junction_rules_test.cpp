@@ -127,18 +127,25 @@ TEST(StandOff, EdgesOnWhenEveryoneWaitsAndNotBefore) {
 
 TEST(KeepClear, WaitsAtTheLineUntilTheQueueLeavesRoomBeyond) {
   TownDrive drive(on_main_road(), kStraight, 60.0, 10.0);
-  drive.drivers.push_back({way_of(kEast, kStraight), 2.0 * kToLine + 1.0, 0.0, 8.0, 16.0});
-  EXPECT_FALSE(drive.until(16.0, [&] { return drive.front() > 0.0; }));
+  drive.drivers.push_back({way_of(kEast, kStraight), 2.0 * kToLine + 1.0, 0.0, 8.0, 11.5});
+  EXPECT_FALSE(drive.until(11.5, [&] { return drive.front() > 0.0; }));
   EXPECT_GT(drive.front(), -3.0);
   EXPECT_TRUE(drive.reasons.contains(Reason::kNoRoomBeyond));
   EXPECT_TRUE(drive.gets_across(30.0));
+}
+
+TEST(KeepClear, DoesNotWaitForEverForOneWhoIsParkedBeyond) {
+  TownDrive drive(on_main_road(), kStraight, 60.0, 10.0);
+  drive.drivers.push_back({way_of(kEast, kStraight), 2.0 * kToLine + 5.0});
+  EXPECT_FALSE(drive.until(11.5, [&] { return drive.front() > 0.0; }));
+  EXPECT_TRUE(drive.until(25.0, [&] { return drive.front() > 0.0; }));
 }
 
 TEST(KeepClear, CountsThoseWhoWillTakeTheRoomFirst) {
   TownDrive drive(on_main_road(), kStraight, 45.0, 6.0);
   drive.drivers.push_back({way_of(kEast, kStraight), 2.0 * kToLine + 9.0});
   drive.drivers.push_back({way_of(kEast, kStraight), -30.0, 6.0});
-  drive.until(20.0, [&] {
+  drive.until(11.5, [&] {
     TownDriver& leader = drive.drivers[1];
     const double room = std::max(drive.drivers[0].s - 7.0 - leader.s, 0.0);
     leader.wish = leader.speed = std::min(leader.speed, std::sqrt(4.0 * room));

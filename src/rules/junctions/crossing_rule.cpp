@@ -5,13 +5,13 @@
 namespace wayfield {
 namespace {
 
-constexpr double kWalkingSpeed = 1.4;  // m/s
-constexpr double kStrolling = 0.3;     // m/s. Less is waiting.
-constexpr double kKerbside = 1.5;      // m beyond an end, where one waits to cross.
-constexpr double kComingUp = 6.0;      // s from an end, from when one is seen making for it.
+constexpr double kWalkingSpeed = 1.4;    // m/s
+constexpr double kStrolling = 0.3;       // m/s. Less is waiting.
+constexpr double kKerbside = 1.5;        // m beyond an end, where one waits to cross.
+constexpr double kComingUp = 6.0;        // s from an end, from when one is seen making for it.
 constexpr double kBriskApproach = 10.0;  // m/s
-constexpr double kCorner = 1.0;        // m beside the strip, which walkers cut.
-constexpr double kWalkersRoom = 1.5;   // m beside the vehicle.
+constexpr double kCorner = 1.0;          // m beside the strip, which walkers cut.
+constexpr double kWalkersRoom = 1.5;     // m beside the vehicle.
 
 bool may_cross(const Forecast& forecast) {
   constexpr double kPersonRadius = 1.0;  // m
@@ -39,11 +39,9 @@ struct Strip {
       track.include(frame.to_local(now.route.line.at(s).position).x);
     track = track.grown(0.5 * now.vehicle.width + kWalkersRoom);
     const Light light = light_of(now.signals, crossing.signal_id);
-    const bool is_lit =
-        light && light != SignalColour::kOff && light != SignalColour::kFlashingYellow;
-    is_offered =
-        is_lit ? !demands_stop(*light) : crossing.walkers_first && (light || !crossing.signal_id);
-    is_open = is_offered || (crossing.signal_id && !light);
+    is_open = !(light && demands_stop(*light));
+    const bool is_green = light == SignalColour::kGreen || light == SignalColour::kGreenArrow;
+    is_offered = is_green || (is_open && crossing.walkers_first && (light || !crossing.signal_id));
   }
 
   /// When the walker may be in the track; empty if never.
@@ -54,7 +52,8 @@ struct Strip {
     const Vec2 nearest{length.clamp(place.x), width.clamp(place.y)};
     const double outside = norm(place - nearest);
     const double soonest = (outside + track.distance(nearest.x)) / pace;
-    const bool goes_across = std::abs(velocity.x) > std::max(kStrolling, 0.7 * std::abs(velocity.y));
+    const bool goes_across =
+        std::abs(velocity.x) > std::max(kStrolling, 0.7 * std::abs(velocity.y));
     // One who rides along the road is traffic.
     if (walker.kind == ObjectKind::kCyclist && !(goes_across && width.contains(place.y)))
       return Interval::none();
@@ -63,10 +62,10 @@ struct Strip {
       return latest > 0.0 ? Interval{soonest, latest} : Interval::none();
     }
     // Whoever makes for an end along the pavement may turn onto the crossing.
-    const bool is_coming = norm(velocity) < kStrolling
-                               ? is_offered && outside < kKerbside
-                               : is_open && outside < kComingUp * pace &&
-                                     dot(velocity, nearest - place) > 0.5 * outside * norm(velocity);
+    const bool is_coming = norm(velocity) < kStrolling ? is_offered && outside < kKerbside
+                                                       : is_open && outside < kComingUp * pace &&
+                                                             dot(velocity, nearest - place) >
+                                                                 0.5 * outside * norm(velocity);
     return outside == 0.0 || is_coming ? Interval{soonest, kInfinity} : Interval::none();
   }
 };

@@ -23,12 +23,19 @@ Rest first_stop(const Situation& now, std::span<const Constraint> constraints) {
   return rest;
 }
 
+/// One who is parked must be passed in the end, even from within the junction.
+bool stays_for_good(const Situation& now, int id) {
+  constexpr double kWatchedTime = 12.0;  // s
+  const auto user = std::ranges::find(now.users->all(), id, &RoadUser::id);
+  return now.users->is_parked(id) && user->still_for > kWatchedTime;
+}
+
 /// Those ahead close up behind the first who halts.
 Rest end_of_queue(const Situation& now) {
   const double gap = 0.5 * now.vehicle.length;
   Rest rest;
   for (const Outlook::Leader& leader : std::views::reverse(now.outlook->leaders())) {
-    if (now.users->is_parked(leader.forecast->id)) continue;
+    if (stays_for_good(now, leader.forecast->id)) continue;
     const double front = leader.s.high + leader.halts_after;
     if (front < rest.front)
       rest = {front,

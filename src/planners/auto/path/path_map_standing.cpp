@@ -65,7 +65,8 @@ void PathMap::halt_before(const Body& body, int station) {
 /// Someone may open a door or step out, so a road user gets the whole clearance.
 double PathMap::berth(std::size_t index) const {
   const bool lives = scene_->forecasts[boxes_[index].forecast].kind != ObjectKind::kUnknown;
-  return lives && !hurried_ ? boxes_[index].clearance * vehicle_.clearance : standing_[index].margin;
+  return lives && !hurried_ ? boxes_[index].clearance * vehicle_.clearance
+                            : standing_[index].margin;
 }
 
 void PathMap::price_standing(double reserve) {
