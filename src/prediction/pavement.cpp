@@ -36,10 +36,11 @@ Kerb nearest_kerb(const RoadEdges& kerbs, Vec2 place) {
 /// A crossing's ends are kerbs, even where a junction's corners are drawn as road.
 bool waits_at(const Object& object, const Crossing& crossing, std::span<const SignalState> signals,
               Forecast& forecast) {
-  constexpr double kToes = 0.2;  // m on the crossing.
+  constexpr double kToes = 0.2;    // m on the crossing.
   constexpr double kBeside = 1.0;  // m
   const Vec2 position = object.pose.position;
-  const bool is_near_start = squared_norm(position - crossing.from) < squared_norm(position - crossing.to);
+  const bool is_near_start =
+      squared_norm(position - crossing.from) < squared_norm(position - crossing.to);
   const Vec2 end = is_near_start ? crossing.from : crossing.to;
   if (squared_norm(position - end) > square(kWidestPavement)) return false;
   const Frame2 kerb{end, normalized(end - mix(crossing.from, crossing.to, 0.5))};

@@ -14,9 +14,10 @@ inline bool may_be_on_foot(const Object& object) {
           object.shape.radius() < kPersonRadius);
 }
 
-/// Makes the forecast of a person keep off the road, if they stand behind a kerb, walk along one, or
-/// come up to a red light. False, and nothing is changed, for one who is on the road, makes for it
-/// or is far from it. `route` has an outline.
-bool follow_pavement(const Object& object, const Route& route, std::span<const SignalState> signals, Forecast& forecast);
+/// Makes the forecast of a person keep off the road, if they stand behind a kerb, walk along one,
+/// or come up to a red light. False, and nothing is changed, for one who is on the road, makes for
+/// it or is far from it. `route` has an outline.
+bool follow_pavement(const Object& object, const Route& route, std::span<const SignalState> signals,
+                     Forecast& forecast);
 
 }  // namespace wayfield

@@ -136,7 +136,7 @@ TEST(KeepClear, WaitsAtTheLineUntilTheQueueLeavesRoomBeyond) {
 
 TEST(KeepClear, DoesNotWaitForEverForOneWhoIsParkedBeyond) {
   TownDrive drive(on_main_road(), kStraight, 60.0, 10.0);
-  drive.drivers.push_back({way_of(kEast, kStraight), 2.0 * kToLine + 5.0});
+  drive.drivers.push_back({way_of(kEast, kStraight), 2.0 * kToLine + 1.0});
   EXPECT_FALSE(drive.until(11.5, [&] { return drive.front() > 0.0; }));
   EXPECT_TRUE(drive.until(25.0, [&] { return drive.front() > 0.0; }));
 }
