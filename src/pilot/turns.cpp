@@ -1,5 +1,6 @@
 #include "pilot/turns.hpp"
 
+#include "road/lane_trace.hpp"
 #include "road/lane_under.hpp"
 
 namespace wayfield {
@@ -27,21 +28,34 @@ bool is_on_roundabout(const LaneMap& map, int first) {
   return false;
 }
 
-bool is_in_roundabout(const Route& route, double s) {
-  if (!route.map) return false;
+/// Where the line is on a roundabout's lanelet at `s`, if it is.
+std::optional<LanePlace> place_in_roundabout(const Route& route, double s) {
+  if (!route.map) return std::nullopt;
   const LinePoint point = route.line.at(s);
   const std::optional<LanePlace> place = lanelet_under(*route.map, point.position, point.tangent);
-  return place && is_on_roundabout(*route.map, place->lanelet);
+  return place && is_on_roundabout(*route.map, place->lanelet) ? place : std::nullopt;
 }
 
-int side_indicated(const Route& route, const Junction& junction) {
-  constexpr double kLeastTurn = 0.5;  // rad
-  constexpr double kOutside = 1.0;    // m
-  if (is_in_roundabout(route, junction.s.high + kOutside)) return 0;
-  if (is_in_roundabout(route, junction.s.low - kOutside))
-    return route.map->features().keeps_left ? 1 : -1;
-  if (std::abs(junction.turn) < kLeastTurn) return 0;
-  return junction.turn > 0.0 ? 1 : -1;
+/// A roundabout's entry and exits may all be one junction, so the exit is found from the ring.
+std::optional<IndicatedTurn> turn_in(const Route& route, const Junction& junction,
+                                     double earliest) {
+  constexpr double kLeastTurn = 0.5;    // rad
+  constexpr double kStride = 2.0;       // m
+  constexpr double kParting = 6.0;      // m past a fork, within which either way fits the line.
+  constexpr double kExitLength = 12.0;  // m
+  const int strides = static_cast<int>(junction.s.width() / kStride) + 2;
+  for (int i = 0; i <= strides; ++i) {
+    const double s = junction.s.high + (1 - i) * kStride;
+    if (!place_in_roundabout(route, s)) continue;
+    if (i == 0) return std::nullopt;
+    const std::optional<LanePlace> before = place_in_roundabout(route, s - kParting);
+    const double begins = before ? s - kParting - before->s : earliest;
+    return IndicatedTurn{{s, std::min(s + kExitLength, junction.s.high + kStride)},
+                         std::max(begins, earliest),
+                         keeps_left(route) ? 1 : -1};
+  }
+  if (std::abs(junction.turn) < kLeastTurn) return std::nullopt;
+  return IndicatedTurn{junction.s, earliest, junction.turn > 0.0 ? 1 : -1};
 }
 
 }  // namespace
@@ -51,8 +65,8 @@ std::vector<IndicatedTurn> indicated_turns(const Route& route) {
   double earliest = -kInfinity;
   for (const Junction& junction : route.junctions) {
     if (!junction.forks && junction.conflicts.empty()) continue;
-    if (const int side = side_indicated(route, junction); side != 0)
-      turns.push_back({junction.s, earliest, side});
+    if (const std::optional<IndicatedTurn> turn = turn_in(route, junction, earliest))
+      turns.push_back(*turn);
     earliest = junction.s.middle();
   }
   return turns;

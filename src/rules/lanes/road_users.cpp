@@ -25,6 +25,19 @@ bool is_before_a_line(const Route& route, Interval s, double spacing) {
          std::ranges::any_of(route.crossings, is_near);
 }
 
+/// No vehicle does. To a lidar, the parts of such a barrier seem to drive as shadows pass over
+/// them.
+bool fills_lane(const Situation& now, const Forecast& piece, const RoadUser& user) {
+  constexpr double kWidestVehicle = 3.0;  // m, but less in the world of a small vehicle.
+  const std::span<const Lane> lanes = now.route.section_at(user.s.middle()).lanes();
+  const double widest = kWidestVehicle * std::min(now.vehicle.scale(), 1.0);
+  const double filling = lanes.empty() ? widest : 0.85 * lanes[0].width;
+  if (piece.kind == ObjectKind::kUnknown) return user.across.width() > filling;
+  // A vehicle may stand askew.
+  return std::min(user.across.width(), piece.shape.extent({0.0, 1.0}).width()) >
+         std::max(filling, widest);
+}
+
 }  // namespace
 
 void RoadUsers::update(const Situation& now) {
@@ -112,6 +125,7 @@ void RoadUsers::add(const Situation& now, const Forecast& piece) {
   const double speed = norm(piece.velocity_at(0.0)) / now.vehicle.scale();
   history.has_driven = history.has_driven || speed > kDrivingSpeed;
   if (speed > kStillSpeed) history.still_since = now.time;
+  history.is_barrier = history.is_barrier || (!piece.moves() && fills_lane(now, piece, user));
   users_.push_back(user);
 }
 
@@ -139,7 +153,7 @@ bool RoadUsers::waits_in_turn(const Situation& now, const RoadUser& user,
     const double offset = middle_at(user.s.middle()) + user.across.middle();
     const Lane* lane = lane_under(now.route.section_at(user.s.middle()), offset);
     const double aside = std::abs(offset - (lane != nullptr ? lane->centre : 0.0));
-    const bool is_car_sized = Interval{0.7, 1.7}.contains(user.across.width() / now.vehicle.width);
+    const bool is_car_sized = user.across.width() > 0.7 * now.vehicle.width;
     if (aside > 0.35 * now.vehicle.width || !(is_vehicle || is_car_sized)) return false;
   }
   const auto holds_it_up = [&](const RoadUser& ahead) {
@@ -157,11 +171,11 @@ void RoadUsers::classify(const Situation& now, RoadUser& user) {
   using enum RoadUser::State;
   History& history = history_of(user.id, now.time);
   const double still_for = user.still_for = now.time - history.still_since;
-  const bool is_traffic = user.kind != ObjectKind::kPedestrian;
+  const bool is_traffic = user.kind != ObjectKind::kPedestrian && !history.is_barrier;
   if (is_traffic && std::abs(user.speed) < kDrivingSpeed * now.vehicle.scale() &&
       still_for < kLongestQueue && waits_in_turn(now, user, history))
     history.queued_at = now.time;
-  if (now.time - history.queued_at < kStartUpTime) {
+  if (is_traffic && now.time - history.queued_at < kStartUpTime) {
     user.state = kQueueing;
   } else if (still_for > 0.0) {
     user.state = is_traffic && history.has_driven && still_for < kLongestPause ? kPausing : kParked;

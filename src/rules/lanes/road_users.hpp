@@ -58,6 +58,7 @@ class RoadUsers {
     double still_since = 0.0;
     double queued_at = -kInfinity;
     bool has_driven = false;
+    bool is_barrier = false;
   };
 
   void sample_road(const Situation& now);

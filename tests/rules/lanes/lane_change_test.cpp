@@ -1,7 +1,9 @@
 #include <gmock/gmock.h>
 
-#include "busy_street.hpp"
+#include "support/busy_street.hpp"
+#include "support/lanelets.hpp"
 #include "support/random.hpp"
+#include "wayfield/safety/trajectory_check.hpp"
 
 namespace wayfield {
 namespace {
@@ -143,6 +145,42 @@ TEST(LaneChange, BeforeAJunctionPassesAParkedCarButNotASlowOne) {
     EXPECT_NEAR(street.state.position.y, 0.0, 0.3);
     EXPECT_EQ(street.range(&StreetMoment::y).high > 1.0, speed == 0.0);
     street.expect_a_good_ride();
+  }
+}
+
+TEST(LaneChange, DoesNotPassOverASolidMarking) {
+  for (const bool may_enter : {true, false}) {
+    std::vector<Lanelet> lanelets = testing::parallel_lanelets(2, 600.0);
+    lanelets[0].left_neighbour.may_enter = may_enter;
+    Route route = street_route(2);
+    route.map = testing::map_of(lanelets);
+    BusyStreet street(route, kCruising);
+    street.cars = {{60.0, 0.0, 5.0}};
+    street.run(12.0);
+    EXPECT_EQ(street.range(&StreetMoment::y).high > 1.0, may_enter);
+  }
+}
+
+TEST(LaneChange, TheCheckRefusesAPlanThatLeavesTheLanesAllowed) {
+  const Route route = route_to_the_left(300.0);
+  const Vehicle vehicle;
+  const SpeedProfile speeds(route, vehicle, kInfinity, 12.0);
+  const VehicleState start{.position = {90.0, 0.0}, .speed = 12.0};
+  const FrenetPoint place = route.line.project(start.position, 90.0);
+  const std::array band{Constraint{.kind = Constraint::Kind::kLane,
+                                   .s = {place.s, kInfinity},
+                                   .cause = {Reason::kLaneChange},
+                                   .d = {place.d - 1.0, place.d + 1.0}}};
+  const Scene scene{
+      .ego = start, .place = place, .route = &route, .speeds = &speeds, .constraints = band};
+  for (const double steer : {0.0, 0.02}) {
+    Trajectory plan;
+    plan.step = 0.1;
+    plan.states.assign(1, start);
+    for (int k = 0; k < 20; ++k)
+      plan.states.push_back(obey(vehicle, plan.states.back(), {0.0, steer}, 0.1));
+    EXPECT_EQ(TrajectoryCheck({}, vehicle).check(scene, plan).fault == Fault::kBreaksRule,
+              steer > 0.0);
   }
 }
 

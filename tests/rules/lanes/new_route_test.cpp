@@ -1,4 +1,4 @@
-#include "busy_street.hpp"
+#include "support/busy_street.hpp"
 #include "support/lanelets.hpp"
 #include "wayfield/road/routing.hpp"
 

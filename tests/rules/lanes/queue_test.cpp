@@ -1,4 +1,5 @@
-#include "busy_street.hpp"
+#include "support/busy_street.hpp"
+#include "support/drives.hpp"
 
 namespace wayfield {
 namespace {
@@ -49,6 +50,11 @@ TEST(Queue, PassesOneWhoHasStoppedAloneOnlyAfterAWhile) {
     EXPECT_LT(street.range(&StreetMoment::y, {0.0, 8.5}).high, 1.0);
     EXPECT_GT(street.least_gap, 0.3);
   }
+}
+
+TEST(Queue, IsNotSeenInALongBarrierOnLidar) {
+  const auto run = testing::drive(load_scenario("merge"), {"sense=lidar"});
+  EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
 }
 
 TEST(Queue, PassesARowThatIsParkedAtTheKerb) {
