@@ -86,7 +86,7 @@ def run(command: Callable[[], int]) -> NoReturn:
     except InputError as error:
         message = str(error)
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}"
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except ModuleNotFoundError as error:
         message = advice_on_missing(str(error.name))
     except KeyboardInterrupt:

@@ -59,8 +59,10 @@ def test_a_trip_is_the_same_alone_resumed_and_on_dask(town):
 
 
 def test_a_trip_that_cannot_be_routed_counts_as_not_arrived(town):
-    result = town("a.net.xml", "--trips", "2", "--out", "out", "--set", "vehicle.width=6")
-    assert result.returncode == 1 and "0 of 2 trips arrived" in result.stdout, result.stderr
+    name = str(Path("a.net.xml").rename("=a;b.net.xml"))
+    result = town(name, "--trips", "1", "--out", "out", "--set", "vehicle.width=6")
+    assert '"\'=a;b.net.xml"' in Path("out/results.csv").read_text()
+    assert result.returncode == 1 and "0 of 1 trips arrived" in result.stdout, result.stderr
     assert all(row["outcome"] == "error" and row["message"] for row in rows_in("out"))
     assert stored("out/summary.json")["aims_met"]["Arrived"] is False
 

@@ -111,6 +111,19 @@ def test_a_follower_keeps_its_speed_across_a_junction(drive_on):
         assert sumo.vehicle.getPosition("wayfield") == pytest.approx(drive.ego.front, abs=0.01)
 
 
+@pytest.mark.parametrize("metres", [-20, 1])
+def test_sumo_learns_of_a_new_route(drive_on, metres):
+    drive = drive_on()
+    edges = drive.world.network.edges
+    drive.mirror.follow([edges["WC"], edges["CN"]])
+    drive.go_to(metres)
+    drive.mirror.follow([edges["WC"], edges["CE"]])
+    drive.go_to(5)
+    assert drive.ego.link.target.edge.id == "CE"
+    drive.go_to(40)
+    assert drive.ego.lane == "CE_0"
+
+
 def test_a_minor_road_gives_way_to_the_vehicle(drive_on):
     drive = drive_on(major="WE")
     drive.go_to(-45)

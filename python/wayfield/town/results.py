@@ -1,7 +1,5 @@
 """The totals of all trips: summary.json, results.csv, the overview page and the closing lines."""
 
-import csv
-import io
 import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -147,19 +145,19 @@ def row_of(record: Record, study: Study, settings: str) -> Record:
     }
 
 
-def csv_of(rows: Sequence[Record]) -> str:
-    def cell(value: Any) -> Any:
-        if isinstance(value, str):  # A spreadsheet would take it for a formula.
-            return f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
-        if isinstance(value, bool):
-            return json.dumps(value)
-        return round(value, 3) if isinstance(value, float) else value
+def csv_cell(value: Any) -> str:
+    """Text stays text in a spreadsheet, also in one that splits at semicolons or tabs."""
+    if isinstance(value, float):
+        return f"{value:.3f}"
+    if not isinstance(value, str):
+        return "" if value is None else json.dumps(value)
+    text = f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;\t"\r\n') else text
 
-    text = io.StringIO()
-    table = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
-    table.writerow(rows[0])
-    table.writerows(map(cell, row.values()) for row in rows)
-    return text.getvalue()
+
+def csv_of(rows: Sequence[Record]) -> str:
+    lines = [list(rows[0]), *(row.values() for row in rows)]
+    return "".join(",".join(map(csv_cell, line)) + "\n" for line in lines)
 
 
 def lines_of(edges: Iterable[Edge]) -> list[list[float]]:

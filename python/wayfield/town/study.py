@@ -171,8 +171,7 @@ class Study:
         about += f"SUMO's driver {ending} after {peer['duration_s']:.1f} s."
 
         def drive(draw: bool) -> Record:
-            seed = (self.seed + trip.number) % 2**31
-            simulation = wf.Simulation(scenario, self.config, seed=seed, draw=draw)
+            simulation = wf.Simulation(scenario, self.config, seed=self.seed, draw=draw)
             pilot = PilotDrive(world, self.lane_map, simulation)
             return self._in_sumo(lambda: pilot.run(folder, draw, about))
 

@@ -14,6 +14,8 @@ const TRIP_COLUMNS = [
   {key: "cycle_ms_p99", label: "p99, ms", digits: 2},
 ];
 
+const MOST_REASONS = 16;
+
 function showHeld(held, peerSeconds) {
   const ours = sumOf(Object.values(held));
   const most = Math.max(ours, peerSeconds, 1);
@@ -25,7 +27,7 @@ function showHeld(held, peerSeconds) {
   };
   byId("held").append(
       ...line("SUMO's driver, in all", peerSeconds, "good"), ...line("ours, in all", ours, "warn"),
-      ...Object.entries(held).flatMap(([reason, seconds]) => line(reason, seconds)));
+      ...Object.entries(held).slice(0, MOST_REASONS).flatMap(([reason, seconds]) => line(reason, seconds)));
 }
 
 const town = pageData();

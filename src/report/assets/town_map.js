@@ -8,6 +8,7 @@ const EVENT_COLOURS = {
   stall: "#ffe08a",
   walker: "#5dffb0",
   blocking: "#2fd4c4",
+  discomfort: "#a9b8ff",
 };
 const OTHER_EVENT_COLOUR = "#e8edf5";
 const EXCUSED_COLOUR = "#94a1b6";

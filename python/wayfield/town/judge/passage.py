@@ -62,12 +62,7 @@ class Passage:
         """Why another vehicle has priority just now, in words. Empty if it has none."""
         world = self._world
         owed = [link for link, time in self._owed.items() if world.time - time < AFTERMATH]
-        ahead = [link for _, link in world.links_ahead(other, 100.0)] if owed else []
-        # One that must stop has priority only once it has entered.
-        theirs = [
-            other.link,
-            *(link for link in ahead if world.state_of(link) not in RED + MUST_STOP + "y"),
-        ]
+        theirs = self._claims_of(other) if owed else []
         for link in owed:
             if not link.yields_to.isdisjoint(theirs):
                 return f"had priority at junction {link.junction}"
@@ -76,6 +71,17 @@ class Passage:
             if is_behind and math.cos(other.yaw - world.ego.yaw) > 0.7:
                 return "was in the lane that the vehicle moved into"
         return ""
+
+    def _claims_of(self, other: Body) -> list[Link | None]:
+        """The link that it is on or has left, and those ahead up to the first that it may have to
+        wait at. One that must stop has priority only once it has entered."""
+        links = [other.link]
+        for _, link in self._world.links_ahead(other, 100.0):
+            state = self._world.state_of(link)
+            links += [] if state in RED + MUST_STOP + "y" else [link]
+            if state not in PROTECTED:
+                break
+        return links
 
     def _watch_lane_change(self) -> None:
         """A change lasts for as long as SUMO has the vehicle in two lanes."""

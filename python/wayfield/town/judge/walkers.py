@@ -46,4 +46,4 @@ class Walkers:
         ahead, left = ego.local(walker.x, walker.y)
         comes = math.sin(walker.yaw - ego.yaw) * left < 0
         is_near = abs(left) - 0.5 * ego.width < (COMING if comes else PASSED)
-        return is_near and 0 < ahead < 0.5 * ego.length + 2.0
+        return is_near and -1.0 < ahead - 0.5 * ego.length < 2.0
