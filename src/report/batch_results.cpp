@@ -18,8 +18,8 @@ using Cells = nlohmann::ordered_json;
 constexpr int kResultsVersion = 1;
 
 constexpr auto kOverviewAssets = std::to_array<std::string_view>(
-    {"page.css", "overview.css", "overview.html", "numbers.js", "dom.js", "unpack.js", "table.js",
-     "density.js", "overview.js"});
+    {"page.css", "overview.css", "overview.html", "table.html", "numbers.js", "dom.js", "unpack.js",
+     "table.js", "density.js", "overview.js"});
 
 /// Each column that is copied from the summary, and its place there.
 constexpr auto kSummaryColumns =
