@@ -31,7 +31,7 @@ bool prove_detour(Route& way, const PilotConfig& config, const Scene& scene) {
   const double end = std::min(arrival_on(way), way.line.length() - body.length);
   for (const Interval spot : misfits(way.line, {joined, end}, *way.outline, body))
     spots.push_back(spot);
-  if (spots.empty()) return true;
+  if (spots.empty() && !way.goal_pose) return true;
   const RoadEdges ground(ground_left(way, scene.forecasts).outline);
   return !mark_tight_stretches(way, joined, spots,
                                {config.vehicle, config.planning.freespace, ground, start})
@@ -54,15 +54,15 @@ bool Pilot::find_another_way() {
   const Body body = body_of(config.vehicle);
   const Errands errands{stages_->passenger_stops().stops_left(route(), scene.place.s),
                         config.vehicle.cruise_speed};
-  const auto prove = [&](Route& way) { return prove_detour(way, config, scene); };
   std::optional<Route> way;
   if (has_missed) {
     const double hold = norm(*cause.place - scene.ego.position) - body.length;
     way = find_way_in_lane(route(), scene.ego.pose(), scene.place.s, hold,
                            allowance_after(stages_->missed_for()), body, errands);
-    if (way && !prove(*way)) return false;
   } else {
-    way = find_detour(route(), scene.ego.pose(), scene.place.s, *cause.place, body, prove, errands);
+    way = find_detour(
+        route(), scene.ego.pose(), scene.place.s, *cause.place, body,
+        [&](Route& detour) { return prove_detour(detour, config, scene); }, errands);
   }
   if (way) set_route(std::move(*way));
   return way.has_value();

@@ -7,12 +7,14 @@
 #include "road/lane_row.hpp"
 #include "road/lane_search.hpp"
 #include "road/lane_under.hpp"
+#include "road/line_fit.hpp"
 #include "road/road_edges.hpp"
 
 namespace wayfield {
 namespace {
 
 constexpr double kAcrossRoad = 10.0;  // m, to the farthest lane that counts as the same road's
+constexpr int kMostTried = 4;
 
 /// Where a detour may take to the lanes.
 struct Entry {
@@ -234,12 +236,39 @@ Route route_of(const Route& old, const Detour& detour) {
   return route;
 }
 
+/// The tight stretches of `old` beyond `progress` that `route` passes through too, along its line.
+std::vector<Interval> stretches_shared(const Route& old, double progress, const Route& route) {
+  constexpr double kSameLine = 0.5;  // m
+  const auto foot_of = [&](double s) {
+    const LinePoint point = old.line.at(s);
+    return route.line.project_anywhere({point.position, point.heading});
+  };
+  std::vector<Interval> shared;
+  for (const Interval stretch : old.tight_stretches) {
+    if (stretch.low < progress) continue;
+    const FrenetPoint low = foot_of(stretch.low);
+    const FrenetPoint high = foot_of(stretch.high);
+    if (low.s < high.s && std::abs(low.d) + std::abs(high.d) < kSameLine)
+      shared.push_back({low.s, high.s});
+  }
+  return shared;
+}
+
+/// The first place from `start` on that `body` cannot follow, and that no tight stretch covers.
+std::optional<LinePoint> first_new_spot(const Route& route, double start, const Body& body) {
+  const double end = std::min(arrival_on(route), route.line.length() - body.length);
+  for (const Interval spot : misfits(route.line, {start, end}, *route.outline, body)) {
+    const auto covers = [&](Interval stretch) { return stretch.overlaps(spot); };
+    if (std::ranges::none_of(route.tight_stretches, covers)) return route.line.at(spot.middle());
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::optional<Route> find_detour(const Route& old, const Pose2& pose, double progress, Vec2 blocker,
                                  const Body& body, const std::function<bool(Route&)>& accept,
                                  const Errands& errands) {
-  constexpr std::size_t kMostTried = 4;
   if (!old.map) return std::nullopt;
   const double blocked_at = old.line.project(blocker, progress).s;
   if (blocked_at > arrival_on(old) - body.length) return std::nullopt;
@@ -250,7 +279,7 @@ std::optional<Route> find_detour(const Route& old, const Pose2& pose, double pro
       old, blocked, entries_from(*old.map, blocked, pose, body),
       {.body = body, .via = via_stops(old, errands, blocked), .cruise_speed = errands.cruise_speed},
       true);
-  detours.resize(std::min(detours.size(), kMostTried));
+  detours.resize(std::min<std::size_t>(detours.size(), kMostTried));
   for (const Detour& detour : detours) {
     Route route = route_of(old, detour);
     route.blockages = blockages;
@@ -267,23 +296,30 @@ std::optional<Route> find_way_in_lane(const Route& old, const Pose2& pose, doubl
   if (!old.map) return std::nullopt;
   const std::optional<LanePlace> own = lanelet_under(*old.map, pose.position, direction(pose.yaw));
   if (!own) return std::nullopt;
-  const std::vector<Interval> blocked = blocked_stretches(*old.map, old.blockages);
+  std::vector<Interval> blocked = blocked_stretches(*old.map, old.blockages);
   std::vector<RouteVia> via = via_stops(old, errands, blocked);
   via.insert(via.begin(), {lanelets_beyond(*old.map, *own, hold)});
   if (via.front().lanelets.empty()) return std::nullopt;
-  const std::vector<Detour> detours =
-      detours_of(old, blocked, std::array{Entry{*own}},
-                 {.body = body, .via = via, .cruise_speed = errands.cruise_speed}, false);
-  if (detours.empty() || detours[0].cost > arrival_on(old) - progress + allowance)
-    return std::nullopt;
-  Route route = route_of(old, detours[0]);
-  // The search may have come by the same change again.
-  const double start = route.line.project_anywhere(pose).s;
-  const auto is_as_urgent = [&](const RouteLaneChange& change) {
-    return change.room.high < start + hold + 2.0 * body.length;
-  };
-  return std::ranges::any_of(route.lane_changes, is_as_urgent) ? std::nullopt
-                                                               : std::optional(std::move(route));
+  const RouteRequest manner{.body = body, .via = via, .cruise_speed = errands.cruise_speed};
+  for (int tried = 0; tried < kMostTried; ++tried) {
+    const std::vector<Detour> ways =
+        detours_of(old, blocked, std::array{Entry{*own}}, manner, false);
+    if (ways.empty() || ways[0].cost > arrival_on(old) - progress + allowance) break;
+    Route route = route_of(old, ways[0]);
+    const double start = route.line.project_anywhere(pose).s;
+    // The search may have come by the same change again.
+    const auto is_as_urgent = [&](const RouteLaneChange& change) {
+      return change.room.high < start + hold + 2.0 * body.length;
+    };
+    if (std::ranges::any_of(route.lane_changes, is_as_urgent)) break;
+    route.tight_stretches = stretches_shared(old, progress, route);
+    const std::optional<LinePoint> tight = first_new_spot(route, start, body);
+    if (!tight) return route;
+    const std::optional<LanePlace> place = lanelet_under(*old.map, tight->position, tight->tangent);
+    if (!place) break;
+    blocked[place->lanelet].include(place->s);
+  }
+  return std::nullopt;
 }
 
 }  // namespace wayfield

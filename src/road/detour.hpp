@@ -22,6 +22,7 @@ std::optional<Route> find_detour(const Route& old, const Pose2& pose, double pro
 
 /// The shortest way to `old`'s goal that keeps to the lane at `pose` for `hold` metres and on into
 /// the next lanelet. Nothing if that is longer than the old way by more than `allowance` metres.
+/// It is quick: it needs no manoeuvre that `old` does not.
 std::optional<Route> find_way_in_lane(const Route& old, const Pose2& pose, double progress,
                                       double hold, double allowance, const Body& body,
                                       const Errands& errands);

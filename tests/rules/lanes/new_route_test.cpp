@@ -134,6 +134,17 @@ Route route_by_the_left_lane(double depth) {
       .route;
 }
 
+TEST(NewRoute, AfterAMissedTurnAvoidsABendThatIsTooTight) {
+  PilotConfig config;
+  config.vehicle.max_steer = 0.1;
+  BusyStreet street(route_by_the_left_lane(100.0), {.position = {30.0, 0.0}, .speed = 12.0},
+                    config);
+  testing::add_stream(street, kStreetLane, {-300.0, 150.0}, 22.0, 12.0);
+  street.run(35.0);
+  ASSERT_EQ(street.log.back().reason, Reason::kMissedTurn);
+  EXPECT_FALSE(street.pilot.find_another_way());
+}
+
 TEST(NewRoute, AfterAMissedTurnIsTakenInMotionUnlessItIsVeryLong) {
   for (const double depth : {100.0, 2000.0}) {
     SCOPED_TRACE(depth);
