@@ -11,6 +11,8 @@ ON_DATA = --data $(BUILD)/data --build $(BUILD)
 SIDE_RUNS ?= --quick
 # A sample of the towns is driven. --full drives 1,000 km, and 50 km on lidar.
 TOWN ?=
+# FULL=1 has `evaluate` drive all of Euro NCAP and over 5,000 runs of UN R157, and not a sample.
+FULL ?=
 # Each folder is compiled as one unit, which halves a clean build. OFF suits work on single files.
 UNITY ?= ON
 # Those whose tracks the built-in LSTM has not seen.
@@ -95,6 +97,8 @@ evaluate: data configure-all $(PEERS)/installed
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(TOWN)
+	$(DEV)/python bench/evaluate_opendrive.py $(ON_DATA)
+	$(DEV)/python bench/evaluate_openscenario.py $(ON_DATA) $(if $(FULL),--full)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
 	  --first-seed 2000 --jobs $$(nproc)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/dock.py --trials 60 \

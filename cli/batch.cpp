@@ -12,6 +12,7 @@
 #include "batch_inputs.hpp"
 #include "batch_progress.hpp"
 #include "batch_runner.hpp"
+#include "batch_variations.hpp"
 #include "io/output/output_folder.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -31,7 +32,8 @@ BatchPlan plan_batch(const BatchArguments& arguments, std::span<const BatchRunne
   if (arguments.seed > std::numeric_limits<int>::max() - std::max(arguments.seeds, 1)) {
     throw InputError("--seed: too large to count --seeds up from");
   }
-  const std::vector<BatchInput> inputs = find_batch_inputs(arguments.inputs);
+  const std::vector<BatchInput> inputs = with_variations(
+      find_batch_inputs(arguments.inputs), arguments.sample, arguments.seed, kMostRuns);
   const int seeds = std::max(arguments.seeds, 1);
   if (inputs.size() * runners.size() * seeds > kMostRuns)
     throw InputError(fmt::format("inputs, settings and seeds make more than {} runs", kMostRuns));
@@ -41,6 +43,12 @@ BatchPlan plan_batch(const BatchArguments& arguments, std::span<const BatchRunne
       const Variant& variant = runner.variant();
       for (int seed = arguments.seed; seed < arguments.seed + seeds; ++seed) {
         BatchRow row{input.name, input.source, input.name, seed};
+        row.error = input.refusal;
+        if (input.is_test) row.family = input.name;
+        if (!input.run.empty()) {
+          row.name += '#' + input.run;
+          row.folder += '/' + input.run;
+        }
         if (!variant.folder.empty()) row.folder += '/' + variant.folder;
         if (arguments.seeds > 0) row.folder += '/' + std::to_string(seed);
         row.settings = variant.label;

@@ -14,6 +14,7 @@ struct BatchArguments {
   int seed = 0;                     ///< The first one.
   int seeds = 0;                    ///< Zero: one run of each input, with no folder for its seed.
   int jobs = 0;                     ///< Zero: one for each core.
+  int sample = 0;                   ///< Runs to draw from each variation file. Zero: all.
   bool all_reports = false;
   bool no_reports = false;
   bool mcap = false;

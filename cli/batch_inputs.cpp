@@ -7,6 +7,7 @@
 #include <set>
 
 #include "base/text.hpp"
+#include "batch_variations.hpp"
 #include "io/output/ledger.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -15,8 +16,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr auto kInputEndings = std::to_array<std::string_view>(
-    {".xml", ".yaml", ".yml", ".csv", ".tsv", ".txt", ".dat", ".gpx", ".geojson", ".osm"});
+constexpr auto kInputEndings =
+    std::to_array<std::string_view>({".xml", ".yaml", ".yml", ".csv", ".tsv", ".txt", ".dat",
+                                     ".gpx", ".geojson", ".osm", ".xodr", ".xosc"});
 
 constexpr auto kNoInputs =
     std::to_array<std::string_view>({"readme.txt", "license.txt", "results.csv"});
@@ -54,6 +56,7 @@ std::vector<std::string> input_files_in(const fs::path& folder) {
     }
   }
   if (error) throw InputError(fmt::format("{}: cannot list: {}", folder.string(), error.message()));
+  drop_parts_of_tests(files);
   if (files.empty()) throw InputError(fmt::format("{}: holds no scenario file", folder.string()));
   std::ranges::sort(files);
   return files;

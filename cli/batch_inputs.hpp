@@ -8,8 +8,11 @@
 namespace wayfield::cli {
 
 struct BatchInput {
-  std::string source;  ///< A file's path or a built-in scenario's name.
-  std::string name;    ///< One safe path component, unlike any other input's in any letter case.
+  std::string source;    ///< A file's path or a built-in scenario's name.
+  std::string name;      ///< One safe path component, unlike any other input's in any letter case.
+  bool is_test = false;  ///< It is an OpenSCENARIO file.
+  std::string run;       ///< The number of a variation's run; those share a name.
+  std::string refusal;   ///< Why a variation has no runs.
 };
 
 /// The stem, changed if it would lead out of a folder of results or onto one of its own files.

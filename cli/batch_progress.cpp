@@ -29,7 +29,7 @@ void BatchProgress::add(const BatchRow& row, bool reused) {
     if (std::string profile = profile_text(row.summary); !profile.empty())
       profiles_.insert(std::move(profile));
     // Runs of one input share their warnings.
-    if (warned_.insert(row.input).second) {
+    if (warned_.insert(row.family.empty() ? row.input : row.family).second) {
       for (const std::string& text : row.warnings()) warnings_.push_back(row.name + ": " + text);
     }
     std::fflush(stdout);

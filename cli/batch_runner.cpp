@@ -14,6 +14,7 @@
 #include "io/run_files.hpp"
 #include "report/route_shapes.hpp"
 #include "report/run_folder.hpp"
+#include "sim/staging.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/model_files.hpp"
 #include "wayfield/io/scenario_file.hpp"
@@ -91,7 +92,7 @@ void BatchRunner::publish(const BatchRow& row) const {
 
 bool BatchRunner::complete(BatchRow& row, Cluster* cluster) const {
   try {
-    return drive_or_reuse(row, cluster);
+    return row.error.empty() && drive_or_reuse(row, cluster);
   } catch (const Abandoned&) {
     throw;
   } catch (const WriteError&) {
@@ -106,8 +107,11 @@ bool BatchRunner::complete(BatchRow& row, Cluster* cluster) const {
 }
 
 bool BatchRunner::drive_or_reuse(BatchRow& row, Cluster* cluster) const {
-  const std::string input = input_digest(row.input);
+  std::string input = input_digest(row.input);
   const Scenario scenario = arguments_.settings.load(row.input, pilot_);
+  if (scenario.staging) {
+    for (const std::filesystem::path& file : scenario.staging->files()) input += input_digest(file);
+  }
   RunConfig config = configure(scenario, variant_.assignments);
   const std::string recipe = fmt::format("{}\n{}\n{}\n{}\n{}\n{}", program_digest(), scenario.name,
                                          input, route_digest(arguments_.settings.route, scenario),

@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
+
 #include "batch_inputs.hpp"
 #include "commands.hpp"
+#include "io/openscenario/trial/test_verdict.hpp"
 #include "io/run_files.hpp"
 #include "report/run_folder.hpp"
 #include "run_order.hpp"
@@ -11,6 +14,23 @@
 
 namespace wayfield::cli {
 namespace {
+
+void print_test(const Scenario& scenario, const Run& run) {
+  const nlohmann::ordered_json test = test_summary(scenario.staging->card(), run.drives.front());
+  const auto impact = [](const nlohmann::ordered_json& speed) {
+    return speed.is_null() ? "no contact"
+                           : fmt::format("contact at {:.1f} km/h", 3.6 * speed.get<double>());
+  };
+  fmt::print("  test           {}, {}; in simulation, which is no rating or approval\n",
+             test["verdict"].get<std::string>(), impact(test["impact_m_s"]));
+  const nlohmann::ordered_json& conflict = test["conflict"];
+  if (conflict.is_null()) return;
+  fmt::print("  conflict       began at {:.1f} km/h, of {:.1f}\n",
+             3.6 * conflict["speed_m_s"].get<double>(),
+             3.6 * conflict["passive_speed_m_s"].get<double>());
+  fmt::print("  references     full braking: {}; careful driver: {}\n",
+             impact(conflict["braking_impact_m_s"]), impact(conflict["careful_impact_m_s"]));
+}
 
 void print_result(const Scenario& scenario, const Run& run) {
   const Metrics& metrics = run.metrics;
@@ -26,6 +46,7 @@ void print_result(const Scenario& scenario, const Run& run) {
       fmt::print("  last reason    {}\n", drive.cycles[drive.cycles.size() - 2].reason);
     }
   }
+  if (scenario.staging) print_test(scenario, run);
   if (metrics.min_clearance < kInfinity)
     fmt::print("  clearance      {:.2f} m at least\n", metrics.min_clearance);
   if (const std::optional<GoalPose>& goal = scenario.tasks.front().route.goal_pose) {

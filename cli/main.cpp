@@ -54,7 +54,8 @@ void add_drive(CLI::App& app, int& status) {
       app, status, "drive", "Drive one scenario in the simulator and write a report", drive);
   parser
       .add_option("input", arguments.input,
-                  "A built-in scenario's name, or a scenario, CommonRoad, TPCAP, route or map file")
+                  "A built-in scenario's name, or a scenario, OpenSCENARIO, CommonRoad, TPCAP, "
+                  "route or map file")
       ->required();
   add_setting_flags(parser, arguments.settings);
   add_route_flags(parser, arguments.settings.route);
@@ -86,6 +87,11 @@ std::pair<CLI::App&, BatchArguments&> add_many_runs(CLI::App& app, int& status,
   parser.add_option("--seeds", arguments.seeds, "Runs of each input, counting up from --seed")
       ->type_name("N")
       ->check(CLI::Range(1, 100000).description(""));
+  parser
+      .add_option("--sample", arguments.sample,
+                  "Of each OpenSCENARIO variation file, at most so many runs, drawn by --seed")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1'000'000).description(""));
   parser.add_option("--jobs", arguments.jobs, "Runs at once; default one a core")
       ->type_name("N")
       ->check(CLI::Range(1, 1024).description(""));

@@ -8,6 +8,7 @@
 #include "base/file_setting.hpp"
 #include "base/text.hpp"
 #include "io/file.hpp"
+#include "io/openscenario/scenario.hpp"
 #include "io/yaml_node.hpp"
 #include "python_child.hpp"
 
@@ -47,6 +48,16 @@ void pack_map(std::string& path, const std::string& folder, FileSet& files) {
   files[path] = text;
 }
 
+/// Its files name each other by relative paths, so the copies lie as the originals do.
+std::string pack_test(const openscenario::RunAddress& address, FileSet& files) {
+  const auto copy_of = [](const std::filesystem::path& path) {
+    return "input" + absolute(path).lexically_normal().generic_string();
+  };
+  const auto source = openscenario::read_source(address);
+  for (const std::filesystem::path& path : source->paths) files[copy_of(path)] = read_bytes(path);
+  return copy_of(address.path) + (address.run ? fmt::format("#{}", *address.run) : "");
+}
+
 bool is_ros_map(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
   return (extension == ".yaml" || extension == ".yml") && is_route_file(path);
@@ -71,7 +82,11 @@ FileSet RunOrder::pack() {
   std::error_code built_in;
   const bool is_file = std::filesystem::is_regular_file(input_, built_in);
   if (!route_.map.empty() && is_file && is_route_file(input_)) pack_map(route_.map, "map", files);
-  if (is_file) (is_ros_map(input_) ? pack_map : pack_file)(input_, "input", files);
+  if (const auto address = openscenario::RunAddress::of(input_)) {
+    input_ = pack_test(*address, files);
+  } else if (is_file) {
+    (is_ros_map(input_) ? pack_map : pack_file)(input_, "input", files);
+  }
   for (auto& [key, path] : setting_files_) pack_file(path, key, files);
   return files;
 }

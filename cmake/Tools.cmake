@@ -30,7 +30,7 @@ add_executable(wayfield ${cli_sources})
 wayfield_defaults(wayfield)
 target_compile_definitions(wayfield PRIVATE WAYFIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Threads::Threads
-                      nlohmann_json::nlohmann_json)
+                      nlohmann_json::nlohmann_json pugixml::pugixml)
 
 # The program finds the Python package by its own place: see cli/python_command.cpp.
 set(WAYFIELD_PYTHON_DIR lib/wayfield/python)

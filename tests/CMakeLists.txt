@@ -35,7 +35,7 @@ target_link_libraries(sample_reports PRIVATE wayfield::tools)
 # Every reader as a function of bytes, for test_fuzz and for libFuzzer. The fuzzer's entry points
 # are always compiled, so that they keep up; only scripts/sanitized-build links them.
 add_library(fuzz_readers STATIC fuzz/readers.cpp fuzz/damage.cpp fuzz/road_samples.cpp
-            fuzz/data_samples.cpp)
+            fuzz/data_samples.cpp fuzz/open_samples.cpp)
 add_library(fuzz_entry OBJECT fuzz/fuzzer.cpp)
 foreach(target fuzz_readers fuzz_entry)
   wayfield_defaults(${target})

@@ -8,6 +8,7 @@
 #include <span>
 #include <sstream>
 
+#include "io/openscenario/trial/test_verdict.hpp"
 #include "io/stages.hpp"
 
 namespace wayfield {
@@ -24,7 +25,8 @@ SummaryJson collision_summary(const Scenario& scenario, const std::optional<Coll
   return {{"time_s", collision->time},
           {"actor_id", collision->actor_id},
           {"actor_name", actor == scenario.actors.end() ? "" : actor->name},
-          {"was_hit", collision->was_hit}};
+          {"was_hit", collision->was_hit},
+          {"closing_speed_m_s", collision->closing_speed}};
 }
 
 /// Over the cycles in which the pilot ran.
@@ -134,6 +136,8 @@ std::string summary_json(const Scenario& scenario, const Run& run) {
   summary.update(figures_summary(scenario, run.metrics, run.drives));
   summary["comfort_bounds"] = comfort_summary(ComfortPeaks::bounds());
   summary["comfort_bounds"].erase("within_bounds");
+  if (scenario.staging && !run.drives.empty())
+    summary["test"] = test_summary(scenario.staging->card(), run.drives.front());
   summary["notes"] = scenario.notes;
   summary["tasks"] = SummaryJson::array();
   for (const Drive& drive : run.drives) {

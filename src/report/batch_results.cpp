@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cctype>
 #include <nlohmann/json.hpp>
@@ -19,7 +20,7 @@ constexpr int kResultsVersion = 1;
 
 constexpr auto kOverviewAssets = std::to_array<std::string_view>(
     {"page.css", "overview.css", "overview.html", "table.html", "numbers.js", "dom.js", "unpack.js",
-     "table.js", "density.js", "overview.js"});
+     "table.js", "density.js", "grids.js", "overview.js"});
 
 /// Each column that is copied from the summary, and its place there.
 constexpr auto kSummaryColumns =
@@ -36,6 +37,24 @@ constexpr auto kSummaryColumns =
                                                {"cycle_ms_p99", "/cycle_ms/p99"},
                                                {"cycle_ms_max", "/cycle_ms/max"}});
 
+/// Likewise, in a batch with tests from OpenSCENARIO files.
+constexpr auto kTestColumns = std::to_array<std::array<const char*, 2>>(
+    {{"verdict", "/test/verdict"},
+     {"test_speed_m_s", "/test/speed_m_s"},
+     {"conflict_speed_m_s", "/test/conflict/speed_m_s"},
+     {"impact_m_s", "/test/impact_m_s"},
+     {"passive_impact_m_s", "/test/conflict/passive_impact_m_s"},
+     {"braking_impact_m_s", "/test/conflict/braking_impact_m_s"},
+     {"careful_impact_m_s", "/test/conflict/careful_impact_m_s"}});
+
+Cells parameters_in(const Cells& summary) {
+  return summary.contains("test") ? summary["test"]["parameters"] : Cells::object();
+}
+
+bool has_tests(std::span<const BatchRow> rows) {
+  return std::ranges::any_of(rows, [](const BatchRow& row) { return !row.family.empty(); });
+}
+
 Cells breach_count(const Cells& summary) {
   if (!summary.contains("rule_breaches")) return nullptr;
   int count = 0;
@@ -44,7 +63,7 @@ Cells breach_count(const Cells& summary) {
 }
 
 /// By column, in order. Null where there is no value.
-Cells cells_of(const BatchRow& row) {
+Cells cells_of(const BatchRow& row, bool with_tests) {
   const Cells summary = Cells::parse(row.summary, nullptr, false);
   Cells cells{{"name", row.name}, {"seed", row.seed}, {"outcome", row.outcome()}};
   const auto copy = [&](const char* column, const char* place) {
@@ -61,6 +80,14 @@ Cells cells_of(const BatchRow& row) {
   copy("profile", "/profile");
   copy("comfortable", "/comfort/within_bounds");
   copy("gear_changes", "/gear_changes");
+  if (!with_tests) return cells;
+  cells["family"] = row.family;
+  for (const auto& [column, place] : kTestColumns) copy(column, place);
+  std::string text;
+  const Cells parameters = parameters_in(summary);
+  for (const auto& each : parameters.items())
+    text += (text.empty() ? "" : " ") + each.key() + '=' + each.value().get<std::string>();
+  cells["parameters"] = text;
   return cells;
 }
 
@@ -110,11 +137,12 @@ std::vector<std::string> BatchRow::warnings() const {
 
 std::string results_csv(std::span<const BatchRow> rows) {
   std::string text;
-  const Cells header = cells_of({});
+  const bool with_tests = has_tests(rows);
+  const Cells header = cells_of({}, with_tests);
   for (const auto& column : header.items()) text += column.key() + ',';
   text.back() = '\n';
   for (const BatchRow& row : rows) {
-    for (const Cells& cell : cells_of(row)) text += csv_cell(cell) + ',';
+    for (const Cells& cell : cells_of(row, with_tests)) text += csv_cell(cell) + ',';
     text.back() = '\n';
   }
   return text;
@@ -123,7 +151,12 @@ std::string results_csv(std::span<const BatchRow> rows) {
 std::string batch_overview(std::span<const BatchRow> rows) {
   Cells data = Cells::array();
   for (const BatchRow& row : rows) {
-    Cells cells = cells_of(row);
+    Cells cells = cells_of(row, !row.family.empty());
+    if (!row.family.empty()) {
+      cells["values"] = parameters_in(Cells::parse(row.summary, nullptr, false));
+      cells["summaryLink"] = link_to(row.folder + "/summary.json");
+      cells["faults"] = cells["verdict"] != "passed";
+    }
     // The page sorts, filters and plots by name.
     if (!row.settings.empty()) cells["name"] = row.name + ' ' + row.settings;
     cells["link"] = row.has_report ? link_to(row.folder + "/report.html") : "";

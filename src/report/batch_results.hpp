@@ -20,6 +20,7 @@ struct BatchRow {
   /// For the density plot: the driven path, then the road's right and left edge, as (s, d).
   std::vector<Polyline> route_view;
   std::string settings;  ///< The values of those that the batch varies: "planner=field speed=5".
+  std::string family;    ///< Of an OpenSCENARIO input: its name, without the number of the run.
 
   /// The summary's outcome, or "error".
   std::string outcome() const;

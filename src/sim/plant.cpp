@@ -48,7 +48,9 @@ Plant::Plant(const Vehicle& vehicle, const SimConfig& config, double period,
       substeps_left_(static_cast<int>(in_flight_.size())),
       steer_demand_(start.steer),
       drive_(start.accel),
-      random_(disturbances.seed) {}
+      random_(disturbances.seed) {
+  if (start.speed < 0.0 && vehicle.reverse_speed > 0.0) gear_ = Gear::kReverse;
+}
 
 void Plant::step(Command command, Gear gear) {
   const double step = period_ / substeps_;

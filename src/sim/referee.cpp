@@ -100,7 +100,8 @@ void Referee::judge_contact(double time, const VehicleState& state, const Traffi
     // The party that moves faster towards the other is the one that hits.
     const Vec2 towards = normalized(object.pose.position - state.position);
     const bool was_hit = -dot(object.velocity, towards) > state.speed * dot(body.axis, towards);
-    collision_ = Collision{object.id, time, was_hit};
+    collision_ = Collision{object.id, time, was_hit,
+                           std::abs(state.speed - dot(object.velocity, body.axis))};
   }
 }
 

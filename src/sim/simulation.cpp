@@ -9,6 +9,7 @@
 #include "sim/plant.hpp"
 #include "sim/referee.hpp"
 #include "sim/sensors.hpp"
+#include "sim/staging.hpp"
 #include "sim/survey.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -50,7 +51,10 @@ class Simulation::World {
         task_(scenario.tasks[earlier.size()]),
         config_(std::move(config)),
         options_(options),
-        actors_(cast(scenario, options.seed, earlier, vehicle_)) {
+        actors_(cast(scenario, options.seed, earlier, vehicle_)),
+        performance_(scenario.staging ? scenario.staging->start() : nullptr) {
+    if (performance_ && config_.pilot.predict == PredictorKind::kRecorded)
+      throw InputError("--predict recorded: the traffic of an OpenSCENARIO file has no recording");
     arrive();
   }
 
@@ -154,8 +158,10 @@ class Simulation::World {
     const VehicleState& state = plant_.state();
     ego_.place = road_.project(state.position, ego_.place.s);
     ego_.speed = state.speed;
+    if (performance_ && !drive_.cycles.empty()) performance_->advance_to(time, state, actors_);
     if (!drive_.cycles.empty()) traffic_.advance_to(time, ego_);
     outcome_ = referee_.judge(time, state, traffic_);
+    if (!outcome_ && performance_ && performance_->is_over()) outcome_ = Outcome::kGoal;
     now_ = {.time = time, .state = state};
     look_around();
   }
@@ -195,6 +201,7 @@ class Simulation::World {
   const Vehicle& vehicle_ = config_.pilot.vehicle;
   double period_ = config_.pilot.period;
   std::vector<Actor> actors_;
+  std::unique_ptr<Performance> performance_;
   const ReferenceLine& road_ = script_line(scenario_);
   Plant plant_{vehicle_, config_.sim, period_, task_.start,
                Disturbances{config_.sim.mismatch, &scenario_.landscape, options_.seed}};

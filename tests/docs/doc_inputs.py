@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from support.lasers import carmen_log
+from support.open_files import write_suite
 from support.streets import pose, save_scan
 
 from wayfield.town.traffic.generated import small_town
@@ -116,6 +117,7 @@ MAKERS = {
     "today/*.pcd": lambda path: scans(path, [pose((12, -3 + i, 0), np.pi / 2) for i in range(2)]),
     "my-road.yaml": lambda path: write(path, ROAD),
     "my-scenarios/": lambda path: write(path / "road.yaml", ROAD),
+    "my-tests/": lambda path: write_suite(path, speeds=(18, 27)),
     "scenario.xml": commonroad,
     "scenarios/": lambda path: commonroad(path / "road.xml"),
     "recorded.csv": lambda path: write(path, "x,y\n8,12\n18,12\n30,13\n"),

@@ -12,10 +12,12 @@
 #include "io/images/image.hpp"
 #include "io/limits.hpp"
 #include "io/maps/map_file.hpp"
+#include "io/openscenario/scenario.hpp"
 #include "io/pose_file.hpp"
 #include "io/scenario/tpcap.hpp"
 #include "road/lane_limits.hpp"
 #include "road/waypoint_log.hpp"
+#include "support/open_files.hpp"
 #include "wayfield/io/cloud_file.hpp"
 #include "wayfield/io/commonroad.hpp"
 #include "wayfield/io/config_file.hpp"
@@ -172,6 +174,34 @@ void try_commonroad(std::string_view input, const ScratchFolder& folder) {
     check_drivable(read_commonroad(saved(folder, "scenario.xml", input)));
 }
 
+void try_opendrive(std::string_view input, const ScratchFolder& folder) {
+  if (!names_slow_length(input, 1e3 * limits::kLaneKilometres))
+    check_drivable(read_route_scenario(saved(folder, "map.xodr", input)));
+}
+
+/// A variation, a catalogue and a scenario. No input may name a file outside the folder.
+void try_openscenario(std::string_view input, const ScratchFolder& folder) {
+  const std::string text = decode_text(std::string(input), "input");
+  for (std::size_t at = text.find("path"); at != std::string::npos;
+       at = text.find("path", at + 1)) {
+    const std::string_view rest = std::string_view(text).substr(at + 4);
+    if (!rest.starts_with("='.'") && !rest.starts_with("='road.xodr'") &&
+        !rest.starts_with("='scenario.xosc'") && !rest.starts_with("S"))
+      throw InputError("it names another file");
+  }
+  saved(folder, "road.xodr", straight_road());
+  const std::string variation = take_part(input);
+  saved(folder, "catalog.xosc", take_part(input));
+  std::filesystem::path path = saved(folder, "scenario.xosc", input);
+  if (!variation.empty()) {
+    path = saved(folder, "variation.xml", variation);
+    const openscenario::Variation runs(path);
+    check_drivable(openscenario::read_scenario({path, runs.runs(3).back()}));
+  } else {
+    check_drivable(load_scenario(path.string()));
+  }
+}
+
 void try_scenario(std::string_view input, const ScratchFolder& folder) {
   if (names_slow_length(input, 1.1e6)) return;
   const Scenario scenario = load_scenario(saved(folder, "road.yaml", input).string());
@@ -227,6 +257,8 @@ constexpr std::array kReaders{Reader{"cloud", try_cloud, samples::clouds},
                               Reader{"sumo", try_sumo, samples::sumo},
                               Reader{"occupancy", try_occupancy, samples::occupancy},
                               Reader{"commonroad", try_commonroad, samples::commonroad},
+                              Reader{"opendrive", try_opendrive, samples::opendrive},
+                              Reader{"openscenario", try_openscenario, samples::openscenario},
                               Reader{"scenario", try_scenario, samples::scenarios},
                               Reader{"tpcap", try_tpcap, samples::tpcap},
                               Reader{"config", try_config, samples::config},

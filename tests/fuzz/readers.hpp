@@ -45,6 +45,8 @@ std::vector<std::string> lanelet2();
 std::vector<std::string> sumo();
 std::vector<std::string> occupancy();
 std::vector<std::string> commonroad();
+std::vector<std::string> opendrive();
+std::vector<std::string> openscenario();
 std::vector<std::string> scenarios();
 std::vector<std::string> tpcap();
 std::vector<std::string> config();

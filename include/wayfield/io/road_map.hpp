@@ -15,7 +15,7 @@ namespace wayfield {
 /// are cheap and threads can share it. Everything here throws InputError.
 class RoadMap {
  public:
-  /// A SUMO network, a Lanelet2 map, or the lanelets of a CommonRoad scenario.
+  /// A SUMO network, an OpenDRIVE or Lanelet2 map, or the lanelets of a CommonRoad scenario.
   static RoadMap read(const std::filesystem::path& path);
   explicit RoadMap(std::vector<Lanelet> lanelets, MapFeatures features = {});
 

@@ -60,7 +60,8 @@ struct Cycle {
 struct Collision {
   int actor_id = 0;
   double time = 0.0;
-  bool was_hit = false;  ///< The other party ran into the vehicle, and not the reverse.
+  bool was_hit = false;        ///< The other party ran into the vehicle, and not the reverse.
+  double closing_speed = 0.0;  ///< Between the two, along the vehicle's axis, m/s.
 };
 
 /// Separate occasions on which a traffic rule was broken.

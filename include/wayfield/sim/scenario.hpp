@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,6 +12,8 @@
 #include "wayfield/sim/landscape.hpp"
 
 namespace wayfield {
+
+class Staging;
 
 /// One vehicle's job in a scenario.
 struct Task {
@@ -65,6 +68,9 @@ struct Scenario {
   std::vector<InjectedFault> faults;
   /// Where the frame of all the places above lies in the input's. Traces are in the input's.
   Vec2 origin;
+  /// Of an OpenSCENARIO file: moves the first of `actors` on from where their tracks begin, in
+  /// answer to the vehicle, and ends the drive. Leave those actors in their places.
+  std::shared_ptr<const Staging> staging;
 };
 
 }  // namespace wayfield

@@ -62,7 +62,9 @@ def _run(version: str, words: list[str], names: list[str], contents: tuple[bytes
         if batch.returncode not in (0, 1):
             cause = batch.stderr.strip().removeprefix("wayfield: ")
             return {}, f"on {os.uname().nodename}: {cause}", ""
-        paths = (path for path in Path(folder).glob("out/*/*") if path.name[0] != ".")
+        # A variation's run lies one folder deeper.
+        found = (*Path(folder).glob("out/*/*"), *Path(folder).glob("out/*/[0-9]*/*"))
+        paths = (path for path in found if path.name[0] != "." and path.is_file())
         return {f"{path.parent.name}/{path.name}": path.read_bytes() for path in paths}, "", ""
 
 

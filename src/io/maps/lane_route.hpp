@@ -12,6 +12,11 @@ struct LaneGround {
   Projection projection;
 };
 
+struct LaneMapFile;
+
+/// Takes the lanelets and the features out of `file`. Its errors do not name the file.
+LaneGround ground_of(LaneMapFile& file);
+
 /// What to ask the router for the options' start and goal; nothing if no route joins them.
 std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
                                                 const RouteOptions& options, const Vehicle& vehicle,

@@ -15,6 +15,7 @@ struct LaneMapFile {
   std::vector<Polygon> areas;      ///< Road, besides the rows of lanes.
   std::vector<Polygon> junctions;  ///< What lanes enclose within one of these is road too.
   std::vector<TrafficLight> lights;
+  std::vector<Actor> obstacles;  ///< What stands on or beside the road.
 };
 
 /// A walkers' lanelet as a strip from its beginning to its end. Nothing if it has no size.

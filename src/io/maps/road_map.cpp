@@ -8,6 +8,7 @@
 #include "io/file.hpp"
 #include "io/maps/lane_route.hpp"
 #include "io/maps/map_file.hpp"
+#include "io/opendrive/map_file.hpp"
 #include "io/sumo/network.hpp"
 #include "road/road_edges.hpp"
 
@@ -38,36 +39,44 @@ routes::LaneMapFile read_any_map(const std::filesystem::path& path) {
   if (sumo::is_network(path)) return sumo::read_network(path);
   const std::string extension = lower_case(path.extension().string());
   if (extension == ".osm") return routes::read_lanelet2(path);
+  if (extension == ".xodr") return opendrive::read_map(path);
   if (extension == ".xml") return routes::read_commonroad_map(path);
-  throw file_error(path.string(),
-                   "not a lane map; give a SUMO .net.xml or .net.xml.gz, a Lanelet2 .osm or "
-                   "CommonRoad .xml");
+  throw file_error(
+      path.string(),
+      "not a lane map; give a SUMO .net.xml or .net.xml.gz, an OpenDRIVE .xodr, a Lanelet2 .osm or "
+      "CommonRoad .xml");
 }
 
 }  // namespace
 
+routes::LaneGround routes::ground_of(LaneMapFile& file) {
+  constexpr double kCrack = 0.05;  // m. Lanes drawn side by side do not always share their line.
+  if (std::ranges::all_of(file.lanelets, &Lanelet::off_limits))
+    throw InputError("the map has no lane for cars");
+  LaneGround ground;
+  ground.map = std::make_shared<const LaneMap>(std::move(file.lanelets), std::move(file.features));
+  ground.surface = surface_of(*ground.map, kCrack, file.areas);
+  pave_over_holes(file.junctions, ground.surface);
+  ground.outline = std::make_shared<const RoadEdges>(ground.surface.edges);
+  ground.projection = file.projection;
+  return ground;
+}
+
 struct RoadMap::Parts {
   Parts(routes::LaneMapFile file, std::filesystem::path source)
       : path(std::move(source)),
+        ground(routes::ground_of(file)),
         notes(std::move(file.notes)),
         markings(std::move(file.markings)),
-        lights(std::move(file.lights)) {
-    constexpr double kCrack = 0.05;  // m. Lanes drawn side by side do not always share their line.
-    if (std::ranges::all_of(file.lanelets, &Lanelet::off_limits))
-      throw InputError("the map has no lane for cars");
-    ground.map =
-        std::make_shared<const LaneMap>(std::move(file.lanelets), std::move(file.features));
-    ground.surface = surface_of(*ground.map, kCrack, file.areas);
-    pave_over_holes(file.junctions, ground.surface);
-    ground.outline = std::make_shared<const RoadEdges>(ground.surface.edges);
-    ground.projection = file.projection;
-  }
+        lights(std::move(file.lights)),
+        obstacles(std::move(file.obstacles)) {}
 
   std::filesystem::path path;  ///< Empty for a map that was built in code.
   routes::LaneGround ground;
   std::vector<std::string> notes;
   std::vector<Polyline> markings;
   std::vector<TrafficLight> lights;
+  std::vector<Actor> obstacles;
 };
 
 RoadMap RoadMap::read(const std::filesystem::path& path) {
@@ -98,6 +107,7 @@ Scenario RoadMap::scenario(const RouteOptions& options, const Vehicle& vehicle) 
   }
   scenario.notes.insert(scenario.notes.end(), parts_->notes.begin(), parts_->notes.end());
   scenario.lights = parts_->lights;
+  scenario.actors = parts_->obstacles;
   scenario.markings = parts_->markings;
   return scenario;
 }

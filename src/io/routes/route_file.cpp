@@ -45,8 +45,8 @@ bool is_geojson(const std::string& extension) {
 
 void note_idle_flags(const std::string& extension, const RouteOptions& options,
                      std::vector<std::string>& notes) {
-  const bool is_map =
-      extension == ".osm" || extension == ".xml" || extension == ".gz" || is_yaml(extension);
+  const bool is_map = extension == ".osm" || extension == ".xodr" || extension == ".xml" ||
+                      extension == ".gz" || is_yaml(extension);
   const bool is_table = !is_map && extension != ".gpx" && !is_geojson(extension);
   Omissions unused;
   if (is_map && options.width > 0.0) unused.add("--width, since a map has its own edges");
@@ -77,7 +77,7 @@ bool is_route_file(const std::filesystem::path& path) {
   if (routes::is_yaml(extension)) return YamlNode::read(path).find("image").has_value();
   return sumo::is_network(path) || extension == ".csv" || extension == ".tsv" ||
          extension == ".txt" || extension == ".dat" || extension == ".gpx" || extension == ".osm" ||
-         routes::is_geojson(extension);
+         extension == ".xodr" || routes::is_geojson(extension);
 }
 
 Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptions& options,
@@ -86,7 +86,7 @@ Scenario read_route_scenario(const std::filesystem::path& path, const RouteOptio
   if (!Interval{0.0, limits::kRoadWidth}.contains(options.width))
     throw InputError(fmt::format("--width: must be between 0 and {} m", limits::kRoadWidth));
   const std::string extension = lower_case(path.extension().string());
-  const bool has_lanes = extension == ".osm" || sumo::is_network(path);
+  const bool has_lanes = extension == ".osm" || extension == ".xodr" || sumo::is_network(path);
   if (!has_lanes && !options.via.empty()) throw file_error(path.string(), "via: needs a lane map");
   Scenario scenario = scenario_named_after(path);
   if (has_lanes) {

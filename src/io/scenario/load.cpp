@@ -5,6 +5,7 @@
 #include "base/embedded_file.hpp"
 #include "base/text.hpp"
 #include "io/file.hpp"
+#include "io/openscenario/scenario.hpp"
 #include "io/scenario/tpcap.hpp"
 #include "wayfield/base/error.hpp"
 #include "wayfield/io/commonroad.hpp"
@@ -46,6 +47,8 @@ Scenario load_scenario(const std::string& input, const RouteOptions& route,
       !std::filesystem::is_regular_file(path, unreadable)) {
     return parse_scenario(std::string(builtin_scenario_text(input)), lower_case(input));
   }
+  if (const auto address = openscenario::RunAddress::of(input))
+    return openscenario::read_scenario(*address);
   if (extension == ".xml" && !is_route_file(path)) return read_commonroad(path);
   if (std::optional<Scenario> parking = read_tpcap(path)) return std::move(*parking);
   if (is_route_file(path)) return read_route_scenario(path, route, vehicle);
@@ -55,7 +58,7 @@ Scenario load_scenario(const std::string& input, const RouteOptions& route,
   throw InputError(input +
                    ": not a kind of file that can be driven; give a .yaml scenario, CommonRoad "
                    ".xml, a .csv, .txt or .gpx route, a TPCAP case, a Lanelet2 .osm, a SUMO "
-                   ".net.xml or a ROS map's .yaml");
+                   ".net.xml, an OpenDRIVE .xodr, an OpenSCENARIO .xosc or a ROS map's .yaml");
 }
 
 }  // namespace wayfield

@@ -37,6 +37,7 @@ function showTotals(rows) {
 
 const batchRows = pageData();
 showTotals(batchRows);
+buildGrids(batchRows);
 buildDensities(batchRows);
 const hasSeeds = batchRows.some((row) => row.seed !== batchRows[0].seed);
 buildTable(batchRows, COLUMNS.filter(({key}) => key !== "seed" || hasSeeds));
