@@ -183,6 +183,21 @@ def test_a_car_that_has_only_just_appeared_is_counted_apart(drive_on):
     assert (drive.faults, drive.excused) == ([], ["collision"])
 
 
+@pytest.mark.parametrize("left", [False, True])
+def test_a_car_that_slides_sideways_is_seen_to_and_is_counted_apart(drive_on, left):
+    drive = drive_on(lanes=2, left=left)
+    drive.add_car("WC CE", 60, 0, lane=1)
+    drive.go(5.2, 10)
+    car = drive.world.others[False, "car"]
+    sumo.vehicle.changeLane("car", 0, 10)
+    drive.go(0.6, 0.2)
+    y = car.y
+    drive.go(0.5, 0.2)
+    assert car.velocity[1] == pytest.approx((car.y - y) / 0.5, rel=0.2) and abs(car.y - y) > 0.2
+    drive.go(2, 0.2)
+    assert (drive.faults, drive.excused) == ([], ["collision"])
+
+
 def test_a_stall(drive_on):
     drive = drive_on()
     drive.go_to(-1)

@@ -79,10 +79,21 @@ class Senses:
             near = (self._signals[i] for i in np.flatnonzero(distances < SIGNAL_RANGE))
             self._near = [(signal.id, signal.name, signal.link) for signal in near]
         rows = [
-            (b.id, b.kind, b.x, b.y, b.yaw, b.length, b.width, b.height,
-             b.speed * math.cos(b.yaw), b.speed * math.sin(b.yaw), b.accel, b.yaw_rate)
+            (
+                b.id,
+                b.kind,
+                b.x,
+                b.y,
+                b.yaw,
+                b.length,
+                b.width,
+                b.height,
+                *b.velocity,
+                b.accel,
+                b.yaw_rate,
+            )
             for b in world.others.values()
-        ]  # fmt: skip
+        ]
         colours = {id: COLOURS[world.letters(program)[link]] for id, program, link in self._near}
         simulation.set_traffic(np.array(rows).reshape(-1, 12), colours)
 

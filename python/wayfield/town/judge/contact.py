@@ -9,6 +9,7 @@ from wayfield.town.judge.passage import STANDING, Passage
 from wayfield.town.traffic.world import WALKER, Body, World
 
 NEW = 4.0  # s for which one that SUMO has put on the road could not have been reckoned with.
+SLID = 1.0  # s after it moved as no vehicle can.
 SETTLED = 3.0  # s at rest, after which whoever touches the vehicle has run into it.
 
 
@@ -69,13 +70,14 @@ class Contacts:
         has_right = other.kind != WALKER and self._passage.owes_way_to(other)
         if ego.speed <= STANDING and not (has_right and world.time - self._moved_at < SETTLED):
             return "it ran into the standing vehicle"
-        if has_right or other.lane in world.network.crossings:
-            return ""
         ours, theirs = (
             body.speed * (math.cos(body.yaw) * normal[0] + math.sin(body.yaw) * normal[1])
             for body in (ego, other)
         )
-        # Our front corner is ours to keep clear, even of one who comes faster.
-        is_ahead = ours > 0.7 * ego.speed
-        is_theirs = -theirs > max(ours, STANDING) and not is_ahead
-        return "it ran into the vehicle's side or back" if is_theirs else ""
+        if ours > 0.7 * ego.speed:  # What is ahead is ours to keep clear of, however it moves.
+            return ""
+        if world.time - other.slid_at < SLID:
+            return "SUMO slid it sideways"
+        if has_right or other.lane in world.network.crossings or -theirs <= max(ours, STANDING):
+            return ""
+        return "it ran into the vehicle's side or back"

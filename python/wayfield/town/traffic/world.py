@@ -17,6 +17,7 @@ from wayfield.town.traffic.trips import Trip
 VEHICLE, CYCLIST, WALKER = 1, 2, 3  # As in `Simulation.set_traffic`.
 SEARCH_PERIOD = 0.5  # s between searches for those in range.
 SMOOTHING = 0.3  # s, of rates of change. SUMO's drivers dither at random in each step.
+SLOW = 2.0  # m/s. No lane change is faster sideways.
 LONGEST_WAIT_TO_START = 900.0  # s
 BRIDGE_LENGTH = 40.0  # m of a road that passes over or under the trip's, on which nobody is seen.
 
@@ -39,6 +40,8 @@ class Body:
     accel: float = 0.0
     braking: float = 0.0
     yaw_rate: float = 0.0
+    slide: float = 0.0  # m/s to its left, while SUMO changes its lane more sideways than forwards.
+    slid_at: float = -math.inf
     lane: str = ""  # Of its front. Empty beside the road.
     lane_since: float = 0.0
     link: Link | None = None  # The last that it was seen on.
@@ -49,6 +52,11 @@ class Body:
 
     def ahead(self, metres: float) -> tuple[float, float]:
         return self.x + metres * math.cos(self.yaw), self.y + metres * math.sin(self.yaw)
+
+    @property
+    def velocity(self) -> tuple[float, float]:
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return self.speed * cos - self.slide * sin, self.speed * sin + self.slide * cos
 
     def local(self, x: float, y: float) -> tuple[float, float]:
         """Metres ahead of its centre, and to the left."""
@@ -212,14 +220,16 @@ class World:
                 continue
             yaw = math.radians(90.0 - domain.getAngle(name))
             speed, lane = domain.getSpeed(name), domain.getLaneID(name)
+            x, y = x - 0.5 * body.length * math.cos(yaw), y - 0.5 * body.length * math.sin(yaw)
             if body.kind != WALKER and not math.isnan(body.x):
                 body.braking = (body.speed - speed) / self.period
                 body.accel -= share * (body.braking + body.accel)
                 turn = math.remainder(yaw - body.yaw, math.tau) / self.period
                 body.yaw_rate += share * (turn - body.yaw_rate)
-            body.x = x - 0.5 * body.length * math.cos(yaw)
-            body.y = y - 0.5 * body.length * math.sin(yaw)
-            body.yaw, body.speed = yaw, speed
+                slides = speed < SLOW and abs(domain.getLateralSpeed(name)) > speed
+                body.slide = body.local(x, y)[1] / self.period if slides else 0.0
+                body.slid_at = self.time if slides else body.slid_at
+            body.x, body.y, body.yaw, body.speed = x, y, yaw, speed
             if lane != body.lane:
                 body.lane, body.lane_since = lane, self.time
                 body.link = self.network.link_via.get(lane, body.link)
