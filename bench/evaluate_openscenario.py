@@ -120,7 +120,7 @@ def main() -> None:
         templates = sorted(suites.glob("alks/**/*_template.xosc"))
         drive("UN R157's scenarios", out / "r157", [*batch, *templates])
         # Several of the 15 files have few runs, so this many from each makes over 5,000.
-        sample = [f"--sample={1000 if arguments.full else 5}"]
+        sample = [f"--sample={700 if arguments.full else 5}"]
         drive("UN R157's variations", out / "r157-variations", [*batch, suites / "alks", *sample])
 
 

@@ -45,8 +45,19 @@ TEST_F(Positions, RelativeOnesWaitForTheirEntityWhereverItIsPlaced) {
           .pose.yaw,
       kPi + 1.0, 1e-9);
   EXPECT_NEAR(
-      placed("RelativeObjectPosition", "dx='5' dy='1'", tag("Orientation", "h='1'")).pose.yaw, 1.0,
-      1e-9);
+      placed("RelativeObjectPosition", "dx='5' dy='1'", tag("Orientation", "type='absolute' h='1'"))
+          .pose.yaw,
+      1.0, 1e-9);
+}
+
+TEST_F(Positions, AnOrientationWithoutATypeIsRelativeFromVersion13On) {
+  script.ego = teleport(against_s(20));
+  script.other = teleport(
+      tag("RelativeObjectPosition", "entityRef='Ego' dx='5' dy='0'", tag("Orientation", "h='1'")));
+  EXPECT_NEAR(play_until(0.0).pose.yaw, kPi + 1.0, 1e-9);
+  const auto older = openscenario::read_source(
+      {folder.write("scenario.xosc", replaced(script.text(), "revMinor='3'", "revMinor='2'"))});
+  EXPECT_EQ(openscenario::Play(*older).stage().entities[1].pose.yaw, 1.0);
 }
 
 TEST_F(Positions, ThoseOfARouteCountItsWayOnARoadThatRunsTheOther) {
@@ -164,6 +175,16 @@ TEST_F(Actions, TrajectoriesGoBySpeedOrByTime) {
   EXPECT_THAT(play_until(3.0), IsAt(50, -9, 1e-6));
   EXPECT_THAT(play_until(4.0), IsAt(50, -3, 1e-6));
   EXPECT_NEAR(play_until(4.0).speed, 6.0, 1e-6);
+}
+
+TEST_F(Actions, AfterATrajectoryAnEntityFollowsTheLaneTheWayThatItWasGoing) {
+  const auto facing_back = [](double x, double y) {
+    return tag("WorldPosition", fmt::format("x='{}' y='{}' h='3'", x, y));
+  };
+  script.other = follow(line_between(facing_back(50, -6), facing_back(50, 2))) + speed_to("2");
+  EXPECT_THAT(play_until(7.0), IsAt(56, 2, 0.15));
+  script.other = follow(line_between(at_point(50, -2), at_point(42, -2))) + speed_to("2");
+  EXPECT_THAT(play_until(7.0), IsAt(36, -2, 1e-6));
 }
 
 TEST_F(Actions, ASplineOfClothoidsStartsFromTheEntity) {

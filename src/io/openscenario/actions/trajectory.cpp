@@ -42,12 +42,17 @@ class FollowTrajectoryAction : public Action {
                   : entity.path_s >= entity.path->length();
   }
 
-  /// Left to itself on a road, an entity follows its lane.
+  /// Left to itself on a road, an entity follows its lane: along `s`, if it was crossing.
   void let_go(Stage& stage) override {
+    constexpr double kAcross = 0.1;  // The cosine of an angle to the road.
     Entity& entity = actor(stage);
-    entity.path.reset();
-    if (entity.place && entity.speed != 0.0)
-      entity.pose.yaw = stage.roads.pose_of(*entity.place).yaw;
+    const std::shared_ptr<const Path> path = std::move(entity.path);
+    if (!path || !entity.place || entity.speed == 0.0) return;
+    RoadPlace& place = *entity.place;
+    const double to_road =
+        path->at(entity.path_s).yaw - stage.roads.road_of(place).at(place.s).pose.yaw;
+    place.way.forward = (std::cos(to_road) > -kAcross) == (entity.speed > 0.0);
+    entity.pose.yaw = stage.roads.pose_of(place).yaw;
   }
 
   double distance_at(const Entity& entity, double time) const {

@@ -1,4 +1,4 @@
-// A position on a road faces along `s`, whichever way its lane is driven, as the standard has it.
+// A position on a road faces along `s`, whichever way its lane is driven, as version 1.3 has it.
 
 #include <fmt/core.h>
 
@@ -167,10 +167,12 @@ constexpr auto kPositions =
         {"TrajectoryPosition", read_on_trajectory},
     });
 
-Position oriented(Position position, const Node& orientation) {
+Position oriented(Position position, const Node& orientation, const Context& context) {
   if (!orientation) return position;
   for (const char* level : {"p", "r"}) orientation.pass_over(level);
-  const bool is_relative = orientation.pick("type", {"absolute", "relative"}, 0) == 1;
+  // Version 1.3 changed the default.
+  const bool is_new = context.root().child("FileHeader").number_or("revMinor", 0.0) >= 3.0;
+  const bool is_relative = orientation.pick("type", {"absolute", "relative"}, is_new ? 1 : 0) == 1;
   return [is_relative, plain = std::move(position),
           heading = orientation.number_or("h", 0.0)](const Stage& stage) {
     Spot spot = plain(stage);
@@ -193,7 +195,8 @@ Position read_position(const Node& holder, Context& context) {
   const std::size_t referred = context.referred.size();
   for (const auto& [name, read] : kPositions) {
     if (node.name() == name)
-      return context.folded(referred, oriented(read(node, context), node.find("Orientation")));
+      return context.folded(referred,
+                            oriented(read(node, context), node.find("Orientation"), context));
   }
   throw node.unsupported();
 }
