@@ -230,6 +230,16 @@ def test_waiting_for_a_stream_with_priority_is_no_stall(drive_on):
     assert drive.faults == []
 
 
+def test_missing_every_gap_for_minutes_is_a_stall_and_no_gridlock(drive_on):
+    drive = drive_on(kind="traffic_light")
+    drive.show("r")
+    drive.go_to(-1)
+    for letter, seconds in (("r", 200), ("G", 9), ("r", 35)):
+        drive.show(letter)
+        drive.go(seconds, 0)
+    assert (drive.faults, drive.excused) == (["stall"], [])
+
+
 def test_a_queue_that_never_moves_is_gridlock_and_no_stall(drive_on):
     drive = drive_on(kind="traffic_light")
     drive.add_car("WC CE", 60, 0)

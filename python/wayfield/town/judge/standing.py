@@ -37,6 +37,7 @@ class Standing:
         self._since = self._world.time
         self._free = self._free_in_all = self._blocking = 0.0
         self._reported: set[str] = set()
+        self._missed_chances = 0  # That SUMO's driver would have taken, late in the stand.
         self._asked_at = -math.inf
         self._waiting: list[Body] | None = None
         self._would_go: bool | None = None
@@ -51,6 +52,8 @@ class Standing:
             return
         if world.time - self._asked_at >= ASKING_PERIOD:
             self._asked_at, self._waiting, self._would_go = world.time, None, None
+            if world.time - self._since >= LONGEST_STAND / 2:
+                self._missed_chances += sumo_would_drive_on(world)
         holder = self._holder() or self._holder_by_trial()
         self._free = 0.0 if holder else self._free + LOOK_PERIOD
         self._free_in_all += 0.0 if holder else LOOK_PERIOD
@@ -60,7 +63,10 @@ class Standing:
             self._report("stall", f"let {STALL_IN_ALL:g} s go by in which nothing held it")
         if world.time - self._since >= LONGEST_STAND and "stall" not in self._reported:
             text = f"stood for {LONGEST_STAND:g} s, at last for {holder or 'nothing'}"
-            self._report("gridlock", text, None, "SUMO's traffic held it")
+            if self._missed_chances:
+                self._report("stall", f"{text}, though SUMO's driver would have found a gap")
+            else:
+                self._report("gridlock", text, None, "SUMO's traffic held it")
         self.is_hopeless = self._free >= HOPELESS or world.time - self._since >= LONGEST_STAND
 
         if ego.speed < STANDING and self._passage.is_in_junction():
