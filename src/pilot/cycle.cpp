@@ -204,6 +204,9 @@ void Pilot::Stages::tell_of_rules() {
   const bool tells =
       found != constraints.end() && !is_manoeuvring() && decision_.cause.code != Reason::kNoWay;
   missed_for_ = tells && urgent == Reason::kMissedTurn ? missed_for_ + period_ : 0.0;
+  // To wait for that reason says that the doors may open, so a stop still ahead must not give it.
+  if (decision_.cause.code == Reason::kPassengerStop && urgent != Reason::kPassengerStop)
+    decision_.status = Status::kDriving;
   if (!tells) return;
   decision_.cause = found->cause;
   decision_.reason = describe(urgent);

@@ -145,10 +145,16 @@ void PassengerStopRule::find_place(const Situation& now, const PassengerStop& st
   const Vehicle& vehicle = now.vehicle;
   const double length = vehicle.length;
   double place = stop.s;
+  // What only overhangs the kerb, or is a piece of it, is passed as anywhere else.
+  const auto is_on_road = [&](const RoadUser& user) {
+    const Interval road = now.route.edges_at(user.s.middle()).grown(-0.5 * vehicle.clearance);
+    const double middle = now.users->middle_at(user.s.middle());
+    return user.across.overlaps({road.low - middle, road.high - middle});
+  };
   for (const RoadUser& user : now.users->all()) {
     const bool stands =
         user.state == RoadUser::State::kParked || user.state == RoadUser::State::kPausing;
-    if (!stands || user.s.low < now.s ||
+    if (!stands || user.s.low < now.s || !is_on_road(user) ||
         !user.s.overlaps({place - 2.0 * length, place + (0.5 + kPullOutRoom) * length}))
       continue;
     const double track = offset_at_kerb(now, place) - now.users->middle_at(place);

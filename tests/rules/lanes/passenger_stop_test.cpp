@@ -1,4 +1,5 @@
 #include "support/busy_street.hpp"
+#include "support/drives.hpp"
 #include "support/lanelets.hpp"
 
 namespace wayfield {
@@ -84,6 +85,27 @@ TEST(PassengerStop, ChangesToTheKerbLaneFirst) {
   EXPECT_NEAR(street.first(is_at_stop).y(), -0.7, 0.15);
   EXPECT_NEAR(street.state.position.y, kStreetLane, 0.2);
   street.expect_a_good_ride();
+}
+
+TEST(PassengerStop, ServesSeveralInBendsAndSetsOffForANearOne) {
+  const Scenario scenario = testing::scenario_of(R"(
+road:
+  segments: [{length: 30}, {length: 80, radius: -50}, {length: 80}]
+  lanes: 2
+  speed_limit: 12
+  passenger_stops: [{s: 75, wait: 22}, {s: 120, wait: 2}]
+start: {s: 10, speed: 8}
+time_limit: 100
+goal: {s: 170})");
+  for (const char* setting : {"vehicle.preset=bus", "sense=lidar"}) {
+    const auto run = testing::drive(scenario, {setting});
+    EXPECT_EQ(run.metrics.outcome, Outcome::kGoal) << setting;
+    const auto serves = [](const Cycle& cycle) {
+      return cycle.status == Status::kWaiting && cycle.cause.code == Reason::kPassengerStop;
+    };
+    EXPECT_NEAR(0.1 * std::ranges::count_if(testing::cycles_of(run), serves), 24.0, 0.35)
+        << setting;
+  }
 }
 
 TEST(PassengerStop, IsServedOnceThroughNewRoutes) {

@@ -52,8 +52,10 @@ struct Pacing {
   float cost(float speed, float halts) const {
     const float haste = simd::larger(speed - wish, 0.0F);
     const float lag = simd::larger(wish - speed, 0.0F);
+    // Unbounded, it would make a path that halts at once cheaper than one that halts far ahead.
+    const float creep = simd::smaller(lag, 0.5F * kTrot);
     return slowness_cost(worth * (free - wish + lag)) + kOverspeedCost * haste * haste +
-           halts * lag * lag;
+           halts * creep * creep;
   }
 };
 
