@@ -212,3 +212,15 @@ def test_a_route_files_ends_may_be_numbers_or_text(tmp_path):
     for start, goal in [("20,0,0", "50,0"), ((20, 0, 0), [50, 0]), (np.array([20.0, 0]), "50, 0")]:
         route = wf.Route.from_file(tmp_path / "way.csv", start=start, goal=goal)
         assert route.length == pytest.approx(30)
+
+
+def test_a_decision_from_before_the_indicators_still_loads():
+    decision = pilot_on().step(wf.Observation(0, CRUISING))
+    assert (decision.indicator, decision.hazard_lights) == ("off", False)
+    del decision.__dict__["indicator"], decision.__dict__["hazard_lights"]
+    loaded = pickle.loads(pickle.dumps(decision))
+    assert (loaded.indicator, loaded.hazard_lights) == ("off", False)
+
+
+def test_release_does_nothing_away_from_a_stop():
+    assert not pilot_on().release()

@@ -1,5 +1,7 @@
 #include "rules/lanes/gaps.hpp"
 
+#include "rules/lanes/lane_need.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -118,6 +120,33 @@ std::optional<Gap> choose_gap(const Situation& now, const Merge& merge, double u
   }
   if (leader != nullptr) consider(nullptr);
   return best;
+}
+
+const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps) {
+  constexpr double kFirstSight = 1.0;  // s. The tail of a queue comes into sight alone.
+  constexpr double kLoitering = 8.0;   // s, of a person.
+  // What stands in a junction or beyond it is no reason to enter that in another lane.
+  const double end =
+      std::max(line_needed_from(now.route, now.s).low, now.s + kLeastLengths * now.vehicle.length);
+  const Interval soon{now.s - 0.5 * now.vehicle.length, std::min(now.s + way_in(now, 9.0), end)};
+  const double reach = 0.5 * now.vehicle.width + now.vehicle.clearance;
+  const RoadUser* next = nullptr;
+  for (const RoadUser& user : now.users->all()) {
+    if (user.still_for > 0.0 && user.s.overlaps(soon) &&
+        user.across.distance(steps * lane.width) < reach)
+      next = &user;
+  }
+  if (next == nullptr || next->state != RoadUser::State::kParked) return nullptr;
+  if (next->kind == ObjectKind::kPedestrian && next->still_for < kLoitering) return nullptr;
+  return next->still_for > kFirstSight || next->s.low < now.s + way_in(now, 5.0) ? next : nullptr;
+}
+
+bool is_boxed_in(const Situation& now) {
+  return std::ranges::any_of(now.users->all(), [&](const RoadUser& user) {
+    return user.state == RoadUser::State::kQueueing && user.s.middle() > now.s &&
+           user.across.distance(0.0) < 0.5 * now.vehicle.width &&
+           user.s.low - now.front() + 3.0 * user.speed < 1.5 * now.vehicle.length;
+  });
 }
 
 }  // namespace wayfield

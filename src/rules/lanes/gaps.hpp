@@ -31,4 +31,10 @@ struct Gap {
 std::optional<Gap> choose_gap(const Situation& now, const Merge& merge, double until,
                               const std::optional<Gap>& last);
 
+/// The next thing that stands in the lane `steps` to the left, if it is parked and near; else null.
+const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps);
+
+/// Whether the one ahead leaves too little room to get out from behind them.
+bool is_boxed_in(const Situation& now);
+
 }  // namespace wayfield

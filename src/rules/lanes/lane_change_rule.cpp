@@ -13,56 +13,6 @@ constexpr double kNotice = 3.0;       // s of indicating before a change.
 constexpr double kChangeTime = 5.5;   // s within which one is made.
 constexpr double kQuickChange = 2.3;  // s in which the next lane can be reached in comfort.
 
-/// The next thing that stands in the lane `steps` to the left, if it is parked and near; else null.
-const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps) {
-  constexpr double kFirstSight = 1.0;  // s. The tail of a queue comes into sight alone.
-  constexpr double kLoitering = 8.0;   // s, of a person.
-  // What stands in a junction or beyond it is no reason to enter that in another lane.
-  const double end =
-      std::max(line_needed_from(now.route, now.s).low, now.s + kLeastLengths * now.vehicle.length);
-  const Interval soon{now.s - 0.5 * now.vehicle.length, std::min(now.s + way_in(now, 9.0), end)};
-  const double reach = 0.5 * now.vehicle.width + now.vehicle.clearance;
-  const RoadUser* next = nullptr;
-  for (const RoadUser& user : now.users->all()) {
-    if (user.still_for > 0.0 && user.s.overlaps(soon) &&
-        user.across.distance(steps * lane.width) < reach)
-      next = &user;
-  }
-  if (next == nullptr || next->state != RoadUser::State::kParked) return nullptr;
-  if (next->kind == ObjectKind::kPedestrian && next->still_for < kLoitering) return nullptr;
-  return next->still_for > kFirstSight || next->s.low < now.s + way_in(now, 5.0) ? next : nullptr;
-}
-
-/// Whether the one ahead leaves too little room to get out from behind them.
-bool is_boxed_in(const Situation& now) {
-  return std::ranges::any_of(now.users->all(), [&](const RoadUser& user) {
-    return user.state == RoadUser::State::kQueueing && user.s.middle() > now.s &&
-           user.across.distance(0.0) < 0.5 * now.vehicle.width &&
-           user.s.low - now.front() + 3.0 * user.speed < 1.5 * now.vehicle.length;
-  });
-}
-
-/// Of the vehicle's centre: where the change has to be done.
-double deadline_of(const Situation& now, const LaneNeed& need) {
-  return need.room.high - 0.5 * now.vehicle.length;
-}
-
-/// From there it can still pull over. It is clear of the junction before, if the room allows.
-double waiting_place(const Situation& now, const LaneNeed& need) {
-  const double length = now.vehicle.length;
-  const double deadline = deadline_of(now, need);
-  const double clear = need.room.low > now.s - length ? need.room.low + 0.5 * length : -kInfinity;
-  return std::max(deadline - kLeastLengths * length * need.count,
-                  std::min(clear, deadline - 0.5 * kLeastLengths * length));
-}
-
-/// Whether most of a junction still lies before the room. Who will be beside the vehicle is then
-/// not known, and the indicator would mean a turn.
-bool is_beyond_junction(const Situation& now, const LaneNeed& need) {
-  const Interval junction = junction_from(now.route, now.s);
-  return junction.middle() > now.s && junction.middle() < need.room.low;
-}
-
 double gentle_stop(const Situation& now) {
   return square(now.speed) / (1.2 * now.vehicle.comfort_brake);
 }

@@ -152,4 +152,21 @@ bool may_leave(const Situation& now, const Lane& lane, int side) {
   return room.low == now.s && room.high == kInfinity;
 }
 
+double deadline_of(const Situation& now, const LaneNeed& need) {
+  return need.room.high - 0.5 * now.vehicle.length;
+}
+
+double waiting_place(const Situation& now, const LaneNeed& need) {
+  const double length = now.vehicle.length;
+  const double deadline = deadline_of(now, need);
+  const double clear = need.room.low > now.s - length ? need.room.low + 0.5 * length : -kInfinity;
+  return std::max(deadline - kLeastLengths * length * need.count,
+                  std::min(clear, deadline - 0.5 * kLeastLengths * length));
+}
+
+bool is_beyond_junction(const Situation& now, const LaneNeed& need) {
+  const Interval junction = junction_from(now.route, now.s);
+  return junction.middle() > now.s && junction.middle() < need.room.low;
+}
+
 }  // namespace wayfield

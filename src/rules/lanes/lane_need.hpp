@@ -40,4 +40,14 @@ LaneNeed need_of(const Situation& now, const Lane& lane, std::span<const Constra
 /// Whether there is time to leave `lane` on `side` and come back, before the route needs it.
 bool may_leave(const Situation& now, const Lane& lane, int side);
 
+/// Of the vehicle's centre: where the change has to be done.
+double deadline_of(const Situation& now, const LaneNeed& need);
+
+/// From there it can still pull over. It is clear of the junction before, if the room allows.
+double waiting_place(const Situation& now, const LaneNeed& need);
+
+/// Whether most of a junction still lies before the room. Who will be beside the vehicle is then
+/// not known, and the indicator would mean a turn.
+bool is_beyond_junction(const Situation& now, const LaneNeed& need);
+
 }  // namespace wayfield
