@@ -99,6 +99,7 @@ evaluate: data configure-all $(PEERS)/installed
 	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(TOWN)
 	$(DEV)/python bench/evaluate_opendrive.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_openscenario.py $(ON_DATA) $(if $(FULL),--full)
+	$(DEV)/python bench/evaluate_lane_maps.py $(ON_DATA)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/drive.py --trials 300 \
 	  --first-seed 2000 --jobs $$(nproc)
 	PYTHONPATH=$(BUILD)/python $(DEV)/python examples/mujoco_cart/dock.py --trials 60 \

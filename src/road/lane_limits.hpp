@@ -14,6 +14,7 @@ inline constexpr double kMostLaneLength = 1e7;  // m in all. A metre takes about
 inline constexpr std::size_t kMostLinkedLanes = 100;
 /// Pieces of 4 m that come within a car's width of one such piece.
 inline constexpr std::size_t kMostLanesAtOnePlace = 1000;
+inline constexpr std::size_t kMostConflicts = 1000;  ///< Of one lanelet.
 
 /// Throws InputError for those that LaneMap cannot take.
 void check_lanelets(const std::vector<Lanelet>& lanelets);

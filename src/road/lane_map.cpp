@@ -153,8 +153,14 @@ void LaneMap::find_conflicts() {
                                                          .merges = meeting.merges});
     }
   }
-  for (Centre& centre : centres_)
-    std::ranges::stable_sort(centre.conflicts, {}, [](const Conflict& one) { return one.s.low; });
+  for (int i = 0; i < size(); ++i) {
+    std::vector<Conflict>& conflicts = centres_[i].conflicts;
+    if (conflicts.size() > kMostConflicts) {
+      throw InputError(fmt::format("lanelet {}: others meet it more than {} times", lanelets_[i].id,
+                                   kMostConflicts));
+    }
+    std::ranges::stable_sort(conflicts, {}, [](const Conflict& one) { return one.s.low; });
+  }
   std::vector<std::vector<Conflict>> ranked = with_priorities(*this);
   for (int i = 0; i < size(); ++i) centres_[i].conflicts = std::move(ranked[i]);
 }

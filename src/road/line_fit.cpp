@@ -77,11 +77,12 @@ std::vector<AxlePoint> axle_points(const Polyline& path) {
 }
 
 std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdges& edges,
-                             const Body& body) {
+                             const RoadEdges* markings, const Body& body) {
   // Room from the body's axis to an edge, in body widths, and its weight: what is pleasant, and
   // what
   // is needed.
   constexpr std::array<std::pair<double, double>, 2> kRooms{{{0.7, 50.0}, {0.55, 1e3}}};
+  constexpr std::array<std::pair<double, double>, 1> kRoomsInLane{{{0.7, 300.0}}};
   const double easy = 0.7 * std::min(1.0 / body.length, body.max_curvature);
   const std::array<std::pair<double, double>, 2> bends{
       {{easy, 1.0}, {0.85 * body.max_curvature, 300.0}}};
@@ -100,16 +101,21 @@ std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdg
                         weight * std::pow(body.length, 4.0)});
     }
     if (i < skipped || i + skipped >= std::ssize(points)) continue;
-    for (const Vec2 contact :
-         edges.contacts(point.frame, {front - body.length, front}, 0.9 * body.width)) {
-      if (contact.y == 0.0) continue;
-      for (const auto& [room, weight] : kRooms) {
-        const double spare = std::abs(contact.y) - room * body.width;
-        limits.push_back(
-            {i - 1, point.body_move(contact.x),
-             contact.y > 0.0 ? Interval{-kInfinity, spare} : Interval{-spare, kInfinity}, weight});
+    const auto keep_off = [&](const RoadEdges& lines, const auto& rooms) {
+      for (const Vec2 contact :
+           lines.contacts(point.frame, {front - body.length, front}, 0.9 * body.width)) {
+        if (contact.y == 0.0) continue;
+        for (const auto& [room, weight] : rooms) {
+          const double spare = std::abs(contact.y) - room * body.width;
+          limits.push_back(
+              {i - 1, point.body_move(contact.x),
+               contact.y > 0.0 ? Interval{-kInfinity, spare} : Interval{-spare, kInfinity},
+               weight});
+        }
       }
-    }
+    };
+    keep_off(edges, kRooms);
+    if (markings != nullptr) keep_off(*markings, kRoomsInLane);
   }
   return limits;
 }
@@ -218,13 +224,14 @@ std::optional<double> fitting_yaw(const RoadEdges& edges, const Body& body, cons
   return std::nullopt;
 }
 
-Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body) {
+Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body,
+                     const RoadEdges* markings) {
   constexpr int kMaxRounds = 30;
   if (centres.size() < kFewestPoints) return centres;
   Polyline path = trailing_axle(centres, body.rear_axle);
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::vector<AxlePoint> points = axle_points(path);
-    const std::vector<Limit> limits = limits_of(points, edges, body);
+    const std::vector<Limit> limits = limits_of(points, edges, markings, body);
     const auto holds = [](const Limit& limit) { return limit.range.contains(0.0); };
     if (round == 0 && std::ranges::all_of(limits, holds)) return centres;
     const std::vector<double> moves =

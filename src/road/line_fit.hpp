@@ -20,8 +20,10 @@ inline Pose2 pose_along(const ReferenceLine& line, double s, const Body& body) {
 }
 
 /// Moves a smooth line of closely spaced points where a body whose centre follows it would turn
-/// too tightly or come near an edge. Gives a point for each.
-Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body);
+/// too tightly or come near an edge. Gives a point for each. It rather turns tightly than crosses
+/// one of `markings`, if given.
+Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body,
+                     const RoadEdges* markings = nullptr);
 
 /// The first of `centres` at which the body turns tighter than it can or touches an edge; their
 /// number if there is none.

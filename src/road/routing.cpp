@@ -4,6 +4,7 @@
 
 #include "geometry/polyline.hpp"
 #include "geometry/smoothing.hpp"
+#include "road/change_room.hpp"
 #include "road/goal_box.hpp"
 #include "road/junctions/passages.hpp"
 #include "road/lane_limits.hpp"
@@ -18,7 +19,42 @@ namespace {
 constexpr double kSectionSpacing = 0.5;  // m
 constexpr double kNearStop = 5.0;        // m between a stop and the line that it halts
 
-Polyline smoothed(const LaneLine& line, const RoadEdges& edges, const RouteRequest& request) {
+/// The sides of the line's lanes, where another lane lies beyond. There are none in a junction or a
+/// tight bend, nor where the line changes lane or has had a kink rounded.
+RoadEdges markings_beside(const LaneMap& map, const LaneLine& line, const Body& body) {
+  std::vector<Polyline> markings;
+  std::array<LanePlace, 16> feet;
+  for (const int side : {kLeft, kRight}) {
+    markings.emplace_back();
+    for (const LineStation& station : line.stations) {
+      const int index = station.lane.lanelet;
+      const LanePoint lane = map.at(index, station.lane.s);
+      const Vec2 across = side * lane.width * left_of(lane.tangent);
+      const auto is_beside = [&](const LanePlace& foot) {
+        return foot.lanelet != index && map[foot.lanelet].junction < 0 &&
+               std::abs(cross(map.at(foot.lanelet, foot.s).tangent, lane.tangent)) < 0.3;
+      };
+      const auto changes_here = [&](const RouteLaneChange& change) {
+        return change.s.grown(body.length).contains(station.along);
+      };
+      const bool is_in_middle =
+          std::abs(cross(lane.tangent, station.position - lane.position)) < 0.02;
+      const bool holds_body = std::abs(lane.curvature) * body.length < 0.3;
+      if (map[index].junction < 0 && is_in_middle && holds_body &&
+          std::ranges::none_of(line.changes, changes_here) &&
+          std::ranges::any_of(map.near(lane.position + across, 0.4 * lane.width, feet),
+                              is_beside)) {
+        markings.back().push_back(lane.position + 0.5 * across);
+      } else if (!markings.back().empty()) {
+        markings.emplace_back();
+      }
+    }
+  }
+  return RoadEdges(markings);
+}
+
+Polyline smoothed(const LaneMap& map, const LaneLine& line, const RoadEdges& edges,
+                  const RouteRequest& request) {
   Polyline points;
   std::vector<double> tolerances;
   for (const LineStation& station : line.stations) {
@@ -26,18 +62,22 @@ Polyline smoothed(const LaneLine& line, const RoadEdges& edges, const RouteReque
     tolerances.push_back(station.tolerance);
   }
   const double scale = std::clamp(0.4 * request.speed, 4.0, 12.0);
-  return fit_to_body(smooth_line(points, tolerances, scale), edges, request.body);
+  const RoadEdges markings =
+      is_trip(request) ? markings_beside(map, line, request.body) : RoadEdges({});
+  return fit_to_body(smooth_line(points, tolerances, scale), edges, request.body, &markings);
 }
 
-/// The lanes of the row that `own` is in, as far as they are on the section's surface.
-void add_lanes(const LaneMap& map, const LanePlace& own, const LinePoint& point,
+/// The lanes of the row that `own` is in, as far as they are on the section's surface. With
+/// `is_own_middle`, the line counts as the middle of `own`.
+void add_lanes(const LaneMap& map, const LanePlace& own, const LinePoint& point, bool is_own_middle,
                RoadSection& section) {
   constexpr double kNarrowest = 1.5;  // m. Less is the tip of a lane that begins or ends.
   std::vector<Lane> lanes;
   for (const RowLane member : row_of(map, own.lanelet)) {
     const LanePlace foot = foot_beside(map, own, point.position, member.index, member.oncoming);
     const LanePoint centre = map.at(member.index, foot.s);
-    const Lane lane{cross(point.tangent, centre.position - point.position), centre.width,
+    const double offset = cross(point.tangent, centre.position - point.position);
+    const Lane lane{is_own_middle && member.index == own.lanelet ? 0.0 : offset, centre.width,
                     member.oncoming};
     const bool usable = map[member.index].for_cars && lane.width > kNarrowest &&
                         section.edges.contains(lane.centre);
@@ -129,7 +169,7 @@ RoutingResult route_along(const std::shared_ptr<const LaneMap>& map, const LaneP
                           const RouteRequest& request) {
   LaneLine line = line_along(*map, path, request);
   const RoadEdges& road = *outline;
-  const Polyline points = smoothed(line, road, request);
+  const Polyline points = smoothed(*map, line, road, request);
   const std::vector<double> arcs = arc_lengths(points);
   measure_along(arcs, line);
 
@@ -143,7 +183,12 @@ RoutingResult route_along(const std::shared_ptr<const LaneMap>& map, const LaneP
     const double s = i * route.line.length() / (route.sections.size() - 1);
     const LanePlace& lane = line.stations[locate(arcs, s).nearest()].lane;
     route.sections[i].speed_limit = (*map)[lane.lanelet].speed_limit;
-    add_lanes(*map, lane, route.line.at(s), route.sections[i]);
+    // A planner that made for a lane's drawn middle in a sharp bend would not get round.
+    const bool is_own_middle =
+        is_trip(request) && std::ranges::none_of(line.changes, [&](const RouteLaneChange& change) {
+          return change.s.contains(s);
+        });
+    add_lanes(*map, lane, route.line.at(s), is_own_middle, route.sections[i]);
   }
   route.stop_lines = stop_lines_along(*map, line, arcs, route.line);
   route.junctions = junctions_along(*map, line.legs, route);

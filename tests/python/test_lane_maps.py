@@ -68,6 +68,8 @@ def test_stops_are_made_in_their_lane_and_order():
     places = [route.pose_at(stop.s)[:2] for stop in route.passenger_stops]
     assert np.array(places) == pytest.approx(np.array([(150, 0), (250, 0)]), abs=0.2)
     assert [stop.wait for stop in route.passenger_stops] == [math.inf, 20]
+    run = wf.simulate(town.scenario(start="a1", goal="a1", via=[("pool", 200)]))
+    assert run.outcome == "goal" and run.traces[0][-1, 0] > 230
     with pytest.raises(wf.InputError, match="in their order"):
         town.route(start="a1", goal="a1", via=["pool", "school"])
 

@@ -97,6 +97,19 @@ def test_signals_crossings_and_the_place_to_wait_inside(tmp_path):
     assert [links[c.signal][0] for c in over] == ["B1", "B1"]
 
 
+def test_a_tight_turn_does_not_swing_out_into_the_oncoming_lane(tmp_path):
+    town, net = make(
+        tmp_path, "netgenerate", "--grid --grid.number 3 --default.junctions.radius 1.5"
+    )
+    route = town.route(start="A1B1", goal="B1B0")
+    for edge in ("A1B1", "B1B0"):
+        start, end = np.array(net.getEdge(edge).getLane(0).getShape())
+        length = np.linalg.norm(end - start)
+        x, y = (end - start) / length
+        along, left = ((route.points - start) @ [[x, -y], [y, x]]).T
+        assert left[(along > 0) & (along < length) & (abs(left) < 3)].max() < 0.5
+
+
 def test_a_route_takes_the_edges_that_it_is_given(tmp_path):
     town, net = make(tmp_path, "netgenerate", "--grid --grid.number 3 -L 2")
     edges = ["A0B0", "B0B1", "B1A1", "A1A2", "A2B2", "B2B1", "B1C1"]
@@ -112,8 +125,8 @@ def test_a_route_takes_the_edges_that_it_is_given(tmp_path):
 
 @pytest.mark.parametrize(
     "shape",
-    ["0,0 60,0 60,60", "0,0 100,0 0,30", "0,0 50,0 50.3,3 100,3"],
-    ids=["corner", "hairpin", "step"],
+    ["0,0 60,0 60,60", "0,0 100,0 0,30", "0,0 50,0 50.3,3 100,3", "0,0 60,0 60,11 99,11"],
+    ids=["corner", "hairpin", "step", "zigzag"],
 )
 def test_corners_that_only_sumo_could_take_are_driven(tmp_path, shape):
     x, y = shape.split()[-1].split(",")

@@ -175,6 +175,9 @@ TEST(Conflicts, DoNotReachUpToABridge) {
 TEST(Conflicts, AmongTooManyLanesAtOnePlaceAreRefused) {
   const std::vector heap(1001, arc_lanelet({}, 3.0));
   EXPECT_THAT(error_of([&] { LaneMap{heap}; }), HasSubstr("lie on one another at (1.5, 0.0)"));
+  std::vector ladder{arc_lanelet({}, 6000.0)};
+  for (int i = 1; i <= 1001; ++i) ladder.push_back(arc_lanelet({{5.0 * i, -4.0}, 0.5 * kPi}, 8.0));
+  EXPECT_THAT(error_of([&] { LaneMap{ladder}; }), HasSubstr("more than 1000 times"));
 }
 
 TEST(Conflicts, ComeOntoARouteWithItsLightAndItsCrossings) {

@@ -15,23 +15,35 @@
 namespace wayfield {
 namespace {
 
+/// Whether the road goes on just beyond all of `edge`.
+bool is_side_of_crack(const Polyline& edge, const Region& road) {
+  constexpr double kWidestCrack = 0.5;  // m
+  for (std::size_t i = 1; i < edge.size(); ++i) {
+    const Vec2 outwards = -left_of(normalized(edge[i] - edge[i - 1]));
+    if (!road.contains(mix(edge[i - 1], edge[i], 0.5) + kWidestCrack * outwards)) return false;
+  }
+  return true;
+}
+
 /// The lanes across a junction leave slivers and islands between them that are not really there.
 void pave_over_holes(const std::vector<Polygon>& junctions, RoadSurface& surface) {
   constexpr double kRim = 0.5;  // m
+  if (junctions.empty()) return;
+  const Region road(surface.pieces);
   std::vector<Box> boxes;
   boxes.reserve(junctions.size());
   for (const Polygon& junction : junctions) boxes.push_back(Box::around(junction).grown(kRim));
   const CellIndex index(std::move(boxes), 30.0);
   std::erase_if(surface.edges, [&](const Polyline& edge) {
-    if (norm(edge.front() - edge.back()) > kRim || signed_area(edge) > 0.0) return false;
     bool is_within = false;
     index.visit(Box::around(edge[0], edge[0]), [&](int junction) {
       is_within = is_within || std::ranges::all_of(edge, [&](Vec2 point) {
                     return signed_distance(junctions[junction], point) < kRim;
                   });
     });
-    if (is_within) surface.pieces.push_back(edge);
-    return is_within;
+    const bool is_hole = norm(edge.front() - edge.back()) <= kRim && signed_area(edge) <= 0.0;
+    if (is_within && is_hole) surface.pieces.push_back(edge);
+    return is_within && (is_hole || is_side_of_crack(edge, road));
   });
 }
 

@@ -185,7 +185,8 @@ Undrivable refusal_at(const Route& route, double start_s, const Trial& trial,
   return refusal;
 }
 
-/// Three times what the route takes at its speed limits or the cruising speed, if that is lower.
+/// Three times what the route takes at its speed limits or the cruising speed, if that is lower,
+/// and its waits for passengers.
 double time_allowed(const Route& route, const Vehicle& vehicle, double manoeuvres) {
   constexpr double kHalt = 5.0;  // s, to stop and plan before a manoeuvre
   double seconds = 20.0 + manoeuvres + kHalt * route.tight_stretches.size();
@@ -193,7 +194,9 @@ double time_allowed(const Route& route, const Vehicle& vehicle, double manoeuvre
     seconds += route.line.length() / route.sections.size() /
                std::min({section.speed_limit, vehicle.cruise_speed, vehicle.max_speed});
   }
-  return std::min(3.0 * seconds, limits::kDuration);
+  double waiting = 0.0;
+  for (const PassengerStop& stop : route.passenger_stops) waiting += stop.wait;
+  return std::min(3.0 * seconds + waiting, limits::kDuration);
 }
 
 void note_manoeuvres(const Route& route, std::vector<std::string>& notes) {

@@ -328,6 +328,7 @@ class NetworkReader {
 
   /// SUMO's vehicles turn any corner, so a network may have some that leave a car no room.
   void pave_bends() {
+    constexpr double kLongestLink = 300.0;  // m. A longer one joins lanes that lie far apart.
     for (int lane = 0; lane < std::ssize(strips_); ++lane) {
       if (is_ours(lane) && !in_junction(lane))
         pave_sharp_bends(strips_[lane].centre, strips_[lane].width, map_.areas);
@@ -339,8 +340,9 @@ class NetworkReader {
         if (in_junction(next))
           across.insert(across.end(), strips_[next].centre.begin(), strips_[next].centre.end());
       }
-      pave_sharp_bends(with_run_ups(strips_[link.from], std::move(across), strips_[link.to]),
-                       strips_[link.first].width, map_.areas);
+      across = with_run_ups(strips_[link.from], across, strips_[link.to]);
+      if (arc_lengths(across).back() < kLongestLink)
+        pave_sharp_bends(across, strips_[link.first].width, map_.areas);
     }
   }
 

@@ -11,6 +11,7 @@ namespace wayfield::sumo {
 namespace {
 
 constexpr double kShortest = 0.1;  // m. Files have centimetres, so a shorter step has no direction.
+constexpr double kHairpin = 2.0;   // rad. At a sharper corner, a line doubles back.
 
 }  // namespace
 
@@ -64,8 +65,7 @@ void Strip::set_bounds(Lanelet& lanelet) const {
 }
 
 Polyline without_hairpins(const Polyline& centre) {
-  constexpr double kHairpin = 2.0;  // rad
-  constexpr double kRadius = 5.5;   // m
+  constexpr double kRadius = 5.5;  // m
   constexpr int kPieces = 12;
   Polyline line;
   for (std::size_t i = 0; i < centre.size(); ++i) {
@@ -92,16 +92,18 @@ void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>
   constexpr double kSpread = 2.0;     // m
   constexpr double kSharp = 0.4;      // m that blurring moves a bend whose radius is 5 m
   constexpr double kCarSpread = 3.0;  // m of blurring that give the way a car takes
-  constexpr double kSwing = 0.8;      // m
+  constexpr double kMostSwing = 2.0;  // m. A car sweeps more ground the sharper it turns.
   constexpr int kAround = 8;          // steps
   if (centre.size() < 3) return;
   Polyline points;
   for (const Between place : even_places(arc_lengths(centre), kStep))
     points.push_back(place.of(centre));
   const int count = static_cast<int>(points.size());
+  std::vector<double> moves(count);
   std::vector<bool> paved(count);
   for (int i = 0; i < count; ++i) {
-    if (norm(blurred(points, i, kSpread / kStep) - points[i]) < kSharp) continue;
+    moves[i] = norm(blurred(points, i, kSpread / kStep) - points[i]);
+    if (moves[i] < kSharp) continue;
     std::fill(paved.begin() + std::max(i - kAround, 0),
               paved.begin() + std::min(i + kAround + 1, count), true);
   }
@@ -111,10 +113,12 @@ void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>
     for (int i = first; i < end; ++i) part.push_back(blurred(points, i, kCarSpread / kStep));
     part.erase(std::unique(part.begin(), part.end()), part.end());
     if (part.size() < 2) continue;
+    const double swing =
+        std::min(2.0 * *std::max_element(moves.begin() + first, moves.begin() + end), kMostSwing);
     Lanelet strip = Lanelet::around(part, width);
     for (std::size_t i = 0; i < part.size(); ++i) {
       const double from_end = static_cast<double>(std::min(i, part.size() - 1 - i));
-      const double wider = 1.0 + kSwing / width * ease(from_end / kAround);
+      const double wider = 1.0 + swing / width * ease(from_end / kAround);
       strip.left[i] = mix(part[i], strip.left[i], wider);
       strip.right[i] = mix(part[i], strip.right[i], wider);
     }
@@ -129,7 +133,15 @@ Polyline with_run_ups(const Strip& from, Polyline across, const Strip& to) {
       {from.centre.back() - kRunUp * from.last_direction().value_or(Vec2{}), from.centre.back()});
   across.push_back(to.centre.front());
   across.push_back(to.centre.front() + kRunUp * to.first_direction().value_or(Vec2{}));
-  return across;
+  Polyline line;
+  for (const Vec2 point : across) {
+    if (!line.empty() && norm(point - line.back()) < kShortest) continue;
+    while (line.size() > 1 && dot(normalized(line.back() - line.end()[-2]),
+                                  normalized(point - line.back())) < std::cos(kHairpin))
+      line.pop_back();
+    line.push_back(point);
+  }
+  return line;
 }
 
 Polyline join(const Strip& from, const Strip& to) {

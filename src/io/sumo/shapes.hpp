@@ -29,7 +29,8 @@ Polyline without_hairpins(const Polyline& centre);
 /// Adds the ground that a car needs where `centre` bends more sharply than a street does.
 void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>& areas);
 
-/// The centre line across a junction, with some metres straight on at each end.
+/// The centre line across a junction, with some metres straight on at each end, and without the
+/// spurs where it overshoots and doubles back.
 Polyline with_run_ups(const Strip& from, Polyline across, const Strip& to);
 
 /// A bend from the end of `from` to the beginning of `to`.

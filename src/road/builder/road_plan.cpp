@@ -31,6 +31,7 @@ std::optional<Joint> joint_of(const RoadPlan& plan, const RoadPlan::GiveWay& giv
 
 std::vector<double> cuts_of(const RoadPlan& plan) {
   std::vector<double> places;
+  places.reserve(plan.limits.size() + plan.stop_lines.size() + 2 * plan.give_ways.size());
   for (const auto& [s, limit] : plan.limits) places.push_back(s);
   for (const StopLine& line : plan.stop_lines) places.push_back(line.s);
   for (const RoadPlan::GiveWay& give_way : plan.give_ways) {

@@ -24,17 +24,16 @@ struct Arrival {
   bool circulates = false;
 };
 
-/// Whether a lanelet is part of a small ring that bends away from the kerb all the way round. One
-/// whose lanes spiral outwards takes lane changes to get round.
+/// Whether a lanelet is part of a small ring that bends away from the kerb all the way round.
 bool is_on_roundabout(const LaneMap& map, int index) {
   constexpr double kWidestRadius = 60.0;  // m
   constexpr double kMayBeStraight = 8.0;  // m
-  constexpr std::size_t kMostTried = 300;
+  constexpr std::size_t kMostTried = 100;
   const auto inwards = [&](int i) { return -kerb_side(map) * map.turn(i); };
   std::vector<int> open{index};
   std::vector<double> turned{0.0};
   const auto reach = [&](int next, double turn) {
-    if (next >= 0 && std::ranges::count(open, next) == 0) {
+    if (std::ranges::count(open, next) == 0) {
       open.push_back(next);
       turned.push_back(turn);
     }
@@ -45,10 +44,6 @@ bool is_on_roundabout(const LaneMap& map, int index) {
     if (inwards(lanelet) < (map.length(lanelet) - kMayBeStraight) / kWidestRadius) continue;
     for (const int next : map[lanelet].successors) {
       if (reach(next, turned[i] + inwards(lanelet))) return true;
-    }
-    // The way begins on the lanelet itself, and its neighbours stay open for the way back.
-    for (const int side : {kLeft, kRight}) {
-      if (i > 0 && reach(lane_beside(map, lanelet, side), turned[i])) return true;
     }
   }
   return false;
