@@ -71,7 +71,8 @@ void LaneChangeRule::apply(const Situation& now, std::vector<Constraint>& constr
     return;
   }
 
-  const bool stays = need.side != 0 || !need.to_line ||
+  if (need.is_early) constraints.push_back(keep_to(now, *lane, 0, {now.s, now.s}));
+  const bool stays = need.side != 0 || need.is_early || !need.to_line ||
                      std::ranges::any_of(constraints, [](const Constraint& each) {
                        return each.cause.code == Reason::kQueue;
                      });

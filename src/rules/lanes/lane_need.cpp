@@ -57,7 +57,10 @@ LaneNeed need_of_route(const Situation& now, const Lane& lane, int& lanes) {
   for (const RouteLaneChange& change : now.route.lane_changes) {
     if (!has_room(change)) continue;
     const bool goes_on = need.side == change.side && change.room.low < need.room.high;
-    if (change.s.low > now.s && !goes_on && (lanes != 0 || change.s.low > sight)) break;
+    const bool is_made = side_of(lanes) == -change.side &&
+                         change.s.low < std::min(now.s + way_in(now, kPressing),
+                                                 junction_from(now.route, now.s).low);
+    if (change.s.low > now.s && !goes_on && !is_made && (lanes != 0 || change.s.low > sight)) break;
     lanes += change.side;
     if (lanes == 0 || (!goes_on && side_of(lanes) != change.side)) {
       need = {};
@@ -134,6 +137,7 @@ LaneNeed need_of(const Situation& now, const Lane& lane, std::span<const Constra
   }
   int lanes = 0;
   const LaneNeed planned = need_of_route(now, lane, lanes);
+  if (lanes == 0) return {.is_early = std::abs(lane.centre) > 0.5 * lane.width};
   const LaneNeed need = planned.side != 0 ? planned : need_within(now, lane, lanes, kInfinity);
   const bool is_due = need.side == begun || need.s.high > now.s + 1e-6 * now.vehicle.length;
   return (is_due && planned.side != 0) || need.room.high < pressing ? need : LaneNeed{};

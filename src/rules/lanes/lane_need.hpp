@@ -14,8 +14,10 @@ inline constexpr double kLeastLengths = 3.0;
 struct LaneNeed {
   int side = 0;  ///< Zero if there is none.
   int count = 0;
-  Interval room;        ///< Where it may be made.
-  Interval s;           ///< Where it would be made on an empty road.
+  Interval room;  ///< Where it may be made.
+  Interval s;     ///< Where it would be made on an empty road.
+  bool is_early =
+      false;  ///< There is none, since the vehicle is in the lane that the line makes for.
   bool to_line = true;  ///< It ends in the lane of the route's line, and not at a passenger stop.
 };
 

@@ -70,6 +70,13 @@ TEST(LaneChange, ReportsAMissedTurnInMotionAndWaitsWhereItCanStillPullOver) {
   street.expect_a_good_ride();
 }
 
+TEST(LaneChange, StaysInTheLaneThatTheLineIsAboutToTake) {
+  BusyStreet street(route_to_the_left(300.0), {.position = {10.0, kStreetLane}, .speed = 10.0});
+  street.run_to(200.0);
+  EXPECT_LT(street.range(&StreetMoment::y).width(), 0.15);
+  EXPECT_EQ(street.indications(), "-");
+}
+
 TEST(LaneChange, JoinsTheTailOfAQueueInTheLaneThatItNeeds) {
   BusyStreet street(route_to_the_left(260.0), kCruising);
   for (int i = 0; i < 12; ++i) street.cars.push_back({256.0 - 7.0 * i, kStreetLane});
