@@ -131,6 +131,7 @@ class SignalPlacer {
 
 std::vector<double> limit_changes(const Road& road, const LaneSection& section) {
   std::vector<double> changes;
+  changes.reserve(road.limits.size());
   for (const SpeedLimit& limit : road.limits) changes.push_back(limit.start);
   for (const RoadLane& lane : section.lanes) {
     for (const SpeedLimit& limit : lane.limits) changes.push_back(limit.start);

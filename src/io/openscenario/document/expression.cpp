@@ -73,10 +73,15 @@ class Evaluator {
   }
 
   double sum() {
-    double value = product();
-    for (bool adds = false; (adds = take("+")) || take("-");)
-      value = finite(adds ? value + product() : value - product());
-    return value;
+    for (double value = product();; value = finite(value)) {
+      if (take("+")) {
+        value += product();
+      } else if (take("-")) {
+        value -= product();
+      } else {
+        return value;
+      }
+    }
   }
 
   double product() {

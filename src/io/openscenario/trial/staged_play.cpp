@@ -28,6 +28,8 @@ class PlayPerformance : public Performance {
       play_.step(duration / steps,
                  Play::Driven{mix(from.pose, to, share), mix(from.speed, state.speed, share)});
     }
+    if (actors.size() + 1 < play_.stage().entities.size())
+      throw InputError("simulation: the scenario has lost actors that its staging moves");
     auto actor = actors.begin();
     for (const Entity& entity : play_.stage().entities) {
       if (&entity != &play_.ego()) add_moment(entity, time, *actor++);
