@@ -5,7 +5,7 @@
 #include "prediction/crowd.hpp"
 #include "prediction/lane_traffic.hpp"
 #include "prediction/learned_traffic.hpp"
-#include "prediction/pavement.hpp"
+#include "prediction/walkers.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -52,7 +52,7 @@ void begin_forecast(const Object& object, Forecast& forecast) {
   const double variance = 0.5 * (object.velocity_covariance.xx + object.velocity_covariance.yy);
   forecast.velocity_noise = variance > 0.0 && variance < kInfinity ? std::sqrt(variance) : 0.0;
   forecast.height = object.height;
-  forecast.way_axis = {};
+  forecast.keeps_to = Forecast::Way::kNone;
   forecast.present = {};
   forecast.frame_count = 1;
   forecast.frames[0] = Frame2::at(object.pose);
@@ -63,6 +63,7 @@ void begin_forecast(const Object& object, Forecast& forecast) {
 Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map, const LstmConfig& lstm)
     : kind_(kind),
       traffic_(std::make_unique<LaneTraffic>(std::move(map), kMaxObjects)),
+      walkers_(std::make_unique<Walkers>()),
       crowd_(std::make_unique<Crowd>(kMaxObjects)),
       forecasts_(kMaxObjects + 1) {
   if (!lstm.weights_file.empty() && !lstm.network) {
@@ -91,6 +92,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
   const bool crowded = objects.size() > kMaxObjects;
   if (crowded) crowd_->arrange(objects, {&route, progress, now, kind_ == PredictorKind::kRecorded});
   traffic_->clear();
+  walkers_->prepare(route, progress, context.signals);
   if (learned_) learned_->begin_cycle(now);
   std::size_t count = 0;
   merged_ = 0;
@@ -104,10 +106,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
       replay(object.future, now, forecast);
     } else {
       const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
-      const bool has_pavement = route.map && route.outline && may_be_on_foot(object);
-      const bool on_lane = own && uses_lanes &&
-                           (has_pavement ? follow_pavement(object, route, context.signals, forecast)
-                                         : traffic_->add(object, route, progress, forecast));
+      const bool on_lane = own && uses_lanes && (walkers_->add(object, forecast) || traffic_->add(object, route, progress, forecast));
       if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
       if (own && learned_) learned_->add(object, forecast);
     }

@@ -21,6 +21,17 @@ double least_drift(bool steers, double speed, double noise) {
   return steers ? std::clamp(std::max(kSlant * speed, 2.0 * noise), kNever, kAlways) : kAlways;
 }
 
+/// The part of a drift across the route that following its own way does not account for.
+double unexplained(const Forecast& forecast, Vec2 tangent, double drift) {
+  if (forecast.keeps_to == Forecast::Way::kNone) return std::abs(drift);
+  if (forecast.keeps_to != Forecast::Way::kLane ||
+      std::abs(cross(tangent, forecast.lane_axis)) > kAnotherRoad)
+    return 0.0;
+  const double in_lane =
+      cross(forecast.lane_axis, forecast.velocity_at(0.0)) * dot(forecast.lane_axis, tangent);
+  return std::min(std::abs(drift), drift > 0.0 ? in_lane : -in_lane);
+}
+
 }  // namespace
 
 SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, double s_hint,
@@ -38,11 +49,7 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
   speed = dot(tangent, velocity);
   drift = cross(tangent, velocity) - slope * speed;
   steers_ = !on_foot_ && speed > kWalkingPace;
-  // A pavement, or a lane that runs at an angle to the route, explains the drift of one on it.
-  const bool is_explained = on_foot_ ? forecast.is_on_pavement()
-                                     : std::abs(cross(tangent, forecast.way_axis)) > kAnotherRoad;
-  drifts_ = !is_explained &&
-            std::abs(drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;
+  drifts_ = unexplained(forecast, tangent, drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;
 
   // A forecast's acceleration has faded by this factor when it can first be read off.
   constexpr double kFaded = 1.3;

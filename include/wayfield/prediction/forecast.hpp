@@ -11,6 +11,9 @@ struct Forecast {
   static constexpr double kStep = 0.1;
   static constexpr int kMaxFrames = 81;
 
+  /// What a map says that the object is following.
+  enum class Way { kNone, kLane, kPavement, kCrossing };
+
   int id = 0;
   ObjectKind kind = ObjectKind::kUnknown;
   ConvexPolygon shape;  ///< In the object's own frame.
@@ -20,11 +23,11 @@ struct Forecast {
   std::array<Frame2, kMaxFrames> frames;
   double velocity_noise = 0.0;  ///< Its standard deviation on each axis, m/s; zero when not known.
   double height = 1.5;          ///< Of its top above the ground, m.
-  /// Along the mapped lane or the pavement that it keeps to; zero if it keeps to none.
-  Vec2 way_axis;
+  Way keeps_to = Way::kNone;
+  Vec2 lane_axis;  ///< With `Way::kLane`, that lane's direction where the object is.
 
   bool moves() const { return frame_count > 1; }
-  bool is_on_pavement() const { return kind == ObjectKind::kPedestrian && way_axis != Vec2{}; }
+  bool is_on_pavement() const { return keeps_to == Way::kPavement; }
 
   /// Past the last frame, the object keeps its last velocity.
   Frame2 frame_at(double time) const {

@@ -16,6 +16,7 @@ namespace wayfield {
 class Crowd;
 class LaneTraffic;
 class LearnedTraffic;
+class Walkers;
 
 enum class PredictorKind {
   kConstant,  ///< Everything keeps its velocity.
@@ -67,6 +68,7 @@ class Predictor {
 
   PredictorKind kind_;
   std::unique_ptr<LaneTraffic> traffic_;
+  std::unique_ptr<Walkers> walkers_;
   std::unique_ptr<LearnedTraffic> learned_;
   std::unique_ptr<Crowd> crowd_;
   std::vector<Forecast> forecasts_;  ///< The last is for an object that is about to be merged.

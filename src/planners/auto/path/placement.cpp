@@ -6,7 +6,7 @@ namespace wayfield::autoplan {
 
 void Prices::clear(Stations run) {
   for (auto* values :
-       {&nearness, &caution, &contact, &speed, &suspicion, &threat, &certainty, &sway})
+       {&nearness, &caution, &contact, &speed, &suspicion, &threat, &certainty, &sway, &onset})
     std::fill(values->begin() + run.first, values->begin() + run.last + 1, 0.0F);
 }
 
@@ -21,6 +21,7 @@ void Prices::add(const Placement& placement, const Body& body, Stations run) {
     const auto own_threat = static_cast<float>(body.threat);
     const auto own_certainty = static_cast<float>(body.certainty);
     const auto own_sway = static_cast<float>(body.sway);
+    const float own_onset = body.walks ? 0.0F : 1.0F;
     placement.sweep(body, run, [=, this](int i, float gap, float near, float sure_gap) {
       // Within the margin the price rises towards that of contact, and on with depth, which shows
       // a way out.
@@ -33,6 +34,7 @@ void Prices::add(const Placement& placement, const Body& body, Stations run) {
       nearness[i] += nearness_price * near;
       speed[i] = price > worst ? other : worst_speed;
       contact[i] = simd::larger(price, worst);
+      onset[i] = simd::larger(onset[i], simd::smaller(gap * per_margin - 1.0F, sure_gap) > 0.0F ? 0.0F : own_onset);
       suspicion[i] = simd::larger(suspicion[i], sure_gap > 0.0F ? 0.0F : own_suspicion);
       threat[i] = simd::larger(threat[i], sure_gap > 0.0F ? 0.0F : own_threat);
       certainty[i] = simd::larger(certainty[i], sure_gap > 0.0F ? 0.0F : own_certainty);

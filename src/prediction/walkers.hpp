@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "wayfield/prediction/forecast.hpp"
+#include "wayfield/road/route.hpp"
+
+namespace wayfield {
+
+/// Takes people along the pavements and over the crossings of a mapped road.
+class Walkers {
+ public:
+  Walkers() { crossings_.reserve(kMostCrossings); }
+
+  /// Once per cycle, for a vehicle at `progress`. The arguments last until its end.
+  void prepare(const Route& route, double progress, std::span<const SignalState> signals);
+
+  /// False, and nothing is changed, for all but a person who keeps to one of them. That leaves out
+  /// one who runs, is on the road elsewhere or makes for it.
+  bool add(const Object& object, Forecast& forecast) const;
+
+ private:
+  static constexpr std::size_t kMostCrossings = 96;
+
+  bool use_crossing(const Object& object, bool on_pavement, Forecast& forecast) const;
+
+  const RoadEdges* kerbs_ = nullptr;
+  std::span<const SignalState> signals_;
+  std::vector<const Crossing*> crossings_;  ///< Those near the vehicle.
+};
+
+}  // namespace wayfield
