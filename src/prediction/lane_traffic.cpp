@@ -69,9 +69,9 @@ bool LaneTraffic::add(const Object& object, const Route& route, double progress,
   const Vec2 ahead = forecast.frames[0].unrotate(course_of(object));
   const Interval width = object.shape.extent(left_of(ahead));
   if (map_) {
- forecast.keeps_to = Forecast::Way::kLane;
- forecast.lane_axis = course->at(0.0).tangent;
-}
+    forecast.keeps_to = Forecast::Way::kLane;
+    forecast.lane_axis = course->at(0.0).tangent;
+  }
   const double offset = course->settled_offset();
   drivers_.push_back({&object,
                       &forecast,

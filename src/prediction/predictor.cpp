@@ -106,7 +106,9 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
       replay(object.future, now, forecast);
     } else {
       const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
-      const bool on_lane = own && uses_lanes && (walkers_->add(object, forecast) || traffic_->add(object, route, progress, forecast));
+      const bool on_lane =
+          own && uses_lanes &&
+          (walkers_->add(object, forecast) || traffic_->add(object, route, progress, forecast));
       if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
       if (own && learned_) learned_->add(object, forecast);
     }

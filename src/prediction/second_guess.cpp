@@ -49,7 +49,8 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
   speed = dot(tangent, velocity);
   drift = cross(tangent, velocity) - slope * speed;
   steers_ = !on_foot_ && speed > kWalkingPace;
-  drifts_ = unexplained(forecast, tangent, drift) > least_drift(steers_, speed, forecast.velocity_noise) * scale;
+  drifts_ = unexplained(forecast, tangent, drift) >
+            least_drift(steers_, speed, forecast.velocity_noise) * scale;
 
   // A forecast's acceleration has faded by this factor when it can first be read off.
   constexpr double kFaded = 1.3;

@@ -41,7 +41,8 @@ bool may_be_on_foot(const Object& object) {
           object.shape.radius() < kPersonRadius);
 }
 
-void follow_kerb(const Object& object, const RoadEdges& kerbs, const Kerb& first, Forecast& forecast) {
+void follow_kerb(const Object& object, const RoadEdges& kerbs, const Kerb& first,
+                 Forecast& forecast) {
   forecast.frame_count = Forecast::kMaxFrames;
   Vec2 velocity = object.velocity;
   for (int i = 1; i < Forecast::kMaxFrames; ++i) {
@@ -69,8 +70,9 @@ void walk(double speed, Vec2 first, Vec2 last, Forecast& forecast) {
   forecast.frame_count = Forecast::kMaxFrames;
   for (int i = 1; i < Forecast::kMaxFrames; ++i) {
     const double way = i * Forecast::kStep * speed;
-    forecast.frames[i] = {way < to_first ? mix(start.origin, first, way / to_first)
-                                         : mix(first, last, std::min((way - to_first) / to_last, 1.0)),
+    forecast.frames[i] = {way < to_first
+                              ? mix(start.origin, first, way / to_first)
+                              : mix(first, last, std::min((way - to_first) / to_last, 1.0)),
                           start.axis};
   }
 }
@@ -132,9 +134,9 @@ bool Walkers::add(const Object& object, Forecast& forecast) const {
 
 /// A crossing's ends are kerbs, even where a junction's corners are drawn as road.
 bool Walkers::use_crossing(const Object& object, bool on_pavement, Forecast& forecast) const {
-  constexpr double kToes = 0.2;        // m on the crossing, of one who has not stepped out.
+  constexpr double kToes = 0.2;         // m on the crossing, of one who has not stepped out.
   constexpr double kWaitingArea = 3.0;  // m from an end.
-  constexpr double kOffTheRoad = 0.6;  // m beyond an end, where one halts.
+  constexpr double kOffTheRoad = 0.6;   // m beyond an end, where one halts.
   const double speed = norm(object.velocity);
   const bool stands = speed <= kStandingSpeed;
   Bearing best;

@@ -45,10 +45,11 @@ Rest end_of_queue(const Situation& now) {
   return rest;
 }
 
-/// Nobody is held up by standing where a lesser road joins.
+/// Others take a vehicle that is past its line to be coming. Nobody is held up by one that stands
+/// where a lesser road joins.
 bool blocks(const Junction& junction, Interval body) {
   return std::ranges::any_of(junction.conflicts, [&](const Conflict& each) {
-    return each.s.overlaps(body) && !(each.merges && each.priority == Priority::kOurs);
+    return body.overlaps({junction.s.low, each.s.high}) && !(each.merges && each.priority == Priority::kOurs);
   });
 }
 
@@ -73,8 +74,7 @@ double line_before(const Situation& now, const Rest& rest) {
   }
   for (const RouteCrossing& crossing : places_ahead(now, now.route.crossings)) {
     // A junction's own crossing is stood on by whoever waits at its line.
-    if (rest.cause.code == Reason::kNoRoomBeyond && crossing.s.overlaps(body) &&
-        can_wait(crossing.s.low))
+    if (rest.cause.code == Reason::kNoRoomBeyond && crossing.s.overlaps(body) && can_wait(crossing.s.low))
       line = std::min(line, crossing.s.low);
   }
   return line;

@@ -34,7 +34,8 @@ void Prices::add(const Placement& placement, const Body& body, Stations run) {
       nearness[i] += nearness_price * near;
       speed[i] = price > worst ? other : worst_speed;
       contact[i] = simd::larger(price, worst);
-      onset[i] = simd::larger(onset[i], simd::smaller(gap * per_margin - 1.0F, sure_gap) > 0.0F ? 0.0F : own_onset);
+      onset[i] = simd::larger(
+          onset[i], simd::smaller(gap * per_margin - 1.0F, sure_gap) > 0.0F ? 0.0F : own_onset);
       suspicion[i] = simd::larger(suspicion[i], sure_gap > 0.0F ? 0.0F : own_suspicion);
       threat[i] = simd::larger(threat[i], sure_gap > 0.0F ? 0.0F : own_threat);
       certainty[i] = simd::larger(certainty[i], sure_gap > 0.0F ? 0.0F : own_certainty);

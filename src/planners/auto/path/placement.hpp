@@ -28,7 +28,7 @@ struct Body {
   double suspicion = 0.0;
   double threat = 0.0;
   double certainty = 0.0;
-  double sway = 0.0;  ///< As `threat`, but per second: of where a drift may lead.
+  double sway = 0.0;   ///< As `threat`, but per second: of where a drift may lead.
   bool walks = false;  ///< It stops at once, so it does not touch a vehicle that stands.
 };
 
@@ -104,14 +104,15 @@ struct Prices {
   PerStation<float> contact;  ///< Before the speed of impact is counted in.
   PerStation<float> speed;    ///< Along the road, of what is touched.
   PerStation<float> suspicion, threat, certainty,
-      sway;  ///< The greatest of the bodies that are touched.
+      sway;                 ///< The greatest of the bodies that are touched.
   PerStation<float> onset;  ///< 1 where something that does not walk is touched, and else 0.
 
   void clear(Stations run);
   void add(const Placement& placement, const Body& body, Stations run);
 
   float impact(int i, float own_speed) const {
-    return std::max(onset[i], std::min(own_speed, 1.0F)) * (1.0F + 0.25F * std::abs(own_speed - speed[i]));
+    return std::max(onset[i], std::min(own_speed, 1.0F)) *
+           (1.0F + 0.25F * std::abs(own_speed - speed[i]));
   }
   float at(int i, float own_speed) const {
     return nearness[i] + caution[i] * own_speed * own_speed + contact[i] * impact(i, own_speed);

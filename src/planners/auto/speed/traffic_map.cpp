@@ -18,7 +18,7 @@ constexpr double kGuessWeight = 0.25;  // In the tiers.
 constexpr double kGuessTime = 4.0;     // s for which a drift or a pursuit is guessed.
 constexpr double kDoubtTime =
     5.0;  // s beyond which a meeting with crossing traffic is only priced.
-constexpr double kCrossingDoubt = 0.3;  // Of that about a person elsewhere on the road.
+constexpr double kCrossingDoubt = 0.3;   // Of that about a person elsewhere on the road.
 constexpr double kPursuerReserve = 1.5;  // m
 constexpr double kSpareTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
@@ -318,7 +318,9 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
 
   // A guess counts for less, and is given more room, the further ahead it lies.
   const double remote = remoteness(box, time);
-  const double doubt = scene.exact_forecasts || forecast.is_on_pavement() ? 0.0 : forecast.keeps_to == Forecast::Way::kCrossing ? kCrossingDoubt * remote : remote;
+  const double doubt = scene.exact_forecasts || forecast.is_on_pavement() ? 0.0
+                       : forecast.keeps_to == Forecast::Way::kCrossing    ? kCrossingDoubt * remote
+                                                                          : remote;
   const double standing_gap = 0.6 * vehicle_.length;
   const bool on_foot = forecast.kind == ObjectKind::kPedestrian && !forecast.is_on_pavement();
   const double along = std::min(std::abs(box.speed) / (speed + 1e-6), 1.0);
@@ -355,7 +357,7 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
       .nearness_price = kNearnessCost * unease,
       .caution_price = on_foot && !scene.exact_forecasts ? kCautionCost * unease : 0.0,
       .contact_price = kContactCost * danger,
- .walks = forecast.kind == ObjectKind::kPedestrian && scene.rules.traffic_reacts};
+      .walks = forecast.kind == ObjectKind::kPedestrian && scene.rules.traffic_reacts};
   const double front = along * body.front_zone + 0.8 * vehicle_.length;
   const double rear = along * body.rear_zone + 0.8 * vehicle_.length;
   body.s = box.speed >= 0.0 ? Interval{box.s.low - rear, box.s.high + front}
