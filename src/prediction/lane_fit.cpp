@@ -26,6 +26,7 @@ std::span<LaneFit> fit_to_lanes(const LaneMap& map, const Object& object, LaneFi
   std::array<LanePlace, std::tuple_size_v<LaneFits>> places;
   std::size_t count = 0;
   for (const LanePlace& place : map.near(object.pose.position, kSearchRadius, places)) {
+    if (map.length(place.lanelet) < kShortestLane) continue;
     const double beyond = Interval{0.0, map.length(place.lanelet)}.distance(place.s);
     const double cost = misfit(object, map.at(place.lanelet, place.s), place.d) +
                         square(beyond / kOverrun) + turn_odds(map, place.lanelet);

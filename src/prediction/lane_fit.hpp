@@ -10,6 +10,9 @@ namespace wayfield {
 /// Slower than this is a tracker's noise, m/s.
 inline constexpr double kStandingSpeed = 0.1;
 
+/// m. A shorter lanelet only joins two others, and its own direction means nothing.
+inline constexpr double kShortestLane = 0.6;
+
 /// The unit direction in which the object moves, or faces if it stands.
 inline Vec2 course_of(const Object& object) {
   const double speed = norm(object.velocity);

@@ -46,7 +46,7 @@ std::size_t Rulebook::most_constraints(const Route& route) const {
 
 void Rulebook::apply(Situation now, std::vector<Constraint>& constraints) {
   ways_.clear();
-  if (now.route.map && !places_ahead(now, now.route.junctions).empty())
+  if (now.route.map && !junctions_ahead(now).empty())
     ways_.find(*now.route.map, now.objects, now.signals, now.route.line.at(now.s).position);
   outlook_.update(now);
   users_.update(now);

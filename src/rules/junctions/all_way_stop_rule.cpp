@@ -17,7 +17,7 @@ bool is_due(const Situation& now, const Conflict& conflict, const Ways::Leg& leg
 
 void AllWayStopRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
   orders_.begin_cycle();
-  for (const Junction& junction : places_ahead(now, now.route.junctions)) {
+  for (const Junction& junction : junctions_ahead(now)) {
     const auto shared =
         std::ranges::find(junction.conflicts, Priority::kFirstCome, &Conflict::priority);
     if (shared == junction.conflicts.end()) continue;

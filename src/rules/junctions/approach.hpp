@@ -20,6 +20,12 @@ std::span<const Place> places_ahead(const Situation& now, const std::vector<Plac
           std::find_if(first, places.end(), [&](const Place& each) { return each.s.low > reach; })};
 }
 
+/// In a replay nobody minds a priority, and followers do not brake for a vehicle that waits. There
+/// the planner gives way to whatever it would meet.
+inline std::span<const Junction> junctions_ahead(const Situation& now) {
+  return now.rules.traffic_reacts ? places_ahead(now, now.route.junctions) : std::span<const Junction>();
+}
+
 /// How free the vehicle still is to wait at a line.
 enum class Commitment {
   kNone,     ///< It can stop in comfort.

@@ -83,7 +83,7 @@ const Forecast* screen_of(const LaneMap& map, const Conflict& conflict, const Sc
 
 void BlockedViewRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
   const double half = 0.5 * now.vehicle.length;
-  for (const Junction& junction : places_ahead(now, now.route.junctions)) {
+  for (const Junction& junction : junctions_ahead(now)) {
     const Screens screens(now, now.route.line.at(junction.s.middle()).position);
     if (screens.empty()) continue;
     const Light ours = light_of(now.signals, junction.signal_id);

@@ -9,7 +9,7 @@ constexpr double kWalkingSpeed = 1.4;    // m/s
 constexpr double kStrolling = 0.3;       // m/s. Less is waiting.
 constexpr double kKerbside = 1.5;        // m beyond an end, where one waits to cross.
 constexpr double kComingUp = 6.0;        // s from an end, from when one is seen making for it.
-constexpr double kSteppingOut = 2.5;  // The same for one who should let the vehicle by.
+constexpr double kSteppingOut = 2.5;     // The same for one who should let the vehicle by.
 constexpr double kBriskApproach = 10.0;  // m/s
 constexpr double kCorner = 1.0;          // m beside the strip, which walkers cut.
 constexpr double kWalkersRoom = 1.5;     // m beside the vehicle.
@@ -63,10 +63,11 @@ struct Strip {
       return latest > 0.0 ? Interval{soonest, latest} : Interval::none();
     }
     // Whoever makes for an end along the pavement may turn onto the crossing.
-    const bool is_coming = norm(velocity) < kStrolling ? is_offered && outside < kKerbside
-                                                       : is_open && outside < (is_offered ? kComingUp : kSteppingOut) * pace &&
-                                                             dot(velocity, nearest - place) >
-                                                                 0.5 * outside * norm(velocity);
+    const bool is_coming =
+        norm(velocity) < kStrolling
+            ? is_offered && outside < kKerbside
+            : is_open && outside < (is_offered ? kComingUp : kSteppingOut) * pace &&
+                  dot(velocity, nearest - place) > 0.5 * outside * norm(velocity);
     return outside == 0.0 || is_coming ? Interval{soonest, kInfinity} : Interval::none();
   }
 };

@@ -46,7 +46,7 @@ bool may_be_cyclist(const Forecast& forecast) {
 }  // namespace
 
 void CyclistRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
-  for (const Junction& junction : places_ahead(now, now.route.junctions)) {
+  for (const Junction& junction : junctions_ahead(now)) {
     const Commitment commitment = commitment_at(now, junction.s.low);
     if (std::abs(junction.turn) < kTurning || commitment == Commitment::kFull) continue;
     const LinePoint line = now.route.line.at(junction.s.low);

@@ -113,7 +113,7 @@ Wait wait_for(const Situation& now, const Junction& junction, const Conflict& co
 }  // namespace
 
 void GiveWayRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
-  for (const Junction& junction : places_ahead(now, now.route.junctions)) {
+  for (const Junction& junction : junctions_ahead(now)) {
     Wait nearest;
     for (const Conflict& conflict : junction.conflicts) {
       const Wait wait = wait_for(now, junction, conflict);

@@ -49,7 +49,8 @@ Rest end_of_queue(const Situation& now) {
 /// where a lesser road joins.
 bool blocks(const Junction& junction, Interval body) {
   return std::ranges::any_of(junction.conflicts, [&](const Conflict& each) {
-    return body.overlaps({junction.s.low, each.s.high}) && !(each.merges && each.priority == Priority::kOurs);
+    return body.overlaps({junction.s.low, each.s.high}) &&
+           !(each.merges && each.priority == Priority::kOurs);
   });
 }
 
@@ -68,13 +69,14 @@ double line_before(const Situation& now, const Rest& rest) {
     return line < rest.front && commitment_at(now, line) == Commitment::kNone;
   };
   double line = kInfinity;
-  for (const Junction& junction : places_ahead(now, now.route.junctions)) {
+  for (const Junction& junction : junctions_ahead(now)) {
     if (blocks(junction, body) && !may_wait_inside(junction, rest) && can_wait(junction.s.low))
       line = std::min(line, junction.s.low);
   }
   for (const RouteCrossing& crossing : places_ahead(now, now.route.crossings)) {
     // A junction's own crossing is stood on by whoever waits at its line.
-    if (rest.cause.code == Reason::kNoRoomBeyond && crossing.s.overlaps(body) && can_wait(crossing.s.low))
+    if (rest.cause.code == Reason::kNoRoomBeyond && crossing.s.overlaps(body) &&
+        can_wait(crossing.s.low))
       line = std::min(line, crossing.s.low);
   }
   return line;
