@@ -80,7 +80,9 @@ void LaneCourse::settle(const Object& object, double right, double left) {
 LanePoint LaneCourse::at(double ahead) const {
   if (map_ != nullptr) {
     int leg = leg_count_ - 1;
-    while (leg > 0 && (legs_[leg].begins > ahead || map_->length(legs_[leg].lanelet) < kShortestLane)) --leg;
+    while (leg > 0 &&
+           (legs_[leg].begins > ahead || map_->length(legs_[leg].lanelet) < kShortestLane))
+      --leg;
     return map_->at(legs_[leg].lanelet, ahead - legs_[leg].begins);
   }
   // Beside the line, the way is shorter by the offset times the angle turned.

@@ -120,8 +120,9 @@ void Ways::add(Leg leg) {
   const Lanelet& lanelet = (*map_)[leg.lanelet];
   const double length = map_->length(leg.lanelet);
   const double turn = std::abs(map_->turn(leg.lanelet));
-  const double bend_speed =
-      turn > kTurning && length > kShortestLane ? std::sqrt(kKeenCornering * std::max(length / turn, 3.0)) : kInfinity;
+  const double bend_speed = turn > kTurning && length > kShortestLane
+                                ? std::sqrt(kKeenCornering * std::max(length / turn, 3.0))
+                                : kInfinity;
   // By the middle of the bend, at the latest, it must have slowed for it.
   const double room = leg.begins + 0.5 * length;
   if (leg.begins > 0.0 && square(user.speed) > square(bend_speed) + 2.0 * kDutifulBraking * room)

@@ -23,7 +23,8 @@ std::span<const Place> places_ahead(const Situation& now, const std::vector<Plac
 /// In a replay nobody minds a priority, and followers do not brake for a vehicle that waits. There
 /// the planner gives way to whatever it would meet.
 inline std::span<const Junction> junctions_ahead(const Situation& now) {
-  return now.rules.traffic_reacts ? places_ahead(now, now.route.junctions) : std::span<const Junction>();
+  return now.rules.traffic_reacts ? places_ahead(now, now.route.junctions)
+                                  : std::span<const Junction>();
 }
 
 /// How free the vehicle still is to wait at a line.
