@@ -35,13 +35,17 @@ double way_to_yield(const LaneMap& map, const Approach& driver, const Junction& 
   return kInfinity;
 }
 
+bool is_avoided(const Predictor::Context& own) {
+  constexpr double kCrawl = 2.0;  // m/s
+  return own.traffic_reacts && own.speed <= kCrawl && !own.outline.empty();
+}
+
 /// Nobody who can still stop drives into a vehicle that all but stands in their lane.
 double way_to_vehicle(const Object& driver, double nose, const LaneCourse& course,
                       const Predictor::Context& own) {
-  constexpr double kCrawl = 2.0;     // m/s
   constexpr double kStride = 0.5;    // m
   constexpr double kSideRoom = 0.2;  // m
-  if (!own.traffic_reacts || own.speed > kCrawl || own.outline.empty()) return kInfinity;
+  if (!is_avoided(own)) return kInfinity;
   const double speed = norm(driver.velocity);
   const Vec2 across = Frame2::at(driver.pose).unrotate(left_of(course_of(driver)));
   const double reach = 0.5 * driver.shape.extent(across).width() + kSideRoom;
@@ -88,6 +92,19 @@ double way_to_halt(const Object& driver, double nose, const LaneCourse& course, 
     }
   }
   return std::clamp(halt, 0.0, way_to_vehicle(driver, nose, course, context));
+}
+
+void halt_at_vehicle(const Predictor::Context& context, Forecast& person) {
+  constexpr double kElbowRoom = 0.4;  // m
+  if (!is_avoided(context)) return;
+  const std::span frames = std::span(person.frames).first(person.frame_count);
+  double before = context.outline.distance(frames[0].origin);
+  for (std::size_t i = 1; i < frames.size(); ++i) {
+    const double gap = context.outline.distance(frames[i].origin);
+    if (gap < person.radius + kElbowRoom && gap <= before)
+      return std::fill(frames.begin() + i, frames.end(), frames[i - 1]);
+    before = gap;
+  }
 }
 
 }  // namespace wayfield

@@ -11,4 +11,7 @@ namespace wayfield {
 double way_to_halt(const Object& driver, double nose, const LaneCourse& course, const Route& route,
                    const Predictor::Context& context);
 
+/// Ends a person's forecast where it would walk into a vehicle that all but stands.
+void halt_at_vehicle(const Predictor::Context& context, Forecast& person);
+
 }  // namespace wayfield

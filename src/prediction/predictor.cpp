@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "prediction/crowd.hpp"
+#include "prediction/duties.hpp"
 #include "prediction/lane_traffic.hpp"
 #include "prediction/learned_traffic.hpp"
 #include "prediction/walkers.hpp"
@@ -110,6 +111,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
           own && uses_lanes &&
           (walkers_->add(object, forecast) || traffic_->add(object, route, progress, forecast));
       if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
+      if (object.kind == ObjectKind::kPedestrian && route.map) halt_at_vehicle(context, forecast);
       if (own && learned_) learned_->add(object, forecast);
     }
     if (own) continue;

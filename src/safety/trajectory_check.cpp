@@ -104,8 +104,8 @@ Verdict TrajectoryCheck::check_for(const Scene& scene, const Trajectory& traject
   for (const Forecast& forecast : scene.forecasts) {
     // Braking wins no room from one who comes the other way.
     const bool oncoming = dot(forecast.velocity_at(0.0), heading) < -kWalking;
-    const Verdict verdict =
-        check_forecast(forecast, sweep, forecast.id == Percept::kKerbId || oncoming ? 0.0 : margin);
+    const bool is_roadside = forecast.id == Percept::kKerbId || forecast.is_on_pavement();
+    const Verdict verdict = check_forecast(forecast, sweep, is_roadside || oncoming ? 0.0 : margin);
     if (verdict.from_behind && followers == Followers::kExcused) continue;
     if (verdict.severity() > worst.severity()) worst = verdict;
   }
