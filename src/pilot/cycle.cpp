@@ -77,7 +77,7 @@ bool Pilot::Stages::estimate(Observation& observation) {
     observation.clouds = {};
     if (has_lidar_) observation.age = observation.time - ego_.measured_at();
   }
-  observation.objects = memory_.recall(observation.objects, measured_at);
+  observation.objects = memory_.recall(observation.objects, measured_at, scene().forecasts);
   observation.state = decision_.state = ego_.estimator().state();
   const ReferenceLine& line = builder_->route().line;
   const double s = Interval{0.0, line.length()}.clamp(builder_->locate(observation.state));

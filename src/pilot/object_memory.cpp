@@ -55,7 +55,8 @@ ObjectMemory::ObjectMemory(double span, std::size_t capacity, double scale)
   }
 }
 
-std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, double time) {
+std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, double time,
+                                             std::span<const Forecast> last) {
   const double elapsed = std::max(time - std::exchange(time_, time), 0.0);
   std::swap(known_, before_);
   known_.objects.clear();
@@ -76,7 +77,10 @@ std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, d
     // Lists mostly keep their order.
     if ((i < reported.size() && is_it(reported[i])) || std::ranges::any_of(reported, is_it))
       continue;
-    swell(object, {before_.unseen_for[i], unseen_for}, scale_);
+    // One who is lost from sight on a pavement has most likely gone indoors.
+    const auto forecast = std::ranges::find(last, object.id, &Forecast::id);
+    if (forecast == last.end() || !forecast->is_on_pavement())
+      swell(object, {before_.unseen_for[i], unseen_for}, scale_);
     known_.objects.push_back(object);
     known_.unseen_for.push_back(unseen_for);
   }

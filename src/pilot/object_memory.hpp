@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "wayfield/base/interval.hpp"
-#include "wayfield/perception/object.hpp"
+#include "wayfield/prediction/forecast.hpp"
 
 namespace wayfield {
 
@@ -25,7 +25,8 @@ class ObjectMemory {
 
   /// `reported`, which were measured at `time`, and after them the remembered ones that none of
   /// them accounts for. Valid until the next call.
-  std::span<const Object> recall(std::span<const Object> reported, double time);
+  std::span<const Object> recall(std::span<const Object> reported, double time,
+                                 std::span<const Forecast> last = {});
   /// That of the last call.
   double time() const { return time_; }
 

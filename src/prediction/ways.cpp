@@ -15,6 +15,7 @@ constexpr double kKeenAccel = 2.0;         // m/s^2
 constexpr double kKeenCornering = 6.0;     // m/s^2
 constexpr double kTownSpeed = 14.0;        // m/s, where there is no limit.
 constexpr double kCyclingSpeed = 6.0;      // m/s
+constexpr double kTurningRound = 2.7;      // rad
 constexpr double kPlausibleMisfit = 12.0;  // Beyond the best.
 
 bool may_be_on_lane(const Object& object) {
@@ -123,6 +124,8 @@ void Ways::add(Leg leg) {
   const double bend_speed = turn > kTurning && length > kShortestLane
                                 ? std::sqrt(kKeenCornering * std::max(length / turn, 3.0))
                                 : kInfinity;
+  // Few turn round, and they show it first.
+  if (turn > kTurningRound && leg.begins > 0.0) return;
   // By the middle of the bend, at the latest, it must have slowed for it.
   const double room = leg.begins + 0.5 * length;
   if (leg.begins > 0.0 && square(user.speed) > square(bend_speed) + 2.0 * kDutifulBraking * room)

@@ -16,14 +16,17 @@ std::span<const StopLine> lines_in_sight(const Situation& now) {
           std::ranges::upper_bound(lines, now.in_sight().high, {}, &StopLine::s)};
 }
 
-bool can_stop_for(const Situation& now, const StopLine& line, double brake, double jerk) {
-  if (now.speed < kLineCrawl * now.vehicle.scale()) return line.s > now.s;
+double way_to_stop(const Situation& now, double brake, double jerk) {
   const double accel = std::max(now.accel, -brake);
   const double rise = (brake + accel) / jerk;
   // The rise counts as half its time at the present acceleration.
   const double speed = std::max(now.speed + 0.5 * rise * accel, 0.0);
-  const double way = 0.25 * rise * (now.speed + speed) + square(speed) / (2.0 * brake);
-  return now.front() + way <= line.s;
+  return 0.25 * rise * (now.speed + speed) + square(speed) / (2.0 * brake);
+}
+
+bool can_stop_for(const Situation& now, const StopLine& line, double brake, double jerk) {
+  if (now.speed < kLineCrawl * now.vehicle.scale()) return line.s > now.s;
+  return now.front() + way_to_stop(now, brake, jerk) <= line.s;
 }
 
 bool can_stop_for(const Situation& now, const StopLine& line) {

@@ -13,7 +13,10 @@ namespace wayfield {
 /// The lines ahead, and those that the vehicle still stands on.
 std::span<const StopLine> lines_in_sight(const Situation& now);
 
-/// Whether braking that rises at `jerk` to `brake` ends before `line`. A vehicle that crawls with
+/// With braking that rises at `jerk` to `brake`.
+double way_to_stop(const Situation& now, double brake, double jerk);
+
+/// Whether such braking ends before `line`. A vehicle that crawls with
 /// its nose over the line can still stop for it.
 bool can_stop_for(const Situation& now, const StopLine& line, double brake, double jerk);
 /// The same, with all that the brakes can be counted on for.

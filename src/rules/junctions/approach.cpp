@@ -5,12 +5,12 @@ namespace wayfield {
 Commitment commitment_at(const Situation& now, double line) {
   constexpr double kFirm = 1.25;  // Times the comfortable.
   const Vehicle& vehicle = now.vehicle;
-  if (now.front() > line + 0.25 * vehicle.scale()) return Commitment::kFull;
-  if (can_stop_for(now, {line}, vehicle.comfort_brake, vehicle.comfort_jerk))
-    return Commitment::kNone;
+  const auto stops = [&](double brake, double jerk) {
+    return now.front() + way_to_stop(now, brake, jerk) <= line;
+  };
+  if (stops(vehicle.comfort_brake, vehicle.comfort_jerk)) return Commitment::kNone;
   const double brake = std::min(kFirm * vehicle.comfort_brake, -vehicle.accel_range(0.0).low);
-  return can_stop_for(now, {line}, brake, kFirm * vehicle.comfort_jerk) ? Commitment::kPartial
-                                                                        : Commitment::kFull;
+  return stops(brake, kFirm * vehicle.comfort_jerk) ? Commitment::kPartial : Commitment::kFull;
 }
 
 Constraint wait_at(const Situation& now, double line, const Cause& cause) {

@@ -72,13 +72,21 @@ struct Strip {
   }
 };
 
+bool is_in_junction(const Situation& now) {
+  return std::ranges::any_of(junctions_ahead(now), [&](const Junction& each) {
+    return !each.signal_id && each.s.contains(now.front());
+  });
+}
+
 }  // namespace
 
 void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
   for (const RouteCrossing& place : places_ahead(now, now.route.crossings)) {
     const Commitment commitment = commitment_at(now, place.s.low);
     if (commitment == Commitment::kFull) continue;
-    const Strip strip(now, place);
+    Strip strip(now, place);
+    // A junction that has been entered is left, ahead of those who are still on the pavement.
+    if (is_in_junction(now)) strip.is_open = strip.is_offered = false;
     Interval passing = time_on(now, place.s);
     // The faster the vehicle comes, the further off one who has crossed must be by then.
     const double lead = now.rules.gap_time * std::min(now.speed / kBriskApproach, 1.0);

@@ -55,11 +55,14 @@ bool blocks(const Junction& junction, Interval body) {
 }
 
 /// Under a light, a turn waits inside for oncoming traffic and walkers, and leaves at the change.
-/// So does any at a place that the map gives for it.
+/// So does a turn off the main road, at the place that the map gives for it.
 bool may_wait_inside(const Junction& junction, const Rest& rest) {
   if (rest.cause.code == Reason::kNoRoomBeyond) return false;
-  return junction.signal_id.has_value() ||
-         (rest.cause.code == Reason::kRightOfWay && rest.front < junction.s.high);
+  const bool yields_at_entry = std::ranges::any_of(junction.conflicts, [&](const Conflict& each) {
+    return each.priority != Priority::kOurs && each.line < junction.s.low + 1e-3;
+  });
+  return junction.signal_id.has_value() || (rest.cause.code == Reason::kRightOfWay &&
+                                            rest.front < junction.s.high && !yields_at_entry);
 }
 
 /// The line before the last place that `rest` would block; infinite if there is none.

@@ -13,9 +13,10 @@ constexpr double kContactCost = 6000.0;
 constexpr double kNearnessCost = 90.0;  // When all but touching.
 constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
 constexpr double kBystanderShare = 0.4;
-constexpr double kGuessShare = 0.5;    // Of the prices, for a second guess.
-constexpr double kGuessWeight = 0.25;  // In the tiers.
-constexpr double kGuessTime = 4.0;     // s for which a drift or a pursuit is guessed.
+constexpr double kPavementShare = 0.08;  // For one who stands behind a kerb.
+constexpr double kGuessShare = 0.5;      // Of the prices, for a second guess.
+constexpr double kGuessWeight = 0.25;    // In the tiers.
+constexpr double kGuessTime = 4.0;       // s for which a drift or a pursuit is guessed.
 constexpr double kDoubtTime =
     5.0;  // s beyond which a meeting with crossing traffic is only priced.
 constexpr double kCrossingDoubt = 0.3;   // Of that about a person elsewhere on the road.
@@ -267,8 +268,10 @@ void TrafficMap::add_bystanders(const RoadObstacles& obstacles) {
     if (!is_new || scene_->forecasts[box.forecast].kind != ObjectKind::kPedestrian) continue;
     Body body = body_of(box, 0.0, 1.0);
     body.nearness_price = body.contact_price = 0.0;  // PathMap has those.
+    const double share =
+        scene_->forecasts[box.forecast].is_on_pavement() ? kPavementShare : kBystanderShare;
     for (int moment = 1; moment <= kMoments; ++moment) {
-      body.caution_price = kBystanderShare * kCautionCost * pace_->weight_at(moment * kMomentStep);
+      body.caution_price = share * kCautionCost * pace_->weight_at(moment * kMomentStep);
       keep(moment, body);
     }
   }
