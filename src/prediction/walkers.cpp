@@ -1,7 +1,6 @@
 #include "prediction/walkers.hpp"
 
 #include "prediction/lane_fit.hpp"
-#include "prediction/precedence.hpp"
 #include "road/road_edges.hpp"
 
 namespace wayfield {
@@ -10,6 +9,9 @@ namespace {
 constexpr double kWidestPavement = 6.0;  // m
 constexpr double kSwaying = 0.3;         // m/s towards the road that a walk along it may have.
 constexpr double kRunning = 2.5;         // m/s
+constexpr double kOffTheRoad = 0.6;      // m from a kerb, where one halts.
+constexpr double kWaitingArea = 2.0;     // m from a crossing's end.
+constexpr double kApproach = 8.0;  // m, within which one who makes for the road means the crossing.
 constexpr int kFramesPerLook = 10;
 
 struct Kerb {
@@ -62,19 +64,31 @@ void follow_kerb(const Object& object, const RoadEdges& kerbs, const Kerb& first
   }
 }
 
-/// Walks to one place and on to another, and stays there.
-void walk(double speed, Vec2 first, Vec2 last, Forecast& forecast) {
+/// Walks to `end`, and stays there.
+void walk(double speed, Vec2 end, Forecast& forecast) {
   const Frame2 start = forecast.frames[0];
-  const double to_first = norm(first - start.origin) + 1e-9;
-  const double to_last = norm(last - first) + 1e-9;
+  const double share = Forecast::kStep * speed / (norm(end - start.origin) + 1e-9);
   forecast.frame_count = Forecast::kMaxFrames;
-  for (int i = 1; i < Forecast::kMaxFrames; ++i) {
-    const double way = i * Forecast::kStep * speed;
-    forecast.frames[i] = {way < to_first
-                              ? mix(start.origin, first, way / to_first)
-                              : mix(first, last, std::min((way - to_first) / to_last, 1.0)),
-                          start.axis};
-  }
+  for (int i = 1; i < Forecast::kMaxFrames; ++i)
+    forecast.frames[i] = {mix(start.origin, end, std::min(i * share, 1.0)), start.axis};
+}
+
+bool is_on_lane(const LaneMap& map, Vec2 point) {
+  constexpr double kHalfWidestLane = 3.0;  // m
+  std::array<LanePlace, 24> places;
+  return std::ranges::any_of(map.near(point, kHalfWidestLane, places), [&](const LanePlace& each) {
+    return map[each.lanelet].for_cars && Interval{0.0, map.length(each.lanelet)}.contains(each.s) &&
+           std::abs(each.d) < 0.5 * map.at(each.lanelet, each.s).width;
+  });
+}
+
+/// Where one who walks straight on halts, a stride short of the first lane.
+Vec2 last_off_lanes(const LaneMap& map, const Object& object) {
+  const Vec2 stride = kOffTheRoad * normalized(object.velocity);
+  Vec2 place = object.pose.position;
+  for (int i = 0; i * kOffTheRoad < kApproach && !is_on_lane(map, place + 2.0 * stride); ++i)
+    place += stride;
+  return place;
 }
 
 /// How a person stands to a crossing. Its frame begins at one kerb, and points to the other.
@@ -83,7 +97,6 @@ struct Bearing {
   Frame2 frame;
   double length = 0.0;
   Vec2 place;
-  Vec2 entry;  ///< The nearest point on it.
   double distance = kInfinity;
 };
 
@@ -98,18 +111,39 @@ Bearing bearing_of(const Object& object, const Crossing& crossing) {
                   {forwards ? crossing.from : crossing.to, normalized(forwards ? along : -along)},
                   norm(along)};
   bearing.place = bearing.frame.to_local(object.pose.position);
-  bearing.entry = {std::clamp(bearing.place.x, 0.0, bearing.length),
-                   std::clamp(bearing.place.y, -0.5 * crossing.width, 0.5 * crossing.width)};
-  bearing.distance = norm(bearing.entry - bearing.place);
+  const Vec2 entry = {std::clamp(bearing.place.x, 0.0, bearing.length),
+                      std::clamp(bearing.place.y, -0.5 * crossing.width, 0.5 * crossing.width)};
+  bearing.distance = norm(entry - bearing.place);
   return bearing;
+}
+
+struct Stance {
+  Bearing crossed;            ///< The crossing that the person has stepped onto, if any.
+  double to_end = kInfinity;  ///< From the nearest end of one that they have not.
+};
+
+Stance stance_of(const Object& object, std::span<const Crossing* const> crossings) {
+  constexpr double kToes = 0.3;  // m on the crossing, of one who has not stepped out.
+  const double speed = norm(object.velocity);
+  Stance stance;
+  for (const Crossing* crossing : crossings) {
+    const Bearing bearing = bearing_of(object, *crossing);
+    if (bearing.place.x < kToes) {
+      stance.to_end = std::min(stance.to_end, bearing.distance);
+    } else if (bearing.distance < std::min(stance.crossed.distance, kOffTheRoad) &&
+               dot(bearing.frame.axis, object.velocity) > std::max(0.5 * speed, kStandingSpeed)) {
+      stance.crossed = bearing;
+    }
+  }
+  return stance;
 }
 
 }  // namespace
 
-void Walkers::prepare(const Route& route, double progress, std::span<const SignalState> signals) {
+void Walkers::prepare(const Route& route, double progress) {
   constexpr double kNear = 90.0;  // m
   kerbs_ = route.map ? route.outline.get() : nullptr;
-  signals_ = signals;
+  map_ = route.map.get();
   crossings_.clear();
   if (kerbs_ == nullptr) return;
   const Vec2 centre = route.line.at(progress + 0.3 * kNear).position;
@@ -122,42 +156,27 @@ void Walkers::prepare(const Route& route, double progress, std::span<const Signa
 bool Walkers::add(const Object& object, Forecast& forecast) const {
   const double speed = norm(object.velocity);
   if (kerbs_ == nullptr || !may_be_on_foot(object) || !(speed < kRunning)) return false;
-  const Kerb kerb = nearest_kerb(*kerbs_, object.pose.position);
-  const bool on_pavement = kerb.is_behind && kerb.distance <= kWidestPavement &&
-                           -dot(kerb.outward, object.velocity) <= kSwaying;
-  if (use_crossing(object, on_pavement, forecast)) return true;
-  if (!on_pavement) return false;
-  forecast.keeps_to = Forecast::Way::kPavement;
-  if (speed > kStandingSpeed) follow_kerb(object, *kerbs_, kerb, forecast);
-  return true;
-}
-
-/// A crossing's ends are kerbs, even where a junction's corners are drawn as road.
-bool Walkers::use_crossing(const Object& object, bool on_pavement, Forecast& forecast) const {
-  constexpr double kToes = 0.2;         // m on the crossing, of one who has not stepped out.
-  constexpr double kWaitingArea = 3.0;  // m from an end.
-  constexpr double kOffTheRoad = 0.6;   // m beyond an end, where one halts.
-  const double speed = norm(object.velocity);
-  const bool stands = speed <= kStandingSpeed;
-  Bearing best;
-  for (const Crossing* crossing : crossings_) {
-    const Bearing bearing = bearing_of(object, *crossing);
-    if (bearing.distance >= std::min(best.distance, kWaitingArea)) continue;
-    const Vec2 course = bearing.frame.unrotate(object.velocity);
-    const bool is_at_end = bearing.place.x < kToes;
-    const bool crosses = course.x > 0.5 * speed && (is_at_end || bearing.distance < kOffTheRoad);
-    const bool comes = dot(course, bearing.entry - bearing.place) > 0.5 * speed * bearing.distance;
-    if (stands ? is_at_end : crosses || (is_at_end && comes && !on_pavement)) best = bearing;
+  const Stance stance = stance_of(object, crossings_);
+  if (const Bearing& on = stance.crossed; on.crossing != nullptr) {
+    forecast.keeps_to = Forecast::Way::kCrossing;
+    walk(speed, on.frame.to_world({on.length + kOffTheRoad, on.place.y}), forecast);
+    return true;
   }
-  if (best.crossing == nullptr) return false;
-  const bool waits = best.place.x < kToes &&
-                     (stands || light_of(signals_, best.crossing->signal_id) == SignalColour::kRed);
-  forecast.keeps_to = waits ? Forecast::Way::kPavement : Forecast::Way::kCrossing;
-  if (stands) return true;
-  const double first = waits ? std::max(best.place.x, -kOffTheRoad) : best.entry.x;
-  const double last = waits ? first : best.length + kOffTheRoad;
-  const double aside = best.place.x < 0.0 ? best.entry.y : best.place.y;
-  walk(speed, best.frame.to_world({first, aside}), best.frame.to_world({last, aside}), forecast);
+  const Kerb kerb = nearest_kerb(*kerbs_, object.pose.position);
+  const bool follows_kerb = kerb.is_behind && kerb.distance <= kWidestPavement &&
+                            -dot(kerb.outward, object.velocity) <= kSwaying;
+  // A crossing's ends are kerbs, even where a junction's corners are drawn as road.
+  const bool is_by_crossing =
+      stance.to_end < kWaitingArea ||
+      (stance.to_end < kApproach && (kerb.is_behind || !is_on_lane(*map_, object.pose.position)));
+  if (!follows_kerb && !is_by_crossing) return false;
+  forecast.keeps_to = Forecast::Way::kPavement;
+  if (speed <= kStandingSpeed) return true;
+  if (follows_kerb) {
+    follow_kerb(object, *kerbs_, kerb, forecast);
+  } else {
+    walk(speed, last_off_lanes(*map_, object), forecast);
+  }
   return true;
 }
 

@@ -7,13 +7,14 @@
 
 namespace wayfield {
 
-/// Takes people along the pavements and over the crossings of a mapped road.
+/// Takes people along the pavements and over the crossings of a mapped road. One who comes up to a
+/// crossing is expected to halt at its kerb: to offer them the way is for the rules.
 class Walkers {
  public:
   Walkers() { crossings_.reserve(kMostCrossings); }
 
-  /// Once per cycle, for a vehicle at `progress`. The arguments last until its end.
-  void prepare(const Route& route, double progress, std::span<const SignalState> signals);
+  /// Once per cycle, for a vehicle at `progress`. `route` lasts until its end.
+  void prepare(const Route& route, double progress);
 
   /// False, and nothing is changed, for all but a person who keeps to one of them. That leaves out
   /// one who runs, is on the road elsewhere or makes for it.
@@ -22,10 +23,8 @@ class Walkers {
  private:
   static constexpr std::size_t kMostCrossings = 96;
 
-  bool use_crossing(const Object& object, bool on_pavement, Forecast& forecast) const;
-
   const RoadEdges* kerbs_ = nullptr;
-  std::span<const SignalState> signals_;
+  const LaneMap* map_ = nullptr;
   std::vector<const Crossing*> crossings_;  ///< Those near the vehicle.
 };
 

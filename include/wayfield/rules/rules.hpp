@@ -44,7 +44,8 @@ struct Rules {
           "The most that is left after braking for someone who runs out from behind a tall thing "
           "that stands by a street. Close to one it is the speed itself. 100 turns this off");
     s.add("gap_time", gap_time, "s", {0, 10},
-          "The vehicle has left another's way this long before one with priority may get there");
+          "The vehicle has left another's way this long before one with priority may get there at "
+          "50 km/h; at a crawl, half as long");
     s.add("patience", patience, "s", {0, 600},
           "After up to 1.5 times this, it edges past those who have priority but only stand");
   }

@@ -3,10 +3,12 @@
 namespace wayfield {
 
 Commitment commitment_at(const Situation& now, double line) {
-  constexpr double kFirm = 1.25;  // Times the comfortable.
+  constexpr double kFirm = 1.25;        // Times the comfortable.
+  constexpr double kReserveTime = 0.3;  // s. A stop aims short of its line.
   const Vehicle& vehicle = now.vehicle;
   const auto stops = [&](double brake, double jerk) {
-    return now.front() + way_to_stop(now, brake, jerk) <= line;
+    const double reserve = std::min(kReserveTime * now.speed, 0.8 * vehicle.scale());
+    return now.front() + way_to_stop(now, brake, jerk) + reserve <= line;
   };
   if (stops(vehicle.comfort_brake, vehicle.comfort_jerk)) return Commitment::kNone;
   const double brake = std::min(kFirm * vehicle.comfort_brake, -vehicle.accel_range(0.0).low);

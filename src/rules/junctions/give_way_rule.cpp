@@ -8,6 +8,8 @@ namespace {
 constexpr double kGentleBraking = 1.0;  // m/s^2 that one who is merged in front of may have to use.
 constexpr double kPassingLead = 0.3;    // s between another's leaving and the vehicle's entering.
 constexpr double kHeadOfQueue = 12.0;   // m from its line, within which one who stands goes first.
+constexpr double kGapSpeed = 13.9;      // m/s, for which `rules.gap_time` is given.
+constexpr double kLeastShare = 0.5;     // Of it, for one who crawls.
 constexpr double kPartialShare = 0.4;   // Of the gap, which is enough once partly committed.
 
 /// One way of one road user, where it meets the route.
@@ -45,6 +47,8 @@ struct Encounter {
   bool stays_behind(double gap_time) const {
     const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.low);
     if (arrival.time == kInfinity) return true;
+    // A driver begins to brake for what is in the way the earlier, the faster they come.
+    gap_time *= mix(kLeastShare, 1.0, arrival.speed / kGapSpeed);
     if (!conflict.merges) return arrival.time > time_on(now, conflict.s).high + gap_time;
     return arrival.time > time_on(now, conflict.s).low + gap_time &&
            follows_at_ease(0.5 * gap_time);

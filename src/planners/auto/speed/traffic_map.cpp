@@ -350,8 +350,9 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
       .half = {0.5 * length.width() + drawn_out + astray + stride, 0.5 * width.width() + swept},
       // Real brakes and drivers need a reserve that a replay does not.
-      .slack = scene.rules.traffic_reacts ? -(vehicle_.clearance + 0.1 * scene.ego.speed)
-                                          : astray + stride,
+      .slack = scene.rules.traffic_reacts && !forecast.is_on_pavement()
+                   ? -(vehicle_.clearance + 0.1 * scene.ego.speed)
+                   : astray + stride,
       .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
       .front_zone = standing_gap + (0.6 + 0.2 * std::min(doubt, 2.0)) * speed,
