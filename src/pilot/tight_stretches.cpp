@@ -46,29 +46,29 @@ Attempt try_out(const Trial& trial, const Pose2& from, const GoalPose& to, doubl
           plan.size() == 1 && plan[0].length() > along + trial.vehicle.length};
 }
 
-Attempt try_out(const Trial& trial, const Route& route, const Shortcut& crossing) {
-  const auto [low, high] = crossing.stretch;
+Attempt try_out(const Trial& trial, const Route& route, const Shortcut& shortcut) {
+  const auto [low, high] = shortcut.stretch;
   return try_out(
       trial,
-      crossing.from_start ? trial.start : pose_along(route.line, low, body_of(trial.vehicle)),
-      crossing.to_goal ? route.goal_pose.value() : goal_on_line(route, trial.vehicle, {high}),
+      shortcut.from_start ? trial.start : pose_along(route.line, low, body_of(trial.vehicle)),
+      shortcut.to_goal ? route.goal_pose.value() : goal_on_line(route, trial.vehicle, {high}),
       high - low);
 }
 
 /// Past spot `first`, and past those that follow too closely to stop between them.
-Shortcut crossing_of(const Route& route, Interval driven, std::span<const Interval> spots,
+Shortcut shortcut_of(const Route& route, Interval driven, std::span<const Interval> spots,
                      std::size_t first, double run_up, double length) {
-  Shortcut crossing{spots[first].grown(run_up * length), first};
-  auto& [low, high] = crossing.stretch;
-  while (crossing.last_spot + 1 < spots.size() &&
-         spots[crossing.last_spot + 1].low < high + 2.0 * kRunUps[0] * length)
-    high = spots[++crossing.last_spot].high + run_up * length;
+  Shortcut shortcut{spots[first].grown(run_up * length), first};
+  auto& [low, high] = shortcut.stretch;
+  while (shortcut.last_spot + 1 < spots.size() &&
+         spots[shortcut.last_spot + 1].low < high + 2.0 * kRunUps[0] * length)
+    high = spots[++shortcut.last_spot].high + run_up * length;
   high = std::min(high, driven.high);
-  crossing.from_start = route.tight_stretches.empty() && low < driven.low + length;
-  crossing.to_goal = route.goal_pose && crossing.last_spot + 1 == spots.size();
-  if (crossing.from_start) low = driven.low;
+  shortcut.from_start = route.tight_stretches.empty() && low < driven.low + length;
+  shortcut.to_goal = route.goal_pose && shortcut.last_spot + 1 == spots.size();
+  if (shortcut.from_start) low = driven.low;
   if (!route.tight_stretches.empty()) low = std::max(low, route.tight_stretches.back().high);
-  return crossing;
+  return shortcut;
 }
 
 /// The spots that one failed manoeuvre was to pass, without the goal. Between just the start and
@@ -115,19 +115,19 @@ TrialResult mark_tight_stretches(Route& route, double start_s, std::vector<Inter
       const bool is_skipped =
           least_delay == kInfinity && !last.stretch.empty() && run_up != kRunUps[2];
       if (run_up < trial.least_run_up || is_skipped) continue;
-      const Shortcut crossing =
-          crossing_of(route, driven, spots, first, run_up, trial.vehicle.length);
-      if (!attempt.loops || crossing.stretch.width() == last.stretch.width()) break;
-      if (last.stretch.empty()) shortest = crossing;
-      last = crossing;
-      attempt = try_out(trial, route, crossing);
-      const double delay = attempt.seconds - crossing.stretch.width() / line_speed;
+      const Shortcut shortcut =
+          shortcut_of(route, driven, spots, first, run_up, trial.vehicle.length);
+      if (!attempt.loops || shortcut.stretch.width() == last.stretch.width()) break;
+      if (last.stretch.empty()) shortest = shortcut;
+      last = shortcut;
+      attempt = try_out(trial, route, shortcut);
+      const double delay = attempt.seconds - shortcut.stretch.width() / line_speed;
       // Between two places on the line, a longer search would run out too.
-      if (attempt.ran_out && !crossing.from_start && !crossing.to_goal) break;
+      if (attempt.ran_out && !shortcut.from_start && !shortcut.to_goal) break;
       if (delay >= least_delay) continue;
       least_delay = delay;
       seconds = attempt.seconds;
-      best = crossing;
+      best = shortcut;
     }
     if (least_delay == kInfinity)
       return {0.0, spot_at_fault(trial, route, spots, first, shortest), attempt.is_impossible};
