@@ -1,21 +1,8 @@
 #pragma once
 
-#include "io/routes/parts.hpp"
+#include "io/maps/lane_ground.hpp"
 
 namespace wayfield::routes {
-
-/// What routes over lanes are laid on.
-struct LaneGround {
-  std::shared_ptr<const LaneMap> map;
-  RoadSurface surface;
-  std::shared_ptr<const RoadEdges> outline;
-  Projection projection;
-};
-
-struct LaneMapFile;
-
-/// Takes the lanelets and the features out of `file`. Its errors do not name the file.
-LaneGround ground_of(LaneMapFile& file);
 
 /// What to ask the router for the options' start and goal; nothing if no route joins them.
 std::optional<RouteRequest> request_on_lanelets(const LaneMap& map, const Projection& projection,
