@@ -186,7 +186,7 @@ void try_openscenario(std::string_view input, const ScratchFolder& folder) {
        at = text.find("path", at + 1)) {
     const std::string_view rest = std::string_view(text).substr(at + 4);
     if (!rest.starts_with("='.'") && !rest.starts_with("='road.xodr'") &&
-        !rest.starts_with("='scenario.xosc'") && !rest.starts_with("S"))
+        !rest.starts_with("='scenario.xosc'") && !rest.starts_with('S'))
       throw InputError("it names another file");
   }
   saved(folder, "road.xodr", straight_road());
