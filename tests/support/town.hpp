@@ -1,9 +1,12 @@
 #pragma once
 
+#include <gtest/gtest.h>
+
 #include <algorithm>
 #include <functional>
 #include <set>
 
+#include "support/allocations.hpp"
 #include "support/lanelets.hpp"
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/road/routing.hpp"
@@ -178,8 +181,10 @@ class TownDrive {
       objects[i].id = static_cast<int>(i) + 1;
       least_gap = std::min(least_gap, separation(body, objects[i].outline()).distance);
     }
+    const std::size_t allocations = allocation_count();
     const Decision& decision =
         pilot.step({.time = time, .state = ego, .objects = objects, .signals = signals});
+    EXPECT_TRUE(time == 0.0 || allocation_count() == allocations) << "Allocated at " << time;
     reasons.insert(decision.cause.code);
     for (TownDriver& driver : drivers) driver.move(time, ego, kStep);
     for (Object& other : others) other.pose.position += kStep * other.velocity;
