@@ -109,7 +109,8 @@ void bind_lane_map(nb::module_& module) {
           [](const std::filesystem::path& path) {
             return without_gil([&] { return SharedMap(RoadMap::read(path)); });
           },
-          "path"_a, "A SUMO network, a Lanelet2 map, or the lanelets of a CommonRoad scenario.")
+          "path"_a,
+          "A SUMO network, an OpenDRIVE or Lanelet2 map, or the lanelets of a CommonRoad scenario.")
       .def(
           "route",
           [](const SharedMap& self, const Config* config, const nb::kwargs& keywords) {

@@ -542,7 +542,7 @@ class LaneMap:
     @staticmethod
     def from_file(path: str | os.PathLike) -> LaneMap:
         """
-        A SUMO network, a Lanelet2 map, or the lanelets of a CommonRoad scenario.
+        A SUMO network, an OpenDRIVE or Lanelet2 map, or the lanelets of a CommonRoad scenario.
         """
 
     def route(self, config: Config | None = None, **options) -> Route:
