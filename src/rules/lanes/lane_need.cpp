@@ -148,6 +148,7 @@ bool may_leave(const Situation& now, const Lane& lane, int side) {
   const auto comes_soon = [&](double s) { return Interval{now.s, now.s + reach}.contains(s); };
   if (line_needed_from(now.route, now.s).low < now.s + reach ||
       std::ranges::any_of(now.route.passenger_stops, comes_soon, &PassengerStop::s) ||
+      std::ranges::any_of(now.route.crossings, comes_soon, [](auto& c) { return c.s.high; }) ||
       std::ranges::any_of(now.route.lane_changes, [&](const RouteLaneChange& change) {
         return change.side != side && comes_soon(change.s.low);
       }))

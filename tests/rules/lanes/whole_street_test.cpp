@@ -21,7 +21,7 @@ TEST(WholeStreet, IsDrivenWellAndWithoutAllocating) {
   street.run(80.0);
   EXPECT_TRUE(street.gave(Reason::kPassengerStop));
   EXPECT_EQ(street.log.back().reason, Reason::kRedLight);
-  EXPECT_NEAR(street.state.position.y, kStreetLane, 0.3);
+  EXPECT_NEAR(street.state.position.y, kStreetLane, 0.3);  // It passed nobody before the crossing.
 
   street.signals = {{1, SignalColour::kGreen}};
   street.run_to(420.0, 15.0);
