@@ -3,16 +3,18 @@
 namespace wayfield {
 
 Commitment commitment_at(const Situation& now, double line) {
-  constexpr double kFirm = 1.25;        // Times the comfortable.
+  constexpr double kFirmBraking = 1.25;  // Times the comfortable.
+  constexpr double kFirmJerk = 2.0;
   constexpr double kReserveTime = 0.3;  // s. A stop aims short of its line.
   const Vehicle& vehicle = now.vehicle;
-  const auto stops = [&](double brake, double jerk) {
-    const double reserve = std::min(kReserveTime * now.speed, 0.8 * vehicle.scale());
-    return now.front() + way_to_stop(now, brake, jerk) + reserve <= line;
-  };
-  if (stops(vehicle.comfort_brake, vehicle.comfort_jerk)) return Commitment::kNone;
-  const double brake = std::min(kFirm * vehicle.comfort_brake, -vehicle.accel_range(0.0).low);
-  return stops(brake, kFirm * vehicle.comfort_jerk) ? Commitment::kPartial : Commitment::kFull;
+  const double room = line - now.front();
+  const double reserve = std::min(kReserveTime * now.speed, 0.8 * vehicle.scale());
+  if (way_to_stop(now, vehicle.comfort_brake, vehicle.comfort_jerk) + reserve <= room)
+    return Commitment::kNone;
+  const double brake =
+      std::min(kFirmBraking * vehicle.comfort_brake, -vehicle.accel_range(0.0).low);
+  const double firm_way = way_to_stop(now, brake, kFirmJerk * vehicle.comfort_jerk);
+  return 1.1 * firm_way <= room ? Commitment::kPartial : Commitment::kFull;
 }
 
 Constraint wait_at(const Situation& now, double line, const Cause& cause) {

@@ -72,9 +72,15 @@ struct Strip {
   }
 };
 
+/// Whether the vehicle is in a junction, past any place at which it may wait.
 bool is_in_junction(const Situation& now) {
   return std::ranges::any_of(junctions_ahead(now), [&](const Junction& each) {
-    return !each.signal_id && each.s.contains(now.front());
+    const auto is_entered = [&](const Conflict& conflict) {
+      return conflict.oncoming && conflict.priority == Priority::kTheirs &&
+             conflict.line < now.front();
+    };
+    return each.s.contains(now.front()) &&
+           (!each.signal_id || std::ranges::any_of(each.conflicts, is_entered));
   });
 }
 

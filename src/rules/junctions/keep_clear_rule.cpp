@@ -75,6 +75,12 @@ double line_before(const Situation& now, const Rest& rest) {
   for (const Junction& junction : junctions_ahead(now)) {
     if (blocks(junction, body) && !may_wait_inside(junction, rest) && can_wait(junction.s.low))
       line = std::min(line, junction.s.low);
+    // Even then it is not in the way of oncoming traffic.
+    for (const Conflict& each : junction.conflicts) {
+      if (each.oncoming && each.priority == Priority::kTheirs && body.low < each.s.high &&
+          can_wait(each.line))
+        line = std::min(line, each.line);
+    }
   }
   for (const RouteCrossing& crossing : places_ahead(now, now.route.crossings)) {
     // A junction's own crossing is stood on by whoever waits at its line.
