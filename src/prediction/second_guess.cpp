@@ -24,9 +24,7 @@ double least_drift(bool steers, double speed, double noise) {
 /// The part of a drift across the route that following its own way does not account for.
 double unexplained(const Forecast& forecast, Vec2 tangent, double drift) {
   if (forecast.keeps_to == Forecast::Way::kNone) return std::abs(drift);
-  if (forecast.keeps_to != Forecast::Way::kLane ||
-      std::abs(cross(tangent, forecast.lane_axis)) > kAnotherRoad)
-    return 0.0;
+  if (forecast.keeps_to != Forecast::Way::kLane) return 0.0;
   const double in_lane =
       cross(forecast.lane_axis, forecast.velocity_at(0.0)) * dot(forecast.lane_axis, tangent);
   return std::min(std::abs(drift), drift > 0.0 ? in_lane : -in_lane);
@@ -49,8 +47,11 @@ SecondGuess::SecondGuess(const Forecast& forecast, const ReferenceLine& line, do
   speed = dot(tangent, velocity);
   drift = cross(tangent, velocity) - slope * speed;
   steers_ = !on_foot_ && speed > kWalkingPace;
-  drifts_ = unexplained(forecast, tangent, drift) >
-            least_drift(steers_, speed, forecast.velocity_noise) * scale;
+  is_on_another_road_ = forecast.keeps_to == Forecast::Way::kLane &&
+                        std::abs(cross(tangent, forecast.lane_axis)) > kAnotherRoad;
+  drifts_ =
+      !is_on_another_road_ && unexplained(forecast, tangent, drift) >
+                                  least_drift(steers_, speed, forecast.velocity_noise) * scale;
 
   // A forecast's acceleration has faded by this factor when it can first be read off.
   constexpr double kFaded = 1.3;

@@ -33,6 +33,9 @@ class SecondGuess {
 
   /// Whether it moves across the road by more than wandering and the tracker's noise explain.
   bool drifts() const { return drifts_; }
+  /// Whether it follows a lane that runs at an angle to the route. Then its forecast is all there
+  /// is.
+  bool is_on_another_road() const { return is_on_another_road_; }
   /// How far to the left it may then have come. A forecast foresees a change of lane only once it
   /// is well under way, and a walker may break into a run.
   double sideways(double time) const;
@@ -42,6 +45,7 @@ class SecondGuess {
   bool on_foot_;
   bool steers_ = false;  ///< Its slant to the road says where it is going.
   bool drifts_ = false;
+  bool is_on_another_road_ = false;
 };
 
 }  // namespace wayfield

@@ -14,7 +14,7 @@ constexpr double kSwerveTime = 0.3;      // s
 constexpr double kMarginTime = 0.03;     // s. The margin is this times the difference in speed.
 constexpr double kModelTolerance = 1.3;  // Of the hardest braking, up to which it is still tried.
 
-/// Empty for one who is not ahead, or comes the other way.
+/// Empty for one who is not ahead, comes the other way, or drives on another road.
 std::optional<SecondGuess> guess_of(const Scene& scene, const Vehicle& vehicle,
                                     const Forecast& forecast, double reach) {
   const Vec2 apart = Frame2::at(scene.ego.pose()).to_local(forecast.frames[0].origin);
@@ -22,7 +22,9 @@ std::optional<SecondGuess> guess_of(const Scene& scene, const Vehicle& vehicle,
   const FrenetPoint place =
       scene.route->line.project(forecast.frames[0].origin, scene.place.s + apart.x);
   const SecondGuess guess(forecast, *scene.route, place, vehicle.scale());
-  if (guess.speed < -1.0 || guess.s.low < scene.place.s + 0.5 * vehicle.length) return std::nullopt;
+  if (guess.is_on_another_road() || guess.speed < -1.0 ||
+      guess.s.low < scene.place.s + 0.5 * vehicle.length)
+    return std::nullopt;
   return guess;
 }
 

@@ -131,7 +131,7 @@ class Mirror:
 
     def _locate(self, x: float, y: float) -> Foot:
         foot = self._way.foot(x, y)
-        while foot.is_past_end and self._stage + 1 < len(self._stages):
+        while self._stage + 1 < len(self._stages) and self._has_left(foot, x, y):
             self._stage += 1
             onward = [way for way in self._stages[self._stage][1] if way.source is self._way.target]
             self._way = self._nearest(x, y, onward)
@@ -142,6 +142,13 @@ class Mirror:
         if self._stage + 1 < len(self._stages):
             return foot
         return foot._replace(position=min(foot.position, foot.lane.length - END_ROOM))
+
+    def _has_left(self, foot: Foot, x: float, y: float) -> bool:
+        """A lane may end in a hook, past which nothing lies."""
+        if foot.is_past_end or foot.distance < foot.lane.width:
+            return foot.is_past_end
+        onward = self._nearest(x, y, self._stages[self._stage + 1][1])
+        return onward.foot(x, y).distance < 0.5 * self._nearest(x, y).foot(x, y).distance
 
     def _nearest(self, x: float, y: float, ways: Sequence[Way] = ()) -> Way:
         return min(ways or self._stages[self._stage][1], key=lambda way: way.foot(x, y).distance)

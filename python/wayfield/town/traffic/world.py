@@ -133,7 +133,10 @@ class World:
         lane = self.network.lanes.get(body.lane)
         if lane is None:
             return []
-        distance = lane.length - sumo.vehicle.getLanePosition(body.name)
+        try:
+            distance = lane.length - sumo.vehicle.getLanePosition(body.name)
+        except sumo.TraCIException:  # It has arrived, in a step that was only tried out.
+            return []
         if link := self.network.link_via.get(lane.id):
             later = [*link.vias[link.vias.index(lane) + 1 :], link.target]
             distance += sum(lane.length for lane in later)
