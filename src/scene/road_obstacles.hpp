@@ -9,12 +9,13 @@
 
 namespace wayfield {
 
-/// The share of the vehicle's clearance that is kept from a road's edge, a kerb or one who stands
-/// behind it.
+/// The share of the vehicle's clearance that is kept from a road's edge or a kerb.
 inline constexpr double kEdgeClearance = 0.25;
 
 inline double clearance_share(const Forecast& forecast) {
-  return forecast.id == Percept::kKerbId || forecast.is_on_pavement() ? kEdgeClearance : 1.0;
+  constexpr double kPavementClearance = 0.6;
+  if (forecast.is_on_pavement()) return kPavementClearance;
+  return forecast.id == Percept::kKerbId ? kEdgeClearance : 1.0;
 }
 
 /// The extent of an obstacle, or of a piece of one, in the route's frame.

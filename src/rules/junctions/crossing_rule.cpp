@@ -89,15 +89,18 @@ bool is_in_junction(const Situation& now) {
 void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
   for (const RouteCrossing& place : places_ahead(now, now.route.crossings)) {
     const Commitment commitment = commitment_at(now, place.s.low);
-    if (commitment == Commitment::kFull) continue;
+    const bool crawls_onto_it = now.speed < kWalkingSpeed && now.front() < place.s.high;
+    if (commitment == Commitment::kFull && !crawls_onto_it) continue;
+    // A junction or crossing that has been entered is left, ahead of those on the pavement.
+    const bool has_entered = commitment == Commitment::kFull || is_in_junction(now);
     Strip strip(now, place);
-    // A junction that has been entered is left, ahead of those who are still on the pavement.
-    if (is_in_junction(now)) strip.is_open = strip.is_offered = false;
+    if (has_entered) strip.is_open = strip.is_offered = false;
     Interval passing = time_on(now, place.s);
-    // The faster the vehicle comes, the further off one who has crossed must be by then.
-    const double lead = now.rules.gap_time * std::min(now.speed / kBriskApproach, 1.0);
-    if (commitment == Commitment::kNone)
-      passing = {passing.low - lead, passing.high + 0.5 * now.rules.gap_time};
+    if (commitment == Commitment::kNone && !has_entered) {
+      // The faster the vehicle comes, the further off one who has crossed must be by then.
+      passing.low -= now.rules.gap_time * std::min(now.speed / kBriskApproach, 1.0);
+      passing.high += now.rules.gap_time;
+    }
     const Forecast* first = nullptr;
     for (const Forecast& walker : now.forecasts) {
       if (!may_cross(walker) || (first != nullptr && first->moves())) continue;

@@ -69,7 +69,7 @@ bool may_wait_inside(const Junction& junction, const Rest& rest) {
 double line_before(const Situation& now, const Rest& rest) {
   const Interval body{rest.front - now.vehicle.length, rest.front};
   const auto can_wait = [&](double line) {
-    return line < rest.front && commitment_at(now, line) == Commitment::kNone;
+    return line < rest.front && commitment_at(now, line) != Commitment::kFull;
   };
   double line = kInfinity;
   for (const Junction& junction : junctions_ahead(now)) {

@@ -89,7 +89,7 @@ void PathMap::price_standing(double reserve) {
                          worst[i] = simd::larger(worst[i], price * nearness);
                        });
     });
-    const bool is_kerb = boxes_[k].clearance < 1.0;
+    const bool is_kerb = boxes_[k].clearance == kEdgeClearance;
     for (int i = run.first; i <= run.last; ++i) {
       double& beside = (body.d.middle() > placement_.offset[i] ? gap_left_ : gap_right_)[i];
       if (!is_kerb) beside = std::min<double>(beside, gaps[i]);
