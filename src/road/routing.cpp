@@ -50,14 +50,6 @@ RoadEdges markings_beside(const LaneMap& map, const LaneLine& line, const Body& 
       }
     }
   }
-  // People wait at a crossing's ends, even where a sharp corner has been paved for the turn.
-  constexpr double kWaitingDepth = 0.5;  // m
-  for (const Crossing& crossing : map.features().crossings) {
-    const Frame2 frame{crossing.from, normalized(crossing.to - crossing.from)};
-    for (const double x : {kWaitingDepth, norm(crossing.to - crossing.from) - kWaitingDepth})
-      markings.push_back(
-          {frame.to_world({x, -0.5 * crossing.width}), frame.to_world({x, 0.5 * crossing.width})});
-  }
   return RoadEdges(markings);
 }
 

@@ -203,6 +203,50 @@ TEST(Crossing, DoesNotStopForThoseWhoWaitAtRedOrWalkBy) {
   EXPECT_GT(drive.least_speed, 9.0);
 }
 
+TEST(KeepClear, WaitsAtTheLineForAWalkerAtTheFarSide) {
+  TownDrive drive(on_lesser_road(), kStraight, 25.0, 6.0, {.crossings = {{{7.0, -3.5}, {7.0, 3.5}}}});
+  drive.others.push_back(person({7.0, 3.0}, {0.0, -0.6}));
+  drive.until(30.0, [&] {
+    EXPECT_TRUE(drive.front() < 0.0 || drive.ego.speed > 0.5) << drive.time;
+    return drive.front() > 25.0;
+  });
+  EXPECT_LT(drive.least_speed, 0.5);
+  EXPECT_GT(drive.front(), 25.0);
+}
+
+TEST(Pavement, ThoseWhoWalkAlongItAreNoReasonToSlow) {
+  for (const double y : {-4.2, -2.9}) {
+    TownDrive drive(on_main_road(), kStraight, 150.0, kTownLimit);
+    for (const double x : {-120.0, -90.0}) drive.others.push_back(person({x, y}, {x < -100.0 ? 1.3 : -1.3, 0.0}));
+    drive.until(8.0, [] { return false; });
+    EXPECT_EQ(drive.least_speed > 12.5, y < -kLaneWidth) << y;
+    EXPECT_GT(drive.least_gap, 0.0);
+  }
+}
+
+TEST(Pavement, OneWhoTurnsIntoTheRoadIsBrakedFor) {
+  TownDrive drive(on_main_road(), kStraight, 150.0, kTownLimit);
+  drive.others.push_back(person({-100.0, -4.2}, {1.3, 0.0}));
+  ASSERT_TRUE(drive.until(8.0, [&] { return drive.ego.position.x > -122.0; }));
+  drive.others[0].velocity = {0.0, 1.4};
+  drive.until(drive.time + 8.0, [] { return false; });
+  EXPECT_GT(drive.least_gap, 0.2);
+}
+
+TEST(RedLight, AFollowerWhoBrakesLateDoesNotPushTheVehicleOn) {
+  TownDrive drive(with_stops(crossroads_lanelets(), true), kStraight, 0.9, 0.0);
+  drive.signals = {{kEast, SignalColour::kRed}};
+  drive.drivers.push_back({way_of(kEast, kStraight), -45.0, 12.0});
+  drive.until(10.0, [&] {
+    TownDriver& other = drive.drivers[0];
+    other.wish = 0.0;  // It is moved here.
+    other.speed = std::min(other.speed, std::sqrt(9.0 * std::max(-8.2 - other.s, 0.0)));
+    other.s += TownDrive::kStep * other.speed;
+    return false;
+  });
+  EXPECT_LT(drive.front(), -0.7);
+}
+
 TEST(Cyclist, IsLetByBeforeATurnAcrossTheirWay) {
   bool waited = false;
   for (const double behind : {0.0, 6.0, 12.0}) {

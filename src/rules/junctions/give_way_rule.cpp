@@ -47,11 +47,10 @@ struct Encounter {
   bool stays_behind(double gap_time) const {
     const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.low);
     if (arrival.time == kInfinity) return true;
+    const Interval own = time_on(now, conflict.s);
+    if (conflict.merges) return arrival.time > own.low + gap_time && follows_at_ease(0.5 * gap_time);
     // A driver begins to brake for what is in the way the earlier, the faster they come.
-    gap_time *= mix(kLeastShare, 1.0, arrival.speed / kGapSpeed);
-    if (!conflict.merges) return arrival.time > time_on(now, conflict.s).high + gap_time;
-    return arrival.time > time_on(now, conflict.s).low + gap_time &&
-           follows_at_ease(0.5 * gap_time);
+    return arrival.time > own.high + gap_time * mix(kLeastShare, 1.0, arrival.speed / kGapSpeed);
   }
 
   /// Whether it keeps `headway` and the difference in stopping ways, if it brakes gently from when
@@ -88,12 +87,16 @@ struct Wait {
   }
 };
 
-/// Past its line the vehicle may still wait short of the other's lane, but only for one who moves.
+/// Past its line the vehicle may still wait short of the other's lane, but only for one who moves, and not in the way of a third.
 Wait wait_for(const Situation& now, const Junction& junction, const Conflict& conflict) {
   const bool is_inside = commitment_at(now, conflict.line) == Commitment::kFull;
   const double line = is_inside ? conflict.s.low : conflict.line;
   const Commitment commitment = commitment_at(now, line);
-  if (commitment == Commitment::kFull) return {};
+  const auto is_stood_in = [&](const Conflict& other) {
+    return other.priority == Priority::kTheirs && other.s.low < line - 0.5 * now.vehicle.width &&
+           other.s.high > line - now.vehicle.length;
+  };
+  if (commitment == Commitment::kFull || (is_inside && std::ranges::any_of(junction.conflicts, is_stood_in))) return {};
   const double share =
       (is_inside ? kPartialShare : 1.0) * (commitment == Commitment::kNone ? 1.0 : kPartialShare);
   const Light ours = light_of(now.signals, junction.signal_id);
