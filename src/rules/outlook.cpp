@@ -11,7 +11,7 @@ namespace {
 constexpr double kLeaderSight = 120.0;  // m
 constexpr double kLastFrameTime = (Forecast::kMaxFrames - 1) * Forecast::kStep;
 // The rehearsal is a little slower than the planners, so that a gap once taken only grows.
-constexpr double kRehearsedShare = 0.75;    // Of the comfortable acceleration.
+constexpr double kRehearsedShare = 0.75;   // Of the comfortable acceleration.
 constexpr double kRehearsedHeadway = 1.5;  // s
 
 /// Finds places on the stretch of the route that lies ahead, however it winds.

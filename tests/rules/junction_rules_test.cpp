@@ -204,7 +204,8 @@ TEST(Crossing, DoesNotStopForThoseWhoWaitAtRedOrWalkBy) {
 }
 
 TEST(KeepClear, WaitsAtTheLineForAWalkerAtTheFarSide) {
-  TownDrive drive(on_lesser_road(), kStraight, 25.0, 6.0, {.crossings = {{{7.0, -3.5}, {7.0, 3.5}}}});
+  TownDrive drive(on_lesser_road(), kStraight, 25.0, 6.0,
+                  {.crossings = {{{7.0, -3.5}, {7.0, 3.5}}}});
   drive.others.push_back(person({7.0, 3.0}, {0.0, -0.6}));
   drive.until(30.0, [&] {
     EXPECT_TRUE(drive.front() < 0.0 || drive.ego.speed > 0.5) << drive.time;
@@ -217,7 +218,8 @@ TEST(KeepClear, WaitsAtTheLineForAWalkerAtTheFarSide) {
 TEST(Pavement, ThoseWhoWalkAlongItAreNoReasonToSlow) {
   for (const double y : {-4.2, -2.9}) {
     TownDrive drive(on_main_road(), kStraight, 150.0, kTownLimit);
-    for (const double x : {-120.0, -90.0}) drive.others.push_back(person({x, y}, {x < -100.0 ? 1.3 : -1.3, 0.0}));
+    for (const double x : {-120.0, -90.0})
+      drive.others.push_back(person({x, y}, {x < -100.0 ? 1.3 : -1.3, 0.0}));
     drive.until(8.0, [] { return false; });
     EXPECT_EQ(drive.least_speed > 12.5, y < -kLaneWidth) << y;
     EXPECT_GT(drive.least_gap, 0.0);

@@ -48,7 +48,8 @@ struct Encounter {
     const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.low);
     if (arrival.time == kInfinity) return true;
     const Interval own = time_on(now, conflict.s);
-    if (conflict.merges) return arrival.time > own.low + gap_time && follows_at_ease(0.5 * gap_time);
+    if (conflict.merges)
+      return arrival.time > own.low + gap_time && follows_at_ease(0.5 * gap_time);
     // A driver begins to brake for what is in the way the earlier, the faster they come.
     return arrival.time > own.high + gap_time * mix(kLeastShare, 1.0, arrival.speed / kGapSpeed);
   }
@@ -87,7 +88,8 @@ struct Wait {
   }
 };
 
-/// Past its line the vehicle may still wait short of the other's lane, but only for one who moves, and not in the way of a third.
+/// Past its line the vehicle may still wait short of the other's lane, but only for one who moves,
+/// and not in the way of a third.
 Wait wait_for(const Situation& now, const Junction& junction, const Conflict& conflict) {
   const bool is_inside = commitment_at(now, conflict.line) == Commitment::kFull;
   const double line = is_inside ? conflict.s.low : conflict.line;
@@ -96,7 +98,9 @@ Wait wait_for(const Situation& now, const Junction& junction, const Conflict& co
     return other.priority == Priority::kTheirs && other.s.low < line - 0.5 * now.vehicle.width &&
            other.s.high > line - now.vehicle.length;
   };
-  if (commitment == Commitment::kFull || (is_inside && std::ranges::any_of(junction.conflicts, is_stood_in))) return {};
+  if (commitment == Commitment::kFull ||
+      (is_inside && std::ranges::any_of(junction.conflicts, is_stood_in)))
+    return {};
   const double share =
       (is_inside ? kPartialShare : 1.0) * (commitment == Commitment::kNone ? 1.0 : kPartialShare);
   const Light ours = light_of(now.signals, junction.signal_id);
