@@ -86,12 +86,12 @@ Pilot::Stages::Stages(const PilotConfig& config, Route route)
   prepare_for_manoeuvres();
 }
 
-/// Among drivers who react, `auto` brakes or steers out of danger, and never races from it. So it
-/// is given no more than a brisk pull.
-std::unique_ptr<Planner> Pilot::Stages::new_planner() const {
+/// At junctions, many a forecast passes close by, and to race from each would be harsh and mostly
+/// wrong. So there `auto` is given no more than a brisk pull, and brakes or steers out of danger.
+std::unique_ptr<Planner> Pilot::Stages::new_planner(const Route& route) const {
   Vehicle vehicle = vehicle_;
-  if (config_.planning.name() == "auto" && config_.rules.traffic_reacts &&
-      config_.rules.breaking != RuleBreaking::kToMeetGoal) {
+  if (config_.planning.name() == "auto" && !route.junctions.empty() &&
+      config_.rules.traffic_reacts && config_.rules.breaking != RuleBreaking::kToMeetGoal) {
     vehicle.max_accel = std::min(vehicle_.max_accel, autoplan::kBriskPush * vehicle_.comfort_accel);
     vehicle.full_power_speed *= vehicle_.max_accel / vehicle.max_accel;
   }
@@ -113,7 +113,7 @@ void Pilot::Stages::localize_in(const Cloud& map, const Pose3& guess) {
 /// cycle again, which leaves it a plan to go on from and nothing to allocate.
 void Pilot::Stages::set_route(Route route) {
   auto builder = std::make_unique<SceneBuilder>(config_, std::move(route), rulebook_);
-  planner_ = new_planner();
+  planner_ = new_planner(builder->route());
   if (std::exchange(planned_, false) && !is_manoeuvring()) {
     std::vector<Constraint> constraints;
     planner_->plan(carried_over(builder_->scene(), *builder, constraints), supervisor_.check(),

@@ -48,7 +48,7 @@ class Pilot::Stages {
   static constexpr double kFirmBraking = 0.5;  ///< Of the hardest.
 
   bool is_manoeuvring() const { return handover_ && handover_->is_manoeuvring(); }
-  std::unique_ptr<Planner> new_planner() const;
+  std::unique_ptr<Planner> new_planner(const Route& route) const;
   void prepare_for_manoeuvres();
   /// Something else has driven.
   void let_go();
@@ -92,7 +92,7 @@ class Pilot::Stages {
   /// The published methods choose their own gaps, and so does a planner of the user's.
   Rulebook rulebook_{config_.planning.name() == "auto"};
   std::unique_ptr<SceneBuilder> builder_;
-  std::unique_ptr<Planner> planner_ = new_planner();
+  std::unique_ptr<Planner> planner_ = new_planner(builder_->route());
   std::unique_ptr<Handover> handover_;  ///< Null until a route may need a manoeuvre.
   Supervisor supervisor_{config_.safety, vehicle_};
   Indicators indicators_{vehicle_, period_};

@@ -43,8 +43,9 @@ bool is_avoided(const Predictor::Context& own) {
 /// Nobody who can still stop drives into a vehicle that all but stands in their lane.
 double way_to_vehicle(const Object& driver, double nose, const LaneCourse& course,
                       const Predictor::Context& own) {
-  constexpr double kStride = 0.5;    // m
-  constexpr double kSideRoom = 0.2;  // m
+  constexpr double kStride = 0.5;       // m
+  constexpr double kStandingGap = 1.5;  // m
+  constexpr double kSideRoom = 0.2;     // m
   if (!is_avoided(own)) return kInfinity;
   const double speed = norm(driver.velocity);
   const Vec2 across = Frame2::at(driver.pose).unrotate(left_of(course_of(driver)));
@@ -53,7 +54,10 @@ double way_to_vehicle(const Object& driver, double nose, const LaneCourse& cours
     const LanePoint lane = course.at(nose + way);
     const double gap =
         own.outline.distance(lane.position + course.offset() * left_of(lane.tangent));
-    if (gap < reach) return braking_for(speed, way + reach) <= kDutifulBraking ? way : kInfinity;
+    if (gap < reach)
+      return braking_for(speed, way + reach) <= kDutifulBraking
+                 ? std::max(way - kStandingGap, 0.5 * way)
+                 : kInfinity;
     way += std::max(gap - reach, kStride);
   }
   return kInfinity;
