@@ -236,17 +236,19 @@ TEST(Pavement, OneWhoTurnsIntoTheRoadIsBrakedFor) {
 }
 
 TEST(RedLight, AFollowerWhoBrakesLateDoesNotPushTheVehicleOn) {
-  TownDrive drive(with_stops(crossroads_lanelets(), true), kStraight, 0.9, 0.0);
-  drive.signals = {{kEast, SignalColour::kRed}};
-  drive.drivers.push_back({way_of(kEast, kStraight), -45.0, 12.0});
-  drive.until(10.0, [&] {
-    TownDriver& other = drive.drivers[0];
-    other.wish = 0.0;  // It is moved here.
-    other.speed = std::min(other.speed, std::sqrt(9.0 * std::max(-8.2 - other.s, 0.0)));
-    other.s += TownDrive::kStep * other.speed;
-    return false;
-  });
-  EXPECT_LT(drive.front(), -0.7);
+  const auto front_with_follower_at = [](double start) {
+    TownDrive drive(with_stops(crossroads_lanelets(), true), kStraight, 0.9, 0.0);
+    drive.signals = {{kEast, SignalColour::kRed}};
+    drive.drivers.push_back({way_of(kEast, kStraight), start, 12.0, 0.0});
+    drive.until(10.0, [&] {
+      TownDriver& other = drive.drivers[0];
+      other.speed = std::min(other.speed, std::sqrt(9.0 * std::max(-9.8 - other.s, 0.0)));
+      other.s += TownDrive::kStep * other.speed;
+      return false;
+    });
+    return drive.front();
+  };
+  EXPECT_NEAR(front_with_follower_at(-45.0), front_with_follower_at(-195.0), 0.05);
 }
 
 TEST(Cyclist, IsLetByBeforeATurnAcrossTheirWay) {
