@@ -226,6 +226,18 @@ TEST(Pavement, ThoseWhoWalkAlongItAreNoReasonToSlow) {
   }
 }
 
+TEST(Pavement, ThoseWhoStandOnACornerAreSteeredRound) {
+  for (const double inside : {1.1, 1.25, 1.4}) {
+    TownDrive drive(on_main_road(), kRightTurn, 0.5, 0.0,
+                    {.crossings = {{{-7.0, -3.5}, {-7.0, 3.5}, 4.0, false}}});
+    const Vec2 centre{-kToLine, -kToLine};
+    for (const double angle : {1.1, 1.2})
+      drive.others.push_back(person(centre + (7.25 - inside) * direction(angle), {}));
+    EXPECT_TRUE(drive.until(20.0, [&] { return drive.ego.position.y < -12.0; })) << inside;
+    EXPECT_GT(drive.least_gap, 0.15) << inside;
+  }
+}
+
 TEST(Pavement, OneWhoTurnsIntoTheRoadIsBrakedFor) {
   TownDrive drive(on_main_road(), kStraight, 150.0, kTownLimit);
   drive.others.push_back(person({-100.0, -4.2}, {1.3, 0.0}));

@@ -96,7 +96,7 @@ void PathMap::lay(const Path& path) {
   price_standing(path.carried || hurried_ ? 0.0
                                           : kReserveShare * vehicle_.clearance *
                                                 std::min(scene_->ego.speed / vehicle_.length, 1.0));
-  if (!hurried_ && scene_->ego.speed < 0.5 * vehicle_.length) owe_near_tolls();
+  if (!hurried_ && scene_->ego.speed < 0.5 * vehicle_.length) owe_near_tolls(path.reluctance);
   brake_for_halt();
   slow_for_gaps();
 }

@@ -91,7 +91,7 @@ class PathMap {
   double shift_to_pass(const Body& body, int station) const;
   void halt_before(const Body& body, int station);
   void price_standing(double reserve);
-  void owe_near_tolls();
+  void owe_near_tolls(double reluctance);
   double passing_speed(int station) const;
   void brake_for_halt();
   void slow_for_gaps();

@@ -116,14 +116,15 @@ void PathMap::price_standing(double reserve) {
 }
 
 /// What it costs to squeeze past is owed whenever that is done. Else to stand would seem to save
-/// it.
-void PathMap::owe_near_tolls() {
+/// it. The longer the vehicle has crawled, the less it minds the squeeze.
+void PathMap::owe_near_tolls(double reluctance) {
+  constexpr double kLeastShare = 0.2;
   const double near = scene_->place.s + 4.0 * vehicle_.length;
   if (halt_ < near) return;
   const float owed = stations_[road_->station_at(near)].toll;
   for (Station& station : std::span(stations_).first(road_->count)) {
     station.toll = std::max(station.toll - owed, 0.0F);
-    station.rent += owed / static_cast<float>(kHorizon);
+    station.rent += owed * static_cast<float>(std::max(reluctance, kLeastShare) / kHorizon);
   }
 }
 

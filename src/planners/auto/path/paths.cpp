@@ -293,6 +293,7 @@ void PathMaker::add(const Profile& target, double distance, double cost) {
     apart += std::abs(path.offsets[i] - last_[i]);
   }
   const double lane = 2.0 * vehicle_.width;
+  path.reluctance = reluctance_;
   path.cost = reluctance_ * (cost + config_.lane_change_cost * 0.5 * travel / lane) +
               kChangeOfMindCost * std::min(apart / (path.count * lane), 1.0);
 }

@@ -16,9 +16,10 @@ struct Path {
   double spacing = 1.0;
   int count = 0;
   PerStation<double> offsets;
-  double cost = 0.0;      ///< Of choosing it at all: swerving, and changing its mind.
-  bool carried = false;   ///< It is the last cycle's.
-  bool homeward = false;  ///< It is the calm way onto the road's `aim`.
+  double cost = 0.0;        ///< Of choosing it at all: swerving, and changing its mind.
+  double reluctance = 1.0;  ///< The share of such costs that is charged. It falls while crawling.
+  bool carried = false;     ///< It is the last cycle's.
+  bool homeward = false;    ///< It is the calm way onto the road's `aim`.
 
   /// At a station that is neither the first nor the last.
   Jet within(int i) const {
