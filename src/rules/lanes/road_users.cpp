@@ -10,6 +10,7 @@ namespace {
 constexpr double kStillSpeed = 0.3;      // m/s
 constexpr double kDrivingSpeed = 1.5;    // m/s. A tracker's noise stays below it.
 constexpr double kQueueSpacing = 9.0;    // m, the longest gap within a queue.
+constexpr double kJamSpacing = 3.5;      // m
 constexpr double kLongestPause = 8.0;    // s
 constexpr double kLongestQueue = 300.0;  // s without a move, after which it has broken down.
 constexpr double kStartUpTime = 20.0;    // s
@@ -156,9 +157,12 @@ bool RoadUsers::waits_in_turn(const Situation& now, const RoadUser& user,
     const bool is_car_sized = user.across.width() > 0.7 * now.vehicle.width;
     if (aside > 0.35 * now.vehicle.width || !(is_vehicle || is_car_sized)) return false;
   }
+  // With nothing ahead to wait for, only a tight row that nobody was seen to join is a jam.
+  const bool may_wait = history.has_driven || is_before_a_line(now.route, user.s, kInfinity);
+  const double longest_gap = may_wait ? spacing : kJamSpacing * now.vehicle.scale();
   const auto holds_it_up = [&](const RoadUser& ahead) {
     return ahead.across.overlaps(user.across) && ahead.id != user.id &&
-           Interval{0.0, spacing}.contains(ahead.s.low - user.s.high) &&
+           Interval{0.0, longest_gap}.contains(ahead.s.low - user.s.high) &&
            (ahead.state == RoadUser::State::kQueueing ||
             (is_vehicle && ahead.state != RoadUser::State::kMoving));
   };

@@ -52,6 +52,17 @@ TEST(Queue, PassesOneWhoHasStoppedAloneOnlyAfterAWhile) {
   }
 }
 
+TEST(Queue, PassesTwoWhoAreParkedInTheLaneSomeWayApart) {
+  for (const bool two_way : {false, true}) {
+    BusyStreet street = street_to_queue_in(two_way);
+    for (const double x : {120.0, 130.0})
+      street.cars.push_back({x, 0.0, 0.0, 0.0, {0.0, kInfinity}});
+    street.run_to(150.0, 30.0);
+    EXPECT_GT(street.state.position.x, 150.0);
+    EXPECT_GT(street.least_gap, 0.3);
+  }
+}
+
 TEST(Queue, IsNotSeenInALongBarrierOnLidar) {
   const auto run = testing::drive(load_scenario("merge"), {"sense=lidar"});
   EXPECT_EQ(run.metrics.outcome, Outcome::kGoal);
