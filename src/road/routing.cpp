@@ -10,6 +10,7 @@
 #include "road/lane_limits.hpp"
 #include "road/lane_line.hpp"
 #include "road/lane_row.hpp"
+#include "road/lane_stops.hpp"
 #include "road/line_fit.hpp"
 #include "road/road_edges.hpp"
 
@@ -88,12 +89,6 @@ void add_lanes(const LaneMap& map, const LanePlace& own, const LinePoint& point,
   std::ranges::sort(lanes, {}, &Lane::centre);
   std::ranges::copy(lanes, section.lane_storage.begin());
   section.lane_count = static_cast<int>(lanes.size());
-}
-
-bool governs(const Lanelet::Stop& stop, double turn) {
-  constexpr double kTurning = 0.6;  // rad
-  if (std::abs(turn) < kTurning) return stop.straight;
-  return turn > 0.0 ? stop.left : stop.right;
 }
 
 /// Where the line passes a stop of the lanelet that it takes from station `first` to `last`: there,

@@ -40,13 +40,15 @@ class Stretch {
 }  // namespace
 
 void Outlook::update(const Situation& now) {
+  leaders_.clear();
+  const Route& route = now.route;
+  if (route.stop_lines.empty() && route.junctions.empty() && route.crossings.empty()) return;
   find_leaders(now);
   rehearse(now);
 }
 
 void Outlook::find_leaders(const Situation& now) {
   constexpr double kCreeping = 0.5;  // m/s
-  leaders_.clear();
   const Stretch stretch(now);
   const double side = 0.5 * now.vehicle.width;
   for (const Forecast& forecast : now.forecasts) {

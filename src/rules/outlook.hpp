@@ -29,7 +29,7 @@ class Outlook {
 
   Outlook() { leaders_.reserve(kMostLeaders); }
 
-  /// Does not allocate.
+  /// Does not allocate. A route with no line, junction or crossing needs none, and gets no leaders.
   void update(const Situation& now);
 
   /// The nearest first.

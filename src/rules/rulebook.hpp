@@ -21,8 +21,6 @@ class Rulebook {
   /// Replaces `constraints` by this cycle's. Does not allocate if they have that room.
   void apply(Situation now, std::vector<Constraint>& constraints);
 
-  /// Of the last cycle.
-  const Ways& ways() const { return ways_; }
   PassengerStopRule& passenger_stops() { return *passenger_stops_; }
 
  private:

@@ -27,7 +27,8 @@ Rest first_stop(const Situation& now, std::span<const Constraint> constraints) {
 bool stays_for_good(const Situation& now, int id) {
   constexpr double kWatchedTime = 12.0;  // s
   const auto user = std::ranges::find(now.users->all(), id, &RoadUser::id);
-  return now.users->is_parked(id) && user->still_for > kWatchedTime;
+  return user != now.users->all().end() && user->state == RoadUser::State::kParked &&
+         user->still_for > kWatchedTime;
 }
 
 /// Those ahead close up behind the first who halts.

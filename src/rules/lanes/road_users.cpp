@@ -51,11 +51,6 @@ void RoadUsers::update(const Situation& now) {
   for (RoadUser& user : users_) classify(now, user);
 }
 
-bool RoadUsers::is_parked(int id) const {
-  const auto user = std::ranges::find(users_, id, &RoadUser::id);
-  return user != users_.end() && user->state == RoadUser::State::kParked;
-}
-
 void RoadUsers::sample_road(const Situation& now) {
   spacing_ = now.vehicle.length;
   first_s_ = now.s - kBehind * spacing_;

@@ -38,7 +38,6 @@ class RoadUsers {
 
   /// From the farthest ahead to the farthest behind.
   std::span<const RoadUser> all() const { return users_; }
-  bool is_parked(int id) const;
   /// The offset from the line, at `s`, from which `RoadUser::across` counts.
   double middle_at(double s) const;
 
