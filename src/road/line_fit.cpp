@@ -77,12 +77,13 @@ std::vector<AxlePoint> axle_points(const Polyline& path) {
 }
 
 std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdges& edges,
-                             const RoadEdges* markings, const Body& body) {
+                             const Street* street, const Body& body) {
   // Room from the body's axis to an edge, in body widths, and its weight: what is pleasant, and
   // what
   // is needed.
   constexpr std::array<std::pair<double, double>, 2> kRooms{{{0.7, 50.0}, {0.55, 1e3}}};
   constexpr std::array<std::pair<double, double>, 1> kRoomsInLane{{{0.7, 300.0}}};
+  constexpr std::array<std::pair<double, double>, 1> kRoomsForPeople{{{0.8, 15.0}}};
   const double easy = 0.7 * std::min(1.0 / body.length, body.max_curvature);
   const std::array<std::pair<double, double>, 2> bends{
       {{easy, 1.0}, {0.85 * body.max_curvature, 300.0}}};
@@ -115,7 +116,9 @@ std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdg
       }
     };
     keep_off(edges, kRooms);
-    if (markings != nullptr) keep_off(*markings, kRoomsInLane);
+    if (street == nullptr) continue;
+    keep_off(street->markings, kRoomsInLane);
+    keep_off(street->waiting_places, kRoomsForPeople);
   }
   return limits;
 }
@@ -225,13 +228,13 @@ std::optional<double> fitting_yaw(const RoadEdges& edges, const Body& body, cons
 }
 
 Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body,
-                     const RoadEdges* markings) {
+                     const Street* street) {
   constexpr int kMaxRounds = 30;
   if (centres.size() < kFewestPoints) return centres;
   Polyline path = trailing_axle(centres, body.rear_axle);
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::vector<AxlePoint> points = axle_points(path);
-    const std::vector<Limit> limits = limits_of(points, edges, markings, body);
+    const std::vector<Limit> limits = limits_of(points, edges, street, body);
     const auto holds = [](const Limit& limit) { return limit.range.contains(0.0); };
     if (round == 0 && std::ranges::all_of(limits, holds)) return centres;
     const std::vector<double> moves =

@@ -19,11 +19,16 @@ inline Pose2 pose_along(const ReferenceLine& line, double s, const Body& body) {
   return {point.position, point.heading - std::asin(std::clamp(body.rear_axle * bend, -0.8, 0.8))};
 }
 
+/// What a line through traffic keeps off besides the edges, as far as it can.
+struct Street {
+  RoadEdges markings;        ///< It rather turns tightly than crosses one.
+  RoadEdges waiting_places;  ///< Where people stand.
+};
+
 /// Moves a smooth line of closely spaced points where a body whose centre follows it would turn
-/// too tightly or come near an edge. Gives a point for each. It rather turns tightly than crosses
-/// one of `markings`, if given.
+/// too tightly or come near an edge. Gives a point for each.
 Polyline fit_to_body(const Polyline& centres, const RoadEdges& edges, const Body& body,
-                     const RoadEdges* markings = nullptr);
+                     const Street* street = nullptr);
 
 /// The first of `centres` at which the body turns tighter than it can or touches an edge; their
 /// number if there is none.

@@ -54,6 +54,16 @@ RoadEdges markings_beside(const LaneMap& map, const LaneLine& line, const Body& 
   return RoadEdges(markings);
 }
 
+/// People wait across all of a crossing's width, even where the kerb curves away from it.
+RoadEdges ends_of(std::span<const Crossing> crossings) {
+  std::vector<Polyline> ends;
+  for (const Crossing& crossing : crossings) {
+    const Vec2 half = 0.5 * crossing.width * left_of(normalized(crossing.to - crossing.from));
+    for (const Vec2 end : {crossing.from, crossing.to}) ends.push_back({end - half, end + half});
+  }
+  return RoadEdges(ends);
+}
+
 Polyline smoothed(const LaneMap& map, const LaneLine& line, const RoadEdges& edges,
                   const RouteRequest& request) {
   Polyline points;
@@ -63,9 +73,10 @@ Polyline smoothed(const LaneMap& map, const LaneLine& line, const RoadEdges& edg
     tolerances.push_back(station.tolerance);
   }
   const double scale = std::clamp(0.4 * request.speed, 4.0, 12.0);
-  const RoadEdges markings =
-      is_trip(request) ? markings_beside(map, line, request.body) : RoadEdges({});
-  return fit_to_body(smooth_line(points, tolerances, scale), edges, request.body, &markings);
+  points = smooth_line(points, tolerances, scale);
+  if (!is_trip(request)) return fit_to_body(points, edges, request.body);
+  const Street street{markings_beside(map, line, request.body), ends_of(map.features().crossings)};
+  return fit_to_body(points, edges, request.body, &street);
 }
 
 /// The lanes of the row that `own` is in, as far as they are on the section's surface. With

@@ -124,6 +124,14 @@ class NetworkReader {
     map_.features.crossings.push_back({strip.centre.front(), strip.centre.back(), strip.width});
   }
 
+  /// A walking area's shape is its outline.
+  void read_pavement(pugi::xml_node lane, bool is_area) {
+    if (has_road_traffic(lane) || !lets("pedestrian", lane)) return;
+    const Polyline shape = read_shape(file_, lane);
+    if (shape.size() < 2) return;
+    pavements_.push_back(is_area ? shape : Lanelet::around(shape, strip_of(lane).width).outline());
+  }
+
   void link_neighbours(int outer, int inner, pugi::xml_node inner_lane) {
     const pugi::xml_node outer_lane = inner_lane.previous_sibling("lane");
     bool may_go_in = lets_cars_change(outer_lane, "changeLeft");
@@ -151,6 +159,7 @@ class NetworkReader {
     for (const pugi::xml_node lane : node.children("lane")) {
       const bool is_road = edge.is_normal || function == "internal";
       const int index = is_road ? read_lane(lane, !edge.is_normal) : kNoLanelet;
+      if (edge.is_normal || function == "walkingarea") read_pavement(lane, !edge.is_normal);
       by_name_[lane.attribute("id").value()] = index;
       if (edge.is_normal && is_ours(index) && !edge.lanes.empty() && is_ours(edge.lanes.back()))
         link_neighbours(edge.lanes.back(), index, lane);
@@ -329,9 +338,10 @@ class NetworkReader {
   /// SUMO's vehicles turn any corner, so a network may have some that leave a car no room.
   void pave_bends() {
     constexpr double kLongestLink = 300.0;  // m. A longer one joins lanes that lie far apart.
+    const Region pavements(pavements_);
     for (int lane = 0; lane < std::ssize(strips_); ++lane) {
       if (is_ours(lane) && !in_junction(lane))
-        pave_sharp_bends(strips_[lane].centre, strips_[lane].width, map_.areas);
+        pave_sharp_bends(strips_[lane].centre, strips_[lane].width, pavements, map_.areas);
     }
     for (const Link& link : links_) {
       if (!is_ours(link.first) || link.turns_round) continue;
@@ -342,7 +352,7 @@ class NetworkReader {
       }
       across = with_run_ups(strips_[link.from], across, strips_[link.to]);
       if (arc_lengths(across).back() < kLongestLink)
-        pave_sharp_bends(across, strips_[link.first].width, map_.areas);
+        pave_sharp_bends(across, strips_[link.first].width, pavements, map_.areas);
     }
   }
 
@@ -378,6 +388,7 @@ class NetworkReader {
   routes::LaneMapFile map_;
   std::vector<Strip> strips_;  ///< One for each lanelet.
   std::vector<Link> links_;
+  std::vector<Polygon> pavements_;
   RightOfWay right_of_way_;
   std::vector<int> marked_;  ///< Lanes with another of their edge on their inner side.
   std::map<std::string, Edge> edges_;

@@ -13,6 +13,16 @@ namespace {
 constexpr double kShortest = 0.1;  // m. Files have centimetres, so a shorter step has no direction.
 constexpr double kHairpin = 2.0;   // rad. At a sharper corner, a line doubles back.
 
+/// The end of `ray`, or its last point before it enters `region`. One that begins there is whole.
+Vec2 short_of(const Region& region, const Segment& ray) {
+  const int steps = static_cast<int>(norm(ray.to - ray.from) / kShortest) + 1;
+  for (int i = 0; i <= steps; ++i) {
+    if (region.contains(mix(ray.from, ray.to, 1.0 * i / steps)))
+      return i == 0 ? ray.to : mix(ray.from, ray.to, (i - 1.0) / steps);
+  }
+  return ray.to;
+}
+
 }  // namespace
 
 Polyline read_shape(const XmlFile& file, pugi::xml_node node) {
@@ -87,7 +97,8 @@ Polyline without_hairpins(const Polyline& centre) {
   return line;
 }
 
-void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>& areas) {
+void pave_sharp_bends(const Polyline& centre, double width, const Region& pavements,
+                      std::vector<Polygon>& areas) {
   constexpr double kStep = 1.0;       // m
   constexpr double kSpread = 2.0;     // m
   constexpr double kSharp = 0.4;      // m that blurring moves a bend whose radius is 5 m
@@ -111,16 +122,15 @@ void pave_sharp_bends(const Polyline& centre, double width, std::vector<Polygon>
     for (end = first; end < count && paved[end];) ++end;
     Polyline part;
     for (int i = first; i < end; ++i) part.push_back(blurred(points, i, kCarSpread / kStep));
-    part.erase(std::unique(part.begin(), part.end()), part.end());
-    if (part.size() < 2) continue;
+    if (part.size() < 2 || std::ranges::adjacent_find(part) != part.end()) continue;
     const double swing =
         std::min(2.0 * *std::max_element(moves.begin() + first, moves.begin() + end), kMostSwing);
     Lanelet strip = Lanelet::around(part, width);
     for (std::size_t i = 0; i < part.size(); ++i) {
       const double from_end = static_cast<double>(std::min(i, part.size() - 1 - i));
       const double wider = 1.0 + swing / width * ease(from_end / kAround);
-      strip.left[i] = mix(part[i], strip.left[i], wider);
-      strip.right[i] = mix(part[i], strip.right[i], wider);
+      for (Vec2* bound : {&strip.left[i], &strip.right[i]})
+        *bound = short_of(pavements, {points[first + i], mix(part[i], *bound, wider)});
     }
     areas.push_back(strip.outline());
   }

@@ -53,18 +53,15 @@ struct RoadTable {
     if (!scene.route->crossings.empty()) keep_off_corners(scene.route->junctions, vehicle);
   }
 
-  /// People wait on a junction's corners, and there is room on the outside of a turn.
+  /// People wait on a junction's corners, and the route's line has been laid clear of them.
   void keep_off_corners(std::span<const Junction> junctions, const Vehicle& vehicle) {
     const auto first = std::ranges::partition_point(
         junctions, [&](const Junction& each) { return each.s.high + vehicle.length < start; });
     for (auto each = first; each != junctions.end() && each->s.low - vehicle.length < end();
          ++each) {
       const Interval reach = each->s.grown(vehicle.length);
-      for (int i = station_at(reach.low); i <= station_at(reach.high); ++i) {
-        const double most =
-            vehicle.clearance * std::max(1.0 - each->s.distance(s_of(i)) / vehicle.length, 0.0);
-        home[i] -= std::clamp(home[i], -most, most);
-      }
+      for (int i = station_at(reach.low); i <= station_at(reach.high); ++i)
+        home[i] *= std::min(each->s.distance(s_of(i)) / vehicle.length, 1.0);
     }
   }
 
