@@ -21,8 +21,8 @@ inline Pose2 pose_along(const ReferenceLine& line, double s, const Body& body) {
 
 /// What a line through traffic keeps off besides the edges, as far as it can.
 struct Street {
-  RoadEdges markings;        ///< It rather turns tightly than crosses one.
-  RoadEdges waiting_places;  ///< Where people stand.
+  RoadEdges markings;   ///< It rather turns tightly than crosses one.
+  RoadEdges pavements;  ///< Up to these, people stand.
 };
 
 /// Moves a smooth line of closely spaced points where a body whose centre follows it would turn

@@ -55,9 +55,9 @@ RoadEdges markings_beside(const LaneMap& map, const LaneLine& line, const Body& 
 }
 
 /// People wait across all of a crossing's width, even where the kerb curves away from it.
-RoadEdges ends_of(std::span<const Crossing> crossings) {
-  std::vector<Polyline> ends;
-  for (const Crossing& crossing : crossings) {
+RoadEdges pavement_edges(const MapFeatures& features) {
+  std::vector<Polyline> ends = features.kerbs;
+  for (const Crossing& crossing : features.crossings) {
     const Vec2 half = 0.5 * crossing.width * left_of(normalized(crossing.to - crossing.from));
     for (const Vec2 end : {crossing.from, crossing.to}) ends.push_back({end - half, end + half});
   }
@@ -75,7 +75,7 @@ Polyline smoothed(const LaneMap& map, const LaneLine& line, const RoadEdges& edg
   const double scale = std::clamp(0.4 * request.speed, 4.0, 12.0);
   points = smooth_line(points, tolerances, scale);
   if (!is_trip(request)) return fit_to_body(points, edges, request.body);
-  const Street street{markings_beside(map, line, request.body), ends_of(map.features().crossings)};
+  const Street street{markings_beside(map, line, request.body), pavement_edges(map.features())};
   return fit_to_body(points, edges, request.body, &street);
 }
 

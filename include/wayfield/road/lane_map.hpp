@@ -101,6 +101,9 @@ struct MapFeatures {
   std::vector<Crossing> crossings;
   std::vector<MapSignal> signals;
   std::vector<MapStop> passenger_stops;
+  /// Those within the road's surface, where a turn may need the ground behind them. Routes keep
+  /// off them as far as they can.
+  std::vector<Polyline> kerbs;
 };
 
 /// A network of lanelets. Its queries do not allocate.

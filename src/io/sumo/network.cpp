@@ -7,6 +7,7 @@
 
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
+#include "io/sumo/paving.hpp"
 #include "io/sumo/permissions.hpp"
 #include "io/sumo/right_of_way.hpp"
 #include "io/sumo/shapes.hpp"
@@ -130,6 +131,10 @@ class NetworkReader {
     const Polyline shape = read_shape(file_, lane);
     if (shape.size() < 2) return;
     pavements_.push_back(is_area ? shape : Lanelet::around(shape, strip_of(lane).width).outline());
+    // Its id is ":JUNCTION_wNUMBER_0".
+    const std::string id = lane.attribute("id").value();
+    if (is_area && id.starts_with(':'))
+      walking_areas_[id.substr(1, id.rfind("_w") - 1)].push_back(shape);
   }
 
   void link_neighbours(int outer, int inner, pugi::xml_node inner_lane) {
@@ -181,6 +186,11 @@ class NetworkReader {
     Polygon shape = read_shape(file_, junction);
     if (shape.size() < 3) return;
     const bool is_all_road = !beside_other_lanes_.contains(junction.attribute("id").value());
+    if (const auto areas = walking_areas_.find(junction.attribute("id").value());
+        areas != walking_areas_.end()) {
+      if (Polygon road = between_kerbs(shape, areas->second); road.size() > 2)
+        map_.areas.push_back(std::move(road));
+    }
     (is_all_road ? map_.areas : map_.junctions).push_back(std::move(shape));
   }
 
@@ -341,7 +351,8 @@ class NetworkReader {
     const Region pavements(pavements_);
     for (int lane = 0; lane < std::ssize(strips_); ++lane) {
       if (is_ours(lane) && !in_junction(lane))
-        pave_sharp_bends(strips_[lane].centre, strips_[lane].width, pavements, map_.areas);
+        pave_sharp_bends(strips_[lane].centre, strips_[lane].width, pavements, map_.areas,
+                         map_.features.kerbs);
     }
     for (const Link& link : links_) {
       if (!is_ours(link.first) || link.turns_round) continue;
@@ -352,7 +363,8 @@ class NetworkReader {
       }
       across = with_run_ups(strips_[link.from], across, strips_[link.to]);
       if (arc_lengths(across).back() < kLongestLink)
-        pave_sharp_bends(across, strips_[link.first].width, pavements, map_.areas);
+        pave_sharp_bends(across, strips_[link.first].width, pavements, map_.areas,
+                         map_.features.kerbs);
     }
   }
 
@@ -389,6 +401,7 @@ class NetworkReader {
   std::vector<Strip> strips_;  ///< One for each lanelet.
   std::vector<Link> links_;
   std::vector<Polygon> pavements_;
+  std::map<std::string, std::vector<Polygon>> walking_areas_;  ///< By junction.
   RightOfWay right_of_way_;
   std::vector<int> marked_;  ///< Lanes with another of their edge on their inner side.
   std::map<std::string, Edge> edges_;

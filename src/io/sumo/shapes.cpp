@@ -4,7 +4,6 @@
 
 #include "base/text.hpp"
 #include "geometry/polyline.hpp"
-#include "geometry/smoothing.hpp"
 #include "io/table.hpp"
 
 namespace wayfield::sumo {
@@ -12,16 +11,6 @@ namespace {
 
 constexpr double kShortest = 0.1;  // m. Files have centimetres, so a shorter step has no direction.
 constexpr double kHairpin = 2.0;   // rad. At a sharper corner, a line doubles back.
-
-/// The end of `ray`, or its last point before it enters `region`. One that begins there is whole.
-Vec2 short_of(const Region& region, const Segment& ray) {
-  const int steps = static_cast<int>(norm(ray.to - ray.from) / kShortest) + 1;
-  for (int i = 0; i <= steps; ++i) {
-    if (region.contains(mix(ray.from, ray.to, 1.0 * i / steps)))
-      return i == 0 ? ray.to : mix(ray.from, ray.to, (i - 1.0) / steps);
-  }
-  return ray.to;
-}
 
 }  // namespace
 
@@ -95,45 +84,6 @@ Polyline without_hairpins(const Polyline& centre) {
     }
   }
   return line;
-}
-
-void pave_sharp_bends(const Polyline& centre, double width, const Region& pavements,
-                      std::vector<Polygon>& areas) {
-  constexpr double kStep = 1.0;       // m
-  constexpr double kSpread = 2.0;     // m
-  constexpr double kSharp = 0.4;      // m that blurring moves a bend whose radius is 5 m
-  constexpr double kCarSpread = 3.0;  // m of blurring that give the way a car takes
-  constexpr double kMostSwing = 2.0;  // m. A car sweeps more ground the sharper it turns.
-  constexpr int kAround = 8;          // steps
-  if (centre.size() < 3) return;
-  Polyline points;
-  for (const Between place : even_places(arc_lengths(centre), kStep))
-    points.push_back(place.of(centre));
-  const int count = static_cast<int>(points.size());
-  std::vector<double> moves(count);
-  std::vector<bool> paved(count);
-  for (int i = 0; i < count; ++i) {
-    moves[i] = norm(blurred(points, i, kSpread / kStep) - points[i]);
-    if (moves[i] < kSharp) continue;
-    std::fill(paved.begin() + std::max(i - kAround, 0),
-              paved.begin() + std::min(i + kAround + 1, count), true);
-  }
-  for (int first = 0, end = 0; first < count; first = end + 1) {
-    for (end = first; end < count && paved[end];) ++end;
-    Polyline part;
-    for (int i = first; i < end; ++i) part.push_back(blurred(points, i, kCarSpread / kStep));
-    if (part.size() < 2 || std::ranges::adjacent_find(part) != part.end()) continue;
-    const double swing =
-        std::min(2.0 * *std::max_element(moves.begin() + first, moves.begin() + end), kMostSwing);
-    Lanelet strip = Lanelet::around(part, width);
-    for (std::size_t i = 0; i < part.size(); ++i) {
-      const double from_end = static_cast<double>(std::min(i, part.size() - 1 - i));
-      const double wider = 1.0 + swing / width * ease(from_end / kAround);
-      for (Vec2* bound : {&strip.left[i], &strip.right[i]})
-        *bound = short_of(pavements, {points[first + i], mix(part[i], *bound, wider)});
-    }
-    areas.push_back(strip.outline());
-  }
 }
 
 Polyline with_run_ups(const Strip& from, Polyline across, const Strip& to) {

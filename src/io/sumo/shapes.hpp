@@ -2,7 +2,6 @@
 
 #include <optional>
 
-#include "geometry/region.hpp"
 #include "io/xml_file.hpp"
 #include "wayfield/road/lane_map.hpp"
 
@@ -26,11 +25,6 @@ struct Strip {
 
 /// Cuts each corner at which a lane doubles back by an arc that a car can drive.
 Polyline without_hairpins(const Polyline& centre);
-
-/// Adds the ground that a car needs where `centre` bends more sharply than a street does, as far as
-/// the `pavements`.
-void pave_sharp_bends(const Polyline& centre, double width, const Region& pavements,
-                      std::vector<Polygon>& areas);
 
 /// The centre line across a junction, with some metres straight on at each end, and without the
 /// spurs where it overshoots and doubles back.
