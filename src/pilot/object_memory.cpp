@@ -17,6 +17,13 @@ bool accounts_for(const Object& reported, const Object& expected, double radius)
          separation(reported.outline(), expected.outline()).distance <= 0.0;
 }
 
+/// One who is lost from sight in a bend goes on round it.
+void turn_with(const Forecast& forecast, double elapsed, Object& object) {
+  const Frame2 turn{{}, forecast.frames[0].unrotate(forecast.frame_at(elapsed).axis)};
+  object.velocity = turn.rotate(object.velocity);
+  object.pose.yaw += std::atan2(turn.axis.y, turn.axis.x);
+}
+
 }  // namespace
 
 void coast(Object& object, double elapsed) {
@@ -29,20 +36,27 @@ void coast(Object& object, double elapsed) {
   object.velocity = velocity;
 }
 
-void swell(Object& object, Interval unseen, double scale) {
-  constexpr double kOwnDrift = 0.2;  // m/s, of the frame in which it is remembered.
-  constexpr double kSwerving = 3.0;  // m/s^2
-  constexpr double kMost = 1.5;      // m
+void swell(Object& object, Interval unseen, double scale, bool keeps_lane) {
+  constexpr double kOwnDrift = 0.2;   // m/s, of the frame in which it is remembered.
+  constexpr double kSwerving = 3.0;   // m/s^2
+  constexpr double kWandering = 0.5;  // m/s^2 across a lane.
+  constexpr double kMost = 1.5;       // m
   if (unseen.width() <= 0.0 || object.shape.empty()) return;
   const double accel = norm(object.velocity) > 0.3 * scale ? kSwerving : 0.0;
-  const auto straying = [&](double time) {
-    return scale * std::min(time * (kOwnDrift + 0.5 * accel * time), kMost);
+  const auto growth = [&](double rate) {
+    const auto straying = [&](double time) {
+      return scale * std::min(time * (kOwnDrift + 0.5 * rate * time), kMost);
+    };
+    return 2.0 * (straying(unseen.high) - straying(unseen.low));
   };
-  const double by = straying(unseen.high) - straying(unseen.low);
+  // A lidar's hull does not say which way it faces.
+  const bool wanders = keeps_lane && object.kind != ObjectKind::kUnknown;
+  const ConvexPolygon ways = ConvexPolygon::rectangle(
+      growth(accel), growth(wanders ? std::min(accel, kWandering) : accel));
   std::array<Vec2, 4 * ConvexPolygon::kMaxCorners> corners;
   auto* end = corners.begin();
   for (const Vec2 corner : object.shape) {
-    for (const Vec2 way : ConvexPolygon::rectangle(2.0 * by, 2.0 * by)) *end++ = corner + way;
+    for (const Vec2 way : ways) *end++ = corner + way;
   }
   object.shape = ConvexPolygon::hull_of({corners.begin(), end});
 }
@@ -77,10 +91,12 @@ std::span<const Object> ObjectMemory::recall(std::span<const Object> reported, d
     // Lists mostly keep their order.
     if ((i < reported.size() && is_it(reported[i])) || std::ranges::any_of(reported, is_it))
       continue;
-    // One who is lost from sight on a pavement has most likely gone indoors.
     const auto forecast = std::ranges::find(last, object.id, &Forecast::id);
-    if (forecast == last.end() || !forecast->is_on_pavement())
-      swell(object, {before_.unseen_for[i], unseen_for}, scale_);
+    const Forecast::Way way = forecast == last.end() ? Forecast::Way::kNone : forecast->keeps_to;
+    if (way == Forecast::Way::kLane) turn_with(*forecast, elapsed, object);
+    // One who is lost from sight on a pavement has most likely gone indoors.
+    if (way != Forecast::Way::kPavement)
+      swell(object, {before_.unseen_for[i], unseen_for}, scale_, way == Forecast::Way::kLane);
     known_.objects.push_back(object);
     known_.unseen_for.push_back(unseen_for);
   }

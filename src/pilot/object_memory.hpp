@@ -13,8 +13,9 @@ namespace wayfield {
 void coast(Object& object, double elapsed);
 
 /// Grows `object` by how much farther it may have strayed, as the time since it was measured goes
-/// from `unseen.low` to `unseen.high`. `scale` is the vehicle's.
-void swell(Object& object, Interval unseen, double scale);
+/// from `unseen.low` to `unseen.high`. `scale` is the vehicle's. One that `keeps_lane` strays less
+/// to its sides.
+void swell(Object& object, Interval unseen, double scale, bool keeps_lane = false);
 
 /// Bridges a detector's misses: an object that is no longer reported goes on as it last went, and
 /// swells.

@@ -8,12 +8,12 @@
 
 namespace wayfield {
 
-std::optional<LaneCourse> LaneCourse::on_map(const LaneMap& map, const Object& object,
-                                             double reach) {
+std::optional<LaneCourse> LaneCourse::on_map(const LaneMap& map, const Object& object, double reach,
+                                             LaneBeliefs& beliefs) {
   LaneFits storage;
-  const std::span<const LaneFit> fits = fit_to_lanes(map, object, storage);
+  const std::span<LaneFit> fits = fit_to_lanes(map, object, storage);
   if (fits.empty()) return std::nullopt;
-  const LanePlace best = fits[0].place;
+  const LanePlace best = beliefs.choose(map, object.id, fits);
 
   LaneCourse course;
   course.map_ = &map;
@@ -97,6 +97,28 @@ LanePoint LaneCourse::at(double ahead) const {
   const Vec2 tangent =
       slope == 0.0 ? point.tangent : normalized(point.tangent + slope * left_of(point.tangent));
   return {point.beside(offset), way_ * tangent, way_ * point.curvature / stretch, width_};
+}
+
+Vec2 LaneCourse::nearest_direction(double reach, Vec2 course) const {
+  const Frame2 own{{}, course};
+  Interval slants = Interval::none();
+  const Vec2 here = at(0.0).position;
+  const auto include = [&](const LanePoint& lane, double ahead) {
+    slants.include(own.unrotate(lane.tangent).y);
+    // A lane may also step aside, where one lanelet gives way to the next.
+    if (ahead != 0.0) slants.include(own.unrotate(lane.position - here).y / ahead);
+  };
+  for (const double share : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+    const double ahead = share * reach;
+    include(at(ahead), ahead);
+    if (ahead >= legs_[0].begins) continue;
+    for (const int before : map_->predecessors(legs_[0].lanelet)) {
+      if (map_->length(before) >= kShortestLane)
+        include(map_->at(before, map_->length(before) + ahead - legs_[0].begins), ahead);
+    }
+  }
+  const double slant = slants.clamp(0.0);
+  return own.rotate({std::sqrt(std::max(1.0 - square(slant), 0.0)), slant});
 }
 
 std::optional<double> LaneCourse::distance_to(const LaneCourse& other) const {

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "prediction/lane_fit.hpp"
+#include "prediction/lane_beliefs.hpp"
 #include "wayfield/road/route.hpp"
 
 namespace wayfield {
@@ -26,9 +26,10 @@ class LaneCourse {
     double begins = 0.0;  ///< Ahead of the object, so negative for the first.
   };
 
-  /// The lanelet that fits the object's place, heading and yaw rate, and its likeliest successors
-  /// for `reach` metres. Nothing if it follows no lane.
-  static std::optional<LaneCourse> on_map(const LaneMap& map, const Object& object, double reach);
+  /// The lanelet that the object is believed to follow, and its likeliest successors for `reach`
+  /// metres. Nothing if it follows no lane.
+  static std::optional<LaneCourse> on_map(const LaneMap& map, const Object& object, double reach,
+                                          LaneBeliefs& beliefs);
   /// The nearest of the route's lanes, in either direction. The vehicle is at `progress`.
   static std::optional<LaneCourse> on_route(const Route& route, double progress,
                                             const Object& object);
@@ -39,6 +40,9 @@ class LaneCourse {
 
   /// On the lane's centre line.
   LanePoint at(double ahead) const;
+  /// Of the directions that a map's lane has within `reach`, the one nearest to `course`. A body
+  /// spans the kinks of its lane, and any heading between theirs is that of keeping to it.
+  Vec2 nearest_direction(double reach, Vec2 course) const;
   /// The object's offset from the centre line, and the offset at which it will settle.
   double offset() const { return offset_; }
   double settled_offset() const { return settled_offset_; }

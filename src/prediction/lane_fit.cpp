@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace wayfield {
+namespace {
+
+/// As a misfit: how unlikely it is that one at `speed` takes the turn that a lanelet begins.
+double haste_odds(const LaneMap& map, const LanePlace& place, double speed) {
+  constexpr double kMostCornering = 10.0;  // m/s^2
+  constexpr double kCorneringSpread = 3.0;
+  const double length = map.length(place.lanelet);
+  if (place.s > 0.5 * length || std::abs(map.turn(place.lanelet)) < 0.25 * kPi) return 0.0;
+  const double cornering = square(speed) * std::abs(map.turn(place.lanelet)) / length;
+  return square(std::max(cornering - kMostCornering, 0.0) / kCorneringSpread);
+}
+
+}  // namespace
 
 double misfit(const Object& object, const LanePoint& lane, double offset) {
   constexpr double kOffsetSpread = 0.6;      // m
@@ -29,7 +42,8 @@ std::span<LaneFit> fit_to_lanes(const LaneMap& map, const Object& object, LaneFi
     if (map.length(place.lanelet) < kShortestLane) continue;
     const double beyond = Interval{0.0, map.length(place.lanelet)}.distance(place.s);
     const double cost = misfit(object, map.at(place.lanelet, place.s), place.d) +
-                        square(beyond / kOverrun) + turn_odds(map, place.lanelet);
+                        square(beyond / kOverrun) + turn_odds(map, place.lanelet) +
+                        haste_odds(map, place, norm(object.velocity));
     if (!(cost < kInfinity)) continue;
     fits[count] = {place, cost};
     if (cost < fits[0].misfit) std::swap(fits[0], fits[count]);

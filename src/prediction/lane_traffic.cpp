@@ -16,6 +16,8 @@ constexpr double kQueueGap = 2.4;       // m between standing vehicles
 constexpr double kMatchingRate = 0.8;   // 1/s at which a close follower takes its leader's speed
 constexpr double kRecoveryRate = 0.05;  // 1/s at which one that has slowed regains its own
 
+constexpr double kSpanned = 1.5;  // m beyond its ends, over which a vehicle rounds a kink
+
 double reach_at(double speed) { return 20.0 + 8.0 * speed; }
 
 /// The squares of the speeds from which a driver can still slow for the bends ahead.
@@ -55,7 +57,7 @@ Vec2 unit_between(Vec2 a, Vec2 b, double share) {
 }  // namespace
 
 LaneTraffic::LaneTraffic(std::shared_ptr<const LaneMap> map, std::size_t capacity)
-    : map_(std::move(map)) {
+    : map_(std::move(map)), beliefs_(capacity) {
   drivers_.reserve(capacity);
 }
 
@@ -63,14 +65,14 @@ bool LaneTraffic::add(const Object& object, const Route& route, double progress,
                       Forecast& forecast) {
   if (!is_road_user(object)) return false;
   const std::optional<LaneCourse> course =
-      map_ ? LaneCourse::on_map(*map_, object, reach_at(norm(object.velocity)))
+      map_ ? LaneCourse::on_map(*map_, object, reach_at(norm(object.velocity)), beliefs_)
            : LaneCourse::on_route(route, progress, object);
   if (!course) return false;
   const Vec2 ahead = forecast.frames[0].unrotate(course_of(object));
   const Interval width = object.shape.extent(left_of(ahead));
   if (map_) {
     forecast.keeps_to = Forecast::Way::kLane;
-    forecast.lane_axis = course->at(0.0).tangent;
+    forecast.lane_axis = course->nearest_direction(kSpanned + forecast.radius, course_of(object));
   }
   const double offset = course->settled_offset();
   drivers_.push_back({&object,

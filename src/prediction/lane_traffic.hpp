@@ -14,7 +14,10 @@ class LaneTraffic {
  public:
   LaneTraffic(std::shared_ptr<const LaneMap> map, std::size_t capacity);
 
-  void clear() { drivers_.clear(); }
+  void begin_cycle(double now) {
+    drivers_.clear();
+    beliefs_.begin_cycle(now);
+  }
   /// False if the object follows no lane. Otherwise `drive` writes `forecast`, unless it stands.
   bool add(const Object& object, const Route& route, double progress, Forecast& forecast);
   void drive(const Route& route, const Predictor::Context& context);
@@ -42,6 +45,7 @@ class LaneTraffic {
   static void write_frames(const Driver& driver);
 
   std::shared_ptr<const LaneMap> map_;
+  LaneBeliefs beliefs_;
   std::vector<Driver> drivers_;
 };
 

@@ -92,7 +92,7 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
                                              const Context& context) {
   const bool crowded = objects.size() > kMaxObjects;
   if (crowded) crowd_->arrange(objects, {&route, progress, now, kind_ == PredictorKind::kRecorded});
-  traffic_->clear();
+  traffic_->begin_cycle(now);
   walkers_->prepare(route, progress);
   if (learned_) learned_->begin_cycle(now);
   std::size_t count = 0;

@@ -8,6 +8,7 @@ namespace {
 
 constexpr double kWidestPavement = 6.0;  // m
 constexpr double kSwaying = 0.3;         // m/s towards the road that a walk along it may have.
+constexpr double kSidestep = 0.55;       // The same as a share of the pace, in passing another.
 constexpr double kRunning = 2.5;         // m/s
 constexpr double kOffTheRoad = 0.6;      // m from a kerb, where one halts.
 constexpr double kWaitingArea = 2.0;     // m from a crossing's end.
@@ -128,12 +129,12 @@ Stance stance_of(const Object& object, std::span<const Crossing* const> crossing
   Stance stance;
   for (const Crossing* crossing : crossings) {
     const Bearing bearing = bearing_of(object, *crossing);
-    if (bearing.place.x < kToes) {
+    if (!Interval{0.0, bearing.length}.grown(-kToes).contains(bearing.place.x))
       stance.to_end = std::min(stance.to_end, bearing.distance);
-    } else if (bearing.distance < std::min(stance.crossed.distance, kOffTheRoad) &&
-               dot(bearing.frame.axis, object.velocity) > std::max(0.5 * speed, kStandingSpeed)) {
+    if (bearing.place.x >= kToes &&
+        bearing.distance < std::min(stance.crossed.distance, kOffTheRoad) &&
+        dot(bearing.frame.axis, object.velocity) > std::max(0.5 * speed, kStandingSpeed))
       stance.crossed = bearing;
-    }
   }
   return stance;
 }
@@ -163,8 +164,9 @@ bool Walkers::add(const Object& object, Forecast& forecast) const {
     return true;
   }
   const Kerb kerb = nearest_kerb(*kerbs_, object.pose.position);
-  const bool follows_kerb = kerb.is_behind && kerb.distance <= kWidestPavement &&
-                            -dot(kerb.outward, object.velocity) <= kSwaying;
+  const bool follows_kerb =
+      kerb.is_behind && kerb.distance <= kWidestPavement &&
+      -dot(kerb.outward, object.velocity) <= std::max(kSwaying, kSidestep * speed);
   // A crossing's ends are kerbs, even where a junction's corners are drawn as road.
   const bool is_by_crossing =
       stance.to_end < kWaitingArea ||

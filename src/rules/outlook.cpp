@@ -59,7 +59,9 @@ void Outlook::find_leaders(const Situation& now) {
     const Vec2 tangent = now.route.line.at(place->s).tangent;
     const Vec2 velocity = forecast.velocity_at(0.0);
     const Interval width = forecast.shape.extent(frame.unrotate(left_of(tangent)));
-    if (!width.grown(side).contains(-place->d) ||
+    const bool is_oncoming =
+        forecast.keeps_to == Forecast::Way::kLane && dot(forecast.lane_axis, tangent) < 0.0;
+    if (is_oncoming || !width.grown(side).contains(-place->d) ||
         dot(velocity, tangent) < 0.7 * norm(velocity) - kCreeping)
       continue;
     const Interval length = forecast.shape.extent(frame.unrotate(tangent));

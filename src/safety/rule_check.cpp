@@ -44,7 +44,10 @@ Verdict check_rules(const Vehicle& vehicle, const Scene& scene, const Trajectory
   const auto wrong_way_at = [&](FrenetPoint place) {
     return is_wrong_way(vehicle, route.section_at(place.s), place.d);
   };
-  const bool was_wrong_way = wrong_way_at(scene.place);
+  // A junction has no sides, so one that stands at its exit may be on the wrong one already.
+  const bool was_wrong_way =
+      wrong_way_at(scene.place) || (scene.ego.speed < vehicle.scale() &&
+                                    wrong_way_at({scene.place.s + vehicle.length, scene.place.d}));
   const auto breaks = [&](const Constraint& constraint, int k) {
     if (constraint.kind == Constraint::Kind::kStop) return places[k].s > constraint.s.high;
     if (!constraint.s.contains(places[k].s)) return false;

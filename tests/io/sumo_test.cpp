@@ -113,6 +113,33 @@ TEST_F(Sumo, EachLetterHasItsColourAndABusStopItsPlace) {
   EXPECT_NEAR(file.features.passenger_stops.at(0).position.x, 128.0, 1e-9);
 }
 
+/// A right turn whose lane is drawn as a corner, around a walking area with a kerb of 4 m radius.
+TEST_F(Sumo, ASharpTurnKeepsOffThePavementsCorner) {
+  const std::string text = R"(<net version="1.20">
+<edge id=":j_0" function="internal">
+  <lane id=":j_0_0" speed="13.89" shape="94.4,-1.6 99.5,-2.1 100,-7.2"/></edge>
+<edge id=":j_w0" function="walkingarea"><lane id=":j_w0_0" allow="pedestrian" speed="1" width="4"
+  shape="94.4,-3.2 95.93,-3.5 97.23,-4.37 98.1,-5.67 98.4,-7.2 96.4,-7.2 94.4,-5.2"/></edge>
+<edge id="in#0" from="w" to="j">
+  <lane id="in#0_0" allow="pedestrian" speed="2" width="2" shape="0,-4.2 94.4,-4.2"/>
+  <lane id="in#0_1" disallow="pedestrian" speed="13.89" shape="0,-1.6 94.4,-1.6"/></edge>
+<edge id="south" from="j" to="s">
+  <lane id="south_0" allow="pedestrian" speed="2" width="2" shape="97.4,-7.2 97.4,-90"/>
+  <lane id="south_1" disallow="pedestrian" speed="13.89" shape="100,-7.2 100,-90"/></edge>
+<junction id="j" type="priority" shape="94.4,0 103,1 101.6,-7.2 96.4,-7.2 94.4,-5.2"/>
+<connection from="in#0" to="south" fromLane="1" toLane="1" via=":j_0_0" state="M"/>
+<connection from=":j_0" to="south" fromLane="0" toLane="1" state="M"/>
+</net>)";
+  const wayfield::Run run = trip(text, "south");
+  ASSERT_EQ(run.metrics.outcome, Outcome::kGoal);
+  EXPECT_TRUE(run.metrics.comfort.within_bounds());
+  const Vec2 kerb_centre{94.4, -7.2};
+  for (const Cycle& cycle : cycles_of(run)) {
+    const ConvexPolygon body = Vehicle().footprint().placed(Frame2::at(cycle.state.pose()));
+    ASSERT_GT(body.distance(kerb_centre), 4.1) << cycle.time;
+  }
+}
+
 TEST_F(Sumo, AGzippedNetworkIsReadAndOneThatIsCutOffIsRefused) {
   const std::filesystem::path path = folder.write("town.NET.xml.gz", " ");
   gzFile packed = gzopen(path.c_str(), "wb");

@@ -38,10 +38,26 @@ TEST(GiveWay, NeverMakesTheMainRoadBrakeHard) {
 }
 
 TEST(GiveWay, DoesNotStopForAnEmptyRoadOrOneWhoIsFarOff) {
-  TownDrive drive(on_lesser_road(), kStraight, 40.0, 10.0);
+  PilotConfig far_sighted;
+  far_sighted.rules.sight = 200.0;
+  TownDrive drive(on_lesser_road(), kStraight, 40.0, 10.0, {}, far_sighted);
   drive.drivers.push_back({way_of(kNorth, kStraight), -150.0, 12.0});
   ASSERT_TRUE(drive.gets_across(9.0));
   EXPECT_GT(drive.least_speed, 9.0);
+}
+
+TEST(GiveWay, ComesUpSlowlyEnoughForOneWhoIsStillOutOfSight) {
+  PilotConfig short_sighted;
+  short_sighted.rules.sight = 70.0;
+  for (const double appears_at : {-25.0, -20.0, -15.0, -10.0}) {
+    TownDrive drive(on_lesser_road(), kLeftTurn, 70.0, 12.0, {}, short_sighted);
+    ASSERT_TRUE(drive.until(20.0, [&] { return drive.front() > appears_at; }));
+    drive.drivers.push_back({way_of(kNorth, kStraight), -60.0, kTownLimit});
+    ASSERT_TRUE(drive.gets_across(40.0));
+    drive.until(drive.time + 6.0, [] { return false; });
+    EXPECT_LT(drive.drivers[0].hardest_braking, 1.0) << appears_at;
+    EXPECT_LT(drive.hardest_braking, 3.2) << appears_at;
+  }
 }
 
 TEST(GiveWay, OnTheMainRoadKeepsGoingPastOneWhoIsComingUpToTheirLine) {
@@ -62,7 +78,7 @@ TEST(GiveWay, OnTheMainRoadStillBrakesForOneWhoDoesNotStop) {
   for (const double start : {-24.0, -27.0, -30.0}) {
     TownDrive drive(on_main_road(), kStraight, 45.0, kTownLimit);
     drive.drivers.push_back({way_of(kNorth, kStraight), start, 8.0});
-    ASSERT_TRUE(drive.gets_across(20.0));
+    ASSERT_TRUE(drive.gets_across(20.0)) << start;
     EXPECT_GT(drive.least_gap, 0.0) << start;
   }
 }
@@ -203,6 +219,21 @@ TEST(Crossing, DoesNotStopForThoseWhoWaitAtRedOrWalkBy) {
   EXPECT_GT(drive.least_speed, 9.0);
 }
 
+TEST(Crossing, OneWithoutPriorityIsLetAcrossOnlyIfTheyCouldReachTheVehiclesSide) {
+  const auto least_speed_past = [](double limit, double y) {
+    std::vector<Lanelet> lanelets = on_main_road();
+    for (Lanelet& lanelet : lanelets) lanelet.speed_limit = limit;
+    TownDrive drive(lanelets, kStraight, 100.0, limit,
+                    {.crossings = {{{kZebraX, -3.5}, {kZebraX, 3.5}, 4.0, false}}});
+    drive.others.push_back(person({kZebraX, y}, {}));
+    EXPECT_TRUE(drive.until(40.0, [&] { return drive.ego.position.x > kZebraX; }));
+    return drive.least_speed;
+  };
+  EXPECT_LT(least_speed_past(4.0, -3.8), 0.05);
+  EXPECT_GT(least_speed_past(4.0, 3.8), 3.0);
+  EXPECT_GT(least_speed_past(kTownLimit, -3.8), 10.0);
+}
+
 TEST(KeepClear, WaitsAtTheLineForAWalkerAtTheFarSide) {
   TownDrive drive(on_lesser_road(), kStraight, 25.0, 6.0,
                   {.crossings = {{{7.0, -3.5}, {7.0, 3.5}}}});
@@ -238,6 +269,18 @@ TEST(Pavement, ThoseWhoStandOnACornerAreSteeredRound) {
   }
 }
 
+TEST(Pavement, ThoseWhoLeaveNoWayRoundAreWaitedForOutsideTheJunction) {
+  TownDrive drive(on_main_road(), kRightTurn, 30.0, 6.0,
+                  {.crossings = {{{-3.6, -7.0}, {3.6, -7.0}, 4.0, false, 7}}});
+  drive.signals = {{7, SignalColour::kRed}};
+  for (const double x : {-4.4, -3.9, -3.4}) drive.others.push_back(person({x, -5.2}, {}));
+  for (const double x : {-2.6, -1.8}) drive.others.push_back(person({x, -4.4}, {}));
+  drive.until(20.0, [] { return false; });
+  EXPECT_LT(drive.front(), 0.0);
+  drive.others.clear();
+  EXPECT_TRUE(drive.gets_across(40.0));
+}
+
 TEST(Pavement, OneWhoTurnsIntoTheRoadIsBrakedFor) {
   TownDrive drive(on_main_road(), kStraight, 150.0, kTownLimit);
   drive.others.push_back(person({-100.0, -4.2}, {1.3, 0.0}));
@@ -261,6 +304,16 @@ TEST(RedLight, AFollowerWhoBrakesLateDoesNotPushTheVehicleOn) {
     return drive.front();
   };
   EXPECT_NEAR(front_with_follower_at(-45.0), front_with_follower_at(-195.0), 0.05);
+}
+
+TEST(RedLight, ThoseWhoCrowdTheVehicleDoNotInchItOverTheLine) {
+  TownDrive drive(with_stops(crossroads_lanelets(), true), kStraight, 0.4, 0.0);
+  drive.signals = {{kEast, SignalColour::kRed}};
+  for (double behind = 4.0; behind < 30.0; behind += 3.0)
+    drive.others.push_back(
+        person({drive.ego.position.x - behind, -0.4}, {0.7, 0.0}, ObjectKind::kCyclist));
+  drive.until(40.0, [] { return false; });
+  EXPECT_LT(drive.front(), -0.3);
 }
 
 TEST(Cyclist, IsLetByBeforeATurnAcrossTheirWay) {

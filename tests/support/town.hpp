@@ -121,8 +121,9 @@ class TownDrive {
   static constexpr double kStep = 0.1;
 
   TownDrive(std::vector<Lanelet> lanelets, Part part, double before_line, double speed,
-            MapFeatures features = {})
-      : map(std::make_shared<const LaneMap>(std::move(lanelets), std::move(features))),
+            MapFeatures features = {}, PilotConfig settings = {})
+      : config(std::move(settings)),
+        map(std::make_shared<const LaneMap>(std::move(lanelets), std::move(features))),
         ego{.position = {-kToLine - before_line - 0.5 * config.vehicle.length, -0.5 * kLaneWidth},
             .speed = speed},
         pilot(config, route_by(part)) {}

@@ -22,6 +22,7 @@ struct Constraint {
     kOffset,
     kQueue,     ///< A wish: what stands within `s` will move on, so close up behind it.
     kIndicate,  ///< Show the indicator on `side`.
+    kLead,      ///< The vehicle joins a lane ahead of the cause's road user, who will follow it.
   };
 
   Kind kind = Kind::kStop;

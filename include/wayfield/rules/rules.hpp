@@ -26,6 +26,7 @@ struct Rules {
   double blind_corner_speed = 6.0;
   double gap_time = 2.0;
   double patience = 2.0;
+  double sight = 100.0;
 
   void declare(Settings& s) {
     s.add_choice("breaking", breaking, kRuleBreakingNames,
@@ -48,6 +49,9 @@ struct Rules {
           "50 km/h; at a crawl, half as long");
     s.add("patience", patience, "s", {0, 600},
           "After up to 1.5 times this, it edges past those who have priority but only stand");
+    s.add("sight", sight, "m", {5, 1000},
+          "How far off the sensors report traffic. Where one from beyond that would leave no gap, "
+          "the vehicle comes up to a give-way line slowly");
   }
 };
 

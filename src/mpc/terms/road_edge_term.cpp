@@ -38,17 +38,17 @@ EdgeContact contact_with(Segment edge, Vec2 half, double end) {
 
 void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   if (at.index == 0) return;
-  // The outline cannot tell the way out to a body that is far over it.
-  const RoadEdges* outline = RoadEdges::beside(*scene.route, at.place, vehicle_.length);
-  if (outline != nullptr &&
-      scene.route->edges_at(at.place.s).grown(-0.25 * vehicle_.width).contains(at.place.d)) {
-    add_outline(*outline, at, kLeastRoom * vehicle_.scale(), model);
-    return;
-  }
   // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
   const double straying = vehicle_.model == MotionModel::kKinematic
                               ? 0.0
                               : std::min(0.02 * scene.ego.speed * std::min(at.time, 1.0), 0.2);
+  // The outline cannot tell the way out to a body that is far over it.
+  const RoadEdges* outline = RoadEdges::beside(*scene.route, at.place, vehicle_.length);
+  if (outline != nullptr &&
+      scene.route->edges_at(at.place.s).grown(-0.25 * vehicle_.width).contains(at.place.d)) {
+    add_outline(*outline, at, (kLeastRoom + straying) * vehicle_.scale(), model);
+    return;
+  }
   // Room that the road does not have would only hold the vehicle back.
   const double swing =
       0.5 * std::abs(at.foot.curvature) * square(0.5 * vehicle_.length + vehicle_.rear_axle);

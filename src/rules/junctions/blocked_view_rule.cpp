@@ -8,6 +8,8 @@ namespace wayfield {
 namespace {
 
 constexpr double kCreepSpeed = 1.2;       // m/s
+constexpr double kLookingSpeed = 3.5;     // m/s
+constexpr double kSpeeding = 1.15;        // Times the limit.
 constexpr double kScreenHeight = 1.75;    // m. Over a car, another's roof shows.
 constexpr double kLookSpacing = 2.0;      // m along a lane.
 constexpr int kHiddenLooks = 3;           // In a row, which would hide a car.
@@ -79,29 +81,58 @@ const Forecast* screen_of(const LaneMap& map, const Conflict& conflict, const Sc
   return nullptr;
 }
 
+std::optional<Constraint> creep_past(const Situation& now, const Conflict& conflict,
+                                     const Screens& screens) {
+  if (screens.empty()) return std::nullopt;
+  // From the last place at which it could wait, at a creep.
+  const double crossing =
+      std::sqrt(2.0 * (conflict.s.width() + now.vehicle.length) / now.vehicle.comfort_accel);
+  const Forecast* screen = screen_of(*now.route.map, conflict, screens, crossing);
+  if (screen == nullptr) return std::nullopt;
+  const double from = std::max(conflict.line, conflict.s.low - now.vehicle.length);
+  return Constraint{Constraint::Kind::kCaution,
+                    {from - 0.5 * now.vehicle.length, conflict.s.low},
+                    kCreepSpeed * now.vehicle.scale(),
+                    {Reason::kBlockedView, screen->id, screen->frames[0].origin},
+                    0.6 * now.vehicle.comfort_brake};
+}
+
+/// While one who is just out of range could still come too soon, the vehicle stays able to wait, up
+/// to the last metres before its line.
+std::optional<Constraint> slow_to_look(const Situation& now, const Conflict& conflict) {
+  const LaneMap& map = *now.route.map;
+  double limit = 0.0;
+  for (const int before : map.predecessors(conflict.other))
+    limit = std::max(limit, map[before].speed_limit);
+  const double speed = kSpeeding * (limit < kInfinity ? limit : kUnlimitedSpeed);
+  const Vehicle& vehicle = now.vehicle;
+  const double look_speed = kLookingSpeed * vehicle.scale();
+  const double place = conflict.line - 0.5 * vehicle.length - look_speed -
+                       square(look_speed) / (2.0 * vehicle.comfort_brake);
+  const double needed = time_on(now, conflict.s).high + now.rules.gap_time;
+  if (now.s > place || needed * speed < now.rules.sight) return std::nullopt;
+  return Constraint{Constraint::Kind::kCaution,
+                    {place, place},
+                    look_speed,
+                    {Reason::kRightOfWay, {}, now.route.line.at(conflict.line).position},
+                    0.7 * vehicle.comfort_brake};
+}
+
 }  // namespace
 
 void BlockedViewRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
-  const double half = 0.5 * now.vehicle.length;
   for (const Junction& junction : junctions_ahead(now)) {
     const Screens screens(now, now.route.line.at(junction.s.middle()).position);
-    if (screens.empty()) continue;
     const Light ours = light_of(now.signals, junction.signal_id);
+    std::optional<Constraint> creep;
+    std::optional<Constraint> look;
     for (const Conflict& conflict : junction.conflicts) {
       if (priority_at(conflict, ours, {}) != Priority::kTheirs || now.s > conflict.s.low) continue;
-      // From the last place at which it could wait, at a creep.
-      const double crossing =
-          std::sqrt(2.0 * (conflict.s.width() + now.vehicle.length) / now.vehicle.comfort_accel);
-      const Forecast* screen = screen_of(*now.route.map, conflict, screens, crossing);
-      if (screen == nullptr) continue;
-      constraints.push_back(
-          {Constraint::Kind::kCaution,
-           {std::max(conflict.line, conflict.s.low - now.vehicle.length) - half, conflict.s.low},
-           kCreepSpeed * now.vehicle.scale(),
-           {Reason::kBlockedView, screen->id, screen->frames[0].origin},
-           0.6 * now.vehicle.comfort_brake});
-      break;
+      if (!creep) creep = creep_past(now, conflict, screens);
+      if (!look) look = slow_to_look(now, conflict);
     }
+    if (creep) constraints.push_back(*creep);
+    if (look) constraints.push_back(*look);
   }
 }
 

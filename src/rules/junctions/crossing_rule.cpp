@@ -10,6 +10,7 @@ constexpr double kStrolling = 0.3;       // m/s. Less is waiting.
 constexpr double kKerbside = 1.5;        // m beyond an end, where one waits to cross.
 constexpr double kComingUp = 6.0;        // s from an end, from when one is seen making for it.
 constexpr double kSteppingOut = 2.5;     // The same for one who should let the vehicle by.
+constexpr double kSettingOff = 0.4;      // s
 constexpr double kBriskApproach = 10.0;  // m/s
 constexpr double kCorner = 1.0;          // m beside the strip, which walkers cut.
 constexpr double kWalkersRoom = 1.5;     // m beside the vehicle.
@@ -45,8 +46,8 @@ struct Strip {
     is_offered = is_green || (is_open && crossing.walkers_first && (light || !crossing.signal_id));
   }
 
-  /// When the walker may be in the track; empty if never.
-  Interval time_in_track(const Forecast& walker) const {
+  /// When the walker may be in the track; empty if never. The vehicle takes `duration` to pass.
+  Interval time_in_track(const Forecast& walker, double duration) const {
     const Vec2 place = frame.to_local(walker.frames[0].origin);
     const Vec2 velocity = frame.unrotate(walker.velocity_at(0.0));
     const double pace = std::max(norm(velocity), kWalkingSpeed);
@@ -63,24 +64,27 @@ struct Strip {
       return latest > 0.0 ? Interval{soonest, latest} : Interval::none();
     }
     // Whoever makes for an end along the pavement may turn onto the crossing.
+    // One who waits sets off as the front goes by, and must not be able to reach the side.
+    const double gap = track.grown(-kWalkersRoom).distance(place.x) - walker.radius;
+    const bool would_reach = is_open && gap < kWalkersRoom && kSettingOff + gap / pace < duration;
     const bool is_coming =
         norm(velocity) < kStrolling
-            ? is_offered && outside < kKerbside
+            ? (is_offered || would_reach) && outside < kKerbside
             : is_open && outside < (is_offered ? kComingUp : kSteppingOut) * pace &&
                   dot(velocity, nearest - place) > 0.5 * outside * norm(velocity);
     return outside == 0.0 || is_coming ? Interval{soonest, kInfinity} : Interval::none();
   }
 };
 
-/// Whether the vehicle is in a junction, past any place at which it may wait.
+/// Whether the vehicle is in a junction, past any place at which it may wait, and so in the way of
+/// traffic that has priority.
 bool is_in_junction(const Situation& now) {
   return std::ranges::any_of(junctions_ahead(now), [&](const Junction& each) {
     const auto is_entered = [&](const Conflict& conflict) {
-      return conflict.oncoming && conflict.priority == Priority::kTheirs &&
+      return (conflict.oncoming || !each.signal_id) && conflict.priority != Priority::kOurs &&
              conflict.line < now.front();
     };
-    return each.s.contains(now.front()) &&
-           (!each.signal_id || std::ranges::any_of(each.conflicts, is_entered));
+    return each.s.contains(now.front()) && std::ranges::any_of(each.conflicts, is_entered);
   });
 }
 
@@ -96,6 +100,10 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     Strip strip(now, place);
     if (has_entered) strip.is_open = strip.is_offered = false;
     Interval passing = time_on(now, place.s);
+    // Beside people, it gathers little speed.
+    const double duration =
+        std::max(passing.low < kInfinity ? passing.width() : 0.0,
+                 (place.s.width() + now.vehicle.length) / (now.speed + 2.0 * kWalkingSpeed));
     if (commitment == Commitment::kNone && !has_entered) {
       // The faster the vehicle comes, the further off one who has crossed must be by then.
       passing.low -= now.rules.gap_time * std::min(now.speed / kBriskApproach, 1.0);
@@ -104,7 +112,7 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     const Forecast* first = nullptr;
     for (const Forecast& walker : now.forecasts) {
       if (!may_cross(walker) || (first != nullptr && first->moves())) continue;
-      const Interval times = strip.time_in_track(walker);
+      const Interval times = strip.time_in_track(walker, duration);
       if (!times.empty() && times.overlaps(passing)) first = &walker;
     }
     if (first == nullptr) continue;

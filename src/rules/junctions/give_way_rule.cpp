@@ -1,5 +1,7 @@
 #include "rules/junctions/give_way_rule.hpp"
 
+#include <utility>
+
 #include "rules/junctions/approach.hpp"
 
 namespace wayfield {
@@ -11,6 +13,10 @@ constexpr double kHeadOfQueue = 12.0;   // m from its line, within which one who
 constexpr double kGapSpeed = 13.9;      // m/s, for which `rules.gap_time` is given.
 constexpr double kLeastShare = 0.5;     // Of it, for one who crawls.
 constexpr double kPartialShare = 0.4;   // Of the gap, which is enough once partly committed.
+
+constexpr Interval kLongWait{8.0,
+                             30.0};  // s, over which that share comes to be enough at the line.
+constexpr double kUnderWay = 3.0;    // m/s
 
 /// One way of one road user, where it meets the route.
 struct Encounter {
@@ -44,6 +50,11 @@ struct Encounter {
            is_past(beyond + user().length.width(), time_on(now, conflict.s).low);
   }
 
+  bool comes_after(double lead) const {
+    const double arrival = now.ways->passage(leg, conflict.other_s.low).time;
+    return arrival < kInfinity && arrival > time_on(now, conflict.s).low + lead;
+  }
+
   bool stays_behind(double gap_time) const {
     const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.low);
     if (arrival.time == kInfinity) return true;
@@ -55,13 +66,14 @@ struct Encounter {
   }
 
   /// Whether it keeps `headway` and the difference in stopping ways, if it brakes gently from when
-  /// the vehicle passes its line.
+  /// the vehicle is in its lane.
   bool follows_at_ease(double headway) const {
     const double entry = entry_time();
     const Ways::Passage arrival = now.ways->passage(leg, conflict.other_s.high);
     if (arrival.time == kInfinity) return true;
     double to_go = now.ways->distance_to(leg, conflict.other_s.high);
-    double speed = std::min(to_go / std::max(arrival.time, 0.1), arrival.speed);
+    double speed =
+        std::max(std::min(to_go / std::max(arrival.time, 0.1), arrival.speed), user().speed);
     for (int k = 0; k <= Outlook::kSteps; ++k) {
       const Outlook::Progress& own = now.outlook->at_step(k);
       if (k * Outlook::kStep >= entry) {
@@ -69,9 +81,13 @@ struct Encounter {
         const double longer = (square(speed) - square(own.speed)) / (2.0 * kDutifulBraking);
         if (gap < headway * speed + std::max(longer, 0.0)) return false;
         if (speed <= own.speed) return true;
-        speed = std::max(speed - kGentleBraking * Outlook::kStep, 0.0);
+        if (own.s >= conflict.s.high)
+          speed = std::max(speed - kGentleBraking * Outlook::kStep, 0.0);
       }
       to_go -= speed * Outlook::kStep;
+      // For a turn, it slows as late as it can.
+      const double to_turn = std::max(to_go - conflict.other_s.high, 0.0);
+      speed = std::min(speed, std::sqrt(square(arrival.speed) + 2.0 * kDutifulBraking * to_turn));
     }
     return entry < kInfinity;
   }
@@ -90,7 +106,8 @@ struct Wait {
 
 /// Past its line the vehicle may still wait short of the other's lane, but only for one who moves,
 /// and not in the way of a third.
-Wait wait_for(const Situation& now, const Junction& junction, const Conflict& conflict) {
+Wait wait_for(const Situation& now, const Junction& junction, const Conflict& conflict,
+              double eagerness) {
   const bool is_inside = commitment_at(now, conflict.line) == Commitment::kFull;
   const double line = is_inside ? conflict.s.low : conflict.line;
   const Commitment commitment = commitment_at(now, line);
@@ -102,7 +119,8 @@ Wait wait_for(const Situation& now, const Junction& junction, const Conflict& co
       (is_inside && std::ranges::any_of(junction.conflicts, is_stood_in)))
     return {};
   const double share =
-      (is_inside ? kPartialShare : 1.0) * (commitment == Commitment::kNone ? 1.0 : kPartialShare);
+      (is_inside ? kPartialShare : 1.0) *
+      (commitment == Commitment::kNone ? mix(1.0, kPartialShare, eagerness) : kPartialShare);
   const Light ours = light_of(now.signals, junction.signal_id);
   Wait wait;
   for (const Ways::Leg& leg : now.ways->legs()) {
@@ -121,16 +139,42 @@ Wait wait_for(const Situation& now, const Junction& junction, const Conflict& co
   return wait;
 }
 
+/// Those who will come up behind once the vehicle has merged. Their forecasts do not know of it.
+void lead_those_behind(const Situation& now, const Junction& junction,
+                       std::vector<Constraint>& constraints) {
+  int count = 0;
+  for (const Conflict& conflict : junction.conflicts) {
+    if (!conflict.merges) continue;
+    for (const Ways::Leg& leg : now.ways->legs()) {
+      if (leg.lanelet != conflict.other || count == GiveWayRule::kMostFollowers) continue;
+      const Encounter encounter{now, conflict, leg};
+      if (!encounter.comes_after(kLeastShare * now.rules.gap_time)) continue;
+      ++count;
+      constraints.push_back(
+          {.kind = Constraint::Kind::kLead,
+           .s = conflict.s,
+           .cause = {Reason::kRightOfWay, encounter.user().id, encounter.user().position}});
+    }
+  }
+}
+
 }  // namespace
 
 void GiveWayRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
+  if (now.speed > kUnderWay * now.vehicle.scale()) waited_ = 0.0;
+  const double elapsed = Interval{0.0, 1.0}.clamp(now.time - std::exchange(time_, now.time));
+  const double eagerness = (kLongWait.clamp(waited_) - kLongWait.low) / kLongWait.width();
   for (const Junction& junction : junctions_ahead(now)) {
     Wait nearest;
     for (const Conflict& conflict : junction.conflicts) {
-      const Wait wait = wait_for(now, junction, conflict);
+      const Wait wait = wait_for(now, junction, conflict, eagerness);
       if (wait.user != nullptr && wait.is_before(nearest)) nearest = wait;
     }
-    if (nearest.user == nullptr) continue;
+    if (nearest.user == nullptr) {
+      lead_those_behind(now, junction, constraints);
+      continue;
+    }
+    if (Interval{0.0, now.vehicle.length}.contains(nearest.line - now.front())) waited_ += elapsed;
     constraints.push_back(wait_at(now, nearest.line,
                                   {Reason::kRightOfWay, nearest.user->id, nearest.user->position}));
   }

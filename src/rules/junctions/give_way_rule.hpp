@@ -9,8 +9,16 @@ namespace wayfield {
 /// the right, or oncoming traffic.
 class GiveWayRule final : public Rule {
  public:
-  std::size_t most_constraints(const Route& route) const override { return route.junctions.size(); }
+  static constexpr int kMostFollowers = 8;  ///< That are named at one junction.
+
+  std::size_t most_constraints(const Route& route) const override {
+    return kMostFollowers * route.junctions.size();
+  }
   void apply(const Situation& now, std::vector<Constraint>& constraints) override;
+
+ private:
+  double time_ = 0.0;
+  double waited_ = 0.0;  ///< s for which it has given way at this line.
 };
 
 }  // namespace wayfield

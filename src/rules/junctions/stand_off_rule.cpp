@@ -1,5 +1,7 @@
 #include "rules/junctions/stand_off_rule.hpp"
 
+#include "rules/junctions/approach.hpp"
+
 namespace wayfield {
 namespace {
 
@@ -15,6 +17,11 @@ bool waits_for_one_who_stands(const Situation& now, const Constraint& constraint
   return other != now.forecasts.end() && norm(other->velocity_at(0.0)) <= kWaitingSpeed;
 }
 
+bool is_at_junction(const Situation& now) {
+  const std::span<const Junction> ahead = junctions_ahead(now);
+  return !ahead.empty() && ahead[0].s.low - now.front() < 0.5 * now.vehicle.length;
+}
+
 }  // namespace
 
 void StandOffRule::apply(const Situation& now, std::vector<Constraint>& constraints) {
@@ -25,7 +32,9 @@ void StandOffRule::apply(const Situation& now, std::vector<Constraint>& constrai
     if (stand_off == nullptr) continue;
     Interval& times = stand_off->times;
     if (std::abs(now.time - times.high) > kLongestLapse) times = Interval::none();
-    const bool is_there = now.speed < kWaitingSpeed && each.s.low - now.s < now.vehicle.length;
+    // It may be waiting further back, to keep a junction clear.
+    const bool is_there = now.speed < kWaitingSpeed &&
+                          (each.s.low - now.s < now.vehicle.length || is_at_junction(now));
     if (times.empty() && !is_there) continue;
     times.include(now.time);
     // Vehicles like this one that face different ways do not set off together.

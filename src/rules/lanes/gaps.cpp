@@ -141,6 +141,19 @@ const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps) {
   return next->still_for > kFirstSight || next->s.low < now.s + way_in(now, 5.0) ? next : nullptr;
 }
 
+bool is_obstructed_in_junction(const Situation& now) {
+  constexpr double kStandOff = 4.0;  // s
+  const Vehicle& vehicle = now.vehicle;
+  const Interval near{now.s - 0.5 * vehicle.length, now.front() + 1.5 * vehicle.length};
+  const auto obstructs = [&](const RoadUser& user) {
+    return user.still_for > kStandOff && user.state != RoadUser::State::kQueueing &&
+           user.s.overlaps(near) && user.across.distance(0.0) < 1.5 * vehicle.width;
+  };
+  return now.speed < vehicle.length && std::ranges::any_of(now.users->all(), obstructs) &&
+         std::ranges::any_of(now.route.junctions,
+                             [&](auto& each) { return each.s.overlaps(near); });
+}
+
 bool is_boxed_in(const Situation& now) {
   return std::ranges::any_of(now.users->all(), [&](const RoadUser& user) {
     return user.state == RoadUser::State::kQueueing && user.s.middle() > now.s &&

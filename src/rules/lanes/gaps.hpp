@@ -37,4 +37,8 @@ const RoadUser* parked_in(const Situation& now, const Lane& lane, int steps);
 /// Whether the one ahead leaves too little room to get out from behind them.
 bool is_boxed_in(const Situation& now);
 
+/// Whether someone has stopped beside the way through a junction, where no lanes are marked, and
+/// must be steered round.
+bool is_obstructed_in_junction(const Situation& now);
+
 }  // namespace wayfield

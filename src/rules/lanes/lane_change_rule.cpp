@@ -88,7 +88,7 @@ void LaneChangeRule::apply(const Situation& now, std::vector<Constraint>& constr
     if (change.s.low > (need.side != 0 ? need.s.high : now.s))
       until = std::min(until, change.s.low);
   }
-  constraints.push_back(band(now, footing, open_, until));
+  if (!is_obstructed_in_junction(now)) constraints.push_back(band(now, footing, open_, until));
   last_time_ = now.time;
 }
 

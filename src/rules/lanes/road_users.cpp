@@ -13,6 +13,7 @@ constexpr double kQueueSpacing = 9.0;    // m, the longest gap within a queue.
 constexpr double kJamSpacing = 3.5;      // m
 constexpr double kLongestPause = 8.0;    // s
 constexpr double kLongestQueue = 300.0;  // s without a move, after which it has broken down.
+constexpr double kCrosswise = 0.45;      // rad
 constexpr double kStartUpTime = 20.0;    // s
 
 /// Whether traffic may have to stop just ahead of `s`, or within it.
@@ -98,6 +99,9 @@ void RoadUsers::add(const Situation& now, const Forecast& piece) {
   user.speed = dot(piece.velocity_at(time), tangent);
   user.next_speed = norm(piece.velocity_at(kSoon));
   user.kind = piece.kind;
+  user.is_crosswise = piece.keeps_to == Forecast::Way::kLane &&
+                      piece.kind != ObjectKind::kUnknown &&
+                      dot(piece.lane_axis, tangent) < std::cos(kCrosswise);
   const double offset = place.d - middle_at(place.s);
   user.next_across = soon ? soon->d - middle_at(soon->s) : offset;
   // The pieces of one thing come in a row.
@@ -145,6 +149,10 @@ bool RoadUsers::waits_in_turn(const Situation& now, const RoadUser& user,
                               const History& history) const {
   const double spacing = kQueueSpacing * now.vehicle.scale();
   const bool is_vehicle = history.has_driven || user.kind != ObjectKind::kUnknown;
+  // One who only pokes into the lane is in another queue, or waits for the vehicle.
+  if (user.is_crosswise && user.across.distance(0.0) < now.vehicle.width &&
+      std::abs(user.across.middle()) > 0.75 * now.vehicle.width)
+    return false;
   if (!history.has_driven) {
     const double offset = middle_at(user.s.middle()) + user.across.middle();
     const Lane* lane = lane_under(now.route.section_at(user.s.middle()), offset);

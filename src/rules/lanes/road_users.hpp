@@ -24,6 +24,7 @@ struct RoadUser {
   double speed = 0.0;        ///< Along the route.
   double next_speed = 0.0;   ///< At the time of `next_across`.
   ObjectKind kind = ObjectKind::kUnknown;
+  bool is_crosswise = false;  ///< It is in the lane of another stream, which runs at an angle.
   State state = State::kMoving;
   double still_for = 0.0;  ///< s for which it has been seen to stand.
 };

@@ -1,5 +1,6 @@
 #include "planners/auto/escape/escape.hpp"
 
+#include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
 #include "vehicle/steering.hpp"
 
@@ -118,12 +119,18 @@ void Escape::expand(int parent, int stretch) {
     const double accel = speed > 0.0 ? Interval{-brake, push}.clamp(from.accel) : 0.0;
     range = range.intersection({std::max(-brake, accel - change), std::min(push, accel + change)});
   }
+  // Contact is priced by the second, which must not make it race through a squeeze.
+  const Scene& scene = around_->scene;
+  const double top_speed =
+      scene.rules.traffic_reacts && !goal_outranks_rules(scene)
+          ? std::min(around_->pace.speed_at(child.standing.place.s), vehicle_.max_speed)
+          : vehicle_.max_speed;
   for (const double turn : distinct(turns, 0.3 * nudge)) {
     const double lateral = per_steer * std::tan(std::abs(from.steer + 0.5 * turn));
     const double grip = std::sqrt(std::max(square(0.88 * vehicle_.grip) - square(lateral), 1.0));
     const Interval possible{
         std::max({0.95 * range.low, -grip, -2.0 * speed / duration}),
-        std::min({0.9 * range.high, grip, std::max(vehicle_.max_speed - speed, 0.0) / duration})};
+        std::min({0.9 * range.high, grip, std::max(top_speed - speed, 0.0) / duration})};
     std::array<double, 6> accels{
         std::clamp(follow, -brake, push),         -kInfinity,   kInfinity,
         follow > 0.0 ? -0.3 * brake : 0.7 * push, -1.6 * brake, 2.0 * push};

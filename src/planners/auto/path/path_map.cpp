@@ -13,8 +13,9 @@ constexpr double kOvertakingRent = 5.0;  // Per second in an oncoming lane, wher
 // Per second in an oncoming lane otherwise, and the same where a goal outranks the rules.
 constexpr double kTrespassRent = 400.0;
 constexpr double kHurriedTrespassRent = 50.0;
-constexpr double kReserveShare = 0.3;  // Of the clearance.
-constexpr double kMendable = 0.15;     // Car widths over an edge that the MPC can still put right.
+constexpr double kHaltTolerance = 0.4;  // m
+constexpr double kReserveShare = 0.3;   // Of the clearance.
+constexpr double kMendable = 0.15;      // Car widths over an edge that the MPC can still put right.
 
 }  // namespace
 
@@ -185,7 +186,11 @@ void PathMap::brake_for_halt() {
   // A firm stop aims short of the line, by a reserve that is used up on the way there.
   const double reserve =
       std::clamp(0.1 * (stop_line_ - scene_->place.s), 0.0, 0.8 * vehicle_.scale());
-  if (!hurried_) wall_ = std::min(wall_, stop_line_ - reserve);
+  // The room between the halt and the line is for coming to rest, and not for inching on.
+  const double speed = scene_->ego.speed;
+  const double at_rest = std::max(scene_->signal.s + kHaltTolerance * vehicle_.scale(),
+                                  scene_->place.s + speed * (0.3 + speed / brake));
+  if (!hurried_) wall_ = std::min({wall_, stop_line_ - reserve, at_rest});
   wall_ = std::max(wall_, scene_->place.s + 1e-2);
   for (int i = 0; i < road_->count; ++i) {
     const double room = std::max(halt_ - road_->s_of(i) - 0.5 * road_->spacing, 0.0);

@@ -89,7 +89,9 @@ class PathMap {
   void price_edges();
   void price_lanes(const Path& path);
   double shift_to_pass(const Body& body, int station) const;
-  void halt_before(const Body& body, int station);
+  const Junction* junction_around(std::size_t index) const;
+  double line_to_wait_at(std::size_t index) const;
+  void halt_before(std::size_t index, int station);
   void price_standing(double reserve);
   void owe_near_tolls(double reluctance);
   double passing_speed(int station) const;

@@ -8,8 +8,9 @@
 namespace wayfield::autoplan {
 namespace {
 
-constexpr double kSqueezeCost = 4.0;  // Per car's width driven all but touching one.
-constexpr double kRunUp = 1.5;        // Metres along the road for one across it, from rest.
+constexpr double kSqueezeCost = 4.0;      // Per car's width driven all but touching one.
+constexpr double kShortOfJunction = 0.9;  // m, for a car.
+constexpr double kRunUp = 1.5;            // Metres along the road for one across it, from rest.
 
 }  // namespace
 
@@ -41,13 +42,36 @@ double PathMap::shift_to_pass(const Body& body, int station) const {
   return left < right ? left : -right;
 }
 
-/// Halts before `body`, which is touched at `station`, so as to be able to steer round it later,
-/// unless it is in a queue.
-void PathMap::halt_before(const Body& body, int station) {
+/// A person in a junction is waited for at its line, since the vehicle would else stand on the
+/// crossing by which they mean to leave. Infinite for anything else, or once it is too late.
+double PathMap::line_to_wait_at(std::size_t index) const {
+  const Junction* junction = junction_around(index);
+  if (junction == nullptr) return kInfinity;
+  const double on_line = junction->s.low - 0.5 * vehicle_.length;
+  const double way = square(scene_->ego.speed) / (2.0 * vehicle_.comfort_brake);
+  return scene_->place.s + way < on_line ? on_line - kShortOfJunction * vehicle_.scale()
+                                         : kInfinity;
+}
+
+/// The junction at which that one of the standing things waits on foot; null if there is none.
+const Junction* PathMap::junction_around(std::size_t index) const {
+  if (hurried_ || !scene_->forecasts[boxes_[index].forecast].is_on_pavement()) return nullptr;
+  const std::vector<Junction>& junctions = scene_->route->junctions;
+  const Interval s = boxes_[index].s;
+  const auto found = std::ranges::partition_point(
+      junctions, [&](const Junction& each) { return each.s.high < s.low; });
+  return found != junctions.end() && found->s.low < s.high ? &*found : nullptr;
+}
+
+/// Halts before that one of the standing things, which is touched at `station`, so as to be able to
+/// steer round it later, unless it is in a queue.
+void PathMap::halt_before(std::size_t index, int station) {
+  const Body& body = standing_[index];
   const bool queues = queue_.contains(body.s.middle());
   const double shift = queues ? 0.0 : shift_to_pass(body, station);
-  const double halt =
-      road_->s_of(station) - (queues ? 0.5 : 1.0) * vehicle_.length - kRunUp * std::abs(shift);
+  const double halt = std::min(
+      road_->s_of(station) - (queues ? 0.5 : 1.0) * vehicle_.length - kRunUp * std::abs(shift),
+      line_to_wait_at(index));
   if (halt >= halt_) return;
   halt_ = halt;
   way_round_ = halt > own_side_until_ || !is_wrong_way(vehicle_, *road_->sections[station],
@@ -65,8 +89,10 @@ void PathMap::halt_before(const Body& body, int station) {
 /// Someone may open a door or step out, so a road user gets the whole clearance.
 double PathMap::berth(std::size_t index) const {
   const bool lives = scene_->forecasts[boxes_[index].forecast].kind != ObjectKind::kUnknown;
-  return lives && !hurried_ ? boxes_[index].clearance * vehicle_.clearance
-                            : standing_[index].margin;
+  if (!lives || hurried_) return standing_[index].margin;
+  // A junction is entered only with room to spare, and is then left with less.
+  const bool is_inside = junction_around(index) != nullptr && line_to_wait_at(index) == kInfinity;
+  return (is_inside ? 0.5 : 1.0) * boxes_[index].clearance * vehicle_.clearance;
 }
 
 void PathMap::price_standing(double reserve) {
@@ -104,7 +130,7 @@ void PathMap::price_standing(double reserve) {
         continue;
       if (gaps[i] < contact) wall_ = std::min(wall_, road_->s_of(i - 1));
       worst[i] = kWallCost;
-      halt_before(body, i);
+      halt_before(k, i);
     }
   }
   double toll = 0.0;
@@ -116,11 +142,18 @@ void PathMap::price_standing(double reserve) {
 }
 
 /// What it costs to squeeze past is owed whenever that is done. Else to stand would seem to save
-/// it. The longer the vehicle has crawled, the less it minds the squeeze.
+/// it. The longer the vehicle has crawled, the less it minds the squeeze, and the more a path that
+/// leads nowhere.
 void PathMap::owe_near_tolls(double reluctance) {
   constexpr double kLeastShare = 0.2;
+  constexpr double kBlockedRent = 5.0;  // Per second.
   const double near = scene_->place.s + 4.0 * vehicle_.length;
-  if (halt_ < near) return;
+  if (halt_ < near) {
+    const double rent = queue_.empty() ? kBlockedRent * (1.0 - reluctance) : 0.0;
+    for (Station& station : std::span(stations_).first(road_->count))
+      station.rent += static_cast<float>(rent);
+    return;
+  }
   const float owed = stations_[road_->station_at(near)].toll;
   for (Station& station : std::span(stations_).first(road_->count)) {
     station.toll = std::max(station.toll - owed, 0.0F);

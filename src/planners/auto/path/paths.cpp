@@ -1,5 +1,6 @@
 #include "planners/auto/path/paths.hpp"
 
+#include "geometry/polyline.hpp"
 #include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
 
@@ -115,6 +116,7 @@ std::span<const Path* const> PathMaker::propose(const Scene& scene, const RoadTa
   paths_[homeward].homeward = true;
   propose_offset(0.0, 0.0);
   propose_lanes();
+  propose_other_turns(obstacles);
   propose_detours(obstacles);
   propose_shifts();
 
@@ -219,6 +221,44 @@ void PathMaker::propose_detours(const RoadObstacles& obstacles) {
     // A wide detour is too sharp in that reach. Without a lane to change to, it is begun at once.
     if (road_->sections[0]->lanes().size() <= 1 && std::abs(widest) > 1.5 * vehicle_.width)
       propose_offset(widest + std::copysign(margin, widest), 0.0);
+  }
+}
+
+/// In a tight bend the rear wheel cuts in and the nose swings out. What stands in the way of either
+/// is passed by turning in later or sooner. A detour would be too long for that, and leave the
+/// road.
+void PathMaker::propose_other_turns(const RoadObstacles& obstacles) {
+  constexpr double kTightBend = 0.3;  // rad in a vehicle's length.
+  const double length = vehicle_.length;
+  const Interval near{scene_->place.s, scene_->place.s + 5.0 * length};
+  Interval apex = Interval::none();
+  double shift = 0.0;
+  for (const RoadBox& box : obstacles.standing()) {
+    const double away = box.d.middle() > 0.0 ? -1.0 : 1.0;
+    const bool is_inside = away * road_->line[road_->station_at(box.s.middle())].curvature < 0.0;
+    // Where the centre is when the wheel or the nose passes it.
+    const double s = box.s.middle() + (is_inside ? 0.5 * vehicle_.rear_axle : -0.4 * length);
+    const int station = road_->station_at(s);
+    const double bend = std::abs(road_->line[station].curvature);
+    const double sweep =
+        is_inside ? square(vehicle_.rear_axle) : 0.5 * length * (0.5 * length + vehicle_.rear_axle);
+    const double needed = 0.5 * vehicle_.width + box.clearance * vehicle_.clearance +
+                          0.5 * bend * sweep - box.d.distance(road_->aim[station]);
+    if (bend * length < kTightBend || !near.contains(s) || needed <= 0.0 ||
+        (!apex.empty() && (apex.distance(s) > length || away * shift < 0.0)))
+      continue;
+    apex.include(s);
+    shift = away * std::clamp(needed, std::abs(shift), vehicle_.width);
+  }
+  if (apex.empty()) return;
+  for (const double spare : {0.1, 0.3}) {
+    Profile target;
+    for (int i = 0; i < road_->count; ++i) {
+      const double share = ease(1.0 - apex.distance(road_->s_of(i)) / (1.3 * length));
+      target[i] = road_->aim[i] + road_->home[i] +
+                  share * (shift + std::copysign(spare * vehicle_.width, shift));
+    }
+    add(target, std::max(apex.low - scene_->place.s, 0.7 * length), 0.0);
   }
 }
 

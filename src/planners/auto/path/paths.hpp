@@ -57,6 +57,7 @@ class PathMaker {
 
   void propose_goal(const Goal& goal);
   void propose_lanes();
+  void propose_other_turns(const RoadObstacles& obstacles);
   void propose_shifts();
   void propose_detours(const RoadObstacles& obstacles);
   void propose_offset(double offset, double cost);

@@ -38,6 +38,11 @@ void TrafficMap::prepare(const Scene& scene, const RoadObstacles& obstacles, con
   scene_ = &scene;
   pace_ = &pace;
   follows_.assign(scene.forecasts.size(), false);
+  for (const Constraint& each : scene.constraints) {
+    if (each.kind != Constraint::Kind::kLead) continue;
+    const auto led = std::ranges::find(scene.forecasts, each.cause.id, &Forecast::id);
+    if (led != scene.forecasts.end()) follows_[led - scene.forecasts.begin()] = true;
+  }
   for (int moment = 0; moment <= kMoments; ++moment) {
     const double time = moment * kMomentStep;
     bodies_[moment].clear();
@@ -130,7 +135,10 @@ void TrafficMap::add_drifter(const RoadObstacles& obstacles, const RoadBox& now,
     body.d = {body.d.low + swept.low, body.d.high + swept.high};
     body.caution_price = 0.0;
     if (scene_->rules.traffic_reacts) body.suspicion = kGuessWeight / (1.0 + time);
-    if (time <= urgent_time() + 1.0) (on_foot ? body.threat : body.sway) = body.suspicion;
+    // A map's lanes are drawn too roughly for a drift from them to be worth more than a brisk ride.
+    const bool is_by_map = scene_->forecasts[now.forecast].keeps_to == Forecast::Way::kLane;
+    if (!is_by_map && time <= urgent_time() + 1.0)
+      (on_foot ? body.threat : body.sway) = body.suspicion;
     keep(moment, body);
   }
 }
@@ -346,12 +354,17 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
       on_foot ? 0.8 * std::min(doubt, 3.0) : 0.0;  // A walker may soon be brisker.
   const double room = on_foot ? 4.0 + (scene.exact_forecasts ? 0.0 : 0.2 * scene.ego.speed)
                               : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
+  // The reserve lies along its axis. One who noses out of a side street closes that at their pace.
+  const double lengthwise =
+      forecast.keeps_to == Forecast::Way::kLane
+          ? mix(std::min(speed, scene.ego.speed), scene.ego.speed, square(along))
+          : scene.ego.speed;
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
       .half = {0.5 * length.width() + drawn_out + astray + stride, 0.5 * width.width() + swept},
       // Real brakes and drivers need a reserve that a replay does not.
       .slack = scene.rules.traffic_reacts && !forecast.is_on_pavement()
-                   ? -(vehicle_.clearance + 0.1 * scene.ego.speed)
+                   ? -(vehicle_.clearance + 0.1 * lengthwise)
                    : astray + stride,
       .margin = vehicle_.clearance * (0.4 + (0.3 + 0.9 * across) * std::min(doubt, 2.0)) + 1e-3,
       .room = vehicle_.clearance * room + 1e-3,
