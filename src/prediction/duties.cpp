@@ -40,13 +40,24 @@ bool is_avoided(const Predictor::Context& own) {
   return own.traffic_reacts && own.speed <= kCrawl && !own.outline.empty();
 }
 
-/// Nobody who can still stop drives into a vehicle that all but stands in their lane.
+/// Whether the driver comes up behind a vehicle that is taking a corner slowly.
+bool follows_round_corner(const Object& driver, const Route& route, const Predictor::Context& own) {
+  constexpr double kCornering = 6.0;  // m/s
+  if (!own.traffic_reacts || own.speed > kCornering || own.outline.empty()) return false;
+  const FrenetPoint place = route.line.project(driver.pose.position, own.body.low);
+  return place.s < own.body.low && std::abs(place.d) < 0.5 * own.body.width() &&
+         dot(route.line.at(place.s).tangent, course_of(driver)) > 0.7;
+}
+
+/// Nobody who can still stop drives into a vehicle that all but stands in their lane, or that they
+/// follow.
 double way_to_vehicle(const Object& driver, double nose, const LaneCourse& course,
-                      const Predictor::Context& own) {
+                      const Route& route, const Predictor::Context& own) {
   constexpr double kStride = 0.5;       // m
   constexpr double kStandingGap = 1.5;  // m
   constexpr double kSideRoom = 0.2;     // m
-  if (!is_avoided(own)) return kInfinity;
+  if (!is_avoided(own) && !follows_round_corner(driver, route, own)) return kInfinity;
+  const double moved_on = is_avoided(own) ? 0.0 : square(own.speed) / (2.0 * kCourteousBraking);
   const double speed = norm(driver.velocity);
   const Vec2 across = Frame2::at(driver.pose).unrotate(left_of(course_of(driver)));
   const double reach = 0.5 * driver.shape.extent(across).width() + kSideRoom;
@@ -55,8 +66,8 @@ double way_to_vehicle(const Object& driver, double nose, const LaneCourse& cours
     const double gap =
         own.outline.distance(lane.position + course.offset() * left_of(lane.tangent));
     if (gap < reach)
-      return braking_for(speed, way + reach) <= kDutifulBraking
-                 ? std::max(way - kStandingGap, 0.5 * way)
+      return braking_for(speed, moved_on + way + reach) <= kDutifulBraking
+                 ? moved_on + std::max(way - kStandingGap, 0.5 * way)
                  : kInfinity;
     way += std::max(gap - reach, kStride);
   }
@@ -95,7 +106,7 @@ double way_to_halt(const Object& driver, double nose, const LaneCourse& course, 
       }
     }
   }
-  return std::clamp(halt, 0.0, way_to_vehicle(driver, nose, course, context));
+  return std::clamp(halt, 0.0, way_to_vehicle(driver, nose, course, route, context));
 }
 
 void halt_at_vehicle(const Predictor::Context& context, Forecast& person) {

@@ -5,6 +5,16 @@
 
 namespace wayfield::autoplan {
 
+/// What a plan may ask of wheels that stand at `steer`. Real ones that came out of a tight turn as
+/// fast as they can would trail the plan, with nothing left to catch up with.
+inline Interval steer_rates(const Vehicle& vehicle, double steer) {
+  constexpr double kTurned = 0.15;  // rad
+  constexpr double kShare = 0.8;
+  const double back = vehicle.model == MotionModel::kKinematic ? 1.0 : kShare;
+  return {-vehicle.max_steer_rate * (steer > kTurned ? back : 1.0),
+          vehicle.max_steer_rate * (steer < -kTurned ? back : 1.0)};
+}
+
 /// Holds the MPC to the vehicle's comfort limits, widened where its reference goes beyond them.
 class EnvelopeTerm final : public Term {
  public:
@@ -34,6 +44,7 @@ class EnvelopeTerm final : public Term {
     cornering += std::max(
         std::abs(lateral_of(scene.ego)) - std::abs(scene.ego.speed * scene.ego.yaw_rate), 0.0);
     model.bound(kJerk, jerk);
+    model.bound(kSteerRate, steer_rates(vehicle_, at.state.steer));
     if (k == 0) return;
     model.bound(kAccel, accel);
 

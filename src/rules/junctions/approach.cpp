@@ -7,7 +7,7 @@ Commitment commitment_at(const Situation& now, double line) {
   constexpr double kFirmJerk = 2.0;
   constexpr double kReserveTime = 0.3;  // s. A stop aims short of its line.
   constexpr double kInching = 0.6;      // m/s
-  constexpr double kNose = 0.5;         // m
+  constexpr double kNose = 0.25;        // m
   const Vehicle& vehicle = now.vehicle;
   const double room = line - now.front();
   // One that has all but come to rest with its nose on the line has not entered.

@@ -52,7 +52,7 @@ struct Encounter {
 
   bool comes_after(double lead) const {
     const double arrival = now.ways->passage(leg, conflict.other_s.low).time;
-    return arrival < kInfinity && arrival > time_on(now, conflict.s).low + lead;
+    return arrival == kInfinity || arrival > time_on(now, conflict.s).low + lead;
   }
 
   bool stays_behind(double gap_time) const {
@@ -133,7 +133,11 @@ Wait wait_for(const Situation& now, const Junction& junction, const Conflict& co
         (is_inside ||
          now.ways->distance_to(leg, line_of_other(*now.route.map, conflict)) > kHeadOfQueue))
       continue;
-    if (encounter.passes_first() || encounter.stays_behind(share * now.rules.gap_time)) continue;
+    // To halt at the edge of their lane would trouble them more than to go on ahead of them.
+    const bool goes_ahead = is_inside && conflict.merges
+                                ? encounter.comes_after(kLeastShare * now.rules.gap_time)
+                                : encounter.stays_behind(share * now.rules.gap_time);
+    if (goes_ahead || encounter.passes_first()) continue;
     if (const Wait found{line, &user}; found.is_before(wait)) wait = found;
   }
   return wait;
@@ -148,7 +152,8 @@ void lead_those_behind(const Situation& now, const Junction& junction,
     for (const Ways::Leg& leg : now.ways->legs()) {
       if (leg.lanelet != conflict.other || count == GiveWayRule::kMostFollowers) continue;
       const Encounter encounter{now, conflict, leg};
-      if (!encounter.comes_after(kLeastShare * now.rules.gap_time)) continue;
+      if (leg.ends < kInfinity || !encounter.comes_after(kLeastShare * now.rules.gap_time))
+        continue;
       ++count;
       constraints.push_back(
           {.kind = Constraint::Kind::kLead,

@@ -169,8 +169,13 @@ bool RoadUsers::waits_in_turn(const Situation& now, const RoadUser& user,
            (ahead.state == RoadUser::State::kQueueing ||
             (is_vehicle && ahead.state != RoadUser::State::kMoving));
   };
+  // One who stands by themselves in the vehicle's own junction may well be waiting for the vehicle.
+  const auto holds_both = [&](const Junction& each) {
+    return each.s.contains(now.front()) && each.s.contains(user.s.middle());
+  };
   return std::any_of(users_.data(), &user, holds_it_up) ||
-         is_before_a_line(now.route, user.s, spacing);
+         (is_before_a_line(now.route, user.s, spacing) &&
+          std::ranges::none_of(now.route.junctions, holds_both));
 }
 
 /// Those ahead of `user` have been classified.

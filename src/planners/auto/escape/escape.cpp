@@ -1,5 +1,6 @@
 #include "planners/auto/escape/escape.hpp"
 
+#include "planners/auto/envelope_term.hpp"
 #include "scene/lawful.hpp"
 #include "scene/road_frame.hpp"
 #include "vehicle/steering.hpp"
@@ -104,11 +105,12 @@ void Escape::expand(int parent, int stretch) {
       std::min(around_->gentle ? vehicle_.comfort_lateral : kInfinity, 0.85 * vehicle_.grip);
   const double lock = std::min(vehicle_.max_steer, std::atan(cornering / per_steer));
   const double most = vehicle_.max_steer_rate * duration;
+  const Interval rates = steer_rates(vehicle_, from.steer);
   const double nudge = std::min(0.4 * most, 0.6 * vehicle_.comfort_lateral / per_steer);
   std::array<double, 5> turns{steer_along_path(child, duration), lock, -lock, from.steer + nudge,
                               from.steer - nudge};
   for (double& turn : turns)
-    turn = std::clamp(std::clamp(turn, -lock, lock) - from.steer, -most, most);
+    turn = duration * rates.clamp((std::clamp(turn, -lock, lock) - from.steer) / duration);
 
   const double follow = (costs_.planned_speed(kEnds[stretch]) - speed) / duration;
   const double push = vehicle_.comfort_accel;
@@ -123,7 +125,8 @@ void Escape::expand(int parent, int stretch) {
   const Scene& scene = around_->scene;
   const double top_speed =
       scene.rules.traffic_reacts && !goal_outranks_rules(scene)
-          ? std::min(around_->pace.speed_at(child.standing.place.s), vehicle_.max_speed)
+          ? std::min(around_->pace.speed_at(child.standing.place.s),
+                     around_->pace.speed_at(child.standing.place.s + duration * speed))
           : vehicle_.max_speed;
   for (const double turn : distinct(turns, 0.3 * nudge)) {
     const double lateral = per_steer * std::tan(std::abs(from.steer + 0.5 * turn));

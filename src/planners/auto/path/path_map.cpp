@@ -141,6 +141,10 @@ double PathMap::trespass_rent(const RoadSection& section, FrenetPoint place) con
 
 void PathMap::price_lanes(const Path& path) {
   const Goal& goal = pace_->target();
+  // One that has come to rest far aside in a junction must cross an oncoming lane to get back.
+  const double way_back = std::abs(scene_->place.d - road_->aim[0]) > vehicle_.width && !hurried_
+                              ? scene_->place.s + 3.0 * vehicle_.length
+                              : -kInfinity;
   wrong_way_ = 0.0;
   for (int i = 0; i < road_->count; ++i) {
     const double offset = path.offsets[i] - road_->home[i];
@@ -154,7 +158,8 @@ void PathMap::price_lanes(const Path& path) {
     wrong_way_ += std::min(band_[i].distance(offset) / vehicle_.width, 1.0) * road_->spacing /
                   vehicle_.length;
     const double trespass = trespass_rent(*road_->sections[i], {road_->s_of(i), offset});
-    rent += kStraddlingRent * std::min(off_centre / vehicle_.width, 1.0) + trespass;
+    rent += kStraddlingRent * std::min(off_centre / vehicle_.width, 1.0) +
+            (road_->s_of(i) < way_back ? path.reluctance : 1.0) * trespass;
     const double shoulder = offset + std::copysign(0.25 * vehicle_.width, offset);
     if (trespass > 0.0 && road_->s_of(i) <= own_side_until_ &&
         is_wrong_way(vehicle_, *road_->sections[i], shoulder))

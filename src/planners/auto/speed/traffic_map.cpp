@@ -14,6 +14,7 @@ constexpr double kNearnessCost = 90.0;  // When all but touching.
 constexpr double kCautionCost = 25.0;   // The same by a person, who may do anything, per (m/s)^2.
 constexpr double kBystanderShare = 0.4;
 constexpr double kPavementShare = 0.08;  // For one who stands behind a kerb.
+constexpr double kKerbsideRoom = 3.5;    // Clearances, within which they could step into the side.
 constexpr double kGuessShare = 0.5;      // Of the prices, for a second guess.
 constexpr double kGuessWeight = 0.25;    // In the tiers.
 constexpr double kGuessTime = 4.0;       // s for which a drift or a pursuit is guessed.
@@ -275,7 +276,10 @@ void TrafficMap::add_bystanders(const RoadObstacles& obstacles) {
     const bool is_new = std::exchange(last, box.forecast) != box.forecast;
     if (!is_new || scene_->forecasts[box.forecast].kind != ObjectKind::kPedestrian) continue;
     Body body = body_of(box, 0.0, 1.0);
-    body.nearness_price = body.contact_price = 0.0;  // PathMap has those.
+    // PathMap has the squeeze.
+    const double pace = std::clamp(scene_->ego.speed / vehicle_.length, 0.25, 1.0);
+    body.nearness_price = is_given_wide_berth(box) ? pace * kNearnessCost : 0.0;
+    body.contact_price = 0.0;
     const double share =
         scene_->forecasts[box.forecast].is_on_pavement() ? kPavementShare : kBystanderShare;
     for (int moment = 1; moment <= kMoments; ++moment) {
@@ -283,6 +287,16 @@ void TrafficMap::add_bystanders(const RoadObstacles& obstacles) {
       keep(moment, body);
     }
   }
+}
+
+/// One at the kerb could step into the vehicle's side. In a turn there is no room to spare for
+/// that.
+bool TrafficMap::is_given_wide_berth(const RoadBox& box) const {
+  constexpr double kStraight = 0.15;  // rad over two lengths.
+  const ReferenceLine& line = scene_->route->line;
+  return scene_->forecasts[box.forecast].is_on_pavement() &&
+         std::abs(line.at(box.s.high + vehicle_.length).heading -
+                  line.at(box.s.low - vehicle_.length).heading) < kStraight;
 }
 
 Body TrafficMap::moved_on(Body body, const SecondGuess& guess, double way, double speed) const {
@@ -353,7 +367,9 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
   const double stride =
       on_foot ? 0.8 * std::min(doubt, 3.0) : 0.0;  // A walker may soon be brisker.
   const double room = on_foot ? 4.0 + (scene.exact_forecasts ? 0.0 : 0.2 * scene.ego.speed)
-                              : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
+                      : is_given_wide_berth(box)
+                          ? kKerbsideRoom
+                          : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
   // The reserve lies along its axis. One who noses out of a side street closes that at their pace.
   const double lengthwise =
       forecast.keeps_to == Forecast::Way::kLane

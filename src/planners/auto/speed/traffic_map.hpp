@@ -64,6 +64,7 @@ class TrafficMap {
   double remoteness(const RoadBox& box, double time) const;
   void add_intruder(const RoadBox& last);
   void add_pursuer(const RoadObstacles& obstacles);
+  bool is_given_wide_berth(const RoadBox& box) const;
   void add_bystanders(const RoadObstacles& obstacles);
 
   AutoConfig config_;
