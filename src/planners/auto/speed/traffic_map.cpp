@@ -276,8 +276,8 @@ void TrafficMap::add_bystanders(const RoadObstacles& obstacles) {
     const bool is_new = std::exchange(last, box.forecast) != box.forecast;
     if (!is_new || scene_->forecasts[box.forecast].kind != ObjectKind::kPedestrian) continue;
     Body body = body_of(box, 0.0, 1.0);
-    // PathMap has the squeeze.
-    const double pace = std::clamp(scene_->ego.speed / vehicle_.length, 0.25, 1.0);
+    // PathMap has the squeeze. At a crawl the vehicle can stop for them, and needs no more room.
+    const double pace = std::clamp(scene_->ego.speed / vehicle_.length - 0.3, 0.0, 1.0);
     body.nearness_price = is_given_wide_berth(box) ? pace * kNearnessCost : 0.0;
     body.contact_price = 0.0;
     const double share =
