@@ -44,7 +44,8 @@ class EnvelopeTerm final : public Term {
     cornering += std::max(
         std::abs(lateral_of(scene.ego)) - std::abs(scene.ego.speed * scene.ego.yaw_rate), 0.0);
     model.bound(kJerk, jerk);
-    model.bound(kSteerRate, steer_rates(vehicle_, at.state.steer));
+    constexpr double kCatchingUp = 0.3;  // s in which the reserve may be drawn on.
+    if (at.time > kCatchingUp) model.bound(kSteerRate, steer_rates(vehicle_, at.state.steer));
     if (k == 0) return;
     model.bound(kAccel, accel);
 

@@ -10,7 +10,7 @@ constexpr double kStrolling = 0.3;       // m/s. Less is waiting.
 constexpr double kKerbside = 1.5;        // m beyond an end, where one waits to cross.
 constexpr double kComingUp = 6.0;        // s from an end, from when one is seen making for it.
 constexpr double kSteppingOut = 2.5;     // The same for one who should let the vehicle by.
-constexpr double kSettingOff = 0.25;     // s
+constexpr double kSlowPassing = 1.9;     // s on the crossing.
 constexpr double kBriskApproach = 10.0;  // m/s
 constexpr double kCorner = 1.0;          // m beside the strip, which walkers cut.
 constexpr double kWalkersRoom = 1.5;     // m beside the vehicle.
@@ -46,8 +46,8 @@ struct Strip {
     is_offered = is_green || (is_open && crossing.walkers_first && (light || !crossing.signal_id));
   }
 
-  /// When the walker may be in the track; empty if never. The vehicle takes `duration` to pass.
-  Interval time_in_track(const Forecast& walker, double duration) const {
+  /// When the walker may be in the track; empty if never.
+  Interval time_in_track(const Forecast& walker, bool is_passed_slowly) const {
     const Vec2 place = frame.to_local(walker.frames[0].origin);
     const Vec2 velocity = frame.unrotate(walker.velocity_at(0.0));
     const double pace = std::max(norm(velocity), kWalkingSpeed);
@@ -64,9 +64,9 @@ struct Strip {
       return latest > 0.0 ? Interval{soonest, latest} : Interval::none();
     }
     // Whoever makes for an end along the pavement may turn onto the crossing.
-    // One who waits sets off as the front goes by, and must not be able to reach the side.
-    const double gap = track.grown(-kWalkersRoom).distance(place.x) - walker.radius;
-    const bool would_reach = is_open && gap < kWalkersRoom && kSettingOff + gap / pace < duration;
+    // One who waits close by is apt to step out at a vehicle that passes slowly.
+    const bool would_reach =
+        is_open && is_passed_slowly && track.grown(walker.radius).contains(place.x);
     const bool is_coming =
         norm(velocity) < kStrolling
             ? (is_offered || would_reach) && outside < kKerbside
@@ -100,10 +100,7 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     Strip strip(now, place);
     if (has_entered) strip.is_open = strip.is_offered = false;
     Interval passing = time_on(now, place.s);
-    // Beside people, it gathers little speed.
-    const double duration =
-        std::max(passing.low < kInfinity ? passing.width() : 0.0,
-                 (place.s.width() + now.vehicle.length) / (now.speed + 2.0 * kWalkingSpeed));
+    const bool is_slow = passing.low < kInfinity && passing.width() > kSlowPassing;
     if (commitment == Commitment::kNone && !has_entered) {
       // The faster the vehicle comes, the further off one who has crossed must be by then.
       passing.low -= now.rules.gap_time * std::min(now.speed / kBriskApproach, 1.0);
@@ -112,7 +109,7 @@ void CrossingRule::apply(const Situation& now, std::vector<Constraint>& constrai
     const Forecast* first = nullptr;
     for (const Forecast& walker : now.forecasts) {
       if (!may_cross(walker) || (first != nullptr && first->moves())) continue;
-      const Interval times = strip.time_in_track(walker, duration);
+      const Interval times = strip.time_in_track(walker, is_slow);
       if (!times.empty() && times.overlaps(passing)) first = &walker;
     }
     if (first == nullptr) continue;

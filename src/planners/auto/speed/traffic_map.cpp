@@ -26,6 +26,18 @@ constexpr double kSpareTime = 4.0;       // s
 constexpr double kFollowerShare = 0.35;  // Of the danger, for what is only guessed to stay behind.
 constexpr double kReactionTime = 2.0;  // s after which a follower has braked, if it reacts at all.
 
+/// How far a vehicle may be inside the middle of its lane at `time`, since its body spans the bend.
+double corner_cut(const Forecast& forecast, double time) {
+  constexpr double kMostCut = 0.5;  // m
+  constexpr double kAround = 0.4;   // s
+  if (forecast.keeps_to != Forecast::Way::kLane) return 0.0;
+  const Frame2 before = forecast.frame_at(std::max(time - kAround, 0.0));
+  const Frame2 after = forecast.frame_at(time + kAround);
+  const double bend =
+      std::abs(cross(before.axis, after.axis)) / std::max(norm(after.origin - before.origin), 1.0);
+  return std::min(0.5 * bend * square(forecast.radius), kMostCut);
+}
+
 }  // namespace
 
 TrafficMap::TrafficMap(const AutoConfig& config, const Vehicle& vehicle)
@@ -370,6 +382,8 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
                       : is_given_wide_berth(box)
                           ? kKerbsideRoom
                           : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
+  const double cut =
+      scene.exact_forecasts || !scene.rules.traffic_reacts ? 0.0 : corner_cut(forecast, when);
   // The reserve lies along its axis. One who noses out of a side street closes that at their pace.
   const double lengthwise =
       forecast.keeps_to == Forecast::Way::kLane
@@ -377,7 +391,8 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
           : scene.ego.speed;
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
-      .half = {0.5 * length.width() + drawn_out + astray + stride, 0.5 * width.width() + swept},
+      .half = {0.5 * length.width() + drawn_out + astray + stride,
+               0.5 * width.width() + swept + cut},
       // Real brakes and drivers need a reserve that a replay does not.
       .slack = scene.rules.traffic_reacts && !forecast.is_on_pavement()
                    ? -(vehicle_.clearance + 0.1 * lengthwise)
