@@ -110,10 +110,12 @@ double way_to_halt(const Object& driver, double nose, const LaneCourse& course, 
 }
 
 void halt_at_vehicle(const Predictor::Context& context, Forecast& person) {
-  constexpr double kElbowRoom = 0.4;  // m
+  constexpr double kElbowRoom = 0.4;   // m
+  constexpr double kLastStride = 1.2;  // m. One who is that near and walks on is not counted on.
   if (!is_avoided(context)) return;
   const std::span frames = std::span(person.frames).first(person.frame_count);
   double before = context.outline.distance(frames[0].origin);
+  if (before < kLastStride) return;
   for (std::size_t i = 1; i < frames.size(); ++i) {
     const double gap = context.outline.distance(frames[i].origin);
     if (gap < person.radius + kElbowRoom && gap <= before)

@@ -83,7 +83,7 @@ std::vector<Limit> limits_of(const std::vector<AxlePoint>& points, const RoadEdg
   // is needed.
   constexpr std::array<std::pair<double, double>, 2> kRooms{{{0.7, 50.0}, {0.55, 1e3}}};
   constexpr std::array<std::pair<double, double>, 1> kRoomsInLane{{{0.7, 300.0}}};
-  constexpr std::array<std::pair<double, double>, 1> kRoomsForPeople{{{0.8, 10.0}}};
+  constexpr std::array<std::pair<double, double>, 1> kRoomsForPeople{{{0.76, 12.0}}};
   const double easy = 0.7 * std::min(1.0 / body.length, body.max_curvature);
   const std::array<std::pair<double, double>, 2> bends{
       {{easy, 1.0}, {0.85 * body.max_curvature, 300.0}}};

@@ -290,6 +290,15 @@ TEST(Pavement, OneWhoTurnsIntoTheRoadIsBrakedFor) {
   EXPECT_GT(drive.least_gap, 0.2);
 }
 
+TEST(Pavement, ItDoesNotMoveOffAsSomeoneShufflesUpToItsSide) {
+  TownDrive drive(on_main_road(), kStraight, 100.0, 0.0);
+  drive.others.push_back(person(drive.ego.position + Vec2{1.8, -1.2}, {0.0, 0.25}));
+  drive.until(1.5, [] { return false; });
+  EXPECT_EQ(drive.ego.speed, 0.0);
+  drive.others[0].velocity = {0.0, -1.0};
+  EXPECT_TRUE(drive.gets_across(25.0));
+}
+
 TEST(RedLight, AFollowerWhoBrakesLateDoesNotPushTheVehicleOn) {
   const auto front_with_follower_at = [](double start) {
     TownDrive drive(with_stops(crossroads_lanelets(), true), kStraight, 0.9, 0.0);

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "wayfield/road/lane_map.hpp"
 #include "wayfield/scene/scene.hpp"
 
 namespace wayfield::autoplan {
@@ -44,25 +45,18 @@ struct RoadTable {
     spacing = std::exp2(std::ceil(std::log2(reach / (kMaxStations - 2))));
     start = spacing * std::floor(scene.place.s / spacing);
     count = static_cast<int>(reach / spacing) + 2;
+    const bool keeps_to_line = has_pavements(*scene.route);
     for (int i = 0; i < count; ++i) {
       line[i] = scene.route->line.at(s_of(i));
       edges[i] = scene.route->edges_at(s_of(i));
       sections[i] = &scene.route->section_at(s_of(i));
-      home[i] = swing_at(scene.route->line, vehicle, s_of(i));
+      home[i] = keeps_to_line ? 0.0 : swing_at(scene.route->line, vehicle, s_of(i));
     }
-    if (!scene.route->crossings.empty()) keep_off_corners(scene.route->junctions, vehicle);
   }
 
-  /// People wait on a junction's corners, and the route's line has been laid clear of them.
-  void keep_off_corners(std::span<const Junction> junctions, const Vehicle& vehicle) {
-    const auto first = std::ranges::partition_point(
-        junctions, [&](const Junction& each) { return each.s.high + vehicle.length < start; });
-    for (auto each = first; each != junctions.end() && each->s.low - vehicle.length < end();
-         ++each) {
-      const Interval reach = each->s.grown(vehicle.length);
-      for (int i = station_at(reach.low); i <= station_at(reach.high); ++i)
-        home[i] *= std::min(each->s.distance(s_of(i)) / vehicle.length, 1.0);
-    }
+  /// People wait on the corners of such a map, and the route's line has been laid clear of them.
+  static bool has_pavements(const Route& route) {
+    return route.map && !(route.crossings.empty() && route.map->features().kerbs.empty());
   }
 
   static double swing_at(const ReferenceLine& route, const Vehicle& vehicle, double s) {
