@@ -67,7 +67,8 @@ void PathMap::heed_rules() {
   for (int i = 0; i < road.count; ++i) stations_[i].limit = static_cast<float>(scene_->sight_speed);
   stop_line_ =
       scene_->constraints.empty() ? scene_->signal.s + allowed_overrun(vehicle_) : kInfinity;
-  own_side_until_ = scene_->rules.use_oncoming_lanes ? -kInfinity : kInfinity;
+  own_side_until_ =
+      scene_->constraints.empty() && !scene_->rules.use_oncoming_lanes ? kInfinity : -kInfinity;
   std::fill_n(band_.begin(), road.count, Interval{});
   queue_ = Interval::none();
   for (const Constraint& each : scene_->constraints) {
