@@ -75,6 +75,20 @@ bool Ego::halts(const Trajectory& trajectory) const {
   return now < crawl && soon < (now == 0.0 ? crawl : now);
 }
 
+/// Tyres that give all their grip to the brakes no longer steer. So where the brakes have found the
+/// grip's end, they leave room for the turn that the vehicle makes or is to make.
+double Ego::steerable_braking(const VehicleState& state, double steer) const {
+  constexpr double kStraight =
+      0.2;  // Of the grip. Below it, the brakes may go on probing for more.
+  constexpr double kMostTurning = 0.7;
+  const double grip = estimator_.brakes();
+  const double turning =
+      std::max(std::abs(state.speed * estimator_.state().yaw_rate),
+               square(state.speed) * std::abs(vehicle_.curvature_at(steer, state.speed)));
+  if (turning < kStraight * grip) return kInfinity;
+  return std::sqrt(square(grip) - square(std::min(turning, kMostTurning * grip)));
+}
+
 Command Ego::follow(const Trajectory& trajectory, double now, double holding_brake,
                     bool steers_at_rest) {
   const VehicleState& state = trajectory.states.front();
@@ -83,6 +97,7 @@ Command Ego::follow(const Trajectory& trajectory, double now, double holding_bra
   history_.shift(trajectory.gear);
   estimator_.shift(trajectory.gear);
   Command wanted = trajectory.command(period_);
+  wanted.accel = std::max(wanted.accel, -steerable_braking(state, wanted.steer));
   if (halting_)
     wanted = {-holding_brake, steers_at_rest || trajectory.manoeuvre ? wanted.steer : state.steer};
   const Command planned = history_.send(wanted, state, now);

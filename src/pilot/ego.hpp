@@ -51,6 +51,7 @@ class Ego {
 
   void watch_direction(double speed);
   void estimate(const VehicleState& measured, double time);
+  double steerable_braking(const VehicleState& state, double steer) const;
   bool halts(const Trajectory& trajectory) const;
 
   Vehicle vehicle_;

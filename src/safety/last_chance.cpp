@@ -75,12 +75,13 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
 }
 
 /// A swerve round what stands is in doubt when the wheels cannot turn faster to mend it. Someone on
-/// foot is doubted when they hurry already, or when a mistake could kill.
+/// foot is doubted when they hurry already, when a mistake could kill, or when the plan brakes hard
+/// anyway.
 bool is_in_doubt(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
                  const Forecast& forecast, const SecondGuess& other) {
   if (forecast.moves())
     return forecast.kind != ObjectKind::kPedestrian || std::abs(other.drift) > kHurrying ||
-           scene.ego.speed > kDeadlySpeed;
+           scene.ego.speed > kDeadlySpeed || plan.at(kSwerveTime).accel < -0.5 * vehicle.max_brake;
   const double turn = std::abs(plan.at(kSwerveTime).steer - plan.states[0].steer);
   return turn > 0.9 * kSwerveTime * vehicle.max_steer_rate &&
          other.d.grown(0.25 * vehicle.width).contains(scene.place.d);

@@ -53,6 +53,9 @@ void StateEstimator::update(double step, const VehicleState& measured,
   if (follows && clock_slipped(measured, step)) step = period_;
   if (!follows || !(step > 0.0 && step <= kLongestGap)) {
     speed_check_.restart(measured);
+    if (follows)
+      take_on_trust(measured.position - state_.position -
+                    period_ * state_.speed * direction(state_.yaw));
     return restart(measured);
   }
   if (config_.pose_jump == 0.0) return filter(step, measured, accel);
@@ -70,6 +73,7 @@ void StateEstimator::update(double step, const VehicleState& measured,
 void StateEstimator::filter(double step, const VehicleState& measured,
                             std::optional<double> accel) {
   const VehicleState expected = predicted(measured, accel, step);
+  if (recants(measured.position - expected.position, step)) return restart(measured);
   const bool accepted = accepts_pose(measured, expected, step);
   if (doubted_for_ > kConfirmation && frozen_for_ == 0.0) {
     restart(measured);
@@ -78,6 +82,7 @@ void StateEstimator::filter(double step, const VehicleState& measured,
   VehicleState usable = measured;
   if (accepted) {
     usable.position = smoothed(measured.position, expected.position, step);
+    if (reckoning_) take_on_trust(usable.position - expected.position);
   } else {
     usable.position = expected.position;
     usable.yaw = expected.yaw;
@@ -114,6 +119,23 @@ void StateEstimator::restart(const VehicleState& measured) {
   held_back_ = {};
   reckoning_ = false;
   frozen_for_ = doubted_for_ = reckoned_over_ = 0.0;
+}
+
+/// After a gap, a pose that has jumped cannot be told from reckoning that has drifted.
+void StateEstimator::take_on_trust(Vec2 leap) {
+  if (is_near(leap, kSmallJump * config_.pose_jump)) return;
+  leap_ = leap;
+  leapt_ago_ = 0.0;
+}
+
+/// Whether the pose has soon jumped back from such a leap. That is believed at once.
+bool StateEstimator::recants(Vec2 jump, double step) {
+  leapt_ago_ += step;
+  if (leapt_ago_ > kConfirmation || config_.pose_jump == 0.0 ||
+      norm(jump + leap_) > 0.5 * norm(leap_))
+    return false;
+  leapt_ago_ = kInfinity;
+  return true;
 }
 
 /// Whether two places are within `slack` and the noise of each other.

@@ -57,6 +57,8 @@ class StateEstimator {
   void filter(double step, const VehicleState& measured, std::optional<double> accel);
   void restart(const VehicleState& measured);
   VehicleState predicted(const VehicleState& measured, std::optional<double> accel, double step);
+  void take_on_trust(Vec2 leap);
+  bool recants(Vec2 jump, double step);
   bool is_near(Vec2 apart, double slack) const;
   bool clock_slipped(const VehicleState& measured, double step) const;
   bool accepts_pose(const VehicleState& measured, const VehicleState& expected, double step);
@@ -90,6 +92,8 @@ class StateEstimator {
   double frozen_for_ = 0.0;
   double doubted_for_ = 0.0;
   Vec2 jump_;  ///< From the reckoned place to the measured one, when last in doubt.
+  Vec2 leap_;  ///< The same, when last taken on trust.
+  double leapt_ago_ = kInfinity;
 };
 
 }  // namespace wayfield

@@ -57,6 +57,7 @@ void PathMap::prepare(const Scene& scene, const RoadTable& road, const RoadObsta
   const double crudeness = square(vehicle_.length) / (4.0 * vehicle_.width);
   for (int i = 0; i < road.count; ++i)
     excused_overhang_[i] = std::min(overhang_[i], crudeness * std::abs(road.line[i].curvature));
+  line_overshoot_ = overshoot_;
   standing_.clear();
   boxes_ = obstacles.standing();
   for (const RoadBox& box : boxes_) standing_.push_back(standing_body(box));
@@ -92,6 +93,7 @@ void PathMap::lay(const Path& path) {
   waiting_rent_ = way_round_ = 0.0;
   trace(path);
   price_edges();
+  if (!hurried_ && vehicle_.model != MotionModel::kKinematic) halt_before_overshoot(path);
   price_lanes(path);
   // A new path keeps a reserve, so that it still passes when it is carried on. One who stands has
   // none to give.
@@ -119,6 +121,25 @@ void PathMap::price_edges() {
                       kWallCost * std::min(4.0 * beyond, 1.0));
     if (over > excused) road_left_at_ = std::min(road_left_at_, road_->s_of(i));
     if (beyond <= kMendable) continue;
+    halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);
+    wall_ = std::min(wall_, road_->s_of(i) - 0.5 * road_->spacing);
+  }
+}
+
+/// Real tyres and actuators turn late, so a swerve towards an edge needs room that its path does
+/// not use. Without that room it is no way past. In a tight bend, and for the first length from a
+/// crawl, the MPC decides.
+void PathMap::halt_before_overshoot(const Path& path) {
+  constexpr double kTightBend = 0.15;  // rad in a length.
+  constexpr double kReserve = 0.06;    // Of a width, which a new path keeps.
+  const bool crawls = scene_->ego.speed < 0.5 * vehicle_.length;
+  const double reserve = path.carried ? 0.0 : kReserve;
+  for (int i = crawls ? road_->stations_in(vehicle_.length) : 2; i < road_->count; ++i) {
+    const double allowed = std::max({-reserve, overshoot_[1], line_overshoot_[i]});
+    if (overshoot_[i] <= allowed + 0.01 ||
+        std::abs(road_->line[i].curvature) * vehicle_.length > kTightBend)
+      continue;
+    entry_cost_[i] += kWallCost * road_->spacing / vehicle_.width;
     halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);
     wall_ = std::min(wall_, road_->s_of(i) - 0.5 * road_->spacing);
   }

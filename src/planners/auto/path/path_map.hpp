@@ -87,6 +87,7 @@ class PathMap {
   void place(const Path& path, PerStation<double>& curvature, PerStation<double>& per_metre);
   void measure_overhang(const Path& path);
   void price_edges();
+  void halt_before_overshoot(const Path& path);
   void price_lanes(const Path& path);
   double shift_to_pass(const Body& body, int station) const;
   const Junction* junction_around(std::size_t index) const;
@@ -112,11 +113,14 @@ class PathMap {
   std::vector<Body> standing_;
   std::array<Room, kParts.size()> room_;
   PerStation<double> excused_overhang_;
+  PerStation<double> line_overshoot_;
 
   // Of the present path.
   Placement placement_;
   PerStation<double> turn_cos_, turn_sin_;  ///< Of the vehicle's axis, in the line's frame.
   PerStation<double> overhang_;  ///< How far the body is over an edge, in vehicle widths.
+  /// The same for the nose of one that turns late. Negative where there is room.
+  PerStation<double> overshoot_;
   PerStation<Station> stations_;
   PerStation<double> entry_cost_;
   PerStation<double> gap_left_, gap_right_;  ///< To standing objects that are near.

@@ -7,6 +7,7 @@ namespace wayfield::autoplan {
 namespace {
 
 constexpr double kSteeringShare = 0.75;  // Of the wheels' rate. The rest is left to the MPC.
+constexpr double kTurningLate = 0.2;     // s by which tyres answer the wheel.
 
 }  // namespace
 
@@ -96,6 +97,14 @@ void PathMap::measure_overhang(const Path& path) {
       const double over = ((right > left ? right : left) + side * turn_cos_[i]) * per_width;
       overhang_[i] = over > overhang_[i] ? over : overhang_[i];
     }
+  }
+  const double late = (kTurningLate + vehicle_.actuator_lag) / road_->spacing;
+  for (int i = 0; i < road_->count; ++i) {
+    const double speed = std::max<double>(stations_[i].free_speed, scene_->ego.speed);
+    const double nose = path.offsets[i] + arm * turn_sin_[i] +
+                        late * speed * (path.offsets[road_->clamped(i + 1)] - path.offsets[i]);
+    overshoot_[i] =
+        (std::max(room_.back().right[i] - nose, nose - room_.back().left[i]) + side) * per_width;
   }
 }
 

@@ -21,7 +21,7 @@ void Prices::add(const Placement& placement, const Body& body, Stations run) {
     const auto own_threat = static_cast<float>(body.threat);
     const auto own_certainty = static_cast<float>(body.certainty);
     const auto own_sway = static_cast<float>(body.sway);
-    const float own_onset = body.walks ? 0.0F : 1.0F;
+    const auto own_onset = static_cast<float>(body.onset);
     placement.sweep(body, run, [=, this](int i, float gap, float near, float sure_gap) {
       // Within the margin the price rises towards that of contact, and on with depth, which shows
       // a way out.

@@ -29,7 +29,7 @@ struct Body {
   double threat = 0.0;
   double certainty = 0.0;
   double sway = 0.0;   ///< As `threat`, but per second: of where a drift may lead.
-  bool walks = false;  ///< It stops at once, so it does not touch a vehicle that stands.
+  double onset = 1.0;  ///< How much it counts to be touched by it while standing.
 };
 
 /// A run of stations, with both ends in it.
@@ -105,7 +105,7 @@ struct Prices {
   PerStation<float> speed;    ///< Along the road, of what is touched.
   PerStation<float> suspicion, threat, certainty,
       sway;                 ///< The greatest of the bodies that are touched.
-  PerStation<float> onset;  ///< 1 where something that does not walk is touched, and else 0.
+  PerStation<float> onset;  ///< The greatest of the bodies that are touched, or all but.
 
   void clear(Stations run);
   void add(const Placement& placement, const Body& body, Stations run);

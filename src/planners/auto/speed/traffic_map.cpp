@@ -38,6 +38,14 @@ double corner_cut(const Forecast& forecast, double time) {
   return std::min(0.5 * bend * square(forecast.radius), kMostCut);
 }
 
+/// A person can stop at once, and so need not touch a vehicle that stands. One who crosses wherever
+/// they like may not be looking, so the vehicle does not come to rest in their track by choice.
+double onset_of(const Scene& scene, const Forecast& forecast) {
+  constexpr double kUnwary = 0.7;
+  if (forecast.kind != ObjectKind::kPedestrian || !scene.rules.traffic_reacts) return 1.0;
+  return forecast.keeps_to == Forecast::Way::kNone ? std::min(scene.ego.speed, kUnwary) : 0.0;
+}
+
 }  // namespace
 
 TrafficMap::TrafficMap(const AutoConfig& config, const Vehicle& vehicle)
@@ -405,7 +413,7 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
       .nearness_price = kNearnessCost * unease,
       .caution_price = on_foot && !scene.exact_forecasts ? kCautionCost * unease : 0.0,
       .contact_price = kContactCost * danger,
-      .walks = forecast.kind == ObjectKind::kPedestrian && scene.rules.traffic_reacts};
+      .onset = onset_of(scene, forecast)};
   const double front = along * body.front_zone + 0.8 * vehicle_.length;
   const double rear = along * body.rear_zone + 0.8 * vehicle_.length;
   body.s = box.speed >= 0.0 ? Interval{box.s.low - rear, box.s.high + front}
