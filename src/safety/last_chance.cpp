@@ -14,7 +14,7 @@ constexpr double kSwerveTime = 0.3;      // s
 constexpr double kMarginTime = 0.03;     // s. The margin is this times the difference in speed.
 constexpr double kModelTolerance = 1.3;  // Of the hardest braking, up to which it is still tried.
 
-/// Empty for one who is not ahead, comes the other way, or drives on another road.
+/// Empty for one whose centre is not ahead, who comes the other way, or drives on another road.
 std::optional<SecondGuess> guess_of(const Scene& scene, const Vehicle& vehicle,
                                     const Forecast& forecast, double reach) {
   const Vec2 apart = Frame2::at(scene.ego.pose()).to_local(forecast.frames[0].origin);
@@ -22,9 +22,7 @@ std::optional<SecondGuess> guess_of(const Scene& scene, const Vehicle& vehicle,
   const FrenetPoint place =
       scene.route->line.project(forecast.frames[0].origin, scene.place.s + apart.x);
   const SecondGuess guess(forecast, *scene.route, place, vehicle.scale());
-  if (guess.is_on_another_road() || guess.speed < -1.0 ||
-      guess.s.low < scene.place.s + 0.5 * vehicle.length)
-    return std::nullopt;
+  if (guess.is_on_another_road() || guess.speed < -1.0) return std::nullopt;
   return guess;
 }
 
@@ -87,6 +85,17 @@ bool is_in_doubt(const Scene& scene, const Vehicle& vehicle, const Trajectory& p
          other.d.grown(0.25 * vehicle.width).contains(scene.place.d);
 }
 
+/// Whether a vehicle alongside is coming over, and `plan` means to drop back behind it. Until that
+/// is done the two may touch, so it is done as quickly as can be.
+bool squeezes(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
+              const Forecast& forecast, const SecondGuess& other) {
+  constexpr double kSoon = 1.5;  // s
+  return forecast.kind != ObjectKind::kPedestrian && forecast.keeps_to != Forecast::Way::kLane &&
+         other.drifts() && other.drift * (scene.place.d - other.d.middle()) > 0.0 &&
+         scene.ego.speed > 0.0 && plan.at(kSoon).speed < other.speed &&
+         meets(scene, vehicle, plan, forecast, other);
+}
+
 /// Something in doubt that `plan` would meet, and that takes more than `counted_on` to stay behind
 /// after this cycle, and less than `most` now.
 const Forecast* calls_for_braking(const Scene& scene, const Vehicle& vehicle,
@@ -95,7 +104,10 @@ const Forecast* calls_for_braking(const Scene& scene, const Vehicle& vehicle,
   const double reach = vehicle.length + scene.ego.speed * (onset + scene.ego.speed / counted_on);
   const auto found = std::ranges::find_if(scene.forecasts, [&](const Forecast& forecast) {
     const std::optional<SecondGuess> other = guess_of(scene, vehicle, forecast, reach);
-    if (!other || !is_in_doubt(scene, vehicle, plan, forecast, *other)) return false;
+    if (!other) return false;
+    if (other->s.low < scene.place.s + 0.5 * vehicle.length)
+      return squeezes(scene, vehicle, plan, forecast, *other);
+    if (!is_in_doubt(scene, vehicle, plan, forecast, *other)) return false;
     return braking_needed(scene, vehicle, *other, onset) > counted_on &&
            braking_needed(scene, vehicle, *other, 0.0) < most &&
            meets(scene, vehicle, plan, forecast, *other);

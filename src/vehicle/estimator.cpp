@@ -254,14 +254,15 @@ VehicleState StateEstimator::corrected(const VehicleState& measured, const Vehic
 
 /// Low grip shows only when more is asked for than it gives. What it gave is forgotten slowly.
 void StateEstimator::feel_brakes(double achieved, double planned, double step) {
-  constexpr double kProof = 0.25;     // s. For a shorter time, it may be the actuators' lag.
+  constexpr double kProof = 0.25;     // s, once the actuators' stated lag is over.
   constexpr double kRecovery = 10.0;  // s in which the limit doubles.
   const double hardest = -vehicle_.accel_range(0.0).low;
   const bool weak =
       planned < -0.35 * hardest && achieved > 0.8 * planned && sign_of(gear_) * state_.speed > 0.5;
   weak_for_ = weak ? weak_for_ + step : 0.0;
   brakes_ *= std::exp2(step / kRecovery);
-  if (weak_for_ > kProof) brakes_ = std::max(-achieved, 0.2 * hardest);
+  if (weak_for_ > kProof + 1.6 * vehicle_.actuator_lag)
+    brakes_ = std::max(-achieved, 0.2 * hardest);
   if (achieved < -brakes_) brakes_ = -achieved;
 }
 
