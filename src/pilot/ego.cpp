@@ -75,18 +75,21 @@ bool Ego::halts(const Trajectory& trajectory) const {
   return now < crawl && soon < (now == 0.0 ? crawl : now);
 }
 
-/// Tyres that give all their grip to the brakes no longer steer. So where the brakes have found the
-/// grip's end, they leave room for the turn that the vehicle makes or is to make.
-double Ego::steerable_braking(const VehicleState& state, double steer) const {
-  constexpr double kStraight =
-      0.2;  // Of the grip. Below it, the brakes may go on probing for more.
-  constexpr double kMostTurning = 0.7;
-  const double grip = estimator_.brakes();
-  const double turning =
-      std::max(std::abs(state.speed * estimator_.state().yaw_rate),
-               square(state.speed) * std::abs(vehicle_.curvature_at(steer, state.speed)));
-  if (turning < kStraight * grip) return kInfinity;
-  return std::sqrt(square(grip) - square(std::min(turning, kMostTurning * grip)));
+/// Whether the rear tyres slip outwards by clearly more than the turn needs of them. That takes a
+/// measured yaw rate and lateral speed.
+bool Ego::tail_slides() const {
+  constexpr double kLeastSpeed = 4.0;    // m/s, for a car.
+  constexpr double kLeastTurning = 1.0;  // m/s^2
+  constexpr double kSliding = 0.04;      // rad
+  const VehicleState& now = estimator_.state();
+  const double turning = std::abs(now.speed * now.yaw_rate);
+  if (now.lateral_speed == 0.0 || now.speed < kLeastSpeed * vehicle_.scale() ||
+      turning < kLeastTurning)
+    return false;
+  const double outwards = std::copysign(1.0, now.yaw_rate) *
+                          (vehicle_.rear_axle * now.yaw_rate - now.lateral_speed) / now.speed;
+  const double rear_mass = vehicle_.mass * vehicle_.front_axle / vehicle_.wheelbase();
+  return outwards > rear_mass * turning / vehicle_.rear_stiffness + kSliding;
 }
 
 Command Ego::follow(const Trajectory& trajectory, double now, double holding_brake,
@@ -97,7 +100,11 @@ Command Ego::follow(const Trajectory& trajectory, double now, double holding_bra
   history_.shift(trajectory.gear);
   estimator_.shift(trajectory.gear);
   Command wanted = trajectory.command(period_);
-  wanted.accel = std::max(wanted.accel, -steerable_braking(state, wanted.steer));
+  // Tyres that give all their grip to the brakes cannot hold the tail.
+  if (constexpr double kEased = 0.7; tail_slides()) {
+    const double eased = std::min(-vehicle_.comfort_brake, kEased * estimator_.state().accel);
+    wanted.accel = std::max(wanted.accel, eased);
+  }
   if (halting_)
     wanted = {-holding_brake, steers_at_rest || trajectory.manoeuvre ? wanted.steer : state.steer};
   const Command planned = history_.send(wanted, state, now);

@@ -51,7 +51,7 @@ class Ego {
 
   void watch_direction(double speed);
   void estimate(const VehicleState& measured, double time);
-  double steerable_braking(const VehicleState& state, double steer) const;
+  bool tail_slides() const;
   bool halts(const Trajectory& trajectory) const;
 
   Vehicle vehicle_;

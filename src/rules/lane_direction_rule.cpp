@@ -28,11 +28,17 @@ bool leaves_no_room(const Situation& now, const RoadUser& user) {
   if (user.speed > -kLeastSpeed * vehicle.scale() || user.next_speed < -kUnbraked * user.speed ||
       user.s.high < now.s || gap > kLastChance * (now.speed - user.speed))
     return false;
-  const double middle = now.users->middle_at(user.s.middle()) + user.next_across;
-  const Interval taken = Interval{middle, middle}.grown(0.5 * user.across.width());
   const Interval side = own_side(now.route.section_at(user.s.middle()));
-  return side.contains(middle) && std::max(side.high - taken.high, taken.low - side.low) <
-                                      vehicle.width + 2.0 * vehicle.clearance;
+  const double lane = now.users->middle_at(user.s.middle());
+  const auto blocks = [&](double middle) {
+    const Interval taken = Interval{middle, middle}.grown(0.5 * user.across.width());
+    return side.contains(middle) && std::max(side.high - taken.high, taken.low - side.low) <
+                                        vehicle.width + vehicle.clearance;
+  };
+  // One who has begun to dodge must not turn back across their path.
+  const bool dodges = !side.grown(-0.25 * vehicle.width).contains(now.d) &&
+                      side.grown(0.5 * user.across.width()).contains(lane + user.across.middle());
+  return dodges || (blocks(lane + user.across.middle()) && blocks(lane + user.next_across));
 }
 
 }  // namespace

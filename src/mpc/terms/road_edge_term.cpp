@@ -14,7 +14,7 @@ constexpr double kWatched = 0.6;     // Vehicle widths. A farther edge gets no r
 struct EdgeContact {
   double room = kInfinity;
   Vec2 point;
-  Vec2 away;
+  Vec2 away;  ///< The gradient of `room`, as `point` moves.
 };
 
 /// By the separating axes of `edge` and the half of the body at `end`, which is 1 or -1. The road
@@ -29,19 +29,29 @@ EdgeContact contact_with(Segment edge, Vec2 half, double end) {
     const Vec2 tip = dot(away, edge.from) > dot(away, edge.to) ? edge.from : edge.to;
     const double room = -dot(away, tip) - (away.x == 0.0 ? half.y : half.x);
     if (room <= best.room) continue;
-    best = {room, {std::clamp(tip.x, -half.x, half.x), std::clamp(tip.y, -half.y, half.y)}, away};
+    // A tip that the body's middle has cut off slides along the edge as the body moves.
+    const bool slides = std::abs(tip.x) < 1e-9 && dot(normal, away) > 0.1;
+    best = {room, tip, slides ? normal / dot(normal, away) : away};
   }
   return best;
+}
+
+/// In m, for a car. Real tyres and actuators stray from the plan, by more the faster and the
+/// further ahead, and most in the middle of a swerve.
+double straying_at(const Scene& scene, const Vehicle& vehicle, double time) {
+  if (vehicle.model == MotionModel::kKinematic) return 0.0;
+  const Vec2 velocity =
+      Frame2::at(scene.ego.pose()).rotate({scene.ego.speed, scene.ego.lateral_speed});
+  const double sideways = std::abs(cross(scene.route->line.at(scene.place.s).tangent, velocity));
+  return std::min(0.02 * scene.ego.speed * std::min(time, 1.0), 0.2) +
+         std::min(0.15 * sideways * std::min(time, 1.0), 0.3);
 }
 
 }  // namespace
 
 void RoadEdgeTerm::add(const Scene& scene, const OperatingPoint& at, StageModel& model) const {
   if (at.index == 0) return;
-  // Real tyres and actuators stray from the plan, by more the faster and the further ahead.
-  const double straying = vehicle_.model == MotionModel::kKinematic
-                              ? 0.0
-                              : std::min(0.02 * scene.ego.speed * std::min(at.time, 1.0), 0.2);
+  const double straying = straying_at(scene, vehicle_, at.time);
   // The outline cannot tell the way out to a body that is far over it.
   const RoadEdges* outline = RoadEdges::beside(*scene.route, at.place, vehicle_.length);
   if (outline != nullptr &&

@@ -185,13 +185,22 @@ bool AutoPlanner::in_trouble(const Scene& scene, const Trajectory& trajectory) c
   });
 }
 
+/// Whether a wrong-way driver hits the vehicle on every path. Braking is then no way out.
+bool AutoPlanner::is_run_down(const Scene& scene) const {
+  return chosen_speeds_.score.hazard > 1.0F &&
+         std::ranges::any_of(scene.constraints, [&](const Constraint& each) {
+           return each.cause.code == Reason::kLaneDirection && each.s.high < scene.place.s;
+         });
+}
+
 bool AutoPlanner::try_escape(const Scene& scene, const PlanCheck& check, double severity,
                              Trajectory& trajectory) {
   rest_ = std::max(rest_ - 1, 0);
-  const bool wanted = severity > (ranking_.hurried() ? 0.0 : kGraveSeverity) ||
+  const bool dodges = is_run_down(scene);
+  const bool wanted = dodges || severity > (ranking_.hurried() ? 0.0 : kGraveSeverity) ||
                       (rest_ == 0 && in_trouble(scene, trajectory));
   // Braking in lane comes first: a hard stop that passes the check is not swapped for a swerve.
-  const bool stops_hard = scene.rules.traffic_reacts && severity == 0.0 &&
+  const bool stops_hard = !dodges && scene.rules.traffic_reacts && severity == 0.0 &&
                           chosen_speeds_.score.jolt > 0.0F && !is_askew(scene);
   if (config_.escape && wanted && !stops_hard && escape(scene, check, severity, trajectory))
     return true;
@@ -205,7 +214,8 @@ bool AutoPlanner::escape(const Scene& scene, const PlanCheck& check, double seve
                          Trajectory& trajectory) {
   // Askew, a harsh stop would be no more comfortable, and a dead end.
   const bool jolts_anyway = is_askew(scene) && chosen_speeds_.score.jolt > 0.0F;
-  const bool gentle = !ranking_.hurried() && severity <= kGraveSeverity && !jolts_anyway;
+  const bool gentle =
+      !ranking_.hurried() && severity <= kGraveSeverity && !jolts_anyway && !is_run_down(scene);
   const Surroundings around{scene,           pace_, map_, traffic_, chosen_path_, chosen_reference_,
                             hopeless(scene), gentle};
   if (!escape_.improves_on(around, trajectory, last_escape_)) return false;

@@ -40,6 +40,7 @@ class AutoPlanner final : public Planner {
   bool is_stuck(const Scene& scene) const;
   /// False if they point there already.
   bool turn_wheels(const Scene& scene, Trajectory& trajectory) const;
+  bool is_run_down(const Scene& scene) const;
   bool hopeless(const Scene& scene) const;
   bool in_trouble(const Scene& scene, const Trajectory& trajectory) const;
   bool try_escape(const Scene& scene, const PlanCheck& check, double severity,

@@ -93,13 +93,13 @@ void PathMap::lay(const Path& path) {
   waiting_rent_ = way_round_ = 0.0;
   trace(path);
   price_edges();
-  if (!hurried_ && vehicle_.model != MotionModel::kKinematic) halt_before_overshoot(path);
   price_lanes(path);
   // A new path keeps a reserve, so that it still passes when it is carried on. One who stands has
   // none to give.
   price_standing(path.carried || hurried_ ? 0.0
                                           : kReserveShare * vehicle_.clearance *
                                                 std::min(scene_->ego.speed / vehicle_.length, 1.0));
+  if (!hurried_ && vehicle_.model != MotionModel::kKinematic) halt_before_overshoot(path);
   if (!hurried_ && scene_->ego.speed < 0.5 * vehicle_.length) owe_near_tolls(path.reluctance);
   brake_for_halt();
   slow_for_gaps();
@@ -127,21 +127,27 @@ void PathMap::price_edges() {
 }
 
 /// Real tyres and actuators turn late, so a swerve towards an edge needs room that its path does
-/// not use. Without that room it is no way past. In a tight bend, and for the first length from a
-/// crawl, the MPC decides.
+/// not use. Without that room it is no way past. The MPC is left to mend it in a tight bend, for
+/// the first length from a crawl, and at low speed if nothing stands in its way.
 void PathMap::halt_before_overshoot(const Path& path) {
   constexpr double kTightBend = 0.15;  // rad in a length.
   constexpr double kReserve = 0.06;    // Of a width, which a new path keeps.
-  const bool crawls = scene_->ego.speed < 0.5 * vehicle_.length;
+  const double pace = scene_->ego.speed / vehicle_.length;
   const double reserve = path.carried ? 0.0 : kReserve;
-  for (int i = crawls ? road_->stations_in(vehicle_.length) : 2; i < road_->count; ++i) {
-    const double allowed = std::max({-reserve, overshoot_[1], line_overshoot_[i]});
-    if (overshoot_[i] <= allowed + 0.01 ||
-        std::abs(road_->line[i].curvature) * vehicle_.length > kTightBend)
+  const auto is_squeezed = [&](int from) {
+    const int last = road_->clamped(from + road_->stations_in(2.0 * vehicle_.length));
+    while (from <= last && std::min(gap_left_[from], gap_right_[from]) > 2.0 * vehicle_.clearance)
+      ++from;
+    return from <= last;
+  };
+  for (int i = pace < 0.5 ? road_->stations_in(vehicle_.length) : 2; i < road_->count; ++i) {
+    if (overshoot_[i] <= std::max({-reserve, overshoot_[1], line_overshoot_[i]}) + 0.01 ||
+        std::abs(road_->line[i].curvature) * vehicle_.length > kTightBend ||
+        (pace < 1.2 && !is_squeezed(i)))
       continue;
-    entry_cost_[i] += kWallCost * road_->spacing / vehicle_.width;
     halt_ = std::min(halt_, road_->s_of(i) - vehicle_.length);
     wall_ = std::min(wall_, road_->s_of(i) - 0.5 * road_->spacing);
+    return;
   }
 }
 

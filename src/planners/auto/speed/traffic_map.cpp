@@ -392,6 +392,12 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
                           : 2.0 + (0.5 + 1.8 * across) * std::min(doubt, 2.5);
   const double cut =
       scene.exact_forecasts || !scene.rules.traffic_reacts ? 0.0 : corner_cut(forecast, when);
+  // A real vehicle does not stop to the centimetre short of a walker's track.
+  const double short_of = on_foot && forecast.moves() &&
+                                  forecast.keeps_to == Forecast::Way::kNone &&
+                                  scene.rules.traffic_reacts
+                              ? across * vehicle_.clearance
+                              : 0.0;
   // The reserve lies along its axis. One who noses out of a side street closes that at their pace.
   const double lengthwise =
       forecast.keeps_to == Forecast::Way::kLane
@@ -400,7 +406,7 @@ Body TrafficMap::body_of(const RoadBox& box, double time, double weight) const {
   Body body{
       .frame = {centre - scene.ego.position, frame.rotate(axis)},
       .half = {0.5 * length.width() + drawn_out + astray + stride,
-               0.5 * width.width() + swept + cut},
+               0.5 * width.width() + swept + cut + short_of},
       // Real brakes and drivers need a reserve that a replay does not.
       .slack = scene.rules.traffic_reacts && !forecast.is_on_pavement()
                    ? -(vehicle_.clearance + 0.1 * lengthwise)
