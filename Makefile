@@ -96,7 +96,7 @@ evaluate: data configure-all $(PEERS)/installed
 	for name in perception localization prediction dynamics lattice noise routes; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
-	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(TOWN)
+	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(if $(FULL),--full) $(TOWN)
 	$(DEV)/python bench/evaluate_opendrive.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_openscenario.py $(ON_DATA) $(if $(FULL),--full)
 	$(DEV)/python bench/evaluate_lane_maps.py $(ON_DATA)
@@ -106,7 +106,7 @@ evaluate: data configure-all $(PEERS)/installed
 	  --first-seed 2000 --jobs $$(nproc)
 	$(BUILD)/bench/encounters_bench
 	$(BUILD)/bench/endurance_bench
-	$(BUILD)/bench/random_scenes_bench
+	$(BUILD)/bench/random_scenes_bench $(if $(FULL),100000,10000) 5000000
 	$(BUILD)/bench/everyday_bench 1000 20000
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict recorded lane --set rules.breaking=crash

@@ -1,6 +1,6 @@
 """Runs `wayfield town` on the six public networks, and pools the figures.
 
-The default seed is kept for this: tune with seeds below 1000. Repeat the command to resume.
+The default seed is kept for this: tune with seeds below 2000. Repeat the command to resume.
 """
 
 import argparse
@@ -86,7 +86,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--build", type=Path, default=Path("build"))
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     parser.add_argument("--share", type=float, default=SAMPLE, help="of the full distance")
     parser.add_argument(
         "--full", dest="share", action="store_const", const=1.0, help="1,020 km, and 54 km on lidar"
