@@ -37,6 +37,7 @@ std::string route_digest(const RouteOptions& options, const Scenario& scenario) 
   std::string text = fmt::format("{}|{}|{}|{}|{}|{}|{}|{}", options.columns, options.speed_unit,
                                  options.angle_unit, options.width, options.start, options.goal,
                                  options.map, options.goal_tolerance);
+  if (options.laps) text += fmt::format("|{} laps", *options.laps);
   const auto add = [&](const Polyline& line) {
     text.append(reinterpret_cast<const char*>(line.data()), line.size() * sizeof(Vec2));
   };

@@ -58,6 +58,10 @@ void print_result(const Scenario& scenario, const Run& run) {
         std::abs(wrap_angle(end.yaw - goal->pose.yaw)));
   }
   if (metrics.gear_changes > 0) fmt::print("  gear changes   {}\n", metrics.gear_changes);
+  if (!metrics.lap_times.empty()) {
+    fmt::print("  laps           {}: the first in {:.2f} s, the best in {:.2f} s\n",
+               metrics.lap_times.size(), metrics.lap_times[0], std::ranges::min(metrics.lap_times));
+  }
   const ComfortPeaks& peaks = metrics.comfort;
   fmt::print(
       "  comfort        {}; peaks of {:+.1f} and {:+.1f} m/s2 along, {:.1f} across, {:.1f} m/s3\n",

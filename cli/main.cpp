@@ -42,6 +42,7 @@ void add_route_flags(CLI::App& parser, RouteOptions& route) {
   add("--start", route.start, "X,Y[,YAW]|ID", "In the file's coordinates, or a lanelet's id");
   add("--goal", route.goal, "X,Y[,YAW]|ID", "Likewise. With a yaw, it parks in that pose");
   add("--goal-tolerance", route.goal_tolerance, "M[,RAD]", "How near to the goal it must stand");
+  add("--laps", route.laps, "N", "Of a closed loop, with a flying finish. 0: without end");
   add("--map", route.map, "YAML", "A ROS occupancy map, as the area in which to drive a route");
 }
 

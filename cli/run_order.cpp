@@ -107,6 +107,7 @@ std::vector<std::string> RunOrder::arguments() const {
   add("--start", route_.start);
   add("--goal", route_.goal);
   add("--map", route_.map);
+  add("--laps", route_.laps ? std::to_string(*route_.laps) : "");
   add("--goal-tolerance", route_.goal_tolerance);
   words.push_back(input_.starts_with('-') ? "./" + input_ : input_);
   return words;

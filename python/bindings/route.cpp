@@ -5,6 +5,7 @@
 #include "config.hpp"
 #include "io/routes/parts.hpp"
 #include "module.hpp"
+#include "road/laps.hpp"
 #include "road_values.hpp"
 #include "threads.hpp"
 #include "values.hpp"
@@ -136,6 +137,19 @@ void bind_route_goals(nb::class_<SharedRoute>& route_class) {
           },
           "goal"_a, "free_space"_a = nb::none(),
           "A copy that ends in a manoeuvre to `goal`. A goal off the road needs `free_space`.")
+      .def(
+          "with_laps",
+          [](const SharedRoute& self, int count) {
+            const auto route = std::make_shared<Route>(*self.route);
+            set_laps(*route, count);
+            return SharedRoute{route, self.notes};
+          },
+          "count"_a = 0,
+          "A copy of a closed route that ends as the vehicle passes the start for that time, or\n"
+          "with 0 never.")
+      .def_prop_ro(
+          "closed", [](const SharedRoute& self) { return self.route->line.is_closed(); },
+          "Whether its line is a loop. Waypoints that end where they start give one.")
       .def_prop_ro(
           "goal_pose",
           [](const SharedRoute& self) -> std::optional<PyGoalPose> {
@@ -226,7 +240,7 @@ void bind_route_queries(nb::class_<SharedRoute>& route_class) {
             const LinePoint point = self.route->line.at(s);
             return std::tuple{point.beside(d).x, point.beside(d).y, point.heading};
           },
-          "s"_a, "d"_a = 0.0, "(x, y, yaw). Past its ends, the line runs straight on.");
+          "s"_a, "d"_a = 0.0, "(x, y, yaw). Past its ends, an open line runs straight on.");
 }
 
 }  // namespace
@@ -268,6 +282,9 @@ RouteOptions route_options_from(const nb::kwargs& keywords, const Config* config
                        take_place("goal_tolerance"),
                        Config::or_default(config).values().pilot.planning.freespace,
                        via_from(left.attr("pop")("via", nb::none()))};
+  if (const nb::object laps = left.attr("pop")("laps", nb::none());
+      !laps.is_none() && !nb::try_cast(laps, options.laps.emplace()))
+    wrong_type("laps", "a whole number", laps);
   if (nb::len(left) > 0) {
     throw nb::type_error(
         fmt::format("no route option is called '{}'", string_from(*left.begin())).c_str());
@@ -310,7 +327,7 @@ void bind_route(nb::module_& module) {
           "from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
           "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
           "drive`'s:\n"
-          "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via and map.\n"
+          "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via, laps and map.\n"
           "The ends and the tolerance may be numbers.");
   bind_route_goals(route_class);
   bind_route_queries(route_class);

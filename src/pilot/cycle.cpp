@@ -80,7 +80,7 @@ bool Pilot::Stages::estimate(Observation& observation) {
   observation.objects = memory_.recall(observation.objects, measured_at, scene().forecasts);
   observation.state = decision_.state = ego_.estimator().state();
   const ReferenceLine& line = builder_->route().line;
-  const double s = Interval{0.0, line.length()}.clamp(builder_->locate(observation.state));
+  const double s = Interval{0.0, line.length()}.clamp(line.in_first_lap(builder_->locate(observation.state)));
   return !route().has_line() || norm(observation.state.position - line.at(s).position) <= kLost;
 }
 

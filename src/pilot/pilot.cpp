@@ -4,6 +4,7 @@
 
 #include "pilot/stages.hpp"
 #include "planners/auto/ranking.hpp"
+#include "road/laps.hpp"
 #include "wayfield/base/error.hpp"
 
 namespace wayfield {
@@ -23,6 +24,7 @@ Route checked(Route route) {
   if (route.sections.empty() || !std::all_of(route.sections.begin(), route.sections.end(), valid)) {
     throw InputError("route: it needs sections, each with finite edges from right to left");
   }
+  check_laps(route);
   if (route.goal_pose) freespace::check(*route.goal_pose);
   if (!route.has_line() && !route.goal_pose)
     throw InputError("route: one with no line needs a goal pose");

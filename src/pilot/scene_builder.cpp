@@ -66,7 +66,7 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route, Rulebook& rul
   // Beyond a goal the line ends where the road does; with none, its end is the place to stop at.
   const double overhang = route_.goals.empty() ? 0.0 : 0.5 * vehicle_.length + vehicle_.clearance;
   scene_.route_end =
-      route_end_ = {route_.line.length() - overhang,
+      route_end_ = {route_.endless ? kInfinity : route_.line.length() - overhang,
                     describe(Reason::kRouteEnd),
                     {Reason::kRouteEnd, {}, route_.line.at(route_.line.length()).position}};
   if (Handover::is_needed(vehicle_, route_)) free_space_ = ground_for_manoeuvres(route_);
@@ -86,10 +86,13 @@ double SceneBuilder::locate(const VehicleState& state) {
   }
   const bool is_near = last_position_ && norm(state.position - *last_position_) <
                                              std::abs(state.speed) + 2.0 * vehicle_.length;
-  last_position_ = state.position;
-  progress_ = is_near ? route_.line.project(state.position, progress_).s
-                      : route_.line.project_anywhere(state.pose()).s;
-  return progress_;
+  const bool was_located = std::exchange(last_position_, state.position).has_value();
+  const ReferenceLine& line = route_.line;
+  if (is_near) return progress_ = line.project(state.position, progress_).s;
+  const double found = line.project_anywhere(state.pose()).s;
+  // A jump of the pose is not another lap.
+  const double laps = line.is_closed() && was_located ? std::round((progress_ - found) / line.length()) : 0.0;
+  return progress_ = found + laps * line.length();
 }
 
 const Scene& SceneBuilder::build(const Observation& observation, const VehicleState& ego,

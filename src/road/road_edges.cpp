@@ -111,7 +111,7 @@ std::vector<RoadSection> RoadEdges::sections_along(const ReferenceLine& line,
   for (int i = 0; i <= pieces; ++i) sections[i].edges = frame_limit(line, i * piece, piece);
 
   // The edge across the end of a road is no side of it: the ends take their width from further in.
-  const int end = std::min(2, (pieces - 1) / 2);
+  const int end = line.is_closed() ? 0 : std::min(2, (pieces - 1) / 2);
   Polyline points;
   for (int i = end; i < pieces - end; ++i) {
     Interval& before = sections[i].edges;
@@ -132,6 +132,8 @@ std::vector<RoadSection> RoadEdges::sections_along(const ReferenceLine& line,
     sections[i] = sections[end];
     sections[pieces - i] = sections[pieces - end];
   }
+  if (line.is_closed())
+    sections[0].edges = sections[pieces].edges = sections[0].edges.intersection(sections[pieces].edges);
   return sections;
 }
 

@@ -34,6 +34,7 @@ void limit_by_unwinding(const ReferenceLine& line, const Vehicle& vehicle, doubl
 
 SpeedProfile::SpeedProfile(const Route& route, const Vehicle& vehicle, double wish, double cruise)
     : spacing_(std::max(0.2 * vehicle.wheelbase(), 0.1)),
+      lap_(route.line.is_closed() ? route.line.length() : 0.0),
       speeds_(static_cast<std::size_t>(route.line.length() / spacing_) + 2) {
   recompute(route, vehicle, wish, cruise);
 }
@@ -65,6 +66,12 @@ void SpeedProfile::recompute(const Route& route, const Vehicle& vehicle, double 
       speed = std::min(speed, std::sqrt(square(speeds_[i + 1]) + 2.0 * brake * spacing_));
     }
     speeds_[i] = speed;
+  }
+  if (lap_ == 0.0) return;
+  // The end of a lap brakes for the start of the next.
+  for (std::size_t i = 0; i < speeds_.size(); ++i) {
+    const double to_go = std::max(lap_ - i * spacing_, 0.0);
+    speeds_[i] = std::min(speeds_[i], std::sqrt(square(speeds_[0]) + 2.0 * brake * to_go));
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "geometry/laps.hpp"
 #include "geometry/polyline.hpp"
 #include "geometry/smoothing.hpp"
 #include "road/line_fit.hpp"
@@ -15,11 +16,18 @@ namespace {
 
 constexpr double kLaneWidth = 2.2;  // Body widths.
 
-/// The ground between `edges` beside `points`, running on for `overrun` metres past both ends.
+ReferenceLine line_through(const Polyline& points, bool is_closed) {
+  return is_closed ? ReferenceLine::closed(std::span(points).first(points.size() - 1))
+                   : ReferenceLine(points);
+}
+
+/// The ground between `edges` beside `points`, running on for `overrun` metres past both ends. With
+/// no overrun it is closed.
 RoadSurface strip_along(const Polyline& points, const std::vector<Interval>& edges,
                         double overrun) {
   constexpr std::size_t kChunk = 16;
-  const ReferenceLine line(points);
+  const bool is_closed = overrun == 0.0;
+  const ReferenceLine line = line_through(points, is_closed);
   const std::vector<double> arcs = arc_lengths(points);
   Polyline right;
   Polyline left;
@@ -27,9 +35,9 @@ RoadSurface strip_along(const Polyline& points, const std::vector<Interval>& edg
     right.push_back(line.at(s).beside(offsets.low));
     left.push_back(line.at(s).beside(offsets.high));
   };
-  add(-overrun, edges.front());
-  for (std::size_t i = 0; i < points.size(); i += 2) add(arcs[i], edges[i]);
-  add(line.length() + overrun, edges.back());
+  if (!is_closed) add(-overrun, edges.front());
+  for (std::size_t i = 0; i + (is_closed ? 1 : 0) < points.size(); i += 2) add(arcs[i], edges[i]);
+  is_closed ? add(0.0, edges.front()) : add(line.length() + overrun, edges.back());
 
   RoadSurface surface;
   for (std::size_t first = 0; first + 1 < right.size(); first += kChunk) {
@@ -44,15 +52,17 @@ RoadSurface strip_along(const Polyline& points, const std::vector<Interval>& edg
     region.trace({right[i - 1], right[i]}, kCrack, boundary);
     region.trace({left[i], left[i - 1]}, kCrack, boundary);
   }
-  region.trace({left.front(), right.front()}, kCrack, boundary);
-  region.trace({right.back(), left.back()}, kCrack, boundary);
+  if (!is_closed) {
+    region.trace({left.front(), right.front()}, kCrack, boundary);
+    region.trace({right.back(), left.back()}, kCrack, boundary);
+  }
   surface.edges = chain(boundary);
   return surface;
 }
 
 /// One lane, wider around bends by what the body's ends sweep out.
-std::vector<Interval> assumed_edges(const Polyline& points, const Body& body) {
-  const ReferenceLine line(points);
+std::vector<Interval> assumed_edges(const Polyline& points, bool is_closed, const Body& body) {
+  const ReferenceLine line = line_through(points, is_closed);
   std::vector<Interval> edges;
   for (const double s : arc_lengths(points)) {
     double bend = 0.0;
@@ -182,38 +192,48 @@ WaypointRoute route_through(std::vector<Waypoint> waypoints, double accuracy, co
 }
 
 WaypointRoute lay_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
-                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit) {
+                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit, bool is_lap) {
   const double spacing = body.length / 9.0;
   check_length(waypoints, spacing);
   WaypointRoute result;
   clean_log(waypoints, body, result.notes);
   note_gaps(waypoints, body, result.notes);
   const std::vector<Waypoint> filled = fill_in(waypoints, spacing, body);
-  const Polyline smooth =
-      smooth_line(positions_of(filled), std::vector(filled.size(), accuracy), 1.2 * body.length);
+  // Cleaning may have cut off an end.
+  const bool is_closed = is_lap && waypoints.front().position == waypoints.back().position;
+  const double overrun = is_closed ? 0.0 : 1.5 * body.length;
+  const auto reshaped = [&](const Polyline& points, const auto& reshape) -> Polyline {
+    constexpr std::size_t kSpare = 180;  // 20 lengths.
+    if (!is_closed) return reshape(points);
+    const std::span lap = std::span(points).first(points.size() - 1);
+    return without_spare(reshape(round_and_round(lap, kSpare)), kSpare);
+  };
+  const Polyline smooth = reshaped(positions_of(filled), [&](const Polyline& points) {
+    return smooth_line(points, std::vector(points.size(), accuracy), 1.2 * body.length);
+  });
 
   const bool has_widths = std::ranges::all_of(filled, &Interval::bounded, &Waypoint::edges);
   const bool on_map = surface.has_value();
   if (!on_map && has_widths)
-    surface = strip_along(smooth, edges_beside(filled, smooth), 1.5 * body.length);
+    surface = strip_along(smooth, edges_beside(filled, smooth), overrun);
   const RoadEdges known(surface ? std::span<const Polyline>(surface->edges)
                                 : std::span<const Polyline>());
-  const Polyline fitted = fit_to_body(smooth, known, body);
+  const Polyline fitted = reshaped(smooth, [&](const Polyline& points) { return fit_to_body(points, known, body); });
   misfit = find_misfit(filled, smooth, fitted, known, body,
                        surface ? kInfinity : accuracy + 0.75 * body.length);
   if (misfit && !surface) throw InputError(misfit->cause);
 
   const std::vector<Interval> widths =
-      surface ? edges_beside(filled, fitted) : assumed_edges(fitted, body);
+      surface ? edges_beside(filled, fitted) : assumed_edges(fitted, is_closed, body);
   Route& route = result.route;
   route.mapped = surface.has_value();
   if (!surface) {
-    surface = strip_along(fitted, widths, 1.5 * body.length);
+    surface = strip_along(fitted, widths, overrun);
     result.notes.push_back(fmt::format(
         "No widths are given: the road is taken to be {:.1f} m wide, and wider in bends.",
         kLaneWidth * body.width));
   }
-  route.line = ReferenceLine(fitted);
+  route.line = line_through(fitted, is_closed);
   route.sections = RoadEdges(surface->edges).sections_along(route.line, spacing);
   const std::vector<double> arcs = arc_lengths(fitted);
   for (std::size_t i = 0; i < route.sections.size(); ++i) {

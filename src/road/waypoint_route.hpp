@@ -11,8 +11,9 @@ struct Misfit {
 };
 
 /// As `route_through`. But on a road whose edges are known, where a manoeuvre may do, it does not
-/// refuse a line that the body cannot follow, and sets `misfit`.
+/// refuse a line that the body cannot follow, and sets `misfit`. The line of a lap, whose
+/// last waypoint is its first, is closed.
 WaypointRoute lay_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
-                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit);
+                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit, bool is_lap = false);
 
 }  // namespace wayfield

@@ -14,7 +14,7 @@ inline bool has_arrived(const Route& route, const Vehicle& vehicle, const Vehicl
                         double progress, double now) {
   if (route.goal_pose) return route.goal_pose->met_by(state);
   if (route.goals.empty()) {
-    return state.speed < 0.05 && progress > route.line.length() - vehicle.length;
+    return !route.endless && state.speed < 0.05 && progress > route.line.length() - vehicle.length;
   }
   return std::any_of(route.goals.begin(), route.goals.end(), [&](const Goal& goal) {
     const bool only_time = !goal.names_place() && !goal.speed.bounded() && !goal.yaw.bounded();

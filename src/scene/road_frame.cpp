@@ -30,4 +30,19 @@ VehicleState state_on_path(const Vehicle& vehicle, const ReferenceLine& line, do
                          path_curvature(foot.curvature, across), speed);
 }
 
+PathWalk::PathWalk(const Vehicle& vehicle, const VehicleState& start)
+    : vehicle_(vehicle), curvature_(vehicle.curvature_at(start.steer, start.speed)) {
+  curvature_ /= std::hypot(1.0, curvature_ * vehicle.pivot_distance(start.speed));
+}
+
+VehicleState PathWalk::on_to(const ReferenceLine& line, double s, Jet across, double speed,
+                             double step) {
+  const LinePoint foot = line.at(s);
+  curvature_ = mix(path_curvature(foot.curvature, across), curvature_,
+                   std::exp(-step * speed / vehicle_.rear_axle));
+  const double heading =
+      foot.heading + std::atan2(across.first, 1.0 - foot.curvature * across.value);
+  return cornering_state(vehicle_, foot.beside(across.value), heading, curvature_, speed);
+}
+
 }  // namespace wayfield

@@ -28,6 +28,20 @@ Jet offset_of(const Vehicle& vehicle, const Scene& scene);
 VehicleState state_on_path(const Vehicle& vehicle, const ReferenceLine& line, double s, Jet across,
                            double speed);
 
+/// The states of a vehicle that drives on from `start`. The rear axle trails the centre, and so the
+/// wheel angle and the heading trail the curvature of the centre's path.
+class PathWalk {
+ public:
+  PathWalk(const Vehicle& vehicle, const VehicleState& start);
+
+  /// As `state_on_path`, `step` seconds after the last.
+  VehicleState on_to(const ReferenceLine& line, double s, Jet across, double speed, double step);
+
+ private:
+  const Vehicle& vehicle_;
+  double curvature_;
+};
+
 /// The `s` that is reached by driving `distance` on from `s`, where `path(s)` gives the offset.
 template <class Path>
 double advance_on_path(const ReferenceLine& line, const Path& path, double s, double distance) {

@@ -38,6 +38,11 @@ RoadObstacles::RoadObstacles(double step, int steps, double piece)
 }
 
 void RoadObstacles::update(const Scene& scene, Interval stretch, double margin, Reach standing) {
+  // Nothing is on the stretch twice.
+  if (const double lap = scene.route->line.length(); scene.route->line.is_closed()) {
+    stretch.low = std::max(stretch.low, scene.place.s - 0.25 * lap);
+    stretch.high = std::min(stretch.high, stretch.low + 0.95 * lap);
+  }
   stretch_ = stretch;
   margin_ = margin;
   standing_reach_ = standing;

@@ -25,6 +25,7 @@ int gear_changes_in(const Drive& drive) {
 void add_verdicts(const Metrics& drive, Metrics& all) {
   if (all.outcome == Outcome::kGoal) all.outcome = drive.outcome;
   if (!all.collision) all.collision = drive.collision;
+  all.lap_times.insert(all.lap_times.end(), drive.lap_times.begin(), drive.lap_times.end());
   all.breaches.speed_limit += drive.breaches.speed_limit;
   all.breaches.red_light += drive.breaches.red_light;
   all.breaches.stop_sign += drive.breaches.stop_sign;

@@ -59,6 +59,7 @@ std::optional<Outcome> Referee::judge(double time, const VehicleState& state,
   const FrenetPoint place = route_->line.project(state.position, progress_);
   judge_contact(time, state, traffic);
   if (route_->has_line()) count_breaches(time, state, place);
+  if (route_->endless) time_lap(time, place.s);
   last_pose_ = state.pose();
   progress_ = place.s;
   if (std::abs(state.speed) > kStandingSpeed) last_motion_ = time;
@@ -151,6 +152,13 @@ void Referee::count_breaches(double time, const VehicleState& state, FrenetPoint
       ++breaches_.stop_sign;
     if (colour_at(line, time) == SignalColour::kRed) ++breaches_.red_light;
   }
+}
+
+void Referee::time_lap(double time, double s) {
+  const double line = (lap_times_.size() + 1.0) * route_->line.length();
+  if (s < line || s <= progress_) return;
+  const double crossed = time - config_.pilot.period * (s - line) / (s - progress_);
+  lap_times_.push_back(crossed - std::exchange(lap_began_, crossed));
 }
 
 bool Referee::has_cause_to_wait(double time) const {

@@ -32,6 +32,7 @@ class Referee {
   double clearance_to(std::span<const Object> objects, const VehicleState& state) const;
   const std::optional<Collision>& collision() const { return collision_; }
   const RuleBreaches& breaches() const { return breaches_; }
+  const std::vector<double>& lap_times() const { return lap_times_; }
 
  private:
   void judge_contact(double time, const VehicleState& state, const Traffic& traffic);
@@ -39,6 +40,7 @@ class Referee {
                           const Pose2& object_before) const;
   bool leaves_road(const VehicleState& state);
   void count_breaches(double time, const VehicleState& state, FrenetPoint place);
+  void time_lap(double time, double s);
   bool has_cause_to_wait(double time) const;
   SignalColour colour_at(const StopLine& line, double time) const;
 
@@ -64,6 +66,8 @@ class Referee {
   double clearance_ = kInfinity;
   std::optional<Collision> collision_;
   RuleBreaches breaches_;
+  std::vector<double> lap_times_;
+  double lap_began_ = task_.start_time;
 };
 
 }  // namespace wayfield

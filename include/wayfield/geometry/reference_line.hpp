@@ -24,7 +24,8 @@ struct LinePoint {
 };
 
 /// A cubic spline through given points, tabulated by arc length, and its Frenet frame. It runs on
-/// straight past both ends. No query but `project_anywhere` depends on the line's length.
+/// straight past both ends, unless it is closed: then `s` counts on from lap to lap. No query but
+/// `project_anywhere` depends on the line's length.
 class ReferenceLine {
  public:
   /// One metre along the x axis.
@@ -33,9 +34,20 @@ class ReferenceLine {
   /// for a point that is not finite, or if fewer than two are distinct.
   explicit ReferenceLine(std::span<const Vec2> points);
 
+  /// The same, and on from the last point to the first. It needs three distinct points.
+  static ReferenceLine closed(std::span<const Vec2> points);
+
+  /// Of one lap, if it is closed.
   double length() const { return length_; }
+  bool is_closed() const { return is_closed_; }
+  /// The same place in the first lap, if it is closed.
+  double in_first_lap(double s) const {
+    return is_closed_ ? s - length_ * std::floor(s / length_) : s;
+  }
 
   LinePoint at(double s) const {
+    if (is_closed_ && (s < 0.0 || s > length_)) [[unlikely]]
+      return in_another_lap(s);
     const double inside = s > 0.0 ? std::min(s, length_) : 0.0;
     const double place = inside * samples_per_metre_;
     const int index = std::min(static_cast<int>(place), static_cast<int>(samples_.size()) - 2);
@@ -55,10 +67,15 @@ class ReferenceLine {
   FrenetPoint project(Vec2 point, double s_hint) const;
 
   /// The nearest foot on the whole line. Of stretches about equally near, it prefers one that
-  /// runs along the pose's heading, and then the earliest.
+  /// runs along the pose's heading, and then the earliest. On a closed line it is in the first lap,
+  /// or just short of it.
   FrenetPoint project_anywhere(const Pose2& pose) const;
 
  private:
+  void tabulate(std::vector<Vec2> points, std::size_t spare);
+  LinePoint in_another_lap(double s) const;
+
+  bool is_closed_ = false;
   std::vector<LinePoint> samples_;
   double length_ = 0.0;
   double samples_per_metre_ = 0.0;

@@ -33,6 +33,9 @@ struct RouteOptions {
   std::string goal_tolerance;  ///< "METRES" or "METRES,RADIANS".
   FreespaceConfig freespace;   ///< The pilot's, with which the route's manoeuvres are tried out.
   std::vector<Via> via;        ///< In order.
+  /// Of a closed loop: the drive ends as the vehicle passes the start for that time, or with 0
+  /// never. If not set, it stops after one.
+  std::optional<int> laps;
 };
 
 /// Whether the file is of a kind that `read_route_scenario` takes: a table, GPX, GeoJSON, a

@@ -89,6 +89,10 @@ struct Route {
   std::vector<RouteLaneChange> lane_changes;
   std::vector<PassengerStop> passenger_stops;
 
+  /// Lap follows lap until a goal is met. The line must be closed, and the route have no stop
+  /// lines, junctions, crossings, lane changes, passenger stops, tight stretches or goal pose.
+  bool endless = false;
+
   /// False for a route from `across`, whose line is only a stand-in.
   bool has_line() const { return tight_stretches.empty() || tight_stretches[0].low > -kInfinity; }
 
@@ -108,6 +112,7 @@ struct Route {
 
  private:
   double section_place(double s) const {
+    s = line.in_first_lap(s);
     return s > 0.0 ? std::min(s / line.length(), 1.0) * (sections.size() - 1) : 0.0;
   }
 };

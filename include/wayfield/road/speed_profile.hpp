@@ -18,6 +18,7 @@ class SpeedProfile {
   void recompute(const Route& route, const Vehicle& vehicle, double wish, double cruise);
 
   double at(double s) const {
+    if (lap_ > 0.0) s -= lap_ * std::floor(s / lap_);
     const double place = s > 0.0 ? std::min(s / spacing_, speeds_.size() - 1.0) : 0.0;
     const std::size_t index = std::min(static_cast<std::size_t>(place), speeds_.size() - 2);
     return mix(speeds_[index], speeds_[index + 1], place - index);
@@ -25,6 +26,7 @@ class SpeedProfile {
 
  private:
   double spacing_;
+  double lap_;  ///< Its length, or zero for a line that is open.
   std::vector<double> speeds_;
 };
 

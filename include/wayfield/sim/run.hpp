@@ -110,6 +110,7 @@ struct Metrics {
   std::optional<Collision> collision;
   ComfortPeaks comfort;
   int gear_changes = 0;  ///< Times that the direction of travel turned round.
+  std::vector<double> lap_times;  ///< s, of each that was finished on an endless route.
 };
 
 /// One task, driven. The last cycle holds the state in which the drive ended.

@@ -10,6 +10,7 @@
 #include "io/table.hpp"
 #include "pilot/tight_stretches.hpp"
 #include "road/arrival_place.hpp"
+#include "road/laps.hpp"
 #include "road/line_fit.hpp"
 
 namespace wayfield::routes {
@@ -250,7 +251,11 @@ void adopt_if_drivable(Route route, const Pose2& start, const RoadSurface& surfa
   note_manoeuvres(route, scenario.notes);
   scenario.surface = surface.pieces;
   scenario.road_edges = surface.edges;
-  const double end_time = time_allowed(route, vehicle, result.seconds);
+  double end_time = time_allowed(route, vehicle, result.seconds);
+  if (options.laps) {
+    set_laps(route, *options.laps);
+    end_time = std::min(*options.laps > 0 ? *options.laps * end_time : kInfinity, limits::kDuration);
+  }
   scenario.tasks = {{.route = std::move(route),
                      .start = {.position = start.position, .yaw = start.yaw},
                      .end_time = end_time}};

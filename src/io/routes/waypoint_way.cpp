@@ -62,8 +62,7 @@ Ends ends_of(const RouteOptions& options, const Projection& projection) {
 }
 
 /// By default from the first waypoint to the last, or once round if the last leads to the first.
-std::vector<Waypoint> chosen_way(const WaypointGraph& graph, const Ends& ends, const Body& body,
-                                 std::vector<std::string>& notes) {
+std::vector<Waypoint> chosen_way(const WaypointGraph& graph, const Ends& ends, const Body& body) {
   int from = 0;
   if (ends.start && ends.start->yaw) {
     // The road reaches a little behind its first waypoint.
@@ -81,7 +80,6 @@ std::vector<Waypoint> chosen_way(const WaypointGraph& graph, const Ends& ends, c
                         : waypoint_near(graph, ends.goal->position, "--goal");
   } else if (graph.successors.back() == std::vector{0}) {
     to = from;
-    notes.emplace_back("The route is a closed loop, and is driven once round.");
   }
   std::vector<Waypoint> way = graph.way(from, to);
   if (way.empty())
@@ -133,7 +131,10 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
   scenario.notes.insert(scenario.notes.end(), file.notes.begin(), file.notes.end());
   file.projection.add_note(scenario.notes);
   const Ends ends = ends_of(options, file.projection);
-  std::vector<Waypoint> way = chosen_way(file.graph, ends, body, scenario.notes);
+  std::vector<Waypoint> way = chosen_way(file.graph, ends, body);
+  const bool is_lap = !ends.goal && file.graph.successors.back() == std::vector{0};
+  if (is_lap && !options.laps)
+    scenario.notes.emplace_back("The route is a closed loop, and is driven once round.");
   if (options.width > 0.0) {
     for (Waypoint& waypoint : way) waypoint.edges = {-0.5 * options.width, 0.5 * options.width};
   }
@@ -147,7 +148,7 @@ void route_on_waypoints(const WaypointFile& file, std::optional<OccupancyGrid> g
   const double accuracy =
       std::max(0.1 * body.width, file.projection.geographic() ? kGpsAccuracy : 0.0);
   std::optional<Misfit> misfit;
-  WaypointRoute laid = lay_through(way, accuracy, body, std::move(surface), misfit);
+  WaypointRoute laid = lay_through(way, accuracy, body, std::move(surface), misfit, is_lap);
   scenario.notes.insert(scenario.notes.end(), laid.notes.begin(), laid.notes.end());
   laid.route.goal_pose = ends.goal_pose;
   if (grid)

@@ -84,20 +84,10 @@ void Refiner::write_reference(const Scene& scene, const Path& path, const Course
   static_assert(kMomentStep == 2.0 * kRefinement.step);
   reference_.step = kRefinement.step;
   reference_.states.assign(1, scene.ego);
-  // The rear axle trails the centre, and so the wheel angle trails the curvature of the centre's
-  // path.
-  double trailing = vehicle_.curvature_at(scene.ego.steer, scene.ego.speed);
-  trailing /= std::hypot(1.0, trailing * vehicle_.pivot_distance(scene.ego.speed));
+  PathWalk walk(vehicle_, scene.ego);
   const auto add = [&](const Motion& motion) {
-    const LinePoint foot = scene.route->line.at(motion.s);
-    const Jet across = path.at(motion.s);
-    const double way = kRefinement.step * motion.speed;
-    trailing =
-        mix(path_curvature(foot.curvature, across), trailing, std::exp(-way / vehicle_.rear_axle));
-    const double heading =
-        foot.heading + std::atan2(across.first, 1.0 - foot.curvature * across.value);
     reference_.states.push_back(
-        cornering_state(vehicle_, foot.beside(across.value), heading, trailing, motion.speed));
+        walk.on_to(scene.route->line, motion.s, path.at(motion.s), motion.speed, kRefinement.step));
     reference_.states.back().accel = motion.accel;
   };
   for (int moment = 1; moment <= kMoments; ++moment) {
