@@ -125,7 +125,8 @@ HeldObservation::HeldObservation(nb::handle observation) : clouds_(clouds_in(obs
                   clouds_.views(),
                   objects_,
                   signals_,
-                  number_in(observation, "age")};
+                  number_in(observation, "age"),
+ number_in(observation, "grip")};
 }
 
 void HeldObservation::add_object(nb::handle object) {

@@ -217,7 +217,8 @@ class Observation:
 
     `time` is now, on any clock that runs forwards, and all the rest was measured `age` seconds
     before. When nothing new has arrived, pass the last readings again with their greater age.
-    `signals` has each traffic light's colour by its id.
+    `signals` has each traffic light's colour by its id. `grip` is the road's in m/s², where it is
+    known to be below `vehicle.grip`.
     """
 
     time: float
@@ -226,6 +227,7 @@ class Observation:
     objects: Sequence[Object] = ()
     signals: Mapping[int, Colour] = field(default_factory=dict)
     age: float = 0.0
+    grip: float = 0.0
 
 
 class Cause(NamedTuple):

@@ -112,6 +112,7 @@ const Scene& Pilot::Stages::predict(const Observation& observation,
     if (at_rest_) ego.speed = ego.accel = 0.0;
     halt = handover_->next_halt(route(), builder_->progress(), std::max(ego.speed, 0.0));
   }
+  builder_->set_grip(std::min(ego_.grip(), observation.grip > 0.0 ? observation.grip : kInfinity), ego_.tyres());
   const Scene& scene =
       builder_->build(observation, ego, objects, percept_.seen_ahead, percept_.map, halt);
   decision_.merged_objects = static_cast<int>(builder_->merged_objects());
@@ -162,7 +163,7 @@ void Pilot::Stages::plan_motion(const Scene& scene) {
 void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
   Stopwatch stopwatch;
   const Supervisor::Ruling ruling =
-      supervisor_.review(scene, plan_.trajectory, {least_brake, ego_.estimator().brakes()});
+      supervisor_.review(scene, plan_.trajectory, {least_brake});
   decision_.trajectory = *ruling.trajectory;
   decision_.status = ruling.overruled ? Status::kOverruled : Status::kDriving;
   if (decision_.reason.empty()) {

@@ -10,7 +10,10 @@ Ego::Ego(const PilotConfig& config)
     : vehicle_(config.vehicle),
       config_(config.estimator),
       period_(config.period),
-      max_age_(config.safety.max_age) {}
+      max_age_(config.safety.max_age),
+learns_(config.planning.style == Style::kRace && config.planning.race.learns && vehicle_.model == MotionModel::kDynamic) {
+  if (config.planning.style == Style::kRace && vehicle_.model == MotionModel::kDynamic) tyres_.emplace(vehicle_);
+}
 
 void Ego::trust_poses() {
   config_.pose_jump = 0.0;
@@ -23,8 +26,20 @@ bool Ego::measure(const Observation& observation) {
   const double since = time - measured_at_;
   if (since <= 1e-6 && since >= -max_age_ && observation.time >= measured_at_) return false;
   estimate(observation.state, time);
+  follow_tyres(since);
   watch_direction(observation.state.speed);
   return true;
+}
+
+void Ego::follow_tyres(double step) {
+  constexpr double kLongestStep = 0.15;  // s
+  const VehicleState before = std::exchange(state_, estimator_.state());
+  if (!tyres_ || !(step > 0.0 && step < kLongestStep) || state_.speed <= 0.0 ||
+      estimator_.pose_in_doubt())
+    return;
+  // The steps of a noisy pose say little of its rates.
+  tyres_->infer_slip(before, state_, step, config_.noise.any() ? 0.3 : 1.0);
+  if (learns_) tyres_->learn(before, state_, step);
 }
 
 void Ego::watch_direction(double speed) {
@@ -50,7 +65,7 @@ void Ego::estimate(const VehicleState& measured, double time) {
 }
 
 VehicleState Ego::expected(double now) const {
-  return history_.expected(estimator_.state(), now, now - measured_at_);
+  return history_.expected(state_, now, now - measured_at_);
 }
 
 bool Ego::is_at_rest(double now) const {
@@ -76,14 +91,14 @@ bool Ego::halts(const Trajectory& trajectory) const {
 }
 
 /// Whether the rear tyres slip outwards by clearly more than the turn needs of them. That takes a
-/// measured yaw rate and lateral speed.
+/// measured yaw rate and lateral speed. In a race, the plan allows for it.
 bool Ego::tail_slides() const {
   constexpr double kLeastSpeed = 4.0;    // m/s, for a car.
   constexpr double kLeastTurning = 1.0;  // m/s^2
   constexpr double kSliding = 0.04;      // rad
   const VehicleState& now = estimator_.state();
   const double turning = std::abs(now.speed * now.yaw_rate);
-  if (now.lateral_speed == 0.0 || now.speed < kLeastSpeed * vehicle_.scale() ||
+  if (tyres_ || now.lateral_speed == 0.0 || now.speed < kLeastSpeed * vehicle_.scale() ||
       turning < kLeastTurning)
     return false;
   const double outwards = std::copysign(1.0, now.yaw_rate) *

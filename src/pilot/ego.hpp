@@ -2,6 +2,7 @@
 
 #include "control/command_history.hpp"
 #include "control/command_shaper.hpp"
+#include "vehicle/tyre_fit.hpp"
 #include "wayfield/pilot/pilot.hpp"
 #include "wayfield/vehicle/estimator.hpp"
 
@@ -19,6 +20,9 @@ class Ego {
   bool measure(const Observation& observation);
   double measured_at() const { return measured_at_; }
   const StateEstimator& estimator() const { return estimator_; }
+  /// The least that the brakes or the tyres have lately shown, m/s^2.
+  double grip() const { return std::min(estimator_.brakes(), learns_ ? tyres_->grip() : kInfinity); }
+  const TyreFit* tyres() const { return tyres_ ? &tyres_->fit() : nullptr; }
 
   /// The state in which a command that is sent `now` will find the vehicle.
   VehicleState expected(double now) const;
@@ -51,6 +55,7 @@ class Ego {
 
   void watch_direction(double speed);
   void estimate(const VehicleState& measured, double time);
+  void follow_tyres(double step);
   bool tail_slides() const;
   bool halts(const Trajectory& trajectory) const;
 
@@ -59,6 +64,9 @@ class Ego {
   double period_;
   double max_age_;
   StateEstimator estimator_{config_, vehicle_, period_};
+  VehicleState state_;  ///< The estimator's, in a race with the sideways motion filled in.
+  std::optional<TyreLearner> tyres_;  ///< Only in a race.
+  bool learns_;
   CommandHistory history_{vehicle_, period_, max_age_};
   CommandShaper shaper_{vehicle_, period_};
   double measured_at_ = -kInfinity;

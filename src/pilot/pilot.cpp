@@ -4,6 +4,7 @@
 
 #include "pilot/stages.hpp"
 #include "planners/auto/ranking.hpp"
+#include "planners/race/race_planner.hpp"
 #include "road/laps.hpp"
 #include "wayfield/base/error.hpp"
 
@@ -12,6 +13,8 @@ namespace {
 
 /// `risk` learns the vehicle's errors itself.
 PilotConfig settled(PilotConfig config) {
+  if (config.planning.style == Style::kRace && config.planning.name() != "auto")
+    throw InputError("style: race needs planner=auto");
   if (config.planning.name() == "risk") config.estimator.trim = false;
   return config;
 }
@@ -91,6 +94,15 @@ Pilot::Stages::Stages(const PilotConfig& config, Route route)
 /// At junctions, many a forecast passes close by, and to race from each would be harsh and mostly
 /// wrong. So there `auto` is given no more than a brisk pull, and brakes or steers out of danger.
 std::unique_ptr<Planner> Pilot::Stages::new_planner(const Route& route) const {
+  if (config_.planning.style == Style::kRace) {
+    const double limit = std::ranges::max(route.sections, {}, &RoadSection::speed_limit).speed_limit;
+    const double wish = config_.speed > 0.0 ? config_.speed : kInfinity;
+    return std::make_unique<race::RacePlanner>(
+        race::RacePlanner::Setup{config_.planning.race, vehicle_,
+                                 std::max(std::min({wish, limit, vehicle_.max_speed}), 0.1),
+                                 config_.safety.brake_share},
+        route);
+  }
   Vehicle vehicle = vehicle_;
   if (config_.planning.name() == "auto" && !route.junctions.empty() &&
       config_.rules.traffic_reacts && config_.rules.breaking != RuleBreaking::kToMeetGoal) {

@@ -80,9 +80,29 @@ void SceneBuilder::set_goal(const GoalPose& goal) {
   scene_.free_space = free_space_.get();
 }
 
+void SceneBuilder::set_grip(double grip, const TyreFit* tyres) {
+  constexpr double kLeastGrip = 0.5;  // m/s^2
+  constexpr double kNotable = 0.05;
+  scene_.grip = std::max(grip, kLeastGrip);
+  scene_.tyres = tyres;
+  // The free speeds take a pass over the whole route, and mind only a grip near that of comfort.
+  const double ample = 2.0 * std::max(vehicle_.comfort_lateral, vehicle_.comfort_brake);
+  const double now = std::min({scene_.grip, vehicle_.grip, ample});
+  if (tyres != nullptr || std::abs(now - std::min(paced_grip_, ample)) < kNotable * now) return;
+  paced_grip_ = now;
+  pace_route();
+}
+
+void SceneBuilder::pace_route() {
+  Vehicle vehicle = vehicle_;
+  vehicle.grip = paced_grip_;
+  speeds_.recompute(route_, vehicle, wish_, cruise_);
+}
+
 double SceneBuilder::locate(const VehicleState& state) {
   if (!last_position_ && state.speed > vehicle_.cruise_speed) {
-    speeds_.recompute(route_, vehicle_, wish_, state.speed);
+    cruise_ = state.speed;
+    pace_route();
   }
   const bool is_near = last_position_ && norm(state.position - *last_position_) <
                                              std::abs(state.speed) + 2.0 * vehicle_.length;

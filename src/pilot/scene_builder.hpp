@@ -20,6 +20,8 @@ class SceneBuilder {
   double progress() const { return progress_; }
 
   void set_goal(const GoalPose& goal);
+  /// For the scenes from now on. `tyres` outlives them.
+  void set_grip(double grip, const TyreFit* tyres);
 
   /// The `s` of a vehicle that has moved on to `state`, or has been put there.
   double locate(const VehicleState& state);
@@ -31,10 +33,13 @@ class SceneBuilder {
                      const LocalMap* map = nullptr, const Halt& halt = {});
 
  private:
+  void pace_route();
   std::span<const Object> moved_on(std::span<const Object> objects, double age);
 
   Vehicle vehicle_;
   double wish_;
+  double cruise_ = vehicle_.cruise_speed;
+  double paced_grip_ = vehicle_.grip;  ///< That `speeds_` are for.
   Route route_;
   SpeedProfile speeds_;
   Predictor predictor_;

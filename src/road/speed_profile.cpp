@@ -43,7 +43,7 @@ void SpeedProfile::recompute(const Route& route, const Vehicle& vehicle, double 
                              double cruise) {
   // Shares of the limits, which leave the planners room to correct.
   const double lateral = 0.85 * std::min(vehicle.comfort_lateral, vehicle.grip);
-  const double brake = 0.6 * std::min(vehicle.comfort_brake, vehicle.max_brake);
+  const double brake = 0.6 * std::min({vehicle.comfort_brake, vehicle.max_brake, vehicle.grip});
   const double steer_rate = 0.8 * vehicle.max_steer_rate;
 
   // A vehicle irons out what is shorter than itself.

@@ -14,6 +14,22 @@ double PathFollower::steer(const VehicleState& state, double step) {
   return on_path ? steer_towards(vehicle_, state, beside, feedforward) : state.steer;
 }
 
+double PathFollower::curvature(const VehicleState& state, double step) {
+  constexpr double kSettlingTime = 0.5;  // s
+  const auto course = [](const VehicleState& each) {
+    return each.yaw + std::atan2(each.lateral_speed, each.speed + 1e-3);
+  };
+  const Vec2 way = direction(course(state));
+  const VehicleState beside = abreast(state.position, state.speed, here_);
+  const VehicleState soon = abreast(state.position + step * state.speed * way, state.speed, next_);
+  s_ += step * state.speed;
+  const double distance = std::max(kSettlingTime * state.speed, 1.5 * vehicle_.wheelbase());
+  const double offset = cross(direction(course(beside)), state.position - beside.position);
+  const double approach = std::clamp(offset / distance, -1.0, 1.0);
+  return soon.yaw_rate / std::max(soon.speed, 0.1) -
+         (approach + 1.6 * wrap_angle(course(state) - course(beside))) / distance;
+}
+
 VehicleState PathFollower::abreast(Vec2 position, double speed, std::size_t& index) {
   const std::vector<VehicleState>& states = path_.states;
   const auto ahead_of = [&](std::size_t i) {

@@ -18,6 +18,8 @@ class PathFollower {
   /// The wheel angle for the next `step` seconds, for states that move on from the scene's. It is
   /// held if the path is far away. The path is not empty.
   double steer(const VehicleState& state, double step);
+  /// In place of `steer`, for tyres that slip much: the curvature that the vehicle should take.
+  double curvature(const VehicleState& state, double step);
 
  private:
   /// Searches on from the path's state `index`.

@@ -4,6 +4,7 @@
 
 #include "road/lane_trace.hpp"
 #include "safety/last_chance.hpp"
+#include "safety/limit_stop.hpp"
 #include "safety/path_follower.hpp"
 #include "safety/refusal.hpp"
 #include "scene/road_frame.hpp"
@@ -60,7 +61,7 @@ Supervisor::Supervisor(const SafetyConfig& config, const Vehicle& vehicle)
 Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan,
                                       Brakes brakes) noexcept {
   passed_ago_ += scene.period;
-  counted_on_ = config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, brakes.most});
+  counted_on_ = config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, scene.grip, brakes.most});
   if (plan.manoeuvre) return rule_on_manoeuvre(scene, plan, brakes);
   const Ruling ruling = rule_on(scene, plan, brakes);
   const double needed = braking_to_stay_in_sight(scene, vehicle_);
@@ -241,6 +242,14 @@ void Supervisor::brake(const Scene& scene, const Braking& braking, double durati
       const double planned = path.at(age + (k + 0.5) * kStopStep).accel;
       // Only the first cycle's command is as good as sent.
       wanted.accel = mix(wanted.accel, k == 0 ? planned : std::max(planned, wanted.accel), driving);
+    }
+    // Below this speed, even the full lock does not make the tyres slip much.
+    const bool is_fast = state.speed > kStopStep * vehicle_.max_brake &&
+                         square(state.speed) * vehicle_.max_curvature() > 0.5 * vehicle_.grip;
+    if (scene.tyres != nullptr && is_fast && !path.states.empty()) {
+      trial_.states.push_back(brake_at_limit(vehicle_, *scene.tyres, state, wanted.accel,
+                                             follower.curvature(state, kStopStep), kStopStep));
+      continue;
     }
     if (!path.states.empty() && state.speed > 0.0) wanted.steer = follower.steer(state, kStopStep);
     const Command command = within_grip(vehicle_, state, wanted, kStopStep, grip_share);

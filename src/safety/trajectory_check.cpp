@@ -5,6 +5,7 @@
 #include "safety/rule_check.hpp"
 #include "scene/lawful.hpp"
 #include "wayfield/perception/perception.hpp"
+#include "vehicle/tyre_fit.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -18,6 +19,10 @@ constexpr double kRolling = 0.05;     // m/s
 bool well_formed(const Trajectory& trajectory) {
   return trajectory.states.size() >= 2 && trajectory.step > 0.0 &&
          std::ranges::all_of(trajectory.states, [](auto& state) { return is_finite(state); });
+}
+
+double side_accel(const VehicleState& a, const VehicleState& b, double step) {
+  return (b.lateral_speed - a.lateral_speed + 0.5 * (a.speed + b.speed) * wrap_angle(b.yaw - a.yaw)) / step;
 }
 
 double depth_beyond_sections(const Route& route, const Vehicle& vehicle, const Frame2& body,
@@ -128,16 +133,24 @@ Verdict TrajectoryCheck::check_motion(const Scene& scene, const Trajectory& traj
     const VehicleState& a = trajectory.states[k];
     const VehicleState& b = trajectory.states[k + 1];
     const double accel = sign * (b.speed - a.speed) / step;
-    const VehicleState driven = obey(vehicle_, a, {accel, b.steer}, step, trajectory.gear);
+    const auto follows_from = [&](const Vehicle& model, double lateral) {
+      const VehicleState driven = obey(model, a, {accel, b.steer}, step, trajectory.gear);
+      return std::hypot(accel, lateral) <= kLimitSlack * grip &&
+             norm(driven.position - b.position) <= slip &&
+             std::abs(wrap_angle(driven.yaw - b.yaw)) <= 0.02;
+    };
+    // Where the load shifts, the wheels' angle no longer says how hard the vehicle turns.
+    const auto follows_from_fit = [&] {
+      return scene.tyres != nullptr &&
+             follows_from(scene.tyres->loaded(vehicle_, a, accel), side_accel(a, b, step));
+    };
     const bool possible =
         sign * b.speed > -0.01 &&
         -b.speed < std::max(-a.speed, kLimitSlack * vehicle_.reverse_speed) + 0.01 &&
         std::abs(b.steer) <= kLimitSlack * vehicle_.max_steer &&
         std::abs(b.steer - a.steer) <= kLimitSlack * vehicle_.max_steer_rate * step &&
         vehicle_.accel_range(sign * a.speed).contains(accel / kLimitSlack) &&
-        std::hypot(accel, cornering(b)) <= kLimitSlack * grip &&
-        norm(driven.position - b.position) <= slip &&
-        std::abs(wrap_angle(driven.yaw - b.yaw)) <= 0.02;
+        (follows_from(vehicle_, cornering(b)) || follows_from_fit());
     if (!possible) return {Fault::kBeyondLimits, k * step};
   }
   return {};

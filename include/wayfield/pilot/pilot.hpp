@@ -69,6 +69,8 @@ struct Observation {
   /// How long before `time` all this was measured, s. When nothing new has arrived, pass the last
   /// measurements again with their greater age.
   double age = 0.0;
+  /// The road's grip if it is known to be below `vehicle.grip`, m/s^2. Only a positive one counts.
+  double grip = 0.0;
 };
 
 /// The whole planner: call `step` once per control cycle.

@@ -11,6 +11,7 @@
 #include "wayfield/planners/freespace_config.hpp"
 #include "wayfield/planners/lattice_config.hpp"
 #include "wayfield/planners/planner.hpp"
+#include "wayfield/planners/race_config.hpp"
 #include "wayfield/planners/risk_config.hpp"
 
 namespace wayfield {
@@ -37,6 +38,8 @@ struct PlannerConfig {
   /// Costs and limits of your own, for every MPC. `lattice` and `frenet` have none.
   std::vector<std::shared_ptr<const Term>> terms;
   FreespaceConfig freespace;  ///< Manoeuvres take over from whichever planner drives.
+  Style style = Style::kComfort;  ///< Of `auto`, in a `Pilot`.
+  RaceConfig race;
 
   std::string_view name() const {
     return custom ? "custom" : kPlannerNames[static_cast<int>(kind)];
@@ -44,7 +47,11 @@ struct PlannerConfig {
 
   void declare(Settings& s) {
     s.add_choice("planner", kind, kPlannerNames, "The planner that drives");
+    s.add_choice("style", style, kStyleNames,
+                 "race drives in the least time, up to speed or vehicle.max_speed, and minds no "
+                 "comfort. It needs planner=auto");
     s.add_section("auto", automatic);
+    s.add_section("race", race);
     s.add_section("potential", potential);
     s.add_section("frenet", frenet);
     s.add_section("field", field);

@@ -15,6 +15,7 @@ namespace wayfield {
 
 class LocalMap;
 class Term;
+struct TyreFit;
 
 /// All that a planner may know in one cycle. It refers to data that lasts for that cycle.
 struct Scene {
@@ -40,6 +41,9 @@ struct Scene {
   /// What the lidar has seen, where no map vouches for the ground. Else null.
   const LocalMap* map = nullptr;
   const RoadEdges* free_space = nullptr;  ///< The outline of the ground for manoeuvres, or null.
+  /// What the road is said or found to give now, m/s^2. A vehicle's own `grip` holds too.
+  double grip = kInfinity;
+  const TyreFit* tyres = nullptr;  ///< In a race, as they have been learned. Else null.
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }
   /// The speed to drive at `s` when nothing is in the way.

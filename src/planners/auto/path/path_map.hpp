@@ -58,6 +58,7 @@ class PathMap {
   /// Vehicle lengths for which it is in a lane that a rule forbids.
   double wrong_way() const { return wrong_way_; }
   double stop_line() const { return stop_line_; }
+  double grip() const { return std::min(vehicle_.grip, scene_->grip); }
 
   /// Per second at `offset`, for driving against the traffic.
   double trespass_rent(const RoadSection& section, FrenetPoint place) const;

@@ -132,7 +132,7 @@ void SpeedTrials::charge(const Ground& ground, const Moment& moment) {
   const auto brake = static_cast<float>(ground.vehicle.comfort_brake);
   const auto cornering = static_cast<float>(ground.vehicle.comfort_lateral);
   const float haste_strain = ground.hurried ? 0.0F : weight * kHasteStrain;
-  const auto grip = static_cast<float>(0.9 * ground.vehicle.grip);
+  const auto grip = static_cast<float>(0.9 * ground.map.grip());
   const int size = padded();
   for (int i = 0; i < size; ++i) {
     const float now = speed[i];
