@@ -101,10 +101,8 @@ def boxes_on_laser(tracks: list[Track], settings: Settings, laps: int, seed: int
         clear = race(track, Wayfield(track, settings, on_laser=False), for_laps(laps))
         shares = (np.arange(5) + np.random.default_rng([seed, number]).uniform(0.2, 0.8, 5)) / 5
         for i, share in enumerate(shares):
-            x, y, yaw = track.on_raceline(share * track.raceline[-1, 0])
-            if i % 2 == 1:
-                x, y = track.centre[np.argmin(np.hypot(*(track.centre - (x, y)).T))]
-            track.boxes.append((x, y, yaw))
+            on_line = track.on_centre_line if i % 2 == 1 else track.on_raceline
+            track.boxes.append(on_line(share * track.raceline[-1, 0]))
         driver = Wayfield(track, settings, on_laser=True)
         own = race(track, driver, for_laps(laps))
         track.boxes = []
@@ -145,7 +143,7 @@ def overtake(track: Track, settings: Settings, seed: list[int]) -> tuple[str, fl
 
     driver = Wayfield(track, settings, on_laser=False)
     result = race(
-        track, driver, goes_on, track.on_raceline(start), lambda t: track.on_raceline(s_at(t))
+        track, driver, goes_on, track.on_centre_line(start), lambda t: track.on_raceline(s_at(t))
     )
     return "contact" if result.contacts else "passed" if is_ahead(result) else "stayed behind", ended
 

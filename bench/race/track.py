@@ -53,6 +53,12 @@ class Track:
         x, y, yaw = (np.interp(s % arcs[-1], arcs, v) for v in (xs, ys, np.unwrap(headings)))
         return float(x), float(y), float(yaw)
 
+    def on_centre_line(self, s: float) -> Pose:
+        """Abreast of `s` on the raceline."""
+        index = int(np.argmin(np.hypot(*(self.centre - self.on_raceline(s)[:2]).T)))
+        (x, y), (next_x, next_y) = self.centre[index], self.centre[(index + 1) % len(self.centre)]
+        return x, y, math.atan2(next_y - y, next_x - x)
+
     def _cells(self, points: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         cells = ((points - self._origin) / self._cell).astype(np.intp)
         rows, columns = self._walls.shape

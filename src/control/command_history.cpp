@@ -66,6 +66,23 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now, 
   return state;
 }
 
+/// Recursive least squares: wheels that are late fall short by their rate times the lateness.
+void CommandHistory::learn_delay(double time, double steer) {
+  constexpr double kMemory = 10.0;  // s
+  constexpr double kMostAdded = 0.2;  // s
+  constexpr double kFirstWeight = 0.02;  // (rad/s)^2
+  const double acted = time - vehicle_.actuator_delay;
+  const auto next = std::ranges::lower_bound(sent_, acted, {}, &Sent::time);
+  if (next - sent_.begin() < 2) return;
+  const Sent& acting = next[-1];
+  const double rate = (acting.command.steer - next[-2].command.steer) / period_;
+  const double due = next[-2].command.steer + rate * std::min(acted - acting.time, period_);
+  turning_seen_ += square(rate) - turning_seen_ * period_ / kMemory;
+  vehicle_.actuator_delay =
+      std::clamp(vehicle_.actuator_delay + (due - steer) * rate / (turning_seen_ + kFirstWeight),
+                 stated_delay_, stated_delay_ + kMostAdded);
+}
+
 Gear CommandHistory::gear_at(double time) const {
   Gear gear = sent_.empty() ? gear_ : sent_.front().gear;
   for (const Sent& sent : sent_) {

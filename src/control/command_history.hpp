@@ -42,6 +42,11 @@ class CommandHistory {
   /// Brings `wanted` within the limits and rate limits, and remembers it. `state` is as expected.
   Command send(Command wanted, const VehicleState& state, double now);
 
+  /// Lengthens the actuators' delay by as much as the wheels are found to trail their commands.
+  /// They stood at `steer` at `time`.
+  void learn_delay(double time, double steer);
+  double delay() const { return vehicle_.actuator_delay; }
+
  private:
   struct Sent {
     double time;
@@ -55,6 +60,8 @@ class CommandHistory {
 
   Vehicle vehicle_;
   double period_;
+  double stated_delay_ = vehicle_.actuator_delay;
+  double turning_seen_ = 0.0;  ///< A fading sum of the squared rates of steering.
   Gear gear_ = Gear::kForward;
   std::vector<Sent> sent_;  ///< Oldest first.
 };

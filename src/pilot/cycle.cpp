@@ -112,6 +112,7 @@ const Scene& Pilot::Stages::predict(const Observation& observation,
     if (at_rest_) ego.speed = ego.accel = 0.0;
     halt = handover_->next_halt(route(), builder_->progress(), std::max(ego.speed, 0.0));
   }
+  builder_->set_delay(ego_.delay());
   builder_->set_grip(std::min(ego_.grip(), observation.grip > 0.0 ? observation.grip : kInfinity), ego_.tyres());
   const Scene& scene =
       builder_->build(observation, ego, objects, percept_.seen_ahead, percept_.map, halt);

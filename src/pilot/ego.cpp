@@ -39,7 +39,9 @@ void Ego::follow_tyres(double step) {
     return;
   // The steps of a noisy pose say little of its rates.
   tyres_->infer_slip(before, state_, step, config_.noise.any() ? 0.3 : 1.0);
-  if (learns_) tyres_->learn(before, state_, step);
+  if (!learns_) return;
+  tyres_->learn(before, state_, step);
+  history_.learn_delay(measured_at_, state_.steer);
 }
 
 void Ego::watch_direction(double speed) {

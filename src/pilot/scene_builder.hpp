@@ -21,6 +21,7 @@ class SceneBuilder {
 
   void set_goal(const GoalPose& goal);
   /// For the scenes from now on. `tyres` outlives them.
+  void set_delay(double delay) { vehicle_.actuator_delay = delay; }
   void set_grip(double grip, const TyreFit* tyres);
 
   /// The `s` of a vehicle that has moved on to `state`, or has been put there.

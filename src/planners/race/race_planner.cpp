@@ -97,7 +97,10 @@ void RacePlanner::survey(const Scene& scene) {
     double top = std::min({setup_.top_speed, scene.sight_speed,
                            scene.route->section_at(side.route_s).speed_limit,
                            scene.route->section_at(side.route_s + stretch.spacing).speed_limit});
-    for (const Constraint& each : scene.constraints) top = std::min(top, each.advice_at(side.route_s));
+    // Nobody runs out from behind a race track's walls.
+    for (const Constraint& each : scene.constraints) {
+      if (each.cause.code != Reason::kBlindCorner) top = std::min(top, each.advice_at(side.route_s));
+    }
     stretch.top_speed[i] = top;
     if (before <= halt || i == 0) stretch.halt = stretch.way_to(i) + halt - side.route_s;
     before = side.route_s;

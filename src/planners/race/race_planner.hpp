@@ -66,7 +66,7 @@ class RacePlanner final : public Planner {
   Trajectory reference_;
   Trajectory guess_;
   Trajectory trial_;
-  FollowingTerm following_{vehicle_, reference_};
+  FollowingTerm following_{vehicle_, reference_, setup_.top_speed};
   EllipseTerm ellipse_{reserve_};
   RoadEdgeTerm edges_{vehicle_};
   HalfPlaneTerm obstacles_{vehicle_, options_.steps, options_.step};

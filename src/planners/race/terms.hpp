@@ -11,15 +11,16 @@ namespace wayfield::race {
 class FollowingTerm final : public Term {
  public:
   /// Both outlive the term. `reference` has a state for each stage.
-  FollowingTerm(const Vehicle& vehicle, const Trajectory& reference)
-      : vehicle_(vehicle), reference_(reference) {}
+  FollowingTerm(const Vehicle& vehicle, const Trajectory& reference, double top_speed)
+      : vehicle_(vehicle), reference_(reference), top_speed_(top_speed) {}
 
   void add(const Scene& scene, const OperatingPoint& at, StageModel& model) const override {
     using enum Variable;
     // Errors that cost one.
     const double aside = 0.1 * vehicle_.width;
     const double behind = 0.7 * vehicle_.length;
-    const double slower = 0.02 * vehicle_.grip;
+    const double slower = 0.03 * vehicle_.grip;
+    const double push = 0.2 * vehicle_.grip;
     const double jerk = 8.0 * vehicle_.grip;
     const double sway = 1.5 * vehicle_.grip;
 
@@ -33,6 +34,8 @@ class FollowingTerm final : public Term {
                      {{kX, across.x}, {kY, across.y}});
     model.add_square(1.0 / square(behind), miss.x, {{kX, course.x}, {kY, course.y}});
     model.add_square(1.0 / square(slower), at.state.speed - target.speed, {{kSpeed, 1.0}});
+    if (at.index > 0) model.add_limit(at.state.speed - std::max(top_speed_, target.speed), {{kSpeed, 1.0}}, {100.0 / slower, 0.0});
+    model.add_square(1.0 / square(push), at.state.accel - target.accel, {{kAccel, 1.0}});
     model.add_square(1.0 / square(jerk), at.rates.jerk, {{kJerk, 1.0}});
     const double by_rate = square(scene.ego.speed) / vehicle_.effective_wheelbase(scene.ego.speed);
     model.add_square(square(by_rate / sway) + 1.0 / square(vehicle_.max_steer_rate), at.rates.steer,
@@ -45,6 +48,7 @@ class FollowingTerm final : public Term {
  private:
   const Vehicle& vehicle_;
   const Trajectory& reference_;
+  double top_speed_;
 };
 
 /// Keeps the acceleration within a friction ellipse.
