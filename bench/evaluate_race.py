@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 from markdown_table import print_table
-from race.car import LENGTH, STEP, WIDTH, Car
+from race.car import LENGTH, SALOON, STEP, WIDTH, Car
+from race.circuit import Circuit, Limits
 from race.track import Pose, Track, outline, within
 
 Settings = Mapping[str, object]
@@ -27,7 +28,7 @@ class Result:
 
 
 def race(
-    track: Track,
+    track: Track | Circuit,
     driver: Any,
     goes_on: Callable[[float, Result], bool],
     start: Pose | None = None,
@@ -36,7 +37,7 @@ def race(
     """From rest on the raceline, for as long as `goes_on`. The clock runs on after a contact."""
     import wayfield as wf
 
-    car = Car(*(start or track.on_raceline(0)))
+    car = Car(track.build, *(start or track.on_raceline(0)))
     arcs, points = track.raceline[:-1, 0], track.raceline[:-1, 1:3]
     lap = track.raceline[-1, 0]
     index = int(np.argmin(np.hypot(*(points - (car.x, car.y)).T)))
@@ -55,8 +56,10 @@ def race(
         car.step(*command)
         steps += 1
         pose = (car.x, car.y, car.yaw)
-        was_touching, touches = touches, track.is_touched(pose) or (
-            rival is not None and within(outline(pose), rival(time + STEP), LENGTH, WIDTH)
+        was_touching, touches = (
+            touches,
+            track.is_touched(pose)
+            or (rival is not None and within(outline(pose), rival(time + STEP), LENGTH, WIDTH)),
         )
         if touches and not was_touching:
             result.contacts.append(time)
@@ -68,8 +71,8 @@ def race(
     return result
 
 
-def for_laps(count: int) -> Callable[[float, Result], bool]:
-    return lambda time, result: len(result.laps) < count and time < 100 * count
+def for_laps(count: int, extra: float = 0.0) -> Callable[[float, Result], bool]:
+    return lambda time, result: len(result.laps) < count and time < 100 * count + extra
 
 
 def clear_laps(tracks: list[Track], settings: Settings, laps: int) -> None:
@@ -86,7 +89,13 @@ def clear_laps(tracks: list[Track], settings: Settings, laps: int) -> None:
         cycle = f"{np.mean(driver.ms):.2f}, {np.percentile(driver.ms, 99):.2f}"
         row = [own.text(), peer.text(), ratio, f"{best:.2f}", f"{published:.2f}"]
         rows.append([track.name, *row, driver.interventions, cycle])
-    columns = ["Wayfield: s, contacts", "Pure pursuit: s, contacts", "Ratio", "Best lap, s", "The raceline's own, s"]
+    columns = [
+        "Wayfield: s, contacts",
+        "Pure pursuit: s, contacts",
+        "Ratio",
+        "Best lap, s",
+        "The raceline's own, s",
+    ]
     print_table(
         f"{laps} laps from rest", ["Track", *columns, "Interventions", "Cycle: mean, p99 ms"], rows
     )
@@ -112,7 +121,13 @@ def boxes_on_laser(tracks: list[Track], settings: Settings, laps: int, seed: int
         rows.append([track.name, own.text(), ratio, driver.interventions, cycle])
     print_table(
         f"{laps} laps on the laser alone, with five boxes",
-        ["Track", "Time: s, contacts", "Against the clear track", "Interventions", "Cycle: mean, p99 ms"],
+        [
+            "Track",
+            "Time: s, contacts",
+            "Against the clear track",
+            "Interventions",
+            "Cycle: mean, p99 ms",
+        ],
         rows,
     )
 
@@ -145,7 +160,9 @@ def overtake(track: Track, settings: Settings, seed: list[int]) -> tuple[str, fl
     result = race(
         track, driver, goes_on, track.on_centre_line(start), lambda t: track.on_raceline(s_at(t))
     )
-    return "contact" if result.contacts else "passed" if is_ahead(result) else "stayed behind", ended
+    return "contact" if result.contacts else "passed" if is_ahead(
+        result
+    ) else "stayed behind", ended
 
 
 def overtakes(tracks: list[Track], settings: Settings, tries: int, seed: int) -> None:
@@ -162,10 +179,80 @@ def overtakes(tracks: list[Track], settings: Settings, tries: int, seed: int) ->
     )
 
 
+def wrong_models(tracks: list[Track], settings: Settings) -> None:
+    """The plant stays as it is, and Wayfield is told otherwise."""
+    import wayfield as wf
+    from race.drivers import Wayfield
+
+    true = wf.Config({"vehicle.preset": "racer"})
+
+    def tyres(front: float, rear: float) -> Settings:
+        keys = {"vehicle.front_stiffness": front, "vehicle.rear_stiffness": rear}
+        return {key: factor * float(true[key]) for key, factor in keys.items()}
+
+    models = {
+        "None": {},
+        "Tyres twice as stiff": tyres(2, 2),
+        "Tyres half as stiff": tyres(0.5, 0.5),
+        "Front 30% softer, rear 30% stiffer": tyres(0.7, 1.3),
+        "Front 30% stiffer, rear 30% softer": tyres(1.3, 0.7),
+    }
+    rows = []
+    for name, wrong in models.items():
+        row = [name]
+        for learns in (False, True):
+            told = {**wrong, "race.learns": learns, **settings}
+            runs = [race(t, Wayfield(t, told, on_laser=False), for_laps(3)) for t in tracks]
+            third = sum(run.laps[2] if len(run.laps) == 3 else math.nan for run in runs)
+            row.append(f"{third:.1f}, {sum(len(run.contacts) for run in runs)}")
+        rows.append(row)
+    print_table(
+        "A wrong model: the third laps of all tracks in s, and the contacts in all laps",
+        ["What is wrong", "Without learning", "With it"],
+        rows,
+    )
+
+
+def full_size(files: list[Path], settings: Settings) -> None:
+    import wayfield as wf
+    from race.drivers import Wayfield
+
+    saloon = {"vehicle.preset": "commonroad2", "speed": 50.8, **settings}
+    config = wf.Config(saloon)
+    grip, share, brakes, error, clearance = (
+        float(config[key])
+        for key in (
+            "vehicle.grip",
+            "race.grip_share",
+            "safety.brake_share",
+            "race.edge_error",
+            "vehicle.clearance",
+        )
+    )
+    alike = Limits(share * grip, share * brakes * grip, error + 1.3 * clearance)
+    rows = []
+    for file in files:
+        circuit = Circuit(file, SALOON)
+        driver = Wayfield(circuit, saloon, on_laser=False)
+        own = race(circuit, driver, for_laps(2, extra=200))
+        lap = own.laps[1] if len(own.laps) == 2 else math.nan
+        bests = (circuit.least_time(limits) for limits in (alike, Limits(grip, grip, 0)))
+        ratios = [f"{best:.2f}, {lap / best:.3f}" for best in bests]
+        rows.append(
+            [circuit.name, f"{lap:.2f}, {len(own.contacts)}", *ratios, driver.interventions]
+        )
+    peers = ["Ipopt with the same reserves: s, ratio", "Ipopt with none: s, ratio"]
+    print_table(
+        "A flying lap in a saloon",
+        ["Track", "Wayfield: s, contacts", *peers, "Interventions"],
+        rows,
+    )
+
+
 def main() -> None:
-    parts = ("clear", "laser", "overtake")
+    parts = ("clear", "laser", "overtake", "learning", "full-size")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="holds tracks/")
+    parser.add_argument("--data", type=Path, required=True, help="holds tracks/ and routes/")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--tracks", nargs="+", default=["*"])
@@ -184,6 +271,10 @@ def main() -> None:
         boxes_on_laser(tracks, settings, min(arguments.laps, 3), arguments.seed)
     if "overtake" in arguments.only:
         overtakes(tracks, settings, arguments.tries, arguments.seed)
+    if "learning" in arguments.only:
+        wrong_models(tracks, settings)
+    if "full-size" in arguments.only:
+        full_size(sorted(arguments.data.glob("routes/tum_*.csv")), settings)
 
 
 if __name__ == "__main__":

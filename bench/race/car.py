@@ -1,10 +1,13 @@
-"""The single-track model of commonroad-vehicle-models, with the values of the F1TENTH gym."""
+"""The single-track model of commonroad-vehicle-models, as the F1TENTH gym's car or a saloon."""
 
 import itertools
 import math
 from collections import deque
+from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import Any
 
+from vehiclemodels.parameters_vehicle2 import parameters_vehicle2
 from vehiclemodels.vehicle_dynamics_st import vehicle_dynamics_st
 
 LENGTH, WIDTH = 0.58, 0.31  # m
@@ -26,18 +29,33 @@ class Tyres:
         return -self.p_dy1 * next(self._stiffnesses)
 
 
+@dataclass(frozen=True)
+class Build:
+    parameters: Any
+    length: float
+    width: float
+
+
+F1TENTH = Build(
+    SimpleNamespace(
+        a=FRONT,
+        b=REAR,
+        h_s=0.074,
+        m=3.74,
+        I_z=0.04712,
+        tire=Tyres(4.718, 5.4562),
+        steering=SimpleNamespace(min=-0.4189, max=0.4189, v_min=-3.2, v_max=3.2),
+        longitudinal=SimpleNamespace(v_min=0.0, v_max=20.0, v_switch=7.319, a_max=9.51),
+    ),
+    LENGTH,
+    WIDTH,
+)
+SALOON = Build(parameters_vehicle2(), 4.508, 1.61)
+
+
 class Car:
-    def __init__(self, x: float, y: float, yaw: float) -> None:
-        self._parameters = SimpleNamespace(
-            a=FRONT,
-            b=REAR,
-            h_s=0.074,
-            m=3.74,
-            I_z=0.04712,
-            tire=Tyres(4.718, 5.4562),
-            steering=SimpleNamespace(min=-0.4189, max=0.4189, v_min=-3.2, v_max=3.2),
-            longitudinal=SimpleNamespace(v_min=0.0, v_max=20.0, v_switch=7.319, a_max=9.51),
-        )
+    def __init__(self, build: Build, x: float, y: float, yaw: float) -> None:
+        self._parameters = build.parameters
         self._z = [x, y, 0.0, 0.0, yaw, 0.0, 0.0]
         self._steers = deque([0.0] * STEERING_DELAY)
         self.accel = 0.0
@@ -55,7 +73,7 @@ class Car:
         self._steers.append(steer)
         inputs = [(self._steers.popleft() - self.steer) / STEP, max(accel, -self.speed / STEP)]
         before = self.speed
-        slices = 1 if before > 1.0 else 5  # The tyres are stiff at a crawl.
+        slices = 1 if before > 1.0 else 20  # The tyres are stiff at a crawl.
         for _ in range(slices):
             self._integrate(inputs, STEP / slices)
         self.accel = (self.speed - before) / STEP

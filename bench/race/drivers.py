@@ -7,6 +7,7 @@ import numpy as np
 
 import wayfield as wf
 from race.car import FRONT, REAR, STEERING_DELAY, STEP, Car
+from race.circuit import Circuit
 from race.track import BEAMS, FAN, RANGE, Track
 
 Command = tuple[float, float]
@@ -36,7 +37,9 @@ class PurePursuit:
 class Wayfield:
     """It is given the centre line with its widths, and never the raceline or the image."""
 
-    def __init__(self, track: Track, settings: Mapping[str, object], on_laser: bool) -> None:
+    def __init__(
+        self, track: Track | Circuit, settings: Mapping[str, object], on_laser: bool
+    ) -> None:
         config = wf.Config(
             {
                 "vehicle.preset": "racer",
@@ -51,7 +54,7 @@ class Wayfield:
         self.pilot = wf.Pilot(config, wf.Route.from_file(track.centre_file, config, laps=0))
         self.interventions = 0
         self.ms: list[float] = []
-        self._track = track if on_laser else None
+        self._track = track if on_laser and isinstance(track, Track) else None
         self._mounting = np.eye(4)
         self._mounting[2, 3] = 0.1
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy.ndimage import distance_transform_edt
 
-from race.car import LENGTH, WIDTH
+from race.car import F1TENTH, LENGTH, WIDTH
 
 Array = NDArray[np.float64]
 Pose = tuple[float, float, float]
@@ -35,6 +35,8 @@ def within(points: Array, pose: Pose, length: float, width: float) -> bool:
 
 
 class Track:
+    build = F1TENTH
+
     def __init__(self, folder: Path) -> None:
         self.name = folder.name
         self.centre_file = folder / f"{self.name}_centerline.csv"

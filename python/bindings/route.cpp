@@ -323,12 +323,12 @@ void bind_route(nb::module_& module) {
           "goal"_a = nb::none(), "goal_tolerance"_a = nb::none(),
           "A way over free ground from (x, y, yaw) to (x, y[, yaw]), or to the farthest place.\n"
           "`goal_tolerance` is metres, or (metres, radians).")
-      .def_static(
-          "from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
-          "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
-          "drive`'s:\n"
-          "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via, laps and map.\n"
-          "The ends and the tolerance may be numbers.");
+      .def_static("from_file", &from_file, "path"_a, "config"_a = nb::none(), "options"_a,
+                  "From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield "
+                  "drive`'s:\n"
+                  "columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via, laps "
+                  "and map.\n"
+                  "The ends and the tolerance may be numbers.");
   bind_route_goals(route_class);
   bind_route_queries(route_class);
   bind_route_rules(route_class);

@@ -126,7 +126,7 @@ HeldObservation::HeldObservation(nb::handle observation) : clouds_(clouds_in(obs
                   objects_,
                   signals_,
                   number_in(observation, "age"),
- number_in(observation, "grip")};
+                  number_in(observation, "grip")};
 }
 
 void HeldObservation::add_object(nb::handle object) {

@@ -68,8 +68,8 @@ VehicleState CommandHistory::expected(const VehicleState& measured, double now, 
 
 /// Recursive least squares: wheels that are late fall short by their rate times the lateness.
 void CommandHistory::learn_delay(double time, double steer) {
-  constexpr double kMemory = 10.0;  // s
-  constexpr double kMostAdded = 0.2;  // s
+  constexpr double kMemory = 10.0;       // s
+  constexpr double kMostAdded = 0.2;     // s
   constexpr double kFirstWeight = 0.02;  // (rad/s)^2
   const double acted = time - vehicle_.actuator_delay;
   const auto next = std::ranges::lower_bound(sent_, acted, {}, &Sent::time);

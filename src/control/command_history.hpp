@@ -47,6 +47,12 @@ class CommandHistory {
   void learn_delay(double time, double steer);
   double delay() const { return vehicle_.actuator_delay; }
 
+  /// Takes the stiffnesses of `loaded` into the model.
+  void set_tyres(const Vehicle& loaded) {
+    vehicle_.front_stiffness = loaded.front_stiffness;
+    vehicle_.rear_stiffness = loaded.rear_stiffness;
+  }
+
  private:
   struct Sent {
     double time;

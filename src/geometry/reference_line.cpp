@@ -73,7 +73,8 @@ void ReferenceLine::tabulate(std::vector<Vec2> points, std::size_t spare) {
   for (int i = 0, j = 0; i <= pieces; ++i) {
     const double s = i / samples_per_metre_;
     while (j + 1 < pieces && arc[j + 1] < s) ++j;
-    const CubicSpline::Value value = spline.at(first + (j + (s - arc[j]) / (arc[j + 1] - arc[j])) * piece);
+    const CubicSpline::Value value =
+        spline.at(first + (j + (s - arc[j]) / (arc[j + 1] - arc[j])) * piece);
     const double previous = samples_.empty() ? 0.0 : samples_.back().heading;
     const double speed = std::max(norm(value.first), 1e-6);
     samples_.push_back({value.position, normalized(value.first),

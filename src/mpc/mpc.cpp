@@ -167,7 +167,13 @@ class SizedLoop final : public Mpc::Loop {
       points_[k].rates = {std::clamp(turn, -vehicle_.max_steer_rate, vehicle_.max_steer_rate),
                           accepted_[k].rates.jerk + share * solution_[k].z[NX + 1]};
     }
-    return approximate(scene, terms, true);
+    for (int k = 1; k <= options_.steps && options_.multiple_shooting; ++k) {
+      StateVector state = to_vector(accepted_[k].state);
+      for (int i = 0; i < NX; ++i) state[i] += share * solution_[k].z[i];
+      points_[k].state = to_state(state);
+      points_[k].state.speed = std::max(points_[k].state.speed, 0.0);
+    }
+    return approximate(scene, terms, !options_.multiple_shooting);
   }
 
   double change() const {

@@ -80,7 +80,8 @@ bool Pilot::Stages::estimate(Observation& observation) {
   observation.objects = memory_.recall(observation.objects, measured_at, scene().forecasts);
   observation.state = decision_.state = ego_.estimator().state();
   const ReferenceLine& line = builder_->route().line;
-  const double s = Interval{0.0, line.length()}.clamp(line.in_first_lap(builder_->locate(observation.state)));
+  const double s =
+      Interval{0.0, line.length()}.clamp(line.in_first_lap(builder_->locate(observation.state)));
   return !route().has_line() || norm(observation.state.position - line.at(s).position) <= kLost;
 }
 
@@ -113,7 +114,8 @@ const Scene& Pilot::Stages::predict(const Observation& observation,
     halt = handover_->next_halt(route(), builder_->progress(), std::max(ego.speed, 0.0));
   }
   builder_->set_delay(ego_.delay());
-  builder_->set_grip(std::min(ego_.grip(), observation.grip > 0.0 ? observation.grip : kInfinity), ego_.tyres());
+  builder_->set_grip(std::min(ego_.grip(), observation.grip > 0.0 ? observation.grip : kInfinity),
+                     ego_.tyres());
   const Scene& scene =
       builder_->build(observation, ego, objects, percept_.seen_ahead, percept_.map, halt);
   decision_.merged_objects = static_cast<int>(builder_->merged_objects());
@@ -163,8 +165,7 @@ void Pilot::Stages::plan_motion(const Scene& scene) {
 
 void Pilot::Stages::supervise(const Scene& scene, double least_brake) {
   Stopwatch stopwatch;
-  const Supervisor::Ruling ruling =
-      supervisor_.review(scene, plan_.trajectory, {least_brake});
+  const Supervisor::Ruling ruling = supervisor_.review(scene, plan_.trajectory, {least_brake});
   decision_.trajectory = *ruling.trajectory;
   decision_.status = ruling.overruled ? Status::kOverruled : Status::kDriving;
   if (decision_.reason.empty()) {

@@ -11,8 +11,10 @@ Ego::Ego(const PilotConfig& config)
       config_(config.estimator),
       period_(config.period),
       max_age_(config.safety.max_age),
-learns_(config.planning.style == Style::kRace && config.planning.race.learns && vehicle_.model == MotionModel::kDynamic) {
-  if (config.planning.style == Style::kRace && vehicle_.model == MotionModel::kDynamic) tyres_.emplace(vehicle_);
+      learns_(config.planning.style == Style::kRace && config.planning.race.learns &&
+              vehicle_.model == MotionModel::kDynamic) {
+  if (config.planning.style == Style::kRace && vehicle_.model == MotionModel::kDynamic)
+    tyres_.emplace(vehicle_);
 }
 
 void Ego::trust_poses() {
@@ -41,6 +43,9 @@ void Ego::follow_tyres(double step) {
   tyres_->infer_slip(before, state_, step, config_.noise.any() ? 0.3 : 1.0);
   if (!learns_) return;
   tyres_->learn(before, state_, step);
+  const Vehicle loaded = tyres_->fit().loaded(vehicle_, state_, state_.accel);
+  estimator_.remodel(loaded, state_);
+  history_.set_tyres(loaded);
   history_.learn_delay(measured_at_, state_.steer);
 }
 

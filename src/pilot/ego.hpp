@@ -21,7 +21,9 @@ class Ego {
   double measured_at() const { return measured_at_; }
   const StateEstimator& estimator() const { return estimator_; }
   /// The least that the brakes or the tyres have lately shown, m/s^2.
-  double grip() const { return std::min(estimator_.brakes(), learns_ ? tyres_->grip() : kInfinity); }
+  double grip() const {
+    return std::min(estimator_.brakes(), learns_ ? tyres_->grip() : kInfinity);
+  }
   double delay() const { return history_.delay(); }
   const TyreFit* tyres() const { return tyres_ ? &tyres_->fit() : nullptr; }
 

@@ -28,7 +28,7 @@ int Indicators::wanted_side(const Scene& scene, const Decision& decision) const 
   const auto asked =
       std::ranges::find(scene.constraints, Constraint::Kind::kIndicate, &Constraint::kind);
   if (asked != scene.constraints.end()) return asked->side;
-  if (scene.tyres != nullptr) return 0;  // A racing line crosses the track all the time.
+  if (scene.races) return 0;
   const int move = side_of_move(scene, decision.trajectory);
   return move != 0 ? move : side_of_turn(scene);
 }

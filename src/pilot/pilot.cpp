@@ -95,7 +95,8 @@ Pilot::Stages::Stages(const PilotConfig& config, Route route)
 /// wrong. So there `auto` is given no more than a brisk pull, and brakes or steers out of danger.
 std::unique_ptr<Planner> Pilot::Stages::new_planner(const Route& route) const {
   if (config_.planning.style == Style::kRace) {
-    const double limit = std::ranges::max(route.sections, {}, &RoadSection::speed_limit).speed_limit;
+    const double limit =
+        std::ranges::max(route.sections, {}, &RoadSection::speed_limit).speed_limit;
     const double wish = config_.speed > 0.0 ? config_.speed : kInfinity;
     return std::make_unique<race::RacePlanner>(
         race::RacePlanner::Setup{config_.planning.race, vehicle_,

@@ -59,7 +59,8 @@ SceneBuilder::SceneBuilder(const PilotConfig& config, Route route, Rulebook& rul
              .route = &route_,
              .speeds = &speeds_,
              .exact_forecasts = config.predict == PredictorKind::kRecorded,
-             .rules = config.rules} {
+             .rules = config.rules,
+             .races = config.planning.style == Style::kRace} {
   std::erase(terms_, nullptr);
   scene_.terms = terms_;
   delayed_.reserve(4 * Predictor::kMaxObjects);
@@ -88,7 +89,7 @@ void SceneBuilder::set_grip(double grip, const TyreFit* tyres) {
   // The free speeds take a pass over the whole route, and mind only a grip near that of comfort.
   const double ample = 2.0 * std::max(vehicle_.comfort_lateral, vehicle_.comfort_brake);
   const double now = std::min({scene_.grip, vehicle_.grip, ample});
-  if (tyres != nullptr || std::abs(now - std::min(paced_grip_, ample)) < kNotable * now) return;
+  if (scene_.races || std::abs(now - std::min(paced_grip_, ample)) < kNotable * now) return;
   paced_grip_ = now;
   pace_route();
 }
@@ -111,7 +112,8 @@ double SceneBuilder::locate(const VehicleState& state) {
   if (is_near) return progress_ = line.project(state.position, progress_).s;
   const double found = line.project_anywhere(state.pose()).s;
   // A jump of the pose is not another lap.
-  const double laps = line.is_closed() && was_located ? std::round((progress_ - found) / line.length()) : 0.0;
+  const double laps =
+      line.is_closed() && was_located ? std::round((progress_ - found) / line.length()) : 0.0;
   return progress_ = found + laps * line.length();
 }
 

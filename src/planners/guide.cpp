@@ -150,7 +150,8 @@ void Guide::append(const Scene& scene, const Rehearsal& rehearsal, int steps) {
   PathWalk walk(vehicle_, trajectory_.states.back());
   for (int k = 1; k <= steps; ++k) {
     const Motion& motion = rehearsal.motions[k];
-    VehicleState state = walk.on_to(scene.route->line, motion.s, motion.across, motion.speed, kStep);
+    VehicleState state =
+        walk.on_to(scene.route->line, motion.s, motion.across, motion.speed, kStep);
     state.accel = (motion.speed - rehearsal.motions[k - 1].speed) / kStep;
     trajectory_.states.push_back(state);
     places_.push_back({motion.s, motion.across.value});

@@ -19,7 +19,8 @@ void LaneTrace::settle() {
   if (lane_ == nullptr) return;
   centre_ = lane_->centre;
   const double last = sections.size() - 1.0;
-  const double place = std::clamp(route_->line.in_first_lap(s_) / route_->line.length(), 0.0, 1.0) * last;
+  const double place =
+      std::clamp(route_->line.in_first_lap(s_) / route_->line.length(), 0.0, 1.0) * last;
   const double beyond = place - static_cast<double>(&nearest - sections.data());
   if (beyond == 0.0) return;
   const Lane* next = lane_under(*(&nearest + (beyond > 0.0 ? 1 : -1)), centre_);

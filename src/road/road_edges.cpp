@@ -133,7 +133,8 @@ std::vector<RoadSection> RoadEdges::sections_along(const ReferenceLine& line,
     sections[pieces - i] = sections[pieces - end];
   }
   if (line.is_closed())
-    sections[0].edges = sections[pieces].edges = sections[0].edges.intersection(sections[pieces].edges);
+    sections[0].edges = sections[pieces].edges =
+        sections[0].edges.intersection(sections[pieces].edges);
   return sections;
 }
 

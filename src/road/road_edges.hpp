@@ -33,7 +33,8 @@ class RoadEdges {
   /// The outline to judge a vehicle of `length` at `place` by, or null if the sections must do: off
   /// the road, and at the route's ends, which are no edges.
   static const RoadEdges* beside(const Route& route, FrenetPoint place, double length) {
-    const bool inside = (route.line.is_closed() || Interval{length, route.line.length() - length}.contains(place.s)) &&
+    const bool inside = (route.line.is_closed() ||
+                         Interval{length, route.line.length() - length}.contains(place.s)) &&
                         route.edges_at(place.s).contains(place.d);
     return inside ? route.outline.get() : nullptr;
   }

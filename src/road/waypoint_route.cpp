@@ -192,7 +192,8 @@ WaypointRoute route_through(std::vector<Waypoint> waypoints, double accuracy, co
 }
 
 WaypointRoute lay_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
-                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit, bool is_lap) {
+                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit,
+                          bool is_lap) {
   const double spacing = body.length / 9.0;
   check_length(waypoints, spacing);
   WaypointRoute result;
@@ -214,11 +215,11 @@ WaypointRoute lay_through(std::vector<Waypoint> waypoints, double accuracy, cons
 
   const bool has_widths = std::ranges::all_of(filled, &Interval::bounded, &Waypoint::edges);
   const bool on_map = surface.has_value();
-  if (!on_map && has_widths)
-    surface = strip_along(smooth, edges_beside(filled, smooth), overrun);
+  if (!on_map && has_widths) surface = strip_along(smooth, edges_beside(filled, smooth), overrun);
   const RoadEdges known(surface ? std::span<const Polyline>(surface->edges)
                                 : std::span<const Polyline>());
-  const Polyline fitted = reshaped(smooth, [&](const Polyline& points) { return fit_to_body(points, known, body); });
+  const Polyline fitted =
+      reshaped(smooth, [&](const Polyline& points) { return fit_to_body(points, known, body); });
   misfit = find_misfit(filled, smooth, fitted, known, body,
                        surface ? kInfinity : accuracy + 0.75 * body.length);
   if (misfit && !surface) throw InputError(misfit->cause);

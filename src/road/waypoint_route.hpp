@@ -14,6 +14,7 @@ struct Misfit {
 /// refuse a line that the body cannot follow, and sets `misfit`. The line of a lap, whose
 /// last waypoint is its first, is closed.
 WaypointRoute lay_through(std::vector<Waypoint> waypoints, double accuracy, const Body& body,
-                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit, bool is_lap = false);
+                          std::optional<RoadSurface> surface, std::optional<Misfit>& misfit,
+                          bool is_lap = false);
 
 }  // namespace wayfield

@@ -66,7 +66,8 @@ bool meets(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
     const double in_lane = lane_drift(*scene.route, {other.s.middle(), other.d.middle()},
                                       other.s.middle() + other.braked_way(time));
     if (other.braking > 0.0) moved.include(in_lane);
-    if (other.drifts()) moved.include(in_lane + other.sideways(time));
+    if (other.drifts() && (!scene.races || forecast.kind == ObjectKind::kPedestrian))
+      moved.include(in_lane + other.sideways(time));
     if (own.overlaps({other.d.low + moved.low, other.d.high + moved.high})) return true;
   }
   return false;
@@ -90,10 +91,10 @@ bool is_in_doubt(const Scene& scene, const Vehicle& vehicle, const Trajectory& p
 bool squeezes(const Scene& scene, const Vehicle& vehicle, const Trajectory& plan,
               const Forecast& forecast, const SecondGuess& other) {
   constexpr double kSoon = 1.5;  // s
-  return forecast.kind != ObjectKind::kPedestrian && forecast.keeps_to != Forecast::Way::kLane &&
-         other.drifts() && other.drift * (scene.place.d - other.d.middle()) > 0.0 &&
-         scene.ego.speed > 0.0 && plan.at(kSoon).speed < other.speed &&
-         meets(scene, vehicle, plan, forecast, other);
+  return !scene.races && forecast.kind != ObjectKind::kPedestrian &&
+         forecast.keeps_to != Forecast::Way::kLane && other.drifts() &&
+         other.drift * (scene.place.d - other.d.middle()) > 0.0 && scene.ego.speed > 0.0 &&
+         plan.at(kSoon).speed < other.speed && meets(scene, vehicle, plan, forecast, other);
 }
 
 /// Something in doubt that `plan` would meet, and that takes more than `counted_on` to stay behind

@@ -61,7 +61,8 @@ Supervisor::Supervisor(const SafetyConfig& config, const Vehicle& vehicle)
 Supervisor::Ruling Supervisor::review(const Scene& scene, const Trajectory& plan,
                                       Brakes brakes) noexcept {
   passed_ago_ += scene.period;
-  counted_on_ = config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, scene.grip, brakes.most});
+  counted_on_ =
+      config_.brake_share * std::min({vehicle_.max_brake, vehicle_.grip, scene.grip, brakes.most});
   if (plan.manoeuvre) return rule_on_manoeuvre(scene, plan, brakes);
   const Ruling ruling = rule_on(scene, plan, brakes);
   const double needed = braking_to_stay_in_sight(scene, vehicle_);

@@ -4,8 +4,8 @@
 #include "road/road_edges.hpp"
 #include "safety/rule_check.hpp"
 #include "scene/lawful.hpp"
-#include "wayfield/perception/perception.hpp"
 #include "vehicle/tyre_fit.hpp"
+#include "wayfield/perception/perception.hpp"
 #include "wayfield/vehicle/bicycle.hpp"
 
 namespace wayfield {
@@ -22,7 +22,9 @@ bool well_formed(const Trajectory& trajectory) {
 }
 
 double side_accel(const VehicleState& a, const VehicleState& b, double step) {
-  return (b.lateral_speed - a.lateral_speed + 0.5 * (a.speed + b.speed) * wrap_angle(b.yaw - a.yaw)) / step;
+  return (b.lateral_speed - a.lateral_speed +
+          0.5 * (a.speed + b.speed) * wrap_angle(b.yaw - a.yaw)) /
+         step;
 }
 
 double depth_beyond_sections(const Route& route, const Vehicle& vehicle, const Frame2& body,

@@ -131,8 +131,10 @@ class Simulation::World {
     last.status = outcome_ == Outcome::kGoal ? Status::kArrived : Status::kWaiting;
     last.reason = "the drive has ended";
     drive_.cycles.push_back(std::move(last));
-    drive_.metrics = {
-        .outcome = *outcome_, .breaches = referee_.breaches(), .collision = referee_.collision(), .lap_times = referee_.lap_times()};
+    drive_.metrics = {.outcome = *outcome_,
+                      .breaches = referee_.breaches(),
+                      .collision = referee_.collision(),
+                      .lap_times = referee_.lap_times()};
     drive_.metrics = measure({&drive_, 1}, period_);
 
     const PilotConfig& pilot = config_.pilot;

@@ -157,10 +157,6 @@ std::array<double, kVariableCount> variables_of(const VehicleState& state, Rates
   return {x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], rates.steer, rates.jerk};
 }
 
-VehicleState state_of(const StateVector& x) {
-  return {{x[0], x[1]}, x[2], x[3], x[4], x[5], x[6], x[7]};
-}
-
 template <Tyres kTyres>
 VehicleState differentiate(const Vehicle& vehicle, const VehicleState& state, Rates rates,
                            double step, StepJacobian& jacobian) {
@@ -180,11 +176,15 @@ VehicleState differentiate(const Vehicle& vehicle, const VehicleState& state, Ra
       for (int j = 0; j < kFirst; ++j) jacobian[i][j] = i == j ? 1.0 : 0.0;
       for (int j = kFirst; j < kVariableCount; ++j) jacobian[i][j] = next[i].slope[j - kFirst];
     }
-    return state_of(x);
+    return to_state(x);
   });
 }
 
 }  // namespace
+
+VehicleState to_state(const StateVector& x) {
+  return {{x[0], x[1]}, x[2], x[3], x[4], x[5], x[6], x[7]};
+}
 
 StateVector to_vector(const VehicleState& state) {
   return {state.position.x, state.position.y, state.yaw,           state.speed,
@@ -192,7 +192,7 @@ StateVector to_vector(const VehicleState& state) {
 }
 
 VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates rates, double step) {
-  return state_of(model_step<Tyres::kLinear>(vehicle, variables_of(state, rates), step));
+  return to_state(model_step<Tyres::kLinear>(vehicle, variables_of(state, rates), step));
 }
 
 VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates rates, double step,
@@ -202,7 +202,7 @@ VehicleState advance(const Vehicle& vehicle, const VehicleState& state, Rates ra
 
 VehicleState advance_pacejka(const Vehicle& vehicle, const VehicleState& state, Rates rates,
                              double step) {
-  return state_of(model_step<Tyres::kPacejka>(vehicle, variables_of(state, rates), step));
+  return to_state(model_step<Tyres::kPacejka>(vehicle, variables_of(state, rates), step));
 }
 
 VehicleState advance_pacejka(const Vehicle& vehicle, const VehicleState& state, Rates rates,
@@ -236,7 +236,7 @@ VehicleState obey(const Vehicle& vehicle, const VehicleState& state, Command com
   const Motion<double> now{state.position.x, state.position.y, state.yaw, state.speed, state.steer};
   Motion<double> next{.speed = speed, .steer = command.steer, .accel = (speed - now.speed) / step};
   kinematic_step(vehicle, now, next, step);
-  return state_of({next.x, next.y, next.yaw, next.speed, next.steer, next.accel, next.lateral_speed,
+  return to_state({next.x, next.y, next.yaw, next.speed, next.steer, next.accel, next.lateral_speed,
                    next.yaw_rate});
 }
 

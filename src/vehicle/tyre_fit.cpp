@@ -3,15 +3,15 @@
 namespace wayfield {
 namespace {
 
-enum Value { kFront, kRear, kTransfer, kSoftening };
+enum Value { kFront, kRear, kTransfer, kSaturation };
 
 constexpr double kGravity = 9.81;
-constexpr double kMassHeight = 0.37;  // Of the vehicle's.
-// A tyre by Pacejka's formula has lost this share of its stiffness when it nears its peak.
-constexpr double kSofteningAtPeak = 0.5;
-constexpr std::array<double, 4> kFirstDoubt{0.25, 0.25, 0.4, 0.25};
-constexpr std::array<double, 4> kDrift{0.005, 0.005, 0.005, 0.015};  // In a second.
-constexpr std::array<Interval, 4> kRanges{{{-1.2, 1.2}, {-1.2, 1.2}, {0.0, 2.0}, {0.0, 12.0}}};
+constexpr double kMassHeight = 0.37;   // Of the vehicle's.
+constexpr double kLeastLoad = 0.2;     // Of an axle's own.
+constexpr double kRollingSpeed = 1.0;  // m/s. Below it, slip angles mean little.
+constexpr std::array<double, 4> kFirstDoubt{0.5, 0.5, 0.4, 0.5};
+constexpr std::array<double, 4> kDrift{0.005, 0.005, 0.005, 0.03};  // In a second.
+constexpr std::array<Interval, 4> kRanges{{{-1.2, 1.2}, {-1.2, 1.2}, {0.0, 2.0}, {0.0, 24.0}}};
 
 Rates rates_between(const VehicleState& before, const VehicleState& now, double step) {
   return {(now.steer - before.steer) / step,
@@ -21,15 +21,40 @@ Rates rates_between(const VehicleState& before, const VehicleState& now, double 
 }  // namespace
 
 Vehicle TyreFit::loaded(Vehicle vehicle, const VehicleState& state, double accel) const {
-  constexpr double kSoftest = 0.35;
-  const double shift = values[kTransfer] * accel / kGravity * kMassHeight * vehicle.height;
-  const double used = (square(state.speed * state.yaw_rate) + square(accel)) / square(vehicle.grip);
-  const double left = std::max(1.0 - values[kSoftening] * used, kSoftest);
-  vehicle.front_stiffness *=
-      std::exp(values[kFront]) * left * std::max(1.0 - shift / vehicle.rear_axle, 0.2);
-  vehicle.rear_stiffness *=
-      std::exp(values[kRear]) * left * std::max(1.0 + shift / vehicle.front_axle, 0.2);
+  constexpr double kLeastSpare = 0.3;  // Of the grip, left for cornering at full braking.
+  const double shift = accel / kGravity * kMassHeight * vehicle.height;
+  const double spare =
+      std::max(1.0 - values[kSaturation] * square(accel / vehicle.grip), square(kLeastSpare));
+  const double per_peak = std::sqrt(values[kSaturation] / spare) / (vehicle.mass * vehicle.grip);
+  // `other_arm` is the other axle's distance, and `gain` this one's share of the shift.
+  const auto load = [&](double& stiffness, double factor, double other_arm, double gain,
+                        double sliding) {
+    const double own = std::max(1.0 + gain / other_arm, kLeastLoad);
+    stiffness *=
+        std::exp(factor) * std::max(1.0 + values[kTransfer] * gain / other_arm, kLeastLoad);
+    const double force = stiffness * sliding / std::max(state.speed, kRollingSpeed);
+    const double used = std::abs(force) * per_peak * vehicle.wheelbase() / (own * other_arm) + 1e-6;
+    stiffness *= std::tanh(used) / used;
+  };
+  load(vehicle.front_stiffness, values[kFront], vehicle.rear_axle, -shift,
+       state.speed * std::tan(state.steer) - state.lateral_speed -
+           vehicle.front_axle * state.yaw_rate);
+  load(vehicle.rear_stiffness, values[kRear], vehicle.front_axle, shift,
+       vehicle.rear_axle * state.yaw_rate - state.lateral_speed);
   return vehicle;
+}
+
+double TyreFit::braking_left(const Vehicle& vehicle, double turning) const {
+  Interval braking{0.0, vehicle.max_brake};
+  for (int i = 0; i < 10; ++i) {
+    const double tried = braking.middle();
+    const double load = 1.0 - tried / kGravity * kMassHeight * vehicle.height / vehicle.front_axle;
+    const bool holds =
+        values[kSaturation] * (square(turning / std::max(load, kLeastLoad)) + square(tried)) <=
+        square(vehicle.grip);
+    (holds ? braking.low : braking.high) = tried;
+  }
+  return braking.high;
 }
 
 VehicleState TyreFit::step(const Vehicle& vehicle, const VehicleState& state, Rates rates,
@@ -90,8 +115,10 @@ void TyreLearner::infer_slip(const VehicleState& before, VehicleState& now, doub
 }
 
 double TyreLearner::grip() const {
-  const double softening = fit_.values[kSoftening] + std::sqrt(covariance_[kSoftening][kSoftening]);
-  return vehicle_.grip * std::sqrt(kSofteningAtPeak / softening);
+  // The last tenth of the peak takes as much slip again, and cannot be steered by.
+  constexpr double kUsable = 0.9;
+  const double doubt = std::sqrt(covariance_[kSaturation][kSaturation]);
+  return kUsable * vehicle_.grip / std::sqrt(fit_.values[kSaturation] + doubt);
 }
 
 }  // namespace wayfield

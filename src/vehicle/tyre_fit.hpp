@@ -9,11 +9,15 @@ namespace wayfield {
 /// How an axle's stiffness differs from the stated one near the limit of grip.
 struct TyreFit {
   /// The logarithms of the front's and the rear's factor; the share of the load transfer that they
-  /// follow; and the share that they lose at the stated grip.
-  std::array<double, 4> values{0.0, 0.0, 1.0, 0.5};
+  /// follow; and the square of the stated grip over the true one, which is 0 for linear tyres.
+  std::array<double, 4> values{0.0, 0.0, 1.0, 1.0};
 
-  /// `vehicle` with the stiffnesses that it has in `state` under `accel`.
+  /// `vehicle` with each axle's force over its slip in `state`, under `accel`. The force saturates
+  /// as tanh does.
   Vehicle loaded(Vehicle vehicle, const VehicleState& state, double accel) const;
+
+  /// The hardest braking, m/s^2, under which the unloaded rear still holds `turning` m/s^2.
+  double braking_left(const Vehicle& vehicle, double turning) const;
 
   /// As `advance`, for the loaded vehicle.
   VehicleState step(const Vehicle& vehicle, const VehicleState& state, Rates rates,
@@ -31,7 +35,7 @@ class TyreLearner {
   void infer_slip(const VehicleState& before, VehicleState& now, double step, double trust) const;
 
   const TyreFit& fit() const { return fit_; }
-  /// The grip that the tyres' softening points to, less for as long as that is in doubt.
+  /// The grip that the tyres' saturation points to, less for as long as that is in doubt.
   double grip() const;
 
  private:

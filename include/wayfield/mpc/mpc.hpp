@@ -24,6 +24,9 @@ struct MpcOptions {
   double trust_turn_rate = kInfinity;
   /// No further QP is begun once the solver has taken this many iterations in all.
   int qp_budget = 10000;
+  /// The states are moved as the QP says, and not driven anew from the inputs. They then follow
+  /// the model only to first order, but an unstable model cannot carry them off.
+  bool multiple_shooting = false;
 };
 
 struct MpcResult {

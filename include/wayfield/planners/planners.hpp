@@ -37,7 +37,7 @@ struct PlannerConfig {
   std::function<std::unique_ptr<Planner>(const Vehicle&)> custom;
   /// Costs and limits of your own, for every MPC. `lattice` and `frenet` have none.
   std::vector<std::shared_ptr<const Term>> terms;
-  FreespaceConfig freespace;  ///< Manoeuvres take over from whichever planner drives.
+  FreespaceConfig freespace;      ///< Manoeuvres take over from whichever planner drives.
   Style style = Style::kComfort;  ///< Of `auto`, in a `Pilot`.
   RaceConfig race;
 

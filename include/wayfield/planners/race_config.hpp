@@ -17,7 +17,8 @@ struct RaceConfig {
     s.add("grip_share", grip_share, "", {0.2, 1},
           "Of the grip, that speeds are planned on. The rest is for correcting");
     s.add("edge_error", edge_error, "m", {0, 5}, "How far inside the route's edges a wall may be");
-    s.add("learns", learns, "The tyres, the grip and the actuators' delay are learned while driving");
+    s.add("learns", learns,
+          "The tyres, the grip and the actuators' delay are learned while driving");
   }
 };
 

@@ -43,6 +43,7 @@ struct Scene {
   const RoadEdges* free_space = nullptr;  ///< The outline of the ground for manoeuvres, or null.
   /// What the road is said or found to give now, m/s^2. A vehicle's own `grip` holds too.
   double grip = kInfinity;
+  bool races = false;              ///< `style` is race: all cross the track on their own lines.
   const TyreFit* tyres = nullptr;  ///< In a race, as they have been learned. Else null.
 
   const Halt& nearest_halt() const { return signal.s < route_end.s ? signal : route_end; }

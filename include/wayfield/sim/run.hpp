@@ -109,7 +109,7 @@ struct Metrics {
   RuleBreaches breaches;
   std::optional<Collision> collision;
   ComfortPeaks comfort;
-  int gear_changes = 0;  ///< Times that the direction of travel turned round.
+  int gear_changes = 0;           ///< Times that the direction of travel turned round.
   std::vector<double> lap_times;  ///< s, of each that was finished on an endless route.
 };
 

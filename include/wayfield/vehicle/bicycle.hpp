@@ -37,6 +37,7 @@ using StateVector = std::array<double, kStateCount>;
 using StepJacobian = std::array<std::array<double, kVariableCount>, kStateCount>;
 
 StateVector to_vector(const VehicleState& state);
+VehicleState to_state(const StateVector& x);
 
 /// The state after `step` seconds, by `vehicle.model`. Stable at any step, down to standstill.
 /// It is smooth, so it neither applies limits nor stops braking at zero speed.

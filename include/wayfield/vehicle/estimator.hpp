@@ -42,6 +42,14 @@ class StateEstimator {
   /// The braking at which the vehicle has lately failed to slow any harder, m/s^2; else infinite.
   double brakes() const { return brakes_; }
 
+  /// The model from now on, when more is known of the tyres. It may be unstable, so it goes on
+  /// from the sideways motion of `state`.
+  void remodel(const Vehicle& vehicle, const VehicleState& state) {
+    vehicle_ = vehicle;
+    model_.lateral_speed = state.lateral_speed;
+    model_.yaw_rate = state.yaw_rate;
+  }
+
  private:
   /// The covariance of the error in a place, and in what it is the integral of.
   struct Chain {

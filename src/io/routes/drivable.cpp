@@ -254,7 +254,8 @@ void adopt_if_drivable(Route route, const Pose2& start, const RoadSurface& surfa
   double end_time = time_allowed(route, vehicle, result.seconds);
   if (options.laps) {
     set_laps(route, *options.laps);
-    end_time = std::min(*options.laps > 0 ? *options.laps * end_time : kInfinity, limits::kDuration);
+    end_time =
+        std::min(*options.laps > 0 ? *options.laps * end_time : kInfinity, limits::kDuration);
   }
   scenario.tasks = {{.route = std::move(route),
                      .start = {.position = start.position, .yaw = start.yaw},

@@ -16,7 +16,8 @@ using Node = Problem::Vector;
 // last two are for the way to the next gate. The QP has them in `Window::units_`.
 enum Unknown { kOffset, kSlant, kBend, kPace, kBending, kAccel };
 
-constexpr int kRounds = 16;
+constexpr QpOptions kToTheEnd{.max_iterations = 200, .tolerance = 1e-3};
+constexpr int kRounds = 12;
 constexpr double kShrinking = 0.75;  // Of the trust region, in each round.
 constexpr int kEllipseRows = 12;
 constexpr double kTwitchPrice = 0.01;  // Of the time, for swinging from lock to lock in a second.
@@ -66,9 +67,8 @@ class Window {
         hold_state(gates[i], nodes[i], trust, stage);
         if (i + 1 < gates.size()) add_passage(gates.subspan(i), nodes.subspan(i), stage);
       }
-      const QpStatus status =
-          solver_.solve(problem, solution, {.max_iterations = 30, .tolerance = 1e-3}).status;
-      if (status != QpStatus::kSolved && status != QpStatus::kIterationLimit) return;
+      // Over so many stages an unfinished iterate can lie anywhere, so the last line is kept.
+      if (solver_.solve(problem, solution, kToTheEnd).status != QpStatus::kSolved) return;
       for (std::size_t i = 0; i < gates.size(); ++i) step(solution[i].z, nodes[i]);
     }
   }
@@ -116,8 +116,8 @@ class Window {
     std::array<Dual<6>, 6> unknowns;
     for (int k = 0; k < Problem::kSize; ++k) unknowns[k] = Dual<6>::variable(z[k], k);
     const Frame2& here = gates[0].frame;
-    const Passage passage = pass(
-        unknowns, {here.to_local(gates[1].frame.origin), here.unrotate(gates[1].frame.axis)});
+    const Passage passage =
+        pass(unknowns, {here.to_local(gates[1].frame.origin), here.unrotate(gates[1].frame.axis)});
     for (int k = 0; k < Problem::kSize; ++k) {
       stage.gradient[k] += per_time_ * passage.time.slope[k] * units_[k];
       for (int i = 0; i < 4; ++i)

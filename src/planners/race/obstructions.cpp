@@ -32,12 +32,13 @@ Interval cover(const ConvexPolygon& shape, const Frame2& frame, const LinePoint&
   return covered;
 }
 
-/// A forecast runs straight on where there are no lanes, and a rival follows the track.
+/// A forecast runs straight on where there are no lanes. A rival may keep their place across the
+/// track instead, or beside the racing line: either is a `line` here.
 class Rival {
  public:
-  Rival(const Scene& scene, const Forecast& forecast, double s_hint)
-      : line_(scene.route->line), place_(line_.project(forecast.frames[0].origin, s_hint)) {
-    const LinePoint foot = line_.at(place_.s);
+  Rival(const ReferenceLine& line, const Forecast& forecast, double s_hint)
+      : line_(line), place_(line.project(forecast.frames[0].origin, s_hint)) {
+    const LinePoint foot = line.at(place_.s);
     velocity_ = Frame2{{}, foot.tangent}.unrotate(forecast.velocity_at(0.0));
     velocity_.x /= std::max(1.0 - foot.curvature * place_.d, 0.5);
   }
@@ -87,7 +88,8 @@ void Obstructions::bar(const Scene& scene, const Stretch& stretch, const Run& fr
   const bool moves = !stands_for_good(forecast);
   const double clearance = clearance_share(forecast) * 1.5 * vehicle_.clearance;
   const double abreast = stretch.way_to(nearest_station(stretch, forecast.frames[0].origin));
-  const Rival rival(scene, forecast, scene.place.s + abreast);
+  const std::array guesses{Rival(scene.route->line, forecast, scene.place.s + abreast),
+                           Rival(racing_line_, forecast, stretch.start + abreast)};
   const double speed = norm(forecast.velocity_at(0.0));
   found.first = stretch.count;
   for (int i = 0; i < stretch.count && (!moves || free.times[i] < kForesight); ++i) {
@@ -107,7 +109,9 @@ void Obstructions::bar(const Scene& scene, const Stretch& stretch, const Run& fr
       barred.include(covered.high + berth);
     };
     add(forecast.frame_at(time));
-    if (moves && forecast.kind != ObjectKind::kPedestrian) add(rival.frame_at(time));
+    for (const Rival& guess : guesses) {
+      if (moves && forecast.kind != ObjectKind::kPedestrian) add(guess.frame_at(time));
+    }
     if (barred.empty()) continue;
     found.first = std::min(found.first, i);
     found.last = i;

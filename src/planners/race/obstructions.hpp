@@ -22,7 +22,11 @@ class Obstructions {
  public:
   static constexpr std::size_t kMost = 48;
 
-  explicit Obstructions(const Vehicle& vehicle) : vehicle_(vehicle) { all_.reserve(kMost + 1); }
+  /// Both outlive it.
+  Obstructions(const Vehicle& vehicle, const ReferenceLine& racing_line)
+      : vehicle_(vehicle), racing_line_(racing_line) {
+    all_.reserve(kMost + 1);
+  }
 
   /// `free` is the run with nothing in the way. The nearest come first. Does not allocate.
   std::span<const Obstruction> find(const Scene& scene, const Stretch& stretch, const Run& free);
@@ -32,6 +36,7 @@ class Obstructions {
   Leader as_leader(const Stretch& stretch, const Obstruction& found) const;
 
   const Vehicle& vehicle_;
+  const ReferenceLine& racing_line_;
   std::vector<Obstruction> all_;
 };
 

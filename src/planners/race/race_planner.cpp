@@ -24,7 +24,12 @@ MpcOptions mpc_options(const RacePlanner::Setup& setup, const Traction& traction
   const double duration = std::max(0.65 * setup.top_speed / traction.braking(), 1.5);
   const double step = std::min(duration / kSteps, 0.1);
   const int steps = std::min(static_cast<int>(std::lround(duration / step)), 60);
-  return {steps, steps, step, 3, 0.005};
+  return {.steps = steps,
+          .control_steps = steps,
+          .step = step,
+          .max_iterations = 3,
+          .tolerance = 0.005,
+          .multiple_shooting = setup.vehicle.model == MotionModel::kDynamic};
 }
 
 }  // namespace
@@ -33,7 +38,8 @@ RacePlanner::RacePlanner(const Setup& setup, const Route& route)
     : setup_(setup),
       traction_(traction_on(vehicle_.grip, setup.config.grip_share)),
       reserve_(traction_),
-      racing_(route, vehicle_, traction_, setup.top_speed, setup.config.edge_error + kEdgeMargin * vehicle_.clearance),
+      racing_(route, vehicle_, traction_, setup.top_speed,
+              setup.config.edge_error + kEdgeMargin * vehicle_.clearance),
       options_(mpc_options(setup, traction_)) {
   choices_.reserve(2 << kChoices);
 }
@@ -78,11 +84,17 @@ void RacePlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan) n
 void RacePlanner::survey(const Scene& scene) {
   traction_ = traction_on(std::min(vehicle_.grip, scene.grip), setup_.config.grip_share);
   reserve_ = traction_on(vehicle_.grip, kFullShare);
-  if (scene.tyres != nullptr) model_.set_fit(*scene.tyres);
+  if (scene.tyres != nullptr) {
+    model_.set_fit(*scene.tyres);
+    vehicle_ = scene.tyres->loaded(setup_.vehicle, {}, 0.0);
+  }
   const ReferenceLine& line = racing_.line();
   const FrenetPoint place = line.project(scene.ego.position, racing_.s_at(scene.place.s));
-  const double soon = std::min(scene.ego.speed + traction_.cornering(), setup_.top_speed);
-  const double reach = std::max(kLookAhead * soon, square(soon) / traction_.braking());
+  // It holds the whole plan, even at full power.
+  const double duration = std::max(kLookAhead, options_.steps * options_.step);
+  const double soon =
+      std::min(scene.ego.speed + 0.4 * duration * traction_.cornering(), setup_.top_speed);
+  const double reach = std::max(duration * soon, square(soon) / traction_.braking());
   Stretch& stretch = stretch_;
   stretch.start = place.s;
   stretch.spacing = std::max(kStationSpacing * vehicle_.length, reach / (kMostStations - 1));
@@ -99,7 +111,8 @@ void RacePlanner::survey(const Scene& scene) {
                            scene.route->section_at(side.route_s + stretch.spacing).speed_limit});
     // Nobody runs out from behind a race track's walls.
     for (const Constraint& each : scene.constraints) {
-      if (each.cause.code != Reason::kBlindCorner) top = std::min(top, each.advice_at(side.route_s));
+      if (each.cause.code != Reason::kBlindCorner)
+        top = std::min(top, each.advice_at(side.route_s));
     }
     stretch.top_speed[i] = top;
     if (before <= halt || i == 0) stretch.halt = stretch.way_to(i) + halt - side.route_s;
@@ -143,7 +156,8 @@ bool RacePlanner::weigh(const Scene& scene, unsigned sides, int passed, Option& 
         std::span(each.barred).subspan(each.first, each.last + 1 - each.first),
         [&](Interval barred) { return barred.grown(vehicle_.clearance).contains(0.0); });
     const bool is_choice = !is_alongside && choice < kChoices &&
-                           (is_in_the_way || std::abs(start_.value) > std::abs(nearest.middle()) - 0.5 * nearest.width());
+                           (is_in_the_way || std::abs(start_.value) > std::abs(nearest.middle()) -
+                                                                          0.5 * nearest.width());
     bool left = is_alongside ? start_.value > nearest.middle()
                              : each.fits_left && (!each.fits_right || nearest.middle() < 0.0);
     bool follows = !each.fits_left && !each.fits_right && (is_in_the_way || each.forecast->moves());
@@ -160,8 +174,10 @@ bool RacePlanner::weigh(const Scene& scene, unsigned sides, int passed, Option& 
     for (int i = each.first; i <= each.last; ++i) {
       if (each.barred[i].empty() || (follows && free_.times[i] > 0.5)) continue;
       const Interval room = stretch_.room[i];
-      if (left) corridor[i].low = std::max(corridor[i].low, std::min(each.barred[i].high, room.high));
-      if (!left) corridor[i].high = std::min(corridor[i].high, std::max(each.barred[i].low, room.low));
+      if (left)
+        corridor[i].low = std::max(corridor[i].low, std::min(each.barred[i].high, room.high));
+      if (!left)
+        corridor[i].high = std::min(corridor[i].high, std::max(each.barred[i].low, room.low));
     }
   }
   // With fewer choices than `passed`, the other bits make no difference.
@@ -174,7 +190,8 @@ bool RacePlanner::weigh(const Scene& scene, unsigned sides, int passed, Option& 
   double change = 0.0;
   for (int i = 0; i < stretch_.count && last_stretch_.count > 0; i += 4) {
     const double way = stretch_.start + stretch_.way_to(i) - last_stretch_.start;
-    change = std::max(change, std::abs(run.across[i].value - last_run_.at(last_stretch_, way).value));
+    change =
+        std::max(change, std::abs(run.across[i].value - last_run_.at(last_stretch_, way).value));
   }
   option.cost = std::min(run.times[stretch_.count - 1], 3.0 * free_.times[stretch_.count - 1]) +
                 (kOutsideCost * std::min(outside, 1e3) + kChangeCost * change) / vehicle_.width +
@@ -197,7 +214,8 @@ void RacePlanner::refine(const Scene& scene, const Run& run, Trajectory& result)
   obstacles_.convexify(scene, reference_, kInfinity, HalfPlaneTerm::Keep::kAsGuide);
   arrival_.heed_halt(scene, scene.place.s + scene.ego.speed * reference_.duration());
   const std::array<const Term*, 5> terms{&following_, &ellipse_, &edges_, &obstacles_, &arrival_};
-  if (!mpc_.solve(scene, guess_, terms, result).solved) track(vehicle_, scene.ego, reference_, result);
+  if (!mpc_.solve(scene, guess_, terms, result).solved)
+    track(vehicle_, scene.ego, reference_, result);
 }
 
 void RacePlanner::write_reference(const Scene& scene, const Run& run) {
@@ -211,7 +229,8 @@ void RacePlanner::write_reference(const Scene& scene, const Run& run) {
     const double span = run.times[i + 1] - run.times[i];
     const double share = std::min((time - run.times[i]) / span, 1.0);
     const double speed = mix(run.speeds[i], run.speeds[i + 1], share);
-    const double part = share * (run.speeds[i] + speed) / (run.speeds[i] + run.speeds[i + 1] + 1e-9);
+    const double part =
+        share * (run.speeds[i] + speed) / (run.speeds[i] + run.speeds[i + 1] + 1e-9);
     const double way = stretch_.way_to(i) + part * stretch_.spacing;
     VehicleState state = walk.on_to(racing_.line(), stretch_.start + way, run.at(stretch_, way),
                                     speed, options_.step);

@@ -49,16 +49,16 @@ class RacePlanner final : public Planner {
   void write_reference(const Scene& scene, const Run& run);
 
   Setup setup_;
-  const Vehicle& vehicle_ = setup_.vehicle;
-  Traction traction_;  ///< For the speeds.
-  Traction reserve_;   ///< For the MPC, which must have room to correct.
+  Vehicle vehicle_ = setup_.vehicle;  ///< With the stiffnesses that have been learned.
+  Traction traction_;                 ///< For the speeds.
+  Traction reserve_;                  ///< For the MPC, which must have room to correct.
   RacingLine racing_;
   MpcOptions options_;
 
   Stretch stretch_;
   Jet start_;
   Run free_;
-  Obstructions finder_{vehicle_};
+  Obstructions finder_{vehicle_, racing_.line()};
   std::span<const Obstruction> obstructions_;
   Swerve swerve_{vehicle_};
   std::vector<Option> choices_;
@@ -71,7 +71,7 @@ class RacePlanner final : public Planner {
   RoadEdgeTerm edges_{vehicle_};
   HalfPlaneTerm obstacles_{vehicle_, options_.steps, options_.step};
   ArrivalTerm arrival_{vehicle_};
-  LoadedBicycle model_{vehicle_, options_.step};
+  LoadedBicycle model_{setup_.vehicle, options_.step};
   Mpc mpc_{vehicle_, options_, &model_};
 
   // Of the last cycle.

@@ -40,7 +40,8 @@ RacingLine::RacingLine(const Route& route, const Vehicle& vehicle, const Tractio
   const int count = std::max(static_cast<int>(route_length_ / (kGateSpacing * vehicle.length)), 8);
   const double spacing = route_length_ / count;
   // What lies further ahead than this does not move the line.
-  const double reach = std::max(1.5 * square(top_speed) / traction.braking(), 45.0 * vehicle.length);
+  const double reach =
+      std::max(1.5 * square(top_speed) / traction.braking(), 45.0 * vehicle.length);
   const int foresight = std::min(static_cast<int>(reach / spacing), 300);
   // A lap is entered from the one before, and left for the next.
   const int spare = route.line.is_closed() ? foresight : 0;
@@ -64,7 +65,8 @@ RacingLine::RacingLine(const Route& route, const Vehicle& vehicle, const Tractio
   for (int i = 0; i <= count; ++i) {
     arcs_[i] *= stretch;
     const double square_on = dot(line_.at(arcs_[i]).tangent, gates[spare + i].frame.axis);
-    rooms_[i] = {std::min(square_on * rooms_[i].low, 0.0), std::max(square_on * rooms_[i].high, 0.0)};
+    rooms_[i] = {std::min(square_on * rooms_[i].low, 0.0),
+                 std::max(square_on * rooms_[i].high, 0.0)};
   }
 }
 

@@ -19,7 +19,7 @@ struct Stretch {
   PerStation<LinePoint> line;
   PerStation<Interval> room;
   PerStation<double> top_speed;  ///< By the rules, and the settings.
-  double halt = kInfinity;       ///< The metres to a stop that the rules or the route's end ask for.
+  double halt = kInfinity;  ///< The metres to a stop that the rules or the route's end ask for.
 
   double way_to(int station) const { return station * spacing; }
 };
@@ -49,7 +49,7 @@ struct Leader {
 };
 
 /// Fills in the quickest speeds along `run.across`, from `speed` on.
-void time_run(const Stretch& stretch, const Vehicle& vehicle, const Traction& traction, double speed,
-              Leader leader, Run& run);
+void time_run(const Stretch& stretch, const Vehicle& vehicle, const Traction& traction,
+              double speed, Leader leader, Run& run);
 
 }  // namespace wayfield::race

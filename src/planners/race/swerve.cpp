@@ -32,7 +32,8 @@ double Swerve::lay(const Stretch& stretch, const Traction& traction, const Run& 
     const double speed = std::max(free.speeds[i], 2.0 * slowest);
     const double grip_bend = traction.cornering() / square(speed);
     const double turning = bend_unit / grip_bend;
-    stage.dynamics = {{{1.0, 1.0, 0.5, 0.0, 1.0 / 6.0}, {0.0, 1.0, 1.0, 0.0, 0.5}, {0.0, 0.0, 1.0, 0.0, 1.0}}};
+    stage.dynamics = {
+        {{1.0, 1.0, 0.5, 0.0, 1.0 / 6.0}, {0.0, 1.0, 1.0, 0.0, 0.5}, {0.0, 0.0, 1.0, 0.0, 1.0}}};
     stage.hessian[0][0] = 2.0 * kAsideCost;
     stage.hessian[2][2] = 2.0 * square(turning);
     stage.hessian[4][4] = 2.0 * square(turning * kSwingTime * speed / h);

@@ -34,7 +34,9 @@ class FollowingTerm final : public Term {
                      {{kX, across.x}, {kY, across.y}});
     model.add_square(1.0 / square(behind), miss.x, {{kX, course.x}, {kY, course.y}});
     model.add_square(1.0 / square(slower), at.state.speed - target.speed, {{kSpeed, 1.0}});
-    if (at.index > 0) model.add_limit(at.state.speed - std::max(top_speed_, target.speed), {{kSpeed, 1.0}}, {100.0 / slower, 0.0});
+    if (at.index > 0)
+      model.add_limit(at.state.speed - std::max(top_speed_, target.speed), {{kSpeed, 1.0}},
+                      {100.0 / slower, 0.0});
     model.add_square(1.0 / square(push), at.state.accel - target.accel, {{kAccel, 1.0}});
     model.add_square(1.0 / square(jerk), at.rates.jerk, {{kJerk, 1.0}});
     const double by_rate = square(scene.ego.speed) / vehicle_.effective_wheelbase(scene.ego.speed);
@@ -70,9 +72,10 @@ class EllipseTerm final : public Term {
       const double by_accel = outward.x / traction_.along(outward.x);
       const double used = by_accel * at.state.accel + outward.y * across;
       if (used < 0.2) continue;
-      model.add_limit(used - std::cos(kPi / kSides),
-                      {{kAccel, by_accel}, {kSpeed, outward.y * by_speed}, {kYawRate, outward.y * by_turning}},
-                      kSliding);
+      model.add_limit(
+          used - std::cos(kPi / kSides),
+          {{kAccel, by_accel}, {kSpeed, outward.y * by_speed}, {kYawRate, outward.y * by_turning}},
+          kSliding);
     }
   }
 

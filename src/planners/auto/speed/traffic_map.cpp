@@ -343,7 +343,8 @@ double TrafficMap::gap_behind(const RoadBox& box, double speed) const {
     speed = std::min(speed, scene_->ego.speed + kLagging * vehicle_.scale());
   const double delay =
       kOwnDelay + (scene_->forecasts[box.forecast].velocity_noise > 0.0 ? kTrackerDelay : 0.0);
-  const double longer = square(speed) / (2.0 * std::min(vehicle_.grip, scene_->grip)) * (1.0 / kOwnShare - 1.0);
+  const double longer =
+      square(speed) / (2.0 * std::min(vehicle_.grip, scene_->grip)) * (1.0 / kOwnShare - 1.0);
   return 0.6 * vehicle_.length + std::max(config_.time_gap * speed, delay * speed + longer);
 }
 
