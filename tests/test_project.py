@@ -1,5 +1,6 @@
 """The project as a whole: its installed package, its manual and its layer check."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +26,14 @@ def test_the_example_builds_against_the_installed_library(build, tmp_path):
 def test_the_manual_lists_todays_settings(wayfield):
     tables = output_of(wayfield, "config", "--markdown")
     assert (ROOT / "docs/settings.md").read_text().endswith(tables), "run `make docs`"
+
+
+def test_every_mpc_term_has_its_gradient_checked():
+    headers = "".join(file.read_text() for file in (ROOT / "src").rglob("*.hpp"))
+    terms = re.findall(r"class (\w+) final : public Term\b", headers)
+    checked = (ROOT / "tests/mpc/terms_test.cpp").read_text()
+    assert len(terms) > 10
+    assert [term for term in terms if term not in checked] == []
 
 
 @pytest.mark.parametrize(

@@ -3,14 +3,11 @@
 #include <gtest/gtest.h>
 
 #include "mpc/qp_stage_model.hpp"
-#include "mpc/terms/corridor_term.hpp"
 #include "mpc/terms/grip_term.hpp"
 #include "mpc/terms/half_plane_term.hpp"
 #include "mpc/terms/road_edge_term.hpp"
 #include "mpc/terms/smoothness_term.hpp"
 #include "mpc/terms/tracking_term.hpp"
-#include "planners/field/field_term.hpp"
-#include "road/road_edges.hpp"
 #include "support/random.hpp"
 #include "support/staged_scene.hpp"
 
@@ -25,23 +22,6 @@ OperatingPoint point_at(const Scene& scene, int index, const VehicleState& state
           0.1 * index, state,
           rates,       Frame2::at(state.pose()),
           place,       scene.route->line.at(place.s)};
-}
-
-/// A term's merit at `z`, and in `slope` the merit's gradient by the term's own derivatives.
-double merit_of(const Term& term, const Scene& scene, const Qp<8, 2>::Vector& z,
-                Qp<8, 2>::Vector& slope) {
-  const OperatingPoint at =
-      point_at(scene, 10, {{z[0], z[1]}, z[2], z[3], z[4], z[5], z[6], z[7]}, {z[8], z[9]});
-  Qp<8, 2>::Stage stage;
-  QpStageModel<8> model(stage, at);
-  term.add(scene, at, model);
-  slope = stage.gradient;
-  for (const auto& row : std::span(stage.rows).first(stage.row_count)) {
-    const double price =
-        row.limit < 0.0 ? row.penalty.linear - row.penalty.quadratic * row.limit : 0.0;
-    for (int i = 0; i < kVariableCount; ++i) slope[i] += price * row.coefficients[i];
-  }
-  return model.merit();
 }
 
 /// Keeps the limits that a term adds, as linear functions of the pose.
@@ -67,7 +47,7 @@ struct LimitRecorder final : StageModel {
 
 // A half-plane is held still while the vehicle moves, so its rows are no derivatives of the
 // distance.
-TEST(Terms, HalfPlanesTouchTheTrueDistanceAndErrOnTheSafeSide) {
+TEST(HalfPlanes, TouchTheTrueDistanceAndErrOnTheSafeSide) {
   testing::Random random(3);
   int compared = 0;
   for (int trial = 0; trial < 200; ++trial) {
@@ -95,68 +75,6 @@ TEST(Terms, HalfPlanesTouchTheTrueDistanceAndErrOnTheSafeSide) {
     EXPECT_LT(kept - limits.worst(move, turn), distance(move, turn) + 2e-3) << trial;
   }
   EXPECT_GT(compared, 80);
-}
-
-TEST(Terms, DerivativesMatchFiniteDifferences) {
-  StagedScene stage(RoadSection::with_lanes(2, 3.5), 10.0, testing::arc_points(200.0, 1.0));
-  stage.add_box(stage.route.line.to_world({21.0, 2.2}), {4.0, 1.8});
-  // The right edge has a notch, and the outline is used where the vehicle is not far over it.
-  Polyline edge;
-  for (const FrenetPoint point :
-       {FrenetPoint{0.0, -1.75}, {19.0, -1.75}, {20.0, -1.3}, {21.0, -1.75}, {60.0, -1.75}})
-    edge.push_back(stage.route.line.to_world(point));
-  stage.route.outline = std::make_shared<const RoadEdges>(std::span(&edge, 1));
-  const Vehicle& car = stage.vehicle;
-  const Trajectory reference = stage.holding({});
-  PotentialField field({}, car, 0.1, 30);
-  field.update(stage.scene, 0.0);
-  const TrackingTerm tracking(reference, {1.0, 2.0, 3.0, 4.0});
-  const SmoothnessTerm smoothness(car, 1.0, 2.0);
-  const GripTerm grip(car, 3.0);
-  const RoadEdgeTerm edges(car);
-  const CorridorTerm corridor(car, field.corridor(), 0.1);
-  const FieldTerm potential(field);
-  int number = 0;
-  for (const Term* term :
-       std::array<const Term*, 6>{&tracking, &smoothness, &grip, &edges, &corridor, &potential}) {
-    testing::Random random(++number);
-    int compared = 0;
-    int wrong = 0;
-    for (int trial = 0; trial < 60; ++trial) {
-      const Vec2 place =
-          stage.route.line.to_world({random.uniform(18.0, 22.0), random.uniform(-1.5, 1.5)});
-      const Qp<8, 2>::Vector z{place.x,
-                               place.y,
-                               random.uniform(0.0, 0.2),
-                               10.0,
-                               random.normal(0.15),
-                               random.normal(4.0),
-                               0.0,
-                               0.0,
-                               random.normal(0.2),
-                               random.normal()};
-      Qp<8, 2>::Vector slope;
-      Qp<8, 2>::Vector unused;
-      if (merit_of(*term, stage.scene, z, slope) == 0.0) continue;
-      double error = 0.0;
-      double size = 0.0;
-      for (int i = 0; i < kVariableCount; ++i) {
-        auto above = z;
-        auto below = z;
-        above[i] += 1e-4;
-        below[i] -= 1e-4;
-        const double numeric = (merit_of(*term, stage.scene, above, unused) -
-                                merit_of(*term, stage.scene, below, unused)) /
-                               2e-4;
-        error += square(numeric - slope[i]);
-        size += square(numeric);
-      }
-      ++compared;
-      wrong += error > square(0.02) * size ? 1 : 0;
-    }
-    EXPECT_GE(compared, 10) << "term " << number;
-    EXPECT_LE(wrong, 1) << "term " << number;  // A sample may straddle a kink.
-  }
 }
 
 struct LaneChange {

@@ -1,4 +1,4 @@
-// The parts of `risk`: its map, its terms, its model and the model's uncertainty.
+// The parts of `risk`: its map, its model and the model's uncertainty.
 
 #include "planners/risk/risk_map.hpp"
 
@@ -140,76 +140,6 @@ TEST(RiskMap, SkewsASlowMoverForwardAndWidensAFastOneWithTime) {
     EXPECT_TRUE(car.map.beliefs().find(1)->fast);
     EXPECT_GT(car.obstacle_risk(30, {20.0 + 3.0 * speed, 2.5}),
               1.3 * car.obstacle_risk(0, {20.0, 2.5}));
-  }
-}
-
-/// Sums the costs and the limited quantities, and their gradients.
-struct Summed final : StageModel {
-  double value = 0.0;
-  Variables gradient{};
-
-  void add_cost(double cost, double slope, double curvature, Gradient partials) override {
-    EXPECT_GE(curvature, 0.0);
-    value += cost;
-    for (const Partial& each : partials)
-      gradient[static_cast<int>(each.variable)] += slope * each.value;
-  }
-  void add_limit(double excess, Gradient partials, Penalty /*penalty*/) override {
-    add_cost(square(excess + 1.0), 2.0 * (excess + 1.0), 0.0, partials);
-  }
-  void bound(Variable /*variable*/, Interval /*range*/) override {}
-
-  Summed(const Term& term, const Scene& scene, const Variables& z) {
-    const VehicleState state = state_in(z);
-    const FrenetPoint place = scene.route->line.project(state.position, 25.0);
-    term.add(scene,
-             {10,
-              false,
-              1.0,
-              state,
-              {z[8], z[9]},
-              Frame2::at(state.pose()),
-              place,
-              scene.route->line.at(place.s)},
-             *this);
-  }
-};
-
-TEST(RiskTerms, GradientsMatchFiniteDifferences) {
-  Mapped road(testing::arc_points(60.0, 1.5));
-  road.stage.route.sections = {{{-5.0, 2.0}}, {{-2.0, 5.0}}, {{-4.0, 3.0}}};
-  road.add({22.0, 1.0}, {1.0, 1.0});
-  road.add({29.0, -3.0}, {0.5, 0.5}, {0.3, 1.0});
-  road.add({36.0, 3.0}, {4.0, 2.0}, {-6.0, -3.0});
-  road.update();
-  const Trajectory reference = road.stage.holding({1.0, 0.02});
-  const RiskTerm risk(road.stage.vehicle, road.map, 10.0);
-  const SlipTerm slip(road.stage.vehicle, 0.07);
-  const TableTerm table(kFieldTable, reference, 0.1);
-  testing::Random random(4);
-  for (const Term* term : std::array<const Term*, 3>{&risk, &slip, &table}) {
-    int wrong = 0;
-    for (int trial = 0; trial < 200; ++trial) {
-      Variables z;
-      for (double& value : z) value = random.normal(0.2);
-      const Vec2 place =
-          road.stage.route.line.to_world({random.uniform(15.0, 35.0), random.uniform(-3.5, 3.0)});
-      z[0] = place.x;
-      z[1] = place.y;
-      z[3] = random.uniform(0.0, 15.0);
-      const Summed here(*term, road.stage.scene, z);
-      double error = 0.0;
-      double size = 0.0;
-      for (int i = 0; i < kVariableCount; ++i) {
-        Variables nudged = z;
-        nudged[i] += 1e-6;
-        const double slope = (Summed(*term, road.stage.scene, nudged).value - here.value) / 1e-6;
-        error += square(slope - here.gradient[i]);
-        size += square(slope);
-      }
-      wrong += error > square(0.01) * size ? 1 : 0;
-    }
-    EXPECT_LE(wrong, 1);  // The line is a table, whose slopes are a little off.
   }
 }
 

@@ -223,18 +223,25 @@ void RacePlanner::write_reference(const Scene& scene, const Run& run) {
   reference_.states.assign(1, scene.ego);
   PathWalk walk(vehicle_, scene.ego);
   int i = 0;
+  double way = 0.0;
+  double speed = scene.ego.speed;
   for (int k = 1; k <= options_.steps; ++k) {
-    const double time = k * options_.step;
-    while (i + 2 < stretch_.count && run.times[i + 1] < time) ++i;
+    const double step = options_.step;
+    while (i + 2 < stretch_.count && run.times[i + 1] < k * step) ++i;
     const double span = run.times[i + 1] - run.times[i];
-    const double share = std::min((time - run.times[i]) / span, 1.0);
-    const double speed = mix(run.speeds[i], run.speeds[i + 1], share);
-    const double part =
-        share * (run.speeds[i] + speed) / (run.speeds[i] + run.speeds[i + 1] + 1e-9);
-    const double way = stretch_.way_to(i) + part * stretch_.spacing;
-    VehicleState state = walk.on_to(racing_.line(), stretch_.start + way, run.at(stretch_, way),
-                                    speed, options_.step);
-    state.accel = (run.speeds[i + 1] - run.speeds[i]) / span;
+    const double share = std::min((k * step - run.times[i]) / span, 1.0);
+    const double before = std::exchange(speed, mix(run.speeds[i], run.speeds[i + 1], share));
+    double accel = (run.speeds[i + 1] - run.speeds[i]) / span;
+    // A halt lies between two stations, and the run knows only of the next.
+    if (const double most = traction_.closing(stretch_.halt - way - step * before); most <= speed && stretch_.halt - way < 2.0 * stretch_.spacing) {
+      speed = std::max({most, before - step * traction_.braking(), 0.0});
+      accel = (speed - before) / step;
+      way += 0.5 * step * (before + speed);
+    } else {
+      way = stretch_.way_to(i) + stretch_.spacing * share * (run.speeds[i] + speed) / (run.speeds[i] + run.speeds[i + 1] + 1e-9);
+    }
+    VehicleState state = walk.on_to(racing_.line(), stretch_.start + way, run.at(stretch_, way), speed, step);
+    state.accel = accel;
     reference_.states.push_back(state);
   }
 }

@@ -6,24 +6,20 @@ namespace wayfield::race {
 
 void time_run(const Stretch& stretch, const Vehicle& vehicle, const Traction& traction,
               double speed, Leader leader, Run& run) {
-  constexpr double kReserve = 0.75;  // Of the braking, towards a halt or a leader.
   constexpr double kCrawl = 0.02;    // m/s, which keeps the times finite.
   const int last = stretch.count - 1;
   const auto way_from = [&](int i) {
     return stretch.spacing * path_stretch(stretch.line[i].curvature, run.across[i]);
-  };
-  const auto closing = [&](double gap) {
-    return std::copysign(std::sqrt(2.0 * kReserve * traction.braking() * std::abs(gap)), gap);
   };
   for (int i = last; i >= 0; --i) {
     const double bend = run.bends[i] = path_curvature(stretch.line[i].curvature, run.across[i]);
     const double way = stretch.way_to(i);
     // A leader can stop no sooner than the vehicle, and so is safe to come up to at their speed.
     const double behind = leader.gap > way
-                              ? std::hypot(leader.speed, closing(leader.gap - way))
-                              : leader.speed + 0.5 * closing(std::min(leader.gap, 0.0));
+                              ? std::hypot(leader.speed, traction.closing(leader.gap - way))
+                              : leader.speed + 0.5 * traction.closing(std::min(leader.gap, 0.0));
     double most = std::min(
-        {stretch.top_speed[i], traction.corner_speed(bend), behind, closing(stretch.halt - way)});
+        {stretch.top_speed[i], traction.corner_speed(bend), behind, traction.closing(stretch.halt - way)});
     if (i < last) {
       const double turning = vehicle.wheelbase() * std::abs(run.bends[i + 1] - bend);
       most = std::min({most, vehicle.max_steer_rate * way_from(i) / (turning + 1e-9),

@@ -22,6 +22,12 @@ class Traction {
     return std::sqrt(cornering_ / (std::abs(curvature) + 1e-9));
   }
 
+  /// The speed from which a halt or a leader is met in `gap` metres, with some braking to spare.
+  double closing(double gap) const {
+    constexpr double kShare = 0.75;
+    return std::copysign(std::sqrt(2.0 * kShare * braking_ * std::abs(gap)), gap);
+  }
+
   /// The highest speed from which `speed` is reached in `way` metres.
   double before(double speed, double curvature, double way) const {
     return std::sqrt(square(speed) + 2.0 * way * braking_ * spare(speed, curvature));
