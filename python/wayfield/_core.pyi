@@ -114,7 +114,7 @@ class Route:
     def from_file(path: str | os.PathLike, config: Config | None = None, **options) -> Route:
         """
         From a table, GPX, GeoJSON, or a Lanelet2 or ROS map. The options are `wayfield drive`'s:
-        columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via and map.
+        columns, speed_unit, angle_unit, width, start, goal, goal_tolerance, via, laps and map.
         The ends and the tolerance may be numbers.
         """
 
@@ -127,6 +127,18 @@ class Route:
     def with_goal(self, goal: wayfield.values.GoalPose, free_space: FreeSpace | None = None) -> Route:
         """
         A copy that ends in a manoeuvre to `goal`. A goal off the road needs `free_space`.
+        """
+
+    def with_laps(self, count: int = 0) -> Route:
+        """
+        A copy of a closed route that ends as the vehicle passes the start for that time, or
+        with 0 never.
+        """
+
+    @property
+    def closed(self) -> bool:
+        """
+        Whether its line is a loop. Waypoints that end where they start give one.
         """
 
     @property
@@ -167,7 +179,7 @@ class Route:
         """
 
     def pose_at(self, s: float, d: float = 0.0) -> tuple[float, float, float]:
-        """(x, y, yaw). Past its ends, the line runs straight on."""
+        """(x, y, yaw). Past its ends, an open line runs straight on."""
 
     @property
     def stop_lines(self) -> list[tuple[float, int | None]]:

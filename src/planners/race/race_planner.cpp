@@ -233,14 +233,17 @@ void RacePlanner::write_reference(const Scene& scene, const Run& run) {
     const double before = std::exchange(speed, mix(run.speeds[i], run.speeds[i + 1], share));
     double accel = (run.speeds[i + 1] - run.speeds[i]) / span;
     // A halt lies between two stations, and the run knows only of the next.
-    if (const double most = traction_.closing(stretch_.halt - way - step * before); most <= speed && stretch_.halt - way < 2.0 * stretch_.spacing) {
+    if (const double most = traction_.closing(stretch_.halt - way - step * before);
+        most <= speed && stretch_.halt - way < 2.0 * stretch_.spacing) {
       speed = std::max({most, before - step * traction_.braking(), 0.0});
       accel = (speed - before) / step;
       way += 0.5 * step * (before + speed);
     } else {
-      way = stretch_.way_to(i) + stretch_.spacing * share * (run.speeds[i] + speed) / (run.speeds[i] + run.speeds[i + 1] + 1e-9);
+      way = stretch_.way_to(i) + stretch_.spacing * share * (run.speeds[i] + speed) /
+                                     (run.speeds[i] + run.speeds[i + 1] + 1e-9);
     }
-    VehicleState state = walk.on_to(racing_.line(), stretch_.start + way, run.at(stretch_, way), speed, step);
+    VehicleState state =
+        walk.on_to(racing_.line(), stretch_.start + way, run.at(stretch_, way), speed, step);
     state.accel = accel;
     reference_.states.push_back(state);
   }

@@ -6,7 +6,7 @@ namespace wayfield::race {
 
 void time_run(const Stretch& stretch, const Vehicle& vehicle, const Traction& traction,
               double speed, Leader leader, Run& run) {
-  constexpr double kCrawl = 0.02;    // m/s, which keeps the times finite.
+  constexpr double kCrawl = 0.02;  // m/s, which keeps the times finite.
   const int last = stretch.count - 1;
   const auto way_from = [&](int i) {
     return stretch.spacing * path_stretch(stretch.line[i].curvature, run.across[i]);
@@ -18,8 +18,8 @@ void time_run(const Stretch& stretch, const Vehicle& vehicle, const Traction& tr
     const double behind = leader.gap > way
                               ? std::hypot(leader.speed, traction.closing(leader.gap - way))
                               : leader.speed + 0.5 * traction.closing(std::min(leader.gap, 0.0));
-    double most = std::min(
-        {stretch.top_speed[i], traction.corner_speed(bend), behind, traction.closing(stretch.halt - way)});
+    double most = std::min({stretch.top_speed[i], traction.corner_speed(bend), behind,
+                            traction.closing(stretch.halt - way)});
     if (i < last) {
       const double turning = vehicle.wheelbase() * std::abs(run.bends[i + 1] - bend);
       most = std::min({most, vehicle.max_steer_rate * way_from(i) / (turning + 1e-9),

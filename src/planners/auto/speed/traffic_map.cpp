@@ -343,8 +343,12 @@ double TrafficMap::gap_behind(const RoadBox& box, double speed) const {
     speed = std::min(speed, scene_->ego.speed + kLagging * vehicle_.scale());
   const double delay =
       kOwnDelay + (scene_->forecasts[box.forecast].velocity_noise > 0.0 ? kTrackerDelay : 0.0);
-  const double longer =
-      square(speed) / (2.0 * std::min(vehicle_.grip, scene_->grip)) * (1.0 / kOwnShare - 1.0);
+  // Another's tyres may be better, up to what a car gets on a dry road.
+  constexpr double kBetterTyres = 1.5;
+  constexpr double kDry = 9.0;  // m/s^2
+  const double own = std::min(vehicle_.grip, scene_->grip);
+  const double other = std::max(own, std::min(kBetterTyres * own, kDry));
+  const double longer = 0.5 * square(speed) * (1.0 / (kOwnShare * own) - 1.0 / other);
   return 0.6 * vehicle_.length + std::max(config_.time_gap * speed, delay * speed + longer);
 }
 
