@@ -24,7 +24,7 @@ CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-lev
 SOURCES = $(shell find bench cli examples include python src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: build demo test test-cpp test-python test-pages lint fuzz sanitize check-packages check-cpus format docs stubs \
-	check-ros ros-latency evaluate town highway bench clean build-packages test-packages configure-all data
+	check-ros ros-latency evaluate papers town highway bench clean build-packages test-packages configure-all data
 
 build: build-packages
 	$(CONFIGURE)
@@ -93,7 +93,7 @@ stubs: configure-all
 evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield wayfield_python benchmarks
 	$(DEV)/python bench/evaluate_bags.py $(ON_DATA)
-	for name in perception localization prediction dynamics lattice noise routes race; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	for name in perception localization prediction dynamics routes race; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(if $(FULL),--full) $(TOWN)
@@ -114,6 +114,11 @@ evaluate: data configure-all $(PEERS)/installed
 	$(EVALUATE)_commonroad.py $(ON_DATA) --predict lane $(SIDE_RUNS)
 	$(EVALUATE)_commonroad.py $(ON_DATA) --planner auto --predict constant lane lstm $(SIDE_RUNS) \
 	  --only $(UNTRAINED_SITES)
+
+# Repeats the papers' experiments, and rewrites the tables and plots of docs/papers.md.
+papers: configure-all $(PEERS)/installed
+	cmake --build $(BUILD) --target wayfield_python
+	$(EVALUATE)_papers.py --build $(BUILD)
 
 town: data configure-all
 	cmake --build $(BUILD) --target wayfield wayfield_python

@@ -1,4 +1,4 @@
-"""Times each stage of planning, its tail and its growth, and repeats the papers' comparisons."""
+"""Times each stage of planning, its tail and its growth."""
 
 import json
 import os
@@ -46,31 +46,6 @@ def stage_table(program: Path) -> None:
     print_table("Mean ms a cycle in the five scenes", ["Planner", *STAGES, "p99"], rows)
 
 
-def comparison_table(program: Path) -> None:
-    no_guess = ["--set", "field.frenet_guess=false"]
-    cases = [
-        ("double-lane-change", "Frenet guess", []),
-        ("double-lane-change", "no guess", no_guess),
-        ("parked-car", "no guess, the corridor's field", no_guess),
-        ("parked-car", "no guess, summed fields", [*no_guess, "--set", "potential.summed=true"]),
-    ]
-    runs = medians(program, [[scene, "--planner", "field", *flags] for scene, _, flags in cases])
-    rows = [
-        [
-            scene,
-            label,
-            run["outcome"],
-            f"{run['cycle_ms']['mean']:.2f}",
-            f"{run['rms_steer_rate_rad_s']:.3f}",
-            f"{run['min_clearance_m']:.2f}",
-            run["interventions"],
-        ]
-        for (scene, label, _), run in zip(cases, runs, strict=True)
-    ]
-    columns = ["Scenario", "Variant", "Outcome", "ms a cycle", "RMS steering rate, rad/s"]
-    print_table("The field paper's comparisons", [*columns, "Clearance, m", "Overruled"], rows)
-
-
 def memory_table(program: Path, data: Path) -> None:
     scans = sorted((data / "semantickitti/00/velodyne").glob("*.bin"))
     runs = {
@@ -89,12 +64,10 @@ def memory_table(program: Path, data: Path) -> None:
 def main() -> None:
     arguments = parse_arguments(__doc__)
     stage_table(arguments.build / "wayfield")
-    comparison_table(arguments.build / "wayfield")
     memory_table(arguments.build / "wayfield", arguments.data)
     scenarios = sorted(arguments.data.glob("commonroad/benchmark/*.xml"))
     subprocess.run([arguments.build / "bench/tail_bench", *scenarios], check=True)
-    for name in ("scaling", "convex_cone"):
-        subprocess.run([arguments.build / f"bench/{name}_bench"], check=True)
+    subprocess.run([arguments.build / "bench/scaling_bench"], check=True)
 
 
 if __name__ == "__main__":

@@ -52,7 +52,8 @@ def error_rows(title: str, folder: Path) -> list[list[str]]:
             for key in ("linear_rms", "learned_rms")
         )
         output = f"{name.replace('_', ' ')}, {found['unit']}"
-        rows.append([title, output, f"{nominal:.4f}", *errors, f"{found['inside_2_sigma']:.1%}"])
+        shares = (f"{found[key]:.1%}" for key in ("inside_2_sigma", "inside_calibrated_2_sigma"))
+        rows.append([title, output, f"{nominal:.4f}", *errors, *shares])
     return rows
 
 
@@ -115,7 +116,8 @@ def main() -> None:
             "Nominal",
             "Linear correction",
             "Learned",
-            "Inside 2 sigma",
+            "Inside 2 sigma, as fitted",
+            "As calibrated while driving",
         ],
         [
             *error_rows("Genesis: fast lap, slow lap", on_slow),

@@ -62,12 +62,19 @@ struct BlockErrors {
       SparseGp process = blank;
       for (const GpSample& sample : samples.first(begin)) process.condition(sample);
       for (const GpSample& sample : samples.subspan(end)) process.condition(sample);
+      double gain = 0.0;
       for (const GpSample& sample : samples.subspan(begin, end - begin)) {
         misses.push_back(sample.target - process.mean(sample.input).value);
         mean_square += misses.back() * misses.back() / count;
+        target_square += sample.target * sample.target / count;
+        gain += sample.target * sample.target - misses.back() * misses.back();
       }
+      blocks_lost += gain < 0.0 ? 1 : 0;
     }
   }
+
+  /// Whether the process is clearly better than none, and not by the luck of a few blocks.
+  bool pays() const { return mean_square < 0.6 * target_square && blocks_lost <= 1; }
 
   /// The integrated autocorrelation time: how many samples tell as much as an independent one.
   double repeats() const {
@@ -85,7 +92,18 @@ struct BlockErrors {
 
   std::vector<double> misses;
   double mean_square = 0.0;
+  double target_square = 0.0;
+  int blocks_lost = 0;
 };
+
+/// Sure of a mean of zero where `prior` reaches, with all that was seen there as noise.
+SparseGp mere_noise(GpPrior prior, double size, int capacity) {
+  prior.noise = prior.trend = std::max(size, 1e-9);
+  prior.signal = 0.2 * prior.noise;
+  const std::size_t terms = prior.inputs + 1;
+  return {{prior, {}, std::vector<double>(terms), std::vector<double>(terms * (terms + 1) / 2)},
+          capacity};
+}
 
 }  // namespace
 
@@ -153,17 +171,23 @@ SparseGp fit_to_series(std::span<const GpSample> samples, int inputs, int points
   GpPrior best = prior;
   double repeats = 1.0;
   double least = kInfinity;
+  double target_square = 0.0;
+  bool pays = false;
   for (int doublings = 0; doublings < 4; ++doublings) {
     const BlockErrors errors({prior, capacity, choose_inducing_points(prior, samples, points)},
                              samples);
     if (errors.mean_square < least) {
       least = errors.mean_square;
       repeats = errors.repeats();
+      pays = errors.pays();
+      target_square = errors.target_square;
       best = prior;
       best.noise = std::max(prior.noise, std::sqrt(least));
     }
     for (double& length : prior.length) length *= 2.0;
   }
+  if (!pays)
+    return mere_noise(first_guess(samples, inputs, true), std::sqrt(target_square), capacity);
   const std::vector<GpInput> chosen = choose_inducing_points(best, samples, points);
   const auto posterior_under = [&](GpPrior assumed, double noise_factor) {
     assumed.noise *= noise_factor;

@@ -23,10 +23,11 @@ const Lane* lane_at(const RoadSection& section, double offset) {
 
 }  // namespace
 
-Guide::Guide(const Vehicle& vehicle, double duration, double leg)
+Guide::Guide(const Vehicle& vehicle, double duration, double leg, bool watchful)
     : vehicle_(vehicle),
       steps_(static_cast<int>(std::ceil(duration / kStep - 1e-6))),
       leg_steps_(static_cast<int>(std::clamp(leg / kStep + 0.5, 1.0, 1.0 * kSteps))),
+      watchful_(watchful),
       pace_(vehicle),
       obstacles_(kStep, (steps_ - 1) / leg_steps_ * leg_steps_ + kSteps, 0.4 * vehicle.length) {
   followers_.reserve(RoadObstacles::kMaxMoving);
@@ -34,7 +35,12 @@ Guide::Guide(const Vehicle& vehicle, double duration, double leg)
   places_.reserve(steps_ + 1);
 }
 
-void Guide::update(const Scene& scene) {
+void Guide::update(const Scene& whole) {
+  if (!watchful_) {
+    emptied_ = whole;
+    emptied_.forecasts = {};
+  }
+  const Scene& scene = watchful_ ? whole : emptied_;
   pace_.update(scene);
   const double speed = std::max(scene.ego.speed, scene.free_speed(scene.place.s));
   const double braking = square(speed) / vehicle_.comfort_brake;

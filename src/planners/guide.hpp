@@ -13,11 +13,12 @@ namespace wayfield {
 /// It rehearses a move to each of a few offsets, and takes the one that loses the least time.
 class Guide {
  public:
-  /// The guide lasts `duration` seconds, and may choose anew after each `leg` of them.
-  Guide(const Vehicle& vehicle, double duration, double leg);
+  /// The guide lasts `duration` seconds, and may choose anew after each `leg` of them. One
+  /// that is not `watchful` sees no obstacle, and so just follows the route.
+  Guide(const Vehicle& vehicle, double duration, double leg, bool watchful = true);
 
   /// Leans to the offset of the last call, so that a side is kept. Does not allocate.
-  void update(const Scene& scene);
+  void update(const Scene& whole);
   /// Replaces the trajectory by a stop at the present offset. Follows `update` in a cycle.
   void stop(const Scene& scene);
 
@@ -83,6 +84,8 @@ class Guide {
   Vehicle vehicle_;
   int steps_;
   int leg_steps_;
+  bool watchful_;
+  Scene emptied_;  ///< `pace_` refers to it until the next update.
   Pace pace_;
   RoadObstacles obstacles_;
   std::vector<int> followers_;

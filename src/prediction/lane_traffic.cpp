@@ -18,6 +18,17 @@ constexpr double kRecoveryRate = 0.05;  // 1/s at which one that has slowed rega
 
 constexpr double kSpanned = 1.5;  // m beyond its ends, over which a vehicle rounds a kink
 
+// Of the acceleration. The mean of two unlike guesses errs less than either.
+constexpr double kSuggestedShare = 0.5;
+
+double accel_in(const Forecast& forecast, double time) {
+  const double step = Forecast::kStep;
+  const auto way = [&](double from) {
+    return norm(forecast.frame_at(from + step).origin - forecast.frame_at(from).origin);
+  };
+  return (way(time) - way(time - step)) / square(step);
+}
+
 double reach_at(double speed) { return 20.0 + 8.0 * speed; }
 
 /// The squares of the speeds from which a driver can still slow for the bends ahead.
@@ -83,7 +94,8 @@ bool LaneTraffic::add(const Object& object, const Route& route, double progress,
   return true;
 }
 
-void LaneTraffic::drive(const Route& route, const Predictor::Context& context) {
+void LaneTraffic::drive(const Route& route, const Predictor::Context& context, bool suggested) {
+  suggested_ = suggested;
   for (Driver& driver : drivers_) {
     if (norm(driver.object->velocity) > kStandingSpeed)
       driver.halt = way_to_halt(*driver.object, driver.length.high, driver.course, route, context);
@@ -141,6 +153,8 @@ void LaneTraffic::plan_speed(Driver& driver) {
       allowed_squared = std::min(
           allowed_squared, square(lead_speed) + 2.0 * kBraking * std::max(gap - kQueueGap, 0.0));
     }
+    if (suggested_)
+      accel = mix(accel, accel_in(*driver.forecast, (i - 0.5) * kStep), kSuggestedShare);
     double next = speed > 0.0 ? std::max(speed + accel * kStep, 0.0) : 0.0;
     if (square(next) > allowed_squared)
       next = std::min(next, std::max(std::sqrt(allowed_squared), speed - kHardBraking * kStep));

@@ -20,7 +20,8 @@ class LaneTraffic {
   }
   /// False if the object follows no lane. Otherwise `drive` writes `forecast`, unless it stands.
   bool add(const Object& object, const Route& route, double progress, Forecast& forecast);
-  void drive(const Route& route, const Predictor::Context& context);
+  /// If the forecasts already hold `suggested` motions, their speeds count too.
+  void drive(const Route& route, const Predictor::Context& context, bool suggested);
 
  private:
   /// Speeds are worked out for every second frame.
@@ -47,6 +48,7 @@ class LaneTraffic {
   std::shared_ptr<const LaneMap> map_;
   LaneBeliefs beliefs_;
   std::vector<Driver> drivers_;
+  bool suggested_ = false;
 };
 
 }  // namespace wayfield

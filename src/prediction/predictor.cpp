@@ -63,6 +63,7 @@ void begin_forecast(const Object& object, Forecast& forecast) {
 
 Predictor::Predictor(PredictorKind kind, std::shared_ptr<const LaneMap> map, const LstmConfig& lstm)
     : kind_(kind),
+      uses_lanes_(kind == PredictorKind::kLstm ? lstm.lanes : kind != PredictorKind::kConstant),
       traffic_(std::make_unique<LaneTraffic>(std::move(map), kMaxObjects)),
       walkers_(std::make_unique<Walkers>()),
       crowd_(std::make_unique<Crowd>(kMaxObjects)),
@@ -106,9 +107,8 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
     if (replays(object)) {
       replay(object.future, now, forecast);
     } else {
-      const bool uses_lanes = kind_ == PredictorKind::kLane || kind_ == PredictorKind::kRecorded;
       const bool on_lane =
-          own && uses_lanes &&
+          own && uses_lanes_ &&
           (walkers_->add(object, forecast) || traffic_->add(object, route, progress, forecast));
       if (!on_lane && norm(object.velocity) > kStandingSpeed) keep_velocity(object, forecast);
       if (object.kind == ObjectKind::kPedestrian && route.map) halt_at_vehicle(context, forecast);
@@ -118,8 +118,8 @@ std::span<const Forecast> Predictor::predict(double now, std::span<const Object>
     if (crowd_->merge(object, forecast, &forecasts_[count])) ++count;
     ++merged_;
   }
-  traffic_->drive(route, context);
   if (learned_) learned_->drive();
+  traffic_->drive(route, context, learned_ != nullptr);
   return std::span(forecasts_).first(count);
 }
 

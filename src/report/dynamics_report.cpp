@@ -44,11 +44,9 @@ void write_dynamics_study(OutputFolder& folder, const LearnedDynamics& model,
   for (int i = 0; i < LearnedDynamics::kOutputs; ++i) {
     const OutputTrial& trial = study.trial[i];
     summary["outputs"][std::string(LearnedDynamics::kNames[i])] = {
-        {"unit", kOutputUnits[i]},
-        {"nominal_rms", trial.nominal},
-        {"linear_rms", trial.linear},
-        {"learned_rms", trial.learned},
-        {"inside_2_sigma", trial.inside}};
+        {"unit", kOutputUnits[i]},        {"nominal_rms", trial.nominal},
+        {"linear_rms", trial.linear},     {"learned_rms", trial.learned},
+        {"inside_2_sigma", trial.inside}, {"inside_calibrated_2_sigma", trial.inside_calibrated}};
   }
   const auto text = [&](int indent) {
     return summary.dump(indent, ' ', false, StudyJson::error_handler_t::replace);

@@ -68,6 +68,20 @@ DynamicsTrial try_dynamics(const LearnedDynamics& model, std::span<const Transit
     const std::vector<double> linear = linear_fit(columns, targets);
     sum_up(trial, std::span(linear).last(test.size()));
   }
+  constexpr std::size_t kUnderWay = 2;  // Steps begin every half step.
+  LearnedDynamics driven = model;
+  for (std::size_t i = 0; i < test.size(); ++i) {
+    if (i >= kUnderWay) {
+      const Transition& ended = test[i - kUnderWay];
+      driven.calibrate(model.input_of(ended.from, ended.rates), model.residual_of(ended));
+    }
+    const auto variances = driven.variance(model.input_of(test[i].from, test[i].rates));
+    for (int output = 0; output < LearnedDynamics::kOutputs; ++output) {
+      OutputTrial& trial = trials[output];
+      if (square(trial.residual[i] - trial.mean[i]) <= 4.0 * variances[output])
+        trial.inside_calibrated += 1.0 / test.size();
+    }
+  }
   return trials;
 }
 

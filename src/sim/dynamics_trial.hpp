@@ -18,7 +18,8 @@ struct OutputTrial {
   double nominal = 0.0;
   double linear = 0.0;  ///< With a least-squares correction that is linear in the model's inputs.
   double learned = 0.0;
-  double inside = 0.0;  ///< The share of the residuals within two sigma of the mean.
+  double inside = 0.0;             ///< The share of the residuals within two sigma of the mean.
+  double inside_calibrated = 0.0;  ///< The same, with sigma scaled by the steps that had ended.
 };
 
 using DynamicsTrial = std::array<OutputTrial, LearnedDynamics::kOutputs>;

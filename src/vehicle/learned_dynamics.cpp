@@ -107,7 +107,8 @@ LearnedDynamics::Outputs LearnedDynamics::variance(const GpInput& input) const {
   Outputs variances;
   for (int output = 0; output < kOutputs; ++output) {
     const SparseGp& process = processes_[output];
-    variances[output] = square(share) * process.variance(input) + square(process.prior().noise);
+    variances[output] =
+        scales_[output] * (square(share) * process.variance(input) + square(process.prior().noise));
   }
   return variances;
 }
@@ -121,8 +122,20 @@ VehicleState LearnedDynamics::predict(const VehicleState& state, Rates rates) co
   return next;
 }
 
+void LearnedDynamics::calibrate(const GpInput& input, const Outputs& residual) {
+  constexpr double kMemory = 50.0;  // Samples.
+  constexpr Interval kScales{0.01, 400.0};
+  const std::array<GpMean, kOutputs> means = correction(input);
+  const Outputs variances = variance(input);
+  for (int output = 0; output < kOutputs; ++output) {
+    const double surprise = square(residual[output] - means[output].value) / variances[output];
+    scales_[output] = kScales.clamp(scales_[output] * mix(1.0, surprise, 1.0 / kMemory));
+  }
+}
+
 void LearnedDynamics::learn(const GpInput& input, const Outputs& residual, double forgetting) {
   if (input[kSpeed] < crawl()) return;
+  calibrate(input, residual);
   for (int output = 0; output < kOutputs; ++output) {
     processes_[output].forget(forgetting);
     processes_[output].learn({input, residual[output]});

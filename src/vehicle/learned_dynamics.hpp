@@ -60,13 +60,17 @@ class LearnedDynamics {
   /// `advance_pacejka` by `step()`, with the correction.
   VehicleState predict(const VehicleState& state, Rates rates) const;
 
-  /// Learns online, in bounded time and without allocating. `forgetting` is as in SparseGp::forget.
+  /// Widens or narrows `variance` by how this residual and those before it fit it.
+  void calibrate(const GpInput& input, const Outputs& residual);
+  /// Calibrates and learns online, in bounded time and without allocating. `forgetting` is as in
+  /// SparseGp::forget.
   void learn(const GpInput& input, const Outputs& residual, double forgetting = 0.0);
 
  private:
   Vehicle vehicle_;
   double step_;
   std::array<SparseGp, kOutputs> processes_;
+  Outputs scales_{1.0, 1.0, 1.0};  ///< Of the variances. They are not stored.
 };
 
 }  // namespace wayfield

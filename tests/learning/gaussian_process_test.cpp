@@ -84,6 +84,19 @@ TEST(GpFit, DoesNotMistakeDriftInTimeForDetail) {
   }
 }
 
+TEST(GpFit, LearnsNothingFromWhatOnlyHappensToGoWithAnInput) {
+  // A hill, which no input shows, is climbed during the one slow stretch.
+  Random random(8);
+  std::vector<GpSample> samples(400);
+  for (int i = 0; i < 400; ++i) {
+    const double dip = std::exp(-square((i - 370) / 12.0));
+    samples[i] = {{10.0 - 6.0 * dip + random.normal(0.3)}, 0.3 * dip + random.normal(0.05)};
+  }
+  const SparseGp process = fit_to_series(samples, 1, 30, 30);
+  for (const double speed : {4.0, 10.0, 16.0}) EXPECT_EQ(process.mean({speed}).value, 0.0);
+  EXPECT_GT(process.variance({25.0}), 4.0 * process.variance({10.0}));
+}
+
 TEST(SparseGp, IsExactWhenEverySampleIsAnInducingPoint) {
   Random random(3);
   const std::vector<GpSample> samples = noisy_hills(15, random);
@@ -206,6 +219,21 @@ TEST(LearnedDynamics, RemovesMostOfTheErrorWhetherFittedOrLearnedOnline) {
       };
       EXPECT_NEAR(online.correction(x)[1].gradient[i], (at(1e-5) - at(-1e-5)) / 2e-5, 1e-6);
     }
+  }
+}
+
+TEST(LearnedDynamics, ItsBandFollowsNoiseThatItWasNotToldOf) {
+  Random random(9);
+  LearnedDynamics model({}, 0.1);
+  const GpInput input{10.0};
+  for (const double noise : {0.6, 0.03}) {
+    int inside = 0;
+    for (int i = 0; i < 1500; ++i) {
+      const double residual = random.normal(noise);
+      inside += i >= 500 && square(residual) < 4.0 * model.variance(input)[0] ? 1 : 0;
+      model.calibrate(input, {residual, 0.0, 0.0});
+    }
+    EXPECT_NEAR(inside, 950, 25) << noise;
   }
 }
 

@@ -21,6 +21,14 @@ TEST(Convex, KeepsTheSafetyDistanceAndReturnsToTheLine) {
 }
 
 // The reference runs through the obstacle, so nothing but the half-planes sets the distance.
+TEST(Convex, WithoutTheGuideItStaysBehindWhatIsDeadAhead) {
+  const Metrics metrics =
+      testing::drive_with("convex", load_scenario("static-straight"), {{"convex.guided", "false"}})
+          .metrics;
+  EXPECT_EQ(metrics.outcome, Outcome::kBlocked);
+  EXPECT_GE(metrics.min_clearance, Vehicle{}.clearance);
+}
+
 TEST(Convex, PassesAtTheDistanceThatIsSet) {
   for (const double distance : {0.2, 0.8}) {
     const Drive drive = testing::drive_with(

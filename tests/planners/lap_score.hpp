@@ -1,6 +1,6 @@
 #pragma once
 
-// Scores a lap from the plant's true states, for the tests and the benchmark of `risk`.
+// Scores a lap from the plant's true states, for the tests of `risk`.
 
 #include "planners/risk/learning_bicycle.hpp"
 #include "wayfield/sim/simulate.hpp"

@@ -266,6 +266,12 @@ TEST(Lattice, ChangesLanesEarlyAndGentlyAt25KmH) {
   EXPECT_GT(range_of(run, testing::speed_of).low, 6.0);
 }
 
+TEST(Lattice, OwesItsRoomToTheKernel) {
+  const auto run =
+      testing::drive(load_scenario("lane-obstacles"), {"planner=lattice", "lattice.kernel=false"});
+  EXPECT_LT(run.metrics.min_clearance, 1.0);
+}
+
 TEST(Lattice, PassesTheSameObstaclesAt70KmH) {
   Scenario scenario = load_scenario("lane-obstacles");
   scenario.tasks[0].start.speed = 19.44;

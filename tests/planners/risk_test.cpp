@@ -101,10 +101,7 @@ TEST(Risk, ThePapersTablesDriveWithinTheirLimits) {
        {std::pair{"paper-simulation", 0.2}, std::pair{"paper-field", 0.15}}) {
     const Drive drive =
         testing::drive_with("risk", load_scenario("left-turner"), {{"risk.preset", preset}});
-    // Table III crawls past what stands for so long that it may run out of time.
-    const bool late = drive.metrics.outcome == Outcome::kTimeout && drive.metrics.distance > 100.0;
-    EXPECT_TRUE(drive.metrics.outcome == Outcome::kGoal ||
-                (late && preset == std::string("paper-field")));
+    EXPECT_EQ(drive.metrics.outcome, Outcome::kGoal) << preset;
     EXPECT_GT(drive.metrics.min_clearance, Vehicle{}.clearance);
     EXPECT_EQ(drive.metrics.interventions, 0);
     for (std::size_t i = 1; i < drive.cycles.size(); ++i) {
@@ -114,6 +111,19 @@ TEST(Risk, ThePapersTablesDriveWithinTheirLimits) {
       EXPECT_LE(std::abs(command.accel), 0.5 * 9.81);
     }
   }
+}
+
+TEST(Risk, WithoutTheGuideTheMapAloneAvoidsPeople) {
+  const auto with_map = [](const char* used) {
+    return testing::drive_with("risk", load_scenario("crossing-pair"),
+                               {{"risk.guided", "false"}, {"risk.use_map", used}})
+        .metrics;
+  };
+  const Metrics mapped = with_map("true");
+  EXPECT_EQ(mapped.outcome, Outcome::kGoal);
+  EXPECT_EQ(mapped.interventions, 0);
+  EXPECT_GT(mapped.min_clearance, 0.7);
+  EXPECT_GT(with_map("false").interventions, 0);
 }
 
 TEST(Risk, IsNotPushedThroughARedLightByTheCarBehind) {

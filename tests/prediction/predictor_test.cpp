@@ -250,6 +250,21 @@ TEST(LstmPredictor, KeepsEachObjectsPastAtAnyPeriod) {
   EXPECT_LT(apart(told, usual), 0.7 * apart(fresh, usual));
 }
 
+TEST(LstmPredictor, OnALaneItKeepsToItsBend) {
+  Polyline arc;
+  for (int i = -5; i <= 40; ++i)
+    arc.push_back({40.0 * std::sin(0.04 * i), 40.0 - 40.0 * std::cos(0.04 * i)});
+  const Route route(arc, RoadSection::with_lanes(1, 3.5));
+  const auto astray = [&](bool lanes) {
+    Predictor predictor(PredictorKind::kLstm, nullptr, {.lanes = lanes});
+    const Vec2 end =
+        predictor.predict(0.0, std::array{car({}, 8.0)}, route, 0.0)[0].frame_at(3.0).origin;
+    return std::abs(norm(end - Vec2{0.0, 40.0}) - 40.0);
+  };
+  EXPECT_LT(astray(true), 0.3);
+  EXPECT_GT(astray(false), 3.0);
+}
+
 TEST(LstmPredictor, InAChangingCrowdStaysFiniteWithoutAllocating) {
   Random random(3);
   Predictor predictor(PredictorKind::kLstm, nullptr);

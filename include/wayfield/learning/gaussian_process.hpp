@@ -126,7 +126,8 @@ class SparseGp {
 
 /// A process with a trend, for samples in order of time. Neighbours in time share their noise,
 /// which the likelihood takes for fine detail. So blocks are left out in turn, and their errors say
-/// how far to stretch the most likely lengths, and to raise the noise and the uncertainty.
+/// how far to stretch the most likely lengths, and to raise the noise and the uncertainty. Where
+/// it does not clearly lower those errors, its mean is zero.
 SparseGp fit_to_series(std::span<const GpSample> samples, int inputs, int points, int capacity);
 
 }  // namespace wayfield

@@ -12,6 +12,7 @@ struct LatticeConfig {
   int confirmations = 5;
   double lane_change_cost = 1.5;
   double pursuit_time = 1.8;
+  bool kernel = true;
 
   void declare(Settings& s) {
     s.add("lane_width", lane_width, "m", {0, 10},
@@ -26,6 +27,7 @@ struct LatticeConfig {
           "Penalty of a lane change; a second at waypoints of cost 1 counts 10");
     s.add("pursuit_time", pursuit_time, "s", {0.3, 3},
           "Look-ahead of pure pursuit, over the speed");
+    s.add("kernel", kernel, "Spread a blocked waypoint's cost by the kernel; off to compare");
   }
 };
 

@@ -30,12 +30,16 @@ struct RiskConfig {
   double max_slip = 0.0698;
   double risk_weight = 50.0;
   MpcWeights weights{.along = 0.5, .across = 12.0, .speed = 2.0, .yaw = 30.0};
+  bool guided = true;
 
   void declare(Settings& s) {
     s.add_choice("preset", preset, kRiskPresetNames,
                  "own: the weights here. Else the paper's Table II or III, in their place");
     s.add("steps", steps, "", {20, 80}, "Prediction horizon N_p");
     s.add("step", step, "s", {0.05, 0.1}, "Sampling time");
+    s.add("guided", guided,
+          "The guide chooses the side and whom to give way to. Off: the reference is the route, as "
+          "in the paper");
     s.add("use_map", use_map, "Pay for the risk map and keep to its boundary; off to compare");
     s.add("learn", learn, "Learn the model's error while driving");
     s.add_path("model", model_file, "From 'wayfield learn dynamics'; empty: start with no data");

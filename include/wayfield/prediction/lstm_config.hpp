@@ -18,10 +18,12 @@ struct LstmConfig {
   std::string weights_file;
   /// Null: the built-in one. `load_models` (wayfield/io/model_files.hpp) sets it from the file.
   std::shared_ptr<const LstmNetwork> network;
+  bool lanes = true;
 
   void declare(Settings& s) {
     s.add_path("weights", weights_file,
                "From 'wayfield learn predictor'; empty: the built-in ones");
+    s.add("lanes", lanes, "One who is on a lane keeps to it, at speeds that the network suggests");
   }
 };
 

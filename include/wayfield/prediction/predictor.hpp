@@ -67,6 +67,7 @@ class Predictor {
   bool replays(const Object& object) const;
 
   PredictorKind kind_;
+  bool uses_lanes_;
   std::unique_ptr<LaneTraffic> traffic_;
   std::unique_ptr<Walkers> walkers_;
   std::unique_ptr<LearnedTraffic> learned_;

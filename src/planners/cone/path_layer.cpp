@@ -32,7 +32,7 @@ PathLayer::PathLayer(const ConeConfig& config, const Vehicle& vehicle)
     : steps_(config.steps),
       vehicle_(vehicle),
       kinematic_(without_slip(vehicle)),
-      guide_(kinematic_, steps_ * kStep, kGuideLeg),
+      guide_(kinematic_, steps_ * kStep, kGuideLeg, config.guided),
       waypoints_(targets_, kWaypointSpacing, kWaypointWeight / square(vehicle.scale())),
       smoothness_(kinematic_, config.smoothness, config.smoothness),
       grip_(kinematic_, kConeDiscomfortWeight),

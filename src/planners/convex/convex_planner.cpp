@@ -19,7 +19,7 @@ constexpr double kToleratedIntrusion = 0.35;
 ConvexPlanner::ConvexPlanner(const PlannerConfig& config, const Vehicle& vehicle)
     : config_(config.convex),
       vehicle_(vehicle),
-      guide_(vehicle, config_.steps * config_.step, kInfinity),
+      guide_(vehicle, config_.steps * config_.step, kInfinity, config_.guided),
       tracking_(reference_, TrackingTerm::weights_for(vehicle, config_.weights)),
       smoothness_(vehicle, config_.weights.jerk, config_.weights.steering),
       grip_(vehicle, kConvexDiscomfortWeight),

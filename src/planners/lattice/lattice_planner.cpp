@@ -39,7 +39,7 @@ void LatticePlanner::plan(const Scene& scene, const PlanCheck& check, Plan& plan
   lanes_.build(scene, obstacles_, pace_);
   mark_obstacles(scene, vehicle_, obstacles_,
                  driver_.look_ahead(scene.ego.speed, config_.pursuit_time), grid);
-  smooth_costs(std::max(kKernelRowTime * speed / grid.spacing, 1.0), grid);
+  if (config_.kernel) smooth_costs(std::max(kKernelRowTime * speed / grid.spacing, 1.0), grid);
   plan.corridor_ms = stopwatch.lap_ms();
 
   path_ = finder_.find(scene, grid, !follows_on);

@@ -11,8 +11,7 @@ using Outputs = LearnedDynamics::Outputs;
 
 constexpr double kForgetting = 1e-4;
 constexpr double kRoughness = 2.0;
-constexpr double kNoiseMemory = 50.0;  // Samples.
-constexpr double kDriftTime = 1.0;     // s
+constexpr double kDriftTime = 1.0;  // s
 
 constexpr int index_of(Variable variable) { return static_cast<int>(variable); }
 
@@ -59,8 +58,6 @@ LearningBicycle::LearningBicycle(const RiskConfig& config, const Vehicle& vehicl
   }
   if (vehicle.model == MotionModel::kKinematic || !(config.model || learns_)) return;
   process_ = config.model ? *config.model : untrained(vehicle, step_);
-  for (int i = 0; i < LearnedDynamics::kOutputs; ++i)
-    noise_[i] = square(process_->process(i).prior().noise);
 }
 
 void LearningBicycle::observe(double time, const VehicleState& state) {
@@ -93,8 +90,6 @@ void LearningBicycle::learn(const VehicleState& from, const VehicleState& to, do
 
   const GpInput input = process_->input_of(from, {turn, (accel - from.accel) / step_});
   const auto expected = process_->correction(input);
-  for (int i = 0; i < LearnedDynamics::kOutputs; ++i)
-    noise_[i] = mix(noise_[i], square(residual[i] - expected[i].value), 1.0 / kNoiseMemory);
   // The process would put a slope down to a weak drive, and be slow to unlearn that.
   drift_ += step_ / kDriftTime * (residual[0] - expected[0].value);
   process_->learn(input, residual, kForgetting);
@@ -154,9 +149,8 @@ Outputs LearningBicycle::variance(const VehicleState& state, Rates rates) const 
   if (!process_) return variances;
   // A vehicle at rest is not jolted.
   const double moving = Interval{0.0, 1.0}.clamp(state.speed / (4.0 * process_->crawl()));
-  const GpInput input = process_->input_of(state, rates);
-  for (int i = 0; i < LearnedDynamics::kOutputs; ++i)
-    variances[i] = square(moving) * (process_->process(i).variance(input) + noise_[i]);
+  variances = process_->variance(process_->input_of(state, rates));
+  for (double& variance : variances) variance *= square(moving);
   return variances;
 }
 

@@ -41,7 +41,6 @@ class LearningBicycle final : public Dynamics {
   double step_;
   bool learns_;
   std::optional<LearnedDynamics> process_;
-  LearnedDynamics::Outputs noise_{};  ///< The mean square of the recent errors.
   /// Speed gained in a step from what the state does not show, such as a slope; and the part of it
   /// that applies at the present speed.
   double drift_ = 0.0;

@@ -38,7 +38,7 @@ RiskPlanner::RiskPlanner(const RiskConfig& config, const Vehicle& vehicle)
       use_map_(config.use_map),
       model_(config, vehicle),
       uncertainty_(vehicle, config.step, config.steps),
-      guide_(vehicle, config.steps * config.step, kInfinity),
+      guide_(vehicle, config.steps * config.step, kInfinity, config.guided),
       map_(vehicle, config.step, config.steps),
       nearby_(vehicle),
       tracking_(guide_.trajectory(), tracking_weights(config, vehicle)),
