@@ -21,6 +21,7 @@ CHANGED = {
 ELSEWHERE = {
     r"^make test\b": (".ci/run", "make test"),
     r"^make bench DATA=": ("Makefile", "\nbench:"),
+    r"^make papers\b": ("Makefile", "\npapers:"),
     r"^make town DATA=": ("Makefile", "\ntown:"),
     r"^make evaluate DATA=": ("Makefile", "\nevaluate:"),
     r"^\.venv-peers/bin/python bench/evaluate_commonroad": ("Makefile", "_commonroad.py"),

@@ -95,6 +95,12 @@ def recording(path: Path) -> None:
     recordings.write(path, recordings.usual(), "loose")
 
 
+def race_track(path: Path) -> None:
+    angles = np.linspace(0, 2 * np.pi, 120, endpoint=False)
+    rows = (f"{12 * np.cos(each):.3f},{7 * np.sin(each):.3f},1.1,1.1\n" for each in angles)
+    write(path, "# x_m,y_m,w_tr_right_m,w_tr_left_m\n" + "".join(rows))
+
+
 def laser_recording(path: Path) -> None:
     from bags import recordings
 
@@ -120,6 +126,7 @@ MAKERS = {
     "my-tests/": lambda path: write_suite(path, speeds=(18, 27)),
     "scenario.xml": commonroad,
     "scenarios/": lambda path: commonroad(path / "road.xml"),
+    "track.csv": race_track,
     "recorded.csv": lambda path: write(path, "x,y\n8,12\n18,12\n30,13\n"),
     "log.txt": lambda path: write(path, "0 49 8 1 20\n3 49.0001 8 1 20\n6 49.0003 8 1 20\n"),
     "drive.mcap": recording,

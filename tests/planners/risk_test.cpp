@@ -113,7 +113,7 @@ TEST(Risk, ThePapersTablesDriveWithinTheirLimits) {
   }
 }
 
-TEST(Risk, WithoutTheGuideTheMapAloneAvoidsPeople) {
+TEST(Risk, WithoutTheGuideTheMapAloneGivesPeopleRoom) {
   const auto with_map = [](const char* used) {
     return testing::drive_with("risk", load_scenario("crossing-pair"),
                                {{"risk.guided", "false"}, {"risk.use_map", used}})
@@ -123,7 +123,7 @@ TEST(Risk, WithoutTheGuideTheMapAloneAvoidsPeople) {
   EXPECT_EQ(mapped.outcome, Outcome::kGoal);
   EXPECT_EQ(mapped.interventions, 0);
   EXPECT_GT(mapped.min_clearance, 0.7);
-  EXPECT_GT(with_map("false").interventions, 0);
+  EXPECT_LT(with_map("false").min_clearance, 0.5);
 }
 
 TEST(Risk, IsNotPushedThroughARedLightByTheCarBehind) {
