@@ -93,7 +93,7 @@ stubs: configure-all
 evaluate: data configure-all $(PEERS)/installed
 	cmake --build $(BUILD) --target wayfield wayfield_python benchmarks
 	$(DEV)/python bench/evaluate_bags.py $(ON_DATA)
-	for name in perception localization prediction dynamics routes race; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
+	for name in perception localization prediction dynamics routes lanelet2_rules race; do $(EVALUATE)_$$name.py $(ON_DATA) || exit; done
 	$(DEV)/python bench/evaluate_lasers.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_parking.py $(ON_DATA)
 	$(DEV)/python bench/evaluate_town.py $(ON_DATA) $(if $(FULL),--full) $(TOWN)

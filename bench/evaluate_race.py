@@ -181,8 +181,9 @@ def overtakes(tracks: list[Track], settings: Settings, tries: int, seed: int) ->
 
 def wrong_models(tracks: list[Track], settings: Settings) -> None:
     """The plant stays as it is, and Wayfield is told otherwise."""
-    import wayfield as wf
     from race.drivers import Wayfield
+
+    import wayfield as wf
 
     true = wf.Config({"vehicle.preset": "racer"})
 
@@ -214,8 +215,9 @@ def wrong_models(tracks: list[Track], settings: Settings) -> None:
 
 
 def full_size(files: list[Path], settings: Settings) -> None:
-    import wayfield as wf
     from race.drivers import Wayfield
+
+    import wayfield as wf
 
     saloon = {"vehicle.preset": "commonroad2", "speed": 50.8, **settings}
     config = wf.Config(saloon)

@@ -54,7 +54,8 @@ class Claim:
 
     def figures(self, setup: Setup) -> tuple[Figure, Figure | None]:
         setup = setup.but(self.settings)
-        return self._of(setup), self.ablation and self._of(self.ablation.apply(setup))
+        ablated = self._of(self.ablation.apply(setup)) if self.ablation else None
+        return self._of(setup), ablated
 
     def holds(self, own: Figure, ablated: Figure | None) -> bool:
         if own.clean < CLEAN_SHARE * own.runs or not self.within[0] <= own.value <= self.within[1]:

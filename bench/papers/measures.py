@@ -78,7 +78,7 @@ def tracking_cost(drive: Drive) -> float:
 
 
 def broken_constraints(drive: Drive) -> float:
-    """The percentage of cycles in which a tyre slips too much, or an axle's circle is over an edge."""
+    """The percentage of cycles in which a tyre slips too much, or an axle is too near an edge."""
     config, route = drive.config, drive.scenario.routes[0]
     room = route.widths.min() - 0.5 * float(config["vehicle.width"])
     broken = np.zeros(len(drive.states), bool)
