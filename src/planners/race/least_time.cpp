@@ -198,6 +198,7 @@ std::vector<double> least_time_offsets(std::span<const Gate> gates, const Vehicl
     if (is_last) break;
   }
   std::vector<double> offsets;
+  offsets.reserve(nodes.size());
   for (const Node& node : nodes) offsets.push_back(node[kOffset]);
   return offsets;
 }
