@@ -16,27 +16,30 @@ from markdown_table import print_table
 
 from wayfield.ros import messages, runtime
 from wayfield.ros.frames import seconds_of
+from wayfield.ros.lockstep import LockStep
 from wayfield.ros.simulator import SimulatorNode
 
 PARAMETERS = Path(__file__).parents[1] / "ros/wayfield_ros/config/demo.yaml"
 
 
-class TimedSimulator(SimulatorNode):
+class TimedSteps(LockStep):
     """Its figures are by the cycle's time in milliseconds."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(
+        self, node: Any, port: runtime.Port, command: messages.Topic, period: float
+    ) -> None:
+        super().__init__(node, port, command, period)
         self.sent: dict[int, float] = {}
         self.answered: dict[int, float] = {}
         self.pilot_ms: dict[int, float] = {}
         self.sizes: list[int] = []
-        self._port.subscribe(messages.DIAGNOSTICS, self._on_diagnostics, 100)
+        port.subscribe(messages.DIAGNOSTICS, self._on_diagnostics, 100)
 
-    def _send(self, topic: messages.Topic, fields: messages.Fields) -> None:
+    def send(self, topic: messages.Topic, fields: messages.Fields) -> None:
         if topic == messages.CLOUD:
             self.sizes.append(fields["width"])
-            self.sent.setdefault(round(1000 * self._clock), time.perf_counter())
-        super()._send(topic, fields)
+            self.sent.setdefault(round(1000 * self.clock), time.perf_counter())
+        super().send(topic, fields)
 
     def _on_command(self, message: Any) -> None:
         self.answered.setdefault(cycle_of(message), time.perf_counter())
@@ -53,8 +56,9 @@ def cycle_of(message: Any) -> int:
 
 
 def measure() -> int:
-    simulator = TimedSimulator()
-    status = simulator.drive()
+    node = SimulatorNode(TimedSteps)
+    status, simulator = node.drive(), node.steps
+    assert isinstance(simulator, TimedSteps)
     cycles = sorted(simulator.pilot_ms.keys() & simulator.sent.keys())
     whole = np.array([1000 * (simulator.answered[c] - simulator.sent[c]) for c in cycles])
     pilot = np.array([simulator.pilot_ms[c] for c in cycles])

@@ -14,8 +14,10 @@ from wayfield.ros.clouds import NUMBER_TYPES, points_of
 from wayfield.ros.driver import Driver
 from wayfield.ros.frames import FrameTree, UnknownError, pose_of, quaternion_of
 from wayfield.ros.navigator import GoalOptions, Navigator
+from wayfield.ros.reports import Signals, Steering
 from wayfield.ros.rig import Placing, Rig
 from wayfield.ros.roads import grid_inside, road_grid
+from wayfield.ros.sources import Detector, Lidar
 
 CONFIG = wf.Config({"estimator.pose_jump": 0})  # No vehicle here obeys its commands.
 
@@ -199,8 +201,8 @@ def test_the_node_hands_the_points_times_to_the_pilot():
     times = np.linspace(-0.1, 0, len(bench.ground.points))
     bench.ground = replace(bench.ground, times=times)
     bench.run(0.5)
-    assert bench.driver.scan.cloud.times == pytest.approx(times)
-    assert "own time" in bench.driver.time_note
+    assert bench.driver.scan.clouds[0].times == pytest.approx(times)
+    assert "own time" in bench.driver.sources[0].note
 
 
 @pytest.mark.parametrize(("lag", "cause"), [(0.8, "behind the node's clock"), (-9, "ahead of the")])
@@ -314,3 +316,93 @@ def test_on_a_lane_map_the_node_backs_out_of_a_blocked_road_and_takes_another(tm
     run = simulation.finish()
     assert run.outcome == "goal" and run.traces[0][:, 2].max() > 7
     assert min(speeds) < -1 and m.WARN in levels
+
+
+def test_a_second_lidar_is_placed_by_its_own_time_and_its_silence_stops_the_vehicle():
+    bench = Bench()
+    rear = Lidar(m.CLOUD._replace(name="rear"), Placing.parse("-2,0,1.9,0,0,180deg", "rear"))
+    bench.driver.sources = [*bench.driver.sources, rear]
+    for _ in range(15):
+        now = bench.tick / 100
+        message = built(m.CLOUD.type, m.cloud(now - 0.05, bench.ground))
+        bench.driver.add_cloud(message, now, rear)
+        last = bench.run(0.1)[-1]
+    assert last.level == m.OK
+    # At 2 m/s, the vehicle has come 0.3 m since that sweep.
+    assert bench.driver.scan.clouds[1].mounting[:3, 3] == pytest.approx([-2.3, 0, 1.9])
+    last = bench.run(1.5)[-1]
+    assert (last.level, last.reason) == (m.ERROR, "braking: nothing recent has come on rear")
+
+
+def detections(time, *boxes):
+    def detection(name, kind, x, y):
+        centre = Plain(position=Plain(x=x, y=y, z=0), orientation=Plain(x=0, y=0, z=0, w=1))
+        guess = Plain(hypothesis=Plain(class_id=kind, score=1))
+        return Plain(id=name, results=[guess], bbox=Plain(center=centre, size=Plain(x=4, y=2, z=1)))
+
+    header = built("std_msgs/msg/Header", m.header(time, "base_link"))
+    return Plain(header=header, detections=[detection(*box) for box in boxes])
+
+
+def test_an_object_list_alone_is_driven_by_and_gets_velocities_from_its_ids():
+    bench = Bench()
+    bench.driver = Driver(Rig(CONFIG), sources=[Detector(m.OBJECTS)])
+    bench.set_path([(x, 0) for x in range(-10, 200)])
+    for _ in range(12):
+        now = bench.tick / 100
+        seen = detections(now, ("a", "Car", 40 + 3 * now, 0), ("", "tree", 10, 9))
+        bench.driver.add_cloud(seen, now)
+        cycles = bench.run(0.1, lidar_ticks=10**6)
+    assert cycles[-1].level == m.OK
+    car, tree = bench.driver.scan.objects
+    assert (car.kind, car.vx, car.vy) == ("vehicle", pytest.approx(5), pytest.approx(0))
+    assert car.x == pytest.approx(40 + 5 * now - CONFIG["vehicle.rear_axle"])
+    assert (tree.kind, tree.vx, tree.id != car.id) == ("unknown", 0, True)
+    assert "object lists have stopped" in bench.run(1, lidar_ticks=10**6)[-1].reason
+
+
+def test_measured_steering_replaces_the_commanded_for_as_long_as_it_comes():
+    bench = Bench()
+    bench.driver.steering = Steering(["left", "right"])
+    for _ in range(10):
+        for joints in ({"left": 0.12, "right": 0.08, "axle": 9}, {"wiper": 1}):
+            message = built(
+                m.JOINTS.type, {"name": list(joints), "position": list(joints.values())}
+            )
+            bench.driver.steering.add(message, bench.tick / 100 + 0.05)
+        bench.run(0.1)
+    assert bench.driver.scan.state.steer == pytest.approx(0.1)
+    commanded = bench.run(2)[-2].command.steer
+    assert bench.driver.scan.state.steer == pytest.approx(commanded)
+    assert commanded != pytest.approx(0.1)
+
+
+def test_signals_are_read_by_number_and_do_not_outlive_their_messages():
+    signals = Signals()
+    values = [{"key": "7", "value": " Green"}, {"key": "north", "value": "red"}]
+    signals.add(built(m.SIGNALS.type, {"status": [{"values": values}]}), 5.0)
+    assert signals.at(5.2) == {7: "green"}
+    assert "needs a number" in signals.note
+    assert signals.at(6.0) == {}
+
+
+def test_a_disengaged_driver_only_watches():
+    bench = Bench()
+    bench.driver.is_engaged = False
+    cycles = bench.run(2)
+    assert cycles[-1].reason == "ready" and not any(cycle.decision for cycle in cycles)
+    bench.driver.is_engaged = True
+    assert bench.run(0.1)[-1].decision.status == "driving"
+
+
+def test_a_lane_map_is_replaced_while_it_runs(tmp_path):
+    rig = Rig(CONFIG)
+    rig.add_odometry(built(m.ODOMETRY.type, m.odometry(1, "odom", wf.State(5, 0), CONFIG)), 1)
+    navigator = Navigator(rig, None, GoalOptions())
+    navigator.set_goal(built(m.GOAL.type, m.goal(1, "odom", wf.GoalPose(20, 0, 0), CONFIG)))
+    navigator.update(1)
+    assert not navigator.route.has_line
+    navigator.set_lane_map(two_roads(tmp_path / "map.osm"))
+    while not navigator.route.has_line and not navigator.problem:
+        navigator.update(1)
+    assert navigator.problem == ""

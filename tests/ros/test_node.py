@@ -37,7 +37,12 @@ def trial(wayfield, tmp_path):
             environment = {**os.environ, **given, "OMP_NUM_THREADS": "1"}
             try:
                 subprocess.run(
-                    command, cwd=tmp_path, env=environment, stderr=log, timeout=300, check=True
+                    command,
+                    cwd=tmp_path,
+                    env=environment,
+                    stderr=log,
+                    timeout=300,
+                    check=True,
                 )
             finally:
                 print((tmp_path / "errors").read_text())
@@ -102,11 +107,48 @@ def test_a_new_path_quiet_topics_and_new_settings(trial):
 
 def test_the_vehicles_launch_file_on_the_wall_clock(trial):
     heard = trial("wall_clock")
-    assert heard["markers"] == ["kerbs", "obstacles", "reason", "vehicle", "velocities"]
+    assert heard["markers"] == [
+        "kerbs",
+        "obstacles",
+        "reason",
+        "vehicle",
+        "velocities",
+        "what binds",
+    ]
     cart = wf.Config({"vehicle.preset": "golf-cart"})["vehicle.length"]
     expected = {"vehicle.length": cart, "speed": 3, "planner": "auto", "left_width": 2}
     assert heard["parameters"] == expected
     assert heard["node"] == 0
+
+
+def test_the_mujoco_cart_is_engaged_passes_a_rock_parks_and_stops_when_blind(trial):
+    heard = trial("cart")
+    assert heard["commands while disengaged"] == 0
+    assert heard["widest"] > 1 and heard["miss"] < 0.15
+    assert heard["rock on the local map"] and "off" in heard["indicators"]
+    assert heard["blind for"] < 3.5
+    assert heard["engaged"] == [False, True, False]
+    assert heard["cart"] == 0, "it touched something"
+
+
+def test_all_of_60_clouds_of_4_mb_arrive_and_a_gap_is_told(trial, tmp_path):
+    assert trial("large_clouds") == {"received": 60, "lost": 0, "lost after a gap": 3}
+    assert "3 messages of points were lost" in (tmp_path / "errors").read_text()
+
+
+def test_qos_overrides_outrank_the_match(trial):
+    assert trial("overridden") == {
+        "/points": "BEST_EFFORT",
+        "/rear": "RELIABLE",
+        "/odom": "RELIABLE",
+    }
+
+
+def test_a_laser_and_an_object_list_are_heard(trial):
+    assert trial("laser_and_objects")["velocity"] in (
+        pytest.approx([0, 1], abs=0.05),
+        "no vision_msgs",
+    )
 
 
 def test_a_bad_parameter_is_one_message(trial, tmp_path):
@@ -148,7 +190,7 @@ def test_the_rviz_layout_shows_topics_that_exist_as_they_are_published():
     topics = {"/" + t.name: t for t in vars(messages).values() if isinstance(t, messages.Topic)}
     layout = yaml.safe_load((PACKAGE / "rviz/wayfield.rviz").read_text())
     displays = layout["Visualization Manager"]["Displays"]
-    assert len(displays) == 6
+    assert len(displays) == 7
     for display in displays:
         topic = topics[display["Topic"]["Value"]]
         shown = display["Class"].rpartition("/")[2].replace("Map", "OccupancyGrid")
@@ -162,4 +204,6 @@ def test_the_package_names_its_version_and_every_message_package(wayfield):
     assert manifest.findtext("version") == version
     assert f'version="{version}"' in (PACKAGE / "setup.py").read_text()
     used = {t.type.split("/")[0] for t in vars(messages).values() if isinstance(t, messages.Topic)}
+    launched = ElementTree.parse(PACKAGE / "launch/wayfield.launch.xml").findall("node")
+    used |= {node.get("pkg") for node in launched} - {"wayfield_ros"}
     assert used <= {each.text for each in manifest.findall("exec_depend")}

@@ -5,8 +5,10 @@ what it heard to heard.json. It waits for events and never for a time, so load o
 """
 
 import json
+import subprocess
 import sys
 from collections import defaultdict
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +23,7 @@ from rclpy.serialization import deserialize_message
 import wayfield as wf
 from wayfield.ros import messages as m
 from wayfield.ros.frames import seconds_of
-from wayfield.ros.runtime import filled, is_installed, message_class
+from wayfield.ros.runtime import filled, is_installed, latched, message_class
 
 LONG_ROAD = """\
 road: {length: 900, lanes: 2, speed_limit: 5}
@@ -48,7 +50,8 @@ class Probe:
         self._executor.add_node(self.node)
         for topic in filter(is_installed, topics):
             kind = message_class(topic.type)
-            self.node.create_subscription(kind, topic.name, self.heard[topic].append, 5000)
+            qos = latched(10) if topic == m.ENGAGED else 5000
+            self.node.create_subscription(kind, topic.name, self.heard[topic].append, qos)
 
     def until(self, condition, meanwhile=lambda: None):
         while not condition():
@@ -182,7 +185,7 @@ def wall_clock():
     Path("road.yaml").write_text(LONG_ROAD)
     simulation = wf.Simulation(wf.Scenario("road.yaml"), wf.Config({"sense": "lidar"}))
     cloud = wf.Cloud(simulation.observe().clouds[0].points + np.array([0, 0, 1.9]))
-    nodes = launch("wayfield.launch.xml", points="/roof/points")
+    nodes = launch("wayfield.launch.xml", points="/roof/points", engaged="true")
     probe = Probe(nodes, [m.TWIST, m.DIAGNOSTICS, m.PLAN, m.MARKERS])
     send_cloud = probe.sender(m.CLOUD._replace(name="/roof/points"), qos_profile_sensor_data)
     send_odometry, send_path = (
@@ -208,6 +211,144 @@ def wall_clock():
         "parameters": probe.get("wayfield", "vehicle.length", "speed", "planner", "left_width"),
         "node": probe.stop_node(),
     }
+
+
+def figures(diagnostics):
+    return {each.key: each.value for each in diagnostics.status[0].values}
+
+
+def cart():
+    """The vehicle's launch file, with the example's parameters."""
+    example = Path(__file__).parents[2] / "examples/mujoco_cart"
+    nodes = launch("wayfield.launch.xml", params=str(example / "ros.yaml"), use_sim_time="true")
+    nodes["cart"] = subprocess.Popen([sys.executable, example / "ros_cart.py"])
+    probe = Probe(nodes, [m.ODOMETRY, m.TWIST, m.DIAGNOSTICS, m.ENGAGED, m.INDICATOR])
+    send_goal, engage = probe.sender(m.GOAL), probe.sender(m.ENGAGE)
+    config = wf.Config({"vehicle.preset": "golf-cart"})
+    first, second = (m.goal(0, "odom", wf.GoalPose(x, 0, 0), config) for x in (16, 45))
+    probe.until_reason("disengaged, and ready", lambda: send_goal(first))
+    probe.until_speed(-0.1, 0.1)
+    found = {"commands while disengaged": len(probe.heard[m.TWIST])}
+    probe.until(lambda: probe.heard[m.TWIST], lambda: engage({"data": True}))
+    probe.until_last(m.DIAGNOSTICS, lambda d: figures(d)["status"] == "arrived")
+    places = [each.pose.pose.position for each in probe.heard[m.ODOMETRY]]
+    found["widest"] = max(abs(place.y) for place in places)
+    found["miss"] = np.hypot(places[-1].x - first["pose"]["position"]["x"], places[-1].y)
+
+    maps = []
+    listening = probe.node.create_subscription(
+        message_class(m.GRID.type), m.LOCAL_MAP.name, maps.append, 1
+    )
+    probe.until(lambda: maps)
+    probe.node.destroy_subscription(listening)
+    info = maps[0].info
+    rows, columns = np.divmod(np.flatnonzero(np.array(maps[0].data) == 100), info.width)
+    xs, ys = (
+        info.origin.position.x + info.resolution * columns,
+        info.origin.position.y + info.resolution * rows,
+    )
+    found["rock on the local map"] = bool(len(xs) > 3 and np.hypot(xs - 8, ys).max() < 1.2)
+
+    send_goal(second)
+    probe.until_speed(0.9, 9)
+    probe.set("cart", "publish_clouds", False)
+    probe.until_reason("the clouds have stopped")
+    blind = probe.heard[m.DIAGNOSTICS][-1]
+    last_cloud = seconds_of(blind.header.stamp) - float(figures(blind)["cloud_age"])
+    found["blind for"] = probe.until_speed(-0.02, 0.02) - last_cloud
+    engage({"data": False})
+    probe.until(lambda: not probe.heard[m.ENGAGED][-1].data)
+    states = [each.data for each in probe.heard[m.ENGAGED]]
+    nodes["cart"].terminate()
+    return found | {
+        "engaged": [state for state, _ in groupby(states)],
+        "indicators": list({each.data for each in probe.heard[m.INDICATOR]}),
+        "cart": nodes["cart"].wait(),
+    }
+
+
+def large_clouds():
+    probe = Probe({"node": start("node", *parameters(lidar_mounting="0,0,1.9"))}, [m.DIAGNOSTICS])
+    kind = message_class(m.CLOUD.type)
+    publisher = probe.node.create_publisher(kind, m.CLOUD.name, 5)
+    probe.until(
+        lambda: reliabilities(probe, "/points") == ["RELIABLE"]
+        and publisher.get_subscription_count() == 1
+    )
+    cloud = filled(kind(), m.cloud(0, wf.Cloud(np.ones((4_000_000 // 12, 3)))))
+    began = probe.until_reason("")
+
+    def send(number):
+        """At 10 Hz, or as much later as the node's cycles are."""
+        filled(cloud, {"header": m.header(began + 0.1 * number)})
+        publisher.publish(cloud)
+        probe.until_reason("")
+
+    def count(key):
+        for _ in range(10):
+            probe.until_reason("")
+        return float(figures(probe.heard[m.DIAGNOSTICS][-1])[key])
+
+    for number in range(60):
+        send(number)
+    found = {key: count(key) for key in ("received", "lost")}
+    send(63)
+    return found | {"lost after a gap": count("lost")}
+
+
+def reliabilities(probe, topic):
+    return [
+        each.qos_profile.reliability.name
+        for each in probe.node.get_subscriptions_info_by_topic(topic)
+    ]
+
+
+def overridden():
+    wishes = {
+        "qos_overrides./points.subscription.reliability": "best_effort",
+        "qos_overrides./odom.subscription.reliability": "reliable",
+    }
+    probe = Probe({"node": start("node", *parameters(cloud_topics="points,rear", **wishes))}, [])
+    for name in ("points", "rear"):
+        probe.sender(m.CLOUD._replace(name=name))
+    probe.until(lambda: reliabilities(probe, "/rear") == ["RELIABLE"])
+    return {topic: reliabilities(probe, topic)[0] for topic in ("/points", "/rear", "/odom")}
+
+
+def laser_and_objects():
+    sources = {"cloud_topics": "''", "scan_topics": "scan", "lidar_mounting": "0,0,0.4"}
+    has_objects = is_installed(m.OBJECTS)
+    sources |= {"objects_topic": "objects"} if has_objects else {}
+    probe = Probe({"node": start("node", *parameters(**sources))}, [m.TWIST, m.MARKERS])
+    topics = filter(is_installed, (m.LASER, m.OBJECTS, m.ODOMETRY, m.PATH))
+    senders = {topic: probe.sender(topic) for topic in topics}
+    scan = wf.Cloud.from_scan(np.full(360, 25.0), -np.pi, np.pi / 180, np.eye(4), 30.0)
+    began = probe.node.get_clock().now().nanoseconds / 1e9
+
+    def send():
+        now = probe.node.get_clock().now().nanoseconds / 1e9
+        box = {"center": {"position": {"x": -10, "y": now - began}}, "size": {"x": 1, "y": 1}}
+        messages = {
+            m.PATH: m.path(now, "odom", wf.Route([(-5, 0), (20, 0)]).points),
+            m.ODOMETRY: m.odometry(now, "odom", wf.State(), wf.Config()),
+            m.OBJECTS: {"header": m.header(now, "odom"), "detections": [{"id": "a", "bbox": box}]},
+            m.LASER: m.laser_scan(now, scan),
+        }
+        for topic in reversed(senders):
+            senders[topic](messages[topic])
+
+    probe.node.create_timer(0.1, send)
+    probe.until_last(m.TWIST, lambda command: command.twist.linear.x > 0)
+    if not has_objects:
+        return {"velocity": "no vision_msgs"}
+
+    def arrows():
+        markers = (each for array in probe.heard[m.MARKERS] for each in array.markers)
+        return [each.points for each in markers if each.ns == "velocities" and each.points]
+
+    probe.until(arrows)
+    tail, tip = arrows()[-1]
+    return {"velocity": [tip.x - tail.x, tip.y - tail.y]}
 
 
 def bad_parameters():

@@ -1,6 +1,7 @@
 """When the node runs a cycle, and on what. It knows no clock and no middleware."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
@@ -8,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wayfield as wf
-from wayfield.ros.clouds import sweep_of_cloud
-from wayfield.ros.frames import RESTART, UnknownError, frame_name, seconds_of
-from wayfield.ros.messages import Cycle
+from wayfield.ros.frames import RESTART, UnknownError, seconds_of
+from wayfield.ros.messages import CLOUD, Cycle
 from wayfield.ros.navigator import GoalOptions, Navigator
+from wayfield.ros.reports import Signals, Steering
 from wayfield.ros.rig import Rig
+from wayfield.ros.sources import Lidar, Moment, Source
 
 WATCHED_SCANS = 4  # Before the first decision: a track needs that many to have a velocity.
 DETOUR_INTERVAL = 2.0  # s between searches for another way.
@@ -27,19 +29,31 @@ POSE_SLACK = 0.5
 class Scan(NamedTuple):
     time: float
     state: wf.State
-    cloud: wf.Cloud
+    clouds: list[wf.Cloud]
+    objects: list[wf.Object]
 
 
 class Driver:
-    """A cloud starts a cycle as soon as its pose is known. Without one, the clock does."""
+    """A message of the first source starts a cycle as soon as its pose is known, and the others
+    add their latest. Without one, the clock does."""
 
     def __init__(
-        self, rig: Rig, widths: tuple[float, float] | None = None, goals: GoalOptions | None = None
+        self,
+        rig: Rig,
+        widths: tuple[float, float] | None = None,
+        goals: GoalOptions | None = None,
+        sources: Sequence[Source] = (),
     ) -> None:
         _check(rig.config)
         self.rig = rig
         self.navigator = Navigator(rig, widths, goals or GoalOptions())
-        self.time_note = ""  # What was made of the times in the last cloud.
+        self.sources = sources or [Lidar(CLOUD)]
+        self.steering = Steering()
+        self.signals = Signals()
+        self.is_engaged = True  # If not, it only watches.
+        self._waiting = self.sources[0].waiting
+        self._has_lidar = isinstance(self.sources[0], Lidar)
+        self._word = "cloud" if self._has_lidar else "object list"
         self.start_over()
 
     def start_over(self) -> None:
@@ -50,11 +64,12 @@ class Driver:
         self._route: wf.Route | None = None
         self._watched = 0
         self._is_blocked = False
-        self._waiting: deque[tuple[float, Any]] = deque(maxlen=4)
+        for source in self.sources:
+            source.waiting.clear()
         self._sent: deque[tuple[float, float, float]] = deque(maxlen=200)  # time, accel, steer
         self._gear = wf.Gear.FORWARD
         self._last_cycle = self._deadline = self._last_search = -inf
-        self._lack = "no cloud has come"  # Why there is no newer scan.
+        self._lack = f"no {self._word} has come"  # Why there is no newer scan.
 
     def reconfigure(self, config: wf.Config) -> None:
         """Raises InputError, and changes nothing, for settings that no pilot can be made from."""
@@ -62,10 +77,13 @@ class Driver:
         self.rig.config = config
         self.start_over()
 
-    def add_cloud(self, message: Any, now: float) -> None:
-        time = seconds_of(message.header.stamp) or now
-        if self.scan is None or not self.scan.time - RESTART < time <= self.scan.time:
-            self._waiting.append((time, message))
+    def add_cloud(self, message: Any, now: float, source: Source | None = None) -> None:
+        """Or whatever else `source` hears. By default that is the first."""
+        source, time = source or self.sources[0], seconds_of(message.header.stamp) or now
+        is_old = self.scan is not None and self.scan.time - RESTART < time <= self.scan.time
+        source.count(time)
+        if not is_old or source is not self.sources[0]:
+            source.waiting.append((time, message))
 
     def add_odometry(self, message: Any, now: float) -> None:
         self.rig.add_odometry(message, seconds_of(message.header.stamp) or now)
@@ -107,32 +125,45 @@ class Driver:
                 continue
             for _ in range(index + 1):
                 self._waiting.popleft()
-            self._lack = "the clouds have stopped"
+            self._lack = f"the {self._word}s have stopped"
             return self.scan
         return None
 
     def _placed(self, time: float, message: Any, now: float) -> Scan:
         if time > now + ROUNDING:
-            raise UnknownError("the clouds' stamps are ahead of the node's clock")
-        state = self._state_at(time)
-        frame = frame_name(message.header.frame_id)
-        placing, sweep = self.rig.mounting(frame, time), sweep_of_cloud(message)
-        if not seconds_of(message.header.stamp):
-            sweep = sweep.ending_now()
-        cloud = self.rig.mounted(sweep, frame, placing)
-        self.time_note = self.rig.time_note(sweep, frame)
-        return Scan(time, state, cloud)
+            raise UnknownError(f"the {self._word}s' stamps are ahead of the node's clock")
+        scan = Scan(time, self._state_at(time), [], [])
+        moment = Moment.of(time, scan.state)
+        for source in self.sources:
+            then, said = (
+                (time, message) if source is self.sources[0] else self._beside(time, source)
+            )
+            earlier = moment if then == time else Moment.of(then, self._state_at(then))
+            clouds, objects = source.read(said, self.rig, earlier, moment)
+            scan.clouds.extend(clouds)
+            scan.objects.extend(objects)
+        return scan
+
+    def _beside(self, time: float, source: Source) -> tuple[float, Any]:
+        """A source that is silent leaves a blind side, so there is no scan without it."""
+        config = self.rig.config
+        earliest, latest = time - config["safety.max_age"], time + SOONEST_CYCLE * config["period"]
+        fitting = [each for each in source.waiting if earliest <= each[0] <= latest]
+        if not fitting:
+            raise UnknownError(f"nothing recent has come on {source.topic.name}")
+        return fitting[-1]
 
     def _state_at(self, time: float) -> wf.State:
-        """Odometry has no steering angle or acceleration, so they are taken to be as commanded."""
+        """The acceleration is taken to be as commanded, and so is steering that is not measured."""
         config = self.rig.config
         state = self.rig.state_at(time, self.navigator.world, POSE_SLACK * config["period"])
+        measured = self.steering.at(time, config["period"])
         if not self._sent:
-            return state
+            return replace(state, steer=measured or 0.0)
         times, accels, steers = np.transpose(self._sent)
         sent = time - config["period"] - config["vehicle.actuator_delay"]
         accel, steer = (float(np.interp(sent, times, values)) for values in (accels, steers))
-        sign = self._gear.sign
+        sign, steer = self._gear.sign, steer if measured is None else measured
         return replace(state, accel=sign * accel if sign * state.speed > 0 else 0.0, steer=steer)
 
     def _latest_state(self, scan: Scan) -> tuple[float, wf.State]:
@@ -155,17 +186,19 @@ class Driver:
             self._last_search = now
             if self.pilot.find_another_way():
                 self.navigator.route = self._route = self.pilot.route
-        if self.scan is None or self._watched < WATCHED_SCANS:
+        if self.scan is None or self._watched < WATCHED_SCANS or not self.is_engaged:
+            self._sent.clear()
+            self._is_blocked = False
             if fresh is None:
+                self._watched *= self.scan is not None and now - self.scan.time < RESTART
                 return Cycle(now, hold, f"waiting: {self._lack}")
-            self.pilot.watch(
-                wf.Observation(now, fresh.state, [fresh.cloud], age=_age(now, fresh.time))
-            )
+            self.pilot.watch(wf.Observation(now, *fresh[1:], age=_age(now, fresh.time)))
             self._watched += 1
-            return Cycle(now, hold, "waiting: watching the first scans")
+            ready = self._watched > WATCHED_SCANS
+            return Cycle(now, hold, "ready" if ready else "waiting: watching the first scans")
 
         observation, cause = self._observe(now, self.scan, fresh is not None)
-        decision = self.pilot.step(observation)
+        decision = self.pilot.step(replace(observation, signals=self.signals.at(now)))
         self._is_blocked = decision.cause.code in ("no_way", "missed_turn")
         cycle, overruled = Cycle.of(now, decision), decision.status == "overruled"
         return replace(cycle, reason=f"braking: {cause}") if cause and overruled else cycle
@@ -176,12 +209,11 @@ class Driver:
         if self.navigator.problem:  # Nothing that is measured bears on where to go now.
             return wf.Observation(now, scan.state, age=2 * max_age + 1), self.navigator.problem
         if is_fresh:
-            late = (
-                f"the cloud's stamp is {age:.1f} s behind the node's clock" if age > max_age else ""
-            )
-            return wf.Observation(now, scan.state, [scan.cloud], age=age), late
-        if age <= max_age:
-            return wf.Observation(now, scan.state, age=age), ""
+            late = f"the {self._word}'s stamp is {age:.1f} s behind the node's clock"
+            return wf.Observation(now, *scan[1:], age=age), late if age > max_age else ""
+        if age <= max_age or not self._has_lidar:
+            seen = wf.Observation(now, scan.state, objects=scan.objects, age=age)
+            return seen, self._lack if age > max_age else ""
         # The pilot stops for a silent lidar too, and steers better with odometry than without.
         time, state = self._latest_state(scan)
         cause = "the odometry has stopped" if now - time > max_age else self._lack

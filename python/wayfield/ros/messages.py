@@ -27,6 +27,13 @@ ODOMETRY = Topic("odom", "nav_msgs/msg/Odometry")
 PATH = Topic("path", "nav_msgs/msg/Path", latched=True)
 GRID = Topic("map", "nav_msgs/msg/OccupancyGrid", latched=True)
 GOAL = Topic("wayfield/goal", "geometry_msgs/msg/PoseStamped", latched=True)
+OBJECTS = Topic("objects", "vision_msgs/msg/Detection3DArray")
+JOINTS = Topic("joint_states", "sensor_msgs/msg/JointState")
+SIGNALS = Topic("wayfield/signals", "diagnostic_msgs/msg/DiagnosticArray")
+ENGAGE = Topic("wayfield/engage", "std_msgs/msg/Bool")
+ENGAGED = Topic("wayfield/engaged", ENGAGE.type, latched=True)
+INDICATOR = Topic("wayfield/indicator", "std_msgs/msg/String")
+LOCAL_MAP = Topic("wayfield/local_map", GRID.type)
 TF = Topic("/tf", "tf2_msgs/msg/TFMessage")
 TF_STATIC = Topic("/tf_static", TF.type, latched=True)
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock")
@@ -119,6 +126,7 @@ def diagnostics(cycle: Cycle, name: str, **figures: float) -> Fields:
         cause = cycle.decision.cause
         texts["reason_code"] = cause.code
         texts["reason_id"] = "" if cause.id is None else str(cause.id)
+        texts["reason_place"] = "{:.2f},{:.2f}".format(*cause.place) if cause.place else ""
         texts["beyond_comfort"] = str(cycle.decision.beyond_comfort).lower()
         texts["indicator"] = cycle.decision.indicator
         texts["hazard_lights"] = str(cycle.decision.hazard_lights).lower()
@@ -160,6 +168,18 @@ def grid(time: float, world: str, ground: wf.Grid) -> Fields:
         "info": {**info, "origin": _pose(*ground.origin)},
         "data": np.where(ground.free, np.int8(0), np.int8(100)).ravel(),
     }
+
+
+def local_map(time: float, world: str, seen: wf.LocalMap) -> Fields:
+    """Ground that is only guessed is 25, which is just too much for `map` to take as free."""
+    shades = np.zeros(len(wf.Space), np.int8)
+    shades[[wf.Space.UNSEEN, wf.Space.OCCUPIED, wf.Space.HOLE, wf.Space.GUESSED]] = -1, 100, 100, 25
+    ground = wf.Grid(seen.space == wf.Space.FREE, seen.resolution, (*seen.origin, 0.0))
+    return grid(time, world, ground) | {"data": shades[seen.space].ravel()}
+
+
+def indicator(decision: wf.Decision) -> Fields:
+    return {"data": "hazard" if decision.hazard_lights else decision.indicator}
 
 
 def cloud(time: float, scan: wf.Cloud) -> Fields:
@@ -239,7 +259,11 @@ def markers(
         "scale": {"z": 10 * size},
         "text": cycle.reason,
     }
+    place = cycle.decision.cause.place
+    binding = [_ring(each) for each in objects if each.id == cycle.decision.cause.id]
+    pointer = [np.array([(state.x, state.y), place]), *binding] if place else []
     lines = [
+        _lines(head, "what binds", pointer, 2 * size, (1, 0.3, 1)),
         _lines(head, "vehicle", [_ring(body)], size, (0.3, 0.7, 1)),
         _lines(head, "obstacles", map(_ring, objects), size, (1, 0.6, 0.1)),
         _lines(head, "velocities", moves, size, (1, 0.9, 0.2)),

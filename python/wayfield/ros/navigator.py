@@ -48,6 +48,10 @@ class Navigator:
     def set_grid(self, message: Any) -> None:
         self._grid, self._has_news = message, True
 
+    def set_lane_map(self, file: str) -> None:
+        self._goal_options = self._goal_options._replace(lane_map=file)
+        self._laid_from, self._has_news = (), True
+
     def start_over(self) -> None:
         """For another vehicle."""
         self.route, self._laying, self._laid_from, self._has_news = None, None, (), True

@@ -144,14 +144,14 @@ class Rig:
     def is_world(self, frame: str) -> bool:
         return self.odometry is not None and frame in self.tree.lineage(self.odometry.parent)
 
-    def mounting(self, frame: str, time: float) -> Placing:
-        """vehicle_from_cloud, for a cloud in `frame`."""
+    def mounting(self, frame: str, time: float, given: Placing | None = None) -> Placing:
+        """vehicle_from_cloud, for a cloud in `frame`. One that is `given` stands in for TF's."""
         if self.is_world(frame):
             source = self._source()
             vehicle = pose_of(source.track.at(time)) @ self._child_from_vehicle(time)
             return Placing(inverse(vehicle) @ self.tree.lookup(source.parent, frame, time))
-        if self.lidar:
-            return self.lidar
+        if given := given or self.lidar:
+            return given
         base = self._base_placing()
         return Placing(
             base.pose @ self.tree.lookup(self.base_frame(), frame, time), base.height_known

@@ -12,6 +12,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos_overriding_options import QoSOverridingOptions
 
 import wayfield as wf
 from wayfield.ros.messages import Fields, Topic
@@ -53,6 +54,8 @@ def filled(message: Any, fields: Fields) -> Any:
         present = getattr(message, name)
         if isinstance(value, dict):
             filled(present, value)
+        elif isinstance(value, list) and all(isinstance(each, str) for each in value):
+            setattr(message, name, value)
         elif isinstance(value, list):
             sequence = message.get_fields_and_field_types()[name]
             item = message_class(sequence.removeprefix("sequence<").removesuffix(">"))
@@ -99,7 +102,14 @@ class Port:
     def subscribe(
         self, topic: Topic, callback: Callable[[Any], None], qos: QoSProfile | int
     ) -> None:
-        self._node.create_subscription(message_class(topic.type), topic.name, callback, qos)
+        """The parameters under `qos_overrides` outrank `qos`."""
+        self._node.create_subscription(
+            message_class(topic.type),
+            topic.name,
+            callback,
+            qos,
+            qos_overriding_options=QoSOverridingOptions.with_default_policies(),
+        )
 
     def subscribe_latched_or_not(self, topic: Topic, callback: Callable[[Any], None]) -> None:
         """No one profile hears both, so there are two, and a message may come twice."""
@@ -107,6 +117,43 @@ class Port:
         silent = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._node.create_subscription(
             message_class(topic.type), topic.name, callback, latched(), event_callbacks=silent
+        )
+
+
+class MatchingSubscription:
+    """Reliable while all publishers are: best effort loses large messages piece by piece."""
+
+    DEPTH = 5
+
+    def __init__(self, node: Node, topic: Topic, callback: Callable[[Any], None]) -> None:
+        self.is_reliable = False
+        self._node, self._topic, self._callback = node, topic, callback
+        self._name = node.resolve_topic_name(topic.name)
+        self._given = node.get_parameters_by_prefix(f"qos_overrides.{self._name}.subscription")
+        self._subscription: Any = None
+        self.match()
+
+    def match(self) -> None:
+        """Call it now and then, since publishers come and go."""
+        offers = self._node.get_publishers_info_by_topic(self._name)
+        kinds = {offer.qos_profile.reliability for offer in offers}
+        is_reliable = kinds == {ReliabilityPolicy.RELIABLE} if kinds else self.is_reliable
+        if "reliability" in self._given:
+            wish = self._given["reliability"].value
+            if wish not in ("reliable", "best_effort"):
+                raise wf.InputError(f"qos_overrides: {wish!r} is neither reliable nor best_effort")
+            is_reliable = wish == "reliable"
+        if self._subscription is not None:
+            if is_reliable == self.is_reliable:
+                return
+            self._node.destroy_subscription(self._subscription)
+        depth = self._given["depth"].value if "depth" in self._given else self.DEPTH
+        self.is_reliable = is_reliable
+        self._subscription = self._node.create_subscription(
+            message_class(self._topic.type),
+            self._topic.name,
+            self._callback,
+            QoSProfile(depth=depth) if is_reliable else sensor_data(depth),
         )
 
 

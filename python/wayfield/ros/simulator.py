@@ -5,12 +5,11 @@ from math import atan, copysign, isfinite
 from typing import Any
 
 from rclpy.duration import Duration
-from rclpy.executors import SingleThreadedExecutor
 
 import wayfield as wf
 from wayfield.ros import messages as m
 from wayfield.ros import runtime
-from wayfield.ros.frames import seconds_of
+from wayfield.ros.lockstep import LockStep
 from wayfield.ros.navigator import GOAL_REACH
 from wayfield.ros.roads import free_loops, road_grid
 from wayfield.ros.runtime import Option
@@ -26,12 +25,10 @@ OPTIONS = {
     "publish_odometry": Option(True, "Likewise", changes=True),
 }
 WORLD = "odom"
-REPEAT_AFTER = 0.25  # Real seconds without an answer: best-effort messages get lost.
-LATE = 0.6  # Of a period: the clock in a cycle without data, so that a controller's timeout passes.
 
 
 class SimulatorNode:
-    def __init__(self) -> None:
+    def __init__(self, pacer: type[LockStep] = LockStep) -> None:
         self.node, given = runtime.given_parameters("wayfield_simulator")
         self._options = options = runtime.declare_options(self.node, OPTIONS, given)
         asked = wf.Config({**given, "sense": "lidar"}, file=options["config"] or None)
@@ -49,13 +46,9 @@ class SimulatorNode:
         if options["command"] not in ("twist", "ackermann"):
             raise wf.InputError("parameters: command: it is either twist or ackermann")
         topic = m.TWIST if options["command"] == "twist" else m.ACKERMANN
-        self._port.subscribe(topic, self._on_command, 10)
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(self.node)
-        self._answer: Any = None
+        self.steps = pacer(self.node, self._port, topic, self._config["period"])
         self._command = wf.Command(0.0, 0.0)
         self._gear = wf.Gear.FORWARD
-        self._clock = 0.0
 
     def drive(self) -> int:
         """The first task, in lock step. Returns the exit status of `wayfield drive`."""
@@ -68,7 +61,7 @@ class SimulatorNode:
             began = time.monotonic()
             observation = simulation.observe()
             self._exchange(observation)
-            self._command = self._obeyed(self._answer, observation.state)
+            self._command = self._obeyed(self.steps.answer, observation.state)
             simulation.step(self._command, gear=self._gear)
             if self._options["pace"] > 0:
                 time.sleep(max(began + period / self._options["pace"] - time.monotonic(), 0))
@@ -78,19 +71,15 @@ class SimulatorNode:
         self.node.get_logger().info(f"{self._scenario.name}: {run.outcome}")
         return 0 if run.outcome == "goal" else 1
 
-    def _on_command(self, message: Any) -> None:
-        self._answer = message
-
     def _meet_controller(self, scan: wf.Cloud) -> None:
         """The clock runs, and the world stands, until a controller speaks and has the route."""
-        port, period = self._port, self._config["period"]
+        port, steps = self._port, self.steps
         self.node.get_logger().info("waiting for a controller")
-        while self._answer is None or not all(map(port.is_heard, (m.CLOUD, m.ODOMETRY, m.PATH))):
-            self._clock += period
-            port.publish(m.CLOCK, {"clock": m.stamp(self._clock + LATE * period)})
-            self._listen(period)
+        while steps.answer is None or not all(map(port.is_heard, (m.CLOUD, m.ODOMETRY, m.PATH))):
+            steps.tick()
+            steps.offer({})
         assert scan.mounting is not None
-        port.publish(m.TF_STATIC, m.lidar_transform(self._clock, scan.mounting, self._config))
+        port.publish(m.TF_STATIC, m.lidar_transform(self.steps.clock, scan.mounting, self._config))
         for topic, fields in self._task().items():
             port.publish(topic, fields)
             self._await_delivery(topic)
@@ -103,54 +92,31 @@ class SimulatorNode:
         route, start, config = self._simulation.route, self._simulation.state, self._config
         task, points = {}, route.points
         if route.has_line or free_loops(route):
-            task[m.GRID] = m.grid(self._clock, WORLD, road_grid(route, config))
+            task[m.GRID] = m.grid(self.steps.clock, WORLD, road_grid(route, config))
         if (goal := route.goal_pose) is None:
-            return task | {m.PATH: m.path(self._clock, WORLD, points)}
+            return task | {m.PATH: m.path(self.steps.clock, WORLD, points)}
         begin, end = (route.project(pose.x, pose.y, pose.yaw)[0] for pose in (start, goal))
         if route.has_line and end - begin > GOAL_REACH * config["vehicle.length"]:
             leading = points[: round(end / route.length * len(points))]
-            task[m.PATH] = m.path(self._clock, WORLD, leading)
-        return task | {m.GOAL: m.goal(self._clock, WORLD, goal, config)}
+            task[m.PATH] = m.path(self.steps.clock, WORLD, leading)
+        return task | {m.GOAL: m.goal(self.steps.clock, WORLD, goal, config)}
 
     def _await_delivery(self, topic: m.Topic) -> None:
         if publisher := self._port.publishers.get(topic):
             publisher.wait_for_all_acked(Duration(seconds=10))
 
     def _exchange(self, observation: wf.Observation | None) -> None:
-        """Publishes a cycle's data until a command comes that is stamped in this cycle."""
-        period = self._config["period"]
-        self._clock += period
-        data = self._messages(observation) if observation else {}
-        whole = m.CLOUD in data and m.ODOMETRY in data
-        clock = {"clock": m.stamp(self._clock + (0 if whole else LATE * period))}
-        while not self._is_answered():
-            for topic, fields in {**data, m.CLOCK: clock}.items():
-                self._send(topic, fields)
-            self._listen(REPEAT_AFTER)
-
-    def _send(self, topic: m.Topic, fields: m.Fields) -> None:
-        self._port.publish(topic, fields)
+        self.steps.tick()
+        self.steps.exchange(self._messages(observation) if observation else {})
 
     def _messages(self, observation: wf.Observation) -> dict[m.Topic, m.Fields]:
-        measured, data = self._clock - observation.age, {}
+        measured, data = self.steps.clock - observation.age, {}
         if self.node.get_parameter("publish_odometry").value and isfinite(observation.state.speed):
             data[m.ODOMETRY] = m.odometry(measured, WORLD, observation.state, self._config)
             data[m.TF] = m.base_transform(data[m.ODOMETRY])
         if self.node.get_parameter("publish_clouds").value and observation.clouds:
             data[m.CLOUD] = m.cloud(measured, observation.clouds[0])
         return data
-
-    def _is_answered(self) -> bool:
-        since = self._clock - 0.01 * self._config["period"]
-        return self._answer is not None and seconds_of(self._answer.header.stamp) >= since
-
-    def _listen(self, seconds: float) -> None:
-        end = time.monotonic() + seconds
-        while (left := end - time.monotonic()) > 0:
-            before = self._answer
-            self._executor.spin_once(left)
-            if self._answer is not before and self._is_answered():
-                return
 
     def _obeyed(self, message: Any, measured: wf.State) -> wf.Command:
         """What a vehicle's own speed controller makes of a command, knowing its delay."""

@@ -15,6 +15,7 @@
 
   <include file="$(find-pkg-share wayfield_ros)/launch/wayfield.launch.xml">
     <arg name="params" value="$(find-pkg-share wayfield_ros)/config/demo.yaml"/>
+    <arg name="engaged" value="true"/>
     <arg name="use_sim_time" value="true"/>
     <arg name="rviz" value="$(var rviz)"/>
   </include>

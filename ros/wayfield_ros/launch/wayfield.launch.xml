@@ -7,12 +7,14 @@
   <arg name="path" default="path"/>
   <arg name="map" default="map"/>
   <arg name="goal" default="wayfield/goal"/>
+  <arg name="engaged" default="false"/>
   <arg name="use_sim_time" default="false"/>
   <arg name="rviz" default="false"/>
 
   <node pkg="wayfield_ros" exec="node" name="wayfield" output="screen">
     <param from="$(var params)"/>
     <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="engaged" value="$(var engaged)"/>
     <remap from="points" to="$(var points)"/>
     <remap from="odom" to="$(var odom)"/>
     <remap from="path" to="$(var path)"/>
@@ -26,5 +28,6 @@
     <remap from="/points" to="$(var points)"/>
     <remap from="/path" to="$(var path)"/>
     <remap from="/map" to="$(var map)"/>
+    <remap from="/wayfield/goal" to="$(var goal)"/>
   </node>
 </launch>
