@@ -215,6 +215,9 @@ int run(int argc, char** argv) {
   add_localization_commands(app, status);
   add_learning_commands(app, status);
   add_scenarios(app, status);
+  add_init_command(app, status);
+  add_python_command(app, "check", "Find the usual first-day mistakes in a config and a recording",
+                     "wayfield.check");
   add_config(app, status);
   app.footer(
       "Start with:\n  wayfield drive double-lane-change --sense lidar\n\n"

@@ -26,6 +26,8 @@ void add_route_flags(CLI::App& parser, RouteOptions& route);
 void add_python_command(CLI::App& app, const std::string& name, const std::string& summary,
                         const std::string& module);
 
+void add_init_command(CLI::App& app, int& status);
+
 /// `localize` and `map`.
 void add_localization_commands(CLI::App& app, int& status);
 

@@ -46,7 +46,7 @@ class Message(NamedTuple):
 
 
 @cache
-def drive():
+def drive(steer=0.015):
     """The time, the true state and the lidar's points of each cycle of a gentle left turn."""
     with TemporaryDirectory() as folder:
         Path(folder, "street.yaml").write_text(STREET)
@@ -55,7 +55,7 @@ def drive():
     for _ in range(12):
         points = simulation.observe().clouds[0].points
         cycles.append((START + simulation.time, simulation.state, points))
-        simulation.step(wf.Command(0, 0.015))
+        simulation.step(wf.Command(0, steer))
     return cycles
 
 

@@ -1,7 +1,6 @@
 """`wayfield replay`."""
 
 import argparse
-import re
 import sys
 from pathlib import Path
 
@@ -13,7 +12,6 @@ Examples:
   wayfield replay drive.mcap
   wayfield replay rosbag2_2025_06_07/ --cloud /ouster/points --route track.csv --mcap"""
 OUT = "wayfield-out/replay"
-PLACING = "X,Y,Z[,ROLL,PITCH,YAW]"
 
 
 def parse() -> argparse.Namespace:
@@ -28,17 +26,12 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("bag", type=Path, metavar="BAG", help="A .bag, .mcap or .db3 file, or a recording's folder")
     add("--topics", action="store_true", help="Only list the bag's topics")
-    add("--cloud", metavar="TOPIC", help="Of PointCloud2 or LaserScan; default: the only one")
-    add("--odometry", metavar="TOPIC|none", help="Default: the only one, else TF, else the scans")
+    flags.add_sensor_flags(parser)
     add(
         "--path", metavar="TOPIC|none", help="The route; default: the only one, else the way driven"
     )
     add("--grid", metavar="TOPIC", help="An OccupancyGrid of the drivable ground along the Path")
     add("--route", metavar="FILE", help="The route, in place of a Path")
-    add("--lidar", default="", metavar=PLACING, help="In place of TF's mounting; Z may be 'auto'")
-    add("--sensor-height", default="", metavar="M", help="The same as --lidar 0,0,M")
-    add("--base-frame", default="", metavar="FRAME", help="The vehicle's; default base_link")
-    add("--base", default="", metavar=PLACING, help="Where that is; default: under the rear axle")
     add("--planner", metavar="NAME", help="The planner that plans")
     add("--predict", metavar="NAME", help="How traffic is predicted")
     add("--config", metavar="FILE", help="Settings in YAML, as 'wayfield config' prints them")
@@ -46,18 +39,7 @@ def parse() -> argparse.Namespace:
     add("--mcap", action="store_true", help="Also write run.mcap, for Foxglove and RViz")
     add("--out", type=Path, default=OUT, metavar="DIR", help=f"For the results; default {OUT}")
     flags.add_route_flags(parser)
-    return parser.parse_args(with_negatives_attached(sys.argv[1:]))
-
-
-def with_negatives_attached(words: list[str]) -> list[str]:
-    """argparse would take the value in `--lidar -1,0,2` for an option."""
-    attached: list[str] = []
-    for word in words:
-        if attached and re.match(r"-[\d.]", word) and re.fullmatch(r"--[\w-]+", attached[-1]):
-            attached[-1] += f"={word}"
-        else:
-            attached.append(word)
-    return attached
+    return parser.parse_args(flags.with_negatives_attached(sys.argv[1:]))
 
 
 def main() -> int:

@@ -14,7 +14,7 @@ from wayfield.bags.bag import Bag
 from wayfield.bags.guide import DrivenWay, Guide
 from wayfield.bags.mcap_file import RunWriter, mcap_file
 from wayfield.bags.scans import Losses, Reading, Scan, ScanReader, static_transforms
-from wayfield.bags.survey import Survey, choose_sensor, choose_topic, topic_table
+from wayfield.bags.survey import Survey, choose_sensor, choose_topic, lidar_in, topic_table
 from wayfield.ros import messages
 from wayfield.ros.rig import Placing
 from wayfield.ros.roads import road_edges
@@ -145,9 +145,6 @@ def _asked_reading(bag: Bag, given: argparse.Namespace) -> Reading:
     path = "none" if given.route or not (given.path or has_one_path) else given.path
     if given.grid and path == "none":
         raise wf.InputError("--grid: it needs a Path to go with; choose one with --path")
-    if given.lidar and given.sensor_height:
-        raise wf.InputError("--sensor-height: give the lidar's height once, in --lidar")
-    level = Placing.parse(given.sensor_height and f"0,0,{given.sensor_height}", "--sensor-height")
     return Reading(
         config,
         choose_sensor(bag, given.cloud),
@@ -155,7 +152,7 @@ def _asked_reading(bag: Bag, given: argparse.Namespace) -> Reading:
         choose_topic(bag, messages.PATH.type, "--path", path),
         given.base_frame,
         Placing.parse(given.base, "--base"),
-        Placing.parse(given.lidar, "--lidar") or level,
+        lidar_in(given),
     )
 
 

@@ -45,6 +45,7 @@ class Scan(NamedTuple):
     state: wf.State  # Zero in a reading without a pose.
     cloud: wf.Cloud
     path: Record | None  # The last before it.
+    recorded: float
 
 
 class Waiting(NamedTuple):
@@ -161,7 +162,7 @@ class ScanReader:
         cloud = self.rig.mounted(waiting.sweep, waiting.frame, self._mounting(waiting))
         if note := self.rig.time_note(waiting.sweep, waiting.frame):
             self.time_notes[note] += 1
-        yield Scan(waiting.number, waiting.time, state, cloud, self._path)
+        yield Scan(waiting.number, waiting.time, state, cloud, self._path, waiting.recorded)
 
     def _mounting(self, waiting: Waiting) -> Placing:
         try:

@@ -1,5 +1,6 @@
 """Looks at a bag's beginning, to choose its topics, its clock, its pose and its mounting."""
 
+import argparse
 from dataclasses import replace
 from itertools import islice
 from statistics import median
@@ -12,6 +13,7 @@ from wayfield.bags.scanners import Record
 from wayfield.bags.scans import Reading, Scan, ScanReader, tf_topics
 from wayfield.ros import messages
 from wayfield.ros.frames import seconds_of
+from wayfield.ros.rig import Placing
 from wayfield.ros.roads import straight_ahead
 
 TIMED_CLOUDS = 30
@@ -57,6 +59,13 @@ def choose_sensor(bag: Bag, asked: str | None) -> str:
     )
     kind = messages.LASER.type if is_laser else messages.CLOUD.type
     return choose_topic(bag, kind, "--cloud", asked, needed=True)
+
+
+def lidar_in(given: argparse.Namespace) -> Placing | None:
+    if given.lidar and given.sensor_height:
+        raise wf.InputError("--sensor-height: give the lidar's height once, in --lidar")
+    level = Placing.parse(given.sensor_height and f"0,0,{given.sensor_height}", "--sensor-height")
+    return Placing.parse(given.lidar, "--lidar") or level
 
 
 def topic_table(bag: Bag, most: int | None = None) -> str:

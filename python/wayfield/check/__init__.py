@@ -1,0 +1,1 @@
+"""`wayfield check`: the usual first-day mistakes, found in a recording."""
