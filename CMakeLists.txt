@@ -23,8 +23,8 @@ include(cmake/Find.cmake)
 include(cmake/Targets.cmake)
 
 wayfield_find(libboost-dev Boost 1.74)
-wayfield_find(libfmt-dev fmt)
-wayfield_find(libhwy-dev hwy)
+wayfield_find(libfmt-dev fmt 8)
+find_package(hwy 1.0 QUIET)
 if(WAYFIELD_TOOLS)
   include(cmake/Tools.cmake)
   include(cmake/Python.cmake)
@@ -33,7 +33,14 @@ wayfield_stop_if_missing()
 
 wayfield_library(core base geometry solver learning vehicle road mapping perception localization
                  prediction rules scene mpc planners safety control pilot)
-target_link_libraries(wayfield_core PRIVATE fmt::fmt hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
+target_link_libraries(wayfield_core PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+if(hwy_FOUND)
+  target_link_libraries(wayfield_core PRIVATE hwy::hwy)
+else()
+  message(NOTICE "Highway 1.0 or later was not found, so lidar points are taken one at a time. For "
+                 "full speed, install it from its source and configure again.")
+  target_include_directories(wayfield_core BEFORE PRIVATE src/base/one_lane)
+endif()
 # GCC clears and copies polygons and states with `rep`, which takes longer to start than a call.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(wayfield_core PRIVATE -mstringop-strategy=libcall)
@@ -42,6 +49,7 @@ wayfield_embed(wayfield_core predictor_weights
                ${PROJECT_SOURCE_DIR}/src/prediction/default.safetensors)
 
 if(WAYFIELD_TESTS)
+  wayfield_find(libhwy-dev hwy 1.0)
   wayfield_find(libeigen3-dev Eigen3 3.4 NO_MODULE)
   wayfield_stop_if_missing()
   enable_testing()

@@ -3,6 +3,7 @@ BUILD ?= build
 PYTHON ?= /usr/bin/python3
 DEV := .venv/bin
 ROS := .venv-ros/bin
+WHEEL = $(BUILD)/wheel/tools/bin
 PEERS := .venv-peers/bin
 EVALUATE := $(PEERS)/python bench/evaluate
 ON_DATA = --data $(BUILD)/data --build $(BUILD)
@@ -24,7 +25,7 @@ CONFIGURE = cmake -S . -B $(BUILD) -G Ninja -DCMAKE_BUILD_TYPE=Release --log-lev
 SOURCES = $(shell find bench cli examples include python src tests -name '*.cpp' -o -name '*.hpp')
 
 .PHONY: build demo test test-cpp test-python test-pages lint fuzz sanitize check-packages check-cpus format docs stubs \
-	check-ros ros-latency evaluate papers town highway bench clean build-packages test-packages configure-all data
+	check-toolchains wheel check-ros ros-latency evaluate papers town highway bench clean build-packages test-packages configure-all data
 
 build: build-packages
 	$(CONFIGURE)
@@ -58,6 +59,18 @@ lint: configure-all
 
 fuzz sanitize:
 	scripts/$@
+
+check-toolchains:
+	scripts/$@
+
+# Leaves in dist/ a wheel that holds every library it needs but the C and C++ runtimes.
+wheel: build-packages
+	@scripts/install-packages wheel
+	$(PYTHON) -m venv $(BUILD)/wheel/tools
+	$(WHEEL)/pip install -q auditwheel patchelf
+	rm -rf $(BUILD)/wheel/plain
+	$(WHEEL)/pip wheel -q --no-deps --wheel-dir $(BUILD)/wheel/plain .
+	PATH=$(abspath $(WHEEL)):$$PATH auditwheel repair --wheel-dir dist $(BUILD)/wheel/plain/*.whl
 
 check-packages check-cpus: build $(DEV)/installed
 	scripts/$@

@@ -79,7 +79,7 @@ std::string vehicle_yaml(const InitArguments& given) {
   }
   const double lock = or_ask(given.lock, "Front wheels' angle at full lock, degrees",
                              std::min(like.max_steer, 0.6) * 180.0 / kPi, 74.0);
-  const double speed = or_ask(given.speed, "Speed, m/s", std::min(like.cruise_speed, 3.0), 120.0);
+  const double speed = or_ask(given.speed, "Speed, m/s", 3.0 * std::min(length, 1.0), 120.0);
   // Tyres hardly slip below 5 m/s on a cart, and below less on what is shorter.
   const bool is_slow = speed <= 5.0 * std::min(length / 2.4, 1.0);
   return fmt::format(

@@ -16,7 +16,7 @@ if(NOT WAYFIELD_PYTHON_MODULE)
   return()
 endif()
 
-wayfield_find(python3-dev Python 3.10 COMPONENTS Interpreter Development.Module)
+wayfield_find(python3-dev Python 3.10 COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 wayfield_stop_if_missing()
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
                 OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
@@ -27,10 +27,17 @@ if(NOT nanobind_FOUND)
 endif()
 
 file(GLOB binding_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/bindings/*.cpp)
-nanobind_add_module(wayfield_python NB_SUPPRESS_WARNINGS ${binding_sources})
+# A wheel takes nanobind's own part from the package nanobind-backend, and so serves every Python.
+if(SKBUILD)
+  set(split BACKEND_MODULE nanobind_backend)
+endif()
+nanobind_add_module(wayfield_python NB_SUPPRESS_WARNINGS ${split} ${binding_sources})
 wayfield_defaults(wayfield_python)
 target_compile_definitions(wayfield_python PRIVATE WAYFIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(wayfield_python PRIVATE wayfield::tools fmt::fmt)
+if(fmt_VERSION VERSION_LESS 9)  # See Tools.cmake.
+  target_compile_options(wayfield_python PRIVATE -include fmt/format.h)
+endif()
 target_link_options(wayfield_python PRIVATE LINKER:--exclude-libs,ALL)  # Exports only its entry.
 set_target_properties(wayfield_python PROPERTIES OUTPUT_NAME _core
                       LIBRARY_OUTPUT_DIRECTORY ${built_package})

@@ -1,22 +1,24 @@
 # wayfield::tools (simulator, file formats, report) and the command-line program.
 wayfield_find(libcli11-dev CLI11)
-wayfield_find(liblzf-dev liblzf)
 wayfield_find(nlohmann-json3-dev nlohmann_json)
 wayfield_find(libpugixml-dev pugixml)
 wayfield_find(libpng-dev PNG)
 wayfield_find(libyaml-cpp-dev yaml-cpp)
 wayfield_find(zlib1g-dev ZLIB)
 find_package(Threads REQUIRED)
-find_library(GEOGRAPHICLIB GeographicLib)  # Debian ships no CMake package for it.
-find_path(GEOGRAPHICLIB_HEADERS GeographicLib/Config.h)
-if(NOT GEOGRAPHICLIB OR NOT GEOGRAPHICLIB_HEADERS)
-  list(APPEND wayfield_missing libgeographiclib-dev)
-endif()
+wayfield_find_plain(liblzf-dev LZF lzf.h lzf)
+wayfield_find_plain(libgeographiclib-dev GEOGRAPHICLIB GeographicLib/Config.h GeographicLib Geographic)
 wayfield_stop_if_missing()
 
+set(yaml_cpp yaml-cpp)  # Its name before 0.8.
+if(TARGET yaml-cpp::yaml-cpp)
+  set(yaml_cpp yaml-cpp::yaml-cpp)
+endif()
+
 wayfield_library(tools sim io report)
+target_include_directories(wayfield_tools PRIVATE ${LZF_HEADERS} ${GEOGRAPHICLIB_HEADERS})
 target_link_libraries(wayfield_tools PUBLIC wayfield::core
-                      PRIVATE fmt::fmt liblzf::liblzf PNG::PNG pugixml::pugixml yaml-cpp ZLIB::ZLIB
+                      PRIVATE fmt::fmt ${LZF} PNG::PNG pugixml::pugixml ${yaml_cpp} ZLIB::ZLIB
                               ${GEOGRAPHICLIB} $<BUILD_INTERFACE:Boost::headers>
                               $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
@@ -31,6 +33,11 @@ wayfield_defaults(wayfield)
 target_compile_definitions(wayfield PRIVATE WAYFIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(wayfield PRIVATE wayfield::tools CLI11::CLI11 fmt::fmt Threads::Threads
                       nlohmann_json::nlohmann_json pugixml::pugixml)
+
+if(fmt_VERSION VERSION_LESS 9)  # It cannot take format.h once core.h has formatted a string.
+  target_compile_options(wayfield_tools PRIVATE -include fmt/format.h)
+  target_compile_options(wayfield PRIVATE -include fmt/format.h)
+endif()
 
 # The program finds the Python package by its own place: see cli/python_command.cpp.
 set(WAYFIELD_PYTHON_DIR lib/wayfield/python)

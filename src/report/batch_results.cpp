@@ -68,7 +68,7 @@ Cells cells_of(const BatchRow& row, bool with_tests) {
   Cells cells{{"name", row.name}, {"seed", row.seed}, {"outcome", row.outcome()}};
   const auto copy = [&](const char* column, const char* place) {
     const Cells::json_pointer pointer(place);
-    cells[column] = summary.contains(pointer) ? summary[pointer] : nullptr;
+    cells[column] = summary.contains(pointer) ? summary[pointer] : nlohmann::ordered_json();
   };
   for (const auto& [column, place] : kSummaryColumns) copy(column, place);
   cells["rule_breaches"] = breach_count(summary);

@@ -120,7 +120,7 @@ Json costs_data(const Drive& drive) {
   Json costs = Json::object();
   for (const Cycle& cycle : drive.cycles) {
     for (const NamedCost& cost : cycle.costs) {
-      if (cost.name.empty() || costs.contains(cost.name)) continue;
+      if (cost.name.empty() || costs.contains(std::string(cost.name))) continue;
       costs[std::string(cost.name)] = series_of(drive, 0.1, [&](const Cycle& c) {
         const auto* const same = std::ranges::find(c.costs, cost.name, &NamedCost::name);
         return same == c.costs.end() ? 0.0 : same->value;

@@ -26,7 +26,8 @@ Route::Route(std::span<const Vec2> points, const RoadSection& section)
 Route Route::across(FreeSpace space, const GoalPose& goal) {
   if (!is_finite(goal.pose.position) || !std::isfinite(goal.pose.yaw))
     throw InputError("route: the goal's pose is not finite");
-  Route route(std::array{goal.pose.position - direction(goal.pose.yaw), goal.pose.position}, {});
+  const std::array line{goal.pose.position - direction(goal.pose.yaw), goal.pose.position};
+  Route route(line, {});
   route.goal_pose = goal;
   route.free_space = std::make_shared<const FreeSpace>(std::move(space));
   route.tight_stretches = {Interval{}};

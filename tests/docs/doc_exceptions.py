@@ -2,7 +2,7 @@
 
 # What is safe to run in a scratch folder. Any other command must be in ELSEWHERE, or the test fails
 # without running it: it might install something, or speak on the network.
-OWN_COMMANDS = "batch|config|drive|learn|localize|map|perceive|replay|scenarios|sweep|town"
+OWN_COMMANDS = "batch|check|config|drive|init|learn|localize|map|perceive|replay|scenarios|sweep|town"
 RUN_HERE = rf"(build/)?wayfield ({OWN_COMMANDS})\b(?!.*--scheduler)|scripts/screenshot|make demo\b"
 
 # Run with a change, to fit a test.
@@ -26,7 +26,7 @@ ELSEWHERE = {
     r"^make evaluate DATA=": ("Makefile", "\nevaluate:"),
     r"^\.venv-peers/bin/python bench/evaluate_commonroad": ("Makefile", "_commonroad.py"),
     r"^scripts/install-packages build$": ("scripts/check-packages", 'install-packages" build'),
-    r"^pip install \.$": ("scripts/check-packages", "pip wheel"),
+    r"^pip install \.$": ("scripts/check-packages", "git+file://"),
     r"^cmake -S \. -B build -G": ("scripts/check-packages", "cmake -S source -B source/build"),
     r"^cmake --build build$": ("scripts/check-packages", "cmake --build source/build"),
     r"^cmake --install build ": ("scripts/check-packages", "cmake --install source/build"),

@@ -135,6 +135,8 @@ MAKERS = {
     "town.osm": town,
     "city.net.xml": lambda path: write(path, small_town()),
     "map.yaml": yard,
+    "checked.mcap": recording,
+    "car.yaml": lambda path: write(path, "period: 0.1\n"),
     "my-car.yaml": lambda path: write(path, "vehicle: {preset: risk-paper}\n"),
     "monday.csv": drive_logs,
     "DATA/trajectories/ngsim": lambda path: tracks(path / "a.csv", ["Lanker", "US101"]),

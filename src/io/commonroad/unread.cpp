@@ -33,7 +33,7 @@ void note_in_lanelet(pugi::xml_node node, std::int64_t id, Omissions& unused) {
     return is_one_of(user.text().get(), {"vehicle", "car"});
   };
   const auto users = node.children("userOneWay");
-  if (!users.empty() && std::none_of(users.begin(), users.end(), admits_cars))
+  if (users.begin() != users.end() && std::none_of(users.begin(), users.end(), admits_cars))
     unused.add("<userOneWay> that leaves out cars", id);
   for (const auto& [bound, neighbour] :
        {std::pair{"leftBound", "adjacentLeft"}, {"rightBound", "adjacentRight"}}) {

@@ -219,8 +219,8 @@ class RuleReader {
         rules_.try_emplace(id, Rule{id, tag(relation, "subtype"), relation});
     Rule& rule = entry->second;
     if (!is_new) return rule;
-    osm_.xml().check_count(relation, std::ranges::distance(relation.children()), limits::kListItems,
-                           "members and tags in a regulatory element");
+    osm_.xml().check_count(relation, std::distance(relation.begin(), relation.end()),
+                           limits::kListItems, "members and tags in a regulatory element");
     // A crosswalk holds for every lane that it lies across.
     if (rule.kind == "crosswalk") return rule;
     if (rule.kind == "bus_stop_area") {

@@ -45,8 +45,11 @@ void Surface::pick_samples() {
         simd::Words{0, 1, 2, 3, 4, 5, 6, 7} + static_cast<std::uint32_t>(floors.cell);
     simd::Words keys = (simd::load<simd::Words>(map_->lowest(floors.cell)) & 0xFFFF0000U) | cells |
                        reinterpret_cast<simd::Words>(~floors.are(Floor::Kind::kOpen));
-    keys = least(keys, __builtin_shufflevector(keys, keys, 2, 3, 0, 1, 6, 7, 4, 5));
-    keys = least(keys, __builtin_shufflevector(keys, keys, 1, 0, 3, 2, 5, 4, 7, 6));
+    // Compilers make one shuffle of each, and GCC 11 lacks the builtin for that.
+    keys = least(
+        keys, simd::Words{keys[2], keys[3], keys[0], keys[1], keys[6], keys[7], keys[4], keys[5]});
+    keys = least(
+        keys, simd::Words{keys[1], keys[0], keys[3], keys[2], keys[5], keys[4], keys[7], keys[6]});
     std::uint32_t* blocks = &blocks_[floors.ring / kBlockRings][floors.sector / kBlockSectors];
     blocks[0] = std::min<std::uint32_t>(blocks[0], +keys[0]);
     blocks[1] = std::min<std::uint32_t>(blocks[1], +keys[kBlockSectors]);

@@ -67,8 +67,8 @@ Lanelet piece_of(const RoadPlan& plan, const PlannedLanes& road, std::size_t pie
     if (next < 0 || next >= road.lane_count) continue;
     const bool oncoming = (next < plan.layout.lanes) != is_ours;
     const bool on_left = (plan.offset_of(next) > plan.offset_of(lane)) == is_ours;
-    (on_left ? lanelet.left_neighbour : lanelet.right_neighbour) = {road.index_of(piece, next),
-                                                                    oncoming, !oncoming};
+    (on_left ? lanelet.left_neighbour : lanelet.right_neighbour) =
+        Lanelet::Neighbour{road.index_of(piece, next), oncoming, !oncoming};
   }
   return lanelet;
 }

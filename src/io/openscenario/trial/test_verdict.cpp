@@ -22,7 +22,7 @@ double speed_after(double distance, const std::vector<Cycle>& cycles) {
 }
 
 nlohmann::ordered_json or_null(const std::optional<double>& value) {
-  return value ? nlohmann::ordered_json(*value) : nullptr;
+  return value ? nlohmann::ordered_json(*value) : nlohmann::ordered_json();
 }
 
 }  // namespace

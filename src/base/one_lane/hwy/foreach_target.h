@@ -1,0 +1,3 @@
+#pragma once
+
+// There is one target, so nothing is included again.
