@@ -18,6 +18,9 @@ if(NOT WAYFIELD_TOOLS AND (WAYFIELD_TESTS OR WAYFIELD_PYTHON_MODULE))
   message(FATAL_ERROR "The tests and the Python module need -DWAYFIELD_TOOLS=ON.")
 endif()
 
+if(POLICY CMP0167)  # Boost is found by its own package.
+  cmake_policy(SET CMP0167 NEW)
+endif()
 include(GNUInstallDirs)
 include(cmake/Find.cmake)
 include(cmake/Targets.cmake)

@@ -69,7 +69,7 @@ wheel: build-packages
 	$(PYTHON) -m venv $(BUILD)/wheel/tools
 	$(WHEEL)/pip install -q auditwheel patchelf
 	rm -rf $(BUILD)/wheel/plain
-	$(WHEEL)/pip wheel -q --no-deps --wheel-dir $(BUILD)/wheel/plain .
+	SKBUILD_BUILD_DIR=$(BUILD)/wheel/cmake $(WHEEL)/pip wheel -q --no-deps --wheel-dir $(BUILD)/wheel/plain .
 	PATH=$(abspath $(WHEEL)):$$PATH auditwheel repair --wheel-dir dist $(BUILD)/wheel/plain/*.whl
 
 check-packages check-cpus: build $(DEV)/installed

@@ -4,19 +4,22 @@
 
 namespace wayfield::python {
 
-Buffer::Buffer(nb::handle array, int flags) : view_(new Py_buffer{}) {
-  if (PyObject_GetBuffer(array.ptr(), view_.get(), flags) != 0) throw nb::python_error();
-}
-
-void Buffer::Release::operator()(Py_buffer* view) const {
-  PyBuffer_Release(view);
-  delete view;
+Buffer::Buffer(nb::handle given, Layout layout) : array(nb::borrow(given)) {
+  const nb::object interface = array.attr("__array_interface__");
+  const nb::object strides = interface["strides"];
+  if (layout == kPacked && !strides.is_none()) throw nb::value_error("the array is not contiguous");
+  const nb::object address = interface["data"][0];
+  data = PyLong_AsVoidPtr(address.ptr());
+  bytes = nb::cast<std::size_t>(array.attr("nbytes"));
+  rows = nb::len(array);
+  row_stride = strides.is_none() ? bytes / std::max<std::size_t>(rows, 1)
+                                 : static_cast<std::size_t>(nb::cast<std::ptrdiff_t>(strides[0]));
 }
 
 nb::object new_array(std::span<const std::byte> bytes, const nb::tuple& shape, const char* dtype) {
   nb::object array = imported("numpy", "empty")(shape, dtype);
-  const Buffer buffer(array, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE);
-  std::ranges::copy(bytes, static_cast<std::byte*>(buffer->buf));
+  const Buffer buffer(array, Buffer::kPacked);
+  std::ranges::copy(bytes, static_cast<std::byte*>(buffer.data));
   return array;
 }
 

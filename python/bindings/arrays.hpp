@@ -17,17 +17,18 @@ using ArrayLike = Typed<"numpy.typing.ArrayLike">;
 using Array = Typed<"numpy.typing.NDArray[numpy.float64]">;
 using Floats = Typed<"numpy.typing.NDArray[numpy.float32]">;
 
-/// An array's memory, which stays in place while this lives. Destroy it with the GIL held.
-class Buffer {
- public:
-  Buffer(nb::handle array, int flags);
-  const Py_buffer* operator->() const { return view_.get(); }
+/// A NumPy array's memory, which stays in place while this lives. Destroy it with the GIL held.
+/// Python 3.10's stable interface has no buffers, so it goes by `__array_interface__`.
+struct Buffer {
+  enum Layout { kPacked, kStrided };
 
- private:
-  struct Release {
-    void operator()(Py_buffer* view) const;
-  };
-  std::unique_ptr<Py_buffer, Release> view_;
+  Buffer(nb::handle given, Layout layout);
+
+  nb::object array;
+  void* data = nullptr;
+  std::size_t bytes = 0;
+  std::size_t rows = 0;
+  std::size_t row_stride = 0;
 };
 
 /// A new array of `shape` that holds `bytes`.
@@ -53,10 +54,10 @@ nb::object checked(const char* function, Arguments&&... arguments) {
 /// The contents of a contiguous array whose rows are laid out as `Row` is.
 template <class Row>
 std::vector<Row> rows_in(nb::handle array) {
-  const Buffer buffer(array, PyBUF_C_CONTIGUOUS);
-  std::vector<Row> rows(buffer->len / sizeof(Row));
+  const Buffer buffer(array, Buffer::kPacked);
+  std::vector<Row> rows(buffer.bytes / sizeof(Row));
   if (!rows.empty())
-    std::memcpy(static_cast<void*>(rows.data()), buffer->buf, rows.size() * sizeof(Row));
+    std::memcpy(static_cast<void*>(rows.data()), buffer.data, rows.size() * sizeof(Row));
   return rows;
 }
 

@@ -83,9 +83,9 @@ Floats scan_points(const ArrayLike& ranges, double angle_min, double angle_incre
 
 std::pair<std::optional<Floats>, std::string> settled_times(const ArrayLike& values, double stamp) {
   const Buffer buffer(checked("numbers", values, "times", nb::make_tuple(nb::none())),
-                      PyBUF_C_CONTIGUOUS);
+                      Buffer::kPacked);
   const PointTimes times = settle_point_times(
-      {static_cast<const double*>(buffer->buf), buffer->len / sizeof(double)}, stamp);
+      {static_cast<const double*>(buffer.data), buffer.bytes / sizeof(double)}, stamp);
   if (times.seconds.empty()) return {std::nullopt, std::string(times.note)};
   return {array_of(times.seconds), std::string(times.note)};
 }

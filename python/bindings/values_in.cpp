@@ -98,11 +98,10 @@ HeldClouds::HeldClouds(nb::handle clouds) {
     expect(cloud, "Cloud");
     // Checked again, since an array's shape and type can be changed in place.
     const Buffer& points =
-        buffers_.emplace_back(checked("cloud_points", cloud.attr("points")), PyBUF_STRIDES);
-    const auto size = static_cast<std::size_t>(points->shape[0]);
+        buffers_.emplace_back(checked("cloud_points", cloud.attr("points")), Buffer::kStrided);
+    const std::size_t size = points.rows;
     const nb::object mounting = cloud.attr("mounting");
-    views_.push_back({points->buf, size,
-                      size > 1 ? static_cast<std::size_t>(points->strides[0]) : sizeof(Point),
+    views_.push_back({points.data, size, size > 1 ? points.row_stride : sizeof(Point),
                       pose_from(mounting, "mounting"),
                       !mounting.is_none() && nb::bool_(cloud.attr("height_known"))});
     if (const nb::object fan = cloud.attr("fan"); !fan.is_none()) {
@@ -111,8 +110,8 @@ HeldClouds::HeldClouds(nb::handle clouds) {
     }
     if (const nb::object times = cloud.attr("times"); !times.is_none()) {
       const Buffer& seconds =
-          buffers_.emplace_back(checked("floats", times, "times", size), PyBUF_C_CONTIGUOUS);
-      views_.back().times = static_cast<const float*>(seconds->buf);
+          buffers_.emplace_back(checked("floats", times, "times", size), Buffer::kPacked);
+      views_.back().times = static_cast<const float*>(seconds.data);
     }
   }
 }
