@@ -2,7 +2,9 @@
 
 # What is safe to run in a scratch folder. Any other command must be in ELSEWHERE, or the test fails
 # without running it: it might install something, or speak on the network.
-OWN_COMMANDS = "batch|check|config|drive|init|learn|localize|map|perceive|replay|scenarios|sweep|town"
+OWN_COMMANDS = (
+    "batch|check|config|drive|init|learn|localize|map|perceive|replay|scenarios|sweep|town"
+)
 RUN_HERE = rf"(build/)?wayfield ({OWN_COMMANDS})\b(?!.*--scheduler)|scripts/screenshot|make demo\b"
 
 # Run with a change, to fit a test.
