@@ -75,6 +75,6 @@ def test_a_parent_project_gets_only_the_core_and_keeps_its_own_flags(tmp_path):
 
 
 def test_missing_libraries_are_named_together(tmp_path):
-    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("hwy", "pugixml")]
+    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("fmt", "pugixml")]
     result = run("cmake", "-S", ROOT, "-B", tmp_path, *absent)
-    assert "sudo apt-get install libhwy-dev libpugixml-dev" in result.stderr
+    assert "sudo apt-get install libfmt-dev libpugixml-dev" in result.stderr
