@@ -7,7 +7,7 @@ import shutil
 import signal
 import sys
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import wayfield
 from wayfield import InputError as InputError
@@ -28,6 +28,11 @@ EXTRAS = {
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        if self.epilog:  # It holds examples, whose lines must stay as they are.
+            self.formatter_class = argparse.RawDescriptionHelpFormatter
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see --help)")
 

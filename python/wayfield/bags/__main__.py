@@ -20,7 +20,6 @@ def parse() -> argparse.Namespace:
         usage="%(prog)s BAG [options]",
         description="Run the pipeline over a recording, and write a summary and a report.",
         epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument

@@ -1,6 +1,5 @@
 """`wayfield check`."""
 
-import argparse
 import sys
 from pathlib import Path
 
@@ -19,7 +18,6 @@ def main() -> int:
         description="Look for a wrong mounting, axes, units, clock or steering, and for the "
         "vehicle's own body in the scans.",
         epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument

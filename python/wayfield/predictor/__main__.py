@@ -30,7 +30,6 @@ def main() -> int:
         prog="wayfield learn predictor",
         description="Train the LSTM of '--predict lstm' on tracks.",
         epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
     add(

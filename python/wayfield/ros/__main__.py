@@ -1,6 +1,5 @@
 """`wayfield ros node` and `wayfield ros simulator`."""
 
-import argparse
 import importlib
 import sys
 
@@ -26,7 +25,6 @@ def main() -> int:
         usage="%(prog)s {node,simulator} [--ros-args ...]",
         description="Run the pilot as a ROS 2 node, or the simulator for it to drive.",
         epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("name", choices=("node", "simulator"))
     words = sys.argv[1:]

@@ -31,7 +31,6 @@ def parse() -> argparse.Namespace:
         description="Drive trips among SUMO's traffic and pedestrians, beside SUMO's own driver. "
         "Repeat the command to resume.",
         epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument
