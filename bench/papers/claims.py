@@ -250,27 +250,18 @@ CONVEX = Paper(
         ),
         *(
             Claim(
-                f"Half-planes save time at {steps} steps",
+                f"{title} at {steps} steps",
                 "moving-overtake",
-                "ms",
-                m.ms,
-                paper[0],
+                unit,
+                measure,
+                paper[column],
                 POTENTIAL,
                 "lower",
                 settings=_horizon(steps),
             )
-            for steps, paper in TABLE_ONE.items()
-        ),
-        *(
-            Claim(
-                f"They cost less at {steps} steps",
-                "moving-overtake",
-                "cost (11a)",
-                m.tracking_cost,
-                paper[1],
-                POTENTIAL,
-                "lower",
-                settings=_horizon(steps),
+            for column, title, unit, measure in (
+                (0, "Half-planes save time", "ms", m.ms),
+                (1, "They cost less", "cost (11a)", m.tracking_cost),
             )
             for steps, paper in TABLE_ONE.items()
         ),
